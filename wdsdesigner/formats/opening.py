@@ -1,0 +1,31 @@
+"""Opening whatever names a project: a project file, an INP file or a sample."""
+
+from pathlib import Path
+
+from wdsdesigner.formats.files import bundled
+from wdsdesigner.formats.inp_reader import read_inp
+from wdsdesigner.formats.project_file import read_project
+from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.project import Project
+
+PROJECT_SUFFIX = ".wdsd"
+INP_SUFFIX = ".inp"
+
+
+def samples() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(bundled("sample_networks").glob(f"*{PROJECT_SUFFIX}"))}
+
+
+def open_project(source: str | Path) -> Project:
+    path = Path(source)
+    if path.suffix.lower() == INP_SUFFIX:
+        return read_inp(path)
+    if path.suffix.lower() == PROJECT_SUFFIX:
+        return read_project(path)
+    sample = samples().get("".join(filter(str.isalnum, str(source).lower())))
+    if sample:
+        return read_project(sample)
+    raise InputError(
+        f"{source}: this is not a project ({PROJECT_SUFFIX}), an EPANET file ({INP_SUFFIX}) "
+        f"or a sample ({', '.join(samples())})."
+    )

@@ -1,0 +1,1 @@
+"""What a design does: supply paths, heads and flows."""

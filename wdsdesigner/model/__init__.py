@@ -1,0 +1,1 @@
+"""Immutable values in SI units, pure edits of them, and checks."""

@@ -1,0 +1,197 @@
+"""Faults that make a project unusable, each as a sentence that names the place."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+from wdsdesigner.model.errors import named
+from wdsdesigner.model.loading import head_in, is_empty, limits_in, pressure_bands
+from wdsdesigner.model.network import Link, LinkRole, Network, Source, has_demand, is_designed, nodes_of
+from wdsdesigner.model.project import Limits, LoadCase, Project, RunSettings
+from wdsdesigner.model.sizing import allowed_sizes, diameter_key, sorted_catalogue
+from wdsdesigner.model.units import HeadLoss, Measures
+
+_LONGEST_ID = 31
+_LARGEST = 1e12  # far beyond any real value, and far below overflow in the head loss formulas
+_THINNEST = 1e-9
+MOST_SIZES = 250
+
+
+def id_fault(name: str) -> str | None:
+    """Why EPANET could not take this as an ID."""
+    if not name or re.search(r'[\s;"\x00-\x1f\ud800-\udfff]|^\[', name):
+        return 'is empty, begins with "[", or holds a space, a quote or a semicolon'
+    if len(name.encode()) > _LONGEST_ID:
+        return f"is longer than EPANET's {_LONGEST_ID} bytes"
+    return None
+
+
+def _sane(*values: float | None) -> bool:
+    return all(value is None or abs(value) < _LARGEST for value in values)
+
+
+def _positive(value: float | None) -> bool:
+    return value is not None and _THINNEST < value < _LARGEST
+
+
+def _id_faults(noun: str, ids: Iterable[str]) -> Iterator[str]:
+    for name, count in Counter(ids).items():
+        if count > 1:
+            yield f'The {noun} ID "{name}" is used {count} times.'
+        if fault := id_fault(name):
+            yield f'The {noun} ID "{name}" {fault}.'
+
+
+def _link_faults(link: Link, nodes: set[str]) -> Iterator[str]:
+    for end in (link.start, link.end):
+        if end not in nodes:
+            yield f'Link {link.id} ends at "{end}", which is not a node.'
+    if link.start == link.end:
+        yield f"Link {link.id} starts and ends at the same node."
+    if not _positive(link.length):
+        yield f"Link {link.id} needs a length above zero."
+    if link.role == LinkRole.EXISTING and (link.diameter is None or link.roughness is None):
+        yield f"Link {link.id} is existing, so it needs a diameter and a roughness."
+    if not all(value is None or _positive(value) for value in (link.diameter, link.roughness)):
+        yield f"Link {link.id} needs a diameter and a roughness above zero."
+    if not (0 <= link.minor_loss < _LARGEST and 0 <= link.cost_factor < _LARGEST):
+        yield f"Link {link.id} needs a minor loss and a cost factor of zero or more."
+    if not _sane(link.min_diameter, link.max_diameter, *(v for point in link.vertices for v in point)):
+        yield f"Link {link.id} has a size limit or a vertex that is out of range."
+
+
+def _level_fits(source: Source, head: float) -> bool:
+    tank = source.tank
+    return tank is None or 0 <= tank.min_level <= head - tank.elevation + 1e-9 <= tank.max_level + 2e-9
+
+
+def network_faults(network: Network) -> Iterator[str]:
+    """Faults that leave the network without a meaning."""
+    yield from _id_faults("node", (node.id for node in nodes_of(network)))
+    yield from _id_faults("link", (link.id for link in network.links))
+    yield from _id_faults("pattern", network.patterns)
+    nodes = {node.id for node in nodes_of(network)}
+    for link in network.links:
+        yield from _link_faults(link, nodes)
+    for j in network.junctions:
+        flows = (demand.flow for demand in j.demands)
+        if not _sane(j.elevation, j.min_pressure, j.max_pressure, *flows, *(j.position or ())):
+            yield f"Junction {j.id} has a value that is out of range."
+        if j.supply_paths not in (None, 1, 2):
+            yield f"Junction {j.id} asks for {j.supply_paths} supply paths; it can ask for 1 or 2."
+    for source in network.sources:
+        if not _sane(source.head, *(source.position or ())):
+            yield f"Source {source.id} has a value that is out of range."
+        if not _level_fits(source, source.head):
+            yield f"Tank {source.id} has a level outside its minimum and maximum."
+        if source.tank and source.pattern:
+            yield f"Tank {source.id} has a head pattern; only a reservoir can have one."
+    used = {d.pattern for j in network.junctions for d in j.demands} | {s.pattern for s in network.sources}
+    for name in sorted(name for name in used if name and not network.patterns.get(name)):
+        yield f'Pattern "{name}" is used but has no factors.'
+    for name, factors in network.patterns.items():
+        if not _sane(*factors):
+            yield f'Pattern "{name}" has a factor that is out of range.'
+    if not (_positive(network.viscosity) and _positive(network.demand_multiplier)):
+        yield "The viscosity and the demand multiplier must be above zero."
+    times = network.times
+    if min(times.pattern_step, times.hydraulic_step) <= 0 or min(times.duration, times.pattern_start) < 0:
+        yield "Time steps must be above zero, and the duration and pattern start zero or more."
+
+
+def _catalogue_faults(project: Project) -> Iterator[str]:
+    for number, size in enumerate(project.catalogue, 1):
+        if not (_positive(size.diameter) and _positive(size.roughness) and 0 <= size.cost < _LARGEST):
+            yield f"Catalogue size {number} needs a diameter and roughness above zero, and a price."
+            return
+        if project.network.head_loss == HeadLoss.DARCY_WEISBACH and size.roughness >= size.diameter / 2:
+            yield (
+                f"Catalogue size {number} is rougher than its radius. "
+                "With Darcy-Weisbach, roughness is a height, not a Hazen-Williams C."
+            )
+            return
+    unit = Measures(project.units).diameter
+    for smaller, larger in pairwise(sorted_catalogue(project)):
+        if diameter_key(smaller.diameter) == diameter_key(larger.diameter):
+            yield f"The catalogue has {unit.show(larger.diameter, 1)} twice."
+    if len(project.catalogue) > MOST_SIZES:
+        yield f"The catalogue has {len(project.catalogue):,} sizes; the most is {MOST_SIZES}."
+
+
+def _limit_faults(limits: Limits, place: str) -> Iterator[str]:
+    if not _sane(limits.min_pressure, limits.max_pressure):
+        yield f"{place}: a pressure limit is out of range."
+    if limits.max_velocity is not None and not _positive(limits.max_velocity):
+        yield f"{place}: the maximum velocity must be above zero."
+
+
+def _case_faults(network: Network, case: LoadCase) -> Iterator[str]:
+    place = f'Load case "{case.name}"'
+    yield from _limit_faults(case.limits, place)
+    if not _positive(case.multiplier) or case.time < 0 or not _sane(*case.extra_demands.values()):
+        yield f"{place} needs a multiplier above zero, a time of zero or more, and finite demands."
+    tanks = {source.id: source for source in network.sources if source.tank}
+    for noun, used, known in (
+        ("junction", case.extra_demands, {junction.id for junction in network.junctions}),
+        ("link", case.closed_links, {link.id for link in network.links}),
+        ("tank", case.tank_levels, set(tanks)),
+    ):
+        if unknown := [name for name in used if name not in known]:
+            yield f"{place} names {named(noun, unknown)}, which the network does not have."
+    for name in case.tank_levels:
+        if name in tanks and not _level_fits(tanks[name], head_in(network, tanks[name], case)):
+            yield f"{place} puts tank {name} outside its minimum and maximum level."
+
+
+def project_faults(project: Project) -> list[str]:
+    """Faults that rule out even solving or exporting the project."""
+    cases = project.requirements.load_cases
+    faults = [*network_faults(project.network), *_catalogue_faults(project)]
+    faults += _limit_faults(project.requirements.limits, "Requirements")
+    if not cases or len({case.name for case in cases}) < len(cases):
+        faults.append("The project needs at least one load case, and each needs a name of its own.")
+    for case in cases:
+        faults += _case_faults(project.network, case)
+    if not project.network.sources:
+        faults.append("The network has no reservoir or tank.")
+    if not project.network.junctions:
+        faults.append("The network has no junction.")
+    return faults
+
+
+def design_faults(project: Project) -> list[str]:
+    """Faults that rule out designing: those of `project_faults`, then whatever is still missing."""
+    if faults := project_faults(project):
+        return faults
+    network = project.network
+    if not project.catalogue:
+        faults.append("There is no catalogue of pipe sizes and prices.")
+    elif none_fit := [link for link, sizes in allowed_sizes(project).items() if not sizes]:
+        faults.append(f"No catalogue size lies in the size range of {named('link', none_fit)}.")
+    if not any(is_designed(link) for link in network.links):
+        faults.append("No link is open to design.")
+    for case in project.requirements.load_cases:
+        open_ended = [j.id for j in network.junctions if has_demand(j) and j.min_pressure is None]
+        if open_ended and limits_in(project, case).min_pressure is None:
+            faults.append(f"There is no minimum pressure for {named('junction', open_ended)}.")
+        bands = zip(network.junctions, pressure_bands(project, case), strict=True)
+        if crossed := [junction.id for junction, (low, high) in bands if low > high]:
+            faults.append(f"The minimum pressure is above the maximum at {named('junction', crossed)}.")
+        if empty := [s.id for s in network.sources if is_empty(s, head_in(network, s, case))]:
+            faults.append(f"No water can leave {named('tank', empty)} at minimum level. Raise the level.")
+    return list(dict.fromkeys(faults))
+
+
+def settings_faults(settings: RunSettings) -> list[str]:
+    seconds, rate = settings.seconds, settings.mutation_rate
+    rules = (
+        (seconds is None or 0 < seconds < math.inf, "The time must be above zero."),
+        (settings.evaluations is None or settings.evaluations > 0, "The evaluations must be above zero."),
+        (settings.seed >= 0, "The seed must be zero or more."),
+        (settings.runs > 0, "The number of runs must be above zero."),
+        (4 <= settings.population <= 10_000, "The population must be between 4 and 10,000."),
+        (rate is None or 0 < rate <= 1, "The mutation rate must be above 0 and at most 1."),
+    )
+    return [message for holds, message in rules if not holds]

@@ -1,0 +1,56 @@
+"""Edits, as pure functions from one project to the next."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from typing import Any
+
+from wdsdesigner.model.errors import InputError, named
+from wdsdesigner.model.network import LinkRole
+from wdsdesigner.model.project import Design, Limits, PipeSize, Project
+
+
+def set_requirements(project: Project, **changes: Any) -> Project:
+    return replace(project, requirements=replace(project.requirements, **changes))
+
+
+def set_limits(project: Project, **changes: float | None) -> Project:
+    return set_requirements(project, limits=replace(project.requirements.limits, **changes))
+
+
+def set_settings(project: Project, **changes: Any) -> Project:
+    return replace(project, settings=replace(project.settings, **changes))
+
+
+def set_catalogue(project: Project, catalogue: tuple[PipeSize, ...]) -> Project:
+    return replace(project, catalogue=catalogue)
+
+
+def set_junction_limits(project: Project, limits: Mapping[str, Limits]) -> Project:
+    """Give these junctions their own pressure limits. The others keep what they have."""
+    junctions = tuple(
+        replace(j, min_pressure=limits[j.id].min_pressure, max_pressure=limits[j.id].max_pressure)
+        if j.id in limits
+        else j
+        for j in project.network.junctions
+    )
+    return replace(project, network=replace(project.network, junctions=junctions))
+
+
+def choose_candidates(project: Project, pattern: str) -> Project:
+    """Open the links whose ID matches a glob to design, and take the others as existing."""
+    links = [link for link in project.network.links if link.role != LinkRole.EXCLUDED]
+    chosen = {link.id for link in links if fnmatchcase(link.id, pattern)}
+    if not chosen:
+        raise InputError(f'No link ID matches "{pattern}". There are {named("link", (k.id for k in links))}.')
+    roles = {link.id: LinkRole.CANDIDATE if link.id in chosen else LinkRole.EXISTING for link in links}
+    changed = tuple(replace(link, role=roles.get(link.id, link.role)) for link in project.network.links)
+    return replace(project, network=replace(project.network, links=changed))
+
+
+def keep_design(project: Project, design: Design) -> Project:
+    return replace(project, kept=(*project.kept, design))
+
+
+def discard_design(project: Project, index: int) -> Project:
+    return replace(project, kept=project.kept[:index] + project.kept[index + 1 :])

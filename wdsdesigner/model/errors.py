@@ -1,0 +1,34 @@
+"""The errors that users meet, and help in wording them."""
+
+from collections.abc import Iterable, Sequence
+
+_MOST_FAULTS_SHOWN = 20
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place and the cause."""
+
+
+class EngineError(RuntimeError):
+    """EPANET could not be loaded, or refused a model."""
+
+
+def raise_faults(faults: Sequence[str]) -> None:
+    """Raise one error with a line for each fault, if there are any."""
+    if not faults:
+        return
+    lines = list(faults[:_MOST_FAULTS_SHOWN])
+    if len(faults) > len(lines):
+        lines.append(f"... and {len(faults) - len(lines)} more.")
+    raise InputError("\n".join(lines))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def named(noun: str, ids: Iterable[str], most: int = 8) -> str:
+    """For example 'junction 4' or 'junctions 4, 7 and 12 more'."""
+    names = list(ids)
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return f"{noun}{'' if len(names) == 1 else 's'} {', '.join(names[:most])}{rest}"

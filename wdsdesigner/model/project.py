@@ -1,0 +1,116 @@
+"""A project: the base graph, the price list, what is asked of a design, and the designs kept."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from wdsdesigner.model.network import Network
+from wdsdesigner.model.units import Units
+
+
+@dataclass(frozen=True, kw_only=True)
+class PipeSize:
+    """One row of the catalogue. The diameter is internal and the cost is per metre."""
+
+    diameter: float
+    cost: float
+    roughness: float
+    label: str = ""
+    material: str = ""
+    pressure_rating: float | None = None
+    yearly_upkeep: float | None = None
+
+
+class Layout(StrEnum):
+    BRANCHED = "branched"
+    LOOPED = "looped"
+    FIXED = "fixed"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    min_pressure: float | None = None
+    max_pressure: float | None = None
+    max_velocity: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoadCase:
+    """One steady state. Limits that it leaves open are the project's."""
+
+    name: str = "Design demand"
+    time: int = 0
+    multiplier: float = 1.0
+    extra_demands: Mapping[str, float] = field(default_factory=dict)
+    closed_links: tuple[str, ...] = ()
+    tank_levels: Mapping[str, float] = field(default_factory=dict)
+    limits: Limits = Limits()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Requirements:
+    layout: Layout = Layout.BRANCHED
+    share_junctions: bool = False
+    limits: Limits = Limits()
+    load_cases: tuple[LoadCase, ...] = (LoadCase(),)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """The catalogue diameter of each link to build, by link ID. Links not named are left out."""
+
+    diameters: Mapping[str, float] = field(default_factory=dict)
+    name: str = ""
+
+
+class Method(StrEnum):
+    DEFAULT = "default"
+    PAPER = "paper"
+
+
+class Crossover(StrEnum):
+    AUTOMATIC = "automatic"
+    SINGLE_POINT = "single-point"
+    UNIFORM = "uniform"
+
+
+class TradeOff(StrEnum):
+    NETWORK_RESILIENCE = "network-resilience"
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunSettings:
+    """How to search. Each run ends at whichever of `seconds` and `evaluations` comes first."""
+
+    method: Method = Method.DEFAULT
+    seconds: float | None = 10.0
+    evaluations: int | None = None
+    seed: int = 1
+    runs: int = 1
+    trade_off: TradeOff | None = None
+    # The paper's method only. No mutation rate means one over the chromosome's length.
+    population: int = 100
+    crossover: Crossover = Crossover.AUTOMATIC
+    mutation_rate: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Project:
+    name: str = ""
+    description: str = ""
+    network: Network = field(default_factory=Network)
+    catalogue: tuple[PipeSize, ...] = ()
+    requirements: Requirements = Requirements()
+    units: Units = field(default_factory=Units)
+    settings: RunSettings = RunSettings()
+    front: tuple[Design, ...] = ()
+    kept: tuple[Design, ...] = ()
+    notices: tuple[str, ...] = ()  # what the import assumed or left out
+
+
+def same_inputs(first: Project, second: Project) -> bool:
+    """Whether any design would fare the same in both."""
+    return all(
+        getattr(first, part) == getattr(second, part)
+        for part in ("network", "catalogue", "requirements", "units")
+    )

@@ -1,0 +1,102 @@
+"""What is known about a design once it has been solved, and what a search hands back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+from wdsdesigner.model.project import Design
+
+
+@dataclass(frozen=True, kw_only=True)
+class SteadyState:
+    """Heads by node ID (None where unsupplied) and flows by link ID, from start to end."""
+
+    heads: Mapping[str, float | None]
+    flows: Mapping[str, float]
+    converged: bool = True
+
+
+class Fault(StrEnum):
+    UNSUPPLIED = "unsupplied"
+    LOW_PRESSURE = "low-pressure"
+    SINGLE_PATH = "single-path"
+    HIGH_PRESSURE = "high-pressure"
+    HIGH_VELOCITY = "high-velocity"
+    UNSOLVED = "unsolved"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shortfall:
+    """A requirement missed at one junction or link, by `amount` metres, m/s or paths."""
+
+    fault: Fault
+    place: str
+    amount: float
+    case: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessment:
+    """A design, solved in every load case. It is `feasible` only once EPANET has agreed."""
+
+    design: Design
+    cost: float
+    feasible: bool
+    infeasibility: float
+    shortfalls: tuple[Shortfall, ...]
+    states: Mapping[str, SteadyState]  # by load case name
+    supply_paths: Mapping[str, int]  # counted up to 2
+    surplus: Mapping[str, float]  # of each supplied junction, the least over the load cases
+    critical_node: str | None
+    critical_case: str
+    min_surplus: float | None
+    network_resilience: float | None
+    epanet_difference: float | None = None  # the largest in head, where EPANET was asked
+    epanet_objection: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FrontPoint:
+    design: Design
+    cost: float
+    infeasibility: float
+    network_resilience: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunRecord:
+    """How one of several runs ended. `cost` is None if it found no feasible design."""
+
+    seed: int
+    cost: float | None
+    evaluations: int
+    evaluations_to_best: int | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunStatistics:
+    """The least costs of repeated runs, over those that found a feasible design."""
+
+    best: float
+    mean: float
+    median: float
+    worst: float
+    sd: float | None
+    cv: float | None
+    times_best_found: int
+    evaluations_to_best: int  # in the quickest run that found it
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """`best` is the cheapest feasible design or, failing that, the nearest miss."""
+
+    best: Assessment
+    branched: Assessment | None  # of a looped run: the cheapest design met that lacks only second paths
+    front: tuple[FrontPoint, ...]
+    evaluations: int
+    seconds: float
+    seed: int
+    runs: tuple[RunRecord, ...]
+    statistics: RunStatistics | None
+    obstacles: tuple[str, ...]  # reasons why no design can be feasible

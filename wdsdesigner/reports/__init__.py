@@ -1,0 +1,1 @@
+"""What gets handed over."""
