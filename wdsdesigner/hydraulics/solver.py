@@ -55,6 +55,9 @@ class CompiledSolver:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._pool.shutdown()
 
     def new_work(self) -> tuple[Factor, Work]:

@@ -39,7 +39,8 @@ BRANCH = record("link upper lower node cut_starts cut_ends", "flow gradient head
 # What the gradient of one branch adds to one cell of the loop matrix.
 TERM = record("branch cell", "sign")
 VISIT = record("order low parent link cursor visited")  # `visited` lists the nodes in the order met
-SCORE = record(numbers="cost infeasibility pressure paths other resilience")
+# `pressure`, `paths` and `other` are the parts of the infeasibility; `dry` counts unsupplied junctions.
+SCORE = record(numbers="cost infeasibility pressure paths other dry resilience")
 
 
 class Graph(NamedTuple):

@@ -35,7 +35,7 @@ def score_design(
     graph: Graph, loads: Loads, factor: Factor, work: Work, options: Array, warm: bool, score: Record
 ) -> None:
     """Fill in all of `score` but the resilience. A load case that does not converge supplies nobody."""
-    cost = pressure = other = paths = 0.0
+    cost = pressure = other = paths = dry = 0.0
     for link in range(len(options)):
         cost += loads.pipes[link, options[link]].cost
     if graph.counts_paths:
@@ -50,6 +50,7 @@ def score_design(
             load = nodes[node]
             if math.isnan(head[node]):
                 pressure += load.dry_shortfall
+                dry += load.draws_water
                 if not graph.counts_paths:
                     paths += graph.paths_needed[node]
                 elif load.draws_water and work.paths[node]:  # cut off in this case alone
@@ -62,7 +63,7 @@ def score_design(
             for link in range(len(options)):
                 velocity = abs(work.flow[case, link]) / loads.pipes[link, options[link]].area
                 other += max(velocity - most_velocity, 0.0)
-    score.cost, score.pressure, score.paths, score.other = cost, pressure, paths, other
+    score.cost, score.pressure, score.paths, score.other, score.dry = cost, pressure, paths, other, dry
     score.infeasibility = pressure + paths + other
 
 

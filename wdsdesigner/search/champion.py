@@ -1,0 +1,40 @@
+"""The cheapest design so far that EPANET has confirmed."""
+
+import math
+
+import numpy as np
+
+from wdsdesigner.hydraulics.assessment import assess
+from wdsdesigner.hydraulics.kernels.jit import Array
+from wdsdesigner.hydraulics.solver import CompiledSolver
+from wdsdesigner.model.results import Assessment
+from wdsdesigner.search.objectives import Scored
+
+
+class Champion:
+    """Collects ever cheaper claims, and puts off the slow check until somebody asks."""
+
+    def __init__(self, solver: CompiledSolver) -> None:
+        self.assessment: Assessment | None = None
+        self.scored: Scored | None = None
+        self.found_at: int | None = None
+        self.refused: Assessment | None = None
+        self._solver = solver
+        self._claims: list[tuple[Scored, int]] = []
+        self._cheapest_claim = math.inf
+
+    def offer(self, batch: Scored, eligible: Array, evaluations: int) -> None:
+        costs = np.where(eligible, batch.scores["cost"].round(4), math.inf)
+        if len(costs) and costs.min() < self._cheapest_claim:
+            self._cheapest_claim = costs.min()
+            self._claims.append((batch.take([costs.argmin()]), evaluations))
+
+    def confirm(self) -> None:
+        while self._claims:
+            claim, evaluations = self._claims.pop()
+            verdict = assess(self._solver, self._solver.decode(claim.designs[0]))
+            if verdict.feasible:
+                self.assessment, self.scored, self.found_at = verdict, claim, evaluations
+                self._claims.clear()
+            else:
+                self.refused = verdict

@@ -1,0 +1,1 @@
+from wdsdesigner.search.paper import PaperSearch as DefaultSearch

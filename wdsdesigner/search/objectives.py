@@ -1,0 +1,73 @@
+"""The two objectives, and selection by them."""
+
+from typing import Any, NamedTuple, Protocol, Self
+
+import numpy as np
+from pymoo.core.population import Population
+from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
+from pymoo.util.nds.non_dominated_sorting import find_non_dominated
+
+from wdsdesigner.hydraulics.kernels.jit import Array
+
+
+class Scored(NamedTuple):
+    """Rows of options, each with its SCORE."""
+
+    designs: Array
+    scores: Array
+
+    def take(self, rows: Any) -> Self:
+        return type(self)(self.designs[rows], self.scores[rows])
+
+
+def joined(*parts: Scored) -> Scored:
+    return Scored(np.concatenate([p.designs for p in parts]), np.concatenate([p.scores for p in parts]))
+
+
+class Search(Protocol):
+    """A method of search. Its course depends on its seed alone, not on time or threads."""
+
+    evaluations: int
+
+    def step(self, most_evaluations: int) -> Scored:
+        """Do a short piece of work, and return the designs that it yielded."""
+
+    def population(self) -> Scored: ...
+
+
+def objectives(scores: Array, trade_off: bool) -> Array:
+    """Cost and infeasibility. With a trade-off, resilience carries the second one on below zero."""
+    second = scores["infeasibility"]
+    if trade_off:
+        second = np.where(second > 0, second, -np.maximum(scores["resilience"], 0))
+    # Rounded, so that the order of a sum cannot decide between equal costs.
+    return np.column_stack([scores["cost"].round(4), second])
+
+
+def normalised(values: Array) -> Array:
+    """Each objective scaled to [0, 1] over the population: equation 8 of the paper."""
+    least = values.min(axis=0)
+    spread = values.max(axis=0) - least
+    return (values - least) / np.where(spread > 0, spread, 1)
+
+
+def distinct(values: Array) -> Array:
+    """The first row of each different pair of objectives, by rising cost."""
+    return np.unique(values[:, 0] + 1j * values[:, 1], return_index=True)[1]
+
+
+def non_dominated(scored: Scored, trade_off: bool) -> Scored:
+    """The front, cheapest first."""
+    values = objectives(scored.scores, trade_off)
+    rows = distinct(values)
+    return scored.take(rows[find_non_dominated(values[rows])])
+
+
+class NormalisedSurvival(RankAndCrowding):
+    """NSGA-II's survival, on normalised objectives. Each individual keeps its own under `raw`."""
+
+    def _do(self, problem: Any, pop: Population, *args: Any, **kwargs: Any) -> Population:
+        values = normalised(np.array([individual.data["raw"] for individual in pop]))
+        for individual, row in zip(pop, values, strict=True):
+            individual.F = row
+        return super()._do(problem, pop, *args, **kwargs)

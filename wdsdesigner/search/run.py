@@ -1,0 +1,189 @@
+"""A stepped and seeded run, or several, reported as snapshots."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Self
+
+from wdsdesigner.hydraulics import toolkit
+from wdsdesigner.hydraulics.assessment import assess
+from wdsdesigner.hydraulics.kernels.jit import Array
+from wdsdesigner.hydraulics.solver import CompiledSolver, available_cores
+from wdsdesigner.model.checks import design_faults, settings_faults
+from wdsdesigner.model.edits import set_requirements
+from wdsdesigner.model.errors import raise_faults
+from wdsdesigner.model.project import Design, Layout, Method, Project, RunSettings
+from wdsdesigner.model.results import Assessment, FrontPoint, Result, RunRecord
+from wdsdesigner.search.champion import Champion
+from wdsdesigner.search.default import DefaultSearch
+from wdsdesigner.search.objectives import Scored, Search, joined, non_dominated
+from wdsdesigner.search.paper import PaperSearch
+from wdsdesigner.search.statistics import summarise
+
+_REPORT_EVERY = 0.15
+_MOST_TIME_REPORTING = 0.08
+
+MakeSearch = Callable[[CompiledSolver, RunSettings, Array | None], Search]
+_METHODS: dict[Method, MakeSearch] = {Method.DEFAULT: DefaultSearch, Method.PAPER: PaperSearch}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Snapshot:
+    """A run's state. The last design of the front is `best`, unless a trade-off is asked for."""
+
+    front: Scored
+    decode: Callable[[Array], Design]
+    best: Assessment  # the cheapest feasible design, or else the nearest miss
+    branched: Assessment | None = None
+    evaluations: int = 0
+    seconds: float = 0.0
+    progress: float | None = None  # from 0 to 1; None for a run without end
+    records: tuple[RunRecord, ...] = ()
+
+
+def _as_branched(project: Project) -> Project:
+    junctions = tuple(replace(junction, supply_paths=None) for junction in project.network.junctions)
+    plain = replace(project, network=replace(project.network, junctions=junctions))
+    return set_requirements(plain, layout=Layout.BRANCHED)
+
+
+class Run:
+    """The search that `project.settings` asks for. Use it from one thread at a time."""
+
+    def __init__(
+        self,
+        project: Project,
+        threads: int | None = None,
+        start: Design | None = None,
+        make_search: MakeSearch | None = None,
+    ) -> None:
+        raise_faults(design_faults(project) + settings_faults(project.settings))
+        toolkit.library()  # without it, no search could end in a feasible design
+        self.project, self.settings = project, project.settings
+        self._solver = CompiledSolver(project, threads or available_cores())
+        self._start = None if start is None else self._solver.encode(start)
+        self._make_search = make_search or _METHODS[self.settings.method]
+        self._trade_off = self.settings.trade_off is not None
+        looped = project.requirements.layout == Layout.LOOPED
+        self._branched = Champion(CompiledSolver(_as_branched(project))) if looped else None
+        self._searches: list[tuple[Search, Champion]] = []
+        self._seconds = 0.0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._solver.close()
+
+    def snapshots(self, interrupted: Callable[[], bool] = lambda: False) -> Iterator[Snapshot]:
+        """Search, and report several times a second and at the end. Call it again to search on.
+
+        The clock stands still while the caller holds a snapshot, so that is how a run is paused.
+        """
+        settings = self.settings
+        for number in range(settings.runs):
+            if number == len(self._searches):
+                own = replace(settings, seed=settings.seed + number)
+                self._searches.append((self._make_search(self._solver, own, self._start), Champion(self._solver)))
+            for share in self._advance(*self._searches[number], interrupted):
+                yield self._snapshot(None if share is None else (number + share) / settings.runs)
+            if interrupted():
+                return
+
+    def _advance(
+        self, search: Search, champion: Champion, interrupted: Callable[[], bool]
+    ) -> Iterator[float | None]:
+        """Step one search through its budget. Yields the share that is spent whenever a report is due."""
+        seconds, evaluations = self.settings.seconds, self.settings.evaluations
+        first_second, first_evaluation = self._seconds, search.evaluations
+        report_at = 0.0
+        while True:
+            began = time.perf_counter()
+            left = first_evaluation + evaluations - search.evaluations if evaluations else sys.maxsize
+            self._take(search.step(left), champion, search.evaluations)
+            self._seconds += time.perf_counter() - began
+            share = max(
+                (self._seconds - first_second) / (seconds or math.inf),
+                (search.evaluations - first_evaluation) / (evaluations or math.inf),
+            )
+            done = share >= 1 or interrupted()
+            if done or self._seconds >= report_at:
+                before = self._seconds
+                yield min(share, 1.0) if seconds or evaluations else None
+                report_at = self._seconds + max(_REPORT_EVERY, (self._seconds - before) / _MOST_TIME_REPORTING)
+            if done or interrupted():
+                return
+
+    def _take(self, batch: Scored, champion: Champion, evaluations: int) -> None:
+        scores = batch.scores
+        champion.offer(batch, scores["infeasibility"] == 0, evaluations)
+        if self._branched:
+            self._branched.offer(batch, scores["pressure"] + scores["other"] + scores["dry"] == 0, evaluations)
+
+    def _snapshot(self, progress: float | None) -> Snapshot:
+        began = time.perf_counter()
+        champions = [champion for _, champion in self._searches]
+        for champion in (*champions, *filter(None, [self._branched])):
+            champion.confirm()
+        everyone = joined(*(search.population() for search, _ in self._searches))
+        confirmed = [(c.assessment, c.scored) for c in champions if c.assessment and c.scored]
+        best, best_scored = min(confirmed, key=lambda pair: pair[0].cost, default=(None, None))
+        # A design that only our solver calls feasible has no place on the front.
+        shown = everyone.scores["infeasibility"] > 0
+        if self._trade_off and best:
+            shown |= everyone.scores["cost"] > best.cost
+        front = non_dominated(joined(*filter(None, [best_scored]), everyone.take(shown)), self._trade_off)
+        if best is None:
+            refused = next((champion.refused for champion in champions if champion.refused), None)
+            best = refused or assess(self._solver, self._solver.decode(front.designs[-1]))
+        records = tuple(
+            RunRecord(
+                seed=self.settings.seed + number,
+                cost=champion.assessment.cost if champion.assessment else None,
+                evaluations=search.evaluations,
+                evaluations_to_best=champion.found_at,
+            )
+            for number, (search, champion) in enumerate(self._searches)
+        )
+        self._seconds += time.perf_counter() - began
+        return Snapshot(
+            front=front,
+            decode=self._solver.decode,
+            best=best,
+            branched=self._branched.assessment if self._branched else None,
+            evaluations=sum(record.evaluations for record in records),
+            seconds=self._seconds,
+            progress=progress,
+            records=records,
+        )
+
+    def result(self, last: Snapshot, obstacles: tuple[str, ...] = ()) -> Result:
+        """The last snapshot in the model's values, with every feasible design on the front verified."""
+        points = []
+        for options, score in zip(*last.front, strict=True):
+            design, cost, resilience = last.decode(options), round(float(score["cost"]), 6), None
+            if score["infeasibility"] == 0:
+                verdict = last.best if design == last.best.design else assess(self._solver, design)
+                if not verdict.feasible:
+                    continue
+                cost, resilience = verdict.cost, verdict.network_resilience
+            infeasibility = float(score["infeasibility"])
+            points.append(
+                FrontPoint(design=design, cost=cost, infeasibility=infeasibility, network_resilience=resilience)
+            )
+        return Result(
+            best=last.best,
+            branched=last.branched,
+            front=tuple(points),
+            evaluations=last.evaluations,
+            seconds=last.seconds,
+            seed=self.settings.seed,
+            runs=last.records,
+            statistics=summarise(last.records),
+            obstacles=obstacles,
+        )
