@@ -13,9 +13,9 @@ from problems import print_heading, print_row, problem
 
 from wdsdesigner.model.edits import set_settings
 from wdsdesigner.model.results import RunRecord
+from wdsdesigner.model.statistics import summarise
 from wdsdesigner.search.paper import Details, PaperSearch
 from wdsdesigner.search.run import Run
-from wdsdesigner.search.statistics import summarise
 
 # Evaluations, runs, runs that reached the best, then the best, mean, median, worst and SD of the costs.
 _PUBLISHED = {
@@ -57,7 +57,9 @@ def main() -> None:
             print_row(name, "the paper", f"{reached} of {runs}", *(f"{cost:,}" for cost in costs))
             _report(pool, name, "ours", Details())
             for field in fields(Details) if arguments.details else ():
-                _report(pool, name, f"ours, without `{field.name}`", replace(Details(), **{field.name: False}))
+                _report(
+                    pool, name, f"ours, without `{field.name}`", replace(Details(), **{field.name: False})
+                )
 
 
 if __name__ == "__main__":

@@ -44,7 +44,9 @@ class ToolkitScorer:
         library, handle = toolkit.library(), self.model.handle
         set_link, get_node = library.EN_setlinkvalue, library.EN_getnodevalue
         changed = np.flatnonzero(design != self._present)
-        for link, new, old in zip(*(a.tolist() for a in (changed, design[changed], self._present[changed])), strict=True):
+        for link, new, old in zip(
+            *(a.tolist() for a in (changed, design[changed], self._present[changed])), strict=True
+        ):
             if new:
                 set_link(handle, self._links[link], toolkit.DIAMETER, self._diameters[new])
             if not (new and old):

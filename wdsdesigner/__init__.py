@@ -1,1 +1,45 @@
+"""WDS Designer: least-cost layout and pipe sizes for water distribution systems.
+
+The names in `__all__` are the whole public interface. Every module below this one is private.
+"""
+
+from wdsdesigner.api import analyze, assess, export, load, optimize, save
+from wdsdesigner.model.errors import EngineError, InputError
+from wdsdesigner.model.network import Demand, Junction, Link, LinkRole, Network, Source, Tank, Times
+from wdsdesigner.model.project import Design, Layout, Limits, LoadCase, PipeSize, Project, Requirements
+from wdsdesigner.model.results import Assessment, Result, SteadyState
+from wdsdesigner.model.units import FlowUnit, HeadLoss, Units
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "Assessment",
+    "Demand",
+    "Design",
+    "EngineError",
+    "FlowUnit",
+    "HeadLoss",
+    "InputError",
+    "Junction",
+    "Layout",
+    "Limits",
+    "Link",
+    "LinkRole",
+    "LoadCase",
+    "Network",
+    "PipeSize",
+    "Project",
+    "Requirements",
+    "Result",
+    "Source",
+    "SteadyState",
+    "Tank",
+    "Times",
+    "Units",
+    "analyze",
+    "assess",
+    "export",
+    "load",
+    "optimize",
+    "save",
+]

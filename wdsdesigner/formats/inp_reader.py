@@ -134,7 +134,9 @@ class _Reader:
         name = self.new_id(row, "node", self.node_lines)
         elevation = self.measures.length.to_si(row.number(1, "elevation", 0.0))
         demand = self.demand_at(row, 2)
-        self.junctions[name] = Junction(id=name, elevation=elevation, demands=(demand,) if demand.flow else ())
+        self.junctions[name] = Junction(
+            id=name, elevation=elevation, demands=(demand,) if demand.flow else ()
+        )
 
     def reservoir(self, row: Row) -> None:
         name = self.new_id(row, "node", self.node_lines)
@@ -230,7 +232,9 @@ class _Reader:
         options = self.sections["OPTIONS"]
         options.sort(key=lambda row: not row.begins("UNIT"))
         if not (options and options[0].begins("UNIT")):
-            self.notices.append("The file names no flow unit, so it was read in GPM and feet, as EPANET does.")
+            self.notices.append(
+                "The file names no flow unit, so it was read in GPM and feet, as EPANET does."
+            )
         for section, noun in _UNSUPPORTED.items():
             for row in self.sections.pop(section, []):
                 self.refuse(noun, row)

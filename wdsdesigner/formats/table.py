@@ -76,7 +76,9 @@ class Table:
         """What the column's header says its unit is; with no unit there, the project's `symbol`."""
         found = self.columns[column]
         if not found.unit:
-            self.notices.append(f'{self.name}: column "{found.header}" names no unit and was read in {symbol}.')
+            self.notices.append(
+                f'{self.name}: column "{found.header}" names no unit and was read in {symbol}.'
+            )
         elif found.unit not in factors:
             raise InputError(
                 f'{self.name}: the unit of column "{found.header}" is not known. Use {", ".join(factors)}.'

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from itertools import count
 from typing import Any
 
 from wdsdesigner.model.errors import InputError, named
@@ -49,8 +50,17 @@ def choose_candidates(project: Project, pattern: str) -> Project:
 
 
 def keep_design(project: Project, design: Design) -> Project:
-    return replace(project, kept=(*project.kept, design))
+    """Keep a design under the first free name such as 'Looped 2'."""
+    taken = {kept.name for kept in project.kept}
+    names = (f"{project.requirements.layout.capitalize()} {number}" for number in count(1))
+    name = next(name for name in names if name not in taken)
+    return replace(project, kept=(*project.kept, replace(design, name=name)))
 
 
 def discard_design(project: Project, index: int) -> Project:
     return replace(project, kept=project.kept[:index] + project.kept[index + 1 :])
+
+
+def rename_design(project: Project, index: int, name: str) -> Project:
+    renamed = replace(project.kept[index], name=name)
+    return replace(project, kept=(*project.kept[:index], renamed, *project.kept[index + 1 :]))

@@ -27,8 +27,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def named(noun: str, ids: Iterable[str], most: int = 8) -> str:
+def listed(names: Sequence[str], most: int = 8) -> str:
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def named(noun: str, ids: Iterable[str]) -> str:
     """For example 'junction 4' or 'junctions 4, 7 and 12 more'."""
     names = list(ids)
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return f"{noun}{'' if len(names) == 1 else 's'} {', '.join(names[:most])}{rest}"
+    return f"{noun}{'' if len(names) == 1 else 's'} {listed(names)}"

@@ -1,6 +1,7 @@
 """The cheapest design so far that EPANET has confirmed."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from wdsdesigner.hydraulics.assessment import assess
 from wdsdesigner.hydraulics.kernels.jit import Array
 from wdsdesigner.hydraulics.solver import CompiledSolver
 from wdsdesigner.model.results import Assessment
-from wdsdesigner.search.objectives import Scored
+from wdsdesigner.search.objectives import Scored, joined, non_dominated
 
 
 class Champion:
@@ -38,3 +39,20 @@ class Champion:
                 self._claims.clear()
             else:
                 self.refused = verdict
+
+
+def verified_front(
+    solver: CompiledSolver, everyone: Scored, champions: Sequence[Champion], trade_off: bool
+) -> tuple[Scored, Assessment]:
+    """The front to show, and its cheapest feasible design or else the nearest miss."""
+    for champion in champions:
+        champion.confirm()
+    confirmed = [(c.assessment, c.scored) for c in champions if c.assessment and c.scored]
+    best, best_scored = min(confirmed, key=lambda pair: pair[0].cost, default=(None, None))
+    # A design that only our solver calls feasible has no place on the front.
+    shown = everyone.scores["infeasibility"] > 0
+    if trade_off and best:
+        shown |= everyone.scores["cost"] > best.cost
+    front = non_dominated(joined(*filter(None, [best_scored]), everyone.take(shown)), trade_off)
+    best = best or next((champion.refused for champion in champions if champion.refused), None)
+    return front, best or assess(solver, solver.decode(front.designs[-1]))

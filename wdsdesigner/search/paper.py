@@ -48,7 +48,9 @@ class Coding:
         self.length = self.bits * len(choices)
         ranks = np.arange(2**self.bits)
         spare = len(ranks) - sizes
-        by_rank = np.maximum(ranks - spare + 1, 0) if details.spare_codes_first else (ranks + 1) * (ranks < sizes)
+        by_rank = (
+            np.maximum(ranks - spare + 1, 0) if details.spare_codes_first else (ranks + 1) * (ranks < sizes)
+        )
         # A link that must be built has no use for "no pipe", so its sizes share out all the codes.
         smallest, largest = choices["smallest"][:, None].astype(int), choices["largest"][:, None].astype(int)
         optional = np.where(by_rank > 0, np.clip(by_rank, smallest, largest), 0)
@@ -169,4 +171,6 @@ class PaperSearch:
 
     def population(self) -> Scored:
         members = [individual.data for individual in self._algorithm.pop]
-        return Scored(np.array([m["design"] for m in members]), np.array([m["score"] for m in members], SCORE))
+        return Scored(
+            np.array([m["design"] for m in members]), np.array([m["score"] for m in members], SCORE)
+        )

@@ -16,11 +16,11 @@ from wdsdesigner.model.edits import set_requirements
 from wdsdesigner.model.errors import raise_faults
 from wdsdesigner.model.project import Design, Layout, Method, Project, RunSettings
 from wdsdesigner.model.results import Assessment, FrontPoint, Result, RunRecord
-from wdsdesigner.search.champion import Champion
+from wdsdesigner.model.statistics import summarise
+from wdsdesigner.search.champion import Champion, verified_front
 from wdsdesigner.search.default import DefaultSearch
-from wdsdesigner.search.objectives import Scored, Search, joined, non_dominated
+from wdsdesigner.search.objectives import Scored, Search, joined
 from wdsdesigner.search.paper import PaperSearch
-from wdsdesigner.search.statistics import summarise
 
 _REPORT_EVERY = 0.15
 _MOST_TIME_REPORTING = 0.08
@@ -89,7 +89,9 @@ class Run:
         for number in range(settings.runs):
             if number == len(self._searches):
                 own = replace(settings, seed=settings.seed + number)
-                self._searches.append((self._make_search(self._solver, own, self._start), Champion(self._solver)))
+                self._searches.append(
+                    (self._make_search(self._solver, own, self._start), Champion(self._solver))
+                )
             for share in self._advance(*self._searches[number], interrupted):
                 yield self._snapshot(None if share is None else (number + share) / settings.runs)
             if interrupted():
@@ -115,7 +117,9 @@ class Run:
             if done or self._seconds >= report_at:
                 before = self._seconds
                 yield min(share, 1.0) if seconds or evaluations else None
-                report_at = self._seconds + max(_REPORT_EVERY, (self._seconds - before) / _MOST_TIME_REPORTING)
+                report_at = self._seconds + max(
+                    _REPORT_EVERY, (self._seconds - before) / _MOST_TIME_REPORTING
+                )
             if done or interrupted():
                 return
 
@@ -123,24 +127,17 @@ class Run:
         scores = batch.scores
         champion.offer(batch, scores["infeasibility"] == 0, evaluations)
         if self._branched:
-            self._branched.offer(batch, scores["pressure"] + scores["other"] + scores["dry"] == 0, evaluations)
+            self._branched.offer(
+                batch, scores["pressure"] + scores["other"] + scores["dry"] == 0, evaluations
+            )
 
     def _snapshot(self, progress: float | None) -> Snapshot:
         began = time.perf_counter()
-        champions = [champion for _, champion in self._searches]
-        for champion in (*champions, *filter(None, [self._branched])):
-            champion.confirm()
+        if self._branched:
+            self._branched.confirm()
         everyone = joined(*(search.population() for search, _ in self._searches))
-        confirmed = [(c.assessment, c.scored) for c in champions if c.assessment and c.scored]
-        best, best_scored = min(confirmed, key=lambda pair: pair[0].cost, default=(None, None))
-        # A design that only our solver calls feasible has no place on the front.
-        shown = everyone.scores["infeasibility"] > 0
-        if self._trade_off and best:
-            shown |= everyone.scores["cost"] > best.cost
-        front = non_dominated(joined(*filter(None, [best_scored]), everyone.take(shown)), self._trade_off)
-        if best is None:
-            refused = next((champion.refused for champion in champions if champion.refused), None)
-            best = refused or assess(self._solver, self._solver.decode(front.designs[-1]))
+        champions = [champion for _, champion in self._searches]
+        front, best = verified_front(self._solver, everyone, champions, self._trade_off)
         records = tuple(
             RunRecord(
                 seed=self.settings.seed + number,
@@ -174,7 +171,9 @@ class Run:
                 cost, resilience = verdict.cost, verdict.network_resilience
             infeasibility = float(score["infeasibility"])
             points.append(
-                FrontPoint(design=design, cost=cost, infeasibility=infeasibility, network_resilience=resilience)
+                FrontPoint(
+                    design=design, cost=cost, infeasibility=infeasibility, network_resilience=resilience
+                )
             )
         return Result(
             best=last.best,

@@ -4,13 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdsdesigner.hydraulics.kernels.arrays import INDEX, record
+from wdsdesigner.hydraulics.kernels.arrays import INDEX, OPTION
 from wdsdesigner.hydraulics.kernels.jit import Array
 from wdsdesigner.hydraulics.solver import CompiledSolver
 from wdsdesigner.model.sizing import allowed_sizes, may_be_left_out
-
-# `idle` is the least that can be done with a link. `mate` is the next of its group, in a ring.
-CHOICE = record("designed smallest largest idle mate")
+from wdsdesigner.search.kernels.arrays import CHOICE
 
 
 class Space(NamedTuple):
@@ -36,3 +34,13 @@ def design_space(solver: CompiledSolver) -> Space:
     for links in groups:
         choices["mate"][links] = np.roll(links, -1)
     return Space(choices, np.flatnonzero(choices["designed"]).astype(INDEX), groups)
+
+
+def conform(space: Space, designs: Array) -> Array:
+    """The nearest designs that ranges and groups allow. A group takes the largest size among it."""
+    choices = space.choices
+    designs = np.where(designs < choices["smallest"], choices["idle"], np.minimum(designs, choices["largest"]))
+    for links in space.groups:
+        sizes = designs[..., links]
+        designs[..., links] = np.where(sizes > 0, sizes.max(axis=-1, keepdims=True), 0)
+    return designs.astype(OPTION)

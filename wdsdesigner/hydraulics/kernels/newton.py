@@ -170,7 +170,9 @@ def _settle_one_way_links(
 
 
 @kernel
-def solve(graph: Graph, loads: Loads, factor: Factor, work: Work, options: Array, case: int, warm: bool) -> bool:
+def solve(
+    graph: Graph, loads: Loads, factor: Factor, work: Work, options: Array, case: int, warm: bool
+) -> bool:
     """Solve one load case into `work.head` and `work.flow`. Returns whether it converged.
 
     A warm start begins from the flows already there. A cold one begins from the linear network in which
@@ -199,7 +201,11 @@ def solve(graph: Graph, loads: Loads, factor: Factor, work: Work, options: Array
             if converged:
                 break
             # The loop matrix can lose a wide pipe beside a very thin one; the sparse step cannot.
-            if terms < 0 or iteration > 20 or not _dense_step(branches, ends, work.terms, terms, work.loop_matrix):
+            if (
+                terms < 0
+                or iteration > 20
+                or not _dense_step(branches, ends, work.terms, terms, work.loop_matrix)
+            ):
                 _sparse_step(links, branches, ends, factor)
         for link in range(len(links)):
             flow[link] = 0.0

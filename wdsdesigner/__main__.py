@@ -1,0 +1,5 @@
+import sys
+
+from wdsdesigner.cli import main
+
+sys.exit(main())

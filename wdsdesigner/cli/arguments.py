@@ -1,0 +1,93 @@
+"""The commands' arguments."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+
+from wdsdesigner import __version__
+from wdsdesigner.model.project import Crossover, Layout, Method, TradeOff
+
+_COMMANDS = {
+    "optimize": "find the cheapest feasible design",
+    "analyze": "solve the network as it stands",
+    "convert": "write a project (.wdsd) or the whole base graph (.inp)",
+}
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f'"{text}" is not a whole number above zero')
+    return int(text)
+
+
+def _values(choices: type[Layout | Method | Crossover | TradeOff]) -> list[str]:
+    return [choice.value for choice in choices]
+
+
+def _add_problem(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the problem", "A bare number is in the project's units.").add_argument
+    add("--catalogue", type=Path, metavar="FILE", help="table with diameter_mm,cost_per_m,roughness")
+    add("--limits", type=Path, metavar="FILE", help="table with node_id,min_pressure_m[,max_pressure_m]")
+    add("--min-pressure", metavar="30m", help="at junctions with demand")
+    add("--max-pressure", metavar="80psi")
+    add("--max-velocity", metavar="2m/s")
+    add("--layout", choices=_values(Layout), help="default: the project's, else branched")
+    add("--share-junctions", action="store_true", help="two supply paths may pass through one junction")
+    add("--candidates", metavar="GLOB", help="pipes open to design; the others are existing (default: all)")
+
+
+def _add_search(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the search").add_argument
+    add("--method", choices=_values(Method))
+    add("--time", type=float, metavar="SECONDS", help="of search in each run (default 10)")
+    add("--evaluations", type=_count, metavar="N", help="in each run; alone, it makes a run repeatable")
+    add("--seed", type=int, metavar="N", help="default 1")
+    add("--runs", type=_count, metavar="N", help="repeat with the next seeds and report statistics")
+    add("--threads", type=_count, metavar="N", help="default: all cores")
+    add("--start", metavar="NAME", help="begin from the project's kept design of this name")
+    add("--trade-off", choices=_values(TradeOff), help="also keep dearer feasible designs that do better")
+    add("--crossover", choices=_values(Crossover), help="for the paper's method")
+    add = parser.add_argument_group("output").add_argument
+    add("--out", type=Path, metavar="FILE.inp", help="the cheapest feasible design, for EPANET")
+    add("--front", type=Path, metavar="FILE.csv", help="a row for each design on the front")
+    add("--json", action="store_true", help="print the result as JSON")
+
+
+def _window_parser() -> argparse.ArgumentParser:
+    commands = "\n".join(f"  {name:<10}{summary}" for name, summary in _COMMANDS.items())
+    parser = argparse.ArgumentParser(
+        prog="wdsdesigner",
+        usage="wdsdesigner [FILE]\n       wdsdesigner COMMAND INPUT [options]",
+        description="Least-cost layout and pipe sizes for water distribution systems.",
+        epilog=f"commands, each with a --help of its own:\n{commands}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("file", nargs="?", metavar="FILE", help="open this in the window")
+    parser.add_argument("--version", action="version", version=f"WDS Designer {__version__}")
+    parser.set_defaults(command=None)
+    return parser
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    if not argv or argv[0] not in _COMMANDS:
+        parser = _window_parser()
+        if len(argv) > 1 and not argv[0].startswith("-"):
+            parser.error(f'"{argv[0]}" is not a command. Use {", ".join(_COMMANDS)}.')
+        return parser.parse_args(argv)
+    command = argv[0]
+    # An abbreviation that works today could come to clash with a later option.
+    parser = argparse.ArgumentParser(
+        f"wdsdesigner {command}", description=_COMMANDS[command], allow_abbrev=False
+    )
+    parser.set_defaults(command=command)
+    parser.add_argument("input", metavar="INPUT", help="a project (.wdsd), an INP file or a sample's name")
+    if command == "analyze":
+        parser.add_argument("--at", default="0:00", metavar="H:MM", help="the time in the demand patterns")
+        parser.add_argument("--json", action="store_true", help="print heads and flows as JSON")
+    else:
+        _add_problem(parser)
+    if command == "convert":
+        parser.add_argument("output", type=Path, metavar="OUTPUT")
+    if command == "optimize":
+        _add_search(parser)
+    return parser.parse_args(argv[1:])

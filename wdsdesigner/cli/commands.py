@@ -1,0 +1,209 @@
+"""What each command does. Results go to standard output, and all else to standard error."""
+
+import json
+import os
+import signal
+import sys
+import threading
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tqdm import tqdm
+
+from wdsdesigner import api
+from wdsdesigner.formats.design_tables import read_catalogue, read_limits
+from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX
+from wdsdesigner.model import edits
+from wdsdesigner.model.checks import project_faults
+from wdsdesigner.model.errors import InputError, listed, raise_faults
+from wdsdesigner.model.obstacles import find_obstacles
+from wdsdesigner.model.project import Crossover, Design, Layout, Project, TradeOff
+from wdsdesigner.model.results import Result
+from wdsdesigner.model.units import Measures, Quantity, parse_clock, parse_quantity
+from wdsdesigner.reports import exports, printouts
+
+if TYPE_CHECKING:
+    from wdsdesigner.search.run import Snapshot
+
+NOT_FOUND = 1
+_LIMITS: dict[str, Quantity] = {
+    "min_pressure": "pressure",
+    "max_pressure": "pressure",
+    "max_velocity": "velocity",
+}
+
+
+def _tell(lines: Iterable[str], label: str = "Note") -> None:
+    for line in lines:
+        print(f"{label}: {line}", file=sys.stderr)
+
+
+def _load(arguments: Namespace) -> Project:
+    project = api.load(arguments.input)
+    _tell(project.notices)
+    return project
+
+
+def _problem(arguments: Namespace) -> Project:
+    project = _load(arguments)
+    if arguments.candidates is not None:
+        project = edits.choose_candidates(project, arguments.candidates)
+    if arguments.catalogue:
+        catalogue, notices = read_catalogue(arguments.catalogue, project)
+        project = edits.set_catalogue(project, catalogue)
+        _tell(notices)
+    if arguments.limits:
+        limits, notices = read_limits(arguments.limits, project)
+        project = edits.set_junction_limits(project, limits)
+        _tell(notices)
+    for name, quantity in _LIMITS.items():
+        if (text := getattr(arguments, name)) is None:
+            continue
+        try:
+            project = edits.set_limits(project, **{name: parse_quantity(text, quantity, project.units)})
+        except InputError as error:
+            raise InputError(f"--{name.replace('_', '-')}: {error}") from error
+        if own := sum(getattr(junction, name, None) is not None for junction in project.network.junctions):
+            _tell([f"--{name.replace('_', '-')} gives way to a junction's own limit, which {own} have."])
+    if arguments.layout:
+        project = edits.set_requirements(project, layout=Layout(arguments.layout))
+    if arguments.share_junctions:
+        project = edits.set_requirements(project, share_junctions=True)
+    return project
+
+
+def _check_outputs(arguments: Namespace) -> None:
+    """Refuse now what would otherwise fail, or destroy an input, after the search."""
+    taken = {
+        Path(path).resolve() for path in (arguments.input, arguments.catalogue, arguments.limits) if path
+    }
+    for path in filter(None, (arguments.out, arguments.front)):
+        if path.resolve() in taken:
+            raise InputError(f"{path}: this command already uses that file. Choose another name.")
+        taken.add(path.resolve())
+        if (
+            path.is_dir()
+            or not path.parent.is_dir()
+            or not os.access(path if path.exists() else path.parent, os.W_OK)
+        ):
+            raise InputError(
+                f"{path}: cannot be written: it is a folder, or its folder is missing or read-only."
+            )
+    if arguments.out and arguments.out.suffix.lower() != INP_SUFFIX:
+        raise InputError(
+            f"{arguments.out}: --out writes an EPANET file, so the name must end in {INP_SUFFIX}."
+        )
+
+
+def _kept_design(project: Project, name: str | None) -> Design | None:
+    designs = {design.name: design for design in project.kept}
+    if name is not None and name not in designs:
+        raise InputError(
+            f'--start: no kept design is named "{name}". Kept: {listed(list(designs)) or "none"}.'
+        )
+    return designs.get(name) if name is not None else None
+
+
+@contextmanager
+def _interruption() -> Iterator[threading.Event]:
+    """The first Ctrl+C ends the search and keeps its result; a second ends the program."""
+    asked = threading.Event()
+
+    def interrupt(*_: object) -> None:
+        asked.set()
+        signal.signal(signal.SIGINT, usual)
+
+    usual = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield asked
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def _compile_with_notice() -> None:
+    from wdsdesigner.search import warm_up
+
+    if not warm_up.is_compiled():
+        print(warm_up.COMPILING, file=sys.stderr)
+    warm_up.warm_up()
+
+
+def _search(project: Project, threads: int | None, start: Design | None) -> Result:
+    from wdsdesigner.search.batch import run_to_end
+
+    _compile_with_notice()
+    money = Measures(project.units).money
+    layout = "{percentage:3.0f}% {bar} {desc}"
+    with tqdm(total=1.0, bar_format=layout, leave=False, disable=None) as bar, _interruption() as asked:
+
+        def watch(snapshot: "Snapshot") -> None:
+            best = f"cheapest {money(snapshot.best.cost)}" if snapshot.best.feasible else "none feasible yet"
+            text = f"{snapshot.evaluations:,} evaluations, {best}"
+            progress = snapshot.progress or 0.0
+            if bar.disable and int(progress * 5) > int(bar.n * 5):
+                print(f"{progress:4.0%} {text}", file=sys.stderr)
+            bar.n = progress
+            if not bar.disable:
+                bar.set_description_str(text)
+
+        return run_to_end(project, threads, start, watch, asked.is_set)
+
+
+def optimize(arguments: Namespace) -> int:
+    project = _problem(arguments)
+    _check_outputs(arguments)
+    from wdsdesigner.search.batch import with_settings
+
+    project = with_settings(
+        project,
+        method=arguments.method,
+        seconds=arguments.time,
+        evaluations=arguments.evaluations,
+        seed=arguments.seed,
+        runs=arguments.runs,
+        trade_off=arguments.trade_off and TradeOff(arguments.trade_off),
+        crossover=arguments.crossover and Crossover(arguments.crossover),
+    )
+    _tell((obstacle.message for obstacle in find_obstacles(project)), "No design can work")
+    result = _search(project, arguments.threads, _kept_design(project, arguments.start))
+    try:  # the result is printed even if a file cannot be written
+        if arguments.out and result.best.feasible:
+            _tell(api.export(project, arguments.out, result.best.design))
+        elif arguments.out:
+            _tell([f"{arguments.out} was not written, since no feasible design was found."])
+        if arguments.front:
+            exports.export_front(project, arguments.front, result.front)
+    finally:
+        as_json = arguments.json and json.dumps(printouts.result_json(project, result), indent=2)
+        print(as_json or printouts.result_text(project, result))
+    return 0 if result.best.feasible else NOT_FOUND
+
+
+def analyze(arguments: Namespace) -> int:
+    at, project = parse_clock(arguments.at), _load(arguments)
+    raise_faults(project_faults(project))
+    _tell(exports.sizing_notices(project))
+    _compile_with_notice()
+    state = api.analyze(project, at=at)
+    if not state.converged:
+        print("The flows could not be solved. Look for pipes of absurd size or length.", file=sys.stderr)
+        return NOT_FOUND
+    as_json = arguments.json and json.dumps(printouts.state_json(state), indent=2)
+    print(as_json or printouts.state_text(project, state))
+    return 0
+
+
+def convert(arguments: Namespace) -> int:
+    project, suffix = _problem(arguments), arguments.output.suffix.lower()
+    if suffix == PROJECT_SUFFIX:
+        api.save(project, arguments.output)
+    elif suffix != INP_SUFFIX:
+        raise InputError(f"{arguments.output}: the name must end in {PROJECT_SUFFIX} or {INP_SUFFIX}.")
+    elif arguments.output.resolve() == Path(arguments.input).resolve():
+        raise InputError(f"{arguments.output}: this would replace the input. Choose another name.")
+    else:
+        _tell(api.export(project, arguments.output))
+    return 0

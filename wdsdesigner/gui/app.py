@@ -1,0 +1,43 @@
+"""Starting the window, after making sure that Qt can."""
+
+import os
+import sys
+
+from wdsdesigner.gui.system_libraries import advice, missing_packages
+from wdsdesigner.model.errors import EngineError
+
+
+def _check_display() -> None:
+    """Qt aborts, rather than raising, when it has no display or lacks a library."""
+    if sys.platform != "linux" or os.environ.get("QT_QPA_PLATFORM", "xcb") != "xcb":
+        return
+    if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        raise EngineError(
+            "There is no display to open the window on. For the commands, see wdsdesigner --help."
+        )
+    if not os.environ.get("WAYLAND_DISPLAY") and (packages := missing_packages()):
+        raise EngineError(advice(packages))
+
+
+def open_window(source: str | None) -> int:
+    _check_display()
+    import signal
+
+    from PySide6.QtCore import QTimer
+    from PySide6.QtWidgets import QApplication
+
+    from wdsdesigner.gui.main_window import MainWindow
+    from wdsdesigner.gui.theme import apply_theme, program_icon
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # Every call into Qt gives up the interpreter, and by default waits 5 ms to get it back from a search.
+    sys.setswitchinterval(0.0002)
+    app = QApplication(sys.argv[:1], applicationName="WDS Designer")
+    app.setWindowIcon(program_icon())
+    apply_theme(app)
+    window = MainWindow()
+    sys.excepthook = window.show_unexpected
+    window.show()
+    if source:
+        QTimer.singleShot(0, lambda: window.files.open(source))
+    return app.exec()

@@ -1,0 +1,82 @@
+"""Short jobs off the window's thread, and getting the solver ready for them."""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+
+class Background(QObject):
+    """Runs jobs in order on one thread, and hands back results on the window's thread.
+
+    Only the latest job of each kind reports, so that a slow answer never overwrites a newer one.
+    """
+
+    compiling = Signal(str)  # the message to show, or "" once it is over
+    failed = Signal(object)
+    _finished = Signal(str, object, object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._pool = ThreadPoolExecutor(1, "background")
+        self._latest: dict[str, Future[Any]] = {}
+        self._closing = threading.Event()
+        self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    def submit(self, kind: str, job: Callable[[], Any], deliver: Callable[[Any], None]) -> None:
+        """Run `job` once the solver is ready."""
+        if self._closing.is_set():
+            return
+        self.cancel(kind)
+        future = self._latest[kind] = self._pool.submit(lambda: job() if self._prepare() else None)
+        future.add_done_callback(lambda done: self._finished.emit(kind, done, deliver))
+
+    def cancel(self, *kinds: str) -> None:
+        for kind in kinds:
+            if future := self._latest.pop(kind, None):
+                future.cancel()
+
+    def is_idle(self) -> bool:
+        return not self._latest
+
+    def close(self) -> None:
+        self._closing.set()
+        self.cancel(*self._latest)
+        self._pool.shutdown()
+
+    def _deliver(self, kind: str, future: Future[Any], deliver: Callable[[Any], None]) -> None:
+        if self._latest.get(kind) is not future:
+            return
+        del self._latest[kind]
+        if error := future.exception():
+            self.failed.emit(error)
+        else:
+            deliver(future.result())
+
+    def _prepare(self) -> bool:
+        """Returns False if the window closed first."""
+        from wdsdesigner.search import warm_up
+
+        if warm_up.is_compiled() or warm_up.warm_up.cache_info().currsize:
+            warm_up.warm_up()
+            return True
+        self.compiling.emit(warm_up.COMPILING)
+        # A process of its own leaves the interpreter to the window, and can be ended at any moment.
+        search_path = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH")]
+        with subprocess.Popen(
+            [sys.executable, "-P", "-m", warm_up.__name__],
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, search_path))},
+        ) as compiler:
+            while compiler.poll() is None:
+                if self._closing.wait(0.05):
+                    compiler.kill()
+                    return False
+        warm_up.warm_up()
+        self.compiling.emit("")
+        return True

@@ -1,0 +1,18 @@
+"""Message boxes whose text is never taken for markup."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+Button = QMessageBox.StandardButton
+
+
+def ask(parent: QWidget, text: str, detail: str = "", buttons: Button = Button.Ok, more: str = "") -> Button:
+    """Show a warning or a question, and return the button pressed."""
+    box = QMessageBox(
+        QMessageBox.Icon.Warning, "WDS Designer", f"{text}\n\n{detail}".strip(), buttons, parent
+    )
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setDetailedText(more)
+    answer = Button(box.exec())
+    box.deleteLater()
+    return answer

@@ -1,0 +1,102 @@
+"""The key under the map. It lists only what the map shows."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QWidget
+
+from wdsdesigner.gui.map_painter import draw_dots, draw_fault, draw_ring, draw_sources, pen
+from wdsdesigner.gui.map_style import SURPLUS_COLOURS, MapStyle
+from wdsdesigner.gui.theme import colours
+from wdsdesigner.model.results import Fault
+from wdsdesigner.reports.wording import FAULT_WORDS
+
+Entry = tuple[str, int, Callable[[QPainter], None]]  # text, and the width and drawing of its symbol
+
+_ROW, _MARGIN, _GAP = 20, 12, 18
+_ORIGIN = np.zeros((1, 2))
+_SHADE = 8
+
+
+def _line(colour: str, width: float, dashed: bool, painter: QPainter) -> None:
+    painter.setPen(pen(colour, width, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine))
+    painter.drawLine(QLineF(-9, 0, 9, 0))
+
+
+def _shades(painter: QPainter) -> None:
+    for index, colour in enumerate(SURPLUS_COLOURS):
+        painter.fillRect(
+            QRectF((index - len(SURPLUS_COLOURS) / 2) * _SHADE, -5, _SHADE + 0.5, 10), QColor(colour)
+        )
+
+
+def _entries(style: MapStyle) -> Iterator[Entry]:
+    theme, measures = colours(), style.measures
+    yield "Source", 12, partial(draw_sources, points=_ORIGIN, radius=6)
+    if style.existing.any():
+        yield "Existing pipe", 22, partial(_line, theme.faint, 4, False)
+    if not style.has_design:
+        yield (
+            "Junction",
+            12,
+            partial(draw_dots, points=_ORIGIN, radius=4.5, fill=theme.surface, edge=theme.muted),
+        )
+        yield "Possible route", 22, partial(_line, theme.muted, 1, True)
+        return
+    yield f"New pipe ({measures.diameter.symbol})", 22, partial(_line, theme.pipe, 4, False)
+    if (style.widths == 0).any():
+        yield "Not built", 22, partial(_line, theme.faint, 1, True)
+    yield (
+        f"Surplus 0 to {measures.pressure.show(style.most_surplus, 0)}",
+        _SHADE * len(SURPLUS_COLOURS),
+        _shades,
+    )
+    yield "Critical", 14, partial(draw_ring, centre=QPointF(), radius=6)
+    for fault, words in FAULT_WORDS.items():
+        if style.faults[fault].any():
+            text = words.removeprefix("with a ").capitalize()
+            if fault == Fault.HIGH_VELOCITY:
+                yield text, 22, partial(_line, theme.bad, 4, False)
+            else:
+                yield text, 14, partial(draw_fault, fault=fault, points=_ORIGIN, radius=4.5)
+
+
+class MapLegend(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._entries: list[Entry] = []
+        self._places: list[tuple[int, int]] = []
+
+    def show_style(self, style: MapStyle) -> None:
+        self._entries = list(_entries(style))
+        self._arrange()
+
+    def _arrange(self) -> None:
+        self._places, x, row = [], _MARGIN, 0
+        for text, symbol, _ in self._entries:
+            width = symbol + 6 + self.fontMetrics().horizontalAdvance(text)
+            if x > _MARGIN and x + width > self.width() - _MARGIN:
+                x, row = _MARGIN, row + 1
+            self._places.append((x, row * _ROW + 2))
+            x += width + _GAP
+        self.setFixedHeight((row + 1) * _ROW + 8)
+        self.update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.fillRect(self.rect(), QColor(colours().surface))
+            for (text, symbol, draw), (x, y) in zip(self._entries, self._places, strict=True):
+                painter.resetTransform()
+                painter.translate(x + symbol / 2, y + _ROW / 2)
+                draw(painter)
+                painter.setPen(QColor(colours().muted))
+                painter.drawText(
+                    QRectF(symbol / 2 + 6, -_ROW / 2, 500, _ROW), Qt.AlignmentFlag.AlignVCenter, text
+                )

@@ -1,0 +1,139 @@
+"""The tool bar, and the progress of a run in the status bar."""
+
+from functools import partial
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import (
+    QButtonGroup,
+    QComboBox,
+    QHBoxLayout,
+    QProgressBar,
+    QStatusBar,
+    QToolBar,
+    QToolButton,
+    QWidget,
+)
+
+from wdsdesigner.gui.actions import Actions
+from wdsdesigner.gui.study import Activity, Study
+from wdsdesigner.gui.theme import colours, icon, label
+from wdsdesigner.model.edits import set_requirements, set_settings
+from wdsdesigner.model.project import Layout, Method
+from wdsdesigner.model.units import Measures
+
+_LAYOUTS = {
+    Layout.BRANCHED: "Every junction with demand has a supply path",
+    Layout.LOOPED: "Every junction with demand has two independent supply paths",
+    Layout.FIXED: "Build every link, and choose sizes only",
+}
+_DURATIONS = {"10 s": 10.0, "1 min": 60.0, "10 min": 600.0, "until stopped": None}
+_STEPS = 1000
+
+
+class RunBar(QToolBar):
+    def __init__(self, study: Study, actions: Actions) -> None:
+        super().__init__("Tools", movable=False, iconSize=QSize(20, 20))
+        self._study, self._actions = study, actions
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        for group in (("open", "save"), ("undo", "redo"), ("fit", "zoom_in", "zoom_out")):
+            self.addActions([actions[name] for name in group])
+            self.addSeparator()
+        self.layouts = {layout: self._segment(layout, tip) for layout, tip in _LAYOUTS.items()}
+        segments, exclusive = QWidget(), QButtonGroup(self)
+        row = QHBoxLayout(segments, spacing=0)
+        row.setContentsMargins(0, 0, 8, 0)
+        for button in self.layouts.values():
+            row.addWidget(button)
+            exclusive.addButton(button)
+        self.addWidget(segments)
+        self.duration = QComboBox(toolTip="How long to search", accessibleName="Duration")
+        self.duration.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.duration.activated.connect(self._choose_duration)
+        actions["run"].setIcon(icon("play", colours().on_accent))
+        actions["run"].setIconVisibleInMenu(False)
+        self.buttons = {"run": self._button("run")}
+        self.buttons["run"].setProperty("role", "primary")
+        self.addWidget(self.duration)
+        self.buttons |= {name: self._button(name) for name in ("pause", "stop", "continue")}
+        self.buttons["pause"].setMinimumWidth(self.fontMetrics().horizontalAdvance("Resume") + 48)
+        self.addSeparator()
+        self._button("advanced")
+        study.document.changed.connect(self._refresh)
+        study.activity_changed.connect(self._refresh)
+
+    def _segment(self, layout: Layout, tip: str) -> QToolButton:
+        button = QToolButton(text=layout.capitalize(), toolTip=tip, checkable=True)
+        button.setProperty("role", "segment")
+        edit = partial(self._study.document.apply, "Change layout", set_requirements, layout=layout)
+        button.clicked.connect(lambda: edit())
+        return button
+
+    def _button(self, name: str) -> QToolButton:
+        button = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        button.setDefaultAction(self._actions[name])
+        self.addWidget(button)
+        return button
+
+    def _choose_duration(self) -> None:
+        if (text := self.duration.currentText()) in _DURATIONS:
+            document = self._study.document
+            document.record(
+                settings=set_settings(document.project, seconds=_DURATIONS[text], evaluations=None).settings
+            )
+
+    def _refresh(self) -> None:
+        project, activity = self._study.document.project, self._study.activity
+        self.layouts[project.requirements.layout].setChecked(True)
+        for widget in (*self.layouts.values(), self.duration):
+            widget.setEnabled(activity == Activity.IDLE)
+        paused = activity == Activity.PAUSED
+        self._actions["pause"].setText("Resu&me" if paused else "&Pause")
+        self._actions["pause"].setIconText("Resume" if paused else "Pause")
+        self._actions["pause"].setIcon(icon("play-pause" if paused else "pause"))
+        seconds, evaluations = project.settings.seconds, project.settings.evaluations
+        chosen = next((text for text, value in _DURATIONS.items() if value == seconds), f"{seconds or 0:g} s")
+        if evaluations:
+            chosen = f"{evaluations:,} evaluations" + (f" or {chosen}" if seconds else "")
+        self.duration.clear()
+        self.duration.addItems(list(dict.fromkeys([*_DURATIONS, chosen])))
+        self.duration.setCurrentText(chosen)
+
+
+class RunStatus(QStatusBar):
+    def __init__(self, study: Study) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self._study = study
+        self.text, self._method = label(), label(role="muted")
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setFixedWidth(160)
+        self.setContentsMargins(8, 0, 8, 0)
+        self.addWidget(self.text, 1)
+        self.addPermanentWidget(self.progress)
+        self.addPermanentWidget(self._method)
+        for signal in (study.front_changed, study.activity_changed, study.document.changed):
+            signal.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        study, project = self._study, self._study.document.project
+        snapshot, settings, activity = study.snapshot, project.settings, study.activity
+        parts = [] if activity == Activity.IDLE else [activity.name.capitalize()]
+        if snapshot and snapshot.evaluations and activity != Activity.STARTING:
+            best = snapshot.best
+            if len(snapshot.records) > 1 or (settings.runs > 1 and parts):
+                parts.append(f"run {len(snapshot.records)} of {max(settings.runs, len(snapshot.records))}")
+            parts += [
+                f"{snapshot.seconds:,.1f} s",
+                f"{snapshot.evaluations:,} evaluations",
+                f"{snapshot.evaluations / snapshot.seconds:,.0f} a second",
+                f"cheapest feasible {Measures(project.units).money(best.cost)}"
+                if best.feasible
+                else "none feasible",
+            ]
+        self.text.setText("  ·  ".join(parts))
+        share = snapshot.progress if snapshot and activity != Activity.STARTING else None
+        self.progress.setVisible(activity != Activity.IDLE)
+        self.progress.setRange(0, 0 if share is None and activity != Activity.PAUSED else _STEPS)
+        self.progress.setValue(round((share or 0) * _STEPS))
+        method = "The paper's method" if settings.method == Method.PAPER else "Default method"
+        self._method.setText(f"{method}, seed {settings.seed}" if study.document.is_open else "")

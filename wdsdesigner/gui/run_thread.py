@@ -1,0 +1,39 @@
+"""The thread that steps a run and relays its snapshots."""
+
+import threading
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QThread, Signal
+
+if TYPE_CHECKING:
+    from wdsdesigner.search.run import Run
+
+
+class RunThread(QThread):
+    reported = Signal(object)
+    failed = Signal(object)
+
+    def __init__(self, run: "Run", parent: QObject) -> None:
+        super().__init__(parent)
+        self._run = run
+        self._stopping = threading.Event()
+        self._going = threading.Event()
+        self._going.set()
+
+    def run(self) -> None:
+        try:
+            for snapshot in self._run.snapshots(self._stopping.is_set):
+                self.reported.emit(snapshot)
+                self._going.wait()
+        except Exception as error:  # whatever it is, the window must hear that the run is over
+            self.failed.emit(error)
+
+    def pause(self) -> None:
+        self._going.clear()
+
+    def resume(self) -> None:
+        self._going.set()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._going.set()

@@ -1,0 +1,112 @@
+"""Colours, icons and the style sheet. Signal colours are Okabe and Ito's, safe for colour-blind readers."""
+
+from dataclasses import dataclass
+
+import qtawesome
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
+from PySide6.QtWidgets import QApplication, QLabel
+
+from wdsdesigner.formats.files import bundled
+
+
+@dataclass(frozen=True)
+class Colours:
+    window: str
+    surface: str
+    stripe: str
+    border: str
+    text: str
+    muted: str
+    faint: str
+    accent: str
+    on_accent: str
+    tint: str
+    pipe: str
+    good: str
+    warning: str
+    bad: str
+    notice: str
+
+
+LIGHT = Colours(
+    window="#f2f4f7",
+    surface="#ffffff",
+    stripe="#f7f9fb",
+    border="#d5dae1",
+    text="#1c2530",
+    muted="#5d6978",
+    faint="#b3bcc7",
+    accent="#0072b2",
+    on_accent="#ffffff",
+    tint="#dcecf7",
+    pipe="#33618a",
+    good="#007f5c",
+    warning="#c98500",
+    bad="#c94f00",
+    notice="#fff4d9",
+)
+DARK = Colours(
+    window="#1b2027",
+    surface="#242b34",
+    stripe="#28303a",
+    border="#3b4552",
+    text="#e6eaef",
+    muted="#a0abb9",
+    faint="#5b6775",
+    accent="#56b4e9",
+    on_accent="#10202b",
+    tint="#2b4559",
+    pipe="#7fb2dc",
+    good="#35c49b",
+    warning="#e69f00",
+    bad="#ff8a4a",
+    notice="#453b20",
+)
+
+
+def colours() -> Colours:
+    return DARK if QGuiApplication.palette().window().color().lightness() < 128 else LIGHT
+
+
+def icon(name: str, colour: str | None = None) -> QIcon:
+    """A Material Design icon."""
+    return qtawesome.icon(f"mdi6.{name}", color=colour or colours().text, color_disabled=colours().faint)
+
+
+def program_icon() -> QIcon:
+    return QIcon(str(bundled("resources") / "icon.svg"))
+
+
+def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
+    """A label whose text is never taken for markup. `role` picks a rule of the style sheet."""
+    widget = QLabel(text, wordWrap=wrap, textFormat=Qt.TextFormat.PlainText)
+    widget.setProperty("role", role)
+    return widget
+
+
+def apply_theme(app: QApplication, dark: bool | None = None) -> None:
+    """Style the program, by default after the desktop's choice of light or dark."""
+    if dark is None:
+        dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    chosen = DARK if dark else LIGHT
+    app.setStyle("Fusion")
+    role, palette = QPalette.ColorRole, QPalette(QColor(chosen.window))
+    for colour, roles in (
+        (chosen.window, (role.Window,)),
+        (chosen.surface, (role.Base, role.Button, role.ToolTipBase)),
+        (chosen.stripe, (role.AlternateBase,)),
+        (chosen.text, (role.Text, role.WindowText, role.ButtonText, role.ToolTipText, role.HighlightedText)),
+        (chosen.muted, (role.PlaceholderText,)),
+        (chosen.tint, (role.Highlight,)),
+        (chosen.accent, (role.Accent, role.Link)),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.Text, role.WindowText, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(chosen.faint))
+    app.setPalette(palette)
+    sheet = (bundled("resources") / "style.qss").read_text(encoding="utf-8")
+    for name, colour in vars(chosen).items():
+        sheet = sheet.replace(f"@{name}", colour)
+    app.setStyleSheet(sheet)

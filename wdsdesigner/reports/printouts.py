@@ -1,0 +1,88 @@
+"""What the command line prints: text for people, and JSON for programs."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.results import Result, SteadyState
+from wdsdesigner.model.units import LITRE_PER_SECOND, Measures
+from wdsdesigner.reports import wording
+from wdsdesigner.reports.exports import diameters_mm
+
+
+def _columns(rows: Sequence[Sequence[str]], numbers: bool = False) -> str:
+    widths = [max(len(cell) for cell in column) for column in zip(*rows, strict=True)]
+    lines = (
+        "  ".join(
+            cell.rjust(width) if numbers and index else cell.ljust(width)
+            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        for row in rows
+    )
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def result_text(project: Project, result: Result) -> str:
+    best, measures = result.best, Measures(project.units)
+    verdict = f"Feasible. {wording.agreement(best)}."
+    if not best.feasible:
+        verdict = "\n  ".join(
+            ["No feasible design was found. The nearest miss has:", *wording.lacks(best, 12)]
+        )
+    facts = [
+        ("Cost", measures.money(best.cost)),
+        ("Critical node", wording.critical_node(project, best)),
+        ("New pipes", wording.new_pipes(project, best)),
+        ("Search", f"{result.evaluations:,} evaluations in {result.seconds:.1f} s, seed {result.seed}"),
+    ]
+    if result.branched:
+        facts.insert(1, ("Branched", wording.price_of_loops(project, best, result.branched)))
+    sizes = [(link, f"{measures.diameter.from_si(size):g}") for link, size in best.design.diameters.items()]
+    parts = [_columns([("Pipe", f"Diameter ({measures.diameter.symbol})"), *sizes], numbers=True)]
+    if len(result.runs) > 1:
+        parts.append(_columns(wording.statistics_rows(project, result.runs, result.statistics)))
+    return "\n\n".join([*parts, _columns(facts), verdict])
+
+
+def result_json(project: Project, result: Result) -> dict[str, Any]:
+    best, branched = result.best, result.branched
+    document = {
+        "cost": best.cost,
+        "feasible": best.feasible,
+        "critical_node": best.critical_node,
+        "min_surplus_m": best.min_surplus,
+        "evaluations": result.evaluations,
+        "seconds": round(result.seconds, 3),
+        "seed": result.seed,
+        "diameter_mm": diameters_mm(project, best.design),
+        "infeasibility": best.infeasibility,
+        "lacks": wording.lacks(best),
+        "obstacles": result.obstacles,
+        "branched": branched
+        and {"cost": branched.cost, "diameter_mm": diameters_mm(project, branched.design)},
+    }
+    if len(result.runs) > 1:
+        document["runs"] = [asdict(record) for record in result.runs]
+        document["statistics"] = result.statistics and asdict(result.statistics)
+    return document
+
+
+def state_text(project: Project, state: SteadyState) -> str:
+    measures = Measures(project.units)
+    length, pressure, flow = measures.length, measures.pressure, measures.flow
+    elevations = {junction.id: junction.elevation for junction in project.network.junctions}
+    nodes = [("Node", f"Head ({length.symbol})", f"Pressure ({pressure.symbol})")]
+    for node, head in state.heads.items():
+        if head is None:
+            nodes.append((node, "unsupplied", ""))
+        else:
+            above = f"{pressure.from_si(head - elevations[node]):.3f}" if node in elevations else ""
+            nodes.append((node, f"{length.from_si(head):.3f}", above))
+    links = [(link, f"{flow.from_si(value):.3f}") for link, value in state.flows.items()]
+    return f"{_columns(nodes, True)}\n\n{_columns([('Link', f'Flow ({flow.symbol})'), *links], True)}"
+
+
+def state_json(state: SteadyState) -> dict[str, Any]:
+    flows = {link: LITRE_PER_SECOND.from_si(flow) for link, flow in state.flows.items()}
+    return {"head_m": state.heads, "flow_lps": flows}

@@ -1,0 +1,76 @@
+"""Results in the engineer's words, the same in the window and on the command line."""
+
+from collections.abc import Sequence
+
+from wdsdesigner.model.errors import counted, listed
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.results import Assessment, Fault, RunRecord, RunStatistics
+from wdsdesigner.model.units import Measures
+
+FAULT_WORDS = {
+    Fault.UNSUPPLIED: "without supply",
+    Fault.LOW_PRESSURE: "short of pressure",
+    Fault.SINGLE_PATH: "with a single path",
+    Fault.HIGH_PRESSURE: "above the maximum pressure",
+    Fault.HIGH_VELOCITY: "above the maximum velocity",
+}
+
+
+def places_with(assessment: Assessment, fault: Fault) -> list[str]:
+    return list(dict.fromkeys(miss.place for miss in assessment.shortfalls if miss.fault == fault))
+
+
+def lacks(assessment: Assessment, most_named: int = 6) -> list[str]:
+    """What keeps a design from being feasible, a line for each kind of fault."""
+    if places_with(assessment, Fault.UNSOLVED):
+        return ["The flows could not be solved"]
+    lines = [assessment.epanet_objection] if assessment.epanet_objection else []
+    for fault, words in FAULT_WORDS.items():
+        if places := places_with(assessment, fault):
+            noun = "pipe" if fault == Fault.HIGH_VELOCITY else "junction"
+            lines.append(f"{counted(len(places), noun)} {words}: {listed(places, most_named)}")
+    return lines
+
+
+def agreement(assessment: Assessment) -> str:
+    millimetres = 1000 * (assessment.epanet_difference or 0.0)
+    return f"Verified in EPANET: heads agree within {max(millimetres, 0.1):.1f} mm"
+
+
+def critical_node(project: Project, assessment: Assessment) -> str:
+    if assessment.critical_node is None or assessment.min_surplus is None:
+        return "none is supplied"
+    surplus = assessment.min_surplus
+    amount = Measures(project.units).pressure.show(abs(surplus), 3 if abs(surplus) < 0.1 else 2)
+    case = f" ({assessment.critical_case})" if len(project.requirements.load_cases) > 1 else ""
+    return f"{assessment.critical_node}, {amount} {'to spare' if surplus >= 0 else 'short'}{case}"
+
+
+def new_pipes(project: Project, assessment: Assessment) -> str:
+    built = [link for link in project.network.links if link.id in assessment.design.diameters]
+    return f"{len(built):,}, {Measures(project.units).length.show(sum(k.length for k in built), 0)} in all"
+
+
+def price_of_loops(project: Project, best: Assessment, branched: Assessment) -> str:
+    money = Measures(project.units).money
+    if not (best.feasible and branched.cost):
+        return money(branched.cost)
+    return f"{money(branched.cost)}; the loops add {best.cost / branched.cost - 1:.1%}"
+
+
+def statistics_rows(
+    project: Project, records: Sequence[RunRecord], found: RunStatistics | None
+) -> list[tuple[str, str]]:
+    rows = [("Feasible", f"{sum(r.cost is not None for r in records)} of {counted(len(records), 'run')}")]
+    if found is None:
+        return rows
+    money = Measures(project.units).money
+    costs = {"Best": found.best, "Mean": found.mean, "Median": found.median, "Worst": found.worst}
+    return [
+        *rows,
+        *((name, money(cost)) for name, cost in costs.items()),
+        ("SD", "–" if found.sd is None else money(found.sd)),
+        ("CV", "–" if found.cv is None else f"{found.cv:.4f}"),
+        ("Best found", f"in {found.times_best_found} of {counted(len(records), 'run')}"),
+        ("Evaluations to best", f"{found.evaluations_to_best:,}"),
+    ]

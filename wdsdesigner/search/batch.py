@@ -1,0 +1,53 @@
+"""A run from start to end, for callers without a window."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from wdsdesigner.model.checks import design_faults, settings_faults
+from wdsdesigner.model.edits import set_settings
+from wdsdesigner.model.errors import InputError, raise_faults
+from wdsdesigner.model.obstacles import find_obstacles
+from wdsdesigner.model.project import Design, Method, Project, RunSettings
+from wdsdesigner.model.results import Result
+from wdsdesigner.search.run import Run, Snapshot
+from wdsdesigner.search.warm_up import warm_up
+
+# Where no design can be feasible, the search only has to find a near miss to show.
+_HOPELESS = {"seconds": 1.0, "evaluations": 5000}
+
+
+def with_settings(project: Project, **given: Any) -> Project:
+    """The project with the settings that are not None. A budget of either kind replaces both of its own."""
+    changes = {name: value for name, value in given.items() if value is not None}
+    if "method" in changes:
+        if changes["method"] not in list(Method):
+            raise InputError(f'"{changes["method"]}" is not a method. Use {" or ".join(Method)}.')
+        changes["method"] = Method(changes["method"])
+    settings = project.settings
+    if changes.keys() & {"seconds", "evaluations"}:
+        settings = replace(settings, seconds=None, evaluations=None)
+    elif not (settings.seconds or settings.evaluations):  # "until stopped" needs a Stop button
+        settings = replace(settings, seconds=RunSettings().seconds)
+    project = replace(project, settings=replace(settings, **changes))
+    raise_faults(design_faults(project) + settings_faults(project.settings))
+    return project
+
+
+def run_to_end(
+    project: Project,
+    threads: int | None = None,
+    start: Design | None = None,
+    watch: Callable[[Snapshot], None] = lambda _: None,
+    interrupted: Callable[[], bool] = lambda: False,
+) -> Result:
+    obstacles = tuple(obstacle.message for obstacle in find_obstacles(project))
+    if obstacles:
+        asked = {name: getattr(project.settings, name) for name in _HOPELESS}
+        budget = {name: min(value, _HOPELESS[name]) for name, value in asked.items() if value}
+        project = set_settings(project, runs=1, **budget)
+    warm_up()
+    with Run(project, threads, start) as run:
+        for snapshot in run.snapshots(interrupted):
+            watch(snapshot)
+        return run.result(snapshot, obstacles)

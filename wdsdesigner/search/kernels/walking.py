@@ -1,0 +1,89 @@
+"""Iterated local search: kick a design, mend it, resize it, and move there if it is about as good."""
+
+import math
+
+import numpy as np
+
+from wdsdesigner.hydraulics.kernels.arrays import Factor, Graph, Loads, Work
+from wdsdesigner.hydraulics.kernels.jit import Array, Record, entry_point, kernel
+from wdsdesigner.hydraulics.kernels.scoring import score_design
+from wdsdesigner.search.kernels.arrays import BEST, CURRENT, MET, TRIAL, Model, Walk
+from wdsdesigner.search.kernels.chance import pick, uniform
+from wdsdesigner.search.kernels.moves import kick, mend_paths, nearby
+from wdsdesigner.search.kernels.resizing import resize
+from wdsdesigner.search.kernels.sensitivity import linearise
+from wdsdesigner.search.kernels.window import choose_window
+
+_MOST_ROUNDS = 6
+_ANOTHER_KICK = 0.3
+
+
+@kernel
+def _copy(source: Array, target: Array) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@kernel
+def _store(walk: Walk, row: int) -> None:
+    _copy(walk.designs[TRIAL], walk.designs[row])
+    walk.scores[row] = walk.scores[TRIAL]
+
+
+@kernel
+def _beats(score: Record, infeasibility: float, cost: float) -> bool:
+    return score.infeasibility < infeasibility or (score.infeasibility == infeasibility and score.cost < cost)
+
+
+@entry_point
+def walk_on(
+    graph: Graph,
+    loads: Loads,
+    choices: Array,
+    designed: Array,
+    factor: Factor,
+    work: Work,
+    walk: Walk,
+    model: Model,
+    evaluations: int,
+    heat: float,
+) -> None:
+    """Solve exactly `evaluations` designs. A current design whose cost is infinite is only resized."""
+    options, tally, random = walk.designs[TRIAL], walk.tally[0], walk.random
+    score, current, best = walk.scores[TRIAL], walk.scores[CURRENT], walk.scores[BEST]
+    while evaluations:
+        fresh = current.cost == math.inf
+        _copy(walk.designs[CURRENT], options)
+        for case in range(len(walk.flows)):
+            _copy(walk.flows[case], work.flow[case])
+        tally.kicks, link = 0, np.int64(designed[pick(random, len(designed))])
+        if not fresh and (current.infeasibility == 0 or uniform(random) < 0.5):
+            kick(graph, choices, walk, link)
+            while uniform(random) < _ANOTHER_KICK:
+                kick(graph, choices, walk, nearby(graph, walk, link))
+        mend_paths(graph, loads, choices, work, walk)
+        # The bar that the trial must clear: no penalty weighs cost against infeasibility.
+        bar_infeasibility = current.infeasibility * (1 + 0.1 * uniform(random) ** 8)
+        bar_cost = current.cost - heat * math.log(uniform(random))
+        for round_ in range(_MOST_ROUNDS):
+            score_design(graph, loads, factor, work, options, not fresh, score)
+            evaluations -= 1
+            if score.infeasibility > 0 and score.cost < min(best.cost, walk.scores[MET].cost):
+                _store(walk, MET)
+            if _beats(score, bar_infeasibility, bar_cost):
+                bar_infeasibility, bar_cost = score.infeasibility, score.cost
+                _store(walk, CURRENT)
+                for case in range(len(walk.flows)):
+                    _copy(work.flow[case], walk.flows[case])
+                if _beats(score, best.infeasibility, best.cost):
+                    _store(walk, BEST)
+            if not evaluations or round_ == _MOST_ROUNDS - 1 or (score.paths and not bar_infeasibility):
+                break
+            choose_window(graph, loads, choices, designed, work, walk, model.links)
+            linearise(graph, loads, choices, factor, work, model, options, np.int64(tally.columns))
+            steps, price = resize(graph, loads, choices, work, walk, model, round_ == 0)
+            if round_ and not steps:
+                break
+            # After its first resizing a trial may still improve much; after that, the model is trusted.
+            if not bar_infeasibility and score.cost + price > bar_cost + (0 if round_ else model.slack[0]):
+                break
