@@ -71,7 +71,7 @@ def network_faults(network: Network) -> Iterator[str]:
     """Faults that leave the network without a meaning."""
     yield from _id_faults("node", (node.id for node in nodes_of(network)))
     yield from _id_faults("link", (link.id for link in network.links))
-    yield from _id_faults("pattern", network.patterns)
+    yield from _id_faults("pattern", network.patterns.keys())
     nodes = {node.id for node in nodes_of(network)}
     for link in network.links:
         yield from _link_faults(link, nodes)

@@ -39,7 +39,9 @@ def design_space(solver: CompiledSolver) -> Space:
 def conform(space: Space, designs: Array) -> Array:
     """The nearest designs that ranges and groups allow. A group takes the largest size among it."""
     choices = space.choices
-    designs = np.where(designs < choices["smallest"], choices["idle"], np.minimum(designs, choices["largest"]))
+    designs = np.where(
+        designs < choices["smallest"], choices["idle"], np.minimum(designs, choices["largest"])
+    )
     for links in space.groups:
         sizes = designs[..., links]
         designs[..., links] = np.where(sizes > 0, sizes.max(axis=-1, keepdims=True), 0)

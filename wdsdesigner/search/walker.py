@@ -52,7 +52,6 @@ def _new_walk(solver: CompiledSolver) -> tuple[arrays.Walk, arrays.Model]:
         margins=private((cases, rows, 2), np.float32),
         totals=private(WIDTH, np.float32),
         conductances=private(links),
-        slack=private(1),
     )
     return walk, model
 
@@ -73,7 +72,9 @@ class Walker:
         self.solve_work = cases * (4 + 0.15 * links + 0.03 * len(self._factor.share))
         self.tree_was_feasible = False
 
-    def work(self, amount: float, most_evaluations: int, next_job: Callable[["Walker"], Work]) -> list[Scored]:
+    def work(
+        self, amount: float, most_evaluations: int, next_job: Callable[["Walker"], Work]
+    ) -> list[Scored]:
         """Go on for about `amount` of work, and return the designs worth showing."""
         self._yield, self._limit = [], self.evaluations + most_evaluations
         self._credit += amount
@@ -128,7 +129,9 @@ class Walker:
         graph, choices = self._solver.graph, self._space.choices
         spares = np.flatnonzero(design == 0)
         design[:] = conform(self._space, np.where(design, design, choices["smallest"]))
-        costs = self._solver.loads.pipes["cost"][spares, design[spares]] * self._random.uniform(1, 1.5, len(spares))
+        costs = self._solver.loads.pipes["cost"][spares, design[spares]] * self._random.uniform(
+            1, 1.5, len(spares)
+        )
         spares, each = spares[np.argsort(-costs)].astype(INDEX), 0.01 * len(design)
         for part in np.array_split(spares, math.ceil(len(spares) * each / SLICE) or 1):
             prune(graph, self._work, design, part)
@@ -139,16 +142,19 @@ class Walker:
         walk.designs[CURRENT] = design
         walk.scores["cost"] = walk.scores["infeasibility"] = math.inf
         patience = min(amount / self.solve_work / len(space.designed) / 200, 1.0)
-        for count, heat in self._cooling(amount, self.solve_work, P["wl"] + P["wh"] * patience * warmth, P["wl"]):
+        for count, heat in self._cooling(
+            amount, self.solve_work, P["wl"] + P["wh"] * patience * warmth, P["wl"]
+        ):
             current = walk.designs[CURRENT]
             pipe_cost = solver.loads.pipes["cost"][np.arange(len(current)), current].sum()
             pipe_cost /= max(np.count_nonzero(current[space.designed]), 1)
-            self._model.slack[0] = P["slack"] * pipe_cost
-            before, walk.scores["cost"][MET] = walk.scores[BEST].item()[:2], math.inf
+            before = walk.scores[BEST].item()[:2]
             walk_on(
                 solver.graph, solver.loads, space.choices, space.designed,
-                self._factor, self._work, walk, self._model, count, heat * pipe_cost,
+                self._factor, self._work, walk, self._model, count, heat * pipe_cost, P["slack"] * pipe_cost,
             )  # fmt: skip
-            rows = [BEST] * (walk.scores[BEST].item()[:2] != before) + [MET] * bool(walk.scores["cost"][MET] < math.inf)
+            rows = [BEST] * (walk.scores[BEST].item()[:2] != before) + [MET] * bool(
+                walk.scores["cost"][MET] < math.inf
+            )
             self._yield.append(Scored(walk.designs[rows], walk.scores[rows]))
             yield 50 + count * self.solve_work

@@ -36,7 +36,6 @@ class Model(NamedTuple):
     margins: Array  # [case, row, 2]: head above the minimum, and below the maximum
     totals: Array  # [column]
     conductances: Array  # by link
-    slack: Array
 
 
 class Walk(NamedTuple):

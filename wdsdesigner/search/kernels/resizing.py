@@ -68,7 +68,11 @@ def _weigh_gains(model: Model, way: int, columns: int) -> tuple[float, float]:
     for case in range(len(model.margins)):
         injections = model.injections[way, case]
         for row in range(model.margins.shape[1]):
-            above, below, rises = model.margins[case, row, 0], model.margins[case, row, 1], model.rises[case, row]
+            above, below, rises = (
+                model.margins[case, row, 0],
+                model.margins[case, row, 1],
+                model.rises[case, row],
+            )
             now = max(-above, -below, zero)
             low, other = low + max(-above, zero), other + max(-below, zero)
             for column in range(WIDTH):

@@ -43,7 +43,14 @@ def _substitute(factor: Factor, rises: Array) -> None:
 
 @kernel
 def linearise(
-    graph: Graph, loads: Loads, choices: Array, factor: Factor, work: Work, model: Model, options: Array, columns: int
+    graph: Graph,
+    loads: Loads,
+    choices: Array,
+    factor: Factor,
+    work: Work,
+    model: Model,
+    options: Array,
+    columns: int,
 ) -> None:
     """Build the model at the state that `work` holds."""
     row_of, links, conductances = factor.row_of, graph.links, model.conductances
@@ -75,17 +82,27 @@ def linearise(
                 response = own = 0.0
                 while live:
                     start, end = row_of[links[mate].start], row_of[links[mate].end]
-                    weight = 1.0 if mate == link else flow[mate] / (flow[link] + math.copysign(_STILL, flow[link]))
+                    weight = (
+                        1.0 if mate == link else flow[mate] / (flow[link] + math.copysign(_STILL, flow[link]))
+                    )
                     if measuring:
                         response += weight * (rises[start, column] - rises[end, column])
-                        own += weight * weight * conductances[link] / conductances[mate] if conductances[mate] else 0.0
+                        own += (
+                            weight * weight * conductances[link] / conductances[mate]
+                            if conductances[mate]
+                            else 0.0
+                        )
                     else:
                         rises[start, column] += weight
                         rises[end, column] -= weight
                     mate = choices[mate].mate
                     if mate == link:
                         break
-                state.flow, state.fall, state.conductance = flow[link], fall if live else 0.0, conductances[link]
+                state.flow, state.fall, state.conductance = (
+                    flow[link],
+                    fall if live else 0.0,
+                    conductances[link],
+                )
                 state.resistance = max(response / own if own else response, 0.0) if live else -1.0
             if not measuring:
                 _substitute(factor, rises)
@@ -105,6 +122,8 @@ def foresee(loads: Loads, state: Record, link: int, option: int) -> tuple[float,
     square = through_rest * head_loss(loads.formula, pipe, flow)[0] / (flow * flow)
     flow = 2 * drive / (state.resistance + math.sqrt(state.resistance**2 + 4 * square * abs(drive)) + 1e-30)
     loss, gradient = head_loss(loads.formula, pipe, flow)
-    change = (drive - through_rest * loss - state.resistance * flow) / (through_rest * gradient + state.resistance)
+    change = (drive - through_rest * loss - state.resistance * flow) / (
+        through_rest * gradient + state.resistance
+    )
     flow, loss = flow + change, loss + gradient * change
     return state.conductance * (loss - state.fall) - (flow - state.flow), flow

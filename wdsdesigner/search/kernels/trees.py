@@ -159,7 +159,11 @@ def _reprice(graph: Graph, loads: Loads, choices: Array, tree: Tree, top: int) -
     while top < junctions and nodes[top].stamp != tally.stamp:
         _touch(tree, top)
         top = nodes[top].parent
-    for first, stop, way in ((turned - 1, -1, -1), (old_path_end, np.int64(tally.touched), 1), (turned, old_path_end, 1)):
+    for first, stop, way in (
+        (turned - 1, -1, -1),
+        (old_path_end, np.int64(tally.touched), 1),
+        (turned, old_path_end, 1),
+    ):
         for index in range(first, stop, way):
             _price(graph, loads, choices, tree, np.int64(tree.touched[index]))
 

@@ -47,10 +47,13 @@ def walk_on(
     model: Model,
     evaluations: int,
     heat: float,
+    slack: float,
 ) -> None:
     """Solve exactly `evaluations` designs. A current design whose cost is infinite is only resized."""
     options, tally, random = walk.designs[TRIAL], walk.tally[0], walk.random
     score, current, best = walk.scores[TRIAL], walk.scores[CURRENT], walk.scores[BEST]
+    # Besides its best, a walk reports the cheapest miss within a random distance of feasible.
+    near, walk.scores[MET].cost = 0.03 * 1000 ** uniform(random), math.inf
     while evaluations:
         fresh = current.cost == math.inf
         _copy(walk.designs[CURRENT], options)
@@ -68,7 +71,7 @@ def walk_on(
         for round_ in range(_MOST_ROUNDS):
             score_design(graph, loads, factor, work, options, not fresh, score)
             evaluations -= 1
-            if score.infeasibility > 0 and score.cost < min(best.cost, walk.scores[MET].cost):
+            if 0 < score.infeasibility < near and score.cost < walk.scores[MET].cost:
                 _store(walk, MET)
             if _beats(score, bar_infeasibility, bar_cost):
                 bar_infeasibility, bar_cost = score.infeasibility, score.cost
@@ -85,5 +88,5 @@ def walk_on(
             if round_ and not steps:
                 break
             # After its first resizing a trial may still improve much; after that, the model is trusted.
-            if not bar_infeasibility and score.cost + price > bar_cost + (0 if round_ else model.slack[0]):
+            if not bar_infeasibility and score.cost + price > bar_cost + (0 if round_ else slack):
                 break

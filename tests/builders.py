@@ -1,0 +1,107 @@
+"""Small networks for tests, and EPANET's own answer for a file."""
+
+import random
+from dataclasses import replace
+
+from wntr.epanet.toolkit import ENepanet
+from wntr.epanet.util import EN
+
+import wdsdesigner as wds
+
+ROUGHNESS = {
+    wds.HeadLoss.HAZEN_WILLIAMS: 130.0,
+    wds.HeadLoss.DARCY_WEISBACH: 1e-4,
+    wds.HeadLoss.CHEZY_MANNING: 0.011,
+}
+
+
+def catalogue(millimetres=(80, 100, 150, 200, 300), formula=wds.HeadLoss.HAZEN_WILLIAMS):
+    return tuple(
+        wds.PipeSize(diameter=mm / 1000, cost=round(10 + mm**1.5 / 30), roughness=ROUGHNESS[formula])
+        for mm in millimetres
+    )
+
+
+def town(routes, demands=None, layout="branched", min_pressure=20.0, head=60.0, **requirements):
+    """From routes such as 'S-a a-b'. Capitals are sources; junctions draw 5 L/s unless `demands` says otherwise."""
+    names = list(dict.fromkeys(node for route in routes.split() for node in route.split("-")[:2]))
+    flows = {name: (demands or {}).get(name, 5) / 1000 for name in names}
+    network = wds.Network(
+        junctions=tuple(
+            wds.Junction(id=n, demands=(wds.Demand(flow=flows[n]),)) for n in names if n.islower()
+        ),
+        sources=tuple(wds.Source(id=n, head=head) for n in names if n.isupper()),
+        links=tuple(
+            wds.Link(id=r, start=r.split("-")[0], end=r.split("-")[1], length=500.0) for r in routes.split()
+        ),
+    )
+    limits = wds.Limits(min_pressure=min_pressure)
+    asked = wds.Requirements(layout=wds.Layout(layout), limits=limits, **requirements)
+    return wds.Project(name="Town", network=network, catalogue=catalogue(), requirements=asked)
+
+
+def changed(project, name, **changes):
+    """The project with one node or link changed."""
+    parts = {
+        part: tuple(
+            replace(item, **changes) if item.id == name else item for item in getattr(project.network, part)
+        )
+        for part in ("junctions", "sources", "links")
+    }
+    return replace(project, network=replace(project.network, **parts))
+
+
+def design(routes, millimetres=200):
+    return wds.Design(diameters=dict.fromkeys(routes.split(), millimetres / 1000))
+
+
+def random_project(seed, junctions, extra_links, formula=wds.HeadLoss.HAZEN_WILLIAMS, **requirements):
+    """A connected base graph with bare corners, parallel links, minor losses and up to three sources."""
+    dice = random.Random(seed)
+    sources = [wds.Source(id=f"S{i}", head=dice.uniform(70, 80)) for i in range(dice.randint(1, 3))]
+    nodes = [
+        wds.Junction(
+            id=f"j{i}",
+            elevation=dice.uniform(0, 20),
+            demands=(wds.Demand(flow=dice.uniform(0.01, 0.1) / junctions),)
+            if i == 0 or dice.random() < 0.8
+            else (),
+        )
+        for i in range(junctions)
+    ]
+    ids = [node.id for node in (*sources, *nodes)]
+    pairs = [(dice.choice(ids[max(i - 6, 0) : i]), ids[i]) for i in range(1, len(ids))]
+    pairs += [dice.sample(ids, 2) for _ in range(extra_links)]
+    links = tuple(
+        wds.Link(
+            id=f"p{i}", start=a, end=b, length=dice.uniform(50, 600), minor_loss=dice.choice([0, 0, 3.0])
+        )
+        for i, (a, b) in enumerate(dice.sample(pair, 2) for pair in pairs)
+    )
+    return wds.Project(
+        network=wds.Network(junctions=tuple(nodes), sources=tuple(sources), links=links, head_loss=formula),
+        catalogue=catalogue(formula=formula),
+        requirements=wds.Requirements(**{"limits": wds.Limits(min_pressure=15.0), **requirements}),
+        units=wds.Units(flow_unit=dice.choice(list(wds.FlowUnit))),
+    )
+
+
+def random_design(seed, project, share_built):
+    dice = random.Random(seed)
+    built = [link for link in project.network.links if dice.random() < share_built]
+    return wds.Design(diameters={link.id: dice.choice(project.catalogue).diameter for link in built})
+
+
+def epanet_heads(path, scratch, hour=0):
+    """Heads in the file's own units, through wntr's wrapper, which shares no code with ours."""
+    engine = ENepanet()
+    engine.ENopen(str(path), str(scratch / "check.rpt"), "")
+    engine.ENopenH()
+    engine.ENinitH(0)
+    while engine.ENrunH() < hour * 3600:
+        assert engine.ENnextH()
+    count = engine.ENgetcount(EN.NODECOUNT)
+    heads = {engine.ENgetnodeid(i): engine.ENgetnodevalue(i, EN.HEAD) for i in range(1, count + 1)}
+    engine.ENcloseH()
+    engine.ENclose()
+    return heads

@@ -1,0 +1,34 @@
+import os
+import threading
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(os.environ.get("WDSDESIGNER_DATA", Path(__file__).resolve().parents[2] / "shared"))
+    if not folder.is_dir():
+        pytest.skip(f"third-party data is not in {folder}; set WDSDESIGNER_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled():
+    from wdsdesigner.search.warm_up import warm_up
+
+    warm_up()
+
+
+@pytest.fixture(autouse=True)
+def no_leaked_threads():
+    yield
+    assert not [t.name for t in threading.enumerate() if t.name.startswith(("solver", "background"))]
