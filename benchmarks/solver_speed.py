@@ -15,6 +15,7 @@ from wdsdesigner.hydraulics.kernels.jit import Array
 from wdsdesigner.hydraulics.solver import CompiledSolver
 from wdsdesigner.model.project import Project, RunSettings
 from wdsdesigner.search.paper import PaperSearch
+from wdsdesigner.search.warm_up import warm_up
 
 # Generations run, every how many one is kept, and the target per core.
 _CASES = {
@@ -42,15 +43,19 @@ def _seconds(work: Callable[[], object]) -> float:
 def _measure(name: str, project: Project, designs: Array, target: int | None) -> None:
     with CompiledSolver(project) as one, CompiledSolver(project, threads=2) as two:
         epanet = ToolkitScorer(one)
-        many = np.tile(designs, (4, 1))
+        repeats = round(
+            _seconds(lambda: [epanet.solve(d) for d in designs]) / _seconds(lambda: one.score(designs))
+        )
+        # Ours goes through the designs several times, so that all timings are about equally long.
+        many = np.tile(designs, (repeats, 1))
         best = np.full(4, math.inf)
         for _ in range(_ROUNDS):  # in turns, so that a busy moment falls on all alike
             epanet.seconds_solving = 0.0
             times = [
                 _seconds(lambda: [epanet.solve(design) for design in designs]),
                 epanet.seconds_solving,
-                _seconds(lambda: one.score(many)) / 4,
-                _seconds(lambda: two.score(many)) / 4,
+                _seconds(lambda: one.score(many)) / repeats,
+                _seconds(lambda: two.score(many)) / repeats,
             ]
             best = np.minimum(best, times)
         epanet.model.close()
@@ -60,6 +65,7 @@ def _measure(name: str, project: Project, designs: Array, target: int | None) ->
 
 
 def main() -> None:
+    warm_up()
     print_heading(
         "Problem", "Designs", "Toolkit, per s", "Ours, per s", "Ratio", "Target",
         "Ratio to EPANET's solve alone", "Two threads over one",

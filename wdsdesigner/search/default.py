@@ -1,22 +1,26 @@
 """The default method: a population under NSGA-II's survival, whose offspring come from local search."""
 
-from typing import Any
+from functools import partial
 
 import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
+from wdsdesigner.hydraulics.kernels.arrays import OPTION, SCORE
 from wdsdesigner.hydraulics.kernels.jit import Array
 from wdsdesigner.hydraulics.solver import CompiledSolver
 from wdsdesigner.model.project import RunSettings
-from wdsdesigner.search.objectives import NormalisedSurvival, Scored, distinct, joined, objectives
+from wdsdesigner.search.objectives import NormalisedSurvival, Scored, distinct, joined, objectives, stretched
 from wdsdesigner.search.space import conform, design_space
-from wdsdesigner.search.walker import SLICE, P, Walker, Work
+from wdsdesigner.search.walker import SLICE, Job, Walker
 
 _WALKERS = 4  # fixed, so that the result does not depend on the number of threads
+_WORK_PER_GENERATION = 2.5 * SLICE
 _POPULATION = 80
 _NEAR_MISSES = 6
+_FIRST_JOB = 300.0  # work for each designed link
+_GROWTH = 1.7
 
 
 class DefaultSearch:
@@ -25,12 +29,9 @@ class DefaultSearch:
         self._trade_off = settings.trade_off is not None
         self._random = np.random.default_rng(settings.seed)
         self._walkers = [Walker(solver, self._space, random) for random in self._random.spawn(_WALKERS)]
-        self._jobs = dict.fromkeys(self._walkers, 0)
-        self._population = Scored(
-            np.zeros((0, len(solver.nothing_built)), np.uint8), solver.score(np.zeros((0, 0)))
-        )
+        self._jobs_begun = [0] * _WALKERS
+        self._population = Scored(np.zeros((0, len(solver.nothing_built)), OPTION), np.zeros(0, SCORE))
         self._bred = 0
-        self._generation = 0
 
     @property
     def evaluations(self) -> int:
@@ -40,80 +41,82 @@ class DefaultSearch:
         return self._population
 
     def step(self, most_evaluations: int) -> Scored:
-        """One generation: a few plain offspring, and a stretch of each walker's search."""
-        designs = self._breed()[:most_evaluations]
+        """One generation: some plain offspring, and a stretch of each walker's search."""
+        begun = self._bred > 0
+        designs = (self._breed() if begun else self._first_designs())[:most_evaluations]
         self._bred += len(designs)
-        found = [Scored(designs, self._solver.score(designs, self._trade_off))]
-        if self._generation:
-            left = most_evaluations - len(designs)
-            yields: dict[int, list[Scored]] = {}
+        found: list[list[Scored]] = [[] for _ in self._walkers]
 
-            def walk(index: int) -> None:
-                share = (left + index) // _WALKERS
-                yields[index] = self._walkers[index].work(P.get("gen", 2.5) * SLICE, share, self._next_job)
+        def walk(index: int) -> None:
+            share = (most_evaluations - len(designs) + index) // _WALKERS
+            found[index] = self._walkers[index].work(
+                _WORK_PER_GENERATION, share, partial(self._next_job, index)
+            )
 
-            self._solver.in_parallel(walk, range(_WALKERS))
-            found += [scored for index in range(_WALKERS) for scored in yields[index]]
-        self._generation += 1
-        offspring = joined(*found)
+        self._solver.in_parallel(walk, range(_WALKERS) if begun else ())
+        offspring = joined(Scored(designs, self._solver.score(designs)), *(s for some in found for s in some))
         if self._trade_off:
             offspring = Scored(offspring.designs, self._solver.score(offspring.designs, resilience=True))
         self._population = self._survivors(joined(self._population, offspring))
         return offspring
 
-    def _next_job(self, walker: Walker) -> Work:
-        """Jobs grow longer, so that an answer comes early and a long run is not wasted on short tries."""
-        number, index = self._jobs[walker], self._walkers.index(walker)
-        self._jobs[walker] += 1
-        amount = (
-            min(P["first"] * P["grow"] ** number, P["cap"])
-            * len(self._space.designed)
-            * min(walker.solve_work, 10)
-        )
-        scores = self._population.scores
+    def _next_job(self, index: int) -> Job:
+        """Jobs grow longer, so that an answer comes early and a long run is not wasted on short tries.
+
+        In turn, a walker starts from the best design, a new tree, a near miss, and another new tree.
+        """
+        walker, number = self._walkers[index], self._jobs_begun[index]
+        self._jobs_begun[index] += 1
+        amount = _FIRST_JOB * _GROWTH**number * len(self._space.designed)
+        designs, scores = self._population
         ranked = np.lexsort((scores["cost"], scores["infeasibility"]))
-        if number == 0 and index == 0 and (self._start is not None or amount < 10 * SLICE):
+        turn = (number + index) % 4
+        if number == 0 and index == 0:
+            # Cutting the largest pipes down to size takes too long on a large network.
+            if self._start is not None or amount < 10 * SLICE:
+                return walker.from_design(
+                    designs[ranked[0]] if self._start is None else self._start, amount, 0.0
+                )
+        elif turn == 0:
             return walker.from_design(
-                self._population.designs[ranked[0]] if self._start is None else self._start, amount, 0.0
+                designs[ranked[0]], amount * (0.3 if walker.tree_was_feasible else 1), 0.5
             )
-        kind = (number + index) % 4
-        if number == 0 or kind % 2 or (walker.tree_was_feasible and kind):
-            share = 0.85 if walker.tree_was_feasible else P["share"]
-            return walker.from_tree(share * amount, (1 - share) * amount, True, (number + index) % 3 / 2)
-        parent = ranked[0] if kind == 0 else ranked[number // 4 % min(_NEAR_MISSES, len(ranked))]
-        return walker.from_design(
-            self._population.designs[parent],
-            amount * (0.3 if walker.tree_was_feasible else 1),
-            0.5 if kind == 0 else 1.0,
-        )
+        elif turn == 2 and number and not walker.tree_was_feasible:
+            return walker.from_design(
+                designs[ranked[number // 4 % min(_NEAR_MISSES, len(ranked))]], amount, 1.0
+            )
+        # Where a bare tree is feasible, trees are the right model and get most of the work.
+        share = 0.85 if walker.tree_was_feasible else 0.35
+        return walker.from_tree(share * amount, (1 - share) * amount, (number + index) % 3 / 2)
+
+    def _first_designs(self) -> Array:
+        """From every link at its largest, which is often feasible at once, down to nothing."""
+        sizes = np.linspace(self._space.choices["largest"], 0, 8).round()
+        return conform(self._space, sizes if self._start is None else np.vstack([self._start, sizes]))
 
     def _breed(self) -> Array:
         """Plain offspring, which fill the front between the walkers' designs and no pipes at all."""
-        choices, random = self._space.choices, self._random
-        if not self._generation:
-            sizes = np.linspace(choices["largest"], 0, 8).round()
-            return conform(self._space, sizes if self._start is None else np.vstack([self._start, sizes]))
-        work = SLICE * (20 if self._trade_off else 0.5)
-        count = int(np.clip(work / self._walkers[0].solve_work, 4, 200 if self._trade_off else 100))
-        parents = self._population.designs
+        random, parents = self._random, self._population.designs
+        affordable = SLICE * (10 if self._trade_off else 0.5) / self._walkers[0].work_per_solve
+        count, links = int(np.clip(affordable, 4, 400 if self._trade_off else 100)), parents.shape[1]
         first, second = (
             parents[random.integers(len(parents), size=count)].astype(np.int16) for _ in range(2)
         )
-        links = first.shape[1]
         rates = np.exp(random.uniform(np.log(1 / links), np.log(0.3 + 1 / links), (count, 1)))
-        crossed = np.where(
-            random.random(first.shape) < rates * random.integers(2, size=(count, 1)), second, first
-        )
+        crossing = random.random(first.shape) < rates * random.integers(2, size=(count, 1))
+        crossed = np.where(crossing, second, first)
         changes = (random.random(first.shape) < rates) * random.choice([-1, -1, 1], (count, 1))
         return conform(self._space, crossed + changes * (crossed > 0))
 
     def _survivors(self, everyone: Scored) -> Scored:
         values = objectives(everyone.scores, self._trade_off)
-        values[:, 1] = np.arcsinh(values[:, 1] / 0.1)  # the same ranks, but more room for near misses
+        values[:, 1] = stretched(values[:, 1])
         rows = distinct(values)
-        individuals = Population([Individual(raw=values[row]) for row in rows])
-        size = 2 * _POPULATION if self._trade_off else _POPULATION
-        kept: Any = NormalisedSurvival().do(
-            Problem(), individuals, n_survive=size, random_state=self._random, return_indices=True
+        kept = NormalisedSurvival().do(
+            Problem(),
+            Population([Individual(raw=values[row]) for row in rows]),
+            n_survive=_POPULATION * (2 if self._trade_off else 1),
+            random_state=self._random,
+            return_indices=True,
         )
         return everyone.take(rows[kept])

@@ -27,7 +27,8 @@ def joined(*parts: Scored) -> Scored:
 class Search(Protocol):
     """A method of search. Its course depends on its seed alone, not on time or threads."""
 
-    evaluations: int
+    @property
+    def evaluations(self) -> int: ...
 
     def step(self, most_evaluations: int) -> Scored:
         """Do a short piece of work, and return the designs that it yielded."""
@@ -49,6 +50,11 @@ def normalised(values: Array) -> Array:
     least = values.min(axis=0)
     spread = values.max(axis=0) - least
     return (values - least) / np.where(spread > 0, spread, 1)
+
+
+def stretched(second: Array) -> Array:
+    """The same order, but with room near zero, so that crowding keeps the near misses."""
+    return np.arcsinh(second / 0.1)
 
 
 def distinct(values: Array) -> Array:

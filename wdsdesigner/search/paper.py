@@ -88,7 +88,7 @@ def _tournaments(values: Array, crowding: Array, count: int, random: np.random.G
     first_holds = (values[first] <= values[second]).all(axis=1)
     second_holds = (values[second] <= values[first]).all(axis=1)
     first_wins = np.where(first_holds != second_holds, first_holds, crowding[first] >= crowding[second])
-    return np.where(first_wins, first, second)
+    return np.asarray(np.where(first_wins, first, second))
 
 
 class _Breeding(InfillCriterion):

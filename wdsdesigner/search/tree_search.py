@@ -46,10 +46,9 @@ class TreeSearch:
         self._tree.random[0] = random.integers(2**63)
         self._owners = np.repeat(np.arange(count), np.diff(self._graph.first_neighbour))
         self.depth = 1.0  # the mean number of links from a junction to its source
-        self.is_planted = False
 
     def _closing_costs(self) -> Array:
-        """For each junction that needs two paths, the cheapest pipe that could give a dead end its second."""
+        """For each junction that needs two paths, the mean cost of a smallest pipe from it."""
         links, choices = self._graph.neighbours["link"], self._space.choices
         costs = self._loads.pipes["cost"][links, choices["smallest"][links]] * (choices["idle"][links] == 0)
         total = np.bincount(self._owners, costs, len(self._tree.loads))
@@ -75,7 +74,7 @@ class TreeSearch:
         outwards, depths = fed[np.argsort(distances[fed])], [0] * count
         for node, parent in zip(outwards.tolist(), parents[outwards].tolist(), strict=True):
             depths[node] = depths[parent] + 1
-        self.depth, self.is_planted = max(sum(depths) / count, 1.0), True
+        self.depth = max(sum(depths) / count, 1.0)
         self._anneal(outwards[::-1].copy(), 0, 0.0)
 
     def anneal(self, moves: int, heat: float) -> None:

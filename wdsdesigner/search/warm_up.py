@@ -34,7 +34,7 @@ def warm_up() -> None:
         solver.score(solver.nothing_built[None])
         walker = Walker(solver, design_space(solver), np.random.default_rng(0))
         # A looped design from a tree passes through every kernel.
-        walker.work(SLICE, 50, lambda same: same.from_tree(1.0, 1.0, True, 0.0))
+        walker.work(SLICE, 50, lambda: walker.from_tree(1.0, 1.0, 0.0))
     with contextlib.suppress(OSError):
         (cache_folder() / "complete").touch()
 

@@ -8,12 +8,17 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 import platformdirs
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Record = Any  # one element of a structured array
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for kernels. numba compiles a function again for each type of integer that it is given.
+integer: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+single: Callable[[Any], float] = np.float32  # type: ignore[assignment]
 
 # Without numba's runtime a kernel cannot allocate, and pays for no reference counting.
 _OPTIONS = {

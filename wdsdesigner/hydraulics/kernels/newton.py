@@ -7,7 +7,6 @@ tree needs no iteration. What is left is each chord's imbalance: the fall of hea
 import math
 from typing import Any
 
-import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from wdsdesigner.hydraulics.kernels import sparse
@@ -22,7 +21,7 @@ from wdsdesigner.hydraulics.kernels.arrays import (
     Work,
 )
 from wdsdesigner.hydraulics.kernels.head_loss import head_loss
-from wdsdesigner.hydraulics.kernels.jit import Array, kernel
+from wdsdesigner.hydraulics.kernels.jit import Array, integer, kernel
 from wdsdesigner.hydraulics.kernels.topology import span
 
 MOST_ITERATIONS = 60
@@ -82,8 +81,8 @@ def _list_terms(branches: Array, ends: Any, terms: Array) -> int:
         if count + _WIDTH * _WIDTH > len(terms):
             return -1
         # A branch lies in the loops whose chord has just one end below it.
-        rows = np.int64(branch.cut_starts ^ branch.cut_ends)
-        starts = np.int64(branch.cut_starts)
+        rows = integer(branch.cut_starts ^ branch.cut_ends)
+        starts = integer(branch.cut_starts)
         while rows:
             row, columns = trailing_zeros(rows), rows
             while columns:

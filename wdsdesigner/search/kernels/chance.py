@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from wdsdesigner.hydraulics.kernels.jit import Array, kernel
+from wdsdesigner.hydraulics.kernels.jit import Array, integer, kernel
 
 
 @kernel
 def uniform(state: Array) -> float:
     """In (0, 1), from the high bits of Knuth's 64-bit linear congruential generator."""
     state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return (np.int64(state[0] >> np.uint64(24)) + 0.5) * 2.0**-40
+    return (integer(state[0] >> np.uint64(24)) + 0.5) * 2.0**-40
 
 
 @kernel

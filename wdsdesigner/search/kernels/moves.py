@@ -1,9 +1,7 @@
 """Kicks that change a design's sizes or its layout, and the mending of supply paths after them."""
 
-import numpy as np
-
 from wdsdesigner.hydraulics.kernels.arrays import Graph, Loads, Work
-from wdsdesigner.hydraulics.kernels.jit import Array, entry_point, kernel
+from wdsdesigner.hydraulics.kernels.jit import Array, entry_point, integer, kernel
 from wdsdesigner.hydraulics.kernels.topology import count_paths
 from wdsdesigner.search.kernels.arrays import MOST_KICKS, SPARE_LINKS, TRIAL, Walk
 from wdsdesigner.search.kernels.chance import pick, uniform
@@ -31,7 +29,7 @@ def _opening_size(choices: Array, options: Array, link: int) -> int:
     mate = choices[link].mate
     while mate != link and not options[mate]:
         mate = choices[mate].mate
-    return np.int64(choices[link].smallest if mate == link else options[mate])
+    return integer(choices[link].smallest if mate == link else options[mate])
 
 
 @kernel
@@ -42,7 +40,7 @@ def main_feed(graph: Graph, flow: Array, node: int) -> tuple[int, int]:
         way = graph.neighbours[index]
         inflow = flow[way.link] if graph.links[way.link].end == node else -flow[way.link]
         if inflow > most and node < graph.junctions:
-            most, link, feeder = inflow, np.int64(way.link), np.int64(way.node)
+            most, link, feeder = inflow, integer(way.link), integer(way.node)
     return link, feeder
 
 
@@ -58,7 +56,7 @@ def _note(walk: Walk, link: int) -> None:
 def _reroute(graph: Graph, choices: Array, walk: Walk, link: int) -> None:
     """Make a link the main feed of one of its ends, cut the old feed, and widen the new way at once."""
     options, flow, random = walk.designs[TRIAL], walk.flows[0], walk.random
-    node, feeder = np.int64(graph.links[link].start), np.int64(graph.links[link].end)
+    node, feeder = integer(graph.links[link].start), integer(graph.links[link].end)
     if uniform(random) < 0.5:
         node, feeder = feeder, node
     cut, above = main_feed(graph, flow, node)
@@ -76,7 +74,7 @@ def _reroute(graph: Graph, choices: Array, walk: Walk, link: int) -> None:
         turned, cut, above = turned + 1, higher, next_above
     size = max(min(options[cut], choices[link].largest) - pick(random, 2), 1)
     for index in range(turned):
-        set_option(choices, options, np.int64(walk.queue[index]), size)
+        set_option(choices, options, integer(walk.queue[index]), size)
     _note(walk, link)
     for _ in range(graph.junctions):
         if link < 0:
@@ -84,7 +82,7 @@ def _reroute(graph: Graph, choices: Array, walk: Walk, link: int) -> None:
         if options[link] < size:
             set_option(choices, options, link, max(size, choices[link].smallest))
         link, feeder = main_feed(graph, flow, feeder)
-    set_option(choices, options, cut, np.int64(choices[cut].smallest) * pick(random, 2))
+    set_option(choices, options, cut, integer(choices[cut].smallest) * pick(random, 2))
     _note(walk, cut)
 
 
@@ -95,7 +93,7 @@ def kick(graph: Graph, choices: Array, walk: Walk, link: int) -> None:
     if dice < 0.4:
         _reroute(graph, choices, walk, link)
         return
-    option = np.int64(options[link])
+    option = integer(options[link])
     stride = 1 + int(uniform(walk.random) ** 3 * 4)
     if option == 0:
         option = _opening_size(choices, options, link)
@@ -116,9 +114,9 @@ def nearby(graph: Graph, walk: Walk, link: int) -> int:
     """A link that shares a node with this one, or with one that does."""
     for _ in range(1 + pick(walk.random, 3)):
         node = graph.links[link].start if uniform(walk.random) < 0.5 else graph.links[link].end
-        first, stop = np.int64(graph.first_neighbour[node]), np.int64(graph.first_neighbour[node + 1])
+        first, stop = integer(graph.first_neighbour[node]), integer(graph.first_neighbour[node + 1])
         if stop > first:
-            link = np.int64(graph.neighbours[first + pick(walk.random, stop - first)].link)
+            link = integer(graph.neighbours[first + pick(walk.random, stop - first)].link)
     return link
 
 
@@ -158,7 +156,7 @@ def mend_paths(graph: Graph, loads: Loads, choices: Array, work: Work, walk: Wal
         done += 1
         for index in range(graph.first_neighbour[node], graph.first_neighbour[node + 1]):
             way = graph.neighbours[index]
-            link = np.int64(way.link)
+            link = integer(way.link)
             if options[link] or walk.link_marks[link] == tally.stamp or found == SPARE_LINKS:
                 continue
             options[link] = _opening_size(choices, options, link)

@@ -2,10 +2,8 @@
 
 import math
 
-import numpy as np
-
 from wdsdesigner.hydraulics.kernels.arrays import Graph, Loads, Work
-from wdsdesigner.hydraulics.kernels.jit import Array, kernel
+from wdsdesigner.hydraulics.kernels.jit import Array, integer, kernel, single
 from wdsdesigner.hydraulics.kernels.topology import count_paths
 from wdsdesigner.search.kernels.arrays import DOWN, NONE, TRIAL, UP, WIDTH, Model, Walk
 from wdsdesigner.search.kernels.chance import uniform
@@ -19,8 +17,8 @@ _MOST_STEPS = 4 * WIDTH
 @kernel
 def _plan(loads: Loads, choices: Array, model: Model, options: Array, column: int) -> None:
     """Work out a column's step up and its step down from where it stands."""
-    link = np.int64(model.links[column])
-    choice, option, pipes = choices[link], np.int64(options[link]), loads.pipes[link]
+    link = integer(model.links[column])
+    choice, option, pipes = choices[link], integer(options[link]), loads.pipes[link]
     up, down = max(option + 1, choice.smallest), option - 1
     while down >= choice.smallest and pipes[down].cost >= pipes[option].cost > 0:
         down -= 1
@@ -47,7 +45,7 @@ def _plan(loads: Loads, choices: Array, model: Model, options: Array, column: in
 
 @kernel
 def _take(loads: Loads, choices: Array, model: Model, options: Array, way: int, column: int) -> None:
-    set_option(choices, options, np.int64(model.links[column]), np.int64(model.steps[way, column].option))
+    set_option(choices, options, integer(model.links[column]), integer(model.steps[way, column].option))
     for case in range(len(loads.cases)):
         state, injection = model.linearised[case, column], model.injections[way, case, column]
         state.injection, state.excess = state.injection + injection, model.excesses[way, case, column]
@@ -62,7 +60,7 @@ def _take(loads: Loads, choices: Array, model: Model, options: Array, way: int, 
 @kernel
 def _weigh_gains(model: Model, way: int, columns: int) -> tuple[float, float]:
     """Put into `totals` how much each step would cut the shortfall. Returns the shortfall, low and other."""
-    totals, low, other, zero = model.totals, 0.0, 0.0, np.float32(0.0)
+    totals, low, other, zero = model.totals, 0.0, 0.0, single(0.0)
     for column in range(WIDTH):
         totals[column] = 0.0
     for case in range(len(model.margins)):
@@ -89,14 +87,14 @@ def _weigh_gains(model: Model, way: int, columns: int) -> tuple[float, float]:
 @kernel
 def _weigh_use(model: Model, columns: int) -> None:
     """Put into `totals` the greatest share of any junction's margin that each step down would use."""
-    totals, tiny = model.totals, np.float32(1e-7)
+    totals, tiny = model.totals, single(1e-7)
     for column in range(WIDTH):
         totals[column] = 0.0
     for case in range(len(model.margins)):
         injections = model.injections[DOWN, case]
         for row in range(model.margins.shape[1]):
-            falling = np.float32(-1.0) / max(model.margins[case, row, 0], tiny)
-            rising = np.float32(1.0) / max(model.margins[case, row, 1], tiny)
+            falling = single(-1.0) / max(model.margins[case, row, 0], tiny)
+            rising = single(1.0) / max(model.margins[case, row, 1], tiny)
             rises = model.rises[case, row]
             for column in range(WIDTH):
                 rise = injections[column] * rises[column]
@@ -116,7 +114,7 @@ def resize(
     With `hold`, the kicked links stay as they are, since undoing the kick is often the greediest step.
     """
     options, tally = walk.designs[TRIAL], walk.tally[0]
-    columns = np.int64(tally.columns)
+    columns = integer(tally.columns)
     for column in range(columns):
         link = model.links[column]
         for case in range(len(loads.cases)):

@@ -7,12 +7,10 @@ against the link, an "injection". This is exact in a tree, and close in a loop e
 
 import math
 
-import numpy as np
-
 from wdsdesigner.hydraulics.kernels import sparse
 from wdsdesigner.hydraulics.kernels.arrays import Factor, Graph, Loads, Work
 from wdsdesigner.hydraulics.kernels.head_loss import head_loss
-from wdsdesigner.hydraulics.kernels.jit import Array, Record, kernel
+from wdsdesigner.hydraulics.kernels.jit import Array, Record, integer, kernel, single
 from wdsdesigner.search.kernels.arrays import WIDTH, Model
 
 _FAR = 1e9  # the margin of a junction that is not supplied, or has no maximum
@@ -26,17 +24,17 @@ def _substitute(factor: Factor, rises: Array) -> None:
     for row in range(rows):
         source = rises[row]
         for entry in range(factor.column_start[row], factor.column_start[row + 1]):
-            share, target = np.float32(factor.share[entry]), rises[factor.entry_row[entry]]
+            share, target = single(factor.share[entry]), rises[factor.entry_row[entry]]
             for column in range(WIDTH if share > 1e-12 else 0):
                 target[column] += share * source[column]
     for column in range(WIDTH):
         rises[rows, column] = 0.0
     for row in range(rows - 1, -1, -1):
-        inverse, target = np.float32(1 / factor.diagonal[row].pivot), rises[row]
+        inverse, target = single(1 / factor.diagonal[row].pivot), rises[row]
         for column in range(WIDTH):
             target[column] *= inverse
         for entry in range(factor.column_start[row], factor.column_start[row + 1]):
-            share, source = np.float32(factor.share[entry]), rises[factor.entry_row[entry]]
+            share, source = single(factor.share[entry]), rises[factor.entry_row[entry]]
             for column in range(WIDTH if share > 1e-12 else 0):
                 target[column] += share * source[column]
 
@@ -75,7 +73,7 @@ def linearise(
         # First force the flows, then measure the resistance that they meet. A group acts as one link.
         for measuring in range(2):
             for column in range(columns):
-                link = mate = np.int64(model.links[column])
+                link = mate = integer(model.links[column])
                 state = model.linearised[case, column]
                 fall = head[links[link].start] - head[links[link].end]
                 live = loads.passage[case, link] and not math.isnan(fall)

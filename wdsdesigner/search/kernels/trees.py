@@ -7,11 +7,9 @@ Links outside the tree are taken to carry nothing, and to stay at their idle opt
 
 import math
 
-import numpy as np
-
 from wdsdesigner.hydraulics.kernels.arrays import Graph, Loads
 from wdsdesigner.hydraulics.kernels.head_loss import head_loss
-from wdsdesigner.hydraulics.kernels.jit import Array, entry_point, kernel
+from wdsdesigner.hydraulics.kernels.jit import Array, entry_point, integer, kernel, single
 from wdsdesigner.search.kernels.arrays import GRID, NONE, Tree
 from wdsdesigner.search.kernels.chance import pick, uniform
 
@@ -36,7 +34,7 @@ def _gather(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) -
         if child.link == graph.neighbours[index].link and child.needed:
             me.flow, me.excess, me.needed = me.flow + child.flow, me.excess + child.excess, 1
             me.floor = max(me.floor, child.feed_floor)
-    start = np.float32(0.0 if me.needed else load.leaf_cost)
+    start = single(0.0 if me.needed else load.leaf_cost)
     for cell in range(GRID):
         below[cell] = start
     for index in range(first, stop):
@@ -44,7 +42,7 @@ def _gather(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) -
         child = tree.nodes[other]
         if child.link == graph.neighbours[index].link and child.needed:
             offset = min((me.floor - child.feed_floor) / tree.step, GRID - 1.0)
-            table, part = tree.tables[other, child.table, int(offset) :], np.float32(offset - int(offset))
+            table, part = tree.tables[other, child.table, int(offset) :], single(offset - int(offset))
             for cell in range(GRID):
                 below[cell] += table[cell] + part * (table[cell + 1] - table[cell])
     below[GRID] = below[GRID - 1]
@@ -77,8 +75,8 @@ def _price(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) ->
         if shift >= GRID - 1:
             continue
         skipped = math.ceil(shift)
-        part, target = np.float32(skipped - shift), table[skipped:]
-        cost = np.float32(loads.pipes[me.link, option].cost - loads.pipes[me.link, choice.idle].cost)
+        part, target = single(skipped - shift), table[skipped:]
+        cost = single(loads.pipes[me.link, option].cost - loads.pipes[me.link, choice.idle].cost)
         for cell in range(GRID):  # past the grid this writes to padding, which the next loop overwrites
             total = cost + below[cell] + part * (below[cell + 1] - below[cell])
             target[cell] = total if total < target[cell] else target[cell]
@@ -120,9 +118,9 @@ def _rehang(graph: Graph, tree: Tree) -> int:
     node = pick(tree.random, junctions)
     if nodes[node].link == NONE:
         return -1
-    first = np.int64(graph.first_neighbour[node])
+    first = integer(graph.first_neighbour[node])
     way = graph.neighbours[first + pick(tree.random, graph.first_neighbour[node + 1] - first)]
-    feeder, link = np.int64(way.node), np.int64(way.link)
+    feeder, link = integer(way.node), integer(way.link)
     if link == nodes[node].link or link == nodes[feeder].link:
         return -1
     top = node
@@ -138,7 +136,7 @@ def _rehang(graph: Graph, tree: Tree) -> int:
     while feeder != top:
         me = nodes[node]
         _touch(tree, node)
-        next_node, next_link = np.int64(me.parent), np.int64(me.link)
+        next_node, next_link = integer(me.parent), integer(me.link)
         me.parent, me.link = feeder, link
         feeder, node, link = node, next_node, next_link
     return top
@@ -148,12 +146,12 @@ def _rehang(graph: Graph, tree: Tree) -> int:
 def _reprice(graph: Graph, loads: Loads, choices: Array, tree: Tree, top: int) -> None:
     """Price the new path up to where it meets the old one, and then the old one to its source."""
     nodes, tally, junctions = tree.nodes, tree.tally[0], graph.junctions
-    turned = np.int64(tally.touched)
-    node = np.int64(tally.former_parent)
+    turned = integer(tally.touched)
+    node = integer(tally.former_parent)
     while node < junctions:
         _touch(tree, node)
         node = nodes[node].parent
-    old_path_end = np.int64(tally.touched)
+    old_path_end = integer(tally.touched)
     for _ in range(turned):
         top = nodes[top].parent
     while top < junctions and nodes[top].stamp != tally.stamp:
@@ -161,11 +159,11 @@ def _reprice(graph: Graph, loads: Loads, choices: Array, tree: Tree, top: int) -
         top = nodes[top].parent
     for first, stop, way in (
         (turned - 1, -1, -1),
-        (old_path_end, np.int64(tally.touched), 1),
+        (old_path_end, integer(tally.touched), 1),
         (turned, old_path_end, 1),
     ):
         for index in range(first, stop, way):
-            _price(graph, loads, choices, tree, np.int64(tree.touched[index]))
+            _price(graph, loads, choices, tree, integer(tree.touched[index]))
 
 
 @entry_point
@@ -208,7 +206,7 @@ def size_tree(graph: Graph, loads: Loads, choices: Array, tree: Tree, heads: Arr
         parent = queue[done]
         done += 1
         for index in range(graph.first_neighbour[parent], graph.first_neighbour[parent + 1]):
-            node, link = np.int64(graph.neighbours[index].node), graph.neighbours[index].link
+            node, link = integer(graph.neighbours[index].node), graph.neighbours[index].link
             me = tree.nodes[node]
             if me.link != link or not me.needed:
                 continue

@@ -2,10 +2,8 @@
 
 import math
 
-import numpy as np
-
 from wdsdesigner.hydraulics.kernels.arrays import Factor, Graph, Loads, Work
-from wdsdesigner.hydraulics.kernels.jit import Array, Record, entry_point, kernel
+from wdsdesigner.hydraulics.kernels.jit import Array, Record, entry_point, integer, kernel
 from wdsdesigner.hydraulics.kernels.scoring import score_design
 from wdsdesigner.search.kernels.arrays import BEST, CURRENT, MET, TRIAL, Model, Walk
 from wdsdesigner.search.kernels.chance import pick, uniform
@@ -59,7 +57,7 @@ def walk_on(
         _copy(walk.designs[CURRENT], options)
         for case in range(len(walk.flows)):
             _copy(walk.flows[case], work.flow[case])
-        tally.kicks, link = 0, np.int64(designed[pick(random, len(designed))])
+        tally.kicks, link = 0, integer(designed[pick(random, len(designed))])
         if not fresh and (current.infeasibility == 0 or uniform(random) < 0.5):
             kick(graph, choices, walk, link)
             while uniform(random) < _ANOTHER_KICK:
@@ -83,7 +81,7 @@ def walk_on(
             if not evaluations or round_ == _MOST_ROUNDS - 1 or (score.paths and not bar_infeasibility):
                 break
             choose_window(graph, loads, choices, designed, work, walk, model.links)
-            linearise(graph, loads, choices, factor, work, model, options, np.int64(tally.columns))
+            linearise(graph, loads, choices, factor, work, model, options, integer(tally.columns))
             steps, price = resize(graph, loads, choices, work, walk, model, round_ == 0)
             if round_ and not steps:
                 break

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wdsdesigner.hydraulics.kernels.arrays import Graph, Loads, Work
-from wdsdesigner.hydraulics.kernels.jit import Array, kernel
+from wdsdesigner.hydraulics.kernels.jit import Array, integer, kernel
 from wdsdesigner.search.kernels.arrays import TRIAL, WIDTH, Walk
 from wdsdesigner.search.kernels.chance import pick, uniform
 from wdsdesigner.search.kernels.moves import main_feed
@@ -18,7 +18,7 @@ def _include(choices: Array, walk: Walk, flow: Array, columns: Array, link: int)
     if tally.columns == WIDTH or not choices[link].designed or walk.link_marks[link] == tally.stamp:
         return
     walk.link_marks[link] = tally.stamp
-    leader, mate = link, np.int64(choices[link].mate)
+    leader, mate = link, integer(choices[link].mate)
     while mate != link:
         walk.link_marks[mate] = tally.stamp
         if options[mate] and (not options[leader] or abs(flow[mate]) > abs(flow[leader])):
@@ -51,7 +51,7 @@ def choose_window(
     tally.stamp, tally.columns = tally.stamp + 1, 0
     if len(designed) <= WIDTH:
         for link in designed:
-            _include(choices, walk, work.flow[0], columns, np.int64(link))
+            _include(choices, walk, work.flow[0], columns, integer(link))
         return
     worst, case = _worst_node(graph, loads, work, random)
     flow, count = work.flow[case], 0
@@ -63,9 +63,9 @@ def choose_window(
     for index in range(-1, tally.kicks):
         node = worst
         if index >= 0:
-            link = np.int64(walk.kicked[index])
+            link = integer(walk.kicked[index])
             _include(choices, walk, flow, columns, link)
-            node = np.int64(graph.links[link].start if flow[link] < 0 else graph.links[link].end)
+            node = integer(graph.links[link].start if flow[link] < 0 else graph.links[link].end)
         if node < 0:
             continue
         if walk.node_marks[node] != tally.stamp:
@@ -86,7 +86,7 @@ def choose_window(
         for index in range(graph.first_neighbour[node], graph.first_neighbour[node + 1]):
             way = graph.neighbours[index]
             if options[way.link] or uniform(random) < 0.2:
-                _include(choices, walk, flow, columns, np.int64(way.link))
+                _include(choices, walk, flow, columns, integer(way.link))
             if options[way.link] and walk.node_marks[way.node] != tally.stamp:
                 queue[count], walk.node_marks[way.node] = way.node, tally.stamp
                 count += 1
