@@ -6,7 +6,7 @@ python benchmarks/paper_rates.py --details  and with each open detail reversed i
 
 import argparse
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 
 from problems import print_heading, print_row, problem
@@ -56,10 +56,9 @@ def main() -> None:
             _, runs, reached, *costs = _PUBLISHED[name]
             print_row(name, "the paper", f"{reached} of {runs}", *(f"{cost:,}" for cost in costs))
             _report(pool, name, "ours", Details())
-            for field in fields(Details) if arguments.details else ():
-                _report(
-                    pool, name, f"ours, without `{field.name}`", replace(Details(), **{field.name: False})
-                )
+            for name_of_detail, usual in vars(Details()).items() if arguments.details else ():
+                reversed_one = replace(Details(), **{name_of_detail: not usual})
+                _report(pool, name, f"ours, with{'out' if usual else ''} `{name_of_detail}`", reversed_one)
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ class Details:
 
     gray_order: bool = True  # neighbouring sizes differ in one bit
     spare_codes_first: bool = True  # "no pipe" lies next to the smallest size, not the largest
-    start_with_no_pipes: bool = True
+    start_with_no_pipes: bool = False  # put the design of no pipes into the first population
     new_offspring_only: bool = True
 
 

@@ -8,10 +8,11 @@ from functools import cache
 
 import numpy as np
 
+from wdsdesigner.hydraulics.assessment import assess
 from wdsdesigner.hydraulics.kernels.jit import cache_folder
 from wdsdesigner.hydraulics.solver import CompiledSolver
 from wdsdesigner.model.network import Demand, Junction, Link, Network, Source
-from wdsdesigner.model.project import PipeSize, Project
+from wdsdesigner.model.project import Design, PipeSize, Project
 from wdsdesigner.search.space import design_space
 from wdsdesigner.search.walker import SLICE, Walker
 
@@ -31,7 +32,7 @@ def warm_up() -> None:
     )
     project = Project(network=network, catalogue=(PipeSize(diameter=0.1, cost=1.0, roughness=100.0),))
     with CompiledSolver(project) as solver:
-        solver.score(solver.nothing_built[None])
+        assess(solver, Design(diameters={"A": 0.1, "B": 0.1}))  # loads EPANET and networkx too
         walker = Walker(solver, design_space(solver), np.random.default_rng(0))
         # A looped design from a tree passes through every kernel.
         walker.work(SLICE, 50, lambda: walker.from_tree(1.0, 1.0, 0.0))
