@@ -1,4 +1,4 @@
-"""Installs the committed project outside the checkout, from a wheel and from git, and runs a sample in each."""
+"""Installs the project outside the checkout, from a wheel and from git, and runs a sample in each."""
 
 import json
 import os
@@ -12,9 +12,8 @@ from environment import ROOT
 _OPEN_THE_WINDOW = """
 from PySide6.QtWidgets import QApplication
 from wdsdesigner.gui.main_window import MainWindow
-from wdsdesigner.gui.theme import apply_theme, program_icon
+from wdsdesigner.gui.theme import program_icon
 app = QApplication([])
-apply_theme(app)
 window = MainWindow()
 window.files.open("network2")
 assert window.document.is_open and not program_icon().pixmap(32).isNull()
@@ -24,6 +23,7 @@ window.close()
 
 def _output(folder: Path, *command: object) -> str:
     environment = {**os.environ, "QT_QPA_PLATFORM": "offscreen", "WDSDESIGNER_CACHE": str(folder / "cache")}
+    environment["WDSDESIGNER_STATE"] = str(folder / "state")
     environment.pop("PYTHONPATH", None)
     return subprocess.check_output([str(word) for word in command], cwd=folder, env=environment, text=True)
 

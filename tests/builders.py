@@ -23,7 +23,7 @@ def catalogue(millimetres=(80, 100, 150, 200, 300), formula=wds.HeadLoss.HAZEN_W
 
 
 def town(routes, demands=None, layout="branched", min_pressure=20.0, head=60.0, **requirements):
-    """From routes such as 'S-a a-b'. Capitals are sources; junctions draw 5 L/s unless `demands` says otherwise."""
+    """From routes such as 'S-a a-b'. Capitals are sources; junctions draw 5 L/s by default."""
     names = list(dict.fromkeys(node for route in routes.split() for node in route.split("-")[:2]))
     flows = {name: (demands or {}).get(name, 5) / 1000 for name in names}
     network = wds.Network(

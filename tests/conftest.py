@@ -29,6 +29,20 @@ def compiled():
 
 
 @pytest.fixture(autouse=True)
+def own_state_folder(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("WDSDESIGNER_STATE", str(tmp_path_factory.mktemp("state")))
+
+
+@pytest.fixture
+def user(qtbot, monkeypatch, no_leaked_threads):
+    from window_user import User
+
+    user = User(qtbot, monkeypatch)
+    yield user
+    user.leave()
+
+
+@pytest.fixture(autouse=True)
 def no_leaked_threads():
     yield
     assert not [t.name for t in threading.enumerate() if t.name.startswith(("solver", "background"))]

@@ -66,7 +66,8 @@ def test_repeated_runs_print_the_statistics(run):
 @pytest.mark.parametrize("method", ["default", "paper"])
 def test_a_trade_off_keeps_dearer_designs_of_more_resilience(run, tmp_path, method):
     run(
-        f"optimize network1 --method {method} --trade-off network-resilience --evaluations 20000 --front f.csv"
+        f"optimize network1 --method {method} --trade-off network-resilience --evaluations 20000",
+        "--front=f.csv",
     )
     rows = [
         row

@@ -123,7 +123,7 @@ def test_what_would_change_the_heads_is_never_passed_over(tmp_path, extra, word)
     "text",
     [
         PRICES,
-        "\ufeffPrice list 2026\n\nRoughness;Diameter (mm);Cost (€/m)\n130;100;27,5 €\n;;\n140;300;1.240,5 €\n",
+        "\ufeffPrices 2026\n\nRoughness;Diameter (mm);Cost (€/m)\n130;100;27,5 €\n;;\n140;300;1.240,5 €\n",
         'Diameter [m]\tPrice per km\troughness\n0.3\t"1,240,500"\t140\n0.1\t27500\t130',
         'diameter_mm, cost_per_m, roughness\n100, $27.50, 130\n300,"$1,240.50",140,\n',
     ],

@@ -1,6 +1,7 @@
 """Reading and writing whole files, with errors that a user can act on."""
 
 import codecs
+import errno
 import os
 import re
 import shutil
@@ -30,8 +31,7 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def read_text(path: Path) -> tuple[str, list[str]]:
-    """The text of a file with plain line ends, and a notice if its encoding had to be guessed."""
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(_LARGEST_FILE + 1)
@@ -39,6 +39,12 @@ def read_text(path: Path) -> tuple[str, list[str]]:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from error
     if len(data) > _LARGEST_FILE:
         raise InputError(f"{path.name}: the file is over {_LARGEST_FILE // 10**6} MB.")
+    return data
+
+
+def read_text(path: Path) -> tuple[str, list[str]]:
+    """The text of a file with plain line ends, and a notice if its encoding had to be guessed."""
+    data = read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path.name}: this is a workbook or an archive, not text. Save tables as CSV.")
     notices = []
@@ -57,6 +63,8 @@ def write_text(path: Path, text: str) -> None:
     try:
         if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
             path.write_text(text, encoding="utf-8")
+        elif path.exists() and not os.access(path, os.W_OK):  # replacing it would succeed all the same
+            raise PermissionError(errno.EACCES, "the file is read-only")
         else:
             _replace(path.resolve(), text.encode("utf-8", "replace"))
     except OSError as error:

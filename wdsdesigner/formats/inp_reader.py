@@ -7,6 +7,7 @@ from pathlib import Path
 from wdsdesigner.formats.files import read_text
 from wdsdesigner.formats.inp_rows import Row, split_sections
 from wdsdesigner.model.checks import id_fault, network_faults
+from wdsdesigner.model.drawing import apparent_scale
 from wdsdesigner.model.errors import InputError, counted, named, raise_faults
 from wdsdesigner.model.loading import peak_time
 from wdsdesigner.model.network import (
@@ -309,7 +310,7 @@ def read_inp(path: Path) -> Project:
     return Project(
         name=path.stem,
         description="\n".join(row.raw for row in reader.sections["TITLE"]),
-        network=network,
+        network=replace(network, map_scale=apparent_scale(network)),
         requirements=Requirements(load_cases=(case,)),
         units=reader.units,
         notices=(*notices, *reader.notices),

@@ -2,23 +2,15 @@
 
 import csv
 import io
-import math
 import re
-import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 
-from wdsdesigner.formats.files import read_text
+from wdsdesigner.formats.numbers import decimal_mark, read_number
 from wdsdesigner.model.errors import InputError, named
 
 _SEPARATORS = ",;\t|"
-_CURRENCY_CODE = re.compile(r"^[A-Z]{3}(?=[\s\d])|(?<=[\s\d])[A-Z]{3}$|^R\$")
 _HEADER_WITHIN = 30
-_NUMBER = {
-    ".": re.compile(r"[-+]?([1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d*)(\.\d*)?(e[-+]?\d+)?", re.ASCII),
-    ",": re.compile(r"[-+]?([1-9]\d{0,2}(\.\d{3})+|\d*)(,\d*)?(e[-+]?\d+)?", re.ASCII),
-}
 
 
 @dataclass(frozen=True)
@@ -26,23 +18,6 @@ class Column:
     index: int
     header: str
     unit: str  # the last word of the header after the column's name, in lower case
-
-
-def _bare(cell: str) -> str:
-    """A number without its currency sign, or spaces and apostrophes between thousands."""
-    text = _CURRENCY_CODE.sub("", unicodedata.normalize("NFKC", cell))
-    text = "".join(c for c in text if unicodedata.category(c) != "Sc").strip()
-    return re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text).replace("−", "-").lower()
-
-
-def _value(text: str, decimal: str) -> float | None:
-    if not _NUMBER[decimal].fullmatch(text):
-        return None
-    try:
-        value = float(text.replace("." if decimal == "," else ",", "").replace(",", "."))
-    except ValueError:
-        return None
-    return value if math.isfinite(value) else None
 
 
 @dataclass
@@ -60,17 +35,10 @@ class Table:
     def number(self, cells: list[str], column: str) -> float | None:
         """The number in a cell, or None if it is empty."""
         cell = self.text(cells, column)
-        if not cell:
-            return None
-        values = {_value(_bare(cell), mark) for mark in self.decimal or _NUMBER} - {None}
-        if len(values) > 1:
-            raise InputError(
-                f'{column} "{cell}" could have a decimal mark or a thousands separator. '
-                "Write it without a thousands separator, or with one more decimal."
-            )
-        if not values:
-            raise InputError(f'{column} "{cell}" is not a number.')
-        return values.pop()
+        try:
+            return read_number(cell, self.decimal) if cell else None
+        except InputError as error:
+            raise InputError(f"{column} {error}") from error
 
     def unit_factor(self, column: str, factors: Mapping[str, float], symbol: str) -> float:
         """What the column's header says its unit is; with no unit there, the project's `symbol`."""
@@ -100,7 +68,7 @@ def _columns(cells: list[str], names: Mapping[str, str]) -> list[tuple[str, Colu
     return found
 
 
-def _split(text: str, separator: str, name: str) -> list[tuple[int, list[str]]]:
+def split_rows(text: str, separator: str, name: str) -> list[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         rows = [(reader.line_num, [cell.replace("\u200b", "").strip() for cell in cells]) for cells in reader]
@@ -110,22 +78,21 @@ def _split(text: str, separator: str, name: str) -> list[tuple[int, list[str]]]:
 
 
 def _decimal_mark(table: Table, numeric: Collection[str], separator: str) -> str:
-    """The mark that the table's unambiguous numbers use."""
-    cells = {_bare(table.text(cells, column)) for _, cells in table.rows for column in numeric}
-    readings = [[mark for mark in _NUMBER if _value(cell, mark) is not None] for cell in cells]
-    marks = {marks[0] for marks in readings if len(marks) == 1}
-    if len(marks) == 1:
-        return marks.pop()
-    return "." if separator == "," and not any("," in cell for cell in cells) else ""
+    cells = [table.text(cells, column) for _, cells in table.rows for column in numeric]
+    return decimal_mark(cells) or ("." if separator == "," and not any("," in cell for cell in cells) else "")
 
 
 def read_table(
-    path: Path, names: Mapping[str, str], required: Collection[str], numeric: Collection[str], example: str
+    name: str,
+    text: str,
+    names: Mapping[str, str],
+    required: Collection[str],
+    numeric: Collection[str],
+    example: str,
 ) -> Table:
     """Read a table whose columns are known by `names`, each a pattern for the first words of a header."""
-    text, notices = read_text(path)
     for separator in _SEPARATORS:
-        rows = _split(text, separator, path.name)
+        rows = split_rows(text, separator, name)
         for position, (line, header) in enumerate(rows[:_HEADER_WITHIN]):
             found = _columns(header, names)
             columns = dict(found)
@@ -134,13 +101,13 @@ def read_table(
             for column, first in found:
                 if first != columns[column]:
                     both = f'"{first.header}" and "{columns[column].header}"'
-                    raise InputError(f"{path.name}, row {line}: {both} could both be the {column}. Keep one.")
+                    raise InputError(f"{name}, row {line}: {both} could both be the {column}. Keep one.")
             body = [row for row in rows[position + 1 :] if row[1] != header and row[1][0][:2] != "# "]
-            table = Table(path.name, columns, body, notices)
+            table = Table(name, columns, body, [])
             _check_shape(table, header)
             table.decimal = _decimal_mark(table, numeric, separator)
             return table
-    raise InputError(f"{path.name}: no header row was found. It should read like {example}")
+    raise InputError(f"{name}: no header row was found. It should read like {example}")
 
 
 def _check_shape(table: Table, header: list[str]) -> None:

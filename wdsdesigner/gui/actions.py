@@ -1,40 +1,80 @@
 """Every command of the window, declared once."""
 
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu, QPushButton
+from PySide6.QtWidgets import QMainWindow, QMenu
 
-from wdsdesigner.gui.theme import icon
-
-Actions = dict[str, QAction]
+from wdsdesigner.gui.theme import colours, icon
 
 
 class _Command(NamedTuple):
     name: str
     text: str
     icon: str = ""
-    shortcut: str = ""
+    keys: str = ""  # with spaces between alternatives
     tip: str = ""
 
 
+class _Submenu(NamedTuple):
+    name: str
+    text: str
+    commands: tuple[_Command, ...] = ()
+
+
+TOOLS = (
+    _Command("select", "&Select and move", "cursor-default-outline", "V", "Select (Shift adds) and move"),
+    _Command("pan", "P&an", "hand-back-right-outline", "H", "Pan; also with the middle button or Space"),
+    _Command("source", "Add s&ource", "square-rounded", "R"),
+    _Command("junction", "Add &junction", "circle-outline", "J"),
+    _Command("link", "Draw &link", "vector-polyline", "L"),
+    _Command("split", "S&plit link", "content-cut", "X"),
+)
+ROLES = tuple(_Command(role, role.capitalize()) for role in ("candidate", "required", "existing", "excluded"))
+THEMES = (_Command("system", "Like the &desktop"), _Command("light", "&Light"), _Command("dark", "Dar&k"))
+_BACKDROP = (
+    _Command("backdrop", "&Choose image…"),
+    _Command("scale", "&Scale by two points"),
+    _Command("slide", "&Move"),
+    _Command("no_backdrop", "&Remove"),
+)
+
 # None stands for a separator.
-_MENUS: dict[str, list[_Command | None]] = {
+_MENUS: dict[str, list[_Command | _Submenu | None]] = {
     "&File": [
+        _Command("new", "&New", "file-outline", "Ctrl+N", "Start an empty project"),
         _Command("open", "&Open…", "folder-open-outline", "Ctrl+O", "Open a project or an EPANET file"),
+        _Submenu("recent", "Open &recent"),
+        _Submenu("samples", "Open sa&mple"),
         None,
         _Command("save", "&Save", "content-save-outline", "Ctrl+S", "Save the project"),
-        _Command("save_as", "Save &as…", shortcut="Ctrl+Shift+S"),
+        _Command("save_as", "Save &as…", keys="Ctrl+Shift+S"),
         None,
-        _Command("export", "&Export INP…", shortcut="Ctrl+E", tip="Write the selected design for EPANET"),
-        None,
-        _Command("quit", "&Quit", shortcut="Ctrl+Q"),
-    ],
-    "&Edit": [_Command("undo", "&Undo", "undo", "Ctrl+Z"), _Command("redo", "&Redo", "redo", "Ctrl+Shift+Z")],
-    "&Network": [
         _Command("catalogue", "Import &catalogue…", tip="Read sizes and prices from a CSV file"),
         _Command("limits", "Import junction &limits…", tip="Read pressure limits from a CSV file"),
-        _Command("candidates", "Choose can&didate links…", tip="Take the other links as existing pipes"),
+        _Command("export", "&Export INP…", keys="Ctrl+E", tip="Write the selected design for EPANET"),
+        None,
+        _Command("quit", "&Quit", keys="Ctrl+Q"),
+    ],
+    "&Edit": [
+        _Command("undo", "&Undo", "undo", "Ctrl+Z"),
+        _Command("redo", "&Redo", "redo", "Ctrl+Shift+Z Ctrl+Y"),
+        None,
+        _Command("delete", "&Delete", "trash-can-outline", "Del", "Delete what is selected"),
+        _Command("select_all", "Select &all", keys="Ctrl+A"),
+        _Command("find", "&Find by ID…", "magnify", "Ctrl+F"),
+    ],
+    "&Network": [
+        *TOOLS,
+        None,
+        _Command("propose", "Propose &candidate links…", "graph-outline", "P"),
+        _Submenu("roles", "&Role of the selected links", ROLES),
+        _Command("set_nodes", "Set a value for the selected j&unctions…"),
+        _Command("set_links", "Set a value for the selected l&inks…"),
+        _Command("candidates", "Choose candidates by I&D…", tip="Take the other links as existing pipes"),
+        None,
+        _Submenu("backdrops", "&Backdrop", _BACKDROP),
     ],
     "&Design": [
         _Command("run", "&Run", "play", "F5", "Start a new search"),
@@ -43,45 +83,61 @@ _MENUS: dict[str, list[_Command | None]] = {
         _Command("continue", "&Continue", "fast-forward", "Ctrl+F5", "Search on from where the run ended"),
         _Command("advanced", "&Advanced…", "tune-variant", tip="Method, seed, evaluations and repeated runs"),
         None,
-        _Command("follow", "Back to the &best", shortcut="Ctrl+B", tip="Follow the cheapest feasible design"),
-        _Command("keep", "&Keep", shortcut="Ctrl+K", tip="Keep the selected design in the project"),
+        _Command("larger", "What if: one size &larger", keys="+ ="),
+        _Command("smaller", "What if: one size s&maller", keys="-"),
+        None,
+        _Command("follow", "Back to the &best", keys="Ctrl+B", tip="Follow the cheapest feasible design"),
+        _Command("keep", "&Keep", keys="Ctrl+K", tip="Keep the selected design in the project"),
     ],
     "&View": [
-        _Command("fit", "&Fit the map", "fit-to-page-outline", "Ctrl+0"),
-        _Command("zoom_in", "Zoom &in", "magnify-plus-outline", "Ctrl+="),
+        _Command("fit", "&Fit the map", "fit-to-page-outline", "F Ctrl+0"),
+        _Command("zoom_in", "Zoom &in", "magnify-plus-outline", "Ctrl+= Ctrl++"),
         _Command("zoom_out", "Zoom &out", "magnify-minus-outline", "Ctrl+-"),
+        None,
+        _Submenu("themes", "&Theme", THEMES),
     ],
     "&Help": [_Command("about", "&About WDS Designer")],
 }
 
 
-def build_menus(window: QMainWindow) -> tuple[Actions, QMenu]:
-    """Fill the menu bar. Returns the actions by name, and the empty menu for samples."""
-    actions: Actions = {}
-    samples = QMenu("Open sa&mple", window)
-    for title, commands in _MENUS.items():
-        menu = window.menuBar().addMenu(title)
-        for command in commands:
-            if command is None:
-                menu.addSeparator()
-                continue
-            action = actions[command.name] = QAction(command.text, window)
-            action.setShortcut(QKeySequence(command.shortcut))
-            action.setIconText(command.text.replace("&", ""))
-            keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-            action.setToolTip((command.tip or action.iconText()) + (f" ({keys})" if keys else ""))
-            if command.icon:
-                action.setIcon(icon(command.icon))
-            menu.addAction(action)
-            if command.name == "open":
-                menu.addMenu(samples)
-    return actions, samples
+class Actions(dict[str, QAction]):
+    """The actions by name. Making them fills the window's menu bar."""
 
+    def __init__(self, window: QMainWindow) -> None:
+        super().__init__()
+        self.menus: dict[str, QMenu] = {}
+        self._icons: dict[str, str] = {}
+        for title, entries in _MENUS.items():
+            menu = window.menuBar().addMenu(title)
+            for entry in entries:
+                if entry is None:
+                    menu.addSeparator()
+                elif isinstance(entry, _Submenu):
+                    self.menus[entry.name] = menu.addMenu(entry.text)
+                    self.menus[entry.name].addActions([self._make(each, window) for each in entry.commands])
+                else:
+                    menu.addAction(self._make(entry, window))
+        self["run"].setIconVisibleInMenu(False)  # it is coloured for the button
+        self.restyle()
 
-def button_for(action: QAction, role: str = "") -> QPushButton:
-    button = QPushButton(action.iconText(), toolTip=action.toolTip())
-    button.setProperty("role", role)
-    button.setEnabled(action.isEnabled())
-    button.clicked.connect(action.trigger)
-    action.enabledChanged.connect(button.setEnabled)
-    return button
+    def _make(self, command: _Command, window: QMainWindow) -> QAction:
+        action = self[command.name] = QAction(command.text, window)
+        action.setShortcuts([QKeySequence(keys) for keys in command.keys.split()])
+        action.setIconText(command.text.replace("&", ""))
+        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip((command.tip or action.iconText()) + (f" ({keys})" if keys else ""))
+        if command.icon:
+            self._icons[command.name] = command.icon
+        return action
+
+    def handle(self, handlers: Mapping[str, Callable[[], object]]) -> None:
+        for name, handler in handlers.items():
+            self[name].triggered.connect(lambda *_, handler=handler: handler())
+
+    def enable(self, states: Mapping[str, object]) -> None:
+        for name, state in states.items():
+            self[name].setEnabled(bool(state))
+
+    def restyle(self) -> None:
+        for name, picture in self._icons.items():
+            self[name].setIcon(icon(picture, colours().on_accent if name == "run" else None))

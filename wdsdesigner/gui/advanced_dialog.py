@@ -5,7 +5,6 @@ from dataclasses import replace
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QDoubleSpinBox,
     QFormLayout,
     QGroupBox,
@@ -13,21 +12,22 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from wdsdesigner.gui.theme import label
+from wdsdesigner.gui.widgets import configured, dialog_buttons, label
 from wdsdesigner.model.project import Crossover, Method, RunSettings
 
 _LARGEST = 2**31 - 1
 
 
 def _spin(value: int, least: int, most: int, step: int = 1) -> QSpinBox:
-    box = QSpinBox(minimum=least, maximum=most, singleStep=step, showGroupSeparator=True)
+    box = configured(QSpinBox(), minimum=least, maximum=most, singleStep=step, showGroupSeparator=True)
     box.setValue(min(value, most))
     return box
 
 
 class AdvancedDialog(QDialog):
     def __init__(self, settings: RunSettings, parent: QWidget) -> None:
-        super().__init__(parent, windowTitle="Advanced run settings")
+        super().__init__(parent)
+        self.setWindowTitle("Advanced run settings")
         self._settings = settings
         self.method, self.crossover = QComboBox(), QComboBox()
         self.method.addItems(["Default", "The paper's (Saleh and Tanyimboh 2013)"])
@@ -38,11 +38,11 @@ class AdvancedDialog(QDialog):
         self.evaluations.setSpecialValueText("by time instead")
         self.seed, self.runs = _spin(settings.seed, 0, _LARGEST), _spin(settings.runs, 1, 1000)
         self.population = _spin(settings.population, 4, 10_000, 10)
-        self.mutation = QDoubleSpinBox(
-            decimals=4, maximum=1.0, singleStep=0.005, specialValueText="1 / length"
+        self.mutation = configured(
+            QDoubleSpinBox(), decimals=4, maximum=1.0, singleStep=0.005, specialValueText="1 / length"
         )
         self.mutation.setValue(settings.mutation_rate or 0.0)
-        paper = QGroupBox("The paper's method", enabled=settings.method == Method.PAPER)
+        paper = configured(QGroupBox("The paper's method"), enabled=settings.method == Method.PAPER)
         self.method.currentIndexChanged.connect(
             lambda index: paper.setEnabled(list(Method)[index] == Method.PAPER)
         )
@@ -50,12 +50,7 @@ class AdvancedDialog(QDialog):
         rates.addRow("Population", self.population)
         rates.addRow("Crossover", self.crossover)
         rates.addRow("Mutation rate", self.mutation)
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        form = QFormLayout(self, spacing=8)
+        form = QFormLayout(self)
         form.addRow("Method", self.method)
         form.addRow("Evaluations a run", self.evaluations)
         form.addRow("Seed", self.seed)
@@ -63,7 +58,7 @@ class AdvancedDialog(QDialog):
         hint = "The same seed and evaluations give the same design. Further runs take the next seeds."
         form.addRow(label(hint, "muted", wrap=True))
         form.addRow(paper)
-        form.addRow(buttons)
+        form.addRow(dialog_buttons(self))
 
     def settings(self) -> RunSettings:
         before, evaluations = self._settings, self.evaluations.value() or None

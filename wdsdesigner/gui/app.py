@@ -27,17 +27,21 @@ def open_window(source: str | None) -> int:
     from PySide6.QtWidgets import QApplication
 
     from wdsdesigner.gui.main_window import MainWindow
-    from wdsdesigner.gui.theme import apply_theme, program_icon
+    from wdsdesigner.gui.theme import program_icon
 
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     # Every call into Qt gives up the interpreter, and by default waits 5 ms to get it back from a search.
     sys.setswitchinterval(0.0002)
-    app = QApplication(sys.argv[:1], applicationName="WDS Designer")
+    app = QApplication(sys.argv[:1])
+    app.setApplicationName("WDS Designer")
     app.setWindowIcon(program_icon())
-    apply_theme(app)
     window = MainWindow()
-    sys.excepthook = window.show_unexpected
+    sys.excepthook = lambda _kind, error, _trace: window.errors.report(error)
     window.show()
-    if source:
-        QTimer.singleShot(0, lambda: window.files.open(source))
+
+    def begin() -> None:
+        if not window.files.offer_recovery() and source:
+            window.files.open(source)
+
+    QTimer.singleShot(0, begin)
     return app.exec()

@@ -1,15 +1,25 @@
 """Short jobs off the window's thread, and getting the solver ready for them."""
 
+import gc
 import os
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
+
+
+@cache
+def _load_solver() -> None:
+    from wdsdesigner.search import review, warm_up  # noqa: F401  (imported now, so that a run starts at once)
+
+    warm_up.warm_up()
+    gc.freeze()  # or each full collection stalls the window while it walks the libraries' objects
 
 
 class Background(QObject):
@@ -22,15 +32,15 @@ class Background(QObject):
     failed = Signal(object)
     _finished = Signal(str, object, object)
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, needs_solver: bool = False) -> None:
         super().__init__(parent)
+        self._needs_solver = needs_solver
         self._pool = ThreadPoolExecutor(1, "background")
         self._latest: dict[str, Future[Any]] = {}
         self._closing = threading.Event()
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def submit(self, kind: str, job: Callable[[], Any], deliver: Callable[[Any], None]) -> None:
-        """Run `job` once the solver is ready."""
         if self._closing.is_set():
             return
         self.cancel(kind)
@@ -61,10 +71,12 @@ class Background(QObject):
 
     def _prepare(self) -> bool:
         """Returns False if the window closed first."""
+        if not self._needs_solver:
+            return True
         from wdsdesigner.search import warm_up
 
-        if warm_up.is_compiled() or warm_up.warm_up.cache_info().currsize:
-            warm_up.warm_up()
+        if warm_up.is_compiled() or _load_solver.cache_info().currsize:
+            _load_solver()
             return True
         self.compiling.emit(warm_up.COMPILING)
         # A process of its own leaves the interpreter to the window, and can be ended at any moment.
@@ -77,6 +89,6 @@ class Background(QObject):
                 if self._closing.wait(0.05):
                     compiler.kill()
                     return False
-        warm_up.warm_up()
+        _load_solver()
         self.compiling.emit("")
         return True

@@ -1,60 +1,72 @@
 """The selected design at a glance: cost, verdict and critical node."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFormLayout, QFrame, QHBoxLayout, QPushButton, QVBoxLayout
+from PySide6.QtWidgets import QFormLayout, QPushButton
 
-from wdsdesigner.gui.actions import button_for
-from wdsdesigner.gui.study import Activity, Study
-from wdsdesigner.gui.theme import label
+from wdsdesigner.gui.actions import Actions
+from wdsdesigner.gui.run_control import Activity
+from wdsdesigner.gui.study import Study
+from wdsdesigner.gui.widgets import Panel, button_for, column, configured, label, row
+from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures
 from wdsdesigner.reports import wording
 
 _HEIGHT_IN_LINES = 12
 
 
-class DesignPanel(QFrame):
-    def __init__(self, study: Study, keep: QAction, export: QAction, follow: QAction) -> None:
+def _link(tip: str) -> QPushButton:
+    return configured(QPushButton(), toolTip=tip, role="link")
+
+
+class DesignPanel(Panel):
+    def __init__(self, study: Study, actions: Actions) -> None:
         super().__init__()
         self._study = study
-        self.setProperty("role", "panel")
         # Steady, so that the plot above does not jump while the verdict changes.
         self.setMinimumHeight(_HEIGHT_IN_LINES * self.fontMetrics().height())
-        self.title = label(role="heading")
-        self.cost = label(role="figure")
-        self.verdict = label()
-        self.detail = label(role="muted", wrap=True)
-        self.critical = label()
-        self.pipes = label()
-        self.branched = QPushButton(toolTip="Show the cheapest branched design that this run met")
-        self.branched.setProperty("role", "link")
+        self.title, self.cost, self.verdict = label(role="heading"), label(role="figure"), label()
+        self.detail, self.caveat = label(role="muted", wrap=True), label(role="warning")
+        self.critical, self.pipes, self.comparison = label(), label(), label(wrap=True)
+        self.branched = _link("Show the cheapest branched design that this run met")
         self.branched.clicked.connect(self._show_branched)
-        self.follow_button = button_for(follow, "link")
-        self.keep_button, self.export_button = button_for(keep), button_for(export, "primary")
-        self._facts = QFormLayout(horizontalSpacing=14, verticalSpacing=3)
-        for name, value in (
-            ("Critical node", self.critical),
-            ("New pipes", self.pipes),
-            ("Branched", self.branched),
-        ):
+        self.what_if = configured(_link("Show the design last changed by hand"), text="Last what-if")
+        self.what_if.clicked.connect(lambda: study.select(study.document.project.what_if))
+        self.end_comparison = configured(_link(""), text="End comparison")
+        self.end_comparison.clicked.connect(lambda: study.compare_with(None))
+        self.follow_button = button_for(actions["follow"], "link")
+        self.keep_button, self.export_button = (
+            button_for(actions["keep"]),
+            button_for(actions["export"], "primary"),
+        )
+        self._facts = configured(QFormLayout(), horizontalSpacing=14, verticalSpacing=3)
+        facts = {
+            "Critical node": self.critical,
+            "New pipes": self.pipes,
+            "Branched": self.branched,
+            "Against": self.comparison,
+        }
+        for name, value in facts.items():
             self._facts.addRow(label(name, "muted"), value)
-        heading, figures = QHBoxLayout(), QHBoxLayout(spacing=10)
-        heading.addWidget(self.title, 1)
-        heading.addWidget(self.follow_button)
-        figures.addWidget(self.cost, 1)
-        figures.addWidget(self.keep_button)
-        figures.addWidget(self.export_button)
-        column = QVBoxLayout(self, spacing=4)
-        column.setContentsMargins(14, 10, 14, 8)
-        column.addLayout(heading)
-        column.addLayout(figures)
-        column.addWidget(self.verdict)
-        column.addWidget(self.detail)
-        column.addLayout(self._facts)
-        column.addStretch()
+        self.setLayout(
+            column(
+                row((self.title, 1), self.end_comparison, self.what_if, self.follow_button, spacing=14),
+                row((self.cost, 1), self.keep_button, self.export_button),
+                row((self.verdict, 1), self.caveat),
+                self.detail,
+                self._facts,
+                1,
+                spacing=4,
+                margins=(14, 10, 14, 6),
+            )
+        )
         for each in (self.cost, self.detail, self.critical):
             each.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        for signal in (study.selection_changed, study.front_changed, study.activity_changed):
+        for signal in (
+            study.selection_changed,
+            study.front_changed,
+            study.findings_changed,
+            study.run.activity_changed,
+        ):
             signal.connect(self._refresh)
         self._refresh()
 
@@ -62,30 +74,56 @@ class DesignPanel(QFrame):
         if self._study.snapshot and self._study.snapshot.branched:
             self._study.select(self._study.snapshot.branched.design)
 
+    def _title(self, design: Assessment) -> str:
+        study = self._study
+        if not study.follows_best:
+            return "What if" if study.shows_what_if else design.design.name or "Selected design"
+        if study.is_stale:
+            return "Best of the earlier designs" if design.feasible else "Nearest of the earlier designs"
+        return "Cheapest feasible design" if design.feasible else "Nearest miss: none is feasible"
+
     def _refresh(self) -> None:
         study, project = self._study, self._study.document.project
-        design, snapshot = study.selected, study.snapshot
+        design, snapshot, baseline = study.selected, study.snapshot, study.baseline
+        branched = snapshot.branched if snapshot and study.follows_best and not baseline else None
         self.follow_button.setVisible(bool(snapshot) and not study.follows_best)
-        for widget in (self.cost, self.verdict, self.keep_button, self.export_button):
+        self.what_if.setVisible(bool(project.what_if) and study.follows_best)
+        self.end_comparison.setVisible(baseline is not None)
+        for widget in (self.cost, self.verdict, self.caveat, self.keep_button, self.export_button):
             widget.setVisible(design is not None)
-        for row in range(2):
-            self._facts.setRowVisible(row, design is not None)
-        self._facts.setRowVisible(2, bool(design and snapshot and snapshot.branched and study.follows_best))
+        for number, wanted in enumerate((True, not baseline, branched, baseline)):
+            self._facts.setRowVisible(number, bool(design and wanted))
         if design is None:
-            self.title.setText("No design yet")
-            idle = study.activity == Activity.IDLE
-            self.detail.setText("Choose Branched, Looped or Fixed, then press Run." if idle else "Starting…")
+            self._show_nothing()
             return
-        best = "Cheapest feasible design" if design.feasible else "Nearest miss: no feasible design found"
-        self.title.setText(best if study.follows_best else design.design.name or "Selected design")
+        self.title.setText(self._title(design))
         self.cost.setText(Measures(project.units).money(design.cost))
-        self.verdict.setText("✓ Feasible" if design.feasible else "✗ Not feasible")
-        self.verdict.setProperty("role", "good" if design.feasible else "bad")
+        configured(
+            self.verdict,
+            text="✓ Feasible" if design.feasible else "✗ Not feasible",
+            role="good" if design.feasible else "bad",
+        )
         self.verdict.style().polish(self.verdict)
+        self.caveat.setText("At example prices" * any(size.example_price for size in project.catalogue))
         self.detail.setText(
             wording.agreement(design) if design.feasible else "\n".join(wording.lacks(design, 4))
         )
         self.critical.setText(wording.critical_node(project, design))
         self.pipes.setText(wording.new_pipes(project, design))
-        if snapshot and snapshot.branched:
-            self.branched.setText(wording.price_of_loops(project, snapshot.best, snapshot.branched))
+        if snapshot and branched:
+            self.branched.setText(wording.price_of_loops(project, snapshot.best, branched))
+        if baseline:
+            self.comparison.setText(wording.comparison(project, baseline, design))
+
+    def _show_nothing(self) -> None:
+        study = self._study
+        if study.findings.faults:
+            texts = "No design yet", "The project is not ready to run. The Problems tab says what it needs."
+        elif study.run.activity != Activity.IDLE:
+            texts = "No design yet", "Starting…"
+        elif study.document.project.front or not study.follows_best:
+            texts = "Solving…", ""
+        else:
+            texts = "No design yet", "Choose Branched, Looped or Fixed, then press Run."
+        self.title.setText(texts[0])
+        self.detail.setText(texts[1])

@@ -1,7 +1,12 @@
 """Message boxes whose text is never taken for markup."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
+
+from wdsdesigner.model.errors import InputError
 
 Button = QMessageBox.StandardButton
 
@@ -16,3 +21,12 @@ def ask(parent: QWidget, text: str, detail: str = "", buttons: Button = Button.O
     answer = Button(box.exec())
     box.deleteLater()
     return answer
+
+
+@contextmanager
+def reporting(parent: QWidget, failure: str) -> Iterator[None]:
+    """Turn bad input into a message."""
+    try:
+        yield
+    except InputError as error:
+        ask(parent, failure, str(error))

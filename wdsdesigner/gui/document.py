@@ -8,8 +8,8 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from wdsdesigner.model.edits import set_requirements
-from wdsdesigner.model.project import Design, Project
+from wdsdesigner.model.edits import set_requirements, with_staleness
+from wdsdesigner.model.project import Project, same_inputs
 
 
 class _Edit(QUndoCommand):
@@ -27,35 +27,36 @@ class _Edit(QUndoCommand):
 class Document(QObject):
     changed = Signal()
     opened = Signal()
+    inputs_about_to_change = Signal()
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.history = QUndoStack(self)
-        self.project = self._saved = Project()
+        self.project = Project()
+        self._saved: Project | None = self.project
         self.path: Path | None = None
         self.is_open = False
 
-    def open(self, project: Project, path: Path | None) -> None:
-        self.history.clear()
-        self.project = self._saved = project
+    def open(self, project: Project, path: Path | None, recovered: bool = False) -> None:
+        self.project, self._saved = project, None if recovered else project
         self.path, self.is_open = path, True
         self.opened.emit()
+        self.history.clear()
         self.changed.emit()
 
-    def apply(self, title: str, edit: Callable[..., Project], *arguments: Any, **keywords: Any) -> None:
-        """Make one undoable edit."""
-        after = edit(self.project, *arguments, **keywords)
+    def apply(self, title: str, edit: Callable[..., Project], /, *arguments: Any, **keywords: Any) -> None:
+        """Make one undoable edit. One that raises changes nothing."""
+        before = self.project
+        after = edit(before, *arguments, **keywords)
+        if not same_inputs(before, after):
+            self.inputs_about_to_change.emit()
+            if self.project is not before:  # a run has ended and stored its front
+                after = edit(self.project, *arguments, **keywords)
         if after != self.project:
-            self.history.push(_Edit(title, self._show, self.project, after))
-
-    def record(self, **fields: Any) -> None:
-        """Store a run's front or settings, which undo passes over."""
-        self.project = replace(self.project, **fields)
-        self.changed.emit()
+            self.history.push(_Edit(title, self._show, self.project, with_staleness(self.project, after)))
 
     def _show(self, project: Project) -> None:
-        front: tuple[Design, ...] = self.project.front
-        self.project = replace(project, front=front, settings=self.project.settings)
+        self.project = project
         self.changed.emit()
 
     def mark_saved(self, path: Path) -> None:
@@ -65,7 +66,9 @@ class Document(QObject):
     def has_unsaved_work(self) -> bool:
         """Merely trying runs on a sample is not worth a prompt."""
         project, saved = self.project, self._saved
-        if self.path is None:
+        if self.path is None and saved:
             project = set_requirements(project, layout=saved.requirements.layout)
-            project = replace(project, front=saved.front, settings=saved.settings)
+            project = replace(
+                project, front=saved.front, front_is_stale=saved.front_is_stale, settings=saved.settings
+            )
         return project != saved

@@ -1,23 +1,27 @@
 """Opening, saving, importing and exporting. A failure leaves the open project as it was."""
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QFileDialog, QInputDialog, QMainWindow
+from PySide6.QtWidgets import QFileDialog, QMainWindow
 
 from wdsdesigner.formats.design_tables import read_catalogue, read_limits
 from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX, open_project
 from wdsdesigner.formats.project_file import write_project
-from wdsdesigner.gui.dialogs import Button, ask
+from wdsdesigner.gui.autosave import Autosave, abandoned_copy
+from wdsdesigner.gui.dialogs import Button, ask, reporting
+from wdsdesigner.gui.preferences import Preferences
 from wdsdesigner.gui.study import Study
 from wdsdesigner.model import edits
-from wdsdesigner.model.checks import network_faults
-from wdsdesigner.model.errors import InputError, raise_faults
+from wdsdesigner.model.checks import drawing_faults
+from wdsdesigner.model.drawing import with_every_place
+from wdsdesigner.model.errors import raise_faults
 from wdsdesigner.model.project import Project
+from wdsdesigner.model.templates import empty_project
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.exports import export_inp
 
@@ -28,29 +32,65 @@ _TABLES = "Tables (*.csv *.txt *.tsv);;All files (*)"
 _MESSAGE_TIME = 6000
 
 
+def _drawable(source: str | Path) -> Project:
+    """Faults that can be mended in the window are let in, for the Problems tab to list."""
+    project = open_project(source)
+    raise_faults([f"{Path(source).name}: {fault}" for fault in drawing_faults(project)])
+    return replace(project, network=with_every_place(project.network))
+
+
 class FileCommands:
-    def __init__(self, window: QMainWindow, study: Study) -> None:
+    def __init__(self, window: QMainWindow, study: Study, preferences: Preferences) -> None:
         self._window, self._study, self._document = window, study, study.document
-        self._folder = Path.cwd()
+        self._preferences = preferences
+        self._folder = next((path.parent for path in preferences.recent_files()), Path.cwd())
+        self.autosave = Autosave(study)
+        self.autosave.failed.connect(self._tell)
+
+    def new(self) -> None:
+        if self.may_discard():
+            self._document.open(empty_project(), None)
 
     def choose_and_open(self) -> None:
-        if path := self._ask_to_read("Open", _OPENABLE):
+        if path := self.ask_to_read("Open", _OPENABLE):
             self.open(path)
 
     def open(self, source: str | Path) -> None:
         """Open a file, or a sample by its name."""
-        with self._reporting("The file could not be opened."):
-            project, path = open_project(source), Path(source).absolute()
-            raise_faults([f"{path.name}: {fault}" for fault in network_faults(project.network)])
-            if self.may_discard():
-                own_file = path if path.suffix.lower() == PROJECT_SUFFIX else None
-                if path.suffix:
-                    self._folder = path.parent
-                # Read again, in case the prompt has just saved to this very file.
-                self._document.open(
-                    open_project(source) if own_file == self._document.path and own_file else project,
-                    own_file,
-                )
+        with reporting(self._window, "The file could not be opened."):
+            project, path = _drawable(source), Path(source).absolute()
+            if not self.may_discard():
+                return
+            if path == self._document.path:  # the prompt may just have saved to it
+                project = _drawable(source)
+            if path.suffix:
+                self._folder = path.parent
+                self._preferences.note_recent(path)
+            self._document.open(project, path if path.suffix.lower() == PROJECT_SUFFIX else None)
+
+    def offer_recovery(self) -> bool:
+        """Ask about work that was unsaved when the program last died. Returns whether it is now open."""
+        while copy := abandoned_copy():
+            name = origin.name if (origin := copy.origin()) else "a project that was never saved"
+            when = datetime.fromtimestamp(copy.project.stat().st_mtime)
+            detail = (
+                f"It has a copy of {name} from {when:%Y-%m-%d %H:%M}. Cancel keeps the copy for next time."
+            )
+            buttons = Button.Open | Button.Discard | Button.Cancel
+            answer = ask(self._window, "WDS Designer ended with unsaved work. Open it?", detail, buttons)
+            if answer == Button.Discard:
+                copy.remove()
+                continue
+            if answer == Button.Open:
+                with reporting(
+                    self._window, f"The copy could not be opened. It stays in {copy.project.parent}."
+                ):
+                    self._document.open(_drawable(copy.project), origin, recovered=True)
+                    self.autosave.adopt(copy)
+                    return True
+            copy.lock.unlock()
+            break
+        return False
 
     def may_discard(self) -> bool:
         """Offer to save unsaved work. Returns False if the user would rather stay."""
@@ -62,18 +102,19 @@ class FileCommands:
         return self.save() if answer == Button.Save else answer == Button.Discard
 
     def save(self, choose: bool = False) -> bool:
-        path = self._document.path
+        document, path = self._document, self._document.path
         if choose or path is None:
-            path = self._ask_to_write(
-                "Save the project", self._document.project.name, _PROJECTS, PROJECT_SUFFIX
-            )
+            path = self._ask_to_write("Save the project", document.project.name, _PROJECTS, PROJECT_SUFFIX)
         if path is None:
             return False
-        with self._reporting("The project could not be saved."):
+        with reporting(self._window, "The project could not be saved. It is still open; try another place."):
             self._study.store_front()
-            write_project(self._document.project, path)
-            self._document.mark_saved(path)
-            self._window.statusBar().showMessage(f"Saved {path.name}", _MESSAGE_TIME)
+            name = path.stem if document.project.name == empty_project().name else document.project.name
+            write_project(replace(document.project, name=name), path)
+            document.apply("Name the project", replace, name=name)
+            self._preferences.note_recent(path)
+            document.mark_saved(path)
+            self._tell(f"Saved {path.name}")
             return True
         return False
 
@@ -84,18 +125,18 @@ class FileCommands:
             return
         name = f"{project.name} {project.requirements.layout}"
         if not chosen.feasible:
-            question = "This design is not feasible. Export it all the same?"
-            if (
-                ask(self._window, question, "\n".join(wording.lacks(chosen)), Button.Yes | Button.Cancel)
-                != Button.Yes
-            ):
+            question, lacks = (
+                "This design is not feasible. Export it all the same?",
+                "\n".join(wording.lacks(chosen)),
+            )
+            if ask(self._window, question, lacks, Button.Yes | Button.Cancel) != Button.Yes:
                 return
             name, project = f"{name} not feasible", replace(project, name=f"NOT FEASIBLE: {project.name}")
         if path := self._ask_to_write("Export for EPANET", name, _EPANET, INP_SUFFIX):
-            with self._reporting("The design could not be exported."):
+            with reporting(self._window, "The design could not be exported."):
                 if notices := export_inp(project, path, chosen.design):
                     ask(self._window, f"Exported {path.name}.", "\n".join(notices))
-                self._window.statusBar().showMessage(f"Exported {path.name}", _MESSAGE_TIME)
+                self._tell(f"Exported {path.name}")
 
     def import_catalogue(self) -> None:
         self._import("Import catalogue", read_catalogue, edits.set_catalogue)
@@ -103,37 +144,24 @@ class FileCommands:
     def import_limits(self) -> None:
         self._import("Import junction limits", read_limits, edits.set_junction_limits)
 
-    def choose_candidates(self) -> None:
-        prompt = "IDs of the links to design, with * for any text and ? for one character.\nAll others are existing pipes."
-        pattern, accepted = QInputDialog.getText(self._window, "Choose candidate links", prompt, text="*")
-        if accepted:
-            with self._reporting("No link was changed."):
-                self._document.apply("Choose candidate links", edits.choose_candidates, pattern.strip())
-
     def _import(
         self,
         title: str,
         read: Callable[[Path, Project], tuple[Any, list[str]]],
         edit: Callable[[Project, Any], Project],
     ) -> None:
-        if path := self._ask_to_read(title, _TABLES):
-            with self._reporting("The table could not be read."):
+        if path := self.ask_to_read(title, _TABLES):
+            with reporting(self._window, "The table could not be read."):
                 content, notices = read(path, self._document.project)
                 self._document.apply(
                     title, lambda p: replace(edit(p, content), notices=(*p.notices, *notices))
                 )
-                self._window.statusBar().showMessage(
-                    " ".join([f"Imported {path.name}.", *notices]), _MESSAGE_TIME
-                )
+                self._tell(" ".join([f"Imported {path.name}.", *notices]))
 
-    @contextmanager
-    def _reporting(self, failure: str) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            ask(self._window, failure, str(error))
+    def _tell(self, message: str) -> None:
+        self._window.statusBar().showMessage(message, _MESSAGE_TIME)
 
-    def _ask_to_read(self, title: str, kinds: str) -> Path | None:
+    def ask_to_read(self, title: str, kinds: str) -> Path | None:
         name, _ = QFileDialog.getOpenFileName(self._window, title, str(self._folder), kinds)
         if name:
             self._folder = Path(name).parent

@@ -2,12 +2,15 @@
 
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QInputDialog, QPushButton, QVBoxLayout
+from PySide6.QtWidgets import QToolButton
 
-from wdsdesigner.gui.study import Activity, Study
-from wdsdesigner.gui.table_model import Column, Table
-from wdsdesigner.model.edits import discard_design, rename_design
-from wdsdesigner.model.project import Design
+from wdsdesigner.gui.run_control import Activity
+from wdsdesigner.gui.study import Study
+from wdsdesigner.gui.tables.sheet import Column, Sheet
+from wdsdesigner.gui.tables.table import Table
+from wdsdesigner.gui.widgets import Panel, column, configured, row
+from wdsdesigner.model.design_edits import differences, discard_design, rename_design
+from wdsdesigner.model.project import Design, Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Unit
 from wdsdesigner.reports import wording
@@ -17,82 +20,89 @@ class _Row(NamedTuple):
     number: int
     design: Design
     assessment: Assessment | None
-    verdict: str
 
 
-def _row(number: int, design: Design, found: Assessment | str) -> _Row:
-    if isinstance(found, str):
-        return _Row(number, design, None, " ".join(found.split()))
-    return _Row(number, design, found, "Feasible" if found.feasible else "; ".join(wording.lacks(found)))
+def _verdict(kept: _Row) -> str:
+    if kept.assessment is None:
+        return "Not solved yet"
+    verdict = "Feasible" if kept.assessment.feasible else "; ".join(wording.lacks(kept.assessment))
+    refitted = any(differences(kept.design, kept.assessment.design))
+    return f"Fitted to changed inputs: {verdict}" if refitted else verdict
 
 
-class KeptPanel(QFrame):
+def _renamed(project: Project, names: list[tuple[_Row, str]]) -> Project:
+    for kept, name in names:
+        project = rename_design(project, kept.number, name)
+    return project
+
+
+class KeptPanel(Panel):
     def __init__(self, study: Study) -> None:
         super().__init__()
-        self.setProperty("role", "panel")
         self._study = study
-        self.table = Table()
-        self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
-        self.start_button, self.rename_button = QPushButton("Run from this"), QPushButton("Rename…")
-        self.discard_button = QPushButton("Discard")
-        self.start_button.clicked.connect(lambda: study.start(self._chosen()[0].design))
-        self.rename_button.clicked.connect(self._rename)
-        self.discard_button.clicked.connect(
-            lambda: study.document.apply("Discard design", discard_design, self._chosen()[0].number)
-        )
-        buttons = QVBoxLayout(spacing=6)
-        buttons.setContentsMargins(8, 8, 12, 0)
-        for button in (self.start_button, self.rename_button, self.discard_button):
-            buttons.addWidget(button)
-        buttons.addStretch()
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.table, 1)
-        row.addLayout(buttons)
-        self.table.selectionModel().selectionChanged.connect(self._show_chosen)
+        self.table = Table(study.document)
+        self.buttons: dict[str, QToolButton] = {}
+        for text, tip, handler in (
+            (
+                "Compare",
+                "Select two designs; or one, to compare whatever you select next with it",
+                self._compare,
+            ),
+            (
+                "Run from this",
+                "Start a search from this design",
+                lambda: study.start(self._chosen()[0].design),
+            ),
+            ("Discard", "Remove from the project", self._discard),
+        ):
+            self.buttons[text] = configured(QToolButton(), text=text, toolTip=tip)
+            self.buttons[text].clicked.connect(handler)
+        self.tools = Panel(row(1, *self.buttons.values(), spacing=2, margins=(0, 2, 8, 2)), role="")
+        self.setLayout(column(self.table))
+        self.table.rows_picked.connect(self._show_chosen)
         self.table.clicked.connect(self._show_chosen)
         study.kept_changed.connect(self._refresh)
-        study.activity_changed.connect(self._enable)
+        study.run.activity_changed.connect(self._enable)
 
     def _chosen(self) -> list[_Row]:
-        return self.table.selected_rows()
+        return self.table.picked_rows()
 
     def _show_chosen(self) -> None:
         self._enable()
-        for row in self._chosen():
-            if row.assessment:
-                self._study.select(row.design)
+        for kept in self._chosen()[-1:]:
+            self._study.select(kept.design)
 
-    def _rename(self) -> None:
-        row = self._chosen()[0]
-        name, accepted = QInputDialog.getText(self, "Rename design", "Name:", text=row.design.name)
-        if accepted and name.strip():
-            self._study.document.apply("Rename design", rename_design, row.number, name.strip())
+    def _compare(self) -> None:
+        self._study.compare_with(self._chosen()[0].assessment)
+
+    def _discard(self) -> None:
+        self._study.document.apply("Discard design", discard_design, self._chosen()[0].number)
 
     def _enable(self) -> None:
-        chosen = self._chosen()
-        self.start_button.setEnabled(
-            bool(chosen and chosen[0].assessment) and self._study.activity == Activity.IDLE
-        )
-        self.rename_button.setEnabled(bool(chosen))
-        self.discard_button.setEnabled(bool(chosen))
+        chosen, idle = self._chosen(), self._study.run.activity == Activity.IDLE
+        solved = bool(chosen) and all(kept.assessment for kept in chosen)
+        self.buttons["Compare"].setEnabled(solved and len(chosen) <= 2)
+        self.buttons["Run from this"].setEnabled(solved and len(chosen) == 1 and idle)
+        self.buttons["Discard"].setEnabled(len(chosen) == 1)
 
     def _refresh(self) -> None:
-        project = self._study.document.project
-        found = self._study.kept or ["Not checked yet"] * len(project.kept)
-        rows = [_row(number, *pair) for number, pair in enumerate(zip(project.kept, found, strict=True))]
+        project, solved = self._study.document.project, self._study.kept
+        rows = [_Row(i, design, solved[i] if solved else None) for i, design in enumerate(project.kept)]
         columns = [
-            Column("Name", lambda row: row.design.name),
+            Column("Name", lambda kept: kept.design.name, edit=_renamed, tip="Type to rename"),
             Column(
-                "Cost", lambda row: row.assessment and row.assessment.cost, Unit(project.units.currency, 1), 0
+                "Cost",
+                lambda kept: kept.assessment and kept.assessment.cost,
+                Unit(project.units.currency, 1),
+                0,
             ),
             Column(
-                "Critical node", lambda row: row.assessment and wording.critical_node(project, row.assessment)
+                "Critical node",
+                lambda kept: kept.assessment and wording.critical_node(project, kept.assessment),
             ),
-            Column("Verdict", lambda row: row.verdict),
+            Column("Verdict", _verdict),
         ]
-        self.table.show_rows(rows, columns)
-        self.table.setColumnWidth(0, 240)
-        self.table.setColumnWidth(1, 130)
-        self.table.setColumnWidth(2, 220)
+        self.table.show_sheet(Sheet("design", rows, columns))
+        self.table.setColumnWidth(0, max(self.table.columnWidth(0), 220))
+        self.table.horizontalHeader().setStretchLastSection(True)
         self._enable()

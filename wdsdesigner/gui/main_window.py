@@ -1,124 +1,140 @@
 """The window: it puts the parts together and says which commands are open."""
 
-import traceback
 from collections.abc import Callable
-from types import TracebackType
+from functools import partial
+from pathlib import Path
 
-from PySide6.QtCore import QSize
-from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtCore import QSize, QTimer
+from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget
 
 from wdsdesigner import __version__
-from wdsdesigner.gui.actions import build_menus
+from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX
+from wdsdesigner.gui.actions import THEMES, Actions
 from wdsdesigner.gui.advanced_dialog import AdvancedDialog
-from wdsdesigner.gui.banner import Banner
 from wdsdesigner.gui.dialogs import ask
 from wdsdesigner.gui.document import Document
+from wdsdesigner.gui.error_log import ErrorReporter
 from wdsdesigner.gui.file_commands import FileCommands
+from wdsdesigner.gui.map_commands import MapCommands
+from wdsdesigner.gui.preferences import Preferences
 from wdsdesigner.gui.run_bar import RunBar, RunStatus
-from wdsdesigner.gui.study import Activity, Study
+from wdsdesigner.gui.run_control import Activity
+from wdsdesigner.gui.study import Study
+from wdsdesigner.gui.theme import apply_theme
 from wdsdesigner.gui.welcome import Welcome
 from wdsdesigner.gui.workspace import Workspace
-from wdsdesigner.model.edits import keep_design
-from wdsdesigner.model.errors import EngineError, InputError
+from wdsdesigner.model.checks import design_faults
+from wdsdesigner.model.design_edits import keep_design
+from wdsdesigner.model.edits import set_settings
 
 _SIZE = QSize(1440, 900)
 _ABOUT = (
     f"<h3>WDS Designer {__version__}</h3>"
-    "<p>Least-cost layout and pipe sizes for water distribution systems, after Saleh and Tanyimboh (2013).</p>"
-    "<p>Designs are verified with EPANET 2.2.</p>"
+    "<p>Least-cost layout and pipe sizes for water distribution systems, "
+    "after Saleh and Tanyimboh (2013).</p><p>Designs are verified with EPANET 2.2.</p>"
 )
+
+
+def _dropped_file(event: QDropEvent) -> Path | None:
+    paths = (Path(url.toLocalFile()) for url in event.mimeData().urls())
+    return next((path for path in paths if path.suffix.lower() in (PROJECT_SUFFIX, INP_SUFFIX)), None)
 
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
+        self._preferences = Preferences()
+        apply_theme(self._preferences.theme())
         self.document = Document(self)
         self.study = Study(self.document)
-        self.files = FileCommands(self, self.study)
-        self.commands, samples = build_menus(self)
-        self.welcome = Welcome(self.commands["open"])
+        self.errors = ErrorReporter(self)
+        self.files = FileCommands(self, self.study, self._preferences)
+        self.commands = Actions(self)
+        self.welcome = Welcome(self.commands, self._preferences.recent_files())
         self.workspace = Workspace(self.study, self.commands)
+        self.map_commands = MapCommands(self.study, self.workspace, self.commands, self.files)
         self.run_bar = RunBar(self.study, self.commands)
-        self.banner = Banner()
-        self._compiling = ""
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.workspace)
-        self.setCentralWidget(QWidget())
-        column = QVBoxLayout(self.centralWidget(), spacing=0)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(self.banner)
-        column.addWidget(self._pages, 1)
+        self.setCentralWidget(self._pages)
         self.addToolBar(self.run_bar)
         self.setStatusBar(RunStatus(self.study))
-        for name, card in self.welcome.cards.items():
-            samples.addAction(name, card.click)
+        self.setAcceptDrops(True)
+        self._fill_menus()
         self._connect()
         self._refresh()
-        self.resize(_SIZE.boundedTo(self.screen().availableSize() - QSize(0, 30)))
-        self.study.background.submit("prepare", lambda: None, lambda _: None)
+        self._restore_layout()
+        # After the first paint, which the solver's imports would otherwise hold up.
+        QTimer.singleShot(
+            50, self, lambda: self.study.solving.submit("prepare", lambda: None, lambda _: None)
+        )
+
+    def _fill_menus(self) -> None:
+        for name, card in self.welcome.cards.items():
+            self.commands.menus["samples"].addAction(name, card.click)
+        self.commands.menus["recent"].aboutToShow.connect(self._list_recent)
+        themes = QActionGroup(self)
+        for theme in THEMES:
+            themes.addAction(self.commands[theme.name]).setCheckable(True)
+            self.commands[theme.name].setChecked(theme.name == self._preferences.theme())
+            self.commands.handle({theme.name: partial(self._set_theme, theme.name)})
 
     def _connect(self) -> None:
-        study, files, history, the_map = self.study, self.files, self.document.history, self.workspace.map
-        handlers: dict[str, Callable[[], object]] = {
+        study, files, history = self.study, self.files, self.document.history
+        after_typing: dict[str, Callable[[], object]] = {
+            "new": files.new,
             "open": files.choose_and_open,
-            "save": self._after_typing(files.save),
-            "save_as": self._after_typing(lambda: files.save(choose=True)),
-            "export": self._after_typing(files.export),
-            "quit": self.close,
-            "undo": history.undo,
-            "redo": history.redo,
-            "catalogue": files.import_catalogue,
-            "limits": files.import_limits,
-            "candidates": files.choose_candidates,
-            "run": self._after_typing(self._run),
-            "pause": study.toggle_pause,
-            "stop": study.stop,
-            "continue": self._after_typing(study.carry_on),
-            "advanced": self._advanced,
-            "follow": study.follow_best,
-            "keep": self._keep,
-            "fit": the_map.fit,
-            "zoom_in": lambda: the_map.zoom(1.4),
-            "zoom_out": lambda: the_map.zoom(1 / 1.4),
-            "about": lambda: QMessageBox.about(self, "About WDS Designer", _ABOUT),
+            "save": files.save,
+            "save_as": lambda: files.save(choose=True),
+            "export": files.export,
+            "run": self._run,
+            "continue": study.run.carry_on,
         }
-        for name, action in self.commands.items():
-            action.triggered.connect(lambda *_, handle=handlers[name]: handle())
-        self.welcome.sample_chosen.connect(files.open)
-        self.document.opened.connect(self.workspace.start_afresh)
-        study.failed.connect(self._show_failure)
-        study.background.compiling.connect(self._note_compiling)
+        self.commands.handle({name: partial(self._after_typing, do) for name, do in after_typing.items()})
+        self.commands.handle(
+            {
+                "quit": self.close,
+                "undo": history.undo,
+                "redo": history.redo,
+                "catalogue": files.import_catalogue,
+                "limits": files.import_limits,
+                "pause": study.run.toggle_pause,
+                "stop": study.run.stop,
+                "advanced": self._advanced,
+                "follow": lambda: study.select(None),
+                "keep": self._keep,
+                "about": lambda: QMessageBox.about(self, "About WDS Designer", _ABOUT),
+            }
+        )
+        self.welcome.chosen.connect(files.open)
+        for failed in (study.run.failed, study.solving.failed, study.chores.failed):
+            failed.connect(self.errors.report)
         for signal in (
             self.document.changed,
             history.indexChanged,
-            study.activity_changed,
+            study.run.activity_changed,
             study.selection_changed,
-            study.problems_changed,
         ):
             signal.connect(self._refresh)
 
-    def _after_typing(self, command: Callable[[], object]) -> Callable[[], None]:
-        """Tool buttons and shortcuts take no focus, so a limit being typed would be passed over."""
-
-        def guarded() -> None:
-            if self.workspace.tabs.requirements.commit_typing():
-                command()
-            else:
-                self._show_requirements()
-
-        return guarded
+    def _after_typing(self, command: Callable[[], object]) -> None:
+        """Tool buttons and shortcuts take no focus, so a value being typed would be passed over."""
+        if self.workspace.tabs.commit_typing():
+            command()
 
     def _run(self) -> None:
-        if self.study.faults:
-            ask(self, "The project is not ready to run.", "\n".join(self.study.faults[:8]))
-        self.study.start()
+        if faults := design_faults(self.document.project):
+            ask(self, "The project is not ready to run.", "\n".join(fault.message for fault in faults[:8]))
+        else:
+            self.map_commands.use("select")
+            self.study.start()
 
     def _advanced(self) -> None:
         dialog = AdvancedDialog(self.document.project.settings, self)
         if dialog.exec():
-            self.document.record(settings=dialog.settings())
+            self.document.apply("Change run settings", set_settings, **vars(dialog.settings()))
         dialog.deleteLater()
 
     def _keep(self) -> None:
@@ -126,34 +142,41 @@ class MainWindow(QMainWindow):
             self.document.apply("Keep design", keep_design, self.study.selected.design)
             self.workspace.tabs.setCurrentWidget(self.workspace.tabs.kept)
 
-    def _show_requirements(self) -> None:
-        tabs = self.workspace.tabs
-        tabs.setCurrentWidget(tabs.requirements)
-        tabs.requirements.fields["min_pressure"].setFocus()
+    def _list_recent(self) -> None:
+        menu = self.commands.menus["recent"]
+        menu.clear()
+        for path in self._preferences.recent_files():
+            menu.addAction(str(path).replace("&", "&&"), partial(self.files.open, path))
+        if menu.isEmpty():
+            menu.addAction("None yet").setEnabled(False)
 
-    def _note_compiling(self, message: str) -> None:
-        self._compiling = message
-        self._refresh()
+    def _set_theme(self, name: str) -> None:
+        self._preferences.setValue("theme", name)
+        apply_theme(name)
+        self.commands.restyle()
+        self.workspace.restyle()
 
     def _refresh(self) -> None:
-        document, study = self.document, self.study
-        idle, going = study.activity == Activity.IDLE, study.activity in (Activity.RUNNING, Activity.PAUSED)
-        open_now = {
-            "undo": document.history.canUndo(),
-            "redo": document.history.canRedo(),
-            "run": idle,
-            "advanced": idle,
-            "pause": going,
-            "stop": going or study.activity == Activity.STARTING,
-            "continue": study.can_continue(),
-            "follow": not study.follows_best,
-            "keep": study.selected is not None,
-            "export": study.selected is not None,
-        }
-        for name, action in self.commands.items():
-            action.setEnabled(
-                name in ("open", "quit", "about") or (document.is_open and open_now.get(name, True))
-            )
+        document, study, activity = self.document, self.study, self.study.run.activity
+        idle, going = (
+            document.is_open and activity == Activity.IDLE,
+            activity in (Activity.RUNNING, Activity.PAUSED),
+        )
+        self.commands.enable(dict.fromkeys(("save", "save_as", "catalogue", "limits"), document.is_open))
+        self.commands.enable(
+            {
+                "undo": idle and document.history.canUndo(),
+                "redo": idle and document.history.canRedo(),
+                "run": idle,
+                "advanced": idle,
+                "pause": going,
+                "stop": going or activity == Activity.STARTING,
+                "continue": study.run.can_continue(),
+                "follow": not study.follows_best,
+                "keep": study.selected,
+                "export": study.selected,
+            }
+        )
         self.commands["undo"].setText(f"&Undo {document.history.undoText().lower()}")
         self.commands["redo"].setText(f"&Redo {document.history.redoText().lower()}")
         self._pages.setCurrentWidget(self.workspace if document.is_open else self.welcome)
@@ -161,47 +184,28 @@ class MainWindow(QMainWindow):
         name = document.path.name if document.path else document.project.name
         self.setWindowTitle(f"{name}[*] – WDS Designer" if document.is_open else "WDS Designer[*]")
         self.setWindowModified(document.has_unsaved_work())
-        self._refresh_banner()
 
-    def _refresh_banner(self) -> None:
-        study, tabs = self.study, self.workspace.tabs
-        if study.faults and not self.document.project.catalogue:
-            text = "To design this network, import a catalogue: a CSV file with diameter_mm, cost_per_m and roughness."
-            self.banner.say(text, "Import catalogue…", self.files.import_catalogue)
-        elif study.faults:
-            self.banner.say(study.faults[0], "Requirements", self._show_requirements)
-        elif self._compiling:
-            self.banner.say(self._compiling)
-        elif study.obstacles:
-            text = f"No design can work. {study.obstacles[0].message}"
-            self.banner.say(text, "Problems", lambda: tabs.setCurrentWidget(tabs.problems))
-        elif study.is_stale and study.activity == Activity.IDLE:
-            self.banner.say(
-                "The inputs have changed. The earlier designs are shown as they fare now; run again for new ones."
-            )
-        else:
-            self.banner.say("")
+    def _restore_layout(self) -> None:
+        if not self.restoreGeometry(self._preferences.stored_bytes("window")):
+            self.resize(_SIZE.boundedTo(self.screen().availableSize() - QSize(0, 30)))
+        for name, splitter in self.workspace.splitters.items():
+            splitter.restoreState(self._preferences.stored_bytes(name))
 
-    def _show_failure(self, error: Exception) -> None:
-        if isinstance(error, InputError | EngineError):
-            ask(self, "That could not be done.", str(error))
-        else:
-            self.show_unexpected(type(error), error, error.__traceback__)
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(_dropped_file(event) is not None)
 
-    def show_unexpected(
-        self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
-    ) -> None:
-        traceback.print_exception(kind, error, trace)
-        details = "".join(traceback.format_exception(kind, error, trace))
-        ask(
-            self,
-            "Something went wrong. Your project is still open and can be saved.",
-            str(error),
-            more=details,
-        )
+    def dropEvent(self, event: QDropEvent) -> None:
+        if path := _dropped_file(event):  # later, so that a dialog does not hold up the file manager
+            QTimer.singleShot(0, self, partial(self.files.open, path))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.files.may_discard():
-            self.study.close()
-        else:
+        self.workspace.tabs.commit_typing()
+        if not self.files.may_discard():
             event.ignore()
+            return
+        self.study.close()
+        self.files.autosave.close()
+        self._preferences.setValue("window", self.saveGeometry())
+        for name, splitter in self.workspace.splitters.items():
+            self._preferences.setValue(name, splitter.saveState())
+        self._preferences.sync()

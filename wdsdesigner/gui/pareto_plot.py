@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 
-from wdsdesigner.gui.map_geometry import Array
+from wdsdesigner.gui.map.geometry import Array
 from wdsdesigner.gui.theme import colours
 from wdsdesigner.model.results import Assessment
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _LINEAR_BELOW = 0.1
 _REACH = 18
-_FEASIBLE, _TOO_FEW_PATHS, _OTHER = "Feasible", "Enough pressure, too few paths", "Other infeasible"
+_FEASIBLE, _TOO_FEW_PATHS, _OTHER = "Feasible", "Enough pressure, too few paths", "Misses a limit or a supply"
 
 
 def _stretched(infeasibility: Any) -> Any:
@@ -32,8 +32,7 @@ class ParetoPlot(pg.PlotWidget):
     picked = Signal(object)  # a Design
 
     def __init__(self) -> None:
-        theme = colours()
-        super().__init__(background=theme.surface, axisItems={"left": _CostAxis("left")}, enableMenu=False)
+        super().__init__(axisItems={"left": _CostAxis("left")}, enableMenu=False)
         self.setAccessibleName("Pareto front")
         self.setMinimumSize(320, 170)
         self.setAntialiasing(True)
@@ -44,31 +43,40 @@ class ParetoPlot(pg.PlotWidget):
         plot.showGrid(True, True, 0.35)
         for side in ("left", "bottom"):
             axis = plot.getAxis(side)
-            axis.setPen(theme.border)
-            axis.setTextPen(theme.muted)
             axis.setStyle(maxTickLevel=0, tickTextOffset=4)
             axis.enableAutoSIPrefix(False)
         plot.getAxis("left").setTickDensity(1.4)
         plot.setLabel("bottom", "Infeasibility (missing metres of head + missing paths)")
-        self._line = pg.PlotCurveItem(pen=pg.mkPen(theme.faint), antialias=True)
+        self._line = pg.PlotCurveItem(antialias=True)
         self._kinds = {
-            name: pg.ScatterPlotItem(symbol=symbol, size=size, brush=colour, pen=pg.mkPen(theme.surface))
-            for name, symbol, size, colour in (
-                (_OTHER, "o", 8, theme.muted),
-                (_TOO_FEW_PATHS, "d", 13, theme.warning),
-                (_FEASIBLE, "star", 19, theme.good),
-            )
+            name: pg.ScatterPlotItem(symbol=symbol, size=size)
+            for name, symbol, size in ((_OTHER, "o", 8), (_TOO_FEW_PATHS, "d", 13), (_FEASIBLE, "star", 19))
         }
-        self._ring = pg.ScatterPlotItem(symbol="o", size=23, brush=None, pen=pg.mkPen(theme.accent, width=2))
+        self._ring = pg.ScatterPlotItem(symbol="o", size=23, brush=None)
         for item in (self._line, *self._kinds.values(), self._ring):
             plot.addItem(item)
-        self._legend = plot.addLegend(offset=(4, -2), labelTextColor=theme.muted, verticalSpacing=-5)
+        self._legend = plot.addLegend(offset=(4, -2), verticalSpacing=-5)
         self._legend.setEnabled(False)  # a click on it would hide a kind of point
         self._snapshot: Snapshot | None = None
         self._selected: Assessment | None = None
         self._points = np.zeros((0, 2))
         self._shown_kinds: list[str] = []
-        self.show_front(None)
+        self.restyle()
+
+    def restyle(self) -> None:
+        theme = colours()
+        self.setBackground(theme.surface)
+        for side in ("left", "bottom"):
+            self.getAxis(side).setPen(theme.border)
+            self.getAxis(side).setTextPen(theme.muted)
+        self._line.setPen(theme.faint)
+        self._ring.setPen(theme.accent, width=2)
+        for name, colour in ((_OTHER, theme.muted), (_TOO_FEW_PATHS, theme.warning), (_FEASIBLE, theme.good)):
+            self._kinds[name].setBrush(colour)
+            self._kinds[name].setPen(theme.surface)
+        self._legend.setLabelTextColor(theme.muted)
+        self._shown_kinds = []
+        self.show_front(self._snapshot)
 
     def show_front(self, snapshot: "Snapshot | None") -> None:
         self._snapshot, self._points, kinds = snapshot, np.zeros((0, 2)), np.zeros(0, str)

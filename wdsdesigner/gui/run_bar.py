@@ -6,17 +6,16 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import (
     QButtonGroup,
     QComboBox,
-    QHBoxLayout,
     QProgressBar,
     QStatusBar,
     QToolBar,
     QToolButton,
-    QWidget,
 )
 
 from wdsdesigner.gui.actions import Actions
-from wdsdesigner.gui.study import Activity, Study
-from wdsdesigner.gui.theme import colours, icon, label
+from wdsdesigner.gui.run_control import Activity
+from wdsdesigner.gui.study import Study
+from wdsdesigner.gui.widgets import Panel, configured, label, row
 from wdsdesigner.model.edits import set_requirements, set_settings
 from wdsdesigner.model.project import Layout, Method
 from wdsdesigner.model.units import Measures
@@ -35,22 +34,17 @@ class RunBar(QToolBar):
         super().__init__("Tools", movable=False, iconSize=QSize(20, 20))
         self._study, self._actions = study, actions
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
-        for group in (("open", "save"), ("undo", "redo"), ("fit", "zoom_in", "zoom_out")):
+        for group in (("new", "open", "save"), ("undo", "redo"), ("fit", "zoom_in", "zoom_out")):
             self.addActions([actions[name] for name in group])
             self.addSeparator()
         self.layouts = {layout: self._segment(layout, tip) for layout, tip in _LAYOUTS.items()}
-        segments, exclusive = QWidget(), QButtonGroup(self)
-        row = QHBoxLayout(segments, spacing=0)
-        row.setContentsMargins(0, 0, 8, 0)
+        exclusive = QButtonGroup(self)
         for button in self.layouts.values():
-            row.addWidget(button)
             exclusive.addButton(button)
-        self.addWidget(segments)
-        self.duration = QComboBox(toolTip="How long to search", accessibleName="Duration")
+        self.addWidget(Panel(row(*self.layouts.values(), spacing=0, margins=(0, 0, 8, 0))))
+        self.duration = configured(QComboBox(), toolTip="How long to search", accessibleName="Duration")
         self.duration.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.duration.activated.connect(self._choose_duration)
-        actions["run"].setIcon(icon("play", colours().on_accent))
-        actions["run"].setIconVisibleInMenu(False)
         self.buttons = {"run": self._button("run")}
         self.buttons["run"].setProperty("role", "primary")
         self.addWidget(self.duration)
@@ -59,10 +53,10 @@ class RunBar(QToolBar):
         self.addSeparator()
         self._button("advanced")
         study.document.changed.connect(self._refresh)
-        study.activity_changed.connect(self._refresh)
+        study.run.activity_changed.connect(self._refresh)
 
     def _segment(self, layout: Layout, tip: str) -> QToolButton:
-        button = QToolButton(text=layout.capitalize(), toolTip=tip, checkable=True)
+        button = configured(QToolButton(), text=layout.capitalize(), toolTip=tip, checkable=True)
         button.setProperty("role", "segment")
         edit = partial(self._study.document.apply, "Change layout", set_requirements, layout=layout)
         button.clicked.connect(lambda: edit())
@@ -76,20 +70,18 @@ class RunBar(QToolBar):
 
     def _choose_duration(self) -> None:
         if (text := self.duration.currentText()) in _DURATIONS:
-            document = self._study.document
-            document.record(
-                settings=set_settings(document.project, seconds=_DURATIONS[text], evaluations=None).settings
+            self._study.document.apply(
+                "Change duration", set_settings, seconds=_DURATIONS[text], evaluations=None
             )
 
     def _refresh(self) -> None:
-        project, activity = self._study.document.project, self._study.activity
+        project, activity = self._study.document.project, self._study.run.activity
         self.layouts[project.requirements.layout].setChecked(True)
         for widget in (*self.layouts.values(), self.duration):
             widget.setEnabled(activity == Activity.IDLE)
         paused = activity == Activity.PAUSED
         self._actions["pause"].setText("Resu&me" if paused else "&Pause")
         self._actions["pause"].setIconText("Resume" if paused else "Pause")
-        self._actions["pause"].setIcon(icon("play-pause" if paused else "pause"))
         seconds, evaluations = project.settings.seconds, project.settings.evaluations
         chosen = next((text for text, value in _DURATIONS.items() if value == seconds), f"{seconds or 0:g} s")
         if evaluations:
@@ -110,13 +102,14 @@ class RunStatus(QStatusBar):
         self.addWidget(self.text, 1)
         self.addPermanentWidget(self.progress)
         self.addPermanentWidget(self._method)
-        for signal in (study.front_changed, study.activity_changed, study.document.changed):
+        for signal in (study.front_changed, study.run.activity_changed, study.document.changed):
             signal.connect(self._refresh)
+        study.solving.compiling.connect(self.showMessage)
         self._refresh()
 
     def _refresh(self) -> None:
         study, project = self._study, self._study.document.project
-        snapshot, settings, activity = study.snapshot, project.settings, study.activity
+        snapshot, settings, activity = study.snapshot, project.settings, study.run.activity
         parts = [] if activity == Activity.IDLE else [activity.name.capitalize()]
         if snapshot and snapshot.evaluations and activity != Activity.STARTING:
             best = snapshot.best

@@ -1,147 +1,210 @@
-"""Runs and their results for the open project: the state that the window's parts show."""
+"""What is known about the open project's designs: the state that the window's parts show."""
 
-from dataclasses import replace
-from enum import Enum, auto
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from wdsdesigner.gui.background import Background
 from wdsdesigner.gui.document import Document
-from wdsdesigner.gui.run_thread import RunThread
-from wdsdesigner.model.checks import design_faults
-from wdsdesigner.model.edits import set_settings
-from wdsdesigner.model.obstacles import Obstacle, find_obstacles
+from wdsdesigner.gui.findings import Findings, examine
+from wdsdesigner.gui.run_control import Activity, RunControl
+from wdsdesigner.model.design_edits import fitted, set_front
 from wdsdesigner.model.project import Design, Project, same_inputs
 from wdsdesigner.model.results import Assessment
 
 if TYPE_CHECKING:
     from wdsdesigner.search.review import Reviewer
-    from wdsdesigner.search.run import Run, Snapshot
+    from wdsdesigner.search.run import Snapshot
+
+_LINKS_PER_MILLISECOND = 20  # a large project waits for a lull in the editing before it is examined
 
 
-class Activity(Enum):
-    IDLE = auto()
-    STARTING = auto()
-    RUNNING = auto()
-    PAUSED = auto()
-    STOPPING = auto()
+def _alike(first: Project, second: Project) -> bool:
+    """Whether any design fares the same in both. The flow unit counts, since EPANET rounds its factor."""
+    return same_inputs(first, second) and first.units.flow_unit == second.units.flow_unit
 
 
 class Study(QObject):
-    """Every verdict here is for today's inputs: when they change, the front is solved again."""
+    """Every verdict here is for today's inputs: when they change, all designs are solved again."""
 
-    activity_changed = Signal()
     front_changed = Signal()
     selection_changed = Signal()
     kept_changed = Signal()
-    problems_changed = Signal()
-    failed = Signal(object)
+    findings_changed = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.document = document
-        self.background = Background(self)
-        self.activity = Activity.IDLE
+        self.solving, self.chores = Background(self, needs_solver=True), Background(self)
+        self.run = RunControl(document, self.solving)
+        self.findings = Findings()
         self.snapshot: Snapshot | None = None
         self.selected: Assessment | None = None
-        self.follows_best = True
-        self.is_stale = False  # the front was found for other inputs
-        self.kept: list[Assessment | str] = []  # or why the design no longer fits
-        self.faults: list[str] = []
-        self.obstacles: list[Obstacle] = []
-        self._inputs: Project | None = None
-        self._kept_designs: tuple[Design, ...] = ()
+        self.baseline: Assessment | None = None  # what the selected design is compared with
+        self.kept: list[Assessment] = []  # empty until they are solved
+        self._wanted: Design | None = None  # None to follow the best
+        self._picked: Design | None = None  # what was wanted before any what-if
+        self._known: Project | None = None
+        self._is_solvable = False
+        self._front_is_stored = True
         self._reviewer: Reviewer | None = None
-        self._run: Run | None = None
-        self._thread: RunThread | None = None
-        self.background.failed.connect(self._fail)
-        document.opened.connect(self._reset)
+        self._lull = QTimer(self, singleShot=True)
+        self._lull.timeout.connect(self._examine)
+        self.run.reported.connect(self._take_report)
+        self.run.ended.connect(self.store_front)
+        document.opened.connect(self._forget)
+        document.inputs_about_to_change.connect(self.store_front)
         document.changed.connect(self._follow_document)
 
-    def can_continue(self) -> bool:
-        if self._run is None or self.activity != Activity.IDLE:
-            return False
-        now = self._run_project().settings
-        return replace(self._run.settings, seconds=now.seconds, evaluations=now.evaluations) == now
+    @property
+    def follows_best(self) -> bool:
+        return self._wanted is None
+
+    @property
+    def shows_what_if(self) -> bool:
+        return self._wanted is not None and self._wanted is self.document.project.what_if
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the front was found for other inputs."""
+        return (
+            self.document.project.front_is_stale
+            and self._front_is_stored
+            and self.run.activity == Activity.IDLE
+        )
+
+    def is_settled(self) -> bool:
+        return not self._lull.isActive() and self.solving.is_idle() and self.chores.is_idle()
+
+    def design(self) -> Design:
+        """The design that is selected, or about to be."""
+        return self._wanted or (self.selected.design if self.selected else Design())
 
     def start(self, design: Design | None = None) -> None:
-        """Begin a new run, from scratch or from a design."""
-        if self.activity != Activity.IDLE or self.faults:
-            return
-        project = self._run_project()
+        self.solving.cancel("front", "selection")
+        self._wanted = self._picked = None
+        self.run.start(design and fitted(self.document.project, design))
 
-        def new_run() -> "Run":
-            from wdsdesigner.search.run import Run
+    def select(self, design: Design | None) -> None:
+        """Show a design, or with None follow the best."""
+        self._wanted = design
+        if not self.shows_what_if:
+            self._picked = design
+        self._solve_wanted()
 
-            return Run(project, start=design)
+    def compare_with(self, baseline: Assessment | None) -> None:
+        self.baseline = baseline
+        self.selection_changed.emit()
 
-        self._drop_run()
-        self.background.cancel("front", "selection")
-        self.follows_best = True
-        self._set_activity(Activity.STARTING)
-        self.background.submit("run", new_run, self._launch)
-
-    def carry_on(self) -> None:
-        """Search on from where the last run ended."""
-        if self._run and self.can_continue():
-            self._run.settings = self._run_project().settings
-            self._launch(self._run)
-
-    def toggle_pause(self) -> None:
-        if self._thread and self.activity == Activity.RUNNING:
-            self._thread.pause()
-            self._set_activity(Activity.PAUSED)
-        elif self._thread and self.activity == Activity.PAUSED:
-            self._thread.resume()
-            self._set_activity(Activity.RUNNING)
-
-    def stop(self) -> None:
-        self.background.cancel("run")
-        if self._thread:
-            self._thread.stop()
-        self._set_activity(Activity.STOPPING if self._thread else Activity.IDLE)
-
-    def select(self, design: Design) -> None:
-        self.follows_best, project = False, self.document.project
-        self.background.submit("selection", lambda: self._review(project).assess(design), self._show)
-
-    def follow_best(self) -> None:
-        self.background.cancel("selection")
-        self.follows_best = True
-        self._show(self.snapshot.best if self.snapshot else None)
+    def live_front(self) -> Iterator[Design] | None:
+        """The designs of a front that is not yet in the project."""
+        snapshot = self.snapshot
+        return (
+            None
+            if snapshot is None or self._front_is_stored
+            else map(snapshot.decode, snapshot.front.designs)
+        )
 
     def store_front(self) -> None:
-        """Put the front into the project, where it is saved."""
-        if self.snapshot and self._run:
-            self.document.record(front=tuple(map(self.snapshot.decode, self.snapshot.front.designs)))
+        if (front := self.live_front()) is not None:
+            self._known = stored = set_front(self.document.project, front)
+            self._front_is_stored = True
+            self.document.apply("Run", lambda _: stored)
 
     def close(self) -> None:
-        self._drop_run()
-        self.background.close()
+        self._lull.stop()
+        self.run.drop()
+        self.solving.close()
+        self.chores.close()
 
-    def _run_project(self) -> Project:
-        return set_settings(self.document.project, trade_off=None)  # the plot shows infeasibility
+    def _forget(self) -> None:
+        self.run.drop()
+        self._known = self._picked = self.snapshot = self.selected = None
+        self._wanted, self._front_is_stored = self.document.project.what_if, True
+        self.findings = Findings()
+
+    def _follow_document(self) -> None:
+        known, project = self._known, self.document.project
+        self._known = project
+        # An edit of the network may rewrite the what-if design, which is no reason to turn to it.
+        if (
+            known
+            and project.what_if is not known.what_if
+            and (self._wanted is known.what_if is not None or _alike(known, project))
+        ):
+            self._wanted = project.what_if or self._picked
+        if known is None or not _alike(known, project):
+            self._start_over()
+            return
+        if project.what_if is not known.what_if:
+            self._solve_wanted()
+        if project.kept != known.kept:
+            self._solve_kept()
+        if project.front != known.front:
+            self.run.drop()
+            self._solve_front()
+
+    def _start_over(self) -> None:
+        self.run.drop()
+        self.chores.cancel("findings")
+        self.solving.cancel("front", "selection", "kept")
+        self._is_solvable, self._front_is_stored = False, True
+        self.snapshot = self.selected = self.baseline = None
+        self.kept = []
+        for signal in (self.front_changed, self.selection_changed, self.kept_changed):
+            signal.emit()
+        self._lull.start(min(len(self.document.project.network.links) // _LINKS_PER_MILLISECOND, 400))
+
+    def _examine(self) -> None:
+        project = self.document.project
+        self.chores.submit("findings", lambda: examine(project), self._take_findings)
+
+    def _take_findings(self, findings: Findings) -> None:
+        self.findings, self._is_solvable = findings, not findings.faults
+        self.findings_changed.emit()
+        self._solve_wanted()
+        if self.snapshot is None:
+            self._solve_front()
+        self._solve_kept()
 
     def _review(self, project: Project) -> "Reviewer":
-        """Only for the background thread."""
+        """Only for the solving thread."""
         from wdsdesigner.search.review import Reviewer
 
-        if self._reviewer is None or not same_inputs(self._reviewer.project, project):
+        if self._reviewer is None or not _alike(self._reviewer.project, project):
             self._reviewer = Reviewer(project)
         return self._reviewer
 
-    def _launch(self, run: "Run") -> None:
-        self._run, self._thread, self.is_stale = run, RunThread(run, self), False
-        self._thread.reported.connect(self._take_report)
-        self._thread.failed.connect(self.failed)
-        self._thread.finished.connect(self._finish)
-        self._thread.start()
-        self._set_activity(Activity.RUNNING)
+    def _solve_wanted(self) -> None:
+        design, project = self._wanted, self.document.project
+        self.solving.cancel("selection")
+        if design is None:
+            self._show(self.snapshot.best if self.snapshot else None)
+        elif self._is_solvable:
+            self.solving.submit("selection", lambda: self._review(project).assess(design), self._show)
+
+    def _solve_front(self) -> None:
+        project = self.document.project
+        self.solving.cancel("front")
+        if self._is_solvable and project.front:
+            self.solving.submit("front", lambda: self._review(project).front(project.front), self._take_front)
+        elif self.snapshot:
+            self._take_front(None)
+
+    def _solve_kept(self) -> None:
+        project = self.document.project
+        self.solving.cancel("kept")
+        self._take_kept([])
+        if self._is_solvable and project.kept:
+            self.solving.submit(
+                "kept", lambda: [*map(self._review(project).assess, project.kept)], self._take_kept
+            )
 
     def _take_report(self, snapshot: "Snapshot") -> None:
-        if self._thread and self.sender() is self._thread:  # not one queued by a run since dropped
-            self._take_front(snapshot)
+        self.solving.cancel("front")
+        self._front_is_stored = False
+        self._take_front(snapshot)
 
     def _take_front(self, snapshot: "Snapshot | None") -> None:
         self.snapshot = snapshot
@@ -154,74 +217,6 @@ class Study(QObject):
         self.selected = assessment
         self.selection_changed.emit()
 
-    def _finish(self) -> None:
-        if self._thread and self.sender() is self._thread:
-            self._join_thread()
-            self.store_front()
-            self._set_activity(Activity.IDLE)
-
-    def _fail(self, error: Exception) -> None:
-        if self.activity == Activity.STARTING:
-            self.stop()
-        self.failed.emit(error)
-
-    def _join_thread(self) -> None:
-        if self._thread:
-            self._thread.stop()
-            self._thread.wait()
-            self._thread.deleteLater()
-            self._thread = None
-
-    def _drop_run(self) -> None:
-        self.background.cancel("run")
-        self._join_thread()
-        if self._run:
-            self._run.close()
-            self._run = None
-
-    def _set_activity(self, activity: Activity) -> None:
-        self.activity = activity
-        self.activity_changed.emit()
-
-    def _reset(self) -> None:
-        self._drop_run()
-        self._inputs, self.snapshot, self.selected, self.follows_best = None, None, None, True
-
-    def _follow_document(self) -> None:
-        project = self.document.project
-        new_inputs = self._inputs is None or not same_inputs(self._inputs, project)
-        if new_inputs:
-            self._take_inputs(project)
-        if new_inputs or project.kept != self._kept_designs:
-            self._kept_designs = project.kept
-            self._take_kept([])
-            self.background.cancel("kept")
-            if not self.faults:
-                self.background.submit(
-                    "kept", lambda: self._review(project).assess_each(project.kept), self._take_kept
-                )
-
-    def _take_inputs(self, project: Project) -> None:
-        was_open, self._inputs = self._inputs is not None, project
-        if self._thread:
-            self.store_front()
-        self._drop_run()
-        front = self.document.project.front
-        self.is_stale = was_open and bool(front)
-        self.background.cancel("front", "selection", "obstacles")
-        self.faults, self.follows_best = design_faults(project), True
-        self._take_obstacles([])
-        self._take_front(None)
-        self._show(None)
-        self._set_activity(Activity.IDLE)
-        if not self.faults:
-            self.background.submit("obstacles", lambda: find_obstacles(project), self._take_obstacles)
-            self.background.submit("front", lambda: self._review(project).front(front), self._take_front)
-
-    def _take_obstacles(self, obstacles: list[Obstacle]) -> None:
-        self.obstacles = obstacles
-        self.problems_changed.emit()
-
-    def _take_kept(self, kept: list[Assessment | str]) -> None:
+    def _take_kept(self, kept: list[Assessment]) -> None:
         self.kept = kept
         self.kept_changed.emit()

@@ -1,32 +1,58 @@
 """The tabs under the map."""
 
+import html
 from operator import itemgetter
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QTabWidget
+from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
 from wdsdesigner.gui.actions import Actions
 from wdsdesigner.gui.kept_panel import KeptPanel
-from wdsdesigner.gui.map_view import LINK, NODE
+from wdsdesigner.gui.map.tools.tool import Pointer
+from wdsdesigner.gui.problems_panel import ProblemsPanel
 from wdsdesigner.gui.requirements_panel import RequirementsPanel
+from wdsdesigner.gui.selection import Selection
 from wdsdesigner.gui.study import Study
-from wdsdesigner.gui.table_columns import Columns
-from wdsdesigner.gui.table_model import Column, Table
-from wdsdesigner.gui.theme import colours, icon
+from wdsdesigner.gui.tables.catalogue_page import CataloguePage
+from wdsdesigner.gui.tables.catalogue_sheet import catalogue_sheet
+from wdsdesigner.gui.tables.context import Context
+from wdsdesigner.gui.tables.link_sheet import link_sheet
+from wdsdesigner.gui.tables.node_sheets import junction_sheet, source_sheet
+from wdsdesigner.gui.tables.page import TablePage
+from wdsdesigner.gui.tables.sheet import Column, Sheet
+from wdsdesigner.gui.tables.table import Table
 from wdsdesigner.model.statistics import summarise
 from wdsdesigner.reports.wording import statistics_rows
 
+_NOT_IN_READ_OUTS = {"X", "Y", "Cost factor", "Minor loss", "Status"}
+
 
 class Tabs(QTabWidget):
-    marked = Signal(str, list)  # NODE or LINK, and IDs
+    """Only the page on top is kept up to date."""
 
-    def __init__(self, study: Study, actions: Actions) -> None:
+    def __init__(self, study: Study, selection: Selection, actions: Actions) -> None:
         super().__init__()
-        self._study = study
-        self.junctions, self.sources, self.links, self.catalogue, self.runs = (Table() for _ in range(5))
-        self.requirements = RequirementsPanel(study.document, actions)
-        self.kept = KeptPanel(study)
-        self.problems = QListWidget(wordWrap=True, spacing=2)
+        self._study, self._selection, document = study, selection, study.document
+        self.junctions = TablePage(
+            document, "Place junctions on the map, or paste rows of ID, elevation and demand."
+        )
+        self.sources = TablePage(document, "Place a source on the map, or add a row.")
+        self.links = TablePage(
+            document, "Draw links on the map, have them proposed, or paste rows of ID, from and to."
+        )
+        self.catalogue = CataloguePage(document, actions["catalogue"])
+        self.requirements = RequirementsPanel(document, actions)
+        self.kept, self.problems, self.runs = (
+            KeptPanel(study),
+            ProblemsPanel(study, selection),
+            Table(document),
+        )
+        self._sheets = {
+            self.junctions: junction_sheet,
+            self.sources: source_sheet,
+            self.links: lambda context: link_sheet(context, study.design),
+            self.catalogue: catalogue_sheet,
+        }
+        self._tools = QStackedWidget()
         for page, title in (
             (self.junctions, "Junctions"),
             (self.sources, "Sources"),
@@ -38,68 +64,91 @@ class Tabs(QTabWidget):
             (self.runs, "Repeated runs"),
         ):
             self.addTab(page, title)
+            self._tools.addWidget(getattr(page, "tools", None) or QWidget())
+        self.setCornerWidget(self._tools)
         self.setTabVisible(self.indexOf(self.runs), False)
-        self._elements = {self.junctions: NODE, self.sources: NODE, self.links: LINK}
-        for table in self._elements:
-            table.selectionModel().selectionChanged.connect(lambda *_, table=table: self._mark_rows(table))
-        self.problems.itemClicked.connect(
-            lambda item: self.marked.emit(NODE, item.data(Qt.ItemDataRole.UserRole))
-        )
-        study.selection_changed.connect(self._refresh_tables)
-        study.problems_changed.connect(self._refresh_problems)
+        for elements in (self.junctions, self.sources, self.links):
+            elements.table.rows_picked.connect(lambda page=elements: self._share_picking(page))
+            elements.table.source.modelReset.connect(self._follow_selection)
+        self.currentChanged.connect(self._refresh_page)
+        self.currentChanged.connect(self._tools.setCurrentIndex)
+        selection.changed.connect(self._show_selection)
+        study.selection_changed.connect(self._refresh_page)
         study.front_changed.connect(self._refresh_runs)
-        study.kept_changed.connect(self._count_kept)
-
-    def reveal(self, kind: str, name: str) -> None:
-        """Select what was clicked on the map."""
-        for table in self._elements:
-            table.clearSelection()
-        if table := self._table_of(kind, name):
-            self.setCurrentWidget(table)
-            table.selectRow(table.number_of(name) or 0)
-        else:
-            self.marked.emit(NODE, [])
-
-    def describe(self, kind: str, name: str) -> str:
-        table = self._table_of(kind, name)
-        return table.describe(name) if table else ""
-
-    def _table_of(self, kind: str, name: str) -> Table | None:
-        return next(
-            (t for t, holds in self._elements.items() if holds == kind and t.number_of(name) is not None),
-            None,
+        document.changed.connect(self._refresh_page)
+        document.opened.connect(self._start_afresh)
+        self.problems.counted.connect(lambda count: self._set_count(self.problems, "Problems", count))
+        study.kept_changed.connect(
+            lambda: self._set_count(self.kept, "Kept designs", len(document.project.kept))
         )
+        self._shown: tuple[object, ...] = ()
 
-    def _mark_rows(self, table: Table) -> None:
-        self.marked.emit(self._elements[table], [row.id for row in table.selected_rows()])
+    def commit_typing(self) -> bool:
+        """Take whatever is still being typed. Returns False if it is refused."""
+        page = self.currentWidget()
+        if not self.requirements.commit_typing():
+            self.setCurrentWidget(self.requirements)
+            return False
+        return not isinstance(page, TablePage | KeptPanel) or page.table.commit_typing()
 
-    def _refresh_tables(self) -> None:
-        project = self._study.document.project
-        columns = Columns(project, self._study.selected)
-        self.junctions.show_rows(project.network.junctions, columns.junctions())
-        self.sources.show_rows(project.network.sources, columns.sources())
-        self.links.show_rows(project.network.links, columns.links())
-        self.catalogue.show_rows(project.catalogue, columns.catalogue())
+    def describe(self, at: Pointer) -> str:
+        """The row of what is under the pointer, as rich text."""
+        for page in (self.junctions, self.sources) if at.node else (self.links,) if at.link else ():
+            sheet = self._sheet(page)
+            for row in (row for row in sheet.rows if row.id == (at.node or at.link)):
+                cells = ((c.heading, c.text(row)) for c in sheet.columns if c.title not in _NOT_IN_READ_OUTS)
+                lines = (
+                    f"<tr><td>{html.escape(k)}&nbsp;&nbsp;<td><b>{html.escape(v)}</b>" for k, v in cells if v
+                )
+                return f"<table>{''.join(lines)}</table>"
+        return ""
 
-    def _set_count(self, page: KeptPanel | QListWidget, title: str, count: int) -> None:
+    def _sheet(self, page: TablePage) -> Sheet:
+        return self._sheets[page](Context(self._study.document.project, self._study.selected))
+
+    def _start_afresh(self) -> None:
+        for page in self._sheets:
+            page.table.reset()  # closes an editor without committing it
+            page.filter.clear()
+        self.setCurrentWidget(self.junctions)
+
+    def _refresh_page(self) -> None:
+        page = self.currentWidget()
+        showing = (page, self._study.document.project, self._study.selected)
+        if isinstance(page, TablePage) and list(map(id, showing)) != list(map(id, self._shown)):
+            self._shown = showing
+            page.show_sheet(self._sheet(page))
+        self._follow_selection()
+
+    def _share_picking(self, page: TablePage) -> None:
+        ids = [row.id for row in page.table.picked_rows()]
+        nodes, links = ([], ids) if page is self.links else (ids, [])
+        self._selection.set(nodes, links, by=page)
+
+    def _show_selection(self, by: object) -> None:
+        if isinstance(by, TablePage):
+            return
+        selection, page = self._selection, self.currentWidget()
+        sources = {source.id for source in self._study.document.project.network.sources}
+        holding = {
+            self.junctions: selection.nodes - sources,
+            self.sources: selection.nodes & sources,
+            self.links: selection.links,
+        }
+        pages = [each for each, ids in holding.items() if ids]
+        if pages and page not in pages and by is not self.problems and by is not None:
+            self.setCurrentWidget(pages[0])
+        self._follow_selection()
+
+    def _follow_selection(self) -> None:
+        page = self.currentWidget()
+        if isinstance(page, TablePage) and page is not self.catalogue:
+            ids, table = self._selection.links if page is self.links else self._selection.nodes, page.table
+            if {row.id for row in table.picked_rows()} != ids:
+                table.pick({number for number, row in enumerate(table.source.sheet.rows) if row.id in ids})
+
+    def _set_count(self, page: QWidget, title: str, count: int) -> None:
         self.setTabText(self.indexOf(page), f"{title} ({count})" if count else title)
-
-    def _count_kept(self) -> None:
-        self._set_count(self.kept, "Kept designs", len(self._study.document.project.kept))
-
-    def _refresh_problems(self) -> None:
-        study, theme = self._study, colours()
-        error, note = icon("alert-circle", theme.bad), icon("information-outline", theme.muted)
-        entries = [
-            *((error, fault, ()) for fault in study.faults),
-            *((error, f"No design can work. {found.message}", found.junctions) for found in study.obstacles),
-            *((note, notice, ()) for notice in study.document.project.notices),
-        ]
-        self._set_count(self.problems, "Problems", len(entries))
-        self.problems.clear()
-        for symbol, text, junctions in entries or [(icon("check", theme.good), "No problems found.", ())]:
-            item = QListWidgetItem(symbol, text, self.problems)
-            item.setData(Qt.ItemDataRole.UserRole, list(junctions))
 
     def _refresh_runs(self) -> None:
         records = self._study.snapshot.records if self._study.snapshot else ()
@@ -110,4 +159,6 @@ class Tabs(QTabWidget):
                 self.setCurrentIndex(place)
         if repeated:
             figures = dict(statistics_rows(self._study.document.project, records, summarise(records)))
-            self.runs.show_rows([figures], [Column(name, itemgetter(name)) for name in figures])
+            self.runs.show_sheet(
+                Sheet(rows=[figures], columns=[Column(name, itemgetter(name)) for name in figures])
+            )

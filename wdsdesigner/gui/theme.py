@@ -1,11 +1,12 @@
 """Colours, icons and the style sheet. Signal colours are Okabe and Ito's, safe for colour-blind readers."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import qtawesome
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
-from PySide6.QtWidgets import QApplication, QLabel
+from PySide6.QtWidgets import QApplication
 
 from wdsdesigner.formats.files import bundled
 
@@ -27,6 +28,7 @@ class Colours:
     warning: str
     bad: str
     notice: str
+    halo: str
 
 
 LIGHT = Colours(
@@ -42,9 +44,10 @@ LIGHT = Colours(
     tint="#dcecf7",
     pipe="#33618a",
     good="#007f5c",
-    warning="#c98500",
+    warning="#b57600",
     bad="#c94f00",
     notice="#fff4d9",
+    halo="#a9dcff",
 )
 DARK = Colours(
     window="#1b2027",
@@ -62,6 +65,7 @@ DARK = Colours(
     warning="#e69f00",
     bad="#ff8a4a",
     notice="#453b20",
+    halo="#2f6690",
 )
 
 
@@ -78,18 +82,13 @@ def program_icon() -> QIcon:
     return QIcon(str(bundled("resources") / "icon.svg"))
 
 
-def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
-    """A label whose text is never taken for markup. `role` picks a rule of the style sheet."""
-    widget = QLabel(text, wordWrap=wrap, textFormat=Qt.TextFormat.PlainText)
-    widget.setProperty("role", role)
-    return widget
-
-
-def apply_theme(app: QApplication, dark: bool | None = None) -> None:
-    """Style the program, by default after the desktop's choice of light or dark."""
-    if dark is None:
-        dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
-    chosen = DARK if dark else LIGHT
+def apply_theme(name: str) -> None:
+    """Style the program as 'light', 'dark', or else as the desktop is."""
+    app = cast(QApplication, QApplication.instance())
+    desktop_is_dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    chosen = {"light": LIGHT, "dark": DARK}.get(name, DARK if desktop_is_dark else LIGHT)
+    if app.styleSheet() and chosen == colours():
+        return
     app.setStyle("Fusion")
     role, palette = QPalette.ColorRole, QPalette(QColor(chosen.window))
     for colour, roles in (
@@ -107,6 +106,6 @@ def apply_theme(app: QApplication, dark: bool | None = None) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(chosen.faint))
     app.setPalette(palette)
     sheet = (bundled("resources") / "style.qss").read_text(encoding="utf-8")
-    for name, colour in vars(chosen).items():
-        sheet = sheet.replace(f"@{name}", colour)
+    for field, colour in vars(chosen).items():
+        sheet = sheet.replace(f"@{field}", colour)
     app.setStyleSheet(sheet)

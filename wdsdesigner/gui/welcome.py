@@ -1,78 +1,74 @@
-"""The first screen: the samples, and a way to open a file."""
+"""The first screen: New, Open, recent files and the samples."""
+
+from collections.abc import Sequence
+from pathlib import Path
 
 from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QAction, QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QLabel, QPushButton, QWidget
 
 from wdsdesigner.formats.opening import open_project, samples
-from wdsdesigner.gui.actions import button_for
-from wdsdesigner.gui.map_geometry import Geometry, Viewport
-from wdsdesigner.gui.map_painter import MapPainter
-from wdsdesigner.gui.map_style import MapStyle
-from wdsdesigner.gui.theme import label, program_icon
+from wdsdesigner.gui.actions import Actions
+from wdsdesigner.gui.map.geometry import Geometry, Viewport
+from wdsdesigner.gui.map.painter import MapPainter
+from wdsdesigner.gui.map.style import MapStyle
+from wdsdesigner.gui.theme import program_icon
+from wdsdesigner.gui.widgets import button_for, column, configured, label, row
 from wdsdesigner.model.errors import counted
 from wdsdesigner.model.project import Project
 
-_CENTRE = Qt.AlignmentFlag.AlignHCenter
+_MOST_RECENT = 4
 
 
 class _Thumbnail(QWidget):
     def __init__(self, project: Project) -> None:
         super().__init__()
-        self.setFixedHeight(170)
+        self.setFixedHeight(160)
         self._geometry, self._style = Geometry(project.network), MapStyle(project, None)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        view = Viewport.fitting(self._geometry, self.width(), self.height(), 12)
+        view = Viewport.fitting(self._geometry.nodes, self.width(), self.height(), 12)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             MapPainter(painter, self._geometry, self._style, view, QRectF(self.rect())).paint(labels=False)
 
 
 def _card(project: Project) -> QPushButton:
-    card = QPushButton(accessibleName=project.name, cursor=Qt.CursorShape.PointingHandCursor)
-    card.setProperty("role", "card")
-    card.setFixedSize(330, 235 + 6 * card.fontMetrics().height())
-    network = project.network
-    column = QVBoxLayout(card, spacing=4)
-    column.setContentsMargins(18, 14, 18, 12)
-    column.addWidget(_Thumbnail(project))
-    column.addSpacing(6)
-    column.addWidget(label(project.name, "heading"))
-    column.addWidget(
-        label(f"{counted(len(network.junctions), 'junction')}, {counted(len(network.links), 'route')}")
-    )
-    column.addWidget(label(project.description, "muted", wrap=True))
-    column.addStretch()
+    card, network = configured(QPushButton(), accessibleName=project.name, role="card"), project.network
+    card.setCursor(Qt.CursorShape.PointingHandCursor)
+    card.setFixedSize(24 * card.fontMetrics().height(), 205 + 6 * card.fontMetrics().height())
+    size = label(f"{counted(len(network.junctions), 'junction')}, {counted(len(network.links), 'route')}")
+    texts = (label(project.name, "heading"), size, label(project.description, "muted", wrap=True))
+    card.setLayout(column(_Thumbnail(project), *texts, 1, spacing=4, margins=(18, 14, 18, 10)))
     return card
 
 
 class Welcome(QWidget):
-    sample_chosen = Signal(str)
+    chosen = Signal(str)  # a sample's name or a file's path
 
-    def __init__(self, open_file: QAction) -> None:
+    def __init__(self, actions: Actions, recent: Sequence[Path]) -> None:
         super().__init__()
         self.cards: dict[str, QPushButton] = {}
-        cards = QHBoxLayout(spacing=20)
-        cards.addStretch()
         for name, path in samples().items():
             project = open_project(path)
-            card = self.cards[project.name] = _card(project)
-            card.clicked.connect(lambda *_, name=name: self.sample_chosen.emit(name))
-            cards.addWidget(card)
-        cards.addStretch()
-        opener = button_for(open_file, "primary")
+            self.cards[project.name] = self._opening(_card(project), name)
+        self.new_button, opener = button_for(actions["new"], "primary"), button_for(actions["open"])
+        self.new_button.setText("New project")
         opener.setText("Open a project or an EPANET file…")
-        column = QVBoxLayout(self, spacing=6)
-        column.addStretch(2)
-        column.addWidget(QLabel(pixmap=program_icon().pixmap(56)), alignment=_CENTRE)
-        column.addWidget(label("WDS Designer", "title"), alignment=_CENTRE)
-        column.addWidget(
-            label("Which pipes to build, and at what size. Verified in EPANET.", "muted"), alignment=_CENTRE
-        )
-        column.addSpacing(14)
-        column.addWidget(opener, alignment=_CENTRE)
-        column.addSpacing(14)
-        column.addWidget(label("Or start with a sample", "muted"), alignment=_CENTRE)
-        column.addLayout(cards)
-        column.addStretch(3)
+        links = [
+            self._opening(configured(QPushButton(path.name[:40].replace("&", "&&")), role="link"), str(path))
+            for path in recent[:_MOST_RECENT]
+        ]
+        lines: list[list[QWidget]] = [
+            [QLabel(pixmap=program_icon().pixmap(44)), label("WDS Designer", "title")],
+            [label("Which pipes to build, and at what size. Verified in EPANET.", "muted")],
+            [self.new_button, opener],
+            [label("Recent", "muted"), *links] if links else [],
+            [label("Or start with a sample", "muted")],
+            list(self.cards.values()),
+        ]
+        self.setLayout(column(2, *(row(1, *line, 1, spacing=16) for line in lines), 3, spacing=14))
+
+    def _opening(self, button: QPushButton, source: str) -> QPushButton:
+        button.clicked.connect(lambda: self.chosen.emit(source))
+        return button

@@ -6,10 +6,18 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from wdsdesigner.model.errors import named
-from wdsdesigner.model.loading import head_in, is_empty, limits_in, pressure_bands
-from wdsdesigner.model.network import Link, LinkRole, Network, Source, has_demand, is_designed, nodes_of
-from wdsdesigner.model.project import Limits, LoadCase, Project, RunSettings
+from wdsdesigner.model.errors import Problem, counted, named
+from wdsdesigner.model.loading import draws_water, head_in, is_empty, limits_in, pressure_bands
+from wdsdesigner.model.network import (
+    Junction,
+    Link,
+    LinkRole,
+    Network,
+    Source,
+    is_designed,
+    nodes_of,
+)
+from wdsdesigner.model.project import Limits, LoadCase, PipeSize, Project, RunSettings
 from wdsdesigner.model.sizing import allowed_sizes, diameter_key, sorted_catalogue
 from wdsdesigner.model.units import HeadLoss, Measures
 
@@ -36,12 +44,12 @@ def _positive(value: float | None) -> bool:
     return value is not None and _THINNEST < value < _LARGEST
 
 
-def _id_faults(noun: str, ids: Iterable[str]) -> Iterator[str]:
+def _id_faults(noun: str, ids: Iterable[str]) -> Iterator[Problem]:
     for name, count in Counter(ids).items():
-        if count > 1:
-            yield f'The {noun} ID "{name}" is used {count} times.'
-        if fault := id_fault(name):
-            yield f'The {noun} ID "{name}" {fault}.'
+        for fault in filter(None, (count > 1 and f"is used {count} times", id_fault(name))):
+            yield Problem(
+                f'The {noun} ID "{name}" {fault}.', [name] * (noun == "node"), [name] * (noun == "link")
+            )
 
 
 def _link_faults(link: Link, nodes: set[str]) -> Iterator[str]:
@@ -62,43 +70,66 @@ def _link_faults(link: Link, nodes: set[str]) -> Iterator[str]:
         yield f"Link {link.id} has a size limit or a vertex that is out of range."
 
 
-def _level_fits(source: Source, head: float) -> bool:
+def level_fits(source: Source, head: float) -> bool:
     tank = source.tank
     return tank is None or 0 <= tank.min_level <= head - tank.elevation + 1e-9 <= tank.max_level + 2e-9
 
 
-def network_faults(network: Network) -> Iterator[str]:
-    """Faults that leave the network without a meaning."""
-    yield from _id_faults("node", (node.id for node in nodes_of(network)))
-    yield from _id_faults("link", (link.id for link in network.links))
-    yield from _id_faults("pattern", network.patterns.keys())
-    nodes = {node.id for node in nodes_of(network)}
-    for link in network.links:
-        yield from _link_faults(link, nodes)
-    for j in network.junctions:
-        flows = (demand.flow for demand in j.demands)
-        if not _sane(j.elevation, j.min_pressure, j.max_pressure, *flows, *(j.position or ())):
-            yield f"Junction {j.id} has a value that is out of range."
-        if j.supply_paths not in (None, 1, 2):
-            yield f"Junction {j.id} asks for {j.supply_paths} supply paths; it can ask for 1 or 2."
-    for source in network.sources:
-        if not _sane(source.head, *(source.position or ())):
-            yield f"Source {source.id} has a value that is out of range."
-        if not _level_fits(source, source.head):
-            yield f"Tank {source.id} has a level outside its minimum and maximum."
-        if source.tank and source.pattern:
-            yield f"Tank {source.id} has a head pattern; only a reservoir can have one."
+def _node_faults(node: Junction | Source) -> Iterator[str]:
+    if isinstance(node, Junction):
+        flows = (demand.flow for demand in node.demands)
+        if not _sane(node.elevation, node.min_pressure, node.max_pressure, *flows, *(node.position or ())):
+            yield f"Junction {node.id} has a value that is out of range."
+        if node.supply_paths not in (None, 1, 2):
+            yield f"Junction {node.id} asks for {node.supply_paths} supply paths; it can ask for 1 or 2."
+        return
+    if not _sane(node.head, *(node.position or ())):
+        yield f"Source {node.id} has a value that is out of range."
+    if not level_fits(node, node.head):
+        yield f"Tank {node.id} has a level outside its minimum and maximum."
+    if node.tank and node.pattern:
+        yield f"Tank {node.id} has a head pattern; only a reservoir can have one."
+
+
+def option_faults(network: Network) -> Iterator[str]:
+    """Faults in what holds for the whole network."""
     used = {d.pattern for j in network.junctions for d in j.demands} | {s.pattern for s in network.sources}
     for name in sorted(name for name in used if name and not network.patterns.get(name)):
         yield f'Pattern "{name}" is used but has no factors.'
     for name, factors in network.patterns.items():
         if not _sane(*factors):
             yield f'Pattern "{name}" has a factor that is out of range.'
-    if not (_positive(network.viscosity) and _positive(network.demand_multiplier)):
-        yield "The viscosity and the demand multiplier must be above zero."
+    if not all(map(_positive, (network.viscosity, network.demand_multiplier, network.map_scale))):
+        yield "The viscosity, the demand multiplier and the map scale must be above zero."
     times = network.times
     if min(times.pattern_step, times.hydraulic_step) <= 0 or min(times.duration, times.pattern_start) < 0:
         yield "Time steps must be above zero, and the duration and pattern start zero or more."
+
+
+def drawing_faults(project: Project) -> list[str]:
+    """Faults that rule out even showing the project."""
+    network, image = project.network, project.backdrop
+    points = [
+        *(node.position or () for node in nodes_of(network)),
+        *(p for k in network.links for p in k.vertices),
+    ]
+    faults = list(option_faults(network))
+    if not all(_sane(*point) for point in points):
+        faults.append("A coordinate is out of range.")
+    if image and not (_sane(image.left, image.top) and _positive(image.pixel_size)):
+        faults.append("The backdrop's place is out of range.")
+    return faults
+
+
+def network_faults(network: Network) -> Iterator[Problem]:
+    """Faults that leave the network without a meaning."""
+    yield from _id_faults("node", (node.id for node in nodes_of(network)))
+    yield from _id_faults("link", (link.id for link in network.links))
+    yield from _id_faults("pattern", network.patterns.keys())
+    nodes = {node.id for node in nodes_of(network)}
+    yield from (Problem(fault, links=[k.id]) for k in network.links for fault in _link_faults(k, nodes))
+    yield from (Problem(fault, [node.id]) for node in nodes_of(network) for fault in _node_faults(node))
+    yield from map(Problem, option_faults(network))
 
 
 def _catalogue_faults(project: Project) -> Iterator[str]:
@@ -141,47 +172,81 @@ def _case_faults(network: Network, case: LoadCase) -> Iterator[str]:
         if unknown := [name for name in used if name not in known]:
             yield f"{place} names {named(noun, unknown)}, which the network does not have."
     for name in case.tank_levels:
-        if name in tanks and not _level_fits(tanks[name], head_in(network, tanks[name], case)):
+        if name in tanks and not level_fits(tanks[name], head_in(network, tanks[name], case)):
             yield f"{place} puts tank {name} outside its minimum and maximum level."
 
 
-def project_faults(project: Project) -> list[str]:
+def project_faults(project: Project) -> list[Problem]:
     """Faults that rule out even solving or exporting the project."""
     cases = project.requirements.load_cases
-    faults = [*network_faults(project.network), *_catalogue_faults(project)]
-    faults += _limit_faults(project.requirements.limits, "Requirements")
+    faults = [*_catalogue_faults(project), *_limit_faults(project.requirements.limits, "Requirements")]
     if not cases or len({case.name for case in cases}) < len(cases):
         faults.append("The project needs at least one load case, and each needs a name of its own.")
     for case in cases:
         faults += _case_faults(project.network, case)
     if not project.network.sources:
-        faults.append("The network has no reservoir or tank.")
+        faults.append("The network has no source: no reservoir or tank.")
     if not project.network.junctions:
         faults.append("The network has no junction.")
-    return faults
+    return [*network_faults(project.network), *map(Problem, faults)]
 
 
-def design_faults(project: Project) -> list[str]:
-    """Faults that rule out designing: those of `project_faults`, then whatever is still missing."""
-    if faults := project_faults(project):
-        return faults
-    network = project.network
-    if not project.catalogue:
-        faults.append("There is no catalogue of pipe sizes and prices.")
-    elif none_fit := [link for link, sizes in allowed_sizes(project).items() if not sizes]:
-        faults.append(f"No catalogue size lies in the size range of {named('link', none_fit)}.")
+def missing_for_design(project: Project) -> list[Problem]:
+    """What a project without `project_faults` still needs before it can be designed."""
+    network, faults = project.network, []
     if not any(is_designed(link) for link in network.links):
-        faults.append("No link is open to design.")
+        faults.append(Problem("No link is open to design."))
+    if not project.catalogue:
+        faults.append(Problem("There is no catalogue of pipe sizes and prices."))
+    elif none_fit := [link for link, sizes in allowed_sizes(project).items() if not sizes]:
+        faults.append(
+            Problem(f"No catalogue size lies in the range of {named('link', none_fit)}.", links=none_fit)
+        )
     for case in project.requirements.load_cases:
-        open_ended = [j.id for j in network.junctions if has_demand(j) and j.min_pressure is None]
+        open_ended = tuple(j.id for j in network.junctions if draws_water(j, case) and j.min_pressure is None)
         if open_ended and limits_in(project, case).min_pressure is None:
-            faults.append(f"There is no minimum pressure for {named('junction', open_ended)}.")
+            faults.append(
+                Problem(f"There is no minimum pressure for {named('junction', open_ended)}.", open_ended)
+            )
         bands = zip(network.junctions, pressure_bands(project, case), strict=True)
-        if crossed := [junction.id for junction, (low, high) in bands if low > high]:
-            faults.append(f"The minimum pressure is above the maximum at {named('junction', crossed)}.")
-        if empty := [s.id for s in network.sources if is_empty(s, head_in(network, s, case))]:
-            faults.append(f"No water can leave {named('tank', empty)} at minimum level. Raise the level.")
-    return list(dict.fromkeys(faults))
+        if crossed := tuple(junction.id for junction, (low, high) in bands if low > high):
+            text = f"The minimum pressure is above the maximum at {named('junction', crossed)}."
+            faults.append(Problem(text, crossed))
+        if empty := tuple(s.id for s in network.sources if is_empty(s, head_in(network, s, case))):
+            faults.append(Problem(f"No water can leave {named('tank', empty)} at its minimum level.", empty))
+    return list({fault.message: fault for fault in faults}.values())
+
+
+def design_faults(project: Project) -> list[Problem]:
+    return project_faults(project) or missing_for_design(project)
+
+
+def catalogue_doubts(project: Project) -> list[str]:
+    """What is allowed in a catalogue, but is more likely a mistake."""
+    unit, sizes = Measures(project.units).diameter, sorted_catalogue(project)
+
+    def shown(size: PipeSize) -> str:
+        return f"{unit.from_si(size.diameter):.5g} {unit.symbol}"
+
+    doubts = [f"{shown(size)} has no price." for size in sizes if not size.cost]
+    doubts += [
+        f"{shown(larger)} costs less than the smaller {shown(smaller)}."
+        for smaller, larger in pairwise(sizes)
+        if 0 < larger.cost < smaller.cost
+    ]
+    if examples := sum(size.example_price for size in sizes):
+        doubts.append(f"The catalogue has {counted(examples, 'example price')}. Replace them with your own.")
+    if any(size.pressure_rating is not None for size in sizes):
+        doubts.append("The catalogue's pressure ratings are not checked. Set a maximum pressure instead.")
+    return doubts
+
+
+def doubts(project: Project) -> list[Problem]:
+    found = catalogue_doubts(project)
+    junctions, cases = project.network.junctions, project.requirements.load_cases
+    if junctions and not any(draws_water(junction, case) for junction in junctions for case in cases):
+        found.insert(0, "No junction has a demand, so none needs a pipe.")
+    return [Problem(doubt) for doubt in found]
 
 
 def settings_faults(settings: RunSettings) -> list[str]:

@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
-from itertools import count
 from typing import Any
 
 from wdsdesigner.model.errors import InputError, named
 from wdsdesigner.model.network import LinkRole
-from wdsdesigner.model.project import Design, Limits, PipeSize, Project
+from wdsdesigner.model.project import Backdrop, Limits, PipeSize, Project, same_inputs
 
 
 def set_requirements(project: Project, **changes: Any) -> Project:
@@ -49,18 +48,14 @@ def choose_candidates(project: Project, pattern: str) -> Project:
     return replace(project, network=replace(project.network, links=changed))
 
 
-def keep_design(project: Project, design: Design) -> Project:
-    """Keep a design under the first free name such as 'Looped 2'."""
-    taken = {kept.name for kept in project.kept}
-    names = (f"{project.requirements.layout.capitalize()} {number}" for number in count(1))
-    name = next(name for name in names if name not in taken)
-    return replace(project, kept=(*project.kept, replace(design, name=name)))
+def set_units(project: Project, **changes: Any) -> Project:
+    return replace(project, units=replace(project.units, **changes))
 
 
-def discard_design(project: Project, index: int) -> Project:
-    return replace(project, kept=project.kept[:index] + project.kept[index + 1 :])
+def set_backdrop(project: Project, backdrop: Backdrop | None) -> Project:
+    return replace(project, backdrop=backdrop)
 
 
-def rename_design(project: Project, index: int, name: str) -> Project:
-    renamed = replace(project.kept[index], name=name)
-    return replace(project, kept=(*project.kept[:index], renamed, *project.kept[index + 1 :]))
+def with_staleness(before: Project, after: Project) -> Project:
+    """The edited project, with its front marked stale if the edit changed the problem."""
+    return replace(after, front_is_stale=True) if after.front and not same_inputs(before, after) else after

@@ -1,6 +1,7 @@
 """The errors that users meet, and help in wording them."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 _MOST_FAULTS_SHOWN = 20
 
@@ -13,11 +14,23 @@ class EngineError(RuntimeError):
     """EPANET could not be loaded, or refused a model."""
 
 
-def raise_faults(faults: Sequence[str]) -> None:
+@dataclass(frozen=True)
+class Problem:
+    """A sentence about the project, with the places to which it points."""
+
+    message: str
+    nodes: Sequence[str] = ()
+    links: Sequence[str] = ()
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def raise_faults(faults: Sequence[str | Problem]) -> None:
     """Raise one error with a line for each fault, if there are any."""
     if not faults:
         return
-    lines = list(faults[:_MOST_FAULTS_SHOWN])
+    lines = [str(fault) for fault in faults[:_MOST_FAULTS_SHOWN]]
     if len(faults) > len(lines):
         lines.append(f"... and {len(faults) - len(lines)} more.")
     raise InputError("\n".join(lines))

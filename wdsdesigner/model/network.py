@@ -80,6 +80,7 @@ class Link:
     max_diameter: float | None = None
     cost_factor: float = 1.0
     group: str | None = None
+    length_follows_drawing: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,6 +101,7 @@ class Network:
     demand_multiplier: float = 1.0
     patterns: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     times: Times = Times()
+    map_scale: float = 1.0  # metres in one unit of the coordinates
 
 
 def nodes_of(network: Network) -> tuple[Junction | Source, ...]:

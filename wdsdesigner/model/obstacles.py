@@ -1,8 +1,6 @@
 """Reasons, found without any search, why no design can be feasible."""
 
-from typing import NamedTuple
-
-from wdsdesigner.model.errors import named
+from wdsdesigner.model.errors import Problem, named
 from wdsdesigner.model.loading import (
     demand_in,
     draws_water,
@@ -14,11 +12,6 @@ from wdsdesigner.model.loading import (
 )
 from wdsdesigner.model.project import LoadCase, Project
 from wdsdesigner.model.units import Measures
-
-
-class Obstacle(NamedTuple):
-    message: str
-    junctions: tuple[str, ...]
 
 
 def _with_two_paths(project: Project) -> set[str]:
@@ -64,7 +57,7 @@ def _too_high(project: Project, case: LoadCase) -> list[str]:
     ]
 
 
-def find_obstacles(project: Project) -> list[Obstacle]:
+def find_obstacles(project: Project) -> list[Problem]:
     """Each obstacle is proof. Finding none does not prove that a feasible design exists."""
     network, cases = project.network, project.requirements.load_cases
     needed = dict(zip((junction.id for junction in network.junctions), paths_needed(project), strict=True))
@@ -87,4 +80,4 @@ def find_obstacles(project: Project) -> list[Obstacle]:
             f"{where if len(cases) > 1 else ''}."
         )
         found.append((message, _too_high(project, case)))
-    return [Obstacle(text.format(named("junction", ids)), tuple(ids)) for text, ids in found if ids]
+    return [Problem(text.format(named("junction", ids)), tuple(ids)) for text, ids in found if ids]

@@ -19,6 +19,7 @@ class PipeSize:
     material: str = ""
     pressure_rating: float | None = None
     yearly_upkeep: float | None = None
+    example_price: bool = False  # from a template, not from a supplier
 
 
 class Layout(StrEnum):
@@ -95,6 +96,16 @@ class RunSettings:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Backdrop:
+    """An image under the map: the file's bytes in base64, and its place in map coordinates."""
+
+    image: str = field(repr=False)
+    left: float
+    top: float
+    pixel_size: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Project:
     name: str = ""
     description: str = ""
@@ -104,13 +115,16 @@ class Project:
     units: Units = field(default_factory=Units)
     settings: RunSettings = RunSettings()
     front: tuple[Design, ...] = ()
+    front_is_stale: bool = False  # it was found for other inputs
+    what_if: Design | None = None  # the design last changed by hand
     kept: tuple[Design, ...] = ()
+    backdrop: Backdrop | None = None
     notices: tuple[str, ...] = ()  # what the import assumed or left out
 
 
 def same_inputs(first: Project, second: Project) -> bool:
-    """Whether any design would fare the same in both."""
+    """Whether both pose the same problem."""
+    parts = ("network", "catalogue", "requirements")
     return all(
-        getattr(first, part) == getattr(second, part)
-        for part in ("network", "catalogue", "requirements", "units")
-    )
+        (getattr(first, part),) == (getattr(second, part),) for part in parts
+    )  # identity is tried first

@@ -47,7 +47,7 @@ def result_text(project: Project, result: Result) -> str:
 
 def result_json(project: Project, result: Result) -> dict[str, Any]:
     best, branched = result.best, result.branched
-    document = {
+    document: dict[str, Any] = {
         "cost": best.cost,
         "feasible": best.feasible,
         "critical_node": best.critical_node,

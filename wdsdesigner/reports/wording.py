@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from wdsdesigner.model.design_edits import differences
 from wdsdesigner.model.errors import counted, listed
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Fault, RunRecord, RunStatistics
@@ -56,6 +57,17 @@ def price_of_loops(project: Project, best: Assessment, branched: Assessment) -> 
     if not (best.feasible and branched.cost):
         return money(branched.cost)
     return f"{money(branched.cost)}; the loops add {best.cost / branched.cost - 1:.1%}"
+
+
+def comparison(project: Project, baseline: Assessment, design: Assessment) -> str:
+    extra = design.cost - baseline.cost
+    cost = (
+        f"{Measures(project.units).money(abs(extra))} {'more' if extra > 0 else 'less'}"
+        if extra
+        else "same cost"
+    )
+    added, dropped, resized = map(len, differences(baseline.design, design.design))
+    return f"{baseline.design.name}: {cost}; {added} added, {dropped} dropped, {resized} resized"
 
 
 def statistics_rows(

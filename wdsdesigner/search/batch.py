@@ -30,7 +30,7 @@ def with_settings(project: Project, **given: Any) -> Project:
     elif not (settings.seconds or settings.evaluations):  # "until stopped" needs a Stop button
         settings = replace(settings, seconds=RunSettings().seconds)
     project = replace(project, settings=replace(settings, **changes))
-    raise_faults(design_faults(project) + settings_faults(project.settings))
+    raise_faults([*design_faults(project), *settings_faults(project.settings)])
     return project
 
 

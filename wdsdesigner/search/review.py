@@ -1,13 +1,12 @@
-"""Designs from elsewhere (saved, kept or picked), judged by a project's present inputs."""
+"""Saved, kept or picked designs, judged by a project's present inputs, to which they are fitted."""
 
-import contextlib
 from collections.abc import Iterable
 
 import numpy as np
 
 from wdsdesigner.hydraulics.assessment import assess
 from wdsdesigner.hydraulics.solver import CompiledSolver
-from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.design_edits import fitted
 from wdsdesigner.model.project import Design, Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.search.champion import Champion, verified_front
@@ -21,24 +20,10 @@ class Reviewer:
         self._solver = CompiledSolver(project)
 
     def assess(self, design: Design) -> Assessment:
-        return assess(self._solver, design)
-
-    def assess_each(self, designs: Iterable[Design]) -> list[Assessment | str]:
-        """Each design's assessment, or why the project does not allow it."""
-        verdicts: list[Assessment | str] = []
-        for design in designs:
-            try:
-                verdicts.append(self.assess(design))
-            except InputError as error:
-                verdicts.append(str(error))
-        return verdicts
+        return assess(self._solver, fitted(self.project, design))
 
     def front(self, designs: Iterable[Design]) -> Snapshot | None:
-        """The front of those designs that the project allows, if any."""
-        rows = []
-        for design in designs:
-            with contextlib.suppress(InputError):
-                rows.append(self._solver.encode(design))
+        rows = [self._solver.encode(fitted(self.project, design)) for design in designs]
         if not rows:
             return None
         scored = Scored(np.array(rows), self._solver.score(np.array(rows)))

@@ -59,7 +59,7 @@ class Run:
         start: Design | None = None,
         make_search: MakeSearch | None = None,
     ) -> None:
-        raise_faults(design_faults(project) + settings_faults(project.settings))
+        raise_faults([*design_faults(project), *settings_faults(project.settings)])
         toolkit.library()  # without it, no search could end in a feasible design
         self.project, self.settings = project, project.settings
         self._solver = CompiledSolver(project, threads or available_cores())

@@ -90,7 +90,7 @@ class Walker:
         return self._found
 
     def from_tree(self, tree_amount: float, walk_amount: float, closing_share: float) -> Job:
-        """Anneal a new tree, in which a dead end bears `closing_share` of a closing pipe, and walk from it."""
+        """Anneal a new tree, where a dead end bears `closing_share` of a closing pipe, and walk from it."""
         trees, junctions = self._trees, self._solver.graph.junctions
         trees.plant(0.5 if tree_amount > 50 * junctions else 0.1, closing_share)
         yield 300.0 + 3 * junctions

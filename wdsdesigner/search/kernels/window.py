@@ -46,7 +46,7 @@ def _worst_node(graph: Graph, loads: Loads, work: Work, random: Array) -> tuple[
 def choose_window(
     graph: Graph, loads: Loads, choices: Array, designed: Array, work: Work, walk: Walk, columns: Array
 ) -> None:
-    """Every designed link if there is room. Otherwise those around and upstream of the kick and the faults."""
+    """Every designed link if there is room; else those around and upstream of the kick and the faults."""
     tally, options, queue, random = walk.tally[0], walk.designs[TRIAL], walk.queue, walk.random
     tally.stamp, tally.columns = tally.stamp + 1, 0
     if len(designed) <= WIDTH:

@@ -8,8 +8,8 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from wdsdesigner.gui.map_painter import draw_dots, draw_fault, draw_ring, draw_sources, pen
-from wdsdesigner.gui.map_style import SURPLUS_COLOURS, MapStyle
+from wdsdesigner.gui.map.style import SURPLUS_COLOURS, MapStyle
+from wdsdesigner.gui.map.symbols import draw_dots, draw_fault, draw_ring, draw_sources, pen
 from wdsdesigner.gui.theme import colours
 from wdsdesigner.model.results import Fault
 from wdsdesigner.reports.wording import FAULT_WORDS
@@ -19,10 +19,11 @@ Entry = tuple[str, int, Callable[[QPainter], None]]  # text, and the width and d
 _ROW, _MARGIN, _GAP = 20, 12, 18
 _ORIGIN = np.zeros((1, 2))
 _SHADE = 8
+_SOLID, _DASHED, _DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
 
 
-def _line(colour: str, width: float, dashed: bool, painter: QPainter) -> None:
-    painter.setPen(pen(colour, width, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine))
+def _line(colour: str, width: float, style: Qt.PenStyle, painter: QPainter) -> None:
+    painter.setPen(pen(colour, width, style))
     painter.drawLine(QLineF(-9, 0, 9, 0))
 
 
@@ -37,18 +38,27 @@ def _entries(style: MapStyle) -> Iterator[Entry]:
     theme, measures = colours(), style.measures
     yield "Source", 12, partial(draw_sources, points=_ORIGIN, radius=6)
     if style.existing.any():
-        yield "Existing pipe", 22, partial(_line, theme.faint, 4, False)
+        yield "Existing pipe", 22, partial(_line, theme.faint, 4, _SOLID)
+    if style.excluded.any():
+        yield "Excluded", 22, partial(_line, theme.faint, 1, _DOTTED)
     if not style.has_design:
         yield (
             "Junction",
             12,
             partial(draw_dots, points=_ORIGIN, radius=4.5, fill=theme.surface, edge=theme.muted),
         )
-        yield "Possible route", 22, partial(_line, theme.muted, 1, True)
+        yield "Candidate link", 22, partial(_line, theme.muted, 1, _DASHED)
+        if style.required.any():
+            yield "Required", 22, partial(_line, theme.text, 2, _SOLID)
         return
-    yield f"New pipe ({measures.diameter.symbol})", 22, partial(_line, theme.pipe, 4, False)
+    if style.compares:
+        yield "Added", 22, partial(_line, theme.good, 4, _SOLID)
+        yield "Dropped", 22, partial(_line, theme.bad, 2, _DASHED)
+        yield f"Resized ({measures.diameter.symbol})", 22, partial(_line, theme.warning, 4, _SOLID)
+    else:
+        yield f"New pipe ({measures.diameter.symbol})", 22, partial(_line, theme.pipe, 4, _SOLID)
     if (style.widths == 0).any():
-        yield "Not built", 22, partial(_line, theme.faint, 1, True)
+        yield "Not built", 22, partial(_line, theme.faint, 1, _DASHED)
     yield (
         f"Surplus 0 to {measures.pressure.show(style.most_surplus, 0)}",
         _SHADE * len(SURPLUS_COLOURS),
@@ -59,7 +69,7 @@ def _entries(style: MapStyle) -> Iterator[Entry]:
         if style.faults[fault].any():
             text = words.removeprefix("with a ").capitalize()
             if fault == Fault.HIGH_VELOCITY:
-                yield text, 22, partial(_line, theme.bad, 4, False)
+                yield text, 22, partial(_line, theme.bad, 4, _SOLID)
             else:
                 yield text, 14, partial(draw_fault, fault=fault, points=_ORIGIN, radius=4.5)
 
@@ -82,10 +92,13 @@ class MapLegend(QWidget):
                 x, row = _MARGIN, row + 1
             self._places.append((x, row * _ROW + 2))
             x += width + _GAP
-        self.setFixedHeight((row + 1) * _ROW + 8)
+        # It never shrinks again, or the map would jump with each design of a run.
+        self.setFixedHeight(max((row + 1) * _ROW + 8, self.minimumHeight()))
         self.update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        if event.size().width() != event.oldSize().width():
+            self.setMinimumHeight(0)
         self._arrange()
 
     def paintEvent(self, event: QPaintEvent) -> None:

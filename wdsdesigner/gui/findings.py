@@ -1,0 +1,21 @@
+"""Everything that the Problems tab lists, found off the window's thread."""
+
+from dataclasses import dataclass, field
+
+from wdsdesigner.model.checks import doubts, missing_for_design, project_faults
+from wdsdesigner.model.errors import Problem
+from wdsdesigner.model.obstacles import find_obstacles
+from wdsdesigner.model.project import Project
+
+
+@dataclass(frozen=True)
+class Findings:
+    faults: list[Problem] = field(default_factory=list)  # no run can start
+    obstacles: list[Problem] = field(default_factory=list)  # no run can succeed
+    doubts: list[Problem] = field(default_factory=list)
+
+
+def examine(project: Project) -> Findings:
+    if faults := project_faults(project):
+        return Findings(faults, [], doubts(project))
+    return Findings(missing_for_design(project), find_obstacles(project), doubts(project))

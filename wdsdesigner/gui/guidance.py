@@ -1,0 +1,98 @@
+"""A strip under the map for the one thing that the user most needs to know or do next."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from wdsdesigner.gui.actions import Actions
+from wdsdesigner.gui.study import Study
+from wdsdesigner.gui.tabs import Tabs
+from wdsdesigner.gui.widgets import Panel, label, row
+from wdsdesigner.model.network import has_demand
+
+Advice = tuple[str, str, Callable[[], object] | None]  # the text, and a button with what it does
+
+
+class Guidance(Panel):
+    def __init__(self, study: Study, tabs: Tabs, actions: Actions) -> None:
+        super().__init__(role="banner")
+        self._study, self._tabs, self._actions = study, tabs, actions
+        self.text, self.button = label(wrap=True), QPushButton()
+        self._compiling = ""
+        self._remedy: Callable[[], object] | None = None
+        self.setLayout(row((self.text, 1), self.button, margins=(14, 5, 10, 5)))
+        self.button.clicked.connect(lambda: self._remedy and self._remedy())
+        study.solving.compiling.connect(self._note_compiling)
+        for signal in (study.findings_changed, study.run.activity_changed, study.document.changed):
+            signal.connect(self._refresh)
+
+    def _note_compiling(self, message: str) -> None:
+        self._compiling = message
+        self._refresh()
+
+    def _showing(self, page: QWidget) -> Callable[[], None]:
+        def show() -> None:
+            self._tabs.setCurrentWidget(page)
+            page.setFocus()
+
+        return show
+
+    def _set_demands(self) -> None:
+        page, count = self._tabs.junctions, len(self._study.document.project.network.junctions)
+        self._tabs.setCurrentWidget(page)
+        page.set_for_selection(list(range(count)), "Demand")
+
+    def _advice(self) -> Advice:
+        study, tabs, actions = self._study, self._tabs, self._actions
+        project, network, findings = study.document.project, study.document.project.network, study.findings
+        if not network.sources:
+            return (
+                "Start with a source: a reservoir that feeds the network.",
+                "Add source",
+                actions["source"].trigger,
+            )
+        if not network.junctions:
+            return (
+                "Now place the junctions, where water is drawn.",
+                "Add junctions",
+                actions["junction"].trigger,
+            )
+        if not network.links:
+            return (
+                "Once the junctions are placed, draw each possible route, or:",
+                "Propose links…",
+                actions["propose"].trigger,
+            )
+        if findings.doubts and not any(map(has_demand, network.junctions)):
+            return (
+                "Give the junctions their demands and elevations in the table.",
+                "Set all demands…",
+                self._set_demands,
+            )
+        if not project.catalogue:
+            return (
+                "Paste or import a price list, or start from a template.",
+                "Catalogue",
+                self._showing(tabs.catalogue),
+            )
+        if findings.faults:
+            page = tabs.requirements if "pressure" in findings.faults[0].message else tabs.problems
+            return findings.faults[0].message, tabs.tabText(tabs.indexOf(page)), self._showing(page)
+        if self._compiling:
+            return self._compiling, "", None
+        if findings.obstacles:
+            return f"No design can work. {findings.obstacles[0]}", "Problems", self._showing(tabs.problems)
+        if study.is_stale:
+            return (
+                "Stale: the inputs have changed. The earlier designs are shown as they fare now.",
+                "Run again",
+                actions["run"].trigger,
+            )
+        return "", "", None
+
+    def _refresh(self) -> None:
+        text, offer, self._remedy = self._advice()
+        self.text.setText(text)
+        self.button.setText(offer)
+        self.button.setVisible(bool(offer))
+        self.setVisible(bool(text))

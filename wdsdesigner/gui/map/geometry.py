@@ -1,0 +1,112 @@
+"""A network's drawing as arrays, and the view onto it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wdsdesigner.model.network import Network, nodes_of
+
+Array = NDArray[Any]
+
+NEW_MAP_SCALE = 0.5  # pixels to a metre, while there is nothing to fit
+
+
+class Geometry:
+    """Every node must have a place. A link with an unknown end is not drawn."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        nodes = nodes_of(network)
+        self.node_ids = [node.id for node in nodes]
+        self.nodes = np.array([node.position or (0.0, 0.0) for node in nodes], float).reshape(-1, 2)
+        self.node_index = {name: index for index, name in enumerate(self.node_ids)}
+        self.link_index = {link.id: index for index, link in enumerate(network.links)}
+        index = self.node_index.get
+        self.ends = np.column_stack(
+            [
+                [index(link.start, -1) for link in network.links],
+                [index(link.end, -1) for link in network.links],
+            ]
+        ).astype(int)
+        drawn = (self.ends >= 0).all(axis=1)
+        bent = drawn & np.array([bool(link.vertices) for link in network.links], bool)
+        segments, owners = [self.nodes[self.ends[drawn & ~bent]]], [np.flatnonzero(drawn & ~bent)]
+        for link in np.flatnonzero(bent).tolist():
+            points = self.course(link)
+            segments.append(np.stack([points[:-1], points[1:]], axis=1))
+            owners.append(np.full(len(points) - 1, link))
+        self.segments, self.owners = np.concatenate(segments), np.concatenate(owners)
+        lengths = np.linalg.norm(self.segments[:, 1] - self.segments[:, 0], axis=1)
+        self.spacing = self._spacing(lengths)
+        order = np.lexsort((-lengths, self.owners))
+        # Each link's longest segment carries its arrow and label.
+        self.main_segments = order[np.unique(self.owners[order], return_index=True)[1]]
+
+    def _spacing(self, lengths: Array) -> float:
+        """How far apart nodes usually are."""
+        if len(lengths) >= len(self.nodes) / 2 and len(lengths):
+            return float(np.median(np.bincount(self.owners, lengths)))
+        return (
+            float(np.ptp(self.nodes, axis=0).max()) / len(self.nodes) ** 0.5
+            if len(self.nodes) > 50
+            else np.inf
+        )
+
+    def course(self, link: int) -> Array:
+        start, end = self.nodes[self.ends[link]]
+        return np.array([start, *self.network.links[link].vertices, end])
+
+    def points_of(self, nodes: Iterable[str], links: Iterable[str]) -> Array:
+        """The places of these nodes, and the ends and bends of these links."""
+        chosen = np.isin(self.owners, [self.link_index.get(link, -1) for link in links])
+        at_nodes = self.nodes[[self.node_index[node] for node in nodes if node in self.node_index]]
+        return np.concatenate([at_nodes, self.segments[chosen].reshape(-1, 2)])
+
+    def all_points(self) -> Array:
+        return np.concatenate([self.nodes, self.segments.reshape(-1, 2)])
+
+    def within(self, low: Array, high: Array) -> tuple[list[str], list[str]]:
+        """The nodes and links that lie wholly in a box."""
+        nodes = np.flatnonzero(((self.nodes >= low) & (self.nodes <= high)).all(axis=1))
+        inside = ((self.segments >= low) & (self.segments <= high)).all(axis=(1, 2))
+        links = np.setdiff1d(self.owners[inside], self.owners[~inside])
+        return [self.node_ids[node] for node in nodes], [self.network.links[link].id for link in links]
+
+    def nearest_node(self, point: Array, within: float) -> int | None:
+        distances = np.linalg.norm(self.nodes - point, axis=1)
+        return int(distances.argmin()) if len(distances) and distances.min() <= within else None
+
+    def nearest_link(self, point: Array, within: float) -> int | None:
+        starts, along = self.segments[:, 0], self.segments[:, 1] - self.segments[:, 0]
+        share = ((point - starts) * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-300)
+        distances = np.linalg.norm(starts + share.clip(0, 1)[:, None] * along - point, axis=1)
+        return int(self.owners[distances.argmin()]) if len(distances) and distances.min() <= within else None
+
+
+@dataclass(frozen=True)
+class Viewport:
+    """Pixels from map coordinates, with north up."""
+
+    scale: float = 1.0
+    left: float = 0.0
+    top: float = 0.0
+
+    @classmethod
+    def fitting(cls, points: Array, width: float, height: float, margin: float, scale: float = 1.0) -> Self:
+        """The view that shows all the points; at `scale` if they have no extent."""
+        low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else (np.zeros(2), np.zeros(2))
+        tightest = float(((high - low) / np.maximum([width - 2 * margin, height - 2 * margin], 1)).max())
+        return cls(1 / tightest if tightest else scale).centred((low + high) / 2, width / 2, height / 2)
+
+    def centred(self, point: Array, x: float, y: float) -> Self:
+        """The same scale, with `point` at pixel (x, y)."""
+        return type(self)(self.scale, point[0] - x / self.scale, point[1] + y / self.scale)
+
+    def to_pixels(self, points: Array) -> Array:
+        return (points - (self.left, self.top)) * (self.scale, -self.scale)
+
+    def to_map(self, x: float, y: float) -> Array:
+        return np.array([self.left + x / self.scale, self.top - y / self.scale])

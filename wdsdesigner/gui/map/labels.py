@@ -1,0 +1,68 @@
+"""Labels that keep out of each other's way. One with no room is left off."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from wdsdesigner.gui.map.geometry import Array
+from wdsdesigner.gui.theme import colours
+
+Way = tuple[float, float]
+_CELL = 6
+
+
+class Labels:
+    def __init__(self, painter: QPainter, area: QRectF) -> None:
+        self._painter, self._area = painter, area
+        self._taken = np.zeros((int(area.width()) // _CELL + 1, int(area.height()) // _CELL + 1), bool)
+        self._paper = QColor(colours().surface)
+        self._paper.setAlpha(190)
+
+    def reserve(self, points: Array, reach: float = 3) -> None:
+        for x, y in points.tolist():
+            self._cells(QRectF(x - reach, y - reach, 2 * reach, 2 * reach))[:] = True
+
+    def place(self, text: str, point: Array, ways: Iterable[Way], gap: float, colour: str) -> None:
+        for way in ways:
+            box = self._box(text, point, way, gap)
+            if self._area.contains(box) and not self._cells(box.adjusted(2, 2, -2, -2)).any():
+                self._write(box, text, colour, self._paper)
+                return
+
+    def call_out(self, text: str, point: Array, gap: float, ink: Array) -> None:
+        """A label that is always shown, on the side where it hides the fewest points of `ink`."""
+
+        def hidden(box: QRectF) -> float:
+            under = (ink > (box.left() - 6, box.top() - 6)) & (ink < (box.right() + 6, box.bottom() + 6))
+            return under.all(axis=1).sum() if self._area.contains(box) else math.inf
+
+        ways = [(math.cos(turn * math.pi / 4), math.sin(turn * math.pi / 4)) for turn in range(8)]
+        box = min((self._box(text, point, way, gap, pad=4) for way in ways), key=hidden)
+        self._write(box, text, colours().on_accent, QColor(colours().bad))
+
+    def _cells(self, box: QRectF) -> Array:
+        columns = slice(max(int(box.left()) // _CELL, 0), max(int(box.right()) // _CELL + 1, 0))
+        return self._taken[columns, max(int(box.top()) // _CELL, 0) : max(int(box.bottom()) // _CELL + 1, 0)]
+
+    def _box(self, text: str, point: Array, way: Way, gap: float, pad: float = 0) -> QRectF:
+        """Where a label goes if it is set `gap` from a point in the direction `way`."""
+        metrics = self._painter.fontMetrics()
+        width, height = metrics.horizontalAdvance(text) + 2 + 3 * pad, metrics.capHeight() + 4 + 2 * pad
+        # The box slides round the point, so that its nearest edge or corner stays at the gap.
+        slide = [min(max(1.5 * part, -1), 1) for part in way]
+        x, y = (
+            point[axis] + way[axis] * gap + (slide[axis] - 1) * size / 2
+            for axis, size in enumerate((width, height))
+        )
+        return QRectF(x, y, width, height)
+
+    def _write(self, box: QRectF, text: str, colour: str, fill: QColor) -> None:
+        self._cells(box)[:] = True
+        self._painter.setPen(Qt.PenStyle.NoPen)
+        self._painter.setBrush(fill)
+        self._painter.drawRoundedRect(box, 3, 3)
+        self._painter.setPen(QColor(colour))
+        self._painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text)

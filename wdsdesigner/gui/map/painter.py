@@ -1,0 +1,172 @@
+"""Drawing the network, a batch of like things at a time."""
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from wdsdesigner.gui.map.geometry import Array, Geometry, Viewport
+from wdsdesigner.gui.map.labels import Labels
+from wdsdesigner.gui.map.style import SURPLUS_COLOURS, MapStyle
+from wdsdesigner.gui.map.symbols import draw_dots, draw_fault, draw_lines, draw_ring, draw_sources, pen, stamp
+from wdsdesigner.gui.theme import colours
+from wdsdesigner.model.results import Fault
+
+_ROOMY = 60.0  # pixels between nodes, from which symbols have their full size
+_CROWD = 1200  # segments in sight, from which lines are plain: no dashes and no round ends
+_MOST_LABELS = 300
+_CORNERS = ((0.7, -0.7), (-0.7, -0.7), (0.7, 0.7), (-0.7, 0.7))
+
+
+class MapPainter:
+    """One painting of the map."""
+
+    def __init__(
+        self, painter: QPainter, geometry: Geometry, style: MapStyle, view: Viewport, area: QRectF
+    ) -> None:
+        self._painter, self._geometry, self._style = painter, geometry, style
+        self._nodes = view.to_pixels(geometry.nodes)
+        self._segments = view.to_pixels(geometry.segments)
+        corner = np.array([area.right(), area.bottom()]) + 10
+        self._node_seen = ((self._nodes > -10) & (self._nodes < corner)).all(axis=1)
+        starts, ends = self._segments[:, 0], self._segments[:, 1]
+        self._segment_seen = ((np.maximum(starts, ends) > -10) & (np.minimum(starts, ends) < corner)).all(
+            axis=1
+        )
+        self._crowded = self._segment_seen.sum() > _CROWD
+        self._spacing = geometry.spacing * view.scale
+        self._size = min(max(self._spacing / _ROOMY, 0.05) ** 0.6, 1.0)
+        self._radius = 6 * self._size
+        self._is_source = np.arange(len(self._nodes)) >= len(geometry.network.junctions)
+        self._labels = Labels(painter, area)
+        self._theme = colours()
+
+    def highlight(self, nodes: Iterable[str], links: Iterable[str]) -> None:
+        """A halo, to be painted before all else."""
+        geometry, halo, chosen = self._geometry, self._theme.halo, np.zeros(len(self._style.widths), bool)
+        chosen[[geometry.link_index[link] for link in links if link in geometry.link_index]] = True
+        self._lines(chosen, pen(halo, 3 + 12 * self._size))
+        rows = [geometry.node_index[node] for node in nodes if node in geometry.node_index]
+        self._dots(self._nodes[rows], 3 + 2 * self._radius, halo, halo)
+
+    def paint(self, labels: bool = True) -> None:
+        self._paint_routes()
+        self._paint_pipes()
+        self._paint_nodes()
+        self._paint_critical()
+        if labels:
+            self._paint_labels()
+
+    def _lines(self, links: Array, line_pen: QPen, dashes: tuple[float, ...] = ()) -> None:
+        if self._crowded:
+            line_pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+        elif dashes and 15 < self._spacing < 5000:
+            line_pen.setDashPattern(list(dashes))
+        draw_lines(self._painter, self._segments[self._segment_seen & links[self._geometry.owners]], line_pen)
+
+    def _dots(self, points: Array, radius: float, fill: str, edge: str) -> None:
+        stamp(self._painter, points, radius + 1, partial(draw_dots, radius=radius, fill=fill, edge=edge))
+
+    def _paint_routes(self) -> None:
+        style, theme = self._style, self._theme
+        unbuilt, thin = style.widths == 0, 0.0 if self._crowded else 1.0  # Qt is quickest at hairlines
+        self._lines(style.excluded, pen(theme.border if self._crowded else theme.faint, thin), (0.1, 4))
+        candidates = unbuilt & ~style.excluded & ~style.required & ~style.dropped
+        self._lines(candidates, pen(theme.faint if style.has_design else theme.muted, thin), (4, 4))
+        self._lines(unbuilt & style.required, pen(theme.text, 1 + self._size))
+        self._lines(style.dropped, pen(theme.bad, 1 + 1.5 * self._size), (2, 3))
+
+    def _paint_pipes(self) -> None:
+        style, theme = self._style, self._theme
+        widths = (style.widths * self._size * 2).round().clip(2) / 2 * (style.widths > 0)
+        for links, colour in (
+            (style.existing, theme.faint),
+            (~style.existing & ~style.added & ~style.resized, theme.faint if style.compares else theme.pipe),
+            (style.added, theme.good),
+            (style.resized, theme.warning),
+            (style.faults[Fault.HIGH_VELOCITY], theme.bad),
+        ):
+            for width in np.unique(widths[links & (widths > 0)]):
+                self._lines(links & (widths == width), pen(colour, width))
+        self._painter.setPen(pen(theme.surface, 1))
+        self._painter.setBrush(QColor(theme.text))
+        for link, middle, along in self._long_links(34, style.directions != 0):
+            ahead = along * style.directions[link] * (3.6 + widths[link] * 0.45)
+            aside = np.array([-ahead[1], ahead[0]]) * 0.85
+            corners = (middle + 1.2 * ahead, middle - ahead + aside, middle - ahead - aside)
+            self._painter.drawPolygon([QPointF(*corner) for corner in corners])
+            self._labels.reserve(middle[None])
+
+    def _long_links(self, least_pixels: float, links: Array) -> Iterable[tuple[int, Array, Array]]:
+        """Each chosen link with room on it: its index, the middle and the direction of its main segment."""
+        main = self._geometry.main_segments
+        main = main[self._segment_seen[main] & links[self._geometry.owners[main]]]
+        main = main[: len(main) * (len(main) <= 2 * _MOST_LABELS)]
+        owners, ends = self._geometry.owners[main], self._segments[main]
+        along = ends[:, 1] - ends[:, 0]
+        lengths = np.linalg.norm(along, axis=1)
+        rows = lengths >= least_pixels
+        return zip(
+            owners[rows].tolist(), ends[rows].mean(axis=1), along[rows] / lengths[rows, None], strict=True
+        )
+
+    def _paint_nodes(self) -> None:
+        style, theme, radius = self._style, self._theme, self._radius
+        replaced = [Fault.UNSUPPLIED, Fault.LOW_PRESSURE, Fault.HIGH_PRESSURE]
+        plain = self._node_seen & ~self._is_source & ~np.any([style.faults[f] for f in replaced], axis=0)
+        dry = np.isnan(style.surplus)
+        self._dots(
+            self._nodes[plain & dry],
+            radius * 0.8,
+            theme.surface,
+            theme.faint if style.has_design else theme.muted,
+        )
+        steps = len(SURPLUS_COLOURS)
+        shades = (np.nan_to_num(style.surplus) / style.most_surplus * steps).clip(0, steps - 1).astype(int)
+        for shade, colour in enumerate(SURPLUS_COLOURS):
+            self._dots(
+                self._nodes[plain & ~dry & (shades == shade)],
+                radius,
+                colour,
+                theme.text if radius > 3 else colour,
+            )
+        for fault in (*replaced, Fault.SINGLE_PATH):
+            mark = partial(draw_fault, fault=fault, radius=max(radius, 2.0))
+            stamp(self._painter, self._nodes[self._node_seen & style.faults[fault]], 2 * radius + 4, mark)
+        draw_sources(self._painter, self._nodes[self._node_seen & self._is_source], 5 + 4 * self._size)
+        if self._node_seen.sum() <= _MOST_LABELS:
+            self._labels.reserve(self._nodes[self._node_seen], radius / 2)
+
+    def _paint_critical(self) -> None:
+        index = self._geometry.node_index.get(self._style.critical or "")
+        if index is None or not self._node_seen[index]:
+            return
+        point, radius = self._nodes[index], self._radius + 8
+        draw_ring(self._painter, QPointF(*point), radius)
+        self._labels.reserve(point[None], radius)
+        steps = np.linspace(0, 1, 1 if self._crowded else 9)[:, None, None]
+        built = self._segments[self._segment_seen & (self._style.widths[self._geometry.owners] > 0)]
+        ink = (built[:, 0] * steps + built[:, 1] * (1 - steps)).reshape(-1, 2)
+        self._labels.call_out(
+            self._style.critical_text, point, radius + 4, np.concatenate([self._nodes, ink])
+        )
+
+    def _paint_labels(self) -> None:
+        font = self._painter.font()
+        font.setPointSizeF(font.pointSizeF() * 0.9)
+        self._painter.setFont(font)
+        style, theme, links = self._style, self._theme, self._geometry.network.links
+        roomy = self._spacing > 40 and self._node_seen.sum() <= _MOST_LABELS
+        for index in np.flatnonzero(self._node_seen & (self._is_source | roomy))[::-1][:_MOST_LABELS]:
+            gap = 11 if self._is_source[index] else self._radius + 1
+            self._labels.place(self._geometry.node_ids[index], self._nodes[index], _CORNERS, gap, theme.text)
+        changed = style.added | style.dropped | style.resized
+        for link, middle, (dx, dy) in self._long_links(52, changed if style.compares else style.widths > 0):
+            sizes = (style.former.get(links[link].id, 0.0), style.diameters[link])[not style.compares :]
+            text = " → ".join(
+                f"{style.measures.diameter.from_si(size):.4g}" if size else "none" for size in sizes
+            )
+            colour = theme.text if style.compares else theme.muted if style.existing[link] else theme.pipe
+            self._labels.place(text, middle, ((dy, -dx), (-dy, dx)), 5 + style.widths[link] / 2, colour)

@@ -1,0 +1,91 @@
+"""The map's marks, each drawn for many places in one call."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from pyqtgraph.Qt.internals import PrimitiveArray
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
+
+from wdsdesigner.gui.map.geometry import Array
+from wdsdesigner.gui.theme import colours
+from wdsdesigner.model.results import Fault
+
+_MOST_DRAWN_SINGLY = 150
+
+
+def pen(colour: str, width: float, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
+    return QPen(QColor(colour), width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+
+
+def draw_dots(painter: QPainter, points: Array, radius: float, fill: str, edge: str) -> None:
+    painter.setPen(pen(edge, min(1.2, radius / 3)))
+    painter.setBrush(QColor(fill))
+    for x, y in points.tolist():
+        painter.drawEllipse(QPointF(x, y), radius, radius)
+
+
+def draw_sources(painter: QPainter, points: Array, radius: float) -> None:
+    painter.setPen(pen(colours().surface, 1.5))
+    painter.setBrush(QColor(colours().text))
+    for x, y in points.tolist():
+        painter.drawRoundedRect(QRectF(x - radius, y - radius, 2 * radius, 2 * radius), 2, 2)
+
+
+def draw_fault(painter: QPainter, points: Array, fault: Fault, radius: float) -> None:
+    """Each fault has a shape of its own as well as a colour."""
+    theme = colours()
+    corners = {
+        Fault.LOW_PRESSURE: [(-1.3, -0.9), (1.3, -0.9), (0, 1.4)],
+        Fault.HIGH_PRESSURE: [(-1.3, 0.9), (1.3, 0.9), (0, -1.4)],
+        Fault.SINGLE_PATH: [(-1.9, 0), (0, -1.9), (1.9, 0), (0, 1.9)],
+    }.get(fault)
+    hollow = fault == Fault.SINGLE_PATH
+    painter.setBrush(Qt.BrushStyle.NoBrush if hollow else QColor(theme.bad))
+    if corners is None:
+        painter.setPen(pen(theme.bad, radius / 2.4))
+    else:
+        painter.setPen(pen(theme.warning, radius / 3) if hollow else pen(theme.surface, 1))
+    for x, y in points.tolist():
+        if corners:
+            painter.drawPolygon([QPointF(x + dx * radius, y + dy * radius) for dx, dy in corners])
+        else:
+            painter.drawLines([QLineF(x - radius, y - d, x + radius, y + d) for d in (radius, -radius)])
+
+
+def draw_ring(painter: QPainter, centre: QPointF, radius: float) -> None:
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for colour, width in ((colours().surface, 5), (colours().bad, 2.5)):
+        painter.setPen(pen(colour, width))
+        painter.drawEllipse(centre, radius, radius)
+
+
+def draw_lines(painter: QPainter, segments: Array, line_pen: QPen) -> None:
+    if len(segments):
+        lines = PrimitiveArray(QLineF, 4)
+        lines.resize(len(segments))
+        lines.ndarray()[:] = segments.reshape(-1, 4)
+        painter.setPen(line_pen)
+        painter.drawLines(*lines.drawargs())
+
+
+def stamp(painter: QPainter, points: Array, reach: float, draw: Callable[[QPainter, Array], None]) -> None:
+    """Draw one mark at many places. A crowd is copied from one picture of it, which is many times faster."""
+    if len(points) <= _MOST_DRAWN_SINGLY:
+        draw(painter, points)
+        return
+    ratio = painter.device().devicePixelRatio()
+    size = 2 * math.ceil((reach + 1) * ratio)
+    picture = QPixmap(size, size)
+    picture.fill(Qt.GlobalColor.transparent)
+    with QPainter(picture) as small:
+        small.setRenderHint(QPainter.RenderHint.Antialiasing)
+        small.scale(ratio, ratio)
+        draw(small, np.full((1, 2), size / 2 / ratio))
+    copies = PrimitiveArray(QPainter.PixmapFragment, 10)
+    copies.resize(len(points))
+    copies.ndarray()[:] = (0, 0, 0, 0, size, size, 1 / ratio, 1 / ratio, 0, 1)
+    copies.ndarray()[:, :2] = (points * ratio).round() / ratio
+    first, count = copies.drawargs()
+    painter.drawPixmapFragments(first, count, picture)

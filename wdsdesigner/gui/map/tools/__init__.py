@@ -1,0 +1,1 @@
+"""What the mouse does on the map: a tool to a file."""

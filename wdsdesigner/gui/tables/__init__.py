@@ -1,0 +1,1 @@
+"""Tables that behave like a spreadsheet."""

@@ -1,0 +1,143 @@
+"""The sheets of junctions and of sources."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from wdsdesigner.gui.tables.context import Context, field_column, id_column, repeated_ids
+from wdsdesigner.gui.tables.sheet import PLAIN, Column, Sheet
+from wdsdesigner.model.checks import level_fits
+from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.loading import demand_in, draws_water, limits_in
+from wdsdesigner.model.network import Demand, Junction, Network, Point, Source, base_demand, nodes_of
+from wdsdesigner.model.network_edits import delete_rows, free_ids, new_source, set_nodes
+
+_NEW_NODE_GAP = 100.0  # metres
+_NEW_NODES_IN_A_ROW = 10
+
+
+def _coordinates() -> list[Column]:
+    def placed(node: Any, axis: int, value: float) -> Any:
+        x, y = node.position or (0.0, 0.0)
+        return replace(node, position=(x, value) if axis else (value, y))
+
+    return [
+        Column("X", lambda node: node.position and node.position[0], PLAIN, put=lambda n, v: placed(n, 0, v)),
+        Column("Y", lambda node: node.position and node.position[1], PLAIN, put=lambda n, v: placed(n, 1, v)),
+    ]
+
+
+def _new_nodes(network: Network, prefix: str) -> Iterator[tuple[str, Point]]:
+    """IDs, with places in rows under the drawing, from where the user can move them."""
+    xs, ys = zip(
+        *([node.position for node in nodes_of(network) if node.position] or [(0.0, 0.0)]), strict=True
+    )
+    gap, left, bottom = _NEW_NODE_GAP / network.map_scale, min(xs), min(ys)
+    for number, name in enumerate(free_ids(prefix, nodes_of(network))):
+        line, place = divmod(number, _NEW_NODES_IN_A_ROW)
+        yield name, (left + place * gap, bottom - (line + 1) * gap)
+
+
+def _with_demand(junction: Junction, flow: float | None) -> Junction:
+    """Demand categories keep their shares."""
+    total, first = base_demand(junction), (junction.demands or (Demand(flow=0.0),))[0]
+    if len(junction.demands) > 1 and total:
+        return replace(
+            junction, demands=tuple(replace(d, flow=d.flow / total * (flow or 0)) for d in junction.demands)
+        )
+    return replace(junction, demands=(replace(first, flow=flow or 0.0),))
+
+
+def junction_sheet(context: Context) -> Sheet:
+    network, units, case, heads = context.network, context.units, context.case, context.state.heads
+    limits = limits_in(context.project, case)
+    surplus, paths = (context.design.surplus, context.design.supply_paths) if context.design else ({}, {})
+    own = "Faint values are the project's. Type one for this junction alone, or clear the cell."
+    varies = network.patterns or network.demand_multiplier * case.multiplier != 1 or case.extra_demands
+    columns = [
+        id_column("Junction"),
+        field_column("Elevation", "elevation", units.length),
+        Column("Demand", base_demand, units.flow, put=_with_demand, optional=True),
+        field_column(
+            "Min pressure",
+            "min_pressure",
+            units.pressure,
+            optional=True,
+            inherited=lambda j: limits.min_pressure if draws_water(j, case) else 0.0,
+            tip=own,
+        ),
+        field_column(
+            "Max pressure",
+            "max_pressure",
+            units.pressure,
+            optional=True,
+            inherited=lambda _: limits.max_pressure,
+            tip=own,
+        ),
+        Column(
+            "Paths needed",
+            lambda j: j.supply_paths and str(j.supply_paths),
+            put=lambda j, count: replace(j, supply_paths=count),
+            choices={"1": 1, "2": 2},
+            optional=True,
+            tip="Leave it empty to follow the layout.",
+        ),
+        *[Column("Design demand", lambda j: demand_in(network, j, case), units.flow, tip=case.name)]
+        * bool(varies),
+        Column("Head", lambda j: heads.get(j.id), units.length),
+        Column(
+            "Pressure", lambda j: None if (h := heads.get(j.id)) is None else h - j.elevation, units.pressure
+        ),
+        Column("Surplus", lambda j: surplus.get(j.id), units.pressure),
+        Column("Paths", lambda j: {0: "0", 1: "1", 2: "2+"}.get(paths.get(j.id, -1))),
+        context.fault_column(of_links=False),
+        *_coordinates(),
+    ]
+    return Sheet(
+        "junction",
+        network.junctions,
+        columns,
+        store=lambda project, rows: set_nodes(project, "junctions", rows),
+        delete=lambda project, rows: delete_rows(project, "junctions", rows),
+        new_rows=lambda: (Junction(id=name, position=place) for name, place in _new_nodes(network, "J")),
+        check=lambda rows: repeated_ids("Junction", [*rows, *network.sources]),
+    )
+
+
+def _with_head(source: Source, head: float) -> Source:
+    if not level_fits(source, head):
+        raise InputError("That is outside the tank's minimum and maximum level.")
+    return replace(source, head=head)
+
+
+def source_sheet(context: Context) -> Sheet:
+    network, units = context.network, context.units
+
+    @cache
+    def outflows() -> dict[str, float]:
+        totals = defaultdict[str, float](float)
+        for link in network.links:
+            totals[link.start] += context.state.flows.get(link.id, 0.0)
+            totals[link.end] -= context.state.flows.get(link.id, 0.0)
+        return totals
+
+    columns = [
+        id_column("Source"),
+        Column(
+            "Head", lambda source: source.head, units.length, put=_with_head, tip="The level of the water"
+        ),
+        *_coordinates(),
+        Column("Kind", lambda source: "Tank" if source.tank else "Reservoir"),
+        Column("Outflow", lambda source: outflows()[source.id] if context.design else None, units.flow),
+    ]
+    return Sheet(
+        "source",
+        network.sources,
+        columns,
+        store=lambda project, rows: set_nodes(project, "sources", rows),
+        delete=lambda project, rows: delete_rows(project, "sources", rows),
+        new_rows=lambda: (new_source(context.project, *node) for node in _new_nodes(network, "R")),
+        check=lambda rows: repeated_ids("Source", [*rows, *network.junctions]),
+    )

@@ -1,0 +1,74 @@
+"""A table with the buttons and the filter that go with it."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QLineEdit, QToolButton
+
+from wdsdesigner.gui.document import Document
+from wdsdesigner.gui.tables.set_dialog import SetDialog
+from wdsdesigner.gui.tables.sheet import Sheet
+from wdsdesigner.gui.tables.table import Table
+from wdsdesigner.gui.widgets import Panel, column, configured, label, row
+
+
+class TablePage(Panel):
+    """`tools` is shown beside the tabs while this page is on top."""
+
+    def __init__(self, document: Document, empty_text: str) -> None:
+        super().__init__()
+        self._document = document
+        self.table = table = Table(document)
+        self.filter = configured(
+            QLineEdit(), placeholderText="Filter", clearButtonEnabled=True, maximumWidth=150
+        )
+        self.filter.textChanged.connect(table.source.set_filter)
+        self.note = label(role="warning", wrap=True)
+        self._empty = label(empty_text, "muted", wrap=True)
+        self.commands: dict[str, QAction] = {}
+        for text, handler in (
+            ("Add row", table.add_row),
+            ("Remove", table.remove_rows),
+            ("Set…", self.set_for_selection),
+            ("Copy", table.copy),
+            ("Paste", table.paste),
+            ("Fill down", table.fill_down),
+        ):
+            self.commands[text] = action = QAction(text, self)
+            action.setIconText(text)
+            action.triggered.connect(lambda *_, handler=handler: handler())
+            table.addAction(action)
+        self.commands["Set…"].setToolTip("Set a column for all the selected rows")
+        table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.buttons = {text: QToolButton() for text in ("Add row", "Remove", "Set…", "Paste")}
+        for text, button in self.buttons.items():
+            button.setDefaultAction(self.commands[text])
+        self.tool_row = row(1, *self.buttons.values(), self.filter, spacing=2, margins=(0, 2, 8, 2))
+        self.tools = Panel(self.tool_row, role="")
+        table.setLayout(column(self._empty, 1, margins=(14, 40, 14, 0)))
+        self._empty.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.setLayout(column(self.note, (table, 1)))
+        self.note.hide()
+        self.setFocusProxy(table)
+        table.selectionModel().selectionChanged.connect(self._enable)
+        table.source.modelReset.connect(self._enable)
+
+    def show_sheet(self, sheet: Sheet) -> None:
+        self.table.show_sheet(sheet)
+        self._empty.setVisible(not sheet.rows)
+
+    def say(self, text: str) -> None:
+        self.note.setText(text)
+        self.note.setVisible(bool(text))
+
+    def set_for_selection(self, rows: list[int] | None = None, title: str = "") -> None:
+        table = self.table
+        titles = [each.title for each in table.source.sheet.columns]
+        chosen = titles.index(title) if title else table.currentIndex().column()
+        if rows := rows or table.picked():
+            dialog = SetDialog(self, self._document, table.source.sheet, rows, chosen, table.mark)
+            dialog.exec()
+            dialog.deleteLater()
+
+    def _enable(self) -> None:
+        for text in ("Remove", "Set…", "Copy", "Fill down"):
+            self.commands[text].setEnabled(self.table.selectionModel().hasSelection())

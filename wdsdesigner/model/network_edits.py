@@ -1,0 +1,234 @@
+"""Edits of the base graph. Each keeps lengths, load cases and saved designs in step with it."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import Any, NamedTuple
+
+from wdsdesigner.model.drawing import course, drawn_length, nearest_on, places, remeasured
+from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.network import Junction, Link, LinkRole, Point, Source, nodes_of
+from wdsdesigner.model.project import Design, Project
+from wdsdesigner.model.templates import usual_roughness
+
+_NEW_SOURCE_ABOVE_GROUND = 50.0
+
+# What becomes of IDs in an edit: each old one maps to none, one or two. Those not named stay.
+Successors = Mapping[str, Sequence[str]]
+
+
+class Spot(NamedTuple):
+    """Where a junction is to be made: on open ground, or on a link that it splits."""
+
+    point: Point
+    link: str | None = None
+
+
+def free_ids(prefix: str, taken: Iterable[Junction | Source | Link]) -> Iterator[str]:
+    """IDs such as J7, from one past the highest in use."""
+    rests = (element.id.removeprefix(prefix) for element in taken if element.id.startswith(prefix))
+    highest = max((int(rest) for rest in rests if rest.isdecimal() and len(rest) < 20), default=0)
+    return (f"{prefix}{number}" for number in count(highest + 1))
+
+
+def _with(project: Project, **parts: Any) -> Project:
+    return replace(project, network=remeasured(replace(project.network, **parts)))
+
+
+def _carried_over(project: Project, nodes: Successors, links: Successors) -> Project:
+    """Bring the IDs in load cases and designs up to date."""
+
+    def keyed(values: Mapping[str, float], successors: Successors) -> dict[str, float]:
+        return {new: value for old, value in values.items() for new in successors.get(old, (old,))}
+
+    def updated(design: Design) -> Design:
+        untouched = design.diameters.keys().isdisjoint(links)
+        return design if untouched else replace(design, diameters=keyed(design.diameters, links))
+
+    cases = tuple(
+        replace(
+            case,
+            extra_demands=keyed(case.extra_demands, nodes),
+            tank_levels=keyed(case.tank_levels, nodes),
+            closed_links=tuple(new for old in case.closed_links for new in links.get(old, (old,))[:1]),
+        )
+        for case in project.requirements.load_cases
+    )
+    return replace(
+        project,
+        requirements=replace(project.requirements, load_cases=cases),
+        front=tuple(map(updated, project.front)),
+        kept=tuple(map(updated, project.kept)),
+        what_if=project.what_if and updated(project.what_if),
+    )
+
+
+def _renames(before: Sequence[Any], after: Sequence[Any], ids_now: Collection[str]) -> dict[str, list[str]]:
+    """By place in the list. Renaming one of two namesakes leaves all references with the other."""
+    pairs = [(old.id, new.id) for old, new in zip(before, after, strict=False)]
+    unchanged = {old for old, new in pairs if old == new} | set(ids_now)
+    return {old: [new] for old, new in pairs if old not in unchanged}
+
+
+def set_nodes(project: Project, part: str, nodes: Sequence[Junction] | Sequence[Source]) -> Project:
+    """Put in new 'junctions' or 'sources': the old ones in order, changed or not, and then any more."""
+    network = project.network
+    others = network.sources if part == "junctions" else network.junctions
+    renames = _renames(getattr(network, part), nodes, [node.id for node in others])
+    links = tuple(
+        replace(k, start=renames.get(k.start, [k.start])[0], end=renames.get(k.end, [k.end])[0])
+        if k.start in renames or k.end in renames
+        else k
+        for k in network.links
+    )
+    return _carried_over(_with(project, **{part: tuple(nodes)}, links=links), renames, {})
+
+
+def set_links(project: Project, links: Sequence[Link]) -> Project:
+    """Put in new links: the old ones in order, changed or not, and then any more."""
+    roughness = usual_roughness(project)
+    whole = tuple(
+        replace(k, roughness=roughness) if k.role == LinkRole.EXISTING and k.roughness is None else k
+        for k in links
+    )
+    return _carried_over(_with(project, links=whole), {}, _renames(project.network.links, links, ()))
+
+
+def change_links(project: Project, ids: Collection[str], change: Callable[[Link], Link]) -> Project:
+    return set_links(project, [change(link) if link.id in ids else link for link in project.network.links])
+
+
+def add_junction(project: Project, position: Point) -> Project:
+    junction = Junction(id=next(free_ids("J", nodes_of(project.network))), position=position)
+    return _with(project, junctions=(*project.network.junctions, junction))
+
+
+def new_source(project: Project, name: str, position: Point) -> Source:
+    ground = max((junction.elevation for junction in project.network.junctions), default=0.0)
+    return Source(id=name, head=ground + _NEW_SOURCE_ABOVE_GROUND, position=position)
+
+
+def add_source(project: Project, position: Point) -> Project:
+    source = new_source(project, next(free_ids("R", nodes_of(project.network))), position)
+    return _with(project, sources=(*project.network.sources, source))
+
+
+def new_link(name: str, start: str, end: str, bends: Iterable[Point] = ()) -> Link:
+    return Link(id=name, start=start, end=end, length=0.0, vertices=tuple(bends), length_follows_drawing=True)
+
+
+def add_links(project: Project, pairs: Iterable[tuple[str, str]]) -> Project:
+    names = free_ids("P", project.network.links)
+    return _with(project, links=(*project.network.links, *(new_link(next(names), *pair) for pair in pairs)))
+
+
+def split_link(project: Project, link_id: str, point: Point) -> Project:
+    """Put a junction on a link. Its halves share a typed length, and the ground is taken to slope evenly."""
+    network = project.network
+    link = next(link for link in network.links if link.id == link_id)
+    points = course(link, places(network))
+    _, segment, spot = nearest_on(points, point)
+    share = drawn_length([*points[: segment + 1], spot]) / (drawn_length(points) or 1.0)
+    if not 1e-6 < share < 1 - 1e-6:
+        raise InputError(f"Link {link_id} cannot be split at its end.")
+    ground = {junction.id: junction.elevation for junction in network.junctions}
+    start, end = (
+        ground.get(a, ground.get(b, 0.0)) for a, b in ((link.start, link.end), (link.end, link.start))
+    )
+    name = next(free_ids("J", nodes_of(network)))
+    junction = Junction(id=name, elevation=start + share * (end - start), position=spot)
+    first = replace(link, end=name, length=link.length * share, vertices=link.vertices[:segment])
+    second = replace(
+        link,
+        id=next(free_ids("P", network.links)),
+        start=name,
+        length=link.length - first.length,
+        vertices=link.vertices[segment:],
+        minor_loss=0.0,
+        closed=False,
+    )
+    links = (*(first if other is link else other for other in network.links), second)
+    project = _with(project, junctions=(*network.junctions, junction), links=links)
+    return _carried_over(project, {}, {link.id: [link.id, second.id]})
+
+
+def draw_link(project: Project, start: str | Spot, end: str | Spot, bends: Sequence[Point] = ()) -> Project:
+    """Add a candidate link, and a junction at each end that is not yet a node."""
+    known, ends = len(project.network.links), []
+    for each in (start, end):
+        if isinstance(each, Spot) and each.link:
+            # The other end may just have split this very link.
+            at, links = places(project.network), project.network.links
+            parts = [link for link in links if link.id == each.link] + list(links[known:])
+            nearest = min((nearest_on(course(link, at), each.point)[0], link.id) for link in parts)[1]
+            project = split_link(project, nearest, each.point)
+        elif isinstance(each, Spot):
+            project = add_junction(project, each.point)
+        ends.append(project.network.junctions[-1].id if isinstance(each, Spot) else each)
+    if ends[0] == ends[1]:
+        raise InputError("A link cannot start and end at the same node.")
+    link = new_link(next(free_ids("P", project.network.links)), ends[0], ends[1], bends)
+    return _with(project, links=(*project.network.links, link))
+
+
+def move_nodes(project: Project, ids: Collection[str], by: Point) -> Project:
+    """Move nodes, and with them the bends of links that have both ends among them."""
+
+    def shifted(point: Point) -> Point:
+        return (point[0] + by[0], point[1] + by[1])
+
+    def moved(node: Any) -> Any:
+        return replace(node, position=shifted(node.position)) if node.id in ids and node.position else node
+
+    network = project.network
+    links = tuple(
+        replace(k, vertices=tuple(map(shifted, k.vertices)))
+        if k.vertices and k.start in ids and k.end in ids
+        else k
+        for k in network.links
+    )
+    return _with(
+        project,
+        junctions=tuple(map(moved, network.junctions)),
+        sources=tuple(map(moved, network.sources)),
+        links=links,
+    )
+
+
+def set_bends(project: Project, link_id: str, bends: Sequence[Point]) -> Project:
+    return change_links(project, {link_id}, lambda link: replace(link, vertices=tuple(bends)))
+
+
+def delete_rows(project: Project, part: str, rows: Collection[int]) -> Project:
+    """Delete 'junctions', 'sources' or 'links' by their places, which tell namesakes apart."""
+    before = project.network
+    left: Any = tuple(element for row, element in enumerate(getattr(before, part)) if row not in rows)
+    network = replace(before, **{part: left})
+    gone = {node.id for node in nodes_of(before)} - {node.id for node in nodes_of(network)}
+    network = replace(
+        network, links=tuple(k for k in network.links if k.start not in gone and k.end not in gone)
+    )
+    lost = {link.id for link in before.links} - {link.id for link in network.links}
+    return _carried_over(replace(project, network=network), dict.fromkeys(gone, ()), dict.fromkeys(lost, ()))
+
+
+def delete(project: Project, nodes: Collection[str], links: Collection[str]) -> Project:
+    """Delete nodes and links, and the links that end at those nodes."""
+    for part, ids in (("links", links), ("junctions", nodes), ("sources", nodes)):
+        if rows := {i for i, element in enumerate(getattr(project.network, part)) if element.id in ids}:
+            project = delete_rows(project, part, rows)
+    return project
+
+
+def rescale(project: Project, first: Point, second: Point, metres: float, whole_map: bool) -> Project:
+    """Make two points of the backdrop so far apart: with the network on it, or by resizing it alone."""
+    drawn = drawn_length([first, second])
+    if not (drawn > 0 and 1e-3 < metres < 1e8):
+        raise InputError("Pick two different points, and give the distance between them.")
+    if whole_map or project.backdrop is None:
+        return _with(project, map_scale=metres / drawn)
+    image, factor = project.backdrop, metres / (drawn * project.network.map_scale)
+    left, top = (
+        fixed + (edge - fixed) * factor for edge, fixed in zip((image.left, image.top), first, strict=True)
+    )
+    return replace(project, backdrop=replace(image, left=left, top=top, pixel_size=image.pixel_size * factor))
