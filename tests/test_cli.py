@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pytest
+import wntr
 from builders import epanet_heads
 
 import wdsdesigner as wds
@@ -123,3 +124,25 @@ def test_new_york_keeps_its_tunnels_and_units(run, data, tmp_path):
 def test_importing_the_package_loads_nothing_slow():
     check = "import sys, wdsdesigner.cli; print({'numba', 'numpy', 'wntr', 'PySide6'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"
+
+
+def test_a_design_for_modena_holds_in_wntr_on_the_original_file(run, data, tmp_path):
+    stem = data / "benchmarks" / "MOD"
+    options = ("--catalogue", f"{stem}.costs.csv", "--limits", f"{stem}.nodes.csv", f"{stem}.inp")
+    result = json.loads(
+        run("optimize --layout fixed --max-velocity 2m/s --evaluations 250000 --json", *options)[1]
+    )
+    (tmp_path / "original.inp").write_bytes(stem.with_suffix(".inp").read_bytes().rstrip(b"\0"))
+    model = wntr.network.WaterNetworkModel("original.inp")
+    model.options.hydraulic.accuracy = 1e-5
+    for name, pipe in model.pipes():
+        pipe.diameter = result["diameter_mm"][name] / 1000
+    solved = wntr.sim.EpanetSimulator(model).run_sim()
+    for row in csv.DictReader(stem.with_suffix(".nodes.csv").read_text().splitlines()):
+        pressure = solved.node["pressure"][row["node_id"]].iloc[0]
+        assert float(row["min_pressure_m"]) - 0.001 <= pressure <= float(row["max_pressure_m"]) + 0.001
+    assert solved.link["velocity"].iloc[0].max() <= 2.001
+    prices = dict(row[:2] for row in csv.reader(stem.with_suffix(".costs.csv").read_text().splitlines()))
+    cost = sum(pipe.length * float(prices[f"{pipe.diameter * 1000:g}"]) for _, pipe in model.pipes())
+    assert result["cost"] == pytest.approx(cost)
+    assert cost < 2_539_438

@@ -9,7 +9,8 @@ from PySide6.QtTest import QTest
 from window_user import LEFT, Button, Key, Modifier
 
 from wdsdesigner.gui.run_control import Activity
-from wdsdesigner.model.edits import set_settings
+from wdsdesigner.model.edits import set_settings, set_units
+from wdsdesigner.model.units import FlowUnit
 
 
 def start_endless_run(user):
@@ -218,3 +219,14 @@ print(window.workspace.guidance.text.text())
     output = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True, timeout=60)
     assert output.startswith("Compiling the solver")
     assert not list(Path(tmp_path).rglob("complete"))
+
+
+def test_changing_the_units_during_a_run_keeps_its_front(user):
+    start_endless_run(user)
+    user.window.document.apply("Change units", set_units, flow_unit=FlowUnit.GPM, currency="€")
+    user.settle()
+    assert (user.panel.cost.text()[0], user.study.selected.feasible, user.study.is_stale) == (
+        "€",
+        True,
+        False,
+    )

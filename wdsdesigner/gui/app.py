@@ -19,6 +19,11 @@ def _check_display() -> None:
         raise EngineError(advice(packages))
 
 
+def share_the_interpreter() -> None:
+    """Each call from Qt into Python waits for a busy thread to yield, which by default takes 5 ms."""
+    sys.setswitchinterval(0.0002)
+
+
 def open_window(source: str | None) -> int:
     _check_display()
     import signal
@@ -30,8 +35,7 @@ def open_window(source: str | None) -> int:
     from wdsdesigner.gui.theme import program_icon
 
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    # Every call into Qt gives up the interpreter, and by default waits 5 ms to get it back from a search.
-    sys.setswitchinterval(0.0002)
+    share_the_interpreter()
     app = QApplication(sys.argv[:1])
     app.setApplicationName("WDS Designer")
     app.setWindowIcon(program_icon())

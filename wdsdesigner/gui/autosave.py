@@ -13,7 +13,6 @@ from wdsdesigner.gui.background import Background
 from wdsdesigner.gui.preferences import state_folder
 from wdsdesigner.gui.study import Study
 from wdsdesigner.model.design_edits import set_front
-from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.project import Project
 
 _AFTER_AN_EDIT = 1500  # milliseconds
@@ -73,6 +72,9 @@ class Autosave(QObject):
         self._study, self._document = study, study.document
         self._copy = Copy.at(_folder() / f"{uuid.uuid4().hex}.wdsd")
         self._writer = Background(self)
+        self._writer.failed.connect(
+            lambda error: self.failed.emit(f"Autosave failed, so save your work. {error}")
+        )
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._save)
         study.document.changed.connect(lambda: self._save_within(_AFTER_AN_EDIT))
@@ -99,14 +101,10 @@ class Autosave(QObject):
         project, origin = document.project, document.path
         needed = document.has_unsaved_work() or (live is not None and origin is not None)
 
-        def save() -> str:
-            try:
-                if needed:
-                    copy.write(project if live is None else set_front(project, live), origin)
-                else:
-                    copy.remove()
-            except (InputError, OSError) as error:
-                return f"Autosave failed, so save your work yourself. {error}"
-            return ""
+        def save() -> None:
+            if needed:
+                copy.write(project if live is None else set_front(project, live), origin)
+            else:
+                copy.remove()
 
-        self._writer.submit("save", save, lambda failure: self.failed.emit(failure) if failure else None)
+        self._writer.submit("save", save)

@@ -40,7 +40,9 @@ class Background(QObject):
         self._closing = threading.Event()
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
-    def submit(self, kind: str, job: Callable[[], Any], deliver: Callable[[Any], None]) -> None:
+    def submit(
+        self, kind: str, job: Callable[[], Any], deliver: Callable[[Any], None] = lambda _: None
+    ) -> None:
         if self._closing.is_set():
             return
         self.cancel(kind)

@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from wdsdesigner.model.edits import set_requirements, with_staleness
-from wdsdesigner.model.project import Project, same_inputs
+from wdsdesigner.model.project import Project, solved_alike
 
 
 class _Edit(QUndoCommand):
@@ -48,7 +48,7 @@ class Document(QObject):
         """Make one undoable edit. One that raises changes nothing."""
         before = self.project
         after = edit(before, *arguments, **keywords)
-        if not same_inputs(before, after):
+        if not solved_alike(before, after):
             self.inputs_about_to_change.emit()
             if self.project is not before:  # a run has ended and stored its front
                 after = edit(self.project, *arguments, **keywords)

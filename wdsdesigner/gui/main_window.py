@@ -67,9 +67,7 @@ class MainWindow(QMainWindow):
         self._refresh()
         self._restore_layout()
         # After the first paint, which the solver's imports would otherwise hold up.
-        QTimer.singleShot(
-            50, self, lambda: self.study.solving.submit("prepare", lambda: None, lambda _: None)
-        )
+        QTimer.singleShot(50, self, lambda: self.study.solving.submit("prepare", lambda: None))
 
     def _fill_menus(self) -> None:
         for name, card in self.welcome.cards.items():

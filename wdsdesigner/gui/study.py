@@ -10,7 +10,7 @@ from wdsdesigner.gui.document import Document
 from wdsdesigner.gui.findings import Findings, examine
 from wdsdesigner.gui.run_control import Activity, RunControl
 from wdsdesigner.model.design_edits import fitted, set_front
-from wdsdesigner.model.project import Design, Project, same_inputs
+from wdsdesigner.model.project import Design, Project, solved_alike
 from wdsdesigner.model.results import Assessment
 
 if TYPE_CHECKING:
@@ -18,11 +18,6 @@ if TYPE_CHECKING:
     from wdsdesigner.search.run import Snapshot
 
 _LINKS_PER_MILLISECOND = 20  # a large project waits for a lull in the editing before it is examined
-
-
-def _alike(first: Project, second: Project) -> bool:
-    """Whether any design fares the same in both. The flow unit counts, since EPANET rounds its factor."""
-    return same_inputs(first, second) and first.units.flow_unit == second.units.flow_unit
 
 
 class Study(QObject):
@@ -131,10 +126,10 @@ class Study(QObject):
         if (
             known
             and project.what_if is not known.what_if
-            and (self._wanted is known.what_if is not None or _alike(known, project))
+            and (self._wanted is known.what_if is not None or solved_alike(known, project))
         ):
             self._wanted = project.what_if or self._picked
-        if known is None or not _alike(known, project):
+        if known is None or not solved_alike(known, project):
             self._start_over()
             return
         if project.what_if is not known.what_if:
@@ -172,7 +167,7 @@ class Study(QObject):
         """Only for the solving thread."""
         from wdsdesigner.search.review import Reviewer
 
-        if self._reviewer is None or not _alike(self._reviewer.project, project):
+        if self._reviewer is None or not solved_alike(self._reviewer.project, project):
             self._reviewer = Reviewer(project)
         return self._reviewer
 

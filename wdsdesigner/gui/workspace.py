@@ -58,7 +58,7 @@ class Workspace(QSplitter):
         study.selection_changed.connect(self._show_selection)
         study.document.changed.connect(self._follow_document)
         study.document.opened.connect(self._start_afresh)
-        self._shown = study.document.project
+        self._backdrop = study.document.project.backdrop
 
     def restyle(self) -> None:
         self.plot.restyle()
@@ -71,10 +71,9 @@ class Workspace(QSplitter):
         self.map.fit()
 
     def _follow_document(self) -> None:
-        project = self._study.document.project
-        if (project.backdrop, project.units) != (self._shown.backdrop, self._shown.units):
-            self._show_front()
-            self._show_selection()
+        if self._study.document.project.backdrop is not self._backdrop:
+            self._backdrop = self._study.document.project.backdrop
+            self.map.redraw()
 
     def _show_front(self) -> None:
         study = self._study
@@ -87,7 +86,6 @@ class Workspace(QSplitter):
 
     def _show_selection(self) -> None:
         study = self._study
-        self._shown = study.document.project
         self.map.show_design(study.selected, study.baseline.design if study.baseline else None)
         self._legend.show_style(self.map.look)
         self.plot.show_selection(study.selected)

@@ -128,3 +128,8 @@ def same_inputs(first: Project, second: Project) -> bool:
     return all(
         (getattr(first, part),) == (getattr(second, part),) for part in parts
     )  # identity is tried first
+
+
+def solved_alike(first: Project, second: Project) -> bool:
+    """Whether results hold for both. Units count, since EPANET rounds the factor of each flow unit."""
+    return same_inputs(first, second) and first.units == second.units

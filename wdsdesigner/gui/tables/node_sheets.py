@@ -1,9 +1,9 @@
 """The sheets of junctions and of sources."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from wdsdesigner.gui.tables.context import Context, field_column, id_column, repeated_ids
@@ -38,6 +38,22 @@ def _new_nodes(network: Network, prefix: str) -> Iterator[tuple[str, Point]]:
     for number, name in enumerate(free_ids(prefix, nodes_of(network))):
         line, place = divmod(number, _NEW_NODES_IN_A_ROW)
         yield name, (left + place * gap, bottom - (line + 1) * gap)
+
+
+def _node_sheet(
+    network: Network, noun: str, columns: list[Column], new: Callable[[str, Point], Any]
+) -> Sheet:
+    part = f"{noun}s"
+    others, prefix = (network.sources, "J") if part == "junctions" else (network.junctions, "R")
+    return Sheet(
+        noun,
+        getattr(network, part),
+        columns,
+        store=lambda project, rows: set_nodes(project, part, rows),
+        delete=lambda project, rows: delete_rows(project, part, rows),
+        new_rows=lambda: (new(name, place) for name, place in _new_nodes(network, prefix)),
+        check=lambda rows: repeated_ids(columns[0].title, [*rows, *others]),
+    )
 
 
 def _with_demand(junction: Junction, flow: float | None) -> Junction:
@@ -95,15 +111,7 @@ def junction_sheet(context: Context) -> Sheet:
         context.fault_column(of_links=False),
         *_coordinates(),
     ]
-    return Sheet(
-        "junction",
-        network.junctions,
-        columns,
-        store=lambda project, rows: set_nodes(project, "junctions", rows),
-        delete=lambda project, rows: delete_rows(project, "junctions", rows),
-        new_rows=lambda: (Junction(id=name, position=place) for name, place in _new_nodes(network, "J")),
-        check=lambda rows: repeated_ids("Junction", [*rows, *network.sources]),
-    )
+    return _node_sheet(network, "junction", columns, lambda name, place: Junction(id=name, position=place))
 
 
 def _with_head(source: Source, head: float) -> Source:
@@ -132,12 +140,4 @@ def source_sheet(context: Context) -> Sheet:
         Column("Kind", lambda source: "Tank" if source.tank else "Reservoir"),
         Column("Outflow", lambda source: outflows()[source.id] if context.design else None, units.flow),
     ]
-    return Sheet(
-        "source",
-        network.sources,
-        columns,
-        store=lambda project, rows: set_nodes(project, "sources", rows),
-        delete=lambda project, rows: delete_rows(project, "sources", rows),
-        new_rows=lambda: (new_source(context.project, *node) for node in _new_nodes(network, "R")),
-        check=lambda rows: repeated_ids("Source", [*rows, *network.junctions]),
-    )
+    return _node_sheet(network, "source", columns, partial(new_source, context.project))

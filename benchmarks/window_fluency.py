@@ -1,0 +1,167 @@
+"""How quickly the window starts, pans, zooms, edits and stops, on street grids of two sizes.
+
+python benchmarks/window_fluency.py    needs a display, such as xvfb-run -s "-screen 0 1600x1000x24"
+"""
+
+import itertools
+import math
+import os
+import random
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from problems import print_heading, print_row
+from PySide6.QtCore import QEventLoop, QPointF, Qt, QTimer
+from PySide6.QtWidgets import QApplication, QWidget
+
+import wdsdesigner as wds
+from wdsdesigner.gui.app import share_the_interpreter
+from wdsdesigner.gui.main_window import MainWindow
+from wdsdesigner.gui.run_control import Activity
+from wdsdesigner.model import network_edits
+from wdsdesigner.model.edits import set_settings
+from wdsdesigner.model.templates import empty_project, template_catalogue
+
+# The program's own start, ended at the first paint of the welcome screen.
+_START = """
+import os
+from wdsdesigner.cli import main
+from wdsdesigner.gui.welcome import Welcome
+Welcome.paintEvent = lambda *_: os._exit(0)
+main([])
+"""
+
+
+def _street_grid(links: int) -> wds.Project:
+    side, dice = round(math.sqrt(links / 2)) + 1, random.Random(1)
+    corners = list(itertools.product(range(side), repeat=2))
+    junctions = tuple(
+        wds.Junction(
+            id=f"J{x}_{y}",
+            position=(100 * x + dice.uniform(-25, 25), 100 * y + dice.uniform(-25, 25)),
+            demands=(wds.Demand(flow=0.3 / len(corners)),),
+        )
+        for x, y in corners
+    )
+    middle = side // 2
+    source = wds.Source(id="R", head=80.0, position=(100.0 * middle + 50, 100.0 * middle + 50))
+    pairs = [
+        (f"J{x}_{y}", f"J{a}_{b}")
+        for x, y in corners
+        for a, b in ((x + 1, y), (x, y + 1))
+        if max(a, b) < side
+    ]
+    project = replace(
+        empty_project(),
+        network=wds.Network(junctions=junctions, sources=(source,)),
+        catalogue=template_catalogue("Ductile iron", wds.HeadLoss.HAZEN_WILLIAMS),
+    )
+    return network_edits.add_links(project, [*pairs, ("R", f"J{middle}_{middle}")])
+
+
+def _stalls(done: Callable[[], bool]) -> list[float]:
+    """Run the event loop until `done`, and return the gaps between the ticks of a fast timer."""
+    loop, timer, ticks = (
+        QEventLoop(),
+        QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer),
+        [time.perf_counter()],
+    )
+
+    def tick() -> None:
+        ticks.append(time.perf_counter())
+        if done():
+            loop.quit()
+
+    timer.timeout.connect(tick)
+    timer.start()
+    loop.exec()
+    return [later - earlier for earlier, later in itertools.pairwise(ticks)]
+
+
+def _until_shown(action: Callable[[], object], widget: QWidget) -> float:
+    began = time.perf_counter()
+    action()
+    widget.repaint()  # now: Qt would skip frames that come faster than the screen's
+    QApplication.processEvents()
+    return time.perf_counter() - began
+
+
+def _frames(window: MainWindow) -> Iterator[tuple[str, str]]:
+    view = window.workspace.map
+    gestures = {
+        "Pan": lambda frame: view.pan(QPointF(4 * math.cos(frame / 10), 4 * math.sin(frame / 10))),
+        "Zoom": lambda frame: view.zoom(1.05 if frame < 60 else 1 / 1.05),
+    }
+    for name, gesture in gestures.items():
+        view.fit()
+        seconds = [
+            _until_shown(lambda frame=frame, gesture=gesture: gesture(frame), view) for frame in range(120)
+        ]
+        yield f"{name}, frames a second", f"{len(seconds) / sum(seconds):.0f}"
+    view.fit()
+    yield (
+        "Full repaint, ms",
+        f"{1000 * statistics.median(_until_shown(view.redraw, view) for _ in range(9)):.0f}",
+    )
+
+
+def _edits(window: MainWindow) -> Iterator[tuple[str, str]]:
+    apply, table = window.document.apply, window.workspace.tabs.junctions.table
+    edits: list[Callable[[int], object]] = [
+        lambda n: apply("Move", network_edits.move_nodes, {f"J{n}_3"}, (9.0, 9.0)),
+        lambda n: apply("Draw", network_edits.draw_link, f"J{n}_5", f"J{n + 1}_6"),
+        lambda n: apply("Delete", network_edits.delete, {f"J{2 * n}_9"}, ()),
+        lambda n: table.type_in([table.source.index(n, 1)], "2"),
+        lambda _: window.document.history.undo(),
+    ]
+    seconds = []
+    for number, edit in itertools.product(range(3), edits):
+        _stalls(window.study.is_settled)
+        seconds.append(_until_shown(lambda number=number, edit=edit: edit(number), window))
+    yield "Edit, median and worst, ms", f"{1000 * statistics.median(seconds):.0f}, {1000 * max(seconds):.0f}"
+
+
+def _measure(window: MainWindow, project: wds.Project) -> dict[str, str]:
+    study, run = window.study, window.study.run
+    window.document.open(set_settings(project, seconds=None), None)
+    _stalls(study.is_settled)
+    window.commands["run"].trigger()
+    deadline = time.perf_counter() + 12
+    gaps = _stalls(lambda: time.perf_counter() > deadline)
+    window.commands["stop"].trigger()
+    stopping = _stalls(lambda: run.activity == Activity.IDLE)
+    figures = {
+        "Longest stall during a run, ms": f"{1000 * max(gaps + stopping):.0f}",
+        "Stop, until the run has ended, ms": f"{1000 * sum(stopping):.0f}",
+        **dict(_frames(window)),
+    }
+    return figures | (dict(_edits(window)) if len(project.network.links) > 1000 else {})
+
+
+def main() -> None:
+    os.environ["WDSDESIGNER_STATE"] = tempfile.mkdtemp()
+    starts = []
+    for _ in range(3):
+        began = time.perf_counter()
+        subprocess.run([sys.executable, "-c", _START], check=True)
+        starts.append(time.perf_counter() - began)
+    share_the_interpreter()
+    _app, window = QApplication([]), MainWindow()
+    window.show()
+    projects = [wds.load("network2"), _street_grid(5000), _street_grid(20_000)]
+    columns = [_measure(window, project) for project in projects]
+    print_heading("Measure", *(f"{len(project.network.links):,} links" for project in projects))
+    for name in columns[-1]:
+        print_row(name, *(column.get(name, "") for column in columns))
+    print(f"\nFrom starting Python to the first paint: {statistics.median(starts):.1f} s")
+    window.document.open(empty_project(), None)
+    window.close()
+
+
+if __name__ == "__main__":
+    main()
