@@ -102,6 +102,10 @@ class Network:
     patterns: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     times: Times = Times()
     map_scale: float = 1.0  # metres in one unit of the coordinates
+    # A position's x is the file's times this: the cosine of the latitude, where the file has degrees.
+    x_scale: float = 1.0
+    crs: str = ""  # the coordinate system of the positions, as WKT or such as "EPSG:32633"
+    source_crs: str = ""  # that of the layers imported, in which layers are exported
 
 
 def nodes_of(network: Network) -> tuple[Junction | Source, ...]:

@@ -1,0 +1,97 @@
+"""Text from bytes: by the file's own mark, by the user's word, or by a guess that is owned up to."""
+
+import codecs
+import re
+
+from wdsdesigner.model.errors import InputError
+
+CODE_PAGES = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp1258": "Vietnamese",
+    "cp874": "Thai",
+    "gbk": "Simplified Chinese",
+    "big5": "Traditional Chinese",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# The five bytes that Windows-1252 lacks keep their Latin-1 meaning, so IDs stay distinct.
+_WESTERN = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 of mostly Latin text has a zero in every other byte.
+    start = data[:400].rstrip(b"\0")
+    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
+        if zeros.count(0) > 0.8 * len(zeros):
+            return encoding
+    return None
+
+
+def _strictly(data: bytes, encoding: str) -> str:
+    if encoding.startswith(("utf-16", "utf-32")):  # padding need not be a whole number of characters
+        data = data.rstrip(b"\0") + b"\0" * 4
+        data = data[: len(data) - len(data) % 4]
+    return data.decode(encoding)
+
+
+def _likely_code_page(data: bytes) -> str:
+    """Accents stand singly among Latin letters; other scripts come as whole words of high bytes."""
+    words = re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data[:2_000_000])[:2000]
+    runs = [run for word in words for run in re.findall(rb"[\x80-\xff]+", word)]
+    if 2 * sum(len(run) for run in runs if len(run) > 3 or run in words) <= sum(map(len, runs)):
+        return "cp1252"
+    if all(len(run) % 2 == 0 for run in runs):
+        # The common Chinese characters have their first byte here, and small Cyrillic letters do not.
+        firsts = [byte for run in runs for byte in run[::2]]
+        if sum(0xA1 <= byte <= 0xD7 for byte in firsts) > 0.8 * len(firsts):
+            return "gbk"
+    letters = sum(byte >= 0xC0 for run in runs if len(run) > 2 for byte in run)
+    return "cp1251" if letters > 0.7 * sum(map(len, runs)) else "cp1252"
+
+
+def _guessed(data: bytes, name: str) -> tuple[str, list[str]]:
+    page = _likely_code_page(data)
+    try:
+        text = data.decode(page)
+    except UnicodeDecodeError:
+        page, text = "cp1252", data.decode("latin-1").translate(_WESTERN)
+    notice = f"{name} is not UTF-8 and was read as {CODE_PAGES[page]} ({page})."
+    return text, [f"{notice} If names look wrong, choose another encoding."]
+
+
+def decoded(data: bytes, name: str, encoding: str | None = None) -> tuple[str, list[str]]:
+    """Text with plain line ends, and notices. `encoding` is for a file that is not Unicode."""
+    notices: list[str] = []
+    try:
+        "".encode(encoding or "utf-8")
+        b"x".decode(encoding or "utf-8", "ignore")
+    except (LookupError, ValueError) as error:
+        raise InputError(
+            f'"{encoding}" is not an encoding. Use one such as {", ".join(CODE_PAGES)}.'
+        ) from error
+    try:
+        text = _strictly(data, _marked(data) or "utf-8")
+    except UnicodeDecodeError:
+        try:
+            text, notices = (data.decode(encoding), []) if encoding else _guessed(data, name)
+        except UnicodeError as error:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InputError(f"{name}, line {line}: this is not text in {encoding}.") from error
+    return re.sub(r"\r\r?\n|\r", "\n", text.replace("\ufeff", "").rstrip("\0\x1a")), notices
