@@ -35,7 +35,7 @@ class _Sizing(Problem):
         low, high = choices["idle"].astype(int), choices["largest"].astype(int)
         super().__init__(n_var=len(choices), n_obj=2, xl=low, xu=high, vtype=int)
         self.solver, self._designed, self._work = solver, space.designed, solver.new_work()[1]
-        self._most_velocity = solver.loads.cases["most_velocity"][0]
+        self._most_velocity = solver.loads.flow_limits["most_velocity"].min()
         self.epanet = ToolkitScorer(solver, reads_flows=np.isfinite(self._most_velocity))
         self.feasible: list[tuple[float, Array]] = []
         self.score(solver.nothing_built)  # compiles, before the clock starts

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wdsdesigner.formats.inp_writer import inp_text
+from wdsdesigner.formats.inp.writer import draft
 from wdsdesigner.hydraulics import toolkit
 from wdsdesigner.hydraulics.kernels.jit import Array
 from wdsdesigner.hydraulics.solver import CompiledSolver
@@ -26,7 +26,7 @@ class ToolkitScorer:
         project = solver.project
         links = tuple(replace(k, diameter=None) if is_designed(k) else k for k in project.network.links)
         network = as_it_stands(replace(project, network=replace(project.network, links=links)))
-        self.model = toolkit.Toolkit(inp_text(project, network))
+        self.model = toolkit.Toolkit(draft(project, network, fine=False).engine_text())
         self.model.call("setoption", _ACCURACY, ctypes.c_double(_EPANET_DEFAULT_ACCURACY))
         self.seconds_solving = 0.0
         self._measures = measures = Measures(project.units)

@@ -82,7 +82,7 @@ def random_project(seed, junctions, extra_links, formula=wds.HeadLoss.HAZEN_WILL
         network=wds.Network(junctions=tuple(nodes), sources=tuple(sources), links=links, head_loss=formula),
         catalogue=catalogue(formula=formula),
         requirements=wds.Requirements(**{"limits": wds.Limits(min_pressure=15.0), **requirements}),
-        units=wds.Units(flow_unit=dice.choice(list(wds.FlowUnit))),
+        units=wds.Units(flow_unit=dice.choice([unit for unit in wds.FlowUnit if unit != wds.FlowUnit.CMS])),
     )
 
 

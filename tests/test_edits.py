@@ -20,9 +20,10 @@ from wdsdesigner.gui.tables.node_sheets import junction_sheet, source_sheet
 from wdsdesigner.gui.tables.sheet import Cell
 from wdsdesigner.model import design_edits, edits, network_edits
 from wdsdesigner.model.checks import project_faults
-from wdsdesigner.model.drawing import places, with_every_place
+from wdsdesigner.model.drawing import places
 from wdsdesigner.model.network import nodes_of
 from wdsdesigner.model.network_edits import Spot
+from wdsdesigner.model.placing import with_every_place
 from wdsdesigner.model.proposals import Rule, propose_links
 from wdsdesigner.model.sizing import allowed_sizes, size_places
 from wdsdesigner.model.templates import TEMPLATES, empty_project, template_catalogue

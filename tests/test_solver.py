@@ -11,16 +11,26 @@ from hypothesis import strategies as st
 
 import wdsdesigner as wds
 from wdsdesigner.hydraulics.assessment import assess
-from wdsdesigner.hydraulics.epanet import EpanetSolver
+from wdsdesigner.hydraulics.epanet import epanet_solutions
 from wdsdesigner.hydraulics.solver import CompiledSolver
 from wdsdesigner.model.edits import set_limits, set_requirements
 from wdsdesigner.model.results import Fault
+from wdsdesigner.model.sizing import as_built
 
 seeds = st.integers(0, 10**6)
 
 
 def faults(assessment):
     return {(miss.fault, miss.place) for miss in assessment.shortfalls}
+
+
+def epanet_state(project, chosen):
+    solver = CompiledSolver(project)
+    options = solver.encode(chosen)
+    ((_, theirs),) = epanet_solutions(
+        project, as_built(project, chosen), solver.operations, solver.solutions(options)
+    )
+    return solver.steady_state(options, theirs)
 
 
 def test_the_papers_designs_give_their_costs_and_heads(data):
@@ -52,7 +62,7 @@ def test_heads_and_flows_match_epanet(formula, junctions, extra_links):
         project = random_project(seed, junctions, extra_links, formula)
         chosen = random_design(seed, project, 1.0 if seed % 2 else 0.85)
         verdict = wds.assess(project, chosen)
-        (ours,), (theirs,) = verdict.states.values(), EpanetSolver(project).states(chosen).values()
+        (ours,), theirs = verdict.states.values(), epanet_state(project, chosen)
         assert ours.converged
         for node, head in theirs.heads.items():
             if node.startswith("j"):
@@ -69,10 +79,8 @@ def test_darcy_weisbach_in_laminar_transitional_and_turbulent_flow(litres):
     project = replace(
         project, network=replace(project.network, head_loss=formula), catalogue=catalogue(formula=formula)
     )
-    ours, theirs = (
-        engine.states(design("S-a", 80))["Design demand"].heads["a"]
-        for engine in (CompiledSolver(project), EpanetSolver(project))
-    )
+    ours = CompiledSolver(project).state(design("S-a", 80)).heads["a"]
+    theirs = epanet_state(project, design("S-a", 80)).heads["a"]
     assert ours < 59
     assert ours == pytest.approx(theirs, abs=1e-6)
 
@@ -91,7 +99,7 @@ def test_supply_paths_match_networkx(seed, junctions, extra_links, share):
             )
     connectivity = networkx.edge_connectivity if share else networkx.node_connectivity
     expected = {j.id: min(connectivity(graph, "root", j.id), 2) for j in project.network.junctions}
-    assert CompiledSolver(project).examine(chosen).supply_paths == expected
+    assert wds.assess(project, chosen).supply_paths == expected
 
 
 @settings(max_examples=60)
@@ -118,9 +126,7 @@ def test_scores_do_not_depend_on_threads_or_order():
 def test_wildly_mismatched_sizes_still_converge():
     project = replace(random_project(3, 40, 25), catalogue=catalogue((10, 50, 2000)))
     solver = CompiledSolver(project)
-    assert all(
-        solver.states(random_design(seed, project, 0.9))["Design demand"].converged for seed in range(200)
-    )
+    assert all(solver.state(random_design(seed, project, 0.9)).converged for seed in range(200))
 
 
 def test_a_design_that_does_not_converge_is_infeasible():

@@ -64,10 +64,13 @@ def test_pause_stop_and_continue(user):
     start_endless_run(user)
     buttons = user.window.run_bar.buttons
     user.press(buttons["pause"])
-    QTest.qWait(700)
-    paused_at = user.study.snapshot.evaluations
-    QTest.qWait(400)
-    assert (user.study.snapshot.evaluations, buttons["pause"].text()) == (paused_at, "Resume")
+    counts = []
+    for _ in range(20):  # a step that is under way still reports
+        counts.append(paused_at := user.study.snapshot.evaluations)
+        if counts[-3:] == [paused_at] * 3:
+            break
+        QTest.qWait(400)
+    assert (counts[-3:], buttons["pause"].text()) == ([paused_at] * 3, "Resume")
     user.press(buttons["pause"])
     user.until(lambda: user.study.snapshot.evaluations > paused_at)
     user.press(buttons["stop"])

@@ -6,7 +6,17 @@ The names in `__all__` are the whole public interface. Every module below this o
 from wdsdesigner.api import analyze, assess, export, load, optimize, save
 from wdsdesigner.model.errors import EngineError, InputError
 from wdsdesigner.model.network import Demand, Junction, Link, LinkRole, Network, Source, Tank, Times
-from wdsdesigner.model.project import Design, Layout, Limits, LoadCase, PipeSize, Project, Requirements
+from wdsdesigner.model.project import (
+    BreakRule,
+    Design,
+    Layout,
+    Limits,
+    LoadCase,
+    PipeSize,
+    Project,
+    Requirements,
+    WholeLife,
+)
 from wdsdesigner.model.results import Assessment, Result, SteadyState
 from wdsdesigner.model.units import FlowUnit, HeadLoss, Units
 
@@ -14,6 +24,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Assessment",
+    "BreakRule",
     "Demand",
     "Design",
     "EngineError",
@@ -36,6 +47,7 @@ __all__ = [
     "Tank",
     "Times",
     "Units",
+    "WholeLife",
     "analyze",
     "assess",
     "export",

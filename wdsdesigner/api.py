@@ -1,21 +1,22 @@
 """The public functions. Each imports what it needs when called, so that importing the package is quick."""
 
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from wdsdesigner.model.checks import design_faults, project_faults
+from wdsdesigner.model.checks import design_faults
 from wdsdesigner.model.errors import InputError, raise_faults
-from wdsdesigner.model.project import Design, LoadCase, Project, Requirements
+from wdsdesigner.model.project import Design, Project
 from wdsdesigner.model.results import Assessment, Result, SteadyState
-from wdsdesigner.model.sizing import as_it_stands
 
 
-def load(source: str | PathLike[str]) -> Project:
-    """Open a project file, an INP file, or a sample by name. See `Project.notices` for what was assumed."""
+def load(source: str | PathLike[str], *, encoding: str | None = None) -> Project:
+    """Open a project file, an INP file, or a sample by name. See `Project.notices` for what was assumed.
+
+    `encoding` is the code page of an INP file that is not Unicode.
+    """
     from wdsdesigner.formats.opening import open_project
 
-    return open_project(Path(source))
+    return open_project(Path(source), encoding)
 
 
 def save(project: Project, path: str | PathLike[str]) -> None:
@@ -25,22 +26,23 @@ def save(project: Project, path: str | PathLike[str]) -> None:
     write_project(project, Path(path))
 
 
-def export(project: Project, path: str | PathLike[str], design: Design | None = None) -> tuple[str, ...]:
-    """Write a design, or else the whole base graph, as an EPANET file. Returns notices."""
+def export(
+    project: Project, path: str | PathLike[str], design: Design | None = None, *, case: str | None = None
+) -> tuple[str, ...]:
+    """Write a design, or else the whole base graph, as an EPANET file. Returns notices.
+
+    With `case`, the file holds the one steady state of that load case, fire or break.
+    """
     from wdsdesigner.reports.exports import export_inp
 
-    return export_inp(project, Path(path), design)
+    return export_inp(project, Path(path), design, case)
 
 
 def analyze(project: Project, *, at: int = 0) -> SteadyState:
     """Solve the network as it stands, `at` so many seconds into its patterns."""
-    from wdsdesigner.hydraulics.solver import CompiledSolver
+    from wdsdesigner.hydraulics.analysis import state_at
 
-    case = LoadCase(time=at)
-    project = replace(project, requirements=Requirements(load_cases=(case,)))
-    raise_faults(project_faults(project))
-    with CompiledSolver(replace(project, network=as_it_stands(project))) as solver:
-        return solver.states(Design())[case.name]
+    return state_at(project, at)
 
 
 def assess(project: Project, design: Design) -> Assessment:
@@ -63,6 +65,7 @@ def optimize(
     runs: int | None = None,
     threads: int | None = None,
     start: Design | None = None,
+    trade_off: str | None = None,
 ) -> Result:
     """Search for the cheapest feasible design. Whatever is not given is as in `project.settings`."""
     from wdsdesigner.search.batch import run_to_end, with_settings
@@ -70,6 +73,12 @@ def optimize(
     if threads is not None and threads < 1:
         raise InputError("The number of threads must be above zero.")
     project = with_settings(
-        project, method=method, seconds=seconds, evaluations=evaluations, seed=seed, runs=runs
+        project,
+        method=method,
+        seconds=seconds,
+        evaluations=evaluations,
+        seed=seed,
+        runs=runs,
+        trade_off=trade_off,
     )
     return run_to_end(project, threads, start)

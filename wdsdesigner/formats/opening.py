@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from wdsdesigner.formats.files import bundled
-from wdsdesigner.formats.inp_reader import read_inp
+from wdsdesigner.formats.inp.importing import read_inp
 from wdsdesigner.formats.project_file import read_project
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.project import Project
@@ -16,10 +16,10 @@ def samples() -> dict[str, Path]:
     return {path.stem: path for path in sorted(bundled("sample_networks").glob(f"*{PROJECT_SUFFIX}"))}
 
 
-def open_project(source: str | Path) -> Project:
+def open_project(source: str | Path, encoding: str | None = None) -> Project:
     path = Path(source)
     if path.suffix.lower() == INP_SUFFIX:
-        return read_inp(path)
+        return read_inp(path, encoding)
     if path.suffix.lower() == PROJECT_SUFFIX:
         return read_project(path)
     sample = samples().get("".join(filter(str.isalnum, str(source).lower())))

@@ -18,8 +18,8 @@ from wdsdesigner.gui.preferences import Preferences
 from wdsdesigner.gui.study import Study
 from wdsdesigner.model import edits
 from wdsdesigner.model.checks import drawing_faults
-from wdsdesigner.model.drawing import with_every_place
 from wdsdesigner.model.errors import raise_faults
+from wdsdesigner.model.placing import with_every_place
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.templates import empty_project
 from wdsdesigner.reports import wording

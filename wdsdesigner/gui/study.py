@@ -183,7 +183,11 @@ class Study(QObject):
         project = self.document.project
         self.solving.cancel("front")
         if self._is_solvable and project.front:
-            self.solving.submit("front", lambda: self._review(project).front(project.front), self._take_front)
+            self.solving.submit(
+                "front",
+                lambda: self._review(project).front(project.front, project.settings.trade_off),
+                self._take_front,
+            )
         elif self.snapshot:
             self._take_front(None)
 

@@ -1,37 +1,123 @@
 """Steady states from EPANET itself, on the file that an export would write."""
 
-from wdsdesigner.formats.inp_writer import connected_part, frozen_at, inp_text
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wdsdesigner.formats.inp.version22 import engine_units
+from wdsdesigner.formats.inp.writer import draft
 from wdsdesigner.hydraulics import toolkit
-from wdsdesigner.model.loading import reached_nodes, usable_links
-from wdsdesigner.model.network import Network, nodes_of
-from wdsdesigner.model.project import Design, LoadCase, Project
-from wdsdesigner.model.results import SteadyState
-from wdsdesigner.model.sizing import as_built
+from wdsdesigner.hydraulics.kernels.jit import Array
+from wdsdesigner.hydraulics.moments import Operation, connected_part, moment_file
+from wdsdesigner.model.network import Network, is_plain_pipe, nodes_of
+from wdsdesigner.model.project import LoadCase, Project, file_flow_unit
+from wdsdesigner.model.scenarios import Scenario, base_loads
+from wdsdesigner.model.sizing import as_it_stands
 from wdsdesigner.model.units import Measures
 
 
-class EpanetSolver:
-    def __init__(self, project: Project) -> None:
-        self.project = project
+class Solution(NamedTuple):
+    """Arrays in the order of the project's nodes and links. Heads are NaN where unsupplied."""
 
-    def states(self, design: Design) -> dict[str, SteadyState]:
-        built = as_built(self.project, design)
-        return {case.name: self._state(built, case) for case in self.project.requirements.load_cases}
+    scenario: Scenario
+    heads: Array
+    flows: Array
+    converged: bool
 
-    def _state(self, built: Network, case: LoadCase) -> SteadyState:
-        measures = Measures(self.project.units)
-        exported = frozen_at(connected_part(built), case)
-        heads: dict[str, float | None] = dict.fromkeys(node.id for node in nodes_of(built))
-        flows = dict.fromkeys((link.id for link in built.links), 0.0)
+
+class _Model:
+    """The export under one load, in which fires are lit and pipes broken in turn."""
+
+    def __init__(self, project: Project, exported: Network, case: LoadCase, model: toolkit.Toolkit) -> None:
+        self._network, self._model, self._measures = (
+            project.network,
+            model,
+            Measures(engine_units(file_flow_unit(project))),
+        )
+        self._fire = case.fire_flow / (
+            exported.demand_multiplier * case.multiplier * self._measures.flow.in_si
+        )
+        self._links = {link.id: link for link in exported.links}
+        present = {node.id for node in nodes_of(exported)}
+        self._node_index = np.array(
+            [model.index("node", n.id) if n.id in present else 0 for n in nodes_of(project.network)]
+        )
+        self._link_index = np.array(
+            [model.index("link", k.id) if k.id in self._links else 0 for k in project.network.links]
+        )
+
+    @contextmanager
+    def _changed(self, what: str, place: tuple[int, int], change: Any) -> Iterator[None]:
+        before = self._model.number(f"get{what}", *place)
+        self._model.call(f"set{what}", *place, change(before))
+        yield
+        self._model.call(f"set{what}", *place, before)
+
+    def _shut(self, name: str) -> Any:
+        index = self._model.index("link", name)
+        if is_plain_pipe(self._links[name]):
+            return self._changed("linkvalue", (index, toolkit.INITIAL_STATUS), lambda _: 0.0)
+        hairline = toolkit.HAIRLINE / self._measures.diameter.in_si
+        return self._changed("linkvalue", (index, toolkit.DIAMETER), lambda _: hairline)
+
+    def solve(self, ours: Solution) -> Solution:
+        """What we found unsupplied is kept out, since EPANET would draw its demand through closed pipes."""
+        model, scenario, dry = self._model, ours.scenario, np.isnan(ours.heads) & (self._node_index > 0)
+        with ExitStack() as changes:
+            for index in self._node_index[dry].tolist():
+                for category in range(1, model.whole_number("getnumdemands", index) + 1):
+                    changes.enter_context(self._changed("basedemand", (index, category), lambda _: 0.0))
+            if dry.any():
+                cut_off = {
+                    node.id for node, is_dry in zip(nodes_of(self._network), dry, strict=True) if is_dry
+                }
+                for link in self._links.values():
+                    if link.start in cut_off and link.end in cut_off and is_plain_pipe(link):
+                        changes.enter_context(self._shut(link.id))
+            if scenario.broken and scenario.broken in self._links:
+                changes.enter_context(self._shut(scenario.broken))
+            if scenario.hydrant:  # the file gives each hydrant a last demand for this
+                index = model.index("node", scenario.hydrant)
+                place = (index, model.whole_number("getnumdemands", index))
+                changes.enter_context(self._changed("basedemand", place, lambda usual: usual + self._fire))
+            converged = model.solve()
+            heads = np.array(model.values("node", self._node_index.tolist(), toolkit.HEAD))
+            flows = np.nan_to_num(model.values("link", self._link_index.tolist(), toolkit.FLOW))
+        heads[dry] = np.nan
+        return Solution(
+            scenario, heads * self._measures.length.in_si, flows * self._measures.flow.in_si, converged
+        )
+
+
+def check_in_epanet(project: Project) -> None:
+    """Raise now if EPANET is missing or refuses the imported file, since no design could then be verified."""
+    toolkit.library()
+    if project.network.origin and (network := connected_part(as_it_stands(project))).junctions:
+        toolkit.Toolkit(draft(project, network, fine=True).engine_text()).close()
+
+
+def epanet_solutions(
+    project: Project,
+    built: Network,
+    operations: Sequence[Operation],
+    ours: Iterable[Solution],
+    full_demands: bool = True,
+) -> Iterator[tuple[Solution, Solution]]:
+    """Each of our solutions, with EPANET's for the same scenario."""
+    exported, loads = connected_part(built), base_loads(project)
+    for load, solutions in groupby(ours, lambda solution: solution.scenario.load):
         if not exported.junctions:
-            return SteadyState(heads=heads, flows=flows)
-        # EPANET gives heads even behind a closed pipe, and they mean nothing.
-        supplied = reached_nodes(exported, usable_links(exported))
-        with toolkit.Toolkit(inp_text(self.project, exported)) as model:
-            warning = model.solve()
-            for node in supplied:
-                heads[node] = measures.length.to_si(model.value("node", node, toolkit.HEAD))
-            for link in exported.links:
-                flows[link.id] = measures.flow.to_si(model.value("link", link.id, toolkit.FLOW))
-        converged = warning not in (toolkit.UNBALANCED, toolkit.UNSTABLE)
-        return SteadyState(heads=heads, flows=flows, converged=converged)
+            yield from (
+                (solution, solution._replace(heads=solution.heads * np.nan)) for solution in solutions
+            )
+            continue
+        with toolkit.Toolkit(
+            moment_file(project, exported, loads[load], operations[load]).engine_text()
+        ) as opened:
+            if full_demands:
+                opened.meet_full_demands()
+            model = _Model(project, exported, loads[load], opened)
+            yield from ((solution, model.solve(solution)) for solution in solutions)

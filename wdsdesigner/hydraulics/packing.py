@@ -1,19 +1,21 @@
 """A project packed into the arrays that the kernels read."""
 
 import math
+from collections.abc import Collection, Sequence
 
 import numpy as np
-import scipy.sparse
-import scipy.sparse.linalg
 
+from wdsdesigner.formats.inp.version22 import engine_units
 from wdsdesigner.hydraulics.kernels import arrays
-from wdsdesigner.hydraulics.kernels.arrays import INDEX, Factor, Graph, Loads, Work
+from wdsdesigner.hydraulics.kernels.arrays import INDEX, NONE, Graph, Loads
 from wdsdesigner.hydraulics.kernels.head_loss import HAZEN_WILLIAMS_EXPONENT
 from wdsdesigner.hydraulics.kernels.jit import Array
+from wdsdesigner.hydraulics.moments import Operation
 from wdsdesigner.model import loading
-from wdsdesigner.model.network import LinkRole, nodes_of
-from wdsdesigner.model.project import LoadCase, Project
-from wdsdesigner.model.sizing import sorted_catalogue
+from wdsdesigner.model.network import DeviceKind, Link, is_designed, is_one_way, nodes_of
+from wdsdesigner.model.project import Limits, LoadCase, Project, file_flow_unit
+from wdsdesigner.model.scenarios import Scenario, base_loads
+from wdsdesigner.model.sizing import annuity, sorted_catalogue
 from wdsdesigner.model.units import FOOT, FlowUnit, HeadLoss, Measures
 
 # EPANET works in feet and turns a file's flows into ft³/s by these rounded factors. Using the same ones
@@ -35,15 +37,39 @@ _FORMULAS = {
     HeadLoss.DARCY_WEISBACH: arrays.DARCY_WEISBACH,
     HeadLoss.CHEZY_MANNING: arrays.CHEZY_MANNING,
 }
+_KINDS = {
+    DeviceKind.PUMP: arrays.PUMP,
+    DeviceKind.PRV: arrays.HOLDS_END,
+    DeviceKind.PSV: arrays.HOLDS_START,
+    DeviceKind.FCV: arrays.HOLDS_FLOW,
+}
 _TYPICAL_FRICTION = 0.02
 _TYPICAL_SLOPE = 0.005
 
 
-def pack_graph(project: Project) -> Graph:
-    network = project.network
+def _kind(link: Link) -> int:
+    return _KINDS.get(link.device.kind, arrays.VALVE) if link.device else arrays.PIPE_LINK
+
+
+def pack_graph(project: Project, operations: Sequence[Operation]) -> Graph:
+    """A supply path may not use a link that the controls leave shut in every load, or leave an empty tank."""
+    network, loads = project.network, base_loads(project)
     number = {node.id: index for index, node in enumerate(nodes_of(network))}
-    links = np.array([(number[link.start], number[link.end]) for link in network.links], arrays.LINK)
-    usable = np.flatnonzero([link.role != LinkRole.EXCLUDED and not link.closed for link in network.links])
+    shut = frozenset.intersection(*(operation.shut for operation in operations))
+    empty = {
+        s.id
+        for s in network.sources
+        for case in loads
+        if loading.is_empty(s, loading.head_in(network, s, case))
+    }
+    links = np.array(
+        [
+            (number[link.start], number[link.end], _kind(link), _ways(link, (), empty), sure)
+            for link, sure in zip(network.links, loading.sure_links(project), strict=True)
+        ],
+        arrays.LINK,
+    )
+    usable = np.flatnonzero([loading.is_usable(link) and link.id not in shut for link in network.links])
     starts, ends = links["start"][usable], links["end"][usable]
     owners = np.concatenate([starts, ends])
     order = np.argsort(owners, kind="stable")
@@ -51,15 +77,17 @@ def pack_graph(project: Project) -> Graph:
     neighbours["node"] = np.concatenate([ends, starts])[order]
     neighbours["link"] = np.tile(usable, 2)[order]
     needed = np.array(loading.paths_needed(project), np.int8)
-    cases = project.requirements.load_cases
+    directed = bool((links["ways"][usable] != arrays.BOTH_WAYS).any())
+    one_plain_case = len(loads) == 1 and len(loads[0].hydrants) < 2 and not loads[0].closed_links
     return Graph(
         junctions=len(network.junctions),
         links=links,
         first_neighbour=np.searchsorted(owners[order], np.arange(len(number) + 1)).astype(INDEX),
         neighbours=neighbours,
         paths_needed=needed,
-        share_junctions=project.requirements.share_junctions,
-        counts_paths=bool((needed > 1).any() or len(cases) > 1 or cases[0].closed_links),
+        share_junctions=project.requirements.share_junctions or loading.loops_are_for_breaks(project),
+        counts_paths=bool((needed > 1).any() or directed or not one_plain_case),
+        directed=directed,
     )
 
 
@@ -76,7 +104,9 @@ def _pack_pipes(project: Project) -> Array:
         np.array([getattr(link, field) for link in network.links], float).reshape(-1, 1)
         for field in ("length", "minor_loss", "cost_factor")
     )
-    cfs = 1 / (Measures(project.units).flow.in_si * _EPANET_FLOW_PER_CFS[project.units.flow_unit])
+    length[length == 0] = 1.0  # of a pump or a valve, whose loss is not worked out here
+    units = engine_units(file_flow_unit(project))
+    cfs = 1 / (Measures(units).flow.in_si * _EPANET_FLOW_PER_CFS[units.flow_unit])
     feet = diameter / FOOT
     area = math.pi / 4 * feet**2
     exponent, friction = 2.0, 1.0
@@ -95,7 +125,10 @@ def _pack_pipes(project: Project) -> Array:
     typical_loss = _TYPICAL_SLOPE * (float(length.mean()) if len(length) else 1.0)
     typical_flow = (typical_loss / (friction * pipes["resistance"] + pipes["minor"])) ** (1 / exponent)
     pipes["first_gradient"] = typical_loss / typical_flow
-    pipes["cost"][:, 1:-1] = length * cost_factor * np.array([size.cost for size in sizes])
+    upkeep = annuity(project.requirements.whole_life) * np.array(
+        [size.yearly_upkeep or 0.0 for size in sizes]
+    )
+    pipes["cost"][:, 1:-1] = length * cost_factor * np.array([size.cost for size in sizes]) + length * upkeep
     pipes["area"] = math.pi / 4 * diameter**2
     pipes["diameter"] = diameter
     return pipes
@@ -113,102 +146,63 @@ def _pack_nodes(project: Project, case: LoadCase) -> Array:
     return np.array(rows, arrays.LOAD)
 
 
-def _pack_passage(project: Project, case: LoadCase) -> list[int]:
+def _ways(link: Link, full: Collection[str], empty: Collection[str]) -> int:
+    forward = link.end not in full and link.start not in empty
+    backward = link.start not in full and link.end not in empty and not is_one_way(link)
+    return arrays.FORWARD * forward + arrays.BACKWARD * backward
+
+
+def _pack_passage(project: Project, case: LoadCase, operation: Operation) -> list[int]:
     network = project.network
     heads = [(source, loading.head_in(network, source, case)) for source in network.sources]
     full = {source.id for source, head in heads if loading.is_full(source, head)}
     empty = {source.id for source, head in heads if loading.is_empty(source, head)}
-    closed = set(case.closed_links)
+    closed = operation.shut.union(case.closed_links)
     return [
-        0
-        if link.closed or link.id in closed
-        else arrays.FORWARD * (link.end not in full and link.start not in empty)
-        + arrays.BACKWARD * (link.start not in full and link.end not in empty)
-        for link in network.links
+        _ways(k, full, empty) if loading.is_usable(k) and k.id not in closed else 0 for k in network.links
     ]
 
 
-def pack_loads(project: Project) -> Loads:
-    load_cases = project.requirements.load_cases
-    passage = np.array([_pack_passage(project, case) for case in load_cases], np.uint8)
-    cases = np.zeros(len(load_cases), arrays.CASE)
-    cases["most_velocity"] = [loading.limits_in(project, c).max_velocity or math.inf for c in load_cases]
-    cases["has_one_way_links"] = np.isin(passage, (arrays.FORWARD, arrays.BACKWARD)).any(axis=1)
+def _pack_flow_limits(project: Project, limits: Limits) -> Array:
+    links = project.network.links
+    packed = np.zeros(len(links), arrays.FLOW_LIMIT)
+    is_pipe = np.array([not link.device for link in links], bool)
+    packed["most_velocity"] = np.where(is_pipe, limits.max_velocity or math.inf, math.inf)
+    packed["most_gradient"] = np.where(is_pipe, 1000 * (limits.max_gradient or math.inf), math.inf)
+    packed["least_velocity"] = [
+        (limits.min_velocity or 0.0) * (is_designed(k) and not k.closed) for k in links
+    ]
+    packed["per_km"] = [1000 / (link.length or 1.0) for link in links]
+    return packed
+
+
+def pack_loads(project: Project, operations: Sequence[Operation], cases: Sequence[Scenario]) -> Loads:
+    network, loads, named = project.network, base_loads(project), len(project.requirements.load_cases)
+    limits = [loading.limits_in(project, case) for case in loads[:named]] + [Limits()] * (len(loads) - named)
+    passage = np.array(
+        [_pack_passage(project, *load) for load in zip(loads, operations, strict=True)], np.uint8
+    )
+    nodes = np.stack([_pack_nodes(project, case) for case in loads])
+    nodes["most_head"][named:] = math.inf  # a break is about supply alone
+    junction_number = {junction.id: number for number, junction in enumerate(network.junctions)}
+    link_number = {link.id: number for number, link in enumerate(network.links)}
+    packed = np.zeros(len(cases), arrays.CASE)
+    packed["load"] = load = np.array([case.load for case in cases])
+    packed["hydrant"] = [junction_number.get(case.hydrant or "", NONE) for case in cases]
+    packed["broken"] = [link_number.get(case.broken or "", NONE) for case in cases]
+    packed["fire_flow"] = np.array([case.fire_flow for case in loads])[load]
+    packed["has_one_way_links"] = (passage % arrays.BOTH_WAYS).max(axis=1, initial=0)[load]
+    packed["has_flow_limits"] = np.array(
+        [any((m.max_velocity, m.min_velocity, m.max_gradient)) for m in limits]
+    )[load]
+    pipes = _pack_pipes(project)
     return Loads(
-        formula=_FORMULAS[project.network.head_loss],
-        pipes=_pack_pipes(project),
-        cases=cases,
-        nodes=np.stack([_pack_nodes(project, case) for case in load_cases]),
+        formula=_FORMULAS[network.head_loss],
+        pipes=pipes,
+        cases=packed,
+        nodes=nodes,
         passage=passage,
-    )
-
-
-def _elimination_rows(size: int, starts: Array, ends: Array) -> Array:
-    """Each junction's row in SuperLU's minimum-degree ordering."""
-    joined = scipy.sparse.coo_array((np.ones(len(starts)), (starts, ends)), shape=(size, size))
-    joined = joined + joined.T
-    matrix = scipy.sparse.csc_array(scipy.sparse.diags_array(joined.sum(axis=0) + 1.0) - joined)
-    options = {"SymmetricMode": True}
-    return scipy.sparse.linalg.splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).perm_c
-
-
-def pack_factor(graph: Graph) -> Factor:
-    """The pattern of the factor when every link is built, which holds that of any design."""
-    size, starts, ends = graph.junctions, graph.links["start"], graph.links["end"]
-    inner = np.flatnonzero((starts < size) & (ends < size))
-    row_of = np.full(len(graph.first_neighbour) - 1, size, INDEX)
-    row_of[:size] = _elimination_rows(size, starts[inner].astype(int), ends[inner].astype(int))
-    link_columns, link_rows = np.sort([row_of[starts[inner]], row_of[ends[inner]]], axis=0).astype(int)
-    below: list[set[int]] = [set() for _ in range(size)]
-    for column, row in zip(link_columns.tolist(), link_rows.tolist(), strict=True):
-        below[column].add(row)
-    for rows in below:
-        if rows:
-            parent = min(rows)
-            below[parent] |= rows - {parent}
-    entry_row = np.array([row for rows in below for row in sorted(rows)], INDEX)
-    entry_column = np.repeat(np.arange(size), [len(rows) for rows in below])
-    entry_of = np.zeros(len(starts), INDEX)
-    entry_of[inner] = np.searchsorted(entry_column * size + entry_row, link_columns * size + link_rows)
-    by_row = np.argsort(entry_row, kind="stable")
-    row_entries = np.zeros(len(by_row), arrays.ROW_ENTRY)
-    row_entries["column"], row_entries["entry"] = entry_column[by_row], by_row
-    return Factor(
-        row_of=row_of,
-        entry_of=entry_of,
-        column_start=np.searchsorted(entry_column, np.arange(size + 1)).astype(INDEX),
-        entry_row=entry_row,
-        row_start=np.searchsorted(entry_row[by_row], np.arange(size + 1)).astype(INDEX),
-        row_entries=row_entries,
-        share=np.zeros(len(entry_row)),
-        diagonal=np.zeros(size + 1, arrays.DIAGONAL),
-    )
-
-
-def private(shape: int | tuple[int, ...], dtype: np.typing.DTypeLike = float) -> Array:
-    """Zeros that share no cache line with another array, which another thread might be writing."""
-    margin = 128
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-    block = np.zeros(size + 2 * margin, np.uint8)
-    start = margin - block.ctypes.data % 64
-    return block[start : start + size].view(dtype).reshape(shape)
-
-
-def new_work(graph: Graph, loads: Loads, pattern: Factor) -> tuple[Factor, Work]:
-    """What one thread needs of its own."""
-    (cases, nodes), links = loads.nodes.shape, len(graph.links)
-    width = arrays.MOST_DENSE_LOOPS + 1
-    factor = pattern._replace(
-        share=private(len(pattern.share)), diagonal=private(len(pattern.diagonal), arrays.DIAGONAL)
-    )
-    return factor, Work(
-        open_options=private(links, arrays.OPTION),
-        place=private(nodes, INDEX),
-        branches=private(nodes + 2 * links, arrays.BRANCH),
-        terms=private(2 * width * width + 6 * nodes, arrays.TERM),
-        loop_matrix=private(width * width),
-        visits=private(nodes, arrays.VISIT),
-        paths=private(nodes, np.int8),
-        head=private((cases, nodes)),
-        flow=private((cases, links)),
+        flow_limits=np.stack([_pack_flow_limits(project, each) for each in limits]),
+        overloads=np.zeros(pipes.shape, np.float32),
+        lift_prices=np.zeros(0),
     )

@@ -3,11 +3,14 @@
 import ctypes
 import importlib.util
 import locale
+import math
 import os
 import platform
+import re
 import sys
 import tempfile
 import threading
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any, Self
@@ -15,10 +18,24 @@ from typing import Any, Self
 from wdsdesigner.model.errors import EngineError
 
 # Codes from EPANET's epanet2_enums.h.
-DIAMETER, ROUGHNESS, INITIAL_STATUS, FLOW = 0, 2, 4, 8
-HEAD = 10
-UNBALANCED, UNSTABLE = 1, 2
-_FIRST_ERROR = 100
+DIAMETER, ROUGHNESS, MINOR_LOSS, INITIAL_STATUS, INITIAL_SETTING, FLOW, SETTING, STATE = (
+    0,
+    2,
+    3,
+    4,
+    5,
+    8,
+    12,
+    16,
+)
+BASE_DEMAND, HEAD = 1, 10
+TRIALS, ACCURACY, EXTRA_TRIALS = 0, 1, 14
+CLOSED, OPEN = 2, 3
+UNBALANCED = 1
+FIRST_ERROR = 100
+FRESH_FLOWS = 10  # and saving nothing
+
+HAIRLINE = 1e-5  # a diameter that stands for a break, where EPANET will not hold the pipe closed
 
 # EPANET's parser keeps state between calls.
 _OPENING = threading.Lock()
@@ -59,10 +76,17 @@ class Toolkit:
             self._library.EN_createproject(ctypes.byref(self.handle))
             try:
                 self.call("open", _native(model), _native(report), b"")
+                self.call("setstatusreport", 0)
+                self.call("setreport", b"MESSAGES NO")
                 self.call("openH")
-            except EngineError:
-                self.close()
-                raise
+            except EngineError as error:
+                self._library.EN_close(self.handle)  # which completes the report
+                text = report.read_text("utf-8", "replace") if report.exists() else ""
+                self._library.EN_deleteproject(self.handle)
+                self._folder.cleanup()
+                causes = re.findall(r"Error (?!200)\d+:(.*?(?::\s*\n.*)?)$", text, re.MULTILINE)
+                causes = [" ".join(cause.split()) for cause in causes[:10]]
+                raise EngineError("\n".join([str(error), *causes])) from error
 
     def __enter__(self) -> Self:
         return self
@@ -71,31 +95,51 @@ class Toolkit:
         self.close()
 
     def close(self) -> None:
-        self._library.EN_closeH(self.handle)
-        self._library.EN_deleteproject(self.handle)
-        self._folder.cleanup()
+        if self.handle:
+            self._library.EN_closeH(self.handle)
+            self._library.EN_deleteproject(self.handle)
+            self.handle = ctypes.c_void_p()
+            self._folder.cleanup()
 
     def call(self, function: str, *arguments: Any) -> int:
         """Call EN_<function>. Returns its warning code, or 0."""
-        code: int = getattr(self._library, f"EN_{function}")(self.handle, *arguments)
-        if code >= _FIRST_ERROR:
+        given = (ctypes.c_double(each) if isinstance(each, float) else each for each in arguments)
+        code: int = getattr(self._library, f"EN_{function}")(self.handle, *given)
+        if code >= FIRST_ERROR:
             message = ctypes.create_string_buffer(256)
             self._library.EN_geterror(code, message, 255)
             raise EngineError(f"EPANET: {message.value.decode(errors='replace') or code}")
         return code
 
-    def solve(self) -> int:
-        """Solve the first moment of the model. Returns EPANET's warning code, or 0."""
-        self.call("initH", 10)  # from fresh flows, saving nothing
-        return self.call("runH", ctypes.byref(ctypes.c_long()))
+    def number(self, function: str, *arguments: Any) -> float:
+        found = ctypes.c_double()
+        self.call(function, *arguments, ctypes.byref(found))
+        return found.value
+
+    def whole_number(self, function: str, *arguments: Any) -> int:
+        found = ctypes.c_long()  # roomy enough for an int too
+        self.call(function, *arguments, ctypes.byref(found))
+        return found.value
+
+    def solve(self) -> bool:
+        """Solve the first moment of the model. Returns whether it balanced with its statuses free."""
+        self.call("initH", FRESH_FLOWS)
+        warning = self.call("runH", ctypes.byref(ctypes.c_long()))
+        return warning != UNBALANCED and self.number("getstatistic", 0) <= self.number("getoption", TRIALS)
 
     def index(self, kind: str, name: str) -> int:
-        found = ctypes.c_int()
-        self.call(f"get{kind}index", name.encode(), ctypes.byref(found))
-        return found.value
+        """Of a 'node' or a 'link'."""
+        return self.whole_number(f"get{kind}index", name.encode())
 
-    def value(self, kind: str, name: str, code: int) -> float:
-        """A value of a 'node' or a 'link'."""
-        found = ctypes.c_double()
-        self.call(f"get{kind}value", self.index(kind, name), code, ctypes.byref(found))
-        return found.value
+    def values(self, kind: str, indices: Iterable[int], code: int) -> list[float]:
+        read, found = getattr(self._library, f"EN_get{kind}value"), ctypes.c_double()
+        pointer = ctypes.byref(found)
+        return [math.nan if read(self.handle, index, code, pointer) else found.value for index in indices]
+
+    def meet_full_demands(self) -> None:
+        """Whatever the pressure."""
+        self.call("setdemandmodel", 0, 0.0, 0.1, 0.5)
+
+
+def address(function: str) -> int:
+    return ctypes.cast(getattr(library(), f"EN_{function}"), ctypes.c_void_p).value or 0

@@ -17,7 +17,8 @@ from wdsdesigner.model.network import (
     is_designed,
     nodes_of,
 )
-from wdsdesigner.model.project import Limits, LoadCase, PipeSize, Project, RunSettings
+from wdsdesigner.model.project import Limits, LoadCase, PipeSize, Project, Requirements, RunSettings
+from wdsdesigner.model.scenarios import scenarios
 from wdsdesigner.model.sizing import allowed_sizes, diameter_key, sorted_catalogue
 from wdsdesigner.model.units import HeadLoss, Measures
 
@@ -25,6 +26,7 @@ _LONGEST_ID = 31
 _LARGEST = 1e12  # far beyond any real value, and far below overflow in the head loss formulas
 _THINNEST = 1e-9
 MOST_SIZES = 250
+MOST_ELEMENTS = 100_000  # of nodes, and of links
 
 
 def id_fault(name: str) -> str | None:
@@ -58,6 +60,12 @@ def _link_faults(link: Link, nodes: set[str]) -> Iterator[str]:
             yield f'Link {link.id} ends at "{end}", which is not a node.'
     if link.start == link.end:
         yield f"Link {link.id} starts and ends at the same node."
+    if link.device:
+        if link.role not in (LinkRole.EXISTING, LinkRole.EXCLUDED):
+            yield f"Link {link.id} is a pump or a valve, so it can only be existing or excluded."
+        return
+    if link.check_valve and link.closed:
+        yield f"Link {link.id} has a check valve, which EPANET cannot hold closed. Exclude the link instead."
     if not _positive(link.length):
         yield f"Link {link.id} needs a length above zero."
     if link.role == LinkRole.EXISTING and (link.diameter is None or link.roughness is None):
@@ -93,14 +101,20 @@ def _node_faults(node: Junction | Source) -> Iterator[str]:
 
 def option_faults(network: Network) -> Iterator[str]:
     """Faults in what holds for the whole network."""
+    if max(len(nodes_of(network)), len(network.links)) > MOST_ELEMENTS:
+        yield f"The network has over {MOST_ELEMENTS:,} nodes or links, which is the most."
+    if not network.origin and any(link.device for link in network.links):
+        yield "The network has pumps or valves, but not the EPANET file that defines them."
     used = {d.pattern for j in network.junctions for d in j.demands} | {s.pattern for s in network.sources}
     for name in sorted(name for name in used if name and not network.patterns.get(name)):
         yield f'Pattern "{name}" is used but has no factors.'
     for name, factors in network.patterns.items():
         if not _sane(*factors):
             yield f'Pattern "{name}" has a factor that is out of range.'
-    if not all(map(_positive, (network.viscosity, network.demand_multiplier, network.map_scale))):
-        yield "The viscosity, the demand multiplier and the map scale must be above zero."
+    if not all(
+        map(_positive, (network.viscosity, network.demand_multiplier, network.map_scale, network.x_scale))
+    ):
+        yield "The viscosity, the demand multiplier and the map's scales must be above zero."
     times = network.times
     if min(times.pattern_step, times.hydraulic_step) <= 0 or min(times.duration, times.pattern_start) < 0:
         yield "Time steps must be above zero, and the duration and pattern start zero or more."
@@ -137,6 +151,12 @@ def _catalogue_faults(project: Project) -> Iterator[str]:
         if not (_positive(size.diameter) and _positive(size.roughness) and 0 <= size.cost < _LARGEST):
             yield f"Catalogue size {number} needs a diameter and roughness above zero, and a price."
             return
+        if not (
+            0 <= (size.yearly_upkeep or 0) < _LARGEST
+            and (size.pressure_rating is None or _positive(size.pressure_rating))
+        ):
+            yield f"Catalogue size {number} has a negative upkeep, or a pressure rating of zero or less."
+            return
         if project.network.head_loss == HeadLoss.DARCY_WEISBACH and size.roughness >= size.diameter / 2:
             yield (
                 f"Catalogue size {number} is rougher than its radius. "
@@ -154,8 +174,28 @@ def _catalogue_faults(project: Project) -> Iterator[str]:
 def _limit_faults(limits: Limits, place: str) -> Iterator[str]:
     if not _sane(limits.min_pressure, limits.max_pressure):
         yield f"{place}: a pressure limit is out of range."
-    if limits.max_velocity is not None and not _positive(limits.max_velocity):
-        yield f"{place}: the maximum velocity must be above zero."
+    for name, value in (("velocity", limits.max_velocity), ("head loss", limits.max_gradient)):
+        if value is not None and not _positive(value):
+            yield f"{place}: the maximum {name} must be above zero."
+    if not 0 <= (limits.min_velocity or 0.0) < (limits.max_velocity or _LARGEST):
+        yield f"{place}: the minimum velocity must be zero or more, and below the maximum."
+
+
+def _requirement_faults(asked: Requirements) -> Iterator[str]:
+    yield from _limit_faults(asked.limits, "Requirements")
+    if not 0 <= (asked.today_tolerance or 0.0) < _LARGEST:
+        yield "The tolerance on today's pressures must be zero or more."
+    if (rule := asked.breaks) and not (0 < rule.demand_share <= 10 and _sane(rule.min_pressure)):
+        yield "To survive a break, give a share of demand above zero, and a pressure."
+    if life := asked.whole_life:
+        rules = (
+            (1 <= life.years <= 1000, "a horizon of 1 to 1,000 years"),
+            (0 <= life.discount_rate < 1, "a discount rate from 0 to below 100%"),
+            (0 <= life.energy_price < _LARGEST, "an energy price of zero or more"),
+            (0.01 <= life.pump_efficiency <= 1, "a pump efficiency of 1 to 100%"),
+            (0 <= life.pump_hours <= 8784, "pumping hours that fit into a year"),
+        )
+        yield from (f"The whole-life cost needs {need}." for holds, need in rules if not holds)
 
 
 def _case_faults(network: Network, case: LoadCase) -> Iterator[str]:
@@ -163,9 +203,13 @@ def _case_faults(network: Network, case: LoadCase) -> Iterator[str]:
     yield from _limit_faults(case.limits, place)
     if not _positive(case.multiplier) or case.time < 0 or not _sane(*case.extra_demands.values()):
         yield f"{place} needs a multiplier above zero, a time of zero or more, and finite demands."
+    if case.hydrants and not _positive(case.fire_flow):
+        yield f"{place} has hydrants, so it needs a fire flow above zero."
+    if case.fire_flow and not case.hydrants:
+        yield f"{place} has a fire flow, so it needs hydrants."
     tanks = {source.id: source for source in network.sources if source.tank}
     for noun, used, known in (
-        ("junction", case.extra_demands, {junction.id for junction in network.junctions}),
+        ("junction", (*case.extra_demands, *case.hydrants), {junction.id for junction in network.junctions}),
         ("link", case.closed_links, {link.id for link in network.links}),
         ("tank", case.tank_levels, set(tanks)),
     ):
@@ -179,9 +223,11 @@ def _case_faults(network: Network, case: LoadCase) -> Iterator[str]:
 def project_faults(project: Project) -> list[Problem]:
     """Faults that rule out even solving or exporting the project."""
     cases = project.requirements.load_cases
-    faults = [*_catalogue_faults(project), *_limit_faults(project.requirements.limits, "Requirements")]
+    faults = [*_catalogue_faults(project), *_requirement_faults(project.requirements)]
     if not cases or len({case.name for case in cases}) < len(cases):
         faults.append("The project needs at least one load case, and each needs a name of its own.")
+    elif not any(faults) and len(names := [s.name for s in scenarios(project)]) > len(set(names)):
+        faults.append("A load case has the name of a fire or a break. Rename it.")
     for case in cases:
         faults += _case_faults(project.network, case)
     if not project.network.sources:
@@ -189,6 +235,10 @@ def project_faults(project: Project) -> list[Problem]:
     if not project.network.junctions:
         faults.append("The network has no junction.")
     return [*network_faults(project.network), *map(Problem, faults)]
+
+
+def _empty_tanks(network: Network, case: LoadCase) -> tuple[str, ...]:
+    return tuple(source.id for source in network.sources if is_empty(source, head_in(network, source, case)))
 
 
 def missing_for_design(project: Project) -> list[Problem]:
@@ -212,7 +262,7 @@ def missing_for_design(project: Project) -> list[Problem]:
         if crossed := tuple(junction.id for junction, (low, high) in bands if low > high):
             text = f"The minimum pressure is above the maximum at {named('junction', crossed)}."
             faults.append(Problem(text, crossed))
-        if empty := tuple(s.id for s in network.sources if is_empty(s, head_in(network, s, case))):
+        if len(empty := _empty_tanks(network, case)) == len(network.sources):
             faults.append(Problem(f"No water can leave {named('tank', empty)} at its minimum level.", empty))
     return list({fault.message: fault for fault in faults}.values())
 
@@ -236,8 +286,10 @@ def catalogue_doubts(project: Project) -> list[str]:
     ]
     if examples := sum(size.example_price for size in sizes):
         doubts.append(f"The catalogue has {counted(examples, 'example price')}. Replace them with your own.")
-    if any(size.pressure_rating is not None for size in sizes):
-        doubts.append("The catalogue's pressure ratings are not checked. Set a maximum pressure instead.")
+    if 0 < (unrated := sum(size.pressure_rating is None for size in sizes)) < len(sizes):
+        doubts.append(f"{counted(unrated, 'size')} without a pressure rating will be taken to bear any.")
+    if project.requirements.whole_life and not any(size.yearly_upkeep for size in sizes):
+        doubts.append("The whole-life cost is asked for, but no size has a yearly upkeep.")
     return doubts
 
 

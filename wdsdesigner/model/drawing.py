@@ -5,10 +5,9 @@ import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 from wdsdesigner.model.network import Link, Network, Point, nodes_of
-
-_MOST_FOR_SPRINGS = 300
 
 
 def places(network: Network) -> dict[str, Point]:
@@ -51,35 +50,32 @@ def remeasured(network: Network) -> Network:
 def apparent_scale(network: Network) -> float:
     """Metres in a unit of the coordinates, judging by the links' lengths: an INP file does not say."""
     at = places(network)
-    ratios = [k.length / drawn for k in network.links if (drawn := drawn_length(course(k, at))) > 1e-9]
+    ratios = [
+        k.length / drawn for k in network.links if k.length and (drawn := drawn_length(course(k, at))) > 1e-9
+    ]
     return min(max(float(f"{statistics.median(ratios):.3g}"), 1e-8), 1e11) if ratios else 1.0
 
 
-def with_every_place(network: Network) -> Network:
-    """The network with a place for each node that had none: among its neighbours, or by a layout."""
-    at = places(network)
-    if all(node.position for node in nodes_of(network)):
+def undistorted(network: Network) -> Network:
+    """The network with its x shortened, if its coordinates look like longitude and latitude."""
+    points = list(places(network).values())
+    if not points or any(abs(x) > 360 or abs(y) > 85 for x, y in points):
         return network
-    import networkx
+    xs, ys = zip(*points, strict=True)
+    lengths_are_degrees = all(link.length < 1 for link in network.links)
+    if max(max(xs) - min(xs), max(ys) - min(ys)) > 5 or not (
+        lengths_are_degrees or 30_000 < apparent_scale(network) < 300_000
+    ):
+        return network
+    scale = math.cos(math.radians((min(ys) + max(ys)) / 2))
 
-    graph = networkx.Graph()
-    graph.add_nodes_from(node.id for node in nodes_of(network))
-    graph.add_edges_from((k.start, k.end) for k in network.links if k.start in graph and k.end in graph)
-    laid_out = not at
-    if laid_out:
-        layout = networkx.kamada_kawai_layout if len(graph) <= _MOST_FOR_SPRINGS else networkx.spectral_layout
-        at = {node: (float(x), float(y)) for node, (x, y) in layout(graph, scale=1000).items()}
-    xs, ys = zip(*at.values(), strict=True)
-    step = max(max(xs) - min(xs), max(ys) - min(ys)) / len(graph) ** 0.5 / 2 or 100.0
-    outwards = [node for layer in networkx.bfs_layers(graph, list(at)) for node in layer]
-    for turn, node in enumerate([*outwards, *graph]):
-        if node not in at:
-            near = [at[other] for other in graph[node] if other in at] or [(min(xs), min(ys))]
-            x, y = (statistics.fmean(values) for values in zip(*near, strict=True))
-            at[node] = (x + step * math.cos(2.4 * turn), y + step * math.sin(2.4 * turn))
-    network = replace(
+    def moved(node: Any) -> Any:
+        return replace(node, position=(node.position[0] * scale, node.position[1])) if node.position else node
+
+    return replace(
         network,
-        junctions=tuple(replace(junction, position=at[junction.id]) for junction in network.junctions),
-        sources=tuple(replace(source, position=at[source.id]) for source in network.sources),
+        junctions=tuple(map(moved, network.junctions)),
+        sources=tuple(map(moved, network.sources)),
+        links=tuple(replace(k, vertices=tuple((x * scale, y) for x, y in k.vertices)) for k in network.links),
+        x_scale=scale,
     )
-    return replace(network, map_scale=apparent_scale(network)) if laid_out else network

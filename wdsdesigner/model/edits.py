@@ -39,13 +39,19 @@ def set_junction_limits(project: Project, limits: Mapping[str, Limits]) -> Proje
 
 def choose_candidates(project: Project, pattern: str) -> Project:
     """Open the links whose ID matches a glob to design, and take the others as existing."""
-    links = [link for link in project.network.links if link.role != LinkRole.EXCLUDED]
+    links = [link for link in project.network.links if link.role != LinkRole.EXCLUDED and not link.device]
     chosen = {link.id for link in links if fnmatchcase(link.id, pattern)}
     if not chosen:
         raise InputError(f'No link ID matches "{pattern}". There are {named("link", (k.id for k in links))}.')
     roles = {link.id: LinkRole.CANDIDATE if link.id in chosen else LinkRole.EXISTING for link in links}
     changed = tuple(replace(link, role=roles.get(link.id, link.role)) for link in project.network.links)
     return replace(project, network=replace(project.network, links=changed))
+
+
+def take_as_existing(project: Project) -> Project:
+    """Put every pipe of an imported model in the ground."""
+    links = tuple(replace(link, role=LinkRole.EXISTING) for link in project.network.links)
+    return replace(project, network=replace(project.network, links=links))
 
 
 def set_units(project: Project, **changes: Any) -> Project:

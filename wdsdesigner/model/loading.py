@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from wdsdesigner.model.network import Junction, Link, LinkRole, Network, Source, has_demand
-from wdsdesigner.model.project import Layout, Limits, LoadCase, Project
+from wdsdesigner.model.network import Junction, Link, LinkRole, Network, Source, has_demand, is_designed
+from wdsdesigner.model.project import BreakRule, Layout, Limits, LoadCase, Project
 
 _LEVEL_TOLERANCE = 0.00015  # EPANET takes a tank within 0.0005 ft of a limit to be at it
 _MOST_PERIODS = 10_000
@@ -60,22 +60,28 @@ def peak_time(network: Network) -> int:
 
 
 def limits_in(project: Project, case: LoadCase) -> Limits:
+    """The project's minimum velocity is for its first load case: none could be kept at night."""
     own = {name: value for name, value in vars(case.limits).items() if value is not None}
-    return replace(project.requirements.limits, **own)
+    usual, first = project.requirements.limits, project.requirements.load_cases[:1]
+    if not first or case.name != first[0].name:
+        usual = replace(usual, min_velocity=None)
+    return replace(usual, **own)
 
 
 def draws_water(junction: Junction, case: LoadCase) -> bool:
-    return has_demand(junction) or bool(case.extra_demands.get(junction.id))
+    return has_demand(junction) or bool(case.extra_demands.get(junction.id)) or junction.id in case.hydrants
 
 
 def pressure_bands(project: Project, case: LoadCase) -> list[tuple[float, float]]:
     """The least and greatest pressure of each junction, should it be supplied."""
-    limits = limits_in(project, case)
+    limits, residual = limits_in(project, case), case.limits.min_pressure
     bands = []
     for junction in project.network.junctions:
         low = junction.min_pressure
         if low is None:
             low = (limits.min_pressure or 0.0) if draws_water(junction, case) else 0.0
+        elif residual is not None:  # what is enough in a fire is enough for all
+            low = min(low, residual)
         high = junction.max_pressure if junction.max_pressure is not None else limits.max_pressure
         bands.append((low, math.inf if high is None else high))
     return bands
@@ -90,8 +96,37 @@ def reached_nodes(network: Network, links: Iterable[Link]) -> set[str]:
     return sources.union(*(part for part in networkx.connected_components(graph) if part & sources))
 
 
+def is_usable(link: Link) -> bool:
+    return link.role != LinkRole.EXCLUDED and (link.switched or not link.closed)
+
+
 def usable_links(network: Network) -> list[Link]:
-    return [link for link in network.links if link.role != LinkRole.EXCLUDED and not link.closed]
+    return [link for link in network.links if is_usable(link)]
+
+
+def existing_part(network: Network) -> set[str]:
+    """The nodes that are joined to a source today."""
+    return reached_nodes(network, (link for link in network.links if link.role == LinkRole.EXISTING))
+
+
+def can_break(rule: BreakRule, link: Link) -> bool:
+    return is_usable(link) and not link.device and (is_designed(link) or not rule.new_pipes_only)
+
+
+def loops_are_for_breaks(project: Project) -> bool:
+    """Whether second paths are needed only to survive a break, and so may share all that cannot break."""
+    requirements = project.requirements
+    return (
+        requirements.breaks is not None
+        and requirements.layout != Layout.LOOPED
+        and all(junction.supply_paths != 2 for junction in project.network.junctions)
+    )
+
+
+def sure_links(project: Project) -> list[bool]:
+    """For each link, whether two supply paths may both use it."""
+    rule = project.requirements.breaks if loops_are_for_breaks(project) else None
+    return [rule is not None and not can_break(rule, link) for link in project.network.links]
 
 
 def paths_needed(project: Project) -> list[int]:
@@ -107,6 +142,8 @@ def paths_needed(project: Project) -> list[int]:
     for junction in project.network.junctions:
         if junction.supply_paths is not None:
             needed.append(junction.supply_paths)
+        elif requirements.breaks and has_demand(junction):
+            needed.append(2)
         elif any(draws_water(junction, case) for case in requirements.load_cases):
             needed.append(usual)
         else:

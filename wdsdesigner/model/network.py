@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from wdsdesigner.model.units import FOOT, HeadLoss
+from wdsdesigner.model.units import FOOT, FlowUnit, HeadLoss
 
 Point = tuple[float, float]
 
@@ -62,9 +62,31 @@ class LinkRole(StrEnum):
     EXCLUDED = "excluded"  # stays on the map, is never built
 
 
+class DeviceKind(StrEnum):
+    """A pump, or one of EPANET's valves."""
+
+    PUMP = "pump"
+    PRV = "PRV"
+    PSV = "PSV"
+    PBV = "PBV"
+    FCV = "FCV"
+    TCV = "TCV"
+    GPV = "GPV"
+    PCV = "PCV"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Device:
+    """A pump or a valve of an imported model. Only EPANET reads its texts, which are in the file's units."""
+
+    kind: DeviceKind
+    parameters: str  # its row, after the two nodes
+    status: str = ""  # what [STATUS] gives it, other than closed: "Open", or a setting
+
+
 @dataclass(frozen=True, kw_only=True)
 class Link:
-    """A pipe or a route for one. `diameter` and `roughness` play no part in sizing a new pipe."""
+    """A pipe, a route for one, or a device. `diameter` and `roughness` play no part in sizing a new pipe."""
 
     id: str
     start: str
@@ -81,6 +103,9 @@ class Link:
     cost_factor: float = 1.0
     group: str | None = None
     length_follows_drawing: bool = False
+    check_valve: bool = False
+    device: Device | None = None
+    switched: bool = False  # by the imported model's controls, rules or speed pattern
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +114,20 @@ class Times:
     hydraulic_step: int = 3600
     pattern_step: int = 3600
     pattern_start: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """The INP file that a network came from, with all in it that the model does not hold."""
+
+    text: str = field(repr=False)
+    flow_unit: FlowUnit
+    has_emitters: bool = False
+    pressure_driven: bool = False
+    unmodelled: tuple[str, ...] = ()  # what only EPANET 2.3 can solve
+    # The file's IDs that have changed since, with "" for what was deleted.
+    renamed_nodes: Mapping[str, str] = field(default_factory=dict)
+    renamed_links: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,6 +145,7 @@ class Network:
     x_scale: float = 1.0
     crs: str = ""  # the coordinate system of the positions, as WKT or such as "EPSG:32633"
     source_crs: str = ""  # that of the layers imported, in which layers are exported
+    origin: Origin | None = None
 
 
 def nodes_of(network: Network) -> tuple[Junction | Source, ...]:
@@ -116,6 +156,28 @@ def nodes_of(network: Network) -> tuple[Junction | Source, ...]:
 def is_designed(link: Link) -> bool:
     """Whether a design decides this link's size."""
     return link.role in (LinkRole.CANDIDATE, LinkRole.REQUIRED)
+
+
+def is_plain_pipe(link: Link) -> bool:
+    """Whether nothing but its size and its own status decide what it carries."""
+    return not (link.device or link.check_valve or link.switched)
+
+
+def is_one_way(link: Link) -> bool:
+    """Whether water passes only from start to end. A valve that is held open lets it through both ways."""
+    device = link.device
+    if device and device.kind in (DeviceKind.PRV, DeviceKind.PSV):
+        return link.switched or device.status != "Open"
+    return link.check_valve or is_pump(link)
+
+
+def is_pump(link: Link) -> bool:
+    return link.device is not None and link.device.kind == DeviceKind.PUMP
+
+
+def needs_epanet(network: Network) -> bool:
+    """Whether the network has more than the compiled solver knows."""
+    return bool(network.origin and network.origin.has_emitters) or not all(map(is_plain_pipe, network.links))
 
 
 def base_demand(junction: Junction) -> float:

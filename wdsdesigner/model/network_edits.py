@@ -5,9 +5,19 @@ from dataclasses import replace
 from itertools import count
 from typing import Any, NamedTuple
 
+from wdsdesigner.model.checks import id_fault
 from wdsdesigner.model.drawing import course, drawn_length, nearest_on, places, remeasured
 from wdsdesigner.model.errors import InputError
-from wdsdesigner.model.network import Junction, Link, LinkRole, Point, Source, nodes_of
+from wdsdesigner.model.network import (
+    Junction,
+    Link,
+    LinkRole,
+    Point,
+    Source,
+    is_designed,
+    is_plain_pipe,
+    nodes_of,
+)
 from wdsdesigner.model.project import Design, Project
 from wdsdesigner.model.templates import usual_roughness
 
@@ -35,8 +45,22 @@ def _with(project: Project, **parts: Any) -> Project:
     return replace(project, network=remeasured(replace(project.network, **parts)))
 
 
+def _renamed(so_far: Mapping[str, str], successors: Successors) -> dict[str, str]:
+    first = {old: next(iter(new), "") for old, new in successors.items()}
+    taken = set(so_far.values())
+    fresh = {old: new for old, new in first.items() if old != new and old not in taken}
+    return fresh | {original: first.get(now, now) for original, now in so_far.items()}
+
+
 def _carried_over(project: Project, nodes: Successors, links: Successors) -> Project:
-    """Bring the IDs in load cases and designs up to date."""
+    """Bring the IDs in load cases, designs and the imported file up to date."""
+    if (origin := project.network.origin) and (nodes or links):
+        origin = replace(
+            origin,
+            renamed_nodes=_renamed(origin.renamed_nodes, nodes),
+            renamed_links=_renamed(origin.renamed_links, links),
+        )
+        project = replace(project, network=replace(project.network, origin=origin))
 
     def keyed(values: Mapping[str, float], successors: Successors) -> dict[str, float]:
         return {new: value for old, value in values.items() for new in successors.get(old, (old,))}
@@ -50,6 +74,7 @@ def _carried_over(project: Project, nodes: Successors, links: Successors) -> Pro
             case,
             extra_demands=keyed(case.extra_demands, nodes),
             tank_levels=keyed(case.tank_levels, nodes),
+            hydrants=tuple(new for old in case.hydrants for new in nodes.get(old, (old,))),
             closed_links=tuple(new for old in case.closed_links for new in links.get(old, (old,))[:1]),
         )
         for case in project.requirements.load_cases
@@ -88,7 +113,9 @@ def set_links(project: Project, links: Sequence[Link]) -> Project:
     """Put in new links: the old ones in order, changed or not, and then any more."""
     roughness = usual_roughness(project)
     whole = tuple(
-        replace(k, roughness=roughness) if k.role == LinkRole.EXISTING and k.roughness is None else k
+        replace(k, roughness=roughness)
+        if k.role == LinkRole.EXISTING and k.roughness is None and not k.device
+        else k
         for k in links
     )
     return _carried_over(_with(project, links=whole), {}, _renames(project.network.links, links, ()))
@@ -122,10 +149,33 @@ def add_links(project: Project, pairs: Iterable[tuple[str, str]]) -> Project:
     return _with(project, links=(*project.network.links, *(new_link(next(names), *pair) for pair in pairs)))
 
 
+def offer_duplicates(project: Project, ids: Collection[str]) -> Project:
+    """Add a candidate along each of these existing pipes that has none yet."""
+    links = project.network.links
+    taken, offered = {k.id for k in links}, {(k.start, k.end, k.vertices) for k in links if is_designed(k)}
+    spare, added = free_ids("P", links), []
+    for link in links:
+        # A pipe beside one that controls shut would let through what they are there to stop.
+        open_to_it = link.role == LinkRole.EXISTING and is_plain_pipe(link) and not link.closed
+        if link.id in ids and open_to_it and (link.start, link.end, link.vertices) not in offered:
+            name = f"{link.id}-dup"
+            twin = new_link(
+                next(spare) if name in taken or id_fault(name) else name, link.start, link.end, link.vertices
+            )
+            added.append(
+                replace(twin, length=link.length, length_follows_drawing=link.length_follows_drawing)
+            )
+    if not added:
+        raise InputError("None of these links is an open, plain, existing pipe that still lacks a duplicate.")
+    return _with(project, links=(*links, *added))
+
+
 def split_link(project: Project, link_id: str, point: Point) -> Project:
     """Put a junction on a link. Its halves share a typed length, and the ground is taken to slope evenly."""
     network = project.network
     link = next(link for link in network.links if link.id == link_id)
+    if link.device:
+        raise InputError(f"Link {link_id} is a pump or a valve, and cannot be split.")
     points = course(link, places(network))
     _, segment, spot = nearest_on(points, point)
     share = drawn_length([*points[: segment + 1], spot]) / (drawn_length(points) or 1.0)
@@ -146,6 +196,8 @@ def split_link(project: Project, link_id: str, point: Point) -> Project:
         vertices=link.vertices[segment:],
         minor_loss=0.0,
         closed=False,
+        check_valve=False,
+        switched=False,
     )
     links = (*(first if other is link else other for other in network.links), second)
     project = _with(project, junctions=(*network.junctions, junction), links=links)

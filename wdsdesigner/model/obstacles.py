@@ -4,12 +4,17 @@ from wdsdesigner.model.errors import Problem, named
 from wdsdesigner.model.loading import (
     demand_in,
     draws_water,
+    existing_part,
     head_in,
+    is_usable,
+    loops_are_for_breaks,
     paths_needed,
     pressure_bands,
     reached_nodes,
+    sure_links,
     usable_links,
 )
+from wdsdesigner.model.network import is_pump
 from wdsdesigner.model.project import LoadCase, Project
 from wdsdesigner.model.units import Measures
 
@@ -22,11 +27,14 @@ def _with_two_paths(project: Project) -> set[str]:
     sources = {source.id for source in project.network.sources}
     graph = networkx.Graph()
     graph.add_node(root)
-    for link in usable_links(project.network):
-        # A node in the middle of each link keeps parallel links apart.
-        graph.add_edges_from(((0, link.id), root if n in sources else n) for n in (link.start, link.end))
+    for link, sure in zip(project.network.links, sure_links(project), strict=True):
+        # A node in the middle of each link keeps parallel links apart. One that is sure counts twice.
+        for twin in range(is_usable(link) * (1 + sure)):
+            graph.add_edges_from(
+                ((twin, link.id), root if n in sources else n) for n in (link.start, link.end)
+            )
     blocks = [block for block in networkx.biconnected_components(graph) if len(block) > 2]
-    if not project.requirements.share_junctions:
+    if not (project.requirements.share_junctions or loops_are_for_breaks(project)):
         return set().union(*(block for block in blocks if root in block))
     loops = networkx.Graph()
     loops.add_node(root)
@@ -40,8 +48,8 @@ def _too_high(project: Project, case: LoadCase) -> list[str]:
     import networkx
 
     network = project.network
-    if any(demand_in(network, junction, case) < 0 for junction in network.junctions):
-        return []  # an inflow can lift heads above every source
+    if any(map(is_pump, network.links)) or any(demand_in(network, j, case) < 0 for j in network.junctions):
+        return []  # a pump or an inflow can lift heads above every source
     heads = {source.id: head_in(network, source, case) for source in network.sources}
     graph = networkx.Graph((k.start, k.end) for k in usable_links(network) if k.id not in case.closed_links)
     available: dict[str, float] = {}
@@ -80,4 +88,6 @@ def find_obstacles(project: Project) -> list[Problem]:
             f"{where if len(cases) > 1 else ''}."
         )
         found.append((message, _too_high(project, case)))
+    excused = set() if project.requirements.today_tolerance is None else existing_part(network)
+    found = [(text, [junction for junction in ids if junction not in excused]) for text, ids in found]
     return [Problem(text.format(named("junction", ids)), tuple(ids)) for text, ids in found if ids]

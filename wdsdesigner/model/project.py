@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from wdsdesigner.model.network import Network
-from wdsdesigner.model.units import Units
+from wdsdesigner.model.units import FlowUnit, Units
+
+USUAL_TODAY_TOLERANCE = 0.5  # any new demand lowers the pressure a little
 
 
 @dataclass(frozen=True, kw_only=True)
 class PipeSize:
-    """One row of the catalogue. The diameter is internal and the cost is per metre."""
+    """One row of the catalogue. The diameter is internal; the cost and the upkeep are per metre."""
 
     diameter: float
     cost: float
@@ -33,11 +35,13 @@ class Limits:
     min_pressure: float | None = None
     max_pressure: float | None = None
     max_velocity: float | None = None
+    min_velocity: float | None = None  # in new pipes
+    max_gradient: float | None = None  # head loss over length
 
 
 @dataclass(frozen=True, kw_only=True)
 class LoadCase:
-    """One steady state. Limits that it leaves open are the project's."""
+    """One steady state, or one for each hydrant in turn. Limits that it leaves open are the project's."""
 
     name: str = "Design demand"
     time: int = 0
@@ -46,6 +50,28 @@ class LoadCase:
     closed_links: tuple[str, ...] = ()
     tank_levels: Mapping[str, float] = field(default_factory=dict)
     limits: Limits = Limits()
+    hydrants: tuple[str, ...] = ()
+    fire_flow: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class BreakRule:
+    """What must hold with any one pipe out, at a share of the first load case's demand."""
+
+    demand_share: float = 1.0
+    min_pressure: float | None = None  # None for the usual limits
+    new_pipes_only: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class WholeLife:
+    """Upkeep and pumping over the years, to be added to the cost of construction at their present value."""
+
+    years: int = 30
+    discount_rate: float = 0.05
+    energy_price: float = 0.0  # of a kWh
+    pump_efficiency: float = 0.75
+    pump_hours: float = 4380.0  # in a year
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +80,10 @@ class Requirements:
     share_junctions: bool = False
     limits: Limits = Limits()
     load_cases: tuple[LoadCase, ...] = (LoadCase(),)
+    # If set, what misses a limit in the existing network need only be no worse, within this much head.
+    today_tolerance: float | None = None
+    breaks: BreakRule | None = None
+    whole_life: WholeLife | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,7 +106,12 @@ class Crossover(StrEnum):
 
 
 class TradeOff(StrEnum):
+    """What more money can buy, measured in the first load case."""
+
     NETWORK_RESILIENCE = "network-resilience"
+    TODINI = "todini"
+    ENTROPY = "entropy"
+    SURPLUS = "surplus"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,6 +155,13 @@ class Project:
     kept: tuple[Design, ...] = ()
     backdrop: Backdrop | None = None
     notices: tuple[str, ...] = ()  # what the import assumed or left out
+
+
+def file_flow_unit(project: Project) -> FlowUnit:
+    """The flow unit of exports: the imported file's, since what we do not model cannot be converted."""
+    if origin := project.network.origin:
+        return origin.flow_unit
+    return FlowUnit.LPS if project.units.flow_unit == FlowUnit.CMS else project.units.flow_unit
 
 
 def same_inputs(first: Project, second: Project) -> bool:

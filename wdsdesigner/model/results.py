@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
-from wdsdesigner.model.project import Design
+from wdsdesigner.model.project import Design, TradeOff
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,12 +22,18 @@ class Fault(StrEnum):
     SINGLE_PATH = "single-path"
     HIGH_PRESSURE = "high-pressure"
     HIGH_VELOCITY = "high-velocity"
+    LOW_VELOCITY = "low-velocity"
+    HIGH_GRADIENT = "high-gradient"
+    OVER_RATING = "over-rating"
     UNSOLVED = "unsolved"
+
+
+LINK_FAULTS = (Fault.HIGH_VELOCITY, Fault.LOW_VELOCITY, Fault.HIGH_GRADIENT, Fault.OVER_RATING)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Shortfall:
-    """A requirement missed at one junction or link, by `amount` metres, m/s or paths."""
+    """A requirement missed at one junction or link, by `amount` metres, m/s, m/km or paths."""
 
     fault: Fault
     place: str
@@ -36,23 +42,38 @@ class Shortfall:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Costs:
+    """Upkeep and energy are present values, and zero unless the whole-life cost is asked for."""
+
+    construction: float
+    upkeep: float = 0.0
+    energy: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
 class Assessment:
     """A design, solved in every load case. It is `feasible` only once EPANET has agreed."""
 
     design: Design
     cost: float
+    costs: Costs
     feasible: bool
     infeasibility: float
     shortfalls: tuple[Shortfall, ...]
-    states: Mapping[str, SteadyState]  # by load case name
+    states: Mapping[str, SteadyState]  # by load case name; of the breaks, only one that is critical
     supply_paths: Mapping[str, int]  # counted up to 2
     surplus: Mapping[str, float]  # of each supplied junction, the least over the load cases
     critical_node: str | None
     critical_case: str
     min_surplus: float | None
-    network_resilience: float | None
+    indices: Mapping[TradeOff, float]  # empty unless every limit is met
+    excused: tuple[str, ...] = ()  # the junctions and pipes that need only be no worse than today
     epanet_difference: float | None = None  # the largest in head, where EPANET was asked
     epanet_objection: str = ""
+
+    @property
+    def network_resilience(self) -> float | None:
+        return self.indices.get(TradeOff.NETWORK_RESILIENCE)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +81,11 @@ class FrontPoint:
     design: Design
     cost: float
     infeasibility: float
-    network_resilience: float | None
+    indices: Mapping[TradeOff, float]
+
+    @property
+    def network_resilience(self) -> float | None:
+        return self.indices.get(TradeOff.NETWORK_RESILIENCE)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,8 +4,9 @@ import math
 from dataclasses import replace
 
 from wdsdesigner.model.errors import named, raise_faults
-from wdsdesigner.model.network import Link, LinkRole, Network, is_designed
-from wdsdesigner.model.project import Design, Layout, PipeSize, Project
+from wdsdesigner.model.network import Link, LinkRole, Network, is_designed, is_plain_pipe
+from wdsdesigner.model.project import Design, Layout, PipeSize, Project, WholeLife
+from wdsdesigner.model.results import Costs
 
 
 def diameter_key(diameter: float) -> int:
@@ -18,7 +19,12 @@ def sorted_catalogue(project: Project) -> list[PipeSize]:
 
 
 def may_be_left_out(project: Project, link: Link) -> bool:
-    return link.role == LinkRole.CANDIDATE and project.requirements.layout != Layout.FIXED
+    """A pipe with a check valve or under a control is part of how the model works, and stays."""
+    return (
+        link.role == LinkRole.CANDIDATE
+        and project.requirements.layout != Layout.FIXED
+        and is_plain_pipe(link)
+    )
 
 
 def allowed_sizes(project: Project) -> dict[str, range]:
@@ -71,10 +77,25 @@ def size_places(project: Project, design: Design) -> dict[str, int]:
     return places
 
 
-def design_cost(project: Project, design: Design) -> float:
+def annuity(life: WholeLife | None) -> float:
+    """The present value of 1 paid at the end of each year."""
+    if life is None:
+        return 0.0
+    return (
+        (1 - (1 + life.discount_rate) ** -life.years) / life.discount_rate
+        if life.discount_rate
+        else life.years
+    )
+
+
+def pipe_costs(project: Project, design: Design) -> Costs:
     sizes, places = sorted_catalogue(project), size_places(project, design)
-    built = (link for link in project.network.links if link.id in places)
-    return round(math.fsum(k.length * k.cost_factor * sizes[places[k.id]].cost for k in built), 6)
+    built = [(link, sizes[places[link.id]]) for link in project.network.links if link.id in places]
+    yearly = math.fsum(link.length * (size.yearly_upkeep or 0.0) for link, size in built)
+    return Costs(
+        construction=round(math.fsum(link.length * link.cost_factor * size.cost for link, size in built), 6),
+        upkeep=yearly * annuity(project.requirements.whole_life),
+    )
 
 
 def _laid(link: Link, size: PipeSize) -> Link:
@@ -99,7 +120,7 @@ def as_it_stands(project: Project) -> Network:
     for link in project.network.links:
         if link.role == LinkRole.EXCLUDED:
             continue
-        if link.diameter and link.roughness is not None:
+        if link.device or (link.diameter and link.roughness is not None):
             links.append(replace(link, role=LinkRole.EXISTING))
         elif allowed.get(link.id):
             links.append(_laid(link, sizes[allowed[link.id][-1]]))

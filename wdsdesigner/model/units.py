@@ -16,13 +16,15 @@ _DAY = 86400
 _PSI = FOOT / 0.4333
 _KPA = _PSI / 6.895
 
-Quantity = Literal["length", "diameter", "pressure", "velocity"]
+Quantity = Literal["length", "diameter", "pressure", "velocity", "gradient", "flow"]
 
 FACTORS: dict[Quantity, dict[str, float]] = {
     "length": {"m": 1.0, "km": 1000.0, "ft": FOOT},
     "diameter": {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": INCH, "inch": INCH, "inches": INCH, "ft": FOOT},
     "pressure": {"m": 1.0, "ft": FOOT, "psi": _PSI, "kpa": _KPA, "bar": 100 * _KPA},
     "velocity": {"m/s": 1.0, "ft/s": FOOT, "fps": FOOT},
+    "gradient": {"m/km": 0.001, "ft/kft": 0.001, "m/m": 1.0, "ft/ft": 1.0},
+    "flow": {"l/s": 0.001, "lps": 0.001, "l/min": 0.001 / 60, "cmh": 1 / 3600, "gpm": _GALLON / 60},
 }
 
 
@@ -53,6 +55,7 @@ class FlowUnit(StrEnum):
     MLD = "MLD"
     CMH = "CMH"
     CMD = "CMD"
+    CMS = "CMS"  # only EPANET 2.3 knows it
     CFS = "CFS"
     GPM = "GPM"
     MGD = "MGD"
@@ -74,6 +77,7 @@ _FLOWS = {
     FlowUnit.MLD: Unit("ML/d", 1000 / _DAY),
     FlowUnit.CMH: Unit("m³/h", 1 / 3600),
     FlowUnit.CMD: Unit("m³/d", 1 / _DAY),
+    FlowUnit.CMS: Unit("m³/s", 1.0),
     FlowUnit.CFS: Unit("ft³/s", FOOT**3),
     FlowUnit.GPM: Unit("gpm", _GALLON / 60),
     FlowUnit.MGD: Unit("MGD", 1e6 * _GALLON / _DAY),
@@ -101,6 +105,7 @@ class Measures:
         self.diameter = Unit("in", INCH) if us else MILLIMETRE
         self.pressure = Unit("psi", _PSI) if us else Unit("m", 1.0)
         self.velocity = Unit("ft/s", FOOT) if us else Unit("m/s", 1.0)
+        self.gradient = Unit("ft/1000 ft" if us else "m/km", 0.001)
         self.currency = units.currency
         self._roughness_height = Unit("0.001 ft", FOOT / 1000) if us else MILLIMETRE
 

@@ -6,64 +6,81 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from wdsdesigner.formats.files import write_text
-from wdsdesigner.formats.inp_writer import connected_part, inp_text
+from wdsdesigner.formats.inp.writer import draft
+from wdsdesigner.hydraulics.moments import connected_part, moment_file, operation_in
 from wdsdesigner.model.checks import project_faults
-from wdsdesigner.model.errors import InputError, named, raise_faults
-from wdsdesigner.model.network import LinkRole, has_demand
-from wdsdesigner.model.project import Design, Project
+from wdsdesigner.model.errors import InputError, listed, named, raise_faults
+from wdsdesigner.model.network import LinkRole, Network, has_demand
+from wdsdesigner.model.project import Design, Project, TradeOff, file_flow_unit
 from wdsdesigner.model.results import FrontPoint
+from wdsdesigner.model.scenarios import case_named
 from wdsdesigner.model.sizing import as_built, as_it_stands
 from wdsdesigner.model.units import MILLIMETRE, show_clock
 
 
 def sizing_notices(project: Project) -> list[str]:
     """What is assumed when the whole base graph is taken as built."""
-    links = (link for link in project.network.links if link.role != LinkRole.EXCLUDED)
+    links = (link for link in project.network.links if link.role != LinkRole.EXCLUDED and not link.device)
     unsized = [link.id for link in links if link.diameter is None or link.roughness is None]
     return [f"The largest size stands in for {named('link', unsized)}."] if unsized else []
 
 
-def export_inp(project: Project, path: Path, design: Design | None) -> tuple[str, ...]:
-    """Write a design, or with None the whole base graph, and return notices."""
+def _left_out(whole: Network, network: Network) -> list[str]:
+    junctions, links = {j.id for j in network.junctions}, {link.id for link in network.links}
+    lost = (
+        ("junction", [j.id for j in whole.junctions if j.id not in junctions and has_demand(j)]),
+        ("link", [link.id for link in whole.links if link.id not in links]),
+    )
+    return [f"Left out, since no source reaches them: {named(noun, ids)}." for noun, ids in lost if ids]
+
+
+def export_inp(
+    project: Project, path: Path, design: Design | None, case: str | None = None, title: str = ""
+) -> tuple[str, ...]:
+    """Write a design, or with None the whole base graph, and return notices. `case` names one scenario."""
     raise_faults(project_faults(project))
     whole = as_it_stands(project) if design is None else as_built(project, design)
     network = connected_part(whole)
     if not network.junctions:
         raise InputError("No pipe joins a junction to a source, so EPANET would have nothing to solve.")
-    if design is None:
-        network, notices = whole, sizing_notices(project)
+    network, notices = (
+        (whole, sizing_notices(project)) if design is None else (network, _left_out(whole, network))
+    )
+    if case is not None:
+        moment = case_named(project, case)
+        operation = operation_in(project, moment)
+        file = moment_file(project, network, moment, operation, f"{title} Load case: {case}")
     else:
-        kept = {*network.junctions, *network.links}
-        lost = (
-            ("junction", [j.id for j in whole.junctions if j not in kept and has_demand(j)]),
-            ("pipe", [link.id for link in whole.links if link not in kept]),
-        )
-        notices = [
-            f"Left out, since no source reaches them: {named(noun, ids)}." for noun, ids in lost if ids
-        ]
-        if time := project.requirements.load_cases[0].time:
+        file = draft(project, network, fine=design is not None, title=title)
+        if design is not None and (time := project.requirements.load_cases[0].time):
             notices.append(f"In EPANET, the demands that it is designed for come at {show_clock(time)}.")
-    write_text(path, inp_text(project, network))
+    if file.lost:
+        notices.append(f"Switched off, since what they name is not in the file: {listed(file.lost, 4)}.")
+    if (unit := file_flow_unit(project)) != project.units.flow_unit:
+        notices.append(f"The file is in {unit}{', as it was when imported' * bool(network.origin)}.")
+    write_text(path, file.text())
     return tuple(notices)
 
 
 def diameters_mm(project: Project, design: Design) -> dict[str, float]:
-    """The diameter of every link once the design is built: 0 where there is no pipe."""
+    """The diameter of every link but pumps and valves, once the design is built: 0 where there is no pipe."""
     return {
         link.id: MILLIMETRE.from_si(
             (link.diameter or 0.0) if link.role == LinkRole.EXISTING else design.diameters.get(link.id, 0.0)
         )
         for link in project.network.links
+        if not link.device
     }
 
 
 def export_front(project: Project, path: Path, front: Iterable[FrontPoint]) -> None:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    pipes = (f"pipe:{link.id}" for link in project.network.links)
-    writer.writerow(["cost", "infeasibility", "network_resilience", *pipes])
+    pipes = (f"pipe:{link.id}" for link in project.network.links if not link.device)
+    index = project.settings.trade_off or TradeOff.NETWORK_RESILIENCE
+    writer.writerow(["cost", "infeasibility", index.replace("-", "_"), *pipes])
     for point in front:
-        numbers = (point.cost, point.infeasibility, point.network_resilience)
+        numbers = (point.cost, point.infeasibility, point.indices.get(index))
         row = (*numbers, *diameters_mm(project, point.design).values())
         writer.writerow("" if number is None else f"{number:.13g}" for number in row)
     write_text(path, text.getvalue())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from wdsdesigner.model.design_edits import differences
 from wdsdesigner.model.errors import counted, listed
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.results import Assessment, Fault, RunRecord, RunStatistics
+from wdsdesigner.model.results import LINK_FAULTS, Assessment, Fault, RunRecord, RunStatistics
 from wdsdesigner.model.units import Measures
 
 FAULT_WORDS = {
@@ -14,6 +14,9 @@ FAULT_WORDS = {
     Fault.SINGLE_PATH: "with a single path",
     Fault.HIGH_PRESSURE: "above the maximum pressure",
     Fault.HIGH_VELOCITY: "above the maximum velocity",
+    Fault.LOW_VELOCITY: "below the minimum velocity",
+    Fault.HIGH_GRADIENT: "above the maximum head loss",
+    Fault.OVER_RATING: "above the pressure rating",
 }
 
 
@@ -28,7 +31,7 @@ def lacks(assessment: Assessment, most_named: int = 6) -> list[str]:
     lines = [assessment.epanet_objection] if assessment.epanet_objection else []
     for fault, words in FAULT_WORDS.items():
         if places := places_with(assessment, fault):
-            noun = "pipe" if fault == Fault.HIGH_VELOCITY else "junction"
+            noun = "pipe" if fault in LINK_FAULTS else "junction"
             lines.append(f"{counted(len(places), noun)} {words}: {listed(places, most_named)}")
     return lines
 

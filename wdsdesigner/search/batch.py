@@ -8,7 +8,7 @@ from wdsdesigner.model.checks import design_faults, settings_faults
 from wdsdesigner.model.edits import set_settings
 from wdsdesigner.model.errors import InputError, raise_faults
 from wdsdesigner.model.obstacles import find_obstacles
-from wdsdesigner.model.project import Design, Method, Project, RunSettings
+from wdsdesigner.model.project import Design, Method, Project, RunSettings, TradeOff
 from wdsdesigner.model.results import Result
 from wdsdesigner.search.run import Run, Snapshot
 from wdsdesigner.search.warm_up import warm_up
@@ -20,10 +20,13 @@ _HOPELESS = {"seconds": 1.0, "evaluations": 5000}
 def with_settings(project: Project, **given: Any) -> Project:
     """The project with the settings that are not None. A budget of either kind replaces both of its own."""
     changes = {name: value for name, value in given.items() if value is not None}
-    if "method" in changes:
-        if changes["method"] not in list(Method):
-            raise InputError(f'"{changes["method"]}" is not a method. Use {" or ".join(Method)}.')
-        changes["method"] = Method(changes["method"])
+    for name, kind in (("method", Method), ("trade_off", TradeOff)):
+        if name in changes:
+            if changes[name] not in list(kind):
+                raise InputError(
+                    f'"{changes[name]}" is not a {name.replace("_", "-")}. Use {" or ".join(kind)}.'
+                )
+            changes[name] = kind(changes[name])
     settings = project.settings
     if changes.keys() & {"seconds", "evaluations"}:
         settings = replace(settings, seconds=None, evaluations=None)

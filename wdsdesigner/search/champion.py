@@ -23,12 +23,17 @@ class Champion:
         self._solver = solver
         self._claims: list[tuple[Scored, int]] = []
         self._cheapest_claim = math.inf
+        self._refused_costs: list[float] = []
 
     def offer(self, batch: Scored, eligible: Array, evaluations: int) -> None:
-        costs = np.where(eligible, batch.scores["cost"].round(4), math.inf)
+        costs = batch.scores["cost"].round(4)
+        costs = np.where(eligible & ~np.isin(costs, self._refused_costs), costs, math.inf)
         if len(costs) and costs.min() < self._cheapest_claim:
             self._cheapest_claim = costs.min()
             self._claims.append((batch.take([costs.argmin()]), evaluations))
+
+    def close(self) -> None:
+        self._solver.close()
 
     def confirm(self) -> None:
         while self._claims:
@@ -39,6 +44,8 @@ class Champion:
                 self._claims.clear()
             else:
                 self.refused = verdict
+                self._refused_costs.append(claim.scores["cost"][0].round(4))
+        self._cheapest_claim = self.scored.scores["cost"][0].round(4) if self.scored else math.inf
 
 
 def verified_front(
@@ -52,7 +59,7 @@ def verified_front(
     # A design that only our solver calls feasible has no place on the front.
     shown = everyone.scores["infeasibility"] > 0
     if trade_off and best:
-        shown |= everyone.scores["cost"] > best.cost
+        shown |= everyone.scores["cost"] > best.cost + 1e-3
     front = non_dominated(joined(*filter(None, [best_scored]), everyone.take(shown)), trade_off)
     best = best or next((champion.refused for champion in champions if champion.refused), None)
     return front, best or assess(solver, solver.decode(front.designs[-1]))

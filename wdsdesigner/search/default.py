@@ -9,10 +9,13 @@ from pymoo.core.problem import Problem
 
 from wdsdesigner.hydraulics.kernels.arrays import OPTION, SCORE
 from wdsdesigner.hydraulics.kernels.jit import Array
-from wdsdesigner.hydraulics.solver import CompiledSolver
+from wdsdesigner.hydraulics.solver import INDEX_CODES, CompiledSolver
 from wdsdesigner.model.project import RunSettings
+from wdsdesigner.search.district import District
 from wdsdesigner.search.objectives import NormalisedSurvival, Scored, distinct, joined, objectives, stretched
+from wdsdesigner.search.screen import Screen
 from wdsdesigner.search.space import conform, design_space
+from wdsdesigner.search.trade_offs import MOST_SHOWN, ValueFront, thinned
 from wdsdesigner.search.walker import SLICE, Job, Walker
 
 _WALKERS = 4  # fixed, so that the result does not depend on the number of threads
@@ -21,16 +24,29 @@ _POPULATION = 80
 _NEAR_MISSES = 6
 _FIRST_JOB = 300.0  # work for each designed link
 _GROWTH = 1.7
+_FIRST_TRADE, _LONGEST_TRADE = 5, 300  # evaluations for each designed link
 
 
 class DefaultSearch:
     def __init__(self, solver: CompiledSolver, settings: RunSettings, start: Array | None = None) -> None:
         self._solver, self._space, self._start = solver, design_space(solver), start
-        self._trade_off = settings.trade_off is not None
+        self._trade_off = settings.trade_off
         self._random = np.random.default_rng(settings.seed)
-        self._walkers = [Walker(solver, self._space, random) for random in self._random.spawn(_WALKERS)]
+        self._screen, district = (
+            Screen(solver, wanted=not settings.trade_off),
+            District.of(solver, self._space),
+        )
+        self._walkers = [
+            Walker(solver, self._space, district, self._screen.loads, random)
+            for random in self._random.spawn(_WALKERS)
+        ]
+        self._pickers = self._random.spawn(_WALKERS)
         self._jobs_begun = [0] * _WALKERS
         self._population = Scored(np.zeros((0, len(solver.nothing_built)), OPTION), np.zeros(0, SCORE))
+        self._values = ValueFront(self._population)
+        self._is_slow = (
+            solver.uses_epanet or len(solver.scenarios) > 1 or not district or district.solver is not solver
+        )
         self._bred = 0
 
     @property
@@ -38,7 +54,7 @@ class DefaultSearch:
         return self._bred + sum(walker.evaluations for walker in self._walkers)
 
     def population(self) -> Scored:
-        return self._population
+        return joined(self._population, thinned(self._values.members, MOST_SHOWN))
 
     def step(self, most_evaluations: int) -> Scored:
         """One generation: some plain offspring, and a stretch of each walker's search."""
@@ -54,11 +70,27 @@ class DefaultSearch:
             )
 
         self._solver.in_parallel(walk, range(_WALKERS) if begun else ())
-        offspring = joined(Scored(designs, self._solver.score(designs)), *(s for some in found for s in some))
+        offspring = joined(self._scored(designs), *(s for some in found for s in some))
         if self._trade_off:
-            offspring = Scored(offspring.designs, self._solver.score(offspring.designs, resilience=True))
+            offspring = self._valued(offspring)
+        while self._screen.tightened_by(offspring):
+            offspring = self._scored(joined(offspring, self._population).designs)
+            self._population = self._population.take([])
+            for walker in self._walkers:
+                walker.use(self._screen.loads)
         self._population = self._survivors(joined(self._population, offspring))
         return offspring
+
+    def _scored(self, designs: Array) -> Scored:
+        return Scored(designs, self._solver.score(designs, self._trade_off, self._screen.loads))
+
+    def _valued(self, offspring: Scored) -> Scored:
+        """Measure what the walks for cost found, and take the good value out from among the offspring."""
+        unmeasured = ~(offspring.scores["benefit"] > -np.inf)
+        offspring.scores[unmeasured] = self._scored(offspring.designs[unmeasured]).scores
+        self._values.add(offspring)
+        dear = offspring.scores["infeasibility"] == 0
+        return joined(offspring.take(~dear), self._values.members.take(slice(1)))
 
     def _next_job(self, index: int) -> Job:
         """Jobs grow longer, so that an answer comes early and a long run is not wasted on short tries.
@@ -67,7 +99,13 @@ class DefaultSearch:
         """
         walker, number = self._walkers[index], self._jobs_begun[index]
         self._jobs_begun[index] += 1
-        amount = _FIRST_JOB * _GROWTH**number * len(self._space.designed)
+        designed = len(self._space.designed)
+        if self._trade_off and index and number and len(self._values.members.scores):
+            design, worth = self._values.pick(self._pickers[index])
+            evaluations = min(_FIRST_TRADE * (1 + number / 4), _LONGEST_TRADE) * designed
+            return walker.trading(design, INDEX_CODES[self._trade_off], worth, evaluations)
+        # Where each solve is dear for the few links to choose, jobs must be longer to get as far.
+        amount = max(_FIRST_JOB, walker.work_per_solve * self._is_slow) * _GROWTH**number * designed
         designs, scores = self._population
         ranked = np.lexsort((scores["cost"], scores["infeasibility"]))
         turn = (number + index) % 4
@@ -97,8 +135,8 @@ class DefaultSearch:
     def _breed(self) -> Array:
         """Plain offspring, which fill the front between the walkers' designs and no pipes at all."""
         random, parents = self._random, self._population.designs
-        affordable = SLICE * (10 if self._trade_off else 0.5) / self._walkers[0].work_per_solve
-        count, links = int(np.clip(affordable, 4, 400 if self._trade_off else 100)), parents.shape[1]
+        affordable = SLICE * 0.5 / self._walkers[0].work_per_solve
+        count, links = int(np.clip(affordable, 4, 100)), parents.shape[1]
         first, second = (
             parents[random.integers(len(parents), size=count)].astype(np.int16) for _ in range(2)
         )
@@ -109,13 +147,13 @@ class DefaultSearch:
         return conform(self._space, crossed + changes * (crossed > 0))
 
     def _survivors(self, everyone: Scored) -> Scored:
-        values = objectives(everyone.scores, self._trade_off)
+        values = objectives(everyone.scores, trade_off=False)
         values[:, 1] = stretched(values[:, 1])
         rows = distinct(values)
         kept = NormalisedSurvival().do(
             Problem(),
             Population([Individual(raw=values[row]) for row in rows]),
-            n_survive=_POPULATION * (2 if self._trade_off else 1),
+            n_survive=_POPULATION,
             random_state=self._random,
             return_indices=True,
         )

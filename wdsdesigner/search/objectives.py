@@ -37,10 +37,10 @@ class Search(Protocol):
 
 
 def objectives(scores: Array, trade_off: bool) -> Array:
-    """Cost and infeasibility. With a trade-off, resilience carries the second one on below zero."""
+    """Cost and infeasibility. With a trade-off, the benefit carries the second one on below zero."""
     second = scores["infeasibility"]
     if trade_off:
-        second = np.where(second > 0, second, -np.maximum(scores["resilience"], 0))
+        second = np.where(second > 0, second, -np.maximum(scores["benefit"], 0))
     # Rounded, so that the order of a sum cannot decide between equal costs.
     return np.column_stack([scores["cost"].round(4), second])
 

@@ -139,7 +139,7 @@ class PaperSearch:
     ) -> None:
         details = details or Details()
         self.evaluations = 0
-        self._solver, self._trade_off = solver, settings.trade_off is not None
+        self._solver, self._trade_off = solver, settings.trade_off
         self._coding = coding = Coding(solver, details)
         first = np.random.default_rng([settings.seed, 0]).random((settings.population, coding.length)) < 0.5
         if details.start_with_no_pipes:
@@ -161,7 +161,7 @@ class PaperSearch:
         offspring = self._algorithm.ask()[:most_evaluations]
         designs = self._coding.decode(np.array([individual.X for individual in offspring]))
         scores = self._solver.score(designs, self._trade_off)
-        values = objectives(scores, self._trade_off)
+        values = objectives(scores, self._trade_off is not None)
         for individual, design, score, raw in zip(offspring, designs, scores.tolist(), values, strict=True):
             individual.data.update(design=design.copy(), score=score, raw=raw)
             individual.X = individual.X.copy()  # a view would keep its whole generation in memory

@@ -7,8 +7,8 @@ import numpy as np
 from wdsdesigner.hydraulics.assessment import assess
 from wdsdesigner.hydraulics.solver import CompiledSolver
 from wdsdesigner.model.design_edits import fitted
-from wdsdesigner.model.project import Design, Project
-from wdsdesigner.model.results import Assessment
+from wdsdesigner.model.project import Design, Project, TradeOff
+from wdsdesigner.model.results import Assessment, SteadyState
 from wdsdesigner.search.champion import Champion, verified_front
 from wdsdesigner.search.objectives import Scored
 from wdsdesigner.search.run import Snapshot
@@ -22,12 +22,15 @@ class Reviewer:
     def assess(self, design: Design) -> Assessment:
         return assess(self._solver, fitted(self.project, design))
 
-    def front(self, designs: Iterable[Design]) -> Snapshot | None:
+    def state(self, design: Design, scenario: str) -> SteadyState:
+        return self._solver.state(fitted(self.project, design), scenario)
+
+    def front(self, designs: Iterable[Design], trade_off: TradeOff | None) -> Snapshot | None:
         rows = [self._solver.encode(fitted(self.project, design)) for design in designs]
         if not rows:
             return None
-        scored = Scored(np.array(rows), self._solver.score(np.array(rows)))
+        scored = Scored(np.array(rows), self._solver.score(np.array(rows), trade_off))
         champion = Champion(self._solver)
         champion.offer(scored, scored.scores["infeasibility"] == 0, 0)
-        front, best = verified_front(self._solver, scored, [champion], trade_off=False)
-        return Snapshot(front=front, decode=self._solver.decode, best=best)
+        front, best = verified_front(self._solver, scored, [champion], trade_off is not None)
+        return Snapshot(front=front, decode=self._solver.decode, trade_off=trade_off, best=best)

@@ -3,23 +3,23 @@
 import math
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
-from wdsdesigner.hydraulics import toolkit
 from wdsdesigner.hydraulics.assessment import assess
+from wdsdesigner.hydraulics.epanet import check_in_epanet
 from wdsdesigner.hydraulics.kernels.jit import Array
 from wdsdesigner.hydraulics.solver import CompiledSolver, available_cores
 from wdsdesigner.model.checks import design_faults, settings_faults
 from wdsdesigner.model.edits import set_requirements
 from wdsdesigner.model.errors import raise_faults
-from wdsdesigner.model.project import Design, Layout, Method, Project, RunSettings
+from wdsdesigner.model.project import Design, Layout, Method, Project, RunSettings, TradeOff
 from wdsdesigner.model.results import Assessment, FrontPoint, Result, RunRecord
 from wdsdesigner.model.statistics import summarise
 from wdsdesigner.search.champion import Champion, verified_front
 from wdsdesigner.search.default import DefaultSearch
-from wdsdesigner.search.objectives import Scored, Search, joined
+from wdsdesigner.search.objectives import Scored, Search, joined, non_dominated
 from wdsdesigner.search.paper import PaperSearch
 
 _REPORT_EVERY = 0.15
@@ -35,6 +35,7 @@ class Snapshot:
 
     front: Scored
     decode: Callable[[Array], Design]
+    trade_off: TradeOff | None = None
     best: Assessment  # the cheapest feasible design, or else the nearest miss
     branched: Assessment | None = None
     evaluations: int = 0
@@ -60,14 +61,15 @@ class Run:
         make_search: MakeSearch | None = None,
     ) -> None:
         raise_faults([*design_faults(project), *settings_faults(project.settings)])
-        toolkit.library()  # without it, no search could end in a feasible design
         self.project, self.settings = project, project.settings
         self._solver = CompiledSolver(project, threads or available_cores())
+        check_in_epanet(project)
         self._start = None if start is None else self._solver.encode(start)
         self._make_search = make_search or _METHODS[self.settings.method]
         self._trade_off = self.settings.trade_off is not None
         looped = project.requirements.layout == Layout.LOOPED
-        self._branched = Champion(CompiledSolver(_as_branched(project))) if looped else None
+        compares = looped and not project.requirements.breaks
+        self._branched = Champion(CompiledSolver(_as_branched(project))) if compares else None
         self._searches: list[tuple[Search, Champion]] = []
         self._seconds = 0.0
 
@@ -79,6 +81,8 @@ class Run:
 
     def close(self) -> None:
         self._solver.close()
+        if self._branched:
+            self._branched.close()
 
     def snapshots(self, interrupted: Callable[[], bool] = lambda: False) -> Iterator[Snapshot]:
         """Search, and report several times a second and at the end. Call it again to search on.
@@ -151,6 +155,7 @@ class Run:
         return Snapshot(
             front=front,
             decode=self._solver.decode,
+            trade_off=self.settings.trade_off,
             best=best,
             branched=self._branched.assessment if self._branched else None,
             evaluations=sum(record.evaluations for record in records),
@@ -161,20 +166,19 @@ class Run:
 
     def result(self, last: Snapshot, obstacles: tuple[str, ...] = ()) -> Result:
         """The last snapshot in the model's values, with every feasible design on the front verified."""
-        points = []
-        for options, score in zip(*last.front, strict=True):
-            design, cost, resilience = last.decode(options), round(float(score["cost"]), 6), None
+        points, front = [], last.front
+        if len(self._solver.scenarios) > 1 and not self._trade_off:  # the search may have left cases out
+            front = non_dominated(Scored(front.designs, self._solver.score(front.designs)), trade_off=False)
+        for options, score in zip(*front, strict=True):
+            design, cost = last.decode(options), round(float(score["cost"]), 6)
+            indices: Mapping[TradeOff, float] = {}
             if score["infeasibility"] == 0:
                 verdict = last.best if design == last.best.design else assess(self._solver, design)
                 if not verdict.feasible:
                     continue
-                cost, resilience = verdict.cost, verdict.network_resilience
+                cost, indices = verdict.cost, verdict.indices
             infeasibility = float(score["infeasibility"])
-            points.append(
-                FrontPoint(
-                    design=design, cost=cost, infeasibility=infeasibility, network_resilience=resilience
-                )
-            )
+            points.append(FrontPoint(design=design, cost=cost, infeasibility=infeasibility, indices=indices))
         return Result(
             best=last.best,
             branched=last.branched,

@@ -4,15 +4,24 @@ import numpy as np
 import scipy.sparse
 from scipy.sparse.csgraph import dijkstra
 
-from wdsdesigner.hydraulics.kernels.arrays import INDEX, OPTION
+from wdsdesigner.hydraulics.kernels.arrays import FLOW_LIMIT, INDEX, NONE, OPTION, Loads
 from wdsdesigner.hydraulics.kernels.jit import Array
-from wdsdesigner.hydraulics.packing import private
 from wdsdesigner.hydraulics.solver import CompiledSolver
+from wdsdesigner.hydraulics.workspaces import private
 from wdsdesigner.search.kernels import arrays
 from wdsdesigner.search.kernels.trees import anneal_tree, size_tree
 from wdsdesigner.search.space import Space, conform
 
 _NO_NODES = np.zeros(0, np.int64)
+
+
+def _strictest(loads: Loads) -> Array:
+    if not (loads.cases["has_flow_limits"].any() or loads.overloads.any()):
+        return np.zeros(0, FLOW_LIMIT)
+    limits = loads.flow_limits[0].copy()
+    for name in ("most_velocity", "most_gradient"):
+        limits[name] = loads.flow_limits[name].min(axis=0)
+    return limits
 
 
 class TreeSearch:
@@ -21,19 +30,22 @@ class TreeSearch:
     def __init__(self, solver: CompiledSolver, space: Space, random: np.random.Generator) -> None:
         self._graph, self._loads, self._space, self._random = solver.graph, solver.loads, space, random
         self._lengths = np.array([link.length for link in solver.project.network.links])
-        nodes, junctions = solver.loads.nodes, solver.graph.junctions
+        cases, junctions = solver.loads.cases, solver.graph.junctions
+        cases = cases[cases["broken"] == NONE]  # a tree stands no break
+        nodes, fires = solver.loads.nodes[np.unique(cases["load"])], cases[cases["hydrant"] != NONE]
         count = nodes.shape[1]
         loads = np.zeros(count, arrays.TREE_LOAD)
         loads["demand"] = nodes["demand"].max(axis=0)
         loads["least_head"] = nodes["least_head"].min(axis=0)
         loads["least_head"][:junctions] = nodes["least_head"].max(axis=0)[:junctions]
+        np.maximum.at(loads["fire"], fires["hydrant"], fires["fire_flow"])
         loads["needed"][:junctions] = solver.graph.paths_needed > 0
         needed = loads["least_head"][loads["needed"] > 0]
         top = loads["least_head"][junctions:].max()
         self._tree = arrays.Tree(
             loads=loads,
             step=max(top - needed.min(initial=top), 1.0) / (arrays.GRID - 1),
-            most_velocity=float(solver.loads.cases["most_velocity"].min()),
+            limits=_strictest(solver.loads),
             nodes=private(count, arrays.TREE_NODE),
             tables=private((count, 2, 2 * arrays.GRID), np.float32),
             saved=private(count, arrays.TREE_NODE),
@@ -68,7 +80,7 @@ class TreeSearch:
         sources = np.arange(graph.junctions, count)
         distances, parents, _ = dijkstra(matrix, indices=sources, min_only=True, return_predecessors=True)
         fed = np.flatnonzero(parents >= 0)
-        nodes["link"], nodes["parent"] = arrays.NONE, arrays.NONE
+        nodes["link"], nodes["parent"] = NONE, NONE
         nodes["parent"][fed] = parents[fed]
         nodes["link"][fed] = links[lightest[np.searchsorted(pairs, fed * count + parents[fed])]]
         outwards, depths = fed[np.argsort(distances[fed])], [0] * count

@@ -5,14 +5,16 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from wdsdesigner.hydraulics.kernels.arrays import INDEX, OPTION, SCORE
+from wdsdesigner.hydraulics.kernels.arrays import INDEX, OPTION, SCORE, Factor, Graph, Loads, Work
 from wdsdesigner.hydraulics.kernels.jit import Array
 from wdsdesigner.hydraulics.kernels.scoring import score_batch
-from wdsdesigner.hydraulics.packing import private
-from wdsdesigner.hydraulics.solver import CompiledSolver
+from wdsdesigner.hydraulics.solver import EPANET_SLOWNESS, CompiledSolver
+from wdsdesigner.hydraulics.workspaces import private
+from wdsdesigner.search.district import District
 from wdsdesigner.search.kernels import arrays
 from wdsdesigner.search.kernels.arrays import BEST, CURRENT, MET, WIDTH
 from wdsdesigner.search.kernels.moves import prune
+from wdsdesigner.search.kernels.trading import trade_on
 from wdsdesigner.search.kernels.walking import walk_on
 from wdsdesigner.search.objectives import Scored
 from wdsdesigner.search.space import Space, conform
@@ -26,14 +28,15 @@ SLICE = 10_000.0
 # Heats, and the excess cost at which a trial is given up, as shares of the mean cost of a pipe.
 _TREE_HEAT = (0.3, 0.01)
 _WALK_HEAT = (0.3, 0.02)
+_TRADE_HEAT = (0.1, 0.004)
 _SLACK = 0.3
 # Evaluations for each junction or link, below which an anneal cannot afford to start at full heat.
 _TREE_PATIENCE = 300
 _WALK_PATIENCE = 200
 
 
-def _new_walk(solver: CompiledSolver) -> tuple[arrays.Walk, arrays.Model]:
-    (cases, nodes), links, rows = solver.loads.nodes.shape, len(solver.graph.links), solver.graph.junctions
+def _new_walk(solver: CompiledSolver, cases: int) -> tuple[arrays.Walk, arrays.Model]:
+    nodes, links, rows = solver.loads.nodes.shape[1], len(solver.graph.links), solver.graph.junctions
     walk = arrays.Walk(
         designs=private((4, links), OPTION),
         scores=private(4, SCORE),
@@ -62,20 +65,38 @@ def _new_walk(solver: CompiledSolver) -> tuple[arrays.Walk, arrays.Model]:
 
 
 class Walker:
-    def __init__(self, solver: CompiledSolver, space: Space, random: np.random.Generator) -> None:
+    def __init__(
+        self,
+        solver: CompiledSolver,
+        space: Space,
+        district: District | None,
+        loads: Loads,
+        random: np.random.Generator,
+    ) -> None:
         self.evaluations = 0
         self.tree_was_feasible = False
-        self._solver, self._space, self._random = solver, space, random
+        self._solver, self._space, self._district, self._random = solver, space, district, random
         self._factor, self._work = solver.new_work()
-        self._walk, self._model = _new_walk(solver)
+        self._walk, self._model = _new_walk(solver, 0)
         self._walk.random[0] = random.integers(2**63)
-        self._trees = TreeSearch(solver, space, random)
+        self._trees = district and TreeSearch(district.solver, district.space, random)
+        self._shelf: arrays.Shelf | None = None
         self._found: list[Scored] = []
         self._limit = 0
         self._credit = 0.0
         self._job: Job = iter(())
-        links, cases = len(solver.graph.links), len(solver.loads.cases)
-        self.work_per_solve = cases * (4 + 0.15 * links + 0.03 * len(self._factor.share))
+        self.use(loads)
+
+    def use(self, loads: Loads) -> None:
+        """Go on under these cases. The present design is solved afresh."""
+        solver, cases, self._loads = self._solver, len(loads.cases), loads
+        walk, self._model = _new_walk(solver, cases)
+        self._walk = self._walk._replace(flows=walk.flows)
+        self._walk.scores["cost"] = self._walk.scores["infeasibility"] = math.inf
+        nodes, links = loads.nodes.shape[1], len(solver.graph.links)
+        self._work = self._work._replace(head=private((cases, nodes)), flow=private((cases, links)))
+        each = 4 + 0.15 * links + 0.03 * len(self._factor.share)
+        self.work_per_solve = cases * each * (EPANET_SLOWNESS if solver.uses_epanet else 1)
 
     def work(self, amount: float, most_evaluations: int, next_job: Callable[[], Job]) -> list[Scored]:
         """Go on for about `amount` of work, and return the designs worth showing."""
@@ -91,7 +112,11 @@ class Walker:
 
     def from_tree(self, tree_amount: float, walk_amount: float, closing_share: float) -> Job:
         """Anneal a new tree, where a dead end bears `closing_share` of a closing pipe, and walk from it."""
-        trees, junctions = self._trees, self._solver.graph.junctions
+        trees, district = self._trees, self._district
+        if not (trees and district):
+            yield from self.from_design(self._space.choices["idle"], tree_amount + walk_amount, 1.0)
+            return
+        junctions = district.solver.graph.junctions
         trees.plant(0.5 if tree_amount > 50 * junctions else 0.1, closing_share)
         yield 300.0 + 3 * junctions
         each = 1.0 + 0.7 * trees.depth
@@ -99,7 +124,7 @@ class Walker:
         for count, heat in self._cooling(tree_amount / each, each, _TREE_HEAT, warmth):
             trees.anneal(count, heat * trees.cost() / junctions)
             yield 30 + count * each
-        design = trees.design()
+        design = district.widened(trees.design())
         score = self._score(design)
         self.tree_was_feasible = score["infeasibility"] == 0
         yield self.work_per_solve
@@ -109,28 +134,62 @@ class Walker:
 
     def from_design(self, design: Array, amount: float, warmth: float) -> Job:
         """Anneal the whole design, feasible or not, from `warmth` times the full heat."""
-        walk, solver, space, each = self._walk, self._solver, self._space, self.work_per_solve
-        walk.designs[CURRENT], scores = design, walk.scores
-        scores["cost"] = scores["infeasibility"] = math.inf
-        warmth *= min(amount / each / len(space.designed) / _WALK_PATIENCE, 1.0)
-        arguments = (solver.graph, solver.loads, space.choices, space.designed, self._factor, self._work)
+        each = self.work_per_solve
+        warmth *= min(amount / each / len(self._space.designed) / _WALK_PATIENCE, 1.0)
+        self._begin_at(design)
         for count, heat in self._cooling(amount / each, each, _WALK_HEAT, warmth):
-            current, best_before = walk.designs[CURRENT], scores[BEST].tobytes()
-            cost = solver.loads.pipes["cost"][np.arange(len(current)), current].sum()
-            pipe_cost = cost / max(np.count_nonzero(current[space.designed]), 1)
-            walk_on(*arguments, walk, self._model, count, heat * pipe_cost, _SLACK * pipe_cost)
+            walk, pipe_cost = self._walk, self._pipe_cost()
+            scores, best_before = walk.scores, walk.scores[BEST].tobytes()
+            walk_on(*self._arguments(), self._model, count, heat * pipe_cost, _SLACK * pipe_cost)
             news = ((BEST, scores[BEST].tobytes() != best_before), (MET, scores["cost"][MET] < math.inf))
             rows = [row for row, is_new in news if is_new]
             self._found.append(Scored(walk.designs[rows], scores[rows]))
+            yield 50 + count * self.work_per_solve
+
+    def trading(self, design: Array, index: int, worth: float, evaluations: float) -> Job:
+        """Anneal a feasible design, paying `worth` for each unit by which an index rises."""
+        shelf = self._shelf = self._shelf or arrays.Shelf(
+            designs=np.zeros((arrays.BINS, len(design)), OPTION),
+            scores=np.zeros(arrays.BINS, SCORE),
+            steps=np.zeros(arrays.BINS, np.int64),
+            fresh=np.zeros(arrays.BINS, bool),
+        )
+        self._begin_at(design)
+        each = self.work_per_solve / 3  # there is no model to build
+        for count, heat in self._cooling(evaluations, each, _TRADE_HEAT, self._random.uniform() ** 2):
+            trade_on(*self._arguments(), shelf, index, count, heat * self._pipe_cost(), worth)
+            self._found.append(Scored(shelf.designs[shelf.fresh], shelf.scores[shelf.fresh]))
+            shelf.fresh[:] = False
             yield 50 + count * each
+
+    def _begin_at(self, design: Array) -> None:
+        self._walk.designs[CURRENT] = design
+        self._walk.scores["cost"] = self._walk.scores["infeasibility"] = math.inf
+
+    def _arguments(self) -> tuple[Graph, Loads, Array, Array, Factor, Work, arrays.Walk]:
+        space = self._space
+        return (
+            self._solver.graph,
+            self._loads,
+            space.choices,
+            space.designed,
+            self._factor,
+            self._work,
+            self._walk,
+        )
+
+    def _pipe_cost(self) -> float:
+        current = self._walk.designs[CURRENT]
+        cost = self._loads.pipes["cost"][np.arange(len(current)), current].sum()
+        return cost / max(np.count_nonzero(current[self._space.designed]), 1)
 
     def _close_loops(self, design: Array) -> Job:
         """Lay every unbuilt link at its smallest, then take out, dearest first, those that no path needs."""
-        spares = np.flatnonzero(design == 0)
+        spares = np.flatnonzero((design == 0) & (self._space.choices["designed"] > 0))
         design[:] = conform(self._space, np.where(design, design, self._space.choices["smallest"]))
         costs = self._solver.loads.pipes["cost"][spares, design[spares]]
         spares = spares[np.argsort(-costs * self._random.uniform(1, 1.5, len(spares)))].astype(INDEX)
-        each = 0.01 * len(design)
+        each = (0.05 if self._solver.graph.directed else 0.01) * len(design)
         for part in np.array_split(spares, math.ceil(len(spares) * each / SLICE) or 1):
             prune(self._solver.graph, self._work, design, part)
             yield 30 + len(part) * each
@@ -153,6 +212,6 @@ class Walker:
 
     def _score(self, design: Array) -> np.void:
         designs, scores, solver = design[None].copy(), np.zeros(self._spend(1), SCORE), self._solver
-        score_batch(solver.graph, solver.loads, self._factor, self._work, designs, scores, False, False)
+        score_batch(solver.graph, self._loads, self._factor, self._work, designs, scores, False, 0)
         self._found.append(Scored(designs, scores))
         return scores[0]

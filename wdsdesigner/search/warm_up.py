@@ -13,6 +13,7 @@ from wdsdesigner.hydraulics.kernels.jit import cache_folder
 from wdsdesigner.hydraulics.solver import CompiledSolver
 from wdsdesigner.model.network import Demand, Junction, Link, Network, Source
 from wdsdesigner.model.project import Design, PipeSize, Project
+from wdsdesigner.search.district import District
 from wdsdesigner.search.space import design_space
 from wdsdesigner.search.walker import SLICE, Walker
 
@@ -33,7 +34,9 @@ def warm_up() -> None:
     project = Project(network=network, catalogue=(PipeSize(diameter=0.1, cost=1.0, roughness=100.0),))
     with CompiledSolver(project) as solver:
         assess(solver, Design(diameters={"A": 0.1, "B": 0.1}))  # loads EPANET and networkx too
-        walker = Walker(solver, design_space(solver), np.random.default_rng(0))
+        space = design_space(solver)
+        walker = Walker(solver, space, District.of(solver, space), solver.loads, np.random.default_rng(0))
+        walker.work(SLICE, 1, lambda: walker.trading(solver.all_built, 1, 1.0, 1))
         # A looped design from a tree passes through every kernel.
         walker.work(SLICE, 50, lambda: walker.from_tree(1.0, 1.0, 0.0))
     with contextlib.suppress(OSError):

@@ -35,7 +35,7 @@ def cache_folder() -> Path:
     """A folder for this exact source: numba by itself misses a change to a kernel that another calls."""
     package = Path(__file__).resolve().parents[2]
     digest = hashlib.sha256(f"{numba.__version__} {package}".encode())
-    for path in sorted(package.glob("*/kernels/*.py")):
+    for path in sorted([*package.glob("*/kernels/*.py"), *package.glob("hydraulics/toolkit.py")]):
         digest.update(path.read_bytes())
     root = os.environ.get("WDSDESIGNER_CACHE") or platformdirs.user_cache_dir("wdsdesigner")
     return Path(root) / f"compiled-{digest.hexdigest()[:16]}"

@@ -14,6 +14,7 @@ from wdsdesigner.hydraulics.kernels.arrays import (
     BACKWARD,
     FORWARD,
     MOST_DENSE_LOOPS,
+    NONE,
     UNSUPPLIED,
     Factor,
     Graph,
@@ -21,7 +22,7 @@ from wdsdesigner.hydraulics.kernels.arrays import (
     Work,
 )
 from wdsdesigner.hydraulics.kernels.head_loss import head_loss
-from wdsdesigner.hydraulics.kernels.jit import Array, integer, kernel
+from wdsdesigner.hydraulics.kernels.jit import Array, Record, integer, kernel
 from wdsdesigner.hydraulics.kernels.topology import span
 
 MOST_ITERATIONS = 60
@@ -34,12 +35,20 @@ _WIDTH = MOST_DENSE_LOOPS + 1
 
 @kernel
 def _balance(
-    formula: int, pipes: Array, nodes: Array, options: Array, branches: Array, ends: Any, linear: bool
+    formula: int,
+    pipes: Array,
+    nodes: Array,
+    options: Array,
+    branches: Array,
+    ends: Any,
+    fire: Any,
+    linear: bool,
 ) -> bool:
     """Flows, heads and imbalances for the present chord flows. Returns whether they are a solution."""
     sources, forest_end, chords_end = ends
     for place in range(forest_end):
         branches[place].flow = nodes[branches[place].node].demand
+    branches[fire[0]].flow += fire[1]
     for index in range(forest_end, chords_end):
         chord = branches[index]
         branches[chord.upper].flow += chord.flow
@@ -153,12 +162,12 @@ def _sparse_step(links: Array, branches: Array, ends: Any, factor: Factor) -> No
 
 @kernel
 def _settle_one_way_links(
-    links: Array, passage: Array, options: Array, open_options: Array, head: Array, flow: Array
+    links: Array, passage: Array, options: Array, open_options: Array, head: Array, flow: Array, broken: int
 ) -> bool:
     """Shut links that fill a full tank or drain an empty one, and reopen others. True if none changed."""
     settled = True
     for link in range(len(links)):
-        if options[link] == 0 or (passage[link] != FORWARD and passage[link] != BACKWARD):
+        if options[link] == 0 or link == broken or (passage[link] != FORWARD and passage[link] != BACKWARD):
             continue
         way = 1.0 if passage[link] == FORWARD else -1.0
         if open_options[link] and way * flow[link] < -_STILL_FLOW:
@@ -170,17 +179,24 @@ def _settle_one_way_links(
 
 @kernel
 def solve(
-    graph: Graph, loads: Loads, factor: Factor, work: Work, options: Array, case: int, warm: bool
+    graph: Graph, loads: Loads, factor: Factor, work: Work, options: Array, case: Record, row: int, warm: bool
 ) -> bool:
-    """Solve one load case into `work.head` and `work.flow`. Returns whether it converged.
+    """Solve one case into a row of `work.head` and `work.flow`. Returns whether it converged.
 
     A warm start begins from the flows already there. A cold one begins from the linear network in which
     each pipe has its gradient at one common head loss, and so depends on nothing solved before.
     """
     branches, links, open_options = work.branches, graph.links, work.open_options
-    nodes, head, flow, passage = loads.nodes[case], work.head[case], work.flow[case], loads.passage[case]
+    nodes, head, flow, passage = (
+        loads.nodes[case.load],
+        work.head[row],
+        work.flow[row],
+        loads.passage[case.load],
+    )
     for link in range(len(links)):
         open_options[link] = options[link] if passage[link] else 0
+    if case.broken != NONE:
+        open_options[case.broken] = 0
     sources = len(head) - graph.junctions
     for _ in range(_MOST_STATUS_CHANGES):
         forest_end, chords_end = span(graph, open_options, work.place, branches)
@@ -191,12 +207,16 @@ def solve(
             chord = branches[index]
             way = 1.0 if links[chord.link].start == branches[chord.upper].node else -1.0
             chord.flow = way * flow[chord.link] if warm else 0.0
+        burning = case.hydrant != NONE and work.place[case.hydrant] != UNSUPPLIED
+        fire = (integer(work.place[case.hydrant]), case.fire_flow) if burning else (0, 0.0)
         looped = chords_end > forest_end
         terms = _list_terms(branches, ends, work.terms) if looped else 0
         converged = False
         for iteration in range(MOST_ITERATIONS):
             linear = looped and iteration == 0 and not warm
-            converged = _balance(loads.formula, loads.pipes, nodes, open_options, branches, ends, linear)
+            converged = _balance(
+                loads.formula, loads.pipes, nodes, open_options, branches, ends, fire, linear
+            )
             if converged:
                 break
             # The loop matrix can lose a wide pipe beside a very thin one; the sparse step cannot.
@@ -218,8 +238,8 @@ def solve(
             branch = branches[index]
             forward = links[branch.link].start == branches[branch.upper].node
             flow[branch.link] = branch.flow if forward else -branch.flow
-        if not loads.cases[case].has_one_way_links:
+        if not case.has_one_way_links:
             return True
-        if _settle_one_way_links(links, passage, options, open_options, head, flow):
+        if _settle_one_way_links(links, passage, options, open_options, head, flow, case.broken):
             return True
     return False

@@ -2,50 +2,61 @@
 
 import math
 
-from wdsdesigner.hydraulics.kernels.arrays import Factor, Graph, Loads, Work
-from wdsdesigner.hydraulics.kernels.jit import Array, Record, entry_point, kernel
+from wdsdesigner.hydraulics.kernels.arrays import NO_INDEX, NONE, Factor, Graph, Loads, Work
+from wdsdesigner.hydraulics.kernels.engine import solve_in_epanet
+from wdsdesigner.hydraulics.kernels.head_loss import head_loss
+from wdsdesigner.hydraulics.kernels.indices import benefit
+from wdsdesigner.hydraulics.kernels.jit import Array, Record, entry_point, integer, kernel
 from wdsdesigner.hydraulics.kernels.newton import solve
 from wdsdesigner.hydraulics.kernels.topology import count_paths
 
 
 @kernel
-def _network_resilience(graph: Graph, loads: Loads, work: Work, options: Array, case: int) -> float:
-    """Surplus power, weighted by how even the pipes at each junction are, over the power available."""
-    nodes, head, flow = loads.nodes[case], work.head[case], work.flow[case]
-    surplus = available = 0.0
-    for node in range(len(nodes)):
-        pipes, total, widest, outflow = 0, 0.0, 0.0, 0.0
-        for index in range(graph.first_neighbour[node], graph.first_neighbour[node + 1]):
-            link = graph.neighbours[index].link
-            if options[link]:
-                diameter = loads.pipes[link, options[link]].diameter
-                pipes, total, widest = pipes + 1, total + diameter, max(widest, diameter)
-                outflow += flow[link] if graph.links[link].start == node else -flow[link]
-        load = nodes[node]
-        if node >= graph.junctions:
-            available += outflow * load.least_head
-        elif not math.isnan(head[node]):
-            surplus += total / (pipes * widest) * load.demand * (head[node] - load.least_head)
-            available -= load.demand * load.least_head
-    return surplus / available if available > 0 else 0.0
+def flow_excess(formula: int, pipe: Record, limit: Record, flow: float) -> float:
+    """How far a flow takes a pipe outside its limits of velocity and head loss."""
+    velocity = abs(flow) / pipe.area
+    excess = max(velocity - limit.most_velocity, 0.0) + max(limit.least_velocity - velocity, 0.0)
+    if limit.most_gradient < math.inf:
+        excess += max(head_loss(formula, pipe, abs(flow))[0] * limit.per_km - limit.most_gradient, 0.0)
+    return excess
+
+
+@kernel
+def pipe_excess(loads: Loads, case: Record, link: int, option: int, flow: float) -> float:
+    """All that a link lacks by itself in one case."""
+    if not (case.has_flow_limits and option):
+        return 0.0
+    excess = flow_excess(loads.formula, loads.pipes[link, option], loads.flow_limits[case.load, link], flow)
+    return excess + loads.overloads[link, option] if case.rated else excess
 
 
 @kernel
 def score_design(
     graph: Graph, loads: Loads, factor: Factor, work: Work, options: Array, warm: bool, score: Record
 ) -> None:
-    """Fill in all of `score` but the resilience. A load case that does not converge supplies nobody."""
+    """Fill in all of `score` but the benefit. A case that does not converge supplies nobody."""
     cost = pressure = other = paths = dry = 0.0
     for link in range(len(options)):
         cost += loads.pipes[link, options[link]].cost
     if graph.counts_paths:
         paths += count_paths(graph, options, work.visits, work.paths)
-    for case in range(len(loads.cases)):
-        nodes, head = loads.nodes[case], work.head[case]
-        if not solve(graph, loads, factor, work, options, case, warm):
+    for number in range(len(loads.cases)):
+        case, row = loads.cases[number], min(number, len(work.head) - 1)
+        nodes, head = loads.nodes[case.load], work.head[row]
+        if case.broken != NONE and not options[case.broken]:  # nothing there to break
+            for node in range(len(head)):
+                head[node] = math.nan
+            continue
+        if len(work.engine.handles):
+            solved = solve_in_epanet(graph, loads, work, options, case, row, warm)
+        else:
+            solved = solve(graph, loads, factor, work, options, case, row, warm)
+        if not solved:
             other += 1.0
             for node in range(len(head)):  # the sources too, which tells the caller
                 head[node] = math.nan
+            for link in range(len(options)):
+                work.flow[row, link] = 0.0
         for node in range(graph.junctions):
             load = nodes[node]
             if math.isnan(head[node]):
@@ -54,15 +65,15 @@ def score_design(
                 if not graph.counts_paths:
                     paths += graph.paths_needed[node]
                 elif load.draws_water and work.paths[node]:  # cut off in this case alone
-                    paths += 1.0
+                    other += 1.0
             else:
                 pressure += max(load.least_head - head[node], 0.0)
                 other += max(head[node] - load.most_head, 0.0)
-        most_velocity = loads.cases[case].most_velocity
-        if most_velocity < math.inf:
-            for link in range(len(options)):
-                velocity = abs(work.flow[case, link]) / loads.pipes[link, options[link]].area
-                other += max(velocity - most_velocity, 0.0)
+        for link in range(len(options) if case.has_flow_limits else 0):
+            other += pipe_excess(loads, case, link, integer(options[link]), work.flow[row, link])
+    for link in range(len(loads.lift_prices)):
+        lift = work.head[0, graph.links[link].end] - work.head[0, graph.links[link].start]
+        cost += lift * loads.lift_prices[link] if lift > 0 else 0.0
     score.cost, score.pressure, score.paths, score.other, score.dry = cost, pressure, paths, other, dry
     score.infeasibility = pressure + paths + other
 
@@ -76,13 +87,10 @@ def score_batch(
     designs: Array,
     scores: Array,
     warm: bool,
-    resilience: bool,
+    index: int,
 ) -> None:
     """Score each design. `work` is left holding the last one's heads, flows and paths."""
-    for index in range(len(designs)):
-        score = scores[index]
-        score_design(graph, loads, factor, work, designs[index], warm, score)
-        score.resilience = math.inf if resilience else math.nan
-        for case in range(len(loads.cases) if resilience else 0):
-            value = _network_resilience(graph, loads, work, designs[index], case)
-            score.resilience = min(score.resilience, value)
+    for number in range(len(designs)):
+        score = scores[number]
+        score_design(graph, loads, factor, work, designs[number], warm, score)
+        score.benefit = math.nan if index == NO_INDEX else benefit(graph, loads, work, designs[number], index)

@@ -1,6 +1,7 @@
 """Which junctions a design supplies, and by how many paths."""
 
 from wdsdesigner.hydraulics.kernels.arrays import UNSUPPLIED, Graph
+from wdsdesigner.hydraulics.kernels.dominators import count_directed
 from wdsdesigner.hydraulics.kernels.jit import Array, kernel
 
 
@@ -44,10 +45,8 @@ def span(graph: Graph, options: Array, place: Array, branches: Array) -> tuple[i
 
 
 @kernel
-def count_paths(graph: Graph, options: Array, visits: Array, paths: Array) -> int:
-    """Count each junction's supply paths, up to 2, and return how many are missing in all.
-
-    One depth-first pass from the merged sources gives low points (Tarjan 1972). A junction has two paths
+def _count_undirected(graph: Graph, options: Array, visits: Array, paths: Array) -> None:
+    """One depth-first pass from the merged sources gives low points (Tarjan 1972). A junction has two paths
     if its parent has, and a link from its subtree leads past the parent, or to it if junctions may be shared.
     """
     root = graph.junctions
@@ -71,7 +70,9 @@ def count_paths(graph: Graph, options: Array, visits: Array, paths: Array) -> in
                 continue
             neighbour = graph.neighbours[visit.cursor]
             visit.cursor += 1
-            if options[neighbour.link] == 0 or neighbour.link == visit.link:
+            if options[neighbour.link] == 0 or (
+                neighbour.link == visit.link and not graph.links[neighbour.link].sure
+            ):
                 continue
             next_visit = visits[neighbour.node]
             if next_visit.order == UNSUPPLIED:
@@ -88,7 +89,16 @@ def count_paths(graph: Graph, options: Array, visits: Array, paths: Array) -> in
         visit = visits[node]
         bypassed = visit.low == 0 or visit.low < visits[visit.parent].order + graph.share_junctions
         paths[node] = paths[visit.parent] if bypassed else 1
+
+
+@kernel
+def count_paths(graph: Graph, options: Array, visits: Array, paths: Array) -> int:
+    """Count each junction's supply paths, up to 2, and return how many are missing in all."""
+    if graph.directed:
+        count_directed(graph, options, visits, paths)
+    else:
+        _count_undirected(graph, options, visits, paths)
     missing = 0
-    for node in range(root):
+    for node in range(graph.junctions):
         missing += max(graph.paths_needed[node] - paths[node], 0)
     return missing

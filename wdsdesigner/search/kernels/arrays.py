@@ -11,7 +11,6 @@ CHOICE = record("designed smallest largest idle mate")
 # How many links are resized together. A constant, so that loops over them become vector instructions.
 WIDTH = 48
 UP, DOWN = 0, 1
-NONE = 2**32 - 1
 
 # One step up or down of a column's link. `option` is NONE where there is no such step.
 STEP = record("option", "price")
@@ -32,7 +31,7 @@ class Model(NamedTuple):
     linearised: Array  # [case, column]
     rises: Array  # [case, row, column]: the rise of head for a unit flow forced against the link
     injections: Array  # [UP or DOWN, case, column]: the flow that stands in for the step
-    excesses: Array  # [UP or DOWN, case, column]: the link's velocity over the limit after the step
+    excesses: Array  # [UP or DOWN, case, column]: how far the link is outside its own limits after the step
     margins: Array  # [case, row, 2]: head above the minimum, and below the maximum
     totals: Array  # [column]
     conductances: Array  # by link
@@ -52,19 +51,31 @@ class Walk(NamedTuple):
     keys: Array  # by spare
 
 
+# The best design met at each step of cost. Steps are equal in ratio, and wrap round.
+BINS = 2048
+BIN_RATIO = 1.002
+
+
+class Shelf(NamedTuple):
+    designs: Array  # [bin]
+    scores: Array
+    steps: Array  # which step of cost a bin holds
+    fresh: Array  # whether it has changed since it was last collected
+
+
 GRID = 128  # heads at which a subtree is priced
 
 # A junction in a tree, with the link that feeds it and all that hangs below.
 # `floor` is the least head at which the junction can serve its subtree, and `feed_floor` that of its parent.
-TREE_NODE = record("parent link table needed stamp", "flow floor feed_floor excess")
-TREE_LOAD = record("needed", "demand least_head leaf_cost")
+TREE_NODE = record("parent link table needed stamp", "flow fire floor feed_floor excess")
+TREE_LOAD = record("needed", "demand fire least_head leaf_cost")
 TREE_TALLY = record("stamp touched former_parent", "cost deficit")
 
 
 class Tree(NamedTuple):
     loads: Array  # by node; a source's `least_head` is its head
     step: float  # between the heads of the grid
-    most_velocity: float
+    limits: Array  # by link, the strictest of all loads; empty if there are none
     nodes: Array
     tables: Array  # [node, 2, head]: cost by the parent's head; two, so that a move can be taken back
     saved: Array

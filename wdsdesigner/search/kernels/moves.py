@@ -10,6 +10,12 @@ _REVERSAL = 0.35
 
 
 @kernel
+def copy(source: Array, target: Array) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@kernel
 def set_option(choices: Array, options: Array, link: int, option: int) -> None:
     """Give a link the nearest option open to it. Those of its group that are built follow."""
     choice = choices[link]

@@ -2,10 +2,11 @@
 
 import math
 
-from wdsdesigner.hydraulics.kernels.arrays import Graph, Loads, Work
+from wdsdesigner.hydraulics.kernels.arrays import NONE, Graph, Loads, Work
 from wdsdesigner.hydraulics.kernels.jit import Array, integer, kernel, single
+from wdsdesigner.hydraulics.kernels.scoring import pipe_excess
 from wdsdesigner.hydraulics.kernels.topology import count_paths
-from wdsdesigner.search.kernels.arrays import DOWN, NONE, TRIAL, UP, WIDTH, Model, Walk
+from wdsdesigner.search.kernels.arrays import DOWN, TRIAL, UP, WIDTH, Model, Walk
 from wdsdesigner.search.kernels.chance import uniform
 from wdsdesigner.search.kernels.moves import set_option
 from wdsdesigner.search.kernels.sensitivity import foresee
@@ -20,7 +21,10 @@ def _plan(loads: Loads, choices: Array, model: Model, options: Array, column: in
     link = integer(model.links[column])
     choice, option, pipes = choices[link], integer(options[link]), loads.pipes[link]
     up, down = max(option + 1, choice.smallest), option - 1
-    while down >= choice.smallest and pipes[down].cost >= pipes[option].cost > 0:
+    overloads = loads.overloads[link]
+    while up < choice.largest and overloads[up] > 0:
+        up += 1
+    while down >= choice.smallest and (pipes[down].cost >= pipes[option].cost > 0 or overloads[down] > 0):
         down -= 1
     if down < choice.smallest:
         down = 0 if option and choice.idle == 0 and choice.mate == link else -1
@@ -39,8 +43,8 @@ def _plan(loads: Loads, choices: Array, model: Model, options: Array, column: in
             state = model.linearised[case, column]
             injection, flow = foresee(loads, state, link, target) if possible else (state.injection, 0.0)
             model.injections[way, case, column] = injection - state.injection
-            excess = abs(flow) / pipes[target].area - loads.cases[case].most_velocity if possible else 0.0
-            model.excesses[way, case, column] = max(excess, 0.0)
+            excess = pipe_excess(loads, loads.cases[case], link, target, flow) if possible else 0.0
+            model.excesses[way, case, column] = excess
 
 
 @kernel
@@ -116,11 +120,11 @@ def resize(
     options, tally = walk.designs[TRIAL], walk.tally[0]
     columns = integer(tally.columns)
     for column in range(columns):
-        link = model.links[column]
+        link = integer(model.links[column])
         for case in range(len(loads.cases)):
             state = model.linearised[case, column]
-            velocity = abs(state.flow) / loads.pipes[link, options[link]].area
-            state.injection, state.excess = 0.0, max(velocity - loads.cases[case].most_velocity, 0.0)
+            state.injection = 0.0
+            state.excess = pipe_excess(loads, loads.cases[case], link, integer(options[link]), state.flow)
         _plan(loads, choices, model, options, column)
         if hold and tally.kicks and link == walk.kicked[0]:
             model.steps[UP, column].option = model.steps[DOWN, column].option = NONE

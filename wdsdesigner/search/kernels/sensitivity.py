@@ -8,12 +8,25 @@ against the link, an "injection". This is exact in a tree, and close in a loop e
 import math
 
 from wdsdesigner.hydraulics.kernels import sparse
-from wdsdesigner.hydraulics.kernels.arrays import Factor, Graph, Loads, Work
+from wdsdesigner.hydraulics.kernels.arrays import (
+    BOTH_WAYS,
+    HOLDS_END,
+    HOLDS_FLOW,
+    HOLDS_START,
+    PIPE_LINK,
+    PUMP,
+    Factor,
+    Graph,
+    Loads,
+    Work,
+)
 from wdsdesigner.hydraulics.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.kernels.jit import Array, Record, integer, kernel, single
 from wdsdesigner.search.kernels.arrays import WIDTH, Model
 
 _FAR = 1e9  # the margin of a junction that is not supplied, or has no maximum
+_THROTTLING = 0.05  # the loss, in metres, from which a valve is taken to be regulating
+_FIRM = 100.0  # a conductance far above any pipe's
 _STILL = 1e-6  # in m³/s: gradients are taken at no less, since single precision must hold them
 
 
@@ -40,6 +53,24 @@ def _substitute(factor: Factor, rises: Array) -> None:
 
 
 @kernel
+def _connect_device(factor: Factor, link: int, ends: Record, head: Array, flow: float) -> None:
+    """A rough stand-in for a pump or a valve, from its working point. EPANET judges the outcome."""
+    fall = abs(head[ends.start] - head[ends.end])
+    if math.isnan(fall) or (flow == 0 and fall > _THROTTLING):
+        return
+    if fall > _THROTTLING and ends.kind in (HOLDS_END, HOLDS_START):
+        factor.diagonal[factor.row_of[ends.end if ends.kind == HOLDS_END else ends.start]].ground += _FIRM
+    elif fall <= _THROTTLING or ends.kind != HOLDS_FLOW:
+        # A pump's curve falls by two thirds of its lift at EPANET's design point.
+        sparse.connect(
+            factor,
+            link,
+            ends,
+            min((abs(flow) + _STILL) / (fall * (2 / 3 if ends.kind == PUMP else 2) + 1e-9), _FIRM),
+        )
+
+
+@kernel
 def linearise(
     graph: Graph,
     loads: Loads,
@@ -54,17 +85,24 @@ def linearise(
     row_of, links, conductances = factor.row_of, graph.links, model.conductances
     for case in range(len(loads.cases)):
         head, flow, rises = work.head[case], work.flow[case], model.rises[case]
+        nodes, passage = loads.nodes[loads.cases[case].load], loads.passage[loads.cases[case].load]
+        broken = loads.cases[case].broken
         sparse.clear(factor)
         for link in range(len(links)):
             conductances[link] = 0.0
-            if options[link] and loads.passage[case, link] and not math.isnan(head[links[link].start]):
+            shut = link == broken or (passage[link] != BOTH_WAYS and flow[link] == 0)
+            if not options[link] or shut or math.isnan(head[links[link].start]):
+                continue
+            if links[link].kind != PIPE_LINK:
+                _connect_device(factor, link, links[link], head, flow[link])
+            else:
                 pipe = loads.pipes[link, options[link]]
                 gradient = head_loss(loads.formula, pipe, abs(flow[link]) + _STILL)[1]
                 conductances[link] = 1 / (gradient + 1e-3 * pipe.first_gradient)
                 sparse.connect(factor, link, links[link], conductances[link])
         sparse.factorise(factor)
         for node in range(graph.junctions):
-            load, margins = loads.nodes[case, node], model.margins[case, row_of[node]]
+            load, margins = nodes[node], model.margins[case, row_of[node]]
             dry = math.isnan(head[node])
             margins[0] = _FAR if dry else head[node] - load.least_head
             margins[1] = _FAR if dry else min(load.most_head - head[node], _FAR)
@@ -76,7 +114,7 @@ def linearise(
                 link = mate = integer(model.links[column])
                 state = model.linearised[case, column]
                 fall = head[links[link].start] - head[links[link].end]
-                live = loads.passage[case, link] and not math.isnan(fall)
+                live = passage[link] and link != broken and not math.isnan(fall)
                 response = own = 0.0
                 while live:
                     start, end = row_of[links[mate].start], row_of[links[mate].end]

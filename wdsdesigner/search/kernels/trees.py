@@ -7,10 +7,11 @@ Links outside the tree are taken to carry nothing, and to stay at their idle opt
 
 import math
 
-from wdsdesigner.hydraulics.kernels.arrays import Graph, Loads
+from wdsdesigner.hydraulics.kernels.arrays import NONE, Graph, Loads
 from wdsdesigner.hydraulics.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.kernels.jit import Array, entry_point, integer, kernel, single
-from wdsdesigner.search.kernels.arrays import GRID, NONE, Tree
+from wdsdesigner.hydraulics.kernels.scoring import flow_excess
+from wdsdesigner.search.kernels.arrays import GRID, Tree
 from wdsdesigner.search.kernels.chance import pick, uniform
 
 _REVERSAL = 0.4  # the chance that a move turns one more link round
@@ -29,11 +30,15 @@ def _gather(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) -
     me, load, below = tree.nodes[node], tree.loads[node], tree.below
     first, stop = graph.first_neighbour[node], graph.first_neighbour[node + 1]
     me.flow, me.floor, me.excess, me.needed = load.demand, load.least_head, 0.0, 0
+    me.fire = load.fire
     for index in range(first, stop):
         child = tree.nodes[graph.neighbours[index].node]
         if child.link == graph.neighbours[index].link and child.needed:
             me.flow, me.excess, me.needed = me.flow + child.flow, me.excess + child.excess, 1
-            me.floor = max(me.floor, child.feed_floor)
+            me.floor, me.fire = (
+                max(me.floor, child.feed_floor),
+                max(me.fire, child.fire),
+            )  # one fire at a time
     start = single(0.0 if me.needed else load.leaf_cost)
     for cell in range(GRID):
         below[cell] = start
@@ -48,16 +53,18 @@ def _gather(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) -
     below[GRID] = below[GRID - 1]
     choice = choices[me.link]
     me.needed |= load.needed | (choice.idle > 0)
-    flow, least = max(me.flow, 0.0), math.inf
+    flow, least, unavoidable = max(me.flow + me.fire, 0.0), math.inf, math.inf
+    for option in range(choice.smallest, choice.largest + 1 if len(tree.limits) else 0):
+        excess = flow_excess(loads.formula, loads.pipes[me.link, option], tree.limits[me.link], flow)
+        tree.losses[option] = excess + loads.overloads[me.link, option]
+        unavoidable = min(unavoidable, tree.losses[option])
     for option in range(choice.smallest, choice.largest + 1):
-        pipe = loads.pipes[me.link, option]
-        excess = flow / pipe.area - tree.most_velocity
-        tree.losses[option] = head_loss(loads.formula, pipe, flow)[0]
-        if excess > 0 and option < choice.largest:
-            tree.losses[option] = math.inf
-        elif excess > 0:
-            me.excess += excess
+        barred = len(tree.limits) and tree.losses[option] > unavoidable
+        tree.losses[option] = (
+            math.inf if barred else head_loss(loads.formula, loads.pipes[me.link, option], flow)[0]
+        )
         least = min(least, tree.losses[option])
+    me.excess += unavoidable if len(tree.limits) else 0.0
     me.feed_floor = me.floor + least
 
 
@@ -87,7 +94,7 @@ def _price(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) ->
 
 @kernel
 def _total(graph: Graph, tree: Tree) -> tuple[float, float]:
-    """The tree's cost, and the head and velocity that it lacks even at the largest sizes."""
+    """The tree's cost, and what it lacks even at the best sizes."""
     cost = deficit = 0.0
     for index in range(graph.first_neighbour[graph.junctions], len(graph.neighbours)):
         node = graph.neighbours[index].node
@@ -211,7 +218,9 @@ def size_tree(graph: Graph, loads: Loads, choices: Array, tree: Tree, heads: Arr
             if me.link != link or not me.needed:
                 continue
             _gather(graph, loads, choices, tree, node)
-            best, chosen = math.inf, choices[link].largest
+            best, chosen = math.inf, integer(choices[link].largest)
+            while tree.losses[chosen] == math.inf and chosen > choices[link].smallest:
+                chosen -= 1
             for option in range(choices[link].smallest, choices[link].largest + 1):
                 spare = heads[parent] - tree.losses[option] - me.floor
                 cost = loads.pipes[link, option].cost + _cost_at(tree.below, spare / tree.step)

@@ -7,7 +7,7 @@ from wdsdesigner.hydraulics.kernels.jit import Array, Record, entry_point, integ
 from wdsdesigner.hydraulics.kernels.scoring import score_design
 from wdsdesigner.search.kernels.arrays import BEST, CURRENT, MET, TRIAL, Model, Walk
 from wdsdesigner.search.kernels.chance import pick, uniform
-from wdsdesigner.search.kernels.moves import kick, mend_paths, nearby
+from wdsdesigner.search.kernels.moves import copy, kick, mend_paths, nearby
 from wdsdesigner.search.kernels.resizing import resize
 from wdsdesigner.search.kernels.sensitivity import linearise
 from wdsdesigner.search.kernels.window import choose_window
@@ -17,14 +17,8 @@ _ANOTHER_KICK = 0.3
 
 
 @kernel
-def _copy(source: Array, target: Array) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]
-
-
-@kernel
 def _store(walk: Walk, row: int) -> None:
-    _copy(walk.designs[TRIAL], walk.designs[row])
+    copy(walk.designs[TRIAL], walk.designs[row])
     walk.scores[row] = walk.scores[TRIAL]
 
 
@@ -54,9 +48,9 @@ def walk_on(
     near, walk.scores[MET].cost = 0.03 * 1000 ** uniform(random), math.inf
     while evaluations:
         fresh = current.cost == math.inf
-        _copy(walk.designs[CURRENT], options)
+        copy(walk.designs[CURRENT], options)
         for case in range(len(walk.flows)):
-            _copy(walk.flows[case], work.flow[case])
+            copy(walk.flows[case], work.flow[case])
         tally.kicks, link = 0, integer(designed[pick(random, len(designed))])
         if not fresh and (current.infeasibility == 0 or uniform(random) < 0.5):
             kick(graph, choices, walk, link)
@@ -68,14 +62,14 @@ def walk_on(
         bar_cost = current.cost - heat * math.log(uniform(random))
         for round_ in range(_MOST_ROUNDS):
             score_design(graph, loads, factor, work, options, not fresh, score)
-            evaluations -= 1
+            score.benefit, evaluations = math.nan, evaluations - 1
             if 0 < score.infeasibility < near and score.cost < walk.scores[MET].cost:
                 _store(walk, MET)
             if _beats(score, bar_infeasibility, bar_cost):
                 bar_infeasibility, bar_cost = score.infeasibility, score.cost
                 _store(walk, CURRENT)
                 for case in range(len(walk.flows)):
-                    _copy(work.flow[case], walk.flows[case])
+                    copy(work.flow[case], walk.flows[case])
                 if _beats(score, best.infeasibility, best.cost):
                     _store(walk, BEST)
             if not evaluations or round_ == _MOST_ROUNDS - 1 or (score.paths and not bar_infeasibility):

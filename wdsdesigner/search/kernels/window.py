@@ -1,9 +1,8 @@
 """Choosing the links that are resized together."""
 
-import numpy as np
-
 from wdsdesigner.hydraulics.kernels.arrays import Graph, Loads, Work
 from wdsdesigner.hydraulics.kernels.jit import Array, integer, kernel
+from wdsdesigner.hydraulics.kernels.scoring import pipe_excess
 from wdsdesigner.search.kernels.arrays import TRIAL, WIDTH, Walk
 from wdsdesigner.search.kernels.chance import pick, uniform
 from wdsdesigner.search.kernels.moves import main_feed
@@ -34,7 +33,7 @@ def _worst_node(graph: Graph, loads: Loads, work: Work, random: Array) -> tuple[
     worst, found, found_case = 0.0, -1, 0
     for case in range(len(loads.cases)):
         for node in range(graph.junctions):
-            load, head = loads.nodes[case, node], work.head[case, node]
+            load, head = loads.nodes[loads.cases[case].load, node], work.head[case, node]
             if head < load.least_head or head > load.most_head:
                 miss = max(load.least_head - head, head - load.most_head) * uniform(random)
                 if miss > worst:
@@ -56,9 +55,8 @@ def choose_window(
     worst, case = _worst_node(graph, loads, work, random)
     flow, count = work.flow[case], 0
     for each in range(len(loads.cases)):
-        most_velocity = loads.cases[each].most_velocity
-        for link in range(len(options) if most_velocity < np.inf else 0):
-            if abs(work.flow[each, link]) > most_velocity * loads.pipes[link, options[link]].area:
+        for link in range(len(options) if loads.cases[each].has_flow_limits else 0):
+            if pipe_excess(loads, loads.cases[each], link, integer(options[link]), work.flow[each, link]):
                 _include(choices, walk, flow, columns, link)
     for index in range(-1, tally.kicks):
         node = worst

@@ -1,0 +1,143 @@
+"""The rows that each part of a network takes in an INP file."""
+
+from collections.abc import Iterator, Mapping
+from itertools import count
+from typing import NamedTuple
+
+from wdsdesigner.formats.inp.rows import Row
+from wdsdesigner.formats.inp.spelling import keyword
+from wdsdesigner.model.network import (
+    WATER_VISCOSITY,
+    Junction,
+    Link,
+    Network,
+    Point,
+    Source,
+    is_pump,
+    nodes_of,
+)
+from wdsdesigner.model.units import FlowUnit, Measures, Units, show_clock
+
+Key = tuple[str, str]  # a kind of thing, and its name
+Entry = list[tuple[str, tuple[str | float, ...]]]  # sections, each with the fields of one row
+
+LEGENDS = {
+    "JUNCTIONS": "ID Elevation Demand Pattern",
+    "RESERVOIRS": "ID Head Pattern",
+    "TANKS": "ID Elevation InitLevel MinLevel MaxLevel Diameter MinVol VolCurve",
+    "PIPES": "ID Node1 Node2 Length Diameter Roughness MinorLoss Status",
+    "DEMANDS": "Junction Demand Pattern Category",
+    "PATTERNS": "ID Multipliers",
+    "CURVES": "ID X Y",
+    "COORDINATES": "Node X Y",
+    "VERTICES": "Link X Y",
+}
+_KINDS = {
+    **dict.fromkeys(("JUNCTIONS", "DEMANDS", "RESERVOIRS", "TANKS"), "node"),
+    **dict.fromkeys(("PIPES", "PUMPS", "VALVES", "STATUS"), "link"),
+    **{section: section for section in ("COORDINATES", "VERTICES", "PATTERNS")},
+}
+_FACTORS_PER_ROW = 8
+_WIDTH = 79
+
+
+class Setting(NamedTuple):
+    """What the file that is written into already lays down."""
+
+    flow_unit: FlowUnit
+    default_pattern: str
+    curves: Mapping[str, tuple[Point, ...]]  # as volume curves, in SI
+
+
+def one_line(text: str) -> str:
+    """Free text that cannot end its line or open a section."""
+    printable = "".join(character if character.isprintable() else " " for character in text)
+    return " ".join(printable.split()).lstrip('[;" ')[:_WIDTH]
+
+
+def key_of(section: str, row: Row) -> Key | None:
+    if section in _KINDS and row.fields:
+        return _KINDS[section], row.fields[0]
+    return (section, keyword(section, row)) if section in ("OPTIONS", "TIMES") and row.fields else None
+
+
+def _junction(junction: Junction, measures: Measures, steady: str) -> Entry:
+    elevation = junction.elevation / measures.length.in_si
+    demands = [(d.flow / measures.flow.in_si, d.pattern or steady, d.category) for d in junction.demands]
+    if len(demands) < 2 and not any(category for *_, category in demands):
+        return [("JUNCTIONS", (junction.id, elevation, *(demands[0][:2] if demands else (0.0,))))]
+    return [
+        ("JUNCTIONS", (junction.id, elevation, 0.0)),
+        *(("DEMANDS", (junction.id, *d[:2], f";{one_line(d[2])}" if d[2] else "")) for d in demands),
+    ]
+
+
+def _source(source: Source, measures: Measures, curves: dict[str, tuple[Point, ...]]) -> Entry:
+    metres, tank = measures.length.in_si, source.tank
+    if tank is None:
+        return [("RESERVOIRS", (source.id, source.head / metres, source.pattern or ""))]
+    level = min(max(source.head - tank.elevation, tank.min_level), tank.max_level)
+    sizes = (size / metres for size in (tank.elevation, level, tank.min_level, tank.max_level, tank.diameter))
+    curve = next((name for name, points in curves.items() if points == tank.volume_curve), "")
+    entry: Entry = []
+    if tank.volume_curve and not curve:
+        curve = next(name for number in count(1) if (name := f"Volume{number}") not in curves)
+        curves[curve] = tank.volume_curve
+        entry = [("CURVES", (curve, depth / metres, held / metres**3)) for depth, held in tank.volume_curve]
+    ending = (curve or "*", "YES") if tank.can_overflow else (curve,)
+    return [("TANKS", (source.id, *sizes, tank.min_volume / metres**3, *ending)), *entry]
+
+
+def _link(link: Link, measures: Measures, roughness_unit: float) -> Entry:
+    ends = (link.id, link.start, link.end)
+    if device := link.device:
+        statuses = filter(None, (device.status, "Closed" * link.closed))
+        return [
+            ("PUMPS" if is_pump(link) else "VALVES", (*ends, " ".join(device.parameters.split()))),
+            *(("STATUS", (link.id, one_line(status))) for status in statuses),
+        ]
+    sizes = (
+        link.length / measures.length.in_si,
+        (link.diameter or 0.0) / measures.diameter.in_si,
+        (link.roughness or 0.0) / roughness_unit,
+    )
+    status = "Closed" if link.closed else "CV" if link.check_valve else "Open"
+    return [("PIPES", (*ends, *sizes, link.minor_loss, status))]
+
+
+def _settings(network: Network, flow_unit: FlowUnit) -> Iterator[tuple[str, str, str | float]]:
+    yield "OPTIONS", "Units", flow_unit.value
+    yield "OPTIONS", "Headloss", network.head_loss.value
+    yield "OPTIONS", "Viscosity", network.viscosity / WATER_VISCOSITY
+    yield "OPTIONS", "Demand Multiplier", network.demand_multiplier
+    yield "TIMES", "Duration", show_clock(network.times.duration)
+    yield "TIMES", "Hydraulic Timestep", show_clock(network.times.hydraulic_step)
+    yield "TIMES", "Pattern Timestep", show_clock(network.times.pattern_step)
+    yield "TIMES", "Pattern Start", show_clock(network.times.pattern_start)
+
+
+def entries(network: Network, setting: Setting) -> dict[Key, Entry]:
+    measures, patterns, steady = Measures(Units(flow_unit=setting.flow_unit)), dict(network.patterns), ""
+    if setting.default_pattern in patterns and any(
+        not d.pattern for j in network.junctions for d in j.demands
+    ):
+        # EPANET would give its default pattern to each demand that names none.
+        steady = next(name for i in count() if patterns.get(name := f"Steady{i or ''}", (1.0,)) == (1.0,))
+        patterns[steady] = (1.0,)
+    roughness_unit, curves = measures.roughness(network.head_loss).in_si, dict(setting.curves)
+    found = {("node", j.id): _junction(j, measures, steady) for j in network.junctions}
+    found |= {("node", source.id): _source(source, measures, curves) for source in network.sources}
+    found |= {("link", link.id): _link(link, measures, roughness_unit) for link in network.links}
+    for name, factors in patterns.items():
+        starts = range(0, len(factors), _FACTORS_PER_ROW)
+        found["PATTERNS", name] = [("PATTERNS", (name, *factors[i : i + _FACTORS_PER_ROW])) for i in starts]
+    for section, name, value in _settings(network, setting.flow_unit):
+        found[section, name] = [(section, (name, value))]
+    for section, drawn in (
+        ("COORDINATES", ((node.id, [node.position]) for node in nodes_of(network) if node.position)),
+        ("VERTICES", ((link.id, link.vertices) for link in network.links if link.vertices)),
+    ):
+        for name, points in drawn:
+            # Rounded, so that undoing the scale of x gives back the file's own number.
+            found[section, name] = [(section, (name, round(x / network.x_scale, 11), y)) for x, y in points]
+    return found

@@ -1,0 +1,133 @@
+"""An INP file as a project whose pipes are all candidates, with a notice of every assumption."""
+
+import difflib
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from wdsdesigner.formats.files import read_text
+from wdsdesigner.formats.inp.reader import Reader
+from wdsdesigner.formats.inp.rows import (
+    LINK_SECTIONS,
+    NODE_SECTIONS,
+    SECTIONS,
+    Section,
+    rows_in,
+    split_sections,
+)
+from wdsdesigner.formats.inp.spelling import file_field
+from wdsdesigner.formats.inp.version22 import newer_content, unmodelled
+from wdsdesigner.model.checks import MOST_ELEMENTS, network_faults
+from wdsdesigner.model.drawing import apparent_scale, undistorted
+from wdsdesigner.model.errors import InputError, listed, named, raise_faults
+from wdsdesigner.model.loading import peak_time
+from wdsdesigner.model.network import Network, Origin, nodes_of
+from wdsdesigner.model.placing import with_every_place
+from wdsdesigner.model.project import LoadCase, Project, Requirements
+from wdsdesigner.model.units import show_clock
+
+_MOST_LINES = 15 * MOST_ELEMENTS
+_HYDRAULIC = (
+    *NODE_SECTIONS,
+    *LINK_SECTIONS,
+    "DEMANDS",
+    "STATUS",
+    "PATTERNS",
+    "EMITTERS",
+    "CONTROLS",
+    "OPTIONS",
+)
+
+
+def _sections(text: str, name: str) -> list[Section]:
+    if text.count("\n") > _MOST_LINES:
+        raise InputError(f"{name}: the file has over {_MOST_LINES:,} lines, which is the most.")
+    sections = split_sections(text)
+    if not any(rows_in(sections, "JUNCTIONS")):
+        raise InputError(f"{name}: there are no [JUNCTIONS], so this is not an EPANET network.")
+    for noun, names in (("nodes", NODE_SECTIONS), ("links", LINK_SECTIONS)):
+        if (count := sum(1 for _ in rows_in(sections, *names))) > MOST_ELEMENTS:
+            raise InputError(f"{name}: the file has {count:,} {noun}; the most is {MOST_ELEMENTS:,}.")
+    return sections
+
+
+def _unknown(sections: list[Section]) -> list[Section]:
+    return [section for section in sections if section.name and section.name not in SECTIONS]
+
+
+def _misspelt(sections: list[Section]) -> Iterator[tuple[int, str]]:
+    """Passing over what was meant as demands or valves could let a wrong design through."""
+    for section in _unknown(sections)[:100]:
+        for meant in difflib.get_close_matches(section.name, _HYDRAULIC, 1, 0.8):
+            for row in [row for row in section.rows if row.fields][:1]:
+                yield row.line, f"this row is under [{section.name}], not an EPANET section. Is it [{meant}]?"
+
+
+def _file_notices(sections: list[Section]) -> Iterator[str]:
+    if not any(row.begins("UNIT") for row in rows_in(sections, "OPTIONS")):
+        yield "The file names no flow unit, so it was read in GPM and feet, as EPANET does."
+    if stray := next(rows_in(sections, ""), None):
+        yield f"Line {stray.line} comes before the first section and was passed over."
+    if unknown := [f"[{section.name}]" for section in _unknown(sections)]:
+        yield f"EPANET does not know {named('section', unknown)}. Exports hold such text after [END]."
+    for name in ("OPTIONS", "REPORT", "BACKDROP"):
+        for row in rows_in(sections, name):
+            if file_field(name, row) is not None and {"/", "\\"} & set(row.raw.partition(";")[0]):
+                yield f"Line {row.line} names another file. Exports name it without its folder."
+    if newer := newer_content(sections):
+        yield f"Exports keep what only EPANET 2.3 knows, and so need that version: {listed(newer)}."
+    if left_out := unmodelled(sections):
+        yield f"Designs are checked in EPANET 2.2, which does not model {' or '.join(left_out)}."
+
+
+def _network_notices(network: Network, reader: Reader) -> Iterator[str]:
+    pipes = [link for link in network.links if not link.device]
+    if unplaced := [node.id for node in nodes_of(network) if not node.position]:
+        yield f"There are no coordinates for {named('node', unplaced)}, so places were made up."
+    if network.x_scale != 1:
+        yield "The coordinates look like longitude and latitude, and are drawn so."
+    if pipes and max(link.length for link in pipes) < 1:
+        yield "Every pipe is shorter than 1 m. Are the lengths in degrees or kilometres?"
+    if closed := [link.id for link in network.links if link.closed and not link.switched]:
+        yield f"Closed in the file, and so in every design: {named('link', closed)}."
+    if any(source.tank for source in network.sources):
+        yield "Tanks stand at their initial level."
+    if any(link.switched for link in network.links):
+        yield "Pumps and valves stand as controls and rules leave them by the design time, with tanks held."
+    if reader.pressure_driven:
+        yield "The file's demands depend on pressure. Designs are made for the full demands."
+
+
+def read_inp(path: Path, encoding: str | None = None) -> Project:
+    text, notices = read_text(path, encoding)
+    sections = _sections(text, path.name)
+    reader = Reader(sections)
+    network = undistorted(reader.read())
+    faults = sorted([*reader.faults, *_misspelt(sections)])
+    raise_faults([f"{path.name}, line {line}: {fault}" for line, fault in faults])
+    origin = Origin(
+        text=text,
+        flow_unit=reader.units.flow_unit,
+        has_emitters=reader.has_emitters,
+        pressure_driven=reader.pressure_driven,
+        unmodelled=unmodelled(sections),
+    )
+    network = replace(network, origin=origin, map_scale=apparent_scale(network))
+    raise_faults([f"{path.name}: {fault}" for fault in network_faults(network)])
+    notices += [*reader.notices, *_file_notices(sections), *_network_notices(network, reader)]
+    case = LoadCase()
+    if any(demand.pattern for junction in network.junctions for demand in junction.demands):
+        case = LoadCase(name="Peak demand", time=peak_time(network))
+        notices.insert(0, peak_notice(case.time))
+    return Project(
+        name=path.stem,
+        description="\n".join(row.raw.strip() for row in rows_in(sections, "TITLE")),
+        network=with_every_place(network),
+        requirements=Requirements(load_cases=(case,)),
+        units=reader.units,
+        notices=tuple(notices),
+    )
+
+
+def peak_notice(time: int) -> str:
+    return f"Designs are made for the peak demand, at {show_clock(time)}."

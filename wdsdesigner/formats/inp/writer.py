@@ -1,0 +1,138 @@
+"""A network as an INP file: the text that it came from, if any, with only the rows that differ rewritten."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+from wdsdesigner.formats.inp.entries import LEGENDS, Entry, Key, Setting, entries, key_of, one_line
+from wdsdesigner.formats.inp.reader import Reader
+from wdsdesigner.formats.inp.references import following, is_timed
+from wdsdesigner.formats.inp.rows import SECTIONS, Row, Section, joined, row_of, rows_in, split_sections
+from wdsdesigner.formats.inp.spelling import in_order, portable
+from wdsdesigner.formats.inp.version22 import for_engine
+from wdsdesigner.model.network import Network, needs_epanet, nodes_of
+from wdsdesigner.model.project import Project, file_flow_unit
+
+FINEST_ACCURACY = 0.00001  # that a file can ask of EPANET
+_FINE = {"Trials": "200", "Accuracy": f"{FINEST_ACCURACY:f}".rstrip("0")}
+
+
+class _Base(NamedTuple):
+    sections: list[Section]
+    entries: Mapping[Key, Entry]
+    setting: Setting
+    lost: list[str]
+
+
+class Draft(NamedTuple):
+    sections: list[Section]
+    lost: list[str]  # controls and rules that are switched off, since what they name is gone
+
+    def text(self) -> str:
+        return joined(self.sections)
+
+    def engine_text(self) -> str:
+        return joined(for_engine(self.sections))
+
+
+@lru_cache(maxsize=2)
+def _imported(text: str, nodes: tuple[tuple[str, str], ...], links: tuple[tuple[str, str], ...]) -> _Base:
+    sections, lost = following(portable(split_sections(text)), {"node": dict(nodes), "link": dict(links)})
+    reader = Reader(sections)
+    network = reader.read()
+    setting = Setting(reader.units.flow_unit, reader.default_pattern, reader.volume_curves())
+    held = entries(network, setting)
+    if not any(row.begins("UNIT") for row in rows_in(sections, "OPTIONS")):
+        del held["OPTIONS", "Units"]  # wntr has no default
+    return _Base(sections, held, setting, lost)
+
+
+def _base(project: Project, network: Network) -> _Base:
+    if origin := network.origin:
+        return _imported(
+            origin.text, tuple(origin.renamed_nodes.items()), tuple(origin.renamed_links.items())
+        )
+    titles = [row_of(f" {line}") for text in (project.name, project.description) if (line := one_line(text))]
+    sections = [Section("TITLE", "[TITLE]", [*titles, row_of("")]), Section("END", "[END]", [])]
+    return _Base(sections, {}, Setting(file_flow_unit(project), "1", {}), [])
+
+
+def _row(fields: Iterable[str | float], comment: str = "") -> Row:
+    text = " " + " ".join(f"{f:<15}" if isinstance(f, str) else f"{f:<15.13g}" for f in fields).rstrip()
+    return row_of(f"{text} ;{comment}" if comment and ";" not in text else text)
+
+
+def _rewritten(
+    section: Section, stale: Collection[Key], due: dict[Key, list[tuple[str | float, ...]]]
+) -> Iterator[Row]:
+    """The section's rows, with new ones taken from `due` in place of the stale."""
+    for row in section.rows:
+        key = key_of(section.name, row)
+        if key is None or key not in stale:
+            yield row
+            continue
+        for number, fields in enumerate(due.pop(key, ())):
+            yield _row(fields, row.comment if number == 0 and section.name != "DEMANDS" else "")
+
+
+def _append(sections: list[Section], name: str, rows: list[Row]) -> None:
+    section = next((each for each in reversed(sections) if each.name == name), None)
+    if section is None:
+        legend = [row_of(";" + _row(LEGENDS[name].split()).raw[1:])] if name in LEGENDS else []
+        sections.append(Section(name, f"[{name}]", [*legend, *rows, row_of("")]))
+        return
+    end = next((i + 1 for i in reversed(range(len(section.rows))) if section.rows[i].raw.strip()), 0)
+    section.rows[end:end] = rows
+
+
+def _patched(base: list[Section], held: Mapping[Key, Entry], wanted: Mapping[Key, Entry]) -> list[Section]:
+    changed = {key: entry for key, entry in wanted.items() if held.get(key) != entry}
+    stale = changed.keys() | (held.keys() - wanted.keys())
+    due = defaultdict[str, dict[Key, list[tuple[str | float, ...]]]](dict)
+    for key, entry in changed.items():
+        for name, fields in entry:
+            due[name].setdefault(key, []).append(fields)
+    sections = [each._replace(rows=list(_rewritten(each, stale, due[each.name]))) for each in base]
+    for name in SECTIONS:
+        if due[name]:
+            _append(sections, name, [_row(fields) for rows in due[name].values() for fields in rows])
+    return in_order(sections)
+
+
+def draft(project: Project, network: Network, *, fine: bool, title: str = "") -> Draft:
+    """The file of a network whose every pipe has a size.
+
+    `fine` asks for EPANET's finest accuracy, since designs clear their limits by millimetres. A model with
+    pumps, valves or controls keeps its own, as a finer one could stall its simulation.
+    """
+    base = _base(project, network)
+    wanted = entries(network, base.setting)
+    if base.setting.default_pattern not in (*network.patterns, "1"):  # wntr refuses one that is not defined
+        wanted["PATTERNS", base.setting.default_pattern] = [("PATTERNS", (base.setting.default_pattern, 1.0))]
+    if not network.origin or (fine and not needs_epanet(network)):
+        wanted |= {("OPTIONS", name): [("OPTIONS", (name, value))] for name, value in _FINE.items()}
+    nodes, links = {node.id for node in nodes_of(network)}, {link.id for link in network.links}
+    sections, lost = following(
+        _patched(base.sections, base.entries, wanted),
+        {
+            "node": {name: "" for kind, name in base.entries if kind == "node" and name not in nodes},
+            "link": {name: "" for kind, name in base.entries if kind == "link" and name not in links},
+        },
+    )
+    if title:
+        sections = in_order([Section("TITLE", "[TITLE]", [row_of(f" {one_line(title)}")]), *sections])
+    return Draft(sections, [*base.lost, *lost])
+
+
+def held_still(file: Draft, shut: Collection[str]) -> Draft:
+    """The file for one moment: without timed controls, and without those that would open the `shut` links."""
+    sections = [
+        section._replace(
+            rows=[r.silenced() if is_timed(r) or r.optional(1) in shut else r for r in section.rows]
+        )
+        if section.name == "CONTROLS"
+        else section
+        for section in file.sections
+    ]
+    return file._replace(sections=sections)

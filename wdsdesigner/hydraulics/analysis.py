@@ -1,0 +1,26 @@
+"""The network as it stands, with no design."""
+
+from dataclasses import replace
+
+from wdsdesigner.hydraulics.epanet import epanet_solutions
+from wdsdesigner.hydraulics.solver import CompiledSolver
+from wdsdesigner.model.checks import project_faults
+from wdsdesigner.model.errors import raise_faults
+from wdsdesigner.model.project import LoadCase, Project, Requirements
+from wdsdesigner.model.results import SteadyState
+from wdsdesigner.model.sizing import as_it_stands
+
+
+def state_at(project: Project, time: int) -> SteadyState:
+    """Beyond plain pipes, this is what EPANET shows for the file, at its own accuracy and demand model."""
+    project = replace(project, requirements=Requirements(load_cases=(LoadCase(time=time),)))
+    raise_faults(project_faults(project))
+    network = as_it_stands(project)
+    project = replace(project, network=network, catalogue=())
+    with CompiledSolver(project) as solver:
+        (solution,) = solver.solutions(solver.nothing_built)
+        if solution.converged and (solver.uses_epanet or (network.origin and network.origin.pressure_driven)):
+            ((_, solution),) = epanet_solutions(
+                project, network, solver.operations, [solution], full_demands=False
+            )
+        return solver.steady_state(solver.nothing_built, solution)
