@@ -1,5 +1,7 @@
 """The benchmark problems. Third-party files are read from WDSDESIGNER_DATA (default ../shared)."""
 
+import itertools
+import math
 import os
 import platform
 from dataclasses import replace
@@ -9,8 +11,10 @@ from wdsdesigner.formats.design_tables import read_catalogue, read_limits
 from wdsdesigner.formats.opening import open_project
 from wdsdesigner.hydraulics.solver import available_cores
 from wdsdesigner.model import edits
-from wdsdesigner.model.network import is_designed
-from wdsdesigner.model.project import Layout, Project
+from wdsdesigner.model.network import Demand, Junction, is_designed
+from wdsdesigner.model.network_edits import add_links, set_nodes
+from wdsdesigner.model.project import BreakRule, Layout, Limits, LoadCase, Project
+from wdsdesigner.model.templates import template_catalogue
 
 DATA = Path(os.environ.get("WDSDESIGNER_DATA", Path(__file__).resolve().parents[2] / "shared"))
 
@@ -36,7 +40,53 @@ def _town(name: str, layout: Layout) -> Project:
     return _from_files(f"towns/{name}", layout, "towns/catalogue.csv", min_pressure=20)
 
 
+def _extended(stem: str, layout: Layout) -> Project:
+    """A real model with a district of 30 junctions off its eastern edge, and 60 candidate links."""
+    project = edits.take_as_existing(open_project(DATA / f"real-inp/{stem}.inp"))
+    network, gap = project.network, 120 / project.network.map_scale
+    edge = max(network.junctions, key=lambda junction: junction.position[0])
+    corners = list(itertools.product(range(5), range(6)))
+    district = [
+        Junction(
+            id=f"D{x}{y}",
+            elevation=edge.elevation - 4 + x + 2 * math.sin(y),
+            demands=(Demand(flow=0.0003 * (1 + (x + 2 * y) % 3)),),
+            position=(edge.position[0] + (x + 1) * gap, edge.position[1] + (y - 2.5) * gap),
+        )
+        for x, y in corners
+    ]
+    streets = [
+        (f"D{x}{y}", f"D{a}{b}") for x, y in corners for a, b in ((x + 1, y), (x, y + 1)) if (a, b) in corners
+    ]
+    ties = sorted(
+        (math.dist(new.position, old.position), old.id, new.id)
+        for new in district
+        for old in network.junctions
+    )
+    nearest = {old: (old, new) for _, old, new in reversed(ties)}
+    ties = [nearest[old] for old in dict.fromkeys(old for _, old, _ in ties)][: 60 - len(streets)]
+    project = add_links(set_nodes(project, "junctions", [*network.junctions, *district]), streets + ties)
+    project = edits.set_catalogue(project, template_catalogue("PE 100, SDR 11", network.head_loss))
+    return edits.set_requirements(
+        edits.set_limits(project, min_pressure=25), layout=layout, today_tolerance=0.5
+    )
+
+
+def _with_fires(project: Project, count: int) -> Project:
+    """10 L/s at each of so many junctions in turn, spread evenly through the list, with 14 m left."""
+    junctions = project.network.junctions
+    hydrants = tuple(junctions[number * len(junctions) // count].id for number in range(count))
+    fire = LoadCase(name="Fire", hydrants=hydrants, fire_flow=0.01, limits=Limits(min_pressure=14))
+    return edits.set_requirements(project, load_cases=(*project.requirements.load_cases, fire))
+
+
 _PROBLEMS = {
+    "ltown-branched": lambda: _extended("ltown", Layout.BRANCHED),
+    "ltown-looped": lambda: _extended("ltown", Layout.LOOPED),
+    "network2-breaks": lambda: edits.set_requirements(
+        _sample("network2", Layout.LOOPED), breaks=BreakRule(demand_share=0.7)
+    ),
+    "town-196-fires": lambda: _with_fires(_town("town-196", Layout.BRANCHED), 20),
     "network1-branched": lambda: _sample("network1", Layout.BRANCHED),
     "network1-looped": lambda: _sample("network1", Layout.LOOPED),
     "network2-branched": lambda: _sample("network2", Layout.BRANCHED),
