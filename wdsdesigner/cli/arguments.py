@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from wdsdesigner import __version__
+from wdsdesigner.formats.encodings import decoded
+from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.project import Crossover, Layout, Method, TradeOff
 
+TABLES = ("junctions", "links", "limits", "catalogue")  # in the order in which they are read
 _COMMANDS = {
     "optimize": "find the cheapest feasible design",
     "analyze": "solve the network as it stands",
-    "convert": "write a project (.wdsd) or the whole base graph (.inp)",
+    "convert": "write a project (.wdsd), the whole base graph (.inp) or its tables (.xlsx, .csv)",
 }
 
 
@@ -20,12 +23,23 @@ def _count(text: str) -> int:
     return int(text)
 
 
+def _encoding(name: str) -> str:
+    try:
+        decoded(b"", "", name)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
+    return name
+
+
 def _values(choices: type[Layout | Method | Crossover | TradeOff]) -> list[str]:
     return [choice.value for choice in choices]
 
 
 def _add_problem(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("the problem", "A bare number is in the project's units.").add_argument
+    about = "Tables are CSV or XLSX. A bare number is in the project's units."
+    add = parser.add_argument_group("the problem", about).add_argument
+    add("--junctions", type=Path, metavar="FILE", help="table with node_id,elevation_m,demand_lps,x,y")
+    add("--links", type=Path, metavar="FILE", help="table with link_id,from,to,length_m")
     add("--catalogue", type=Path, metavar="FILE", help="table with diameter_mm,cost_per_m,roughness")
     add("--limits", type=Path, metavar="FILE", help="table with node_id,min_pressure_m[,max_pressure_m]")
     add("--min-pressure", metavar="30m", help="at junctions with demand")
@@ -81,6 +95,12 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     )
     parser.set_defaults(command=command)
     parser.add_argument("input", metavar="INPUT", help="a project (.wdsd), an INP file or a sample's name")
+    parser.add_argument(
+        "--encoding",
+        type=_encoding,
+        metavar="NAME",
+        help="of text files that are not Unicode, such as cp1250",
+    )
     if command == "analyze":
         parser.add_argument("--at", default="0:00", metavar="H:MM", help="the time in the demand patterns")
         parser.add_argument("--json", action="store_true", help="print heads and flows as JSON")
@@ -88,6 +108,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         _add_problem(parser)
     if command == "convert":
         parser.add_argument("output", type=Path, metavar="OUTPUT")
+        parser.add_argument("--table", choices=TABLES, help="write only this table; a .csv needs it")
     if command == "optimize":
         _add_search(parser)
     return parser.parse_args(argv[1:])

@@ -14,8 +14,12 @@ from typing import TYPE_CHECKING
 from tqdm import tqdm
 
 from wdsdesigner import api
-from wdsdesigner.formats.design_tables import read_catalogue, read_limits
+from wdsdesigner.cli.arguments import TABLES
 from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX
+from wdsdesigner.formats.tables.exporting import CSV_SUFFIX, XLSX_SUFFIX, write_tables
+from wdsdesigner.formats.tables.importing import with_table
+from wdsdesigner.formats.tables.kinds import KINDS
+from wdsdesigner.formats.tables.table import read_table
 from wdsdesigner.model import edits
 from wdsdesigner.model.checks import project_faults
 from wdsdesigner.model.errors import InputError, listed, raise_faults
@@ -47,18 +51,26 @@ def _load(arguments: Namespace) -> Project:
     return project
 
 
-def _problem(arguments: Namespace) -> Project:
-    project = _load(arguments)
-    if arguments.candidates is not None:
+def _with_tables(project: Project, arguments: Namespace) -> Project:
+    tables = {}
+    for name in TABLES:
+        if path := getattr(arguments, name):
+            table = tables[name] = read_table(path, KINDS[name], project, arguments.encoding)
+            project, outcome = with_table(table, project)
+            _tell([*table.notices, *[f"{table.place}: {outcome}"] * (name in ("junctions", "links"))])
+    if arguments.candidates is not None:  # after the tables, so that the pattern can match their links
         project = edits.choose_candidates(project, arguments.candidates)
-    if arguments.catalogue:
-        catalogue, notices = read_catalogue(arguments.catalogue, project)
-        project = edits.set_catalogue(project, catalogue)
-        _tell(notices)
-    if arguments.limits:
-        limits, notices = read_limits(arguments.limits, project)
-        project = edits.set_junction_limits(project, limits)
-        _tell(notices)
+        if "links" in tables:  # once more, since a role that the table states overrides the pattern
+            project, _ = with_table(tables["links"], project)
+    return project
+
+
+def _input_paths(arguments: Namespace) -> set[Path]:
+    return {Path(path).resolve() for name in ("input", *TABLES) if (path := getattr(arguments, name))}
+
+
+def _problem(arguments: Namespace) -> Project:
+    project = _with_tables(_load(arguments), arguments)
     for name, quantity in _LIMITS.items():
         if (text := getattr(arguments, name)) is None:
             continue
@@ -77,9 +89,7 @@ def _problem(arguments: Namespace) -> Project:
 
 def _check_outputs(arguments: Namespace) -> None:
     """Refuse now what would otherwise fail, or destroy an input, after the search."""
-    taken = {
-        Path(path).resolve() for path in (arguments.input, arguments.catalogue, arguments.limits) if path
-    }
+    taken = _input_paths(arguments)
     for path in filter(None, (arguments.out, arguments.front)):
         if path.resolve() in taken:
             raise InputError(f"{path}: this command already uses that file. Choose another name.")
@@ -198,12 +208,20 @@ def analyze(arguments: Namespace) -> int:
 
 def convert(arguments: Namespace) -> int:
     project, suffix = _problem(arguments), arguments.output.suffix.lower()
+    is_table = suffix in (CSV_SUFFIX, XLSX_SUFFIX)
+    if arguments.table and not is_table:
+        raise InputError(
+            f"{arguments.output}: with --table, the name must end in {CSV_SUFFIX} or {XLSX_SUFFIX}."
+        )
     if suffix == PROJECT_SUFFIX:
         api.save(project, arguments.output)
-    elif suffix != INP_SUFFIX:
-        raise InputError(f"{arguments.output}: the name must end in {PROJECT_SUFFIX} or {INP_SUFFIX}.")
-    elif arguments.output.resolve() == Path(arguments.input).resolve():
+    elif suffix != INP_SUFFIX and not is_table:
+        suffixes = f"{PROJECT_SUFFIX}, {INP_SUFFIX}, {XLSX_SUFFIX} or {CSV_SUFFIX}"
+        raise InputError(f"{arguments.output}: the name must end in {suffixes}.")
+    elif arguments.output.resolve() in _input_paths(arguments):
         raise InputError(f"{arguments.output}: this would replace the input. Choose another name.")
+    elif is_table:
+        _tell(write_tables(project, arguments.output, KINDS.get(arguments.table)))
     else:
         _tell(api.export(project, arguments.output))
     return 0

@@ -7,17 +7,41 @@ from collections.abc import Iterable
 
 from wdsdesigner.model.errors import InputError
 
-_CURRENCY_CODE = re.compile(r"^[A-Z]{3}(?=[\s\d])|(?<=[\s\d])[A-Z]{3}$|^R\$")
+# A list, since any three capitals would let "12 PSI" or "MAX 12" pass for a sum of money.
+_CURRENCY_NAMES = (
+    "AED ARS AUD BDT BGN BOB BRL BWP CAD CHF CLP CNY COP CZK DKK DZD EGP ETB EUR GBP GHS HKD HUF IDR ILS INR "
+    "IQD IRR JOD JPY KES KRW KZT LKR MAD MWK MXN MYR MZN NGN NOK NPR NZD PEN PHP PKR PLN QAR RMB RON RSD RUB "
+    "RWF SAR SEK SGD THB TND TRY TWD TZS UAH UGX USD VND XAF XOF ZAR ZMW "
+    "euro euros FCFA Fr Kč kr Ksh lei Rp Rs zł грн руб 元 円"
+)
+CURRENCY = re.compile(
+    rf"(?<![^\W\d_])(?:(?:US|AU|NZ|HK|[ACRS])\$|(?:{'|'.join(_CURRENCY_NAMES.split())})(?![^\W\d_])\.?)"
+    r"|[$£¥฿\u20a0-\u20c0]",
+    re.IGNORECASE,
+)
+_LONGEST = 100
+_PLAIN = re.compile(r"-?\d{1,20}(\.(\d{1,2}|\d{4,20}))?", re.ASCII)
 _NUMBER = {
     ".": re.compile(r"[-+]?([1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d*)(\.\d*)?(e[-+]?\d+)?", re.ASCII),
     ",": re.compile(r"[-+]?([1-9]\d{0,2}(\.\d{3})+|\d*)(,\d*)?(e[-+]?\d+)?", re.ASCII),
 }
 
 
+def _splits_digits(sign: re.Match[str]) -> bool:
+    """As in 12€50, which is not 1250."""
+    before, after = sign.string[: sign.start()], sign.string[sign.end() :]
+    return any(map(str.isdigit, before)) and any(map(str.isdigit, after))
+
+
 def _readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark by which it is a number."""
-    text = _CURRENCY_CODE.sub("", unicodedata.normalize("NFKC", cell[:100]).strip())
-    text = "".join(c for c in text if unicodedata.category(c) != "Sc").strip()
+    if plain := _PLAIN.fullmatch(cell):  # most cells, and much the quicker
+        return dict.fromkeys("." if plain[1] else ".,", float(cell))
+    # Normalising would turn a raised digit, such as a footnote's mark, into one more digit.
+    if len(cell) > _LONGEST or any(unicodedata.category(c) == "No" for c in cell):
+        return {}
+    text = unicodedata.normalize("NFKC", cell)
+    text = CURRENCY.sub(lambda sign: "?" if _splits_digits(sign) else "", text).strip()
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text).replace("−", "-").lower()
     readings = {}
     for mark, pattern in _NUMBER.items():
@@ -32,9 +56,13 @@ def is_number(cell: str) -> bool:
     return bool(_readings(cell))
 
 
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    return {mark for readings in map(_readings, set(cells)) if len(readings) == 1 for mark in readings}
+
+
 def decimal_mark(cells: Iterable[str]) -> str:
     """The mark that the unambiguous numbers among these use, or "" if they do not say."""
-    marks = {mark for readings in map(_readings, set(cells)) if len(readings) == 1 for mark in readings}
+    marks = decimal_marks(cells)
     return marks.pop() if len(marks) == 1 else ""
 
 
@@ -48,6 +76,8 @@ def read_number(cell: str, mark: str = "", own_mark: str = "") -> float:
             f'"{cell}" could have a decimal mark or a thousands separator. '
             "Write it without a thousands separator, or with one more decimal."
         )
+    if readings and not values:
+        raise InputError(f'"{cell}" is not a number with a decimal {"point" if mark == "." else "comma"}.')
     if not values:
         raise InputError(f'"{cell}" is not a number.')
     return values.pop()

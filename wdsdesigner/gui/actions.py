@@ -33,6 +33,13 @@ TOOLS = (
 )
 ROLES = tuple(_Command(role, role.capitalize()) for role in ("candidate", "required", "existing", "excluded"))
 THEMES = (_Command("system", "Like the &desktop"), _Command("light", "&Light"), _Command("dark", "Dar&k"))
+_TABLE_EXPORTS = (
+    _Command("export_tables", "&All, as a workbook…"),
+    *(
+        _Command(f"export_{name}", f"{name.capitalize()}…")
+        for name in ("junctions", "links", "limits", "catalogue")
+    ),
+)
 _BACKDROP = (
     _Command("backdrop", "&Choose image…"),
     _Command("scale", "&Scale by two points"),
@@ -51,8 +58,12 @@ _MENUS: dict[str, list[_Command | _Submenu | None]] = {
         _Command("save", "&Save", "content-save-outline", "Ctrl+S", "Save the project"),
         _Command("save_as", "Save &as…", keys="Ctrl+Shift+S"),
         None,
-        _Command("catalogue", "Import &catalogue…", tip="Read sizes and prices from a CSV file"),
-        _Command("limits", "Import junction &limits…", tip="Read pressure limits from a CSV file"),
+        _Command("junctions", "Import &junctions…", tip="Add or update junctions from a CSV or XLSX file"),
+        _Command("links", "Import lin&ks…", tip="Add or update links from a CSV or XLSX file"),
+        _Command("limits", "Import junction &limits…", tip="Read pressure limits from a CSV or XLSX file"),
+        _Command("catalogue", "Import &catalogue…", tip="Read sizes and prices from a CSV or XLSX file"),
+        None,
+        _Submenu("tables", "Export &tables", _TABLE_EXPORTS),
         _Command("export", "&Export INP…", keys="Ctrl+E", tip="Write the selected design for EPANET"),
         None,
         _Command("quit", "&Quit", keys="Ctrl+Q"),

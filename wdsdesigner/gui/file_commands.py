@@ -1,22 +1,18 @@
 """Opening, saving, importing and exporting. A failure leaves the open project as it was."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtWidgets import QFileDialog, QMainWindow
 
-from wdsdesigner.formats.design_tables import read_catalogue, read_limits
 from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX, open_project
 from wdsdesigner.formats.project_file import write_project
 from wdsdesigner.gui.autosave import Autosave, abandoned_copy
 from wdsdesigner.gui.dialogs import Button, ask, reporting
 from wdsdesigner.gui.preferences import Preferences
 from wdsdesigner.gui.study import Study
-from wdsdesigner.model import edits
 from wdsdesigner.model.checks import drawing_faults
 from wdsdesigner.model.drawing import with_every_place
 from wdsdesigner.model.errors import raise_faults
@@ -28,7 +24,6 @@ from wdsdesigner.reports.exports import export_inp
 _PROJECTS = f"WDS Designer projects (*{PROJECT_SUFFIX})"
 _EPANET = f"EPANET files (*{INP_SUFFIX})"
 _OPENABLE = f"Projects and EPANET files (*{PROJECT_SUFFIX} *{INP_SUFFIX} *{INP_SUFFIX.upper()})"
-_TABLES = "Tables (*.csv *.txt *.tsv);;All files (*)"
 _MESSAGE_TIME = 6000
 
 
@@ -45,7 +40,7 @@ class FileCommands:
         self._preferences = preferences
         self._folder = next((path.parent for path in preferences.recent_files()), Path.cwd())
         self.autosave = Autosave(study)
-        self.autosave.failed.connect(self._tell)
+        self.autosave.failed.connect(self.tell)
 
     def new(self) -> None:
         if self.may_discard():
@@ -104,7 +99,7 @@ class FileCommands:
     def save(self, choose: bool = False) -> bool:
         document, path = self._document, self._document.path
         if choose or path is None:
-            path = self._ask_to_write("Save the project", document.project.name, _PROJECTS, PROJECT_SUFFIX)
+            path = self.ask_to_write("Save the project", document.project.name, _PROJECTS, PROJECT_SUFFIX)
         if path is None:
             return False
         with reporting(self._window, "The project could not be saved. It is still open; try another place."):
@@ -114,7 +109,7 @@ class FileCommands:
             document.apply("Name the project", replace, name=name)
             self._preferences.note_recent(path)
             document.mark_saved(path)
-            self._tell(f"Saved {path.name}")
+            self.tell(f"Saved {path.name}")
             return True
         return False
 
@@ -132,33 +127,13 @@ class FileCommands:
             if ask(self._window, question, lacks, Button.Yes | Button.Cancel) != Button.Yes:
                 return
             name, project = f"{name} not feasible", replace(project, name=f"NOT FEASIBLE: {project.name}")
-        if path := self._ask_to_write("Export for EPANET", name, _EPANET, INP_SUFFIX):
+        if path := self.ask_to_write("Export for EPANET", name, _EPANET, INP_SUFFIX):
             with reporting(self._window, "The design could not be exported."):
                 if notices := export_inp(project, path, chosen.design):
                     ask(self._window, f"Exported {path.name}.", "\n".join(notices))
-                self._tell(f"Exported {path.name}")
+                self.tell(f"Exported {path.name}")
 
-    def import_catalogue(self) -> None:
-        self._import("Import catalogue", read_catalogue, edits.set_catalogue)
-
-    def import_limits(self) -> None:
-        self._import("Import junction limits", read_limits, edits.set_junction_limits)
-
-    def _import(
-        self,
-        title: str,
-        read: Callable[[Path, Project], tuple[Any, list[str]]],
-        edit: Callable[[Project, Any], Project],
-    ) -> None:
-        if path := self.ask_to_read(title, _TABLES):
-            with reporting(self._window, "The table could not be read."):
-                content, notices = read(path, self._document.project)
-                self._document.apply(
-                    title, lambda p: replace(edit(p, content), notices=(*p.notices, *notices))
-                )
-                self._tell(" ".join([f"Imported {path.name}.", *notices]))
-
-    def _tell(self, message: str) -> None:
+    def tell(self, message: str) -> None:
         self._window.statusBar().showMessage(message, _MESSAGE_TIME)
 
     def ask_to_read(self, title: str, kinds: str) -> Path | None:
@@ -167,14 +142,18 @@ class FileCommands:
             self._folder = Path(name).parent
         return Path(name) if name else None
 
-    def _ask_to_write(self, title: str, stem: str, kinds: str, suffix: str) -> Path | None:
-        proposal = self._folder / (re.sub(r'[\\/:*?"<>|]', "_", stem or "Untitled") + suffix)
-        name, _ = QFileDialog.getSaveFileName(self._window, title, str(proposal), kinds)
+    def ask_to_write(self, title: str, stem: str, kinds: str, *suffixes: str) -> Path | None:
+        """A name with none of the suffixes gets that of the kind chosen, or else the first."""
+        proposal = self._folder / (re.sub(r'[\\/:*?"<>|]', "_", stem or "Untitled") + suffixes[0])
+        name, kind = QFileDialog.getSaveFileName(self._window, title, str(proposal), kinds)
         if not name:
             return None
         path = Path(name)
         self._folder = path.parent
-        if path.suffix.lower() != suffix:  # the dialog has not seen this name, so has not asked about it
+        if (
+            path.suffix.lower() not in suffixes
+        ):  # the dialog has not seen this name, so has not asked about it
+            suffix = next((each for each in suffixes if each in kind), suffixes[0])
             path = path.with_name(path.name + suffix)
             question = f"{path.name} already exists. Replace it?"
             if (

@@ -21,6 +21,7 @@ from wdsdesigner.gui.preferences import Preferences
 from wdsdesigner.gui.run_bar import RunBar, RunStatus
 from wdsdesigner.gui.run_control import Activity
 from wdsdesigner.gui.study import Study
+from wdsdesigner.gui.table_commands import TableCommands
 from wdsdesigner.gui.theme import apply_theme
 from wdsdesigner.gui.welcome import Welcome
 from wdsdesigner.gui.workspace import Workspace
@@ -54,6 +55,7 @@ class MainWindow(QMainWindow):
         self.welcome = Welcome(self.commands, self._preferences.recent_files())
         self.workspace = Workspace(self.study, self.commands)
         self.map_commands = MapCommands(self.study, self.workspace, self.commands, self.files)
+        self.tables = TableCommands(self, self.document, self.files, self.workspace)
         self.run_bar = RunBar(self.study, self.commands)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
@@ -89,6 +91,7 @@ class MainWindow(QMainWindow):
             "export": files.export,
             "run": self._run,
             "continue": study.run.carry_on,
+            **self.tables.handlers,
         }
         self.commands.handle({name: partial(self._after_typing, do) for name, do in after_typing.items()})
         self.commands.handle(
@@ -96,8 +99,6 @@ class MainWindow(QMainWindow):
                 "quit": self.close,
                 "undo": history.undo,
                 "redo": history.redo,
-                "catalogue": files.import_catalogue,
-                "limits": files.import_limits,
                 "pause": study.run.toggle_pause,
                 "stop": study.run.stop,
                 "advanced": self._advanced,
@@ -160,7 +161,7 @@ class MainWindow(QMainWindow):
             document.is_open and activity == Activity.IDLE,
             activity in (Activity.RUNNING, Activity.PAUSED),
         )
-        self.commands.enable(dict.fromkeys(("save", "save_as", "catalogue", "limits"), document.is_open))
+        self.commands.enable(dict.fromkeys(("save", "save_as", *self.tables.handlers), document.is_open))
         self.commands.enable(
             {
                 "undo": idle and document.history.canUndo(),

@@ -6,10 +6,9 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from wdsdesigner.formats.tables.delimited import defused, restored
 from wdsdesigner.gui.tables.sheet import Column
 from wdsdesigner.model.errors import InputError
-
-_FORMULA = ("=", "+", "-", "@")
 
 
 def as_text(rows: Iterable[Any], columns: Sequence[Column], mark: str) -> str:
@@ -18,9 +17,7 @@ def as_text(rows: Iterable[Any], columns: Sequence[Column], mark: str) -> str:
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
     for row in rows:
         cells = ((column, column.exact_text(row, mark)) for column in columns)
-        writer.writerow(
-            f"'{cell}" if not column.unit and cell.startswith(_FORMULA) else cell for column, cell in cells
-        )
+        writer.writerow(cell if column.unit else defused(cell) for column, cell in cells)
     return text.getvalue()
 
 
@@ -34,11 +31,7 @@ def as_block(text: str) -> list[list[str]]:
         ]
     except csv.Error as error:
         raise InputError(f"The clipboard does not hold a table: {error}.") from error
-    return [
-        [cell[1:] if cell[:1] == "'" and cell[1:].startswith(_FORMULA) else cell for cell in row]
-        for row in rows
-        if any(row)
-    ]
+    return [[restored(cell) for cell in row] for row in rows if any(row)]
 
 
 def columns_named(header: Sequence[str], columns: Sequence[Column]) -> list[int] | None:

@@ -1,0 +1,79 @@
+"""The four tables written out, in the project's units and under headers that read back."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from wdsdesigner.formats.files import write_bytes
+from wdsdesigner.formats.tables.delimited import csv_bytes
+from wdsdesigner.formats.tables.kinds import CATALOGUE, KINDS, LINKS, Kind
+from wdsdesigner.formats.tables.link_table import tabled_links
+from wdsdesigner.formats.tables.scales import header_spelling, scale_of
+from wdsdesigner.formats.tables.workbook import workbook_bytes
+from wdsdesigner.model.errors import InputError, named
+from wdsdesigner.model.network import Junction, base_demand
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.sizing import sorted_catalogue
+
+CSV_SUFFIX = ".csv"
+XLSX_SUFFIX = ".xlsx"
+_ONLY_IF_USED = ("pattern", "pressure_rating", "yearly_upkeep", "example_price")
+
+
+def _junction_values(junction: Junction, x_scale: float) -> dict[str, Any]:
+    patterns, position = {demand.pattern for demand in junction.demands}, junction.position
+    return vars(junction) | {
+        "node_id": junction.id,
+        "demand": base_demand(junction),
+        "pattern": patterns.pop() if len(patterns) == 1 else None,
+        "x": position and position[0] / x_scale,
+        "y": position and position[1],
+    }
+
+
+def _records(kind: Kind, project: Project) -> list[dict[str, Any]]:
+    """A row's values in SI, by the keys of the kind's fields."""
+    network = project.network
+    if kind is CATALOGUE:
+        sizes = sorted_catalogue(project)
+        return [vars(size) | {"example_price": "yes" if size.example_price else None} for size in sizes]
+    if kind is LINKS:
+        return [
+            vars(link)
+            | {"link_id": link.id, "from": link.start, "to": link.end, "role": link.role.value}
+            | {"status": "closed" if link.closed else "open"}
+            for link in tabled_links(network)
+        ]
+    return [_junction_values(junction, network.x_scale) for junction in network.junctions]
+
+
+def _rows(kind: Kind, project: Project) -> list[Sequence[str | float | None]]:
+    records, columns = _records(kind, project), []
+    for field in kind.fields:
+        heading, values = field.key, [record[field.key] for record in records]
+        if field.key in _ONLY_IF_USED and all(value is None for value in values):
+            continue
+        if field.measure:
+            scale = scale_of(field.measure, project)
+            heading, factor = heading + header_spelling(scale.usual), scale.factors[scale.usual]
+            values = [None if value is None else float(f"{value / factor:.14g}") for value in values]
+        columns.append([heading, *values])
+    return list(zip(*columns, strict=True))
+
+
+def write_tables(project: Project, path: Path, only: Kind | None = None) -> list[str]:
+    """Write one table as CSV, or one or all as a workbook, by the path's suffix. Returns notices."""
+    kinds = [only] if only else list(KINDS.values())
+    if path.suffix.lower() == XLSX_SUFFIX:
+        write_bytes(path, workbook_bytes({kind.name.capitalize(): _rows(kind, project) for kind in kinds}))
+    elif only:
+        write_bytes(path, csv_bytes(_rows(only, project)))
+    else:
+        raise InputError(
+            f"{path}: a CSV file holds one table. Choose one of {', '.join(KINDS)} with --table."
+        )
+    tabled = {link.id for link in tabled_links(project.network)}
+    others = [link.id for link in project.network.links if link.id not in tabled]
+    return [f"Left out, since a table holds only pipes: {named('link', others)}."] * bool(
+        others and LINKS in kinds
+    )

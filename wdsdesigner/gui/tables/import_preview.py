@@ -1,0 +1,137 @@
+"""The first rows of a file, under a choice of meaning and unit for each column."""
+
+from functools import partial
+from math import isclose
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QComboBox, QTableWidget, QTableWidgetItem
+
+from wdsdesigner.formats.tables.column_map import ColumnMap, Headers, Use
+from wdsdesigner.formats.tables.grid import Grid, Row, Unreadable, column_letter
+from wdsdesigner.formats.tables.table import Table
+from wdsdesigner.gui.theme import colours
+from wdsdesigner.gui.widgets import Panel, column, configured
+from wdsdesigner.model.errors import InputError
+
+_ROWS_SHOWN = 200
+_COLUMNS_SHOWN = 60
+_LONGEST_TEXT = 40
+_NARROWEST, _WIDEST = 120, 260
+
+
+class _Choice(QComboBox):
+    def wheelEvent(self, event: object) -> None:
+        """Scrolling the preview must not change a column's meaning."""
+
+
+class ImportPreview(QTableWidget):
+    field_chosen = Signal(int, str)  # the column, and the field's key or ""
+    unit_chosen = Signal(int, str)
+
+    def __init__(self, headers: Headers) -> None:
+        super().__init__()
+        self._headers, self._rows = headers, list[Row]()
+        self.fields: list[QComboBox] = []
+        self.units: list[QComboBox] = []
+        self.setEditTriggers(self.EditTrigger.NoEditTriggers)
+        self.setSelectionMode(self.SelectionMode.NoSelection)
+        self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
+        configured(self, wordWrap=False, tabKeyNavigation=False, focusPolicy=Qt.FocusPolicy.NoFocus)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+
+    def show_grid(self, grid: Grid, mapped: ColumnMap) -> None:
+        self._rows = grid.rows[:_ROWS_SHOWN]
+        filled = (index for row in self._rows for index, cell in enumerate(row.cells) if cell)
+        width = max(min(max(filled, default=-1) + 1, _COLUMNS_SHOWN), max(mapped.uses, default=-1) + 1)
+        self.setRowCount(0)
+        self.setColumnCount(width)
+        self.setRowCount(len(self._rows) + 1)
+        self.setHorizontalHeaderLabels([column_letter(index) for index in range(width)])
+        self.setVerticalHeaderLabels(["Use as\n\nUnit", *(str(row.line) for row in self._rows)])
+        self.fields, self.units = [], []
+        for index in range(width):
+            self._add_choices(index)
+        self.resizeRowToContents(0)
+
+    def _add_choices(self, index: int) -> None:
+        field = configured(
+            _Choice(), accessibleName=f"Use of column {column_letter(index)}", maxVisibleItems=20
+        )
+        unit = configured(
+            _Choice(), accessibleName=f"Unit of column {column_letter(index)}", maxVisibleItems=20
+        )
+        field.addItem("Not used", "")
+        for each in self._headers.kind.fields:
+            field.addItem(each.title[0].upper() + each.title[1:], each.key)
+        for box, signal, boxes in (
+            (field, self.field_chosen, self.fields),
+            (unit, self.unit_chosen, self.units),
+        ):
+            box.activated.connect(partial(lambda b, s, _: s.emit(index, b.currentData()), box, signal))
+            boxes.append(box)
+        self.setCellWidget(0, index, Panel(column(field, unit, spacing=4, margins=(0, 4, 0, 4)), role=""))
+
+    def show_reading(self, mapped: ColumnMap, table: Table | None) -> None:
+        """`table` is None while the columns make no table."""
+        for index, (field, unit) in enumerate(zip(self.fields, self.units, strict=True)):
+            use = mapped.uses.get(index, Use(""))
+            field.setCurrentIndex(field.findData(use.key))
+            self._show_unit(unit, use)
+        start = max(mapped.header, mapped.units_row)
+        data = {row.line for row in (table.rows[:_ROWS_SHOWN] if table else self._rows) if row.line > start}
+        for place, row in enumerate(self._rows, 1):
+            for index in range(self.columnCount()):
+                self.setItem(place, index, self._item(row, index, mapped, table, row.line in data))
+        for index in range(self.columnCount()):
+            self.setColumnWidth(index, min(max(self.sizeHintForColumn(index), _NARROWEST), _WIDEST))
+
+    def _show_unit(self, box: QComboBox, use: Use) -> None:
+        scale = self._headers.scales.get(use.key)
+        symbols = scale.choices if scale else []
+        box.clear()
+        box.setEnabled(bool(symbols))
+        box.setPlaceholderText("Choose…" if symbols else " ")
+        if scale and symbols:
+            box.addItem(
+                f"{scale.usual} (assumed)"
+                if len(symbols) > 1 and scale.usual
+                else scale.usual or "As the map",
+                "",
+            )
+            for symbol in symbols if len(symbols) > 1 else ():
+                box.addItem(symbol, symbol)
+            box.setCurrentIndex(-1 if use.unit is None else max(box.findData(use.unit), 0))
+
+    def _item(
+        self, row: Row, index: int, mapped: ColumnMap, table: Table | None, is_data: bool
+    ) -> QTableWidgetItem:
+        cell, use = row.cell(index), mapped.uses.get(index)
+        text = "(no value)" if isinstance(cell, Unreadable) else " ".join(cell[:_LONGEST_TEXT].split())
+        item = QTableWidgetItem(text)
+        if row.line == mapped.header:
+            font = item.font()
+            font.setBold(True)
+            item.setFont(font)
+        elif not (use and is_data):
+            item.setForeground(QColor(colours().muted))
+            font = item.font()
+            font.setItalic(True)
+            item.setFont(font)
+        elif table:
+            try:
+                item.setText(text + self._as_read(text, use.key, table.value(row, use.key)))
+            except InputError:
+                item.setText(f"⚠ {text}")
+                item.setForeground(QColor(colours().bad))
+                item.setBackground(QColor(colours().notice))
+        return item
+
+    def _as_read(self, text: str, key: str, value: float | None) -> str:
+        """The number in the project's unit, where that is not plain from the cell."""
+        scale = self._headers.scales.get(key)
+        if scale is None or value is None:
+            return ""
+        number = value / scale.factors[scale.usual]
+        is_plain = text.removeprefix("-").replace(".", "", 1).isdecimal() and isclose(float(text), number)
+        return "" if is_plain else f"  →  {number:.10g} {scale.usual}".rstrip()
