@@ -43,6 +43,7 @@ def _readings(cell: str) -> dict[str, float]:
     text = unicodedata.normalize("NFKC", cell)
     text = CURRENCY.sub(lambda sign: "?" if _splits_digits(sign) else "", text).strip()
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text).replace("−", "-").lower()
+    text = re.sub(r"(?<=\d)([.,])[-–]{1,2}$", r"\g<1>00", text)  # a round price, as in 12,-
     readings = {}
     for mark, pattern in _NUMBER.items():
         if pattern.fullmatch(text) and re.match(r"[-+]?[.,]?\d", text):

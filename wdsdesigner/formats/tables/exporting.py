@@ -40,7 +40,7 @@ def _records(kind: Kind, project: Project) -> list[dict[str, Any]]:
     if kind is LINKS:
         return [
             vars(link)
-            | {"link_id": link.id, "from": link.start, "to": link.end, "role": link.role.value}
+            | {"link_id": link.id, "from": link.start, "to": link.end, "role": str(link.role)}
             | {"status": "closed" if link.closed else "open"}
             for link in tabled_links(network)
         ]

@@ -72,6 +72,6 @@ def filled_rows(place: str, rows: Iterable[Row]) -> list[Row]:
     for row in rows:
         if any(row.cells):
             filled.append(row)
-        if len(filled) > MOST_ROWS + HEADER_WITHIN or row.line > LAST_LINE or any(row.cells[MOST_COLUMNS:]):
+        if len(filled) > MOST_ROWS + HEADER_WITHIN or any(row.cells[MOST_COLUMNS:]):
             raise too_large(place)
     return filled

@@ -92,7 +92,8 @@ class _Links(Merge):
         if link.length_follows_drawing:
             if drawn_length(course(link, self._places)) * self._network.map_scale < 0.01:
                 raise InputError(f"link {link.id} needs a length, since the map does not give one.")
-            self.remark("no length is given for {}, so it was measured on the map.", link.id)
+            scale = f"{self._network.map_scale:,.6g} m to a unit of its coordinates"
+            self.remark(f"no length is given for {{}}, so it was measured on the map, at {scale}.", link.id)
         if link.diameter and not role_is_given:
             self.remark(
                 "no role is given for {}, so the search chooses the size. "

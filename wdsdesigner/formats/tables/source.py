@@ -1,14 +1,13 @@
 """A file or a pasted text as a source of grids: which sheet, encoding and separator to take."""
 
 import re
-from contextlib import suppress
 from pathlib import Path
 
 from wdsdesigner.formats.encodings import decoded
 from wdsdesigner.formats.files import read_bytes
 from wdsdesigner.formats.tables.column_map import Headers
 from wdsdesigner.formats.tables.delimited import SEPARATORS, declared_separator, split_text
-from wdsdesigner.formats.tables.grid import HEADER_WITHIN, Grid
+from wdsdesigner.formats.tables.grid import HEADER_WITHIN, MOST_COLUMNS, Grid
 from wdsdesigner.formats.tables.scales import words
 from wdsdesigner.formats.tables.workbook import Workbook
 from wdsdesigner.model.errors import InputError, listed
@@ -21,12 +20,13 @@ def text_grid(place: str, text: str, headers: Headers, notices: tuple[str, ...] 
     """Split by the separator under which the header makes most sense."""
 
     def merit(separator: str) -> tuple[bool, int, int]:
-        with suppress(InputError):
+        try:
             start = split_text(place, text[:_TRIED_ON], separator)
-            mapped = headers.find(start)
-            widths = [len(row.cells) for row in start.rows[:HEADER_WITHIN] if len(row.cells) > 1]
-            return headers.suffices(mapped), len(mapped.uses), max(map(widths.count, widths), default=0)
-        return False, 0, 0
+        except InputError:  # too wide, which is the thing to report unless another separator finds a header
+            return False, MOST_COLUMNS, 0
+        mapped = headers.find(start)
+        widths = [len(row.cells) for row in start.rows[:HEADER_WITHIN] if len(row.cells) > 1]
+        return headers.suffices(mapped), len(mapped.uses), max(map(widths.count, widths), default=0)
 
     return split_text(place, text, declared_separator(text) or max(SEPARATORS, key=merit), notices)
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from wdsdesigner.formats.tables.grid import (
     HEADER_WITHIN,
+    LAST_LINE,
     MOST_CELLS,
     MOST_ROWS,
     Grid,
@@ -145,10 +146,13 @@ class Workbook:
         zero_is_stand_in = re.search(rb'fullCalcOnLoad="(1|true)"', self._parts.get("xl/workbook.xml", b""))
         count = 0
         for line, cells in enumerate(cells_of(self._results), 1):
-            if (count := count + len(cells)) > MOST_CELLS:
+            if (count := count + len(cells)) > MOST_CELLS or line > LAST_LINE:
                 raise too_large(place)
+            as_written = next(formulas) if formulas else ()
+            if not cells:
+                continue
             contents = [_content(cell) for cell in cells]
-            for index, written in enumerate(next(formulas) if formulas else ()):
+            for index, written in enumerate(as_written):
                 result = cells[index]
                 lacking = result.value is None and result.data_type != "str"  # "str" marks an empty text
                 if written.data_type == "f" and (lacking or (zero_is_stand_in and result.value == 0)):

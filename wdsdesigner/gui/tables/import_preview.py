@@ -16,8 +16,8 @@ from wdsdesigner.model.errors import InputError
 
 _ROWS_SHOWN = 200
 _COLUMNS_SHOWN = 60
-_LONGEST_TEXT = 40
-_NARROWEST, _WIDEST = 120, 260
+_LONGEST_TEXT = 120
+_NARROWEST, _WIDEST, _PADDING = 130, 280, 46
 
 
 class _Choice(QComboBox):
@@ -83,8 +83,19 @@ class ImportPreview(QTableWidget):
         for place, row in enumerate(self._rows, 1):
             for index in range(self.columnCount()):
                 self.setItem(place, index, self._item(row, index, mapped, table, row.line in data))
-        for index in range(self.columnCount()):
-            self.setColumnWidth(index, min(max(self.sizeHintForColumn(index), _NARROWEST), _WIDEST))
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        """A title or a remark runs across the columns, and widens none."""
+        self.clearSpans()
+        for place, row in enumerate(self._rows, 1):
+            if self.columnCount() > 1 and not any(row.cells[1:]):
+                self.setSpan(place, 0, 1, self.columnCount())
+        places = [place for place in range(1, self.rowCount()) if self.columnSpan(place, 0) == 1]
+        for index, field in enumerate(self.fields):
+            texts = [field.currentText(), *(item.text() for p in places if (item := self.item(p, index)))]
+            widest = max(map(self.fontMetrics().horizontalAdvance, texts))
+            self.setColumnWidth(index, min(max(widest + _PADDING, _NARROWEST), _WIDEST))
 
     def _show_unit(self, box: QComboBox, use: Use) -> None:
         scale = self._headers.scales.get(use.key)
