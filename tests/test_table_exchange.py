@@ -128,7 +128,8 @@ def test_exported_tables_read_back(tmp_path, flow_unit, suffix):
         assert imported(tmp_path, name, path.read_bytes(), project)[0] == project
         rebuilt, notices = imported(tmp_path, name, path.read_bytes(), rebuilt)
         assert "no unit" not in notices
-    assert leaves(rebuilt) == pytest.approx(leaves(project), rel=1e-12)
+    near = [pytest.approx(v, rel=1e-12) if type(v) in (int, float) else v for v in leaves(project)]
+    assert leaves(rebuilt) == near
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+A1", "-2+3", "@SUM(A1)", "'=1", "a;=1+1", '="007"', "#N/A"])

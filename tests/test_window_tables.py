@@ -77,6 +77,13 @@ def test_a_sheet_without_a_header_loses_no_row(user, tmp_path):
     assert [junction.min_pressure for junction in user.network.junctions[:2]] == [21, 22]
 
 
+def test_many_junctions_without_coordinates_get_places_in_an_empty_project(user, tmp_path):
+    user.start_new()
+    rows = "".join(f"J{number},5\n" for number in range(600))
+    finish(user, start_import(user, "junctions", tmp_path / "j.csv", f"ID,Elevation (m)\n{rows}"))
+    assert len({junction.position for junction in user.network.junctions}) == 600
+
+
 def test_cancelling_or_a_damaged_file_changes_nothing(user, tmp_path):
     user.open("network1")
     before = user.project

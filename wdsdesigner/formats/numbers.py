@@ -20,7 +20,8 @@ CURRENCY = re.compile(
     re.IGNORECASE,
 )
 _LONGEST = 100
-_PLAIN = re.compile(r"-?\d{1,20}(\.(\d{1,2}|\d{4,20}))?", re.ASCII)
+BARE = re.compile(r"[-+]?[0-9.,]+")
+_START = re.compile(r"[-+]?[.,]?\d")
 _NUMBER = {
     ".": re.compile(r"[-+]?([1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d*)(\.\d*)?(e[-+]?\d+)?", re.ASCII),
     ",": re.compile(r"[-+]?([1-9]\d{0,2}(\.\d{3})+|\d*)(,\d*)?(e[-+]?\d+)?", re.ASCII),
@@ -33,20 +34,25 @@ def _splits_digits(sign: re.Match[str]) -> bool:
     return any(map(str.isdigit, before)) and any(map(str.isdigit, after))
 
 
-def _readings(cell: str) -> dict[str, float]:
-    """The cell's value under each decimal mark by which it is a number."""
-    if plain := _PLAIN.fullmatch(cell):  # most cells, and much the quicker
-        return dict.fromkeys("." if plain[1] else ".,", float(cell))
+def _undressed(cell: str) -> str:
+    """Without currency signs and the spaces between thousands. Empty if it can be no number."""
     # Normalising would turn a raised digit, such as a footnote's mark, into one more digit.
-    if len(cell) > _LONGEST or any(unicodedata.category(c) == "No" for c in cell):
-        return {}
+    if any(unicodedata.category(c) == "No" for c in cell):
+        return ""
     text = unicodedata.normalize("NFKC", cell)
     text = CURRENCY.sub(lambda sign: "?" if _splits_digits(sign) else "", text).strip()
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text).replace("−", "-").lower()
-    text = re.sub(r"(?<=\d)([.,])[-–]{1,2}$", r"\g<1>00", text)  # a round price, as in 12,-
+    return re.sub(r"(?<=\d)([.,])[-–]{1,2}$", r"\g<1>00", text)  # a round price, as in 12,-
+
+
+def _readings(cell: str) -> dict[str, float]:
+    """The cell's value under each decimal mark by which it is a number."""
+    if len(cell) > _LONGEST:
+        return {}
+    text = cell if BARE.fullmatch(cell) else _undressed(cell)  # most cells are bare, and a table has many
     readings = {}
     for mark, pattern in _NUMBER.items():
-        if pattern.fullmatch(text) and re.match(r"[-+]?[.,]?\d", text):
+        if pattern.fullmatch(text) and _START.match(text):
             value = float(text.replace("." if mark == "," else ",", "").replace(",", "."))
             if math.isfinite(value):
                 readings[mark] = value

@@ -29,7 +29,12 @@ def _imported(project: Project, table: Table) -> Project:
     if after == project:
         return project
     notices = tuple(dict.fromkeys((*project.notices, *table.notices)))
-    return replace(after, network=with_every_place(after.network), notices=notices)
+    network = after.network
+    if network.junctions and not (network.links or places(network)):
+        # A layout needs links to go by. Without any, the others gather round the first.
+        first, *others = network.junctions
+        network = replace(network, junctions=(replace(first, position=(0.0, 0.0)), *others))
+    return replace(after, network=with_every_place(network), notices=notices)
 
 
 class TableCommands:

@@ -5,13 +5,12 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
-from wdsdesigner.formats.numbers import CURRENCY, decimal_marks, is_number, read_number
+from wdsdesigner.formats.numbers import BARE, CURRENCY, decimal_marks, is_number, read_number
 from wdsdesigner.formats.tables.grid import Number, quoted
 from wdsdesigner.formats.tables.scales import Scale, words
 from wdsdesigner.model.errors import InputError
 
 _LARGEST = 1e12
-_BARE = re.compile(r"[-+]?[\d.,]+")
 _WITH_UNIT = re.compile(r"(.*?\d[.,]?)\s*((?![eE][-+]?\d)(?:[^\W\d_]|[\"”″′°]).*)")
 _WITH_LENGTH = re.compile(r"(.*?)\s*((?:/|\bper ).*)")
 
@@ -39,7 +38,7 @@ class NumberColumn:
         self.unit = unit or scale.usual
 
     def _split(self, cell: str) -> _Parts:
-        if _BARE.fullmatch(cell):
+        if BARE.fullmatch(cell):
             return _Parts(cell)
         digits, unit = cell, ""
         match = (_WITH_LENGTH if self._is_money else _WITH_UNIT).fullmatch(cell[:200])
@@ -54,7 +53,7 @@ class NumberColumn:
     def value(self, cell: str) -> float:
         if isinstance(cell, Number):
             number = cell.value
-        elif (digits := self._parts[cell].digits) and is_number(digits):
+        elif digits := self._parts[cell].digits:
             number = read_number(digits, self.mark)
         else:
             raise InputError(f"{quoted(cell)} is not a number.")

@@ -145,4 +145,5 @@ class ImportPreview(QTableWidget):
             return ""
         number = value / scale.factors[scale.usual]
         is_plain = text.removeprefix("-").replace(".", "", 1).isdecimal() and isclose(float(text), number)
-        return "" if is_plain else f"  →  {number:.10g} {scale.usual}".rstrip()
+        shown = f"{number:.7g} {scale.usual}" if scale.usual else f"{number:.12g}"  # coordinates are long
+        return "" if is_plain else f"  →  {shown}"
