@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.errors import InputError, counted
 
 CODE_PAGES = {
     "cp1252": "Western European",
@@ -53,6 +53,8 @@ def _strictly(data: bytes, encoding: str) -> str:
 
 def _likely_code_page(data: bytes) -> str:
     """Accents stand singly among Latin letters; other scripts come as whole words of high bytes."""
+    if len(re.findall(rb"(?:\x82[\x9f-\xf1]|\x83[\x40-\x96]){2}", data[:2_000_000])):  # kana
+        return "cp932"
     words = re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data[:2_000_000])[:2000]
     runs = [run for word in words for run in re.findall(rb"[\x80-\xff]+", word)]
     if 2 * sum(len(run) for run in runs if len(run) > 3 or run in words) <= sum(map(len, runs)):
@@ -67,6 +69,9 @@ def _likely_code_page(data: bytes) -> str:
 
 
 def _guessed(data: bytes, name: str) -> tuple[str, list[str]]:
+    patchy = data.decode("utf-8", "replace")
+    if len(re.findall(r"[^\0-\x7f\ufffd]", patchy)) > 3 * (stray := patchy.count("\ufffd")):
+        return patchy, [f"{name} is UTF-8 but for {counted(stray, 'stray byte')}, shown as \ufffd."]
     page = _likely_code_page(data)
     try:
         text = data.decode(page)

@@ -1,14 +1,10 @@
 """Short jobs off the window's thread, and getting the solver ready for them."""
 
 import gc
-import os
-import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -81,16 +77,8 @@ class Background(QObject):
             _load_solver()
             return True
         self.compiling.emit(warm_up.COMPILING)
-        # A process of its own leaves the interpreter to the window, and can be ended at any moment.
-        search_path = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH")]
-        with subprocess.Popen(
-            [sys.executable, "-P", "-m", warm_up.__name__],
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, search_path))},
-        ) as compiler:
-            while compiler.poll() is None:
-                if self._closing.wait(0.05):
-                    compiler.kill()
-                    return False
+        if not warm_up.compile_aside(self._closing.is_set):
+            return False
         _load_solver()
         self.compiling.emit("")
         return True

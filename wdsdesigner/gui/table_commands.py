@@ -16,7 +16,8 @@ from wdsdesigner.gui.document import Document
 from wdsdesigner.gui.file_commands import FileCommands
 from wdsdesigner.gui.tables.import_dialog import ImportDialog, waiting
 from wdsdesigner.gui.workspace import Workspace
-from wdsdesigner.model.drawing import places, with_every_place
+from wdsdesigner.model.drawing import places
+from wdsdesigner.model.placing import with_every_place
 from wdsdesigner.model.project import Project
 
 _READABLE = "Tables (*.csv *.xlsx *.xlsm *.txt *.tsv *.CSV *.XLSX);;All files (*)"
@@ -29,12 +30,7 @@ def _imported(project: Project, table: Table) -> Project:
     if after == project:
         return project
     notices = tuple(dict.fromkeys((*project.notices, *table.notices)))
-    network = after.network
-    if network.junctions and not (network.links or places(network)):
-        # A layout needs links to go by. Without any, the others gather round the first.
-        first, *others = network.junctions
-        network = replace(network, junctions=(replace(first, position=(0.0, 0.0)), *others))
-    return replace(after, network=with_every_place(network), notices=notices)
+    return replace(after, network=with_every_place(after.network), notices=notices)
 
 
 class TableCommands:

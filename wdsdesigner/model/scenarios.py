@@ -48,6 +48,11 @@ def scenarios(project: Project) -> list[Scenario]:
     return found
 
 
+def has_several_cases(project: Project) -> bool:
+    asked = project.requirements
+    return len(asked.load_cases) > 1 or bool(asked.breaks) or any(case.hydrants for case in asked.load_cases)
+
+
 def case_named(project: Project, name: str) -> LoadCase:
     """One scenario as a load case of a single steady state."""
     known = {scenario.name: scenario for scenario in scenarios(project)}

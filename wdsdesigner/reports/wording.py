@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 from wdsdesigner.model.design_edits import differences
 from wdsdesigner.model.errors import counted, listed
-from wdsdesigner.model.project import Project
+from wdsdesigner.model.network import is_pump
+from wdsdesigner.model.project import Project, TradeOff
 from wdsdesigner.model.results import LINK_FAULTS, Assessment, Fault, RunRecord, RunStatistics
+from wdsdesigner.model.scenarios import has_several_cases
 from wdsdesigner.model.units import Measures
 
 FAULT_WORDS = {
@@ -17,6 +19,12 @@ FAULT_WORDS = {
     Fault.LOW_VELOCITY: "below the minimum velocity",
     Fault.HIGH_GRADIENT: "above the maximum head loss",
     Fault.OVER_RATING: "above the pressure rating",
+}
+INDEX_WORDS = {
+    TradeOff.NETWORK_RESILIENCE: "Network resilience",
+    TradeOff.TODINI: "Todini's index",
+    TradeOff.ENTROPY: "Flow entropy",
+    TradeOff.SURPLUS: "Least surplus pressure",
 }
 
 
@@ -32,13 +40,46 @@ def lacks(assessment: Assessment, most_named: int = 6) -> list[str]:
     for fault, words in FAULT_WORDS.items():
         if places := places_with(assessment, fault):
             noun = "pipe" if fault in LINK_FAULTS else "junction"
-            lines.append(f"{counted(len(places), noun)} {words}: {listed(places, most_named)}")
+            worst = max(
+                (miss for miss in assessment.shortfalls if miss.fault == fault), key=lambda miss: miss.amount
+            )
+            only_case = list(assessment.states) == [worst.case]
+            where = f" (worst: {worst.case})" if worst.case and not only_case else ""
+            lines.append(f"{counted(len(places), noun)} {words}: {listed(places, most_named)}{where}")
     return lines
 
 
 def agreement(assessment: Assessment) -> str:
-    millimetres = 1000 * (assessment.epanet_difference or 0.0)
-    return f"Verified in EPANET: heads agree within {max(millimetres, 0.1):.1f} mm"
+    metres = assessment.epanet_difference or 0.0
+    if metres > 0.05:  # a model with pumps and valves can have more than one steady state
+        return f"Verified in EPANET, which meets the limits with heads up to {metres:,.2f} m apart from these"
+    return f"Verified in EPANET: heads agree within {max(1000 * metres, 0.1):.1f} mm"
+
+
+def provisos(project: Project, assessment: Assessment) -> list[str]:
+    """What a verdict of feasible does not cover."""
+    found, tolerance, origin = [], project.requirements.today_tolerance, project.network.origin
+    if assessment.excused and tolerance is not None:
+        found.append(
+            f"Missing a limit today, and held only to no worse within {Measures(project.units).pressure.show(tolerance, 1)}: "
+            f"{listed(assessment.excused, 4)}"
+        )
+    if origin and origin.unmodelled:
+        found.append(f"The check does not model {' or '.join(origin.unmodelled)}")
+    return found
+
+
+def cost_breakdown(project: Project, assessment: Assessment) -> str:
+    """Empty unless the whole-life cost is asked for."""
+    life, money, costs = project.requirements.whole_life, Measures(project.units).money, assessment.costs
+    if life is None:
+        return ""
+    pumping = f" + pumping {money(costs.energy)}" if any(map(is_pump, project.network.links)) else ""
+    return f"building {money(costs.construction)} + upkeep {money(costs.upkeep)}{pumping}, over {counted(life.years, 'year')}"
+
+
+def index_value(project: Project, index: TradeOff, value: float) -> str:
+    return Measures(project.units).pressure.show(value) if index == TradeOff.SURPLUS else f"{value:.3f}"
 
 
 def critical_node(project: Project, assessment: Assessment) -> str:
@@ -46,7 +87,7 @@ def critical_node(project: Project, assessment: Assessment) -> str:
         return "none is supplied"
     surplus = assessment.min_surplus
     amount = Measures(project.units).pressure.show(abs(surplus), 3 if abs(surplus) < 0.1 else 2)
-    case = f" ({assessment.critical_case})" if len(project.requirements.load_cases) > 1 else ""
+    case = f" ({assessment.critical_case})" if has_several_cases(project) else ""
     return f"{assessment.critical_node}, {amount} {'to spare' if surplus >= 0 else 'short'}{case}"
 
 

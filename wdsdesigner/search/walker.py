@@ -1,7 +1,7 @@
 """A walker: one line of search that anneals a tree, closes its loops, and improves the whole design."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
@@ -111,11 +111,15 @@ class Walker:
         return self._found
 
     def from_tree(self, tree_amount: float, walk_amount: float, closing_share: float) -> Job:
-        """Anneal a new tree, where a dead end bears `closing_share` of a closing pipe, and walk from it."""
+        design = yield from self.new_tree(tree_amount, closing_share)
+        walk_amount += 0.0 if self._trees else tree_amount
+        yield from self.from_design(design, walk_amount, 0.0 if self.tree_was_feasible else 1.0)
+
+    def new_tree(self, tree_amount: float, closing_share: float) -> Generator[float, None, Array]:
+        """Anneal a tree, where a dead end bears `closing_share` of a closing pipe, and close its loops."""
         trees, district = self._trees, self._district
         if not (trees and district):
-            yield from self.from_design(self._space.choices["idle"], tree_amount + walk_amount, 1.0)
-            return
+            return conform(self._space, self._space.choices["idle"])
         junctions = district.solver.graph.junctions
         trees.plant(0.5 if tree_amount > 50 * junctions else 0.1, closing_share)
         yield 300.0 + 3 * junctions
@@ -130,7 +134,7 @@ class Walker:
         yield self.work_per_solve
         if score["paths"]:
             yield from self._close_loops(design)
-        yield from self.from_design(design, walk_amount, 0.0 if self.tree_was_feasible else 1.0)
+        return design
 
     def from_design(self, design: Array, amount: float, warmth: float) -> Job:
         """Anneal the whole design, feasible or not, from `warmth` times the full heat."""

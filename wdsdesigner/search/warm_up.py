@@ -1,10 +1,15 @@
 """Compiling the kernels, or loading them from the cache, ahead of a run's clock.
 
-Run as a module, it fills the cache from a process of its own.
+Run as a module, it fills the cache with one part of them from a process of its own.
 """
 
 import contextlib
+import os
+import subprocess
+import sys
+from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
@@ -18,14 +23,15 @@ from wdsdesigner.search.space import design_space
 from wdsdesigner.search.walker import SLICE, Walker
 
 COMPILING = "Compiling the solver for this computer. This happens once and takes under a minute."
+_PARTS = ("walk", "rest")  # about equally slow to compile
 
 
 def is_compiled() -> bool:
     return (cache_folder() / "complete").exists()
 
 
-@cache
-def warm_up() -> None:
+def exercise(part: str) -> None:
+    """Pass through every kernel of one part, on a tiny looped problem."""
     network = Network(
         junctions=(Junction(id="J", demands=(Demand(flow=0.01),), supply_paths=2),),
         sources=(Source(id="S", head=50.0),),
@@ -33,15 +39,45 @@ def warm_up() -> None:
     )
     project = Project(network=network, catalogue=(PipeSize(diameter=0.1, cost=1.0, roughness=100.0),))
     with CompiledSolver(project) as solver:
-        assess(solver, Design(diameters={"A": 0.1, "B": 0.1}))  # loads EPANET and networkx too
         space = design_space(solver)
         walker = Walker(solver, space, District.of(solver, space), solver.loads, np.random.default_rng(0))
+        if part == "walk":
+            walker.work(SLICE, 1, lambda: walker.from_design(solver.all_built, 1.0, 0.0))
+            return
+        assess(solver, Design(diameters={"A": 0.1, "B": 0.1}))  # loads EPANET and networkx too
         walker.work(SLICE, 1, lambda: walker.trading(solver.all_built, 1, 1.0, 1))
-        # A looped design from a tree passes through every kernel.
-        walker.work(SLICE, 50, lambda: walker.from_tree(1.0, 1.0, 0.0))
-    with contextlib.suppress(OSError):
-        (cache_folder() / "complete").touch()
+        walker.work(SLICE, 9, lambda: walker.new_tree(1.0, 0.0))
+
+
+def compile_aside(abandoned: Callable[[], bool] = lambda: False) -> bool:
+    """Fill the cache from a process for each part, which leaves this interpreter free. False if abandoned."""
+    search_path = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH")]
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, search_path))}
+    command = [sys.executable, "-P", "-m", "wdsdesigner.search.warm_up"]
+    with contextlib.ExitStack() as stack, contextlib.suppress(OSError):  # then this process compiles
+        compilers = [
+            stack.enter_context(subprocess.Popen([*command, part], env=environment)) for part in _PARTS
+        ]
+        for compiler in compilers:
+            stack.callback(compiler.kill)
+        for compiler in compilers:
+            while compiler.poll() is None:
+                if abandoned():
+                    return False
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    compiler.wait(0.05)
+        if not any(compiler.returncode for compiler in compilers):
+            (cache_folder() / "complete").touch()
+    return True
+
+
+@cache
+def warm_up() -> None:
+    if not is_compiled():
+        compile_aside()
+    for part in _PARTS:
+        exercise(part)
 
 
 if __name__ == "__main__":
-    warm_up()
+    exercise(sys.argv[1])

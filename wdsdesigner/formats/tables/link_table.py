@@ -22,7 +22,7 @@ _SMALLEST = 1e-9
 
 def tabled_links(network: Network) -> list[Link]:
     """The links that a table holds and may change: pipes and routes, not pumps or valves."""
-    return [k for k in network.links if k.role != LinkRole.EXISTING or k.length or k.diameter is not None]
+    return [k for k in network.links if not k.device]
 
 
 class _Links(Merge):

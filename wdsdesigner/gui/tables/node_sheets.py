@@ -11,8 +11,9 @@ from wdsdesigner.gui.tables.sheet import PLAIN, Column, Sheet
 from wdsdesigner.model.checks import level_fits
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.loading import demand_in, draws_water, limits_in
-from wdsdesigner.model.network import Demand, Junction, Network, Point, Source, base_demand, nodes_of
+from wdsdesigner.model.network import Junction, Network, Point, Source, base_demand, nodes_of
 from wdsdesigner.model.network_edits import delete_rows, free_ids, new_source, set_nodes
+from wdsdesigner.model.table_edits import with_demand
 
 _NEW_NODE_GAP = 100.0  # metres
 _NEW_NODES_IN_A_ROW = 10
@@ -56,16 +57,6 @@ def _node_sheet(
     )
 
 
-def _with_demand(junction: Junction, flow: float | None) -> Junction:
-    """Demand categories keep their shares."""
-    total, first = base_demand(junction), (junction.demands or (Demand(flow=0.0),))[0]
-    if len(junction.demands) > 1 and total:
-        return replace(
-            junction, demands=tuple(replace(d, flow=d.flow / total * (flow or 0)) for d in junction.demands)
-        )
-    return replace(junction, demands=(replace(first, flow=flow or 0.0),))
-
-
 def junction_sheet(context: Context) -> Sheet:
     network, units, case, heads = context.network, context.units, context.case, context.state.heads
     limits = limits_in(context.project, case)
@@ -75,7 +66,9 @@ def junction_sheet(context: Context) -> Sheet:
     columns = [
         id_column("Junction"),
         field_column("Elevation", "elevation", units.length),
-        Column("Demand", base_demand, units.flow, put=_with_demand, optional=True),
+        Column(
+            "Demand", base_demand, units.flow, put=lambda j, flow: with_demand(j, flow or 0.0), optional=True
+        ),
         field_column(
             "Min pressure",
             "min_pressure",

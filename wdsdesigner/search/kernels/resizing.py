@@ -130,7 +130,7 @@ def resize(
             model.steps[UP, column].option = model.steps[DOWN, column].option = NONE
     taken, price, buying, missing = 0, 0.0, True, -1
     for _ in range(_MOST_STEPS):
-        best, best_way, best_column = 0.0, UP, -1
+        best, best_way, best_column = 0.0, integer(UP), integer(-1)
         if buying:
             for way in range(2):
                 low, other = _weigh_gains(model, way, columns)
@@ -150,7 +150,7 @@ def resize(
                 if step.option != NONE and use <= 1:
                     merit = -step.price / (use + 0.05) * (1 + _NOISE * uniform(walk.random))
                     if merit > best:
-                        best, best_way, best_column = merit, DOWN, column
+                        best, best_way, best_column = merit, integer(DOWN), column
         if best_column < 0:
             break
         step, link = model.steps[best_way, best_column], model.links[best_column]
