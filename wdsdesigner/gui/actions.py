@@ -40,6 +40,12 @@ _TABLE_EXPORTS = (
         for name in ("junctions", "links", "limits", "catalogue")
     ),
 )
+_CASES = (
+    _Command("add_peak", "&Peak hour"),
+    _Command("add_night", "&Night"),
+    _Command("add_fire", "Load case of a &fire at each selected junction"),
+    _Command("add_closure", "Load case with the selected links &closed"),
+)
 _BACKDROP = (
     _Command("backdrop", "&Choose image…"),
     _Command("scale", "&Scale by two points"),
@@ -65,6 +71,9 @@ _MENUS: dict[str, list[_Command | _Submenu | None]] = {
         None,
         _Submenu("tables", "Export &tables", _TABLE_EXPORTS),
         _Command("export", "&Export INP…", keys="Ctrl+E", tip="Write the selected design for EPANET"),
+        _Command(
+            "export_case", "Export the load case on sho&w…", tip="Write this one steady state for EPANET"
+        ),
         None,
         _Command("quit", "&Quit", keys="Ctrl+Q"),
     ],
@@ -80,6 +89,11 @@ _MENUS: dict[str, list[_Command | _Submenu | None]] = {
         *TOOLS,
         None,
         _Command("propose", "Propose &candidate links…", "graph-outline", "P"),
+        _Command(
+            "duplicate",
+            "Offer parallel duplica&tes",
+            tip="Add a candidate beside each selected existing pipe",
+        ),
         _Submenu("roles", "&Role of the selected links", ROLES),
         _Command("set_nodes", "Set a value for the selected j&unctions…"),
         _Command("set_links", "Set a value for the selected l&inks…"),
@@ -93,6 +107,9 @@ _MENUS: dict[str, list[_Command | _Submenu | None]] = {
         _Command("stop", "&Stop", "stop", "Shift+F5", "End the search and keep its front"),
         _Command("continue", "&Continue", "fast-forward", "Ctrl+F5", "Search on from where the run ended"),
         _Command("advanced", "&Advanced…", "tune-variant", tip="Method, seed, evaluations and repeated runs"),
+        None,
+        _Submenu("cases", "Add loa&d case", _CASES),
+        _Command("whole_life", "&Whole-life cost…", tip="Count upkeep and pumping as well as construction"),
         None,
         _Command("larger", "What if: one size &larger", keys="+ ="),
         _Command("smaller", "What if: one size s&maller", keys="-"),

@@ -27,6 +27,7 @@ class DesignPanel(Panel):
         self.title, self.cost, self.verdict = label(role="heading"), label(role="figure"), label()
         self.detail, self.caveat = label(role="muted", wrap=True), label(role="warning")
         self.critical, self.pipes, self.comparison = label(), label(), label(wrap=True)
+        self.costs, self.index, self._index_title = label(wrap=True), label(), label(role="muted")
         self.branched = _link("Show the cheapest branched design that this run met")
         self.branched.clicked.connect(self._show_branched)
         self.what_if = configured(_link("Show the design last changed by hand"), text="Last what-if")
@@ -47,6 +48,8 @@ class DesignPanel(Panel):
         }
         for name, value in facts.items():
             self._facts.addRow(label(name, "muted"), value)
+        self._facts.addRow(label("Whole life", "muted"), self.costs)
+        self._facts.addRow(self._index_title, self.index)
         self.setLayout(
             column(
                 row((self.title, 1), self.end_comparison, self.what_if, self.follow_button, spacing=14),
@@ -85,13 +88,22 @@ class DesignPanel(Panel):
     def _refresh(self) -> None:
         study, project = self._study, self._study.document.project
         design, snapshot, baseline = study.selected, study.snapshot, study.baseline
-        branched = snapshot.branched if snapshot and study.follows_best and not baseline else None
+        index = project.settings.trade_off
+        branched = snapshot.branched if snapshot and study.follows_best and not (baseline or index) else None
         self.follow_button.setVisible(bool(snapshot) and not study.follows_best)
         self.what_if.setVisible(bool(project.what_if) and study.follows_best)
         self.end_comparison.setVisible(baseline is not None)
         for widget in (self.cost, self.verdict, self.caveat, self.keep_button, self.export_button):
             widget.setVisible(design is not None)
-        for number, wanted in enumerate((True, not baseline, branched, baseline)):
+        rows = (
+            True,
+            not baseline,
+            branched,
+            baseline,
+            project.requirements.whole_life,
+            design and index in design.indices,
+        )
+        for number, wanted in enumerate(rows):
             self._facts.setRowVisible(number, bool(design and wanted))
         if design is None:
             self._show_nothing()
@@ -105,9 +117,12 @@ class DesignPanel(Panel):
         )
         self.verdict.style().polish(self.verdict)
         self.caveat.setText("At example prices" * any(size.example_price for size in project.catalogue))
-        self.detail.setText(
-            wording.agreement(design) if design.feasible else "\n".join(wording.lacks(design, 4))
-        )
+        lines = [wording.agreement(design), *wording.provisos(project, design)]
+        self.detail.setText("\n".join(lines if design.feasible else wording.lacks(design, 4)))
+        self.costs.setText(wording.cost_breakdown(project, design))
+        if index and design.indices:
+            self._index_title.setText(wording.INDEX_WORDS[index])
+            self.index.setText(wording.index_value(project, index, design.indices[index]))
         self.critical.setText(wording.critical_node(project, design))
         self.pipes.setText(wording.new_pipes(project, design))
         if snapshot and branched:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.errors import EngineError, InputError
 
 Button = QMessageBox.StandardButton
 
@@ -28,5 +28,5 @@ def reporting(parent: QWidget, failure: str) -> Iterator[None]:
     """Turn bad input into a message."""
     try:
         yield
-    except InputError as error:
+    except (InputError, EngineError) as error:
         ask(parent, failure, str(error))

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QMainWindow
@@ -11,6 +12,7 @@ from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX, open_project
 from wdsdesigner.formats.project_file import write_project
 from wdsdesigner.gui.autosave import Autosave, abandoned_copy
 from wdsdesigner.gui.dialogs import Button, ask, reporting
+from wdsdesigner.gui.inp_dialog import InpDialog
 from wdsdesigner.gui.preferences import Preferences
 from wdsdesigner.gui.study import Study
 from wdsdesigner.model.checks import drawing_faults
@@ -27,9 +29,9 @@ _OPENABLE = f"Projects and EPANET files (*{PROJECT_SUFFIX} *{INP_SUFFIX} *{INP_S
 _MESSAGE_TIME = 6000
 
 
-def _drawable(source: str | Path) -> Project:
+def _drawable(source: str | Path, encoding: str | None = None) -> Project:
     """Faults that can be mended in the window are let in, for the Problems tab to list."""
-    project = open_project(source)
+    project = open_project(source, encoding)
     raise_faults([f"{Path(source).name}: {fault}" for fault in drawing_faults(project)])
     return replace(project, network=with_every_place(project.network))
 
@@ -54,6 +56,12 @@ class FileCommands:
         """Open a file, or a sample by its name."""
         with reporting(self._window, "The file could not be opened."):
             project, path = _drawable(source), Path(source).absolute()
+            if path.suffix.lower() == INP_SUFFIX:
+                dialog = InpDialog(self._window, path.name, project, partial(_drawable, source))
+                accepted, project = dialog.exec(), dialog.project
+                dialog.deleteLater()
+                if not accepted:
+                    return
             if not self.may_discard():
                 return
             if path == self._document.path:  # the prompt may just have saved to it
@@ -113,12 +121,12 @@ class FileCommands:
             return True
         return False
 
-    def export(self) -> None:
+    def export(self, case: str | None = None) -> None:
         # Taken now, since a run goes on while the dialogs are open.
         project, chosen = self._document.project, self._study.selected
         if chosen is None:
             return
-        name = f"{project.name} {project.requirements.layout}"
+        name, title = f"{project.name} {case or project.requirements.layout}", ""
         if not chosen.feasible:
             question, lacks = (
                 "This design is not feasible. Export it all the same?",
@@ -126,10 +134,10 @@ class FileCommands:
             )
             if ask(self._window, question, lacks, Button.Yes | Button.Cancel) != Button.Yes:
                 return
-            name, project = f"{name} not feasible", replace(project, name=f"NOT FEASIBLE: {project.name}")
+            name, title = f"{name} not feasible", "NOT FEASIBLE"
         if path := self.ask_to_write("Export for EPANET", name, _EPANET, INP_SUFFIX):
             with reporting(self._window, "The design could not be exported."):
-                if notices := export_inp(project, path, chosen.design):
+                if notices := export_inp(project, path, chosen.design, case, title):
                     ask(self._window, f"Exported {path.name}.", "\n".join(notices))
                 self.tell(f"Exported {path.name}")
 

@@ -5,10 +5,12 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from wdsdesigner.gui.actions import Actions
+from wdsdesigner.gui.run_control import Activity
 from wdsdesigner.gui.study import Study
 from wdsdesigner.gui.tabs import Tabs
 from wdsdesigner.gui.widgets import Panel, label, row
-from wdsdesigner.model.network import has_demand
+from wdsdesigner.model.network import has_demand, is_designed
+from wdsdesigner.reports.wording import blames_the_existing
 
 Advice = tuple[str, str, Callable[[], object] | None]  # the text, and a button with what it does
 
@@ -23,7 +25,12 @@ class Guidance(Panel):
         self.setLayout(row((self.text, 1), self.button, margins=(14, 5, 10, 5)))
         self.button.clicked.connect(lambda: self._remedy and self._remedy())
         study.solving.compiling.connect(self._note_compiling)
-        for signal in (study.findings_changed, study.run.activity_changed, study.document.changed):
+        for signal in (
+            study.findings_changed,
+            study.front_changed,
+            study.run.activity_changed,
+            study.document.changed,
+        ):
             signal.connect(self._refresh)
 
     def _note_compiling(self, message: str) -> None:
@@ -63,6 +70,12 @@ class Guidance(Panel):
                 "Propose links…",
                 actions["propose"].trigger,
             )
+        if not any(map(is_designed, network.links)):
+            return (
+                "Draw the routes where new pipes could go, or select pipes and offer them duplicates.",
+                "Draw link",
+                actions["link"].trigger,
+            )
         if findings.doubts and not any(map(has_demand, network.junctions)):
             return (
                 "Give the junctions their demands and elevations in the table.",
@@ -80,6 +93,15 @@ class Guidance(Panel):
             return findings.faults[0].message, tabs.tabText(tabs.indexOf(page)), self._showing(page)
         if self._compiling:
             return self._compiling, "", None
+        places = [node for obstacle in findings.obstacles for node in obstacle.nodes]
+        if study.snapshot and study.run.activity == Activity.IDLE and not study.is_stale:
+            places += (miss.place for miss in study.snapshot.best.shortfalls)
+        if places and blames_the_existing(project, places):
+            return (
+                "The existing network misses a limit, and may do so already today.",
+                "Ask for no worse than today",
+                tabs.requirements.today.click,
+            )
         if findings.obstacles:
             return f"No design can work. {findings.obstacles[0]}", "Problems", self._showing(tabs.problems)
         if study.is_stale:

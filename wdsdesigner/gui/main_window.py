@@ -18,6 +18,7 @@ from wdsdesigner.gui.error_log import ErrorReporter
 from wdsdesigner.gui.file_commands import FileCommands
 from wdsdesigner.gui.map_commands import MapCommands
 from wdsdesigner.gui.preferences import Preferences
+from wdsdesigner.gui.requirement_commands import RequirementCommands
 from wdsdesigner.gui.run_bar import RunBar, RunStatus
 from wdsdesigner.gui.run_control import Activity
 from wdsdesigner.gui.study import Study
@@ -56,6 +57,7 @@ class MainWindow(QMainWindow):
         self.workspace = Workspace(self.study, self.commands)
         self.map_commands = MapCommands(self.study, self.workspace, self.commands, self.files)
         self.tables = TableCommands(self, self.document, self.files, self.workspace)
+        RequirementCommands(self.document, self.workspace, self.commands)
         self.run_bar = RunBar(self.study, self.commands)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
@@ -89,6 +91,9 @@ class MainWindow(QMainWindow):
             "save": files.save,
             "save_as": lambda: files.save(choose=True),
             "export": files.export,
+            "export_case": lambda: (
+                files.export(sight.case.name) if (sight := self.workspace.viewing.sight) else None
+            ),
             "run": self._run,
             "continue": study.run.carry_on,
             **self.tables.handlers,
@@ -174,6 +179,7 @@ class MainWindow(QMainWindow):
                 "follow": not study.follows_best,
                 "keep": study.selected,
                 "export": study.selected,
+                "export_case": study.selected,
             }
         )
         self.commands["undo"].setText(f"&Undo {document.history.undoText().lower()}")
@@ -202,6 +208,7 @@ class MainWindow(QMainWindow):
         if not self.files.may_discard():
             event.ignore()
             return
+        self.workspace.viewing.close()
         self.study.close()
         self.files.autosave.close()
         self._preferences.setValue("window", self.saveGeometry())

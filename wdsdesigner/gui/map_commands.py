@@ -58,6 +58,7 @@ class MapCommands(QObject):
                 ),
                 "find": self._find,
                 "propose": self._propose,
+                "duplicate": self._duplicate,
                 "set_nodes": lambda: self._set_values(self._tabs.junctions, self._selection.nodes),
                 "set_links": lambda: self._set_values(self._tabs.links, self._selection.links),
                 "candidates": self._choose_candidates,
@@ -100,6 +101,8 @@ class MapCommands(QObject):
         self._actions.enable(
             {
                 "delete": selection,
+                "duplicate": selection.links
+                and any(k.id in selection.links and k.role == LinkRole.EXISTING for k in network.links),
                 "propose": len(network.junctions) + len(network.sources) > 1,
                 "set_nodes": selection.nodes - {source.id for source in network.sources},
                 "candidates": network.links,
@@ -136,6 +139,10 @@ class MapCommands(QObject):
         dialog.exec()
         dialog.deleteLater()
 
+    def _duplicate(self) -> None:
+        with reporting(self._map, "No duplicate was added."):
+            self._document.apply("Offer duplicates", network_edits.offer_duplicates, self._selection.links)
+
     def _set_values(self, page: TablePage, ids: frozenset[str]) -> None:
         self._tabs.setCurrentWidget(page)
         page.set_for_selection([i for i, row in enumerate(page.table.source.sheet.rows) if row.id in ids])
@@ -143,7 +150,9 @@ class MapCommands(QObject):
     def _set_role(self, role: LinkRole) -> None:
         """A link that becomes existing needs a diameter: its own, or that of the selected design."""
         project, ids, built = self._document.project, self._selection.links, self._study.design().diameters
-        unsized = [k for k in project.network.links if k.id in ids and not (k.diameter or k.id in built)]
+        unsized = [
+            k for k in project.network.links if k.id in ids and not (k.diameter or k.device or k.id in built)
+        ]
         diameter, unit = None, self._map.look.measures.diameter
         if role == LinkRole.EXISTING and unsized:
             prompt = f"Internal diameter of the existing pipe ({unit.symbol}):"
@@ -155,7 +164,9 @@ class MapCommands(QObject):
             diameter = unit.to_si(typed)
 
         def changed(link: Link) -> Link:
-            if role != LinkRole.EXISTING or link.diameter:
+            if link.device and role in (LinkRole.CANDIDATE, LinkRole.REQUIRED):
+                return link
+            if role != LinkRole.EXISTING or link.diameter or link.device:
                 return replace(link, role=role)
             return replace(link, role=role, diameter=built.get(link.id, diameter))
 
@@ -207,7 +218,11 @@ class MapCommands(QObject):
         if selection.links:
             menu.addMenu(actions.menus["roles"])
         menu.addActions(
-            [actions[name] for name in ("set_nodes", "set_links", "delete") if actions[name].isEnabled()]
+            [
+                actions[name]
+                for name in ("duplicate", "set_nodes", "set_links", "add_fire", "add_closure", "delete")
+                if actions[name].isEnabled()
+            ]
         )
         menu.addSeparator()
         if at.link:

@@ -9,8 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from wdsdesigner.gui.background import Background
 from wdsdesigner.gui.document import Document
 from wdsdesigner.gui.run_thread import RunThread
-from wdsdesigner.model.edits import set_settings
-from wdsdesigner.model.project import Design, Project
+from wdsdesigner.model.project import Design
 
 if TYPE_CHECKING:
     from wdsdesigner.search.run import Run, Snapshot
@@ -40,7 +39,7 @@ class RunControl(QObject):
 
     def start(self, design: Design | None = None) -> None:
         """Begin a new run, from scratch or from a design."""
-        project = self._project()
+        project = self._document.project
 
         def new_run() -> "Run":
             from wdsdesigner.search.run import Run
@@ -54,13 +53,13 @@ class RunControl(QObject):
     def can_continue(self) -> bool:
         if self._run is None or self.activity != Activity.IDLE:
             return False
-        now = self._project().settings
+        now = self._document.project.settings
         return replace(self._run.settings, seconds=now.seconds, evaluations=now.evaluations) == now
 
     def carry_on(self) -> None:
         """Search on from where the last run ended."""
         if self._run and self.can_continue():
-            self._run.settings = self._project().settings
+            self._run.settings = self._document.project.settings
             self._launch(self._run)
 
     def toggle_pause(self) -> None:
@@ -85,9 +84,6 @@ class RunControl(QObject):
             self._run.close()
             self._run = None
         self._set(Activity.IDLE)
-
-    def _project(self) -> Project:
-        return set_settings(self._document.project, trade_off=None)  # the plot shows infeasibility
 
     def _launch(self, run: "Run") -> None:
         self._run, self._thread = run, RunThread(run, self)

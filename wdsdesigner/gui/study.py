@@ -139,6 +139,12 @@ class Study(QObject):
         if project.front != known.front:
             self.run.drop()
             self._solve_front()
+        elif self.snapshot and project.settings.trade_off not in (
+            None,
+            known.settings.trade_off,
+            self.snapshot.trade_off,
+        ):
+            self._solve_front()
 
     def _start_over(self) -> None:
         self.run.drop()
@@ -163,7 +169,7 @@ class Study(QObject):
             self._solve_front()
         self._solve_kept()
 
-    def _review(self, project: Project) -> "Reviewer":
+    def reviewer(self, project: Project) -> "Reviewer":
         """Only for the solving thread."""
         from wdsdesigner.search.review import Reviewer
 
@@ -177,7 +183,7 @@ class Study(QObject):
         if design is None:
             self._show(self.snapshot.best if self.snapshot else None)
         elif self._is_solvable:
-            self.solving.submit("selection", lambda: self._review(project).assess(design), self._show)
+            self.solving.submit("selection", lambda: self.reviewer(project).assess(design), self._show)
 
     def _solve_front(self) -> None:
         project = self.document.project
@@ -185,7 +191,7 @@ class Study(QObject):
         if self._is_solvable and project.front:
             self.solving.submit(
                 "front",
-                lambda: self._review(project).front(project.front, project.settings.trade_off),
+                lambda: self.reviewer(project).front(project.front, project.settings.trade_off),
                 self._take_front,
             )
         elif self.snapshot:
@@ -197,7 +203,7 @@ class Study(QObject):
         self._take_kept([])
         if self._is_solvable and project.kept:
             self.solving.submit(
-                "kept", lambda: [*map(self._review(project).assess, project.kept)], self._take_kept
+                "kept", lambda: [*map(self.reviewer(project).assess, project.kept)], self._take_kept
             )
 
     def _take_report(self, snapshot: "Snapshot") -> None:

@@ -12,6 +12,7 @@ from wdsdesigner.gui.problems_panel import ProblemsPanel
 from wdsdesigner.gui.requirements_panel import RequirementsPanel
 from wdsdesigner.gui.selection import Selection
 from wdsdesigner.gui.study import Study
+from wdsdesigner.gui.tables.case_sheet import case_sheet
 from wdsdesigner.gui.tables.catalogue_page import CataloguePage
 from wdsdesigner.gui.tables.catalogue_sheet import catalogue_sheet
 from wdsdesigner.gui.tables.context import Context
@@ -20,6 +21,8 @@ from wdsdesigner.gui.tables.node_sheets import junction_sheet, source_sheet
 from wdsdesigner.gui.tables.page import TablePage
 from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.table import Table
+from wdsdesigner.gui.viewing import Viewing
+from wdsdesigner.gui.why_panel import WhyPanel
 from wdsdesigner.model.statistics import summarise
 from wdsdesigner.reports.wording import statistics_rows
 
@@ -29,7 +32,7 @@ _NOT_IN_READ_OUTS = {"X", "Y", "Cost factor", "Minor loss", "Status"}
 class Tabs(QTabWidget):
     """Only the page on top is kept up to date."""
 
-    def __init__(self, study: Study, selection: Selection, actions: Actions) -> None:
+    def __init__(self, study: Study, viewing: Viewing, selection: Selection, actions: Actions) -> None:
         super().__init__()
         self._study, self._selection, document = study, selection, study.document
         self.junctions = TablePage(
@@ -41,6 +44,12 @@ class Tabs(QTabWidget):
         )
         self.catalogue = CataloguePage(document, actions["catalogue"])
         self.requirements = RequirementsPanel(document, actions)
+        self.cases, self.why, self._viewing = (
+            TablePage(document, ""),
+            WhyPanel(study, viewing, selection),
+            viewing,
+        )
+        self.cases.add_menu("Add", actions.menus["cases"])
         self.kept, self.problems, self.runs = (
             KeptPanel(study),
             ProblemsPanel(study, selection),
@@ -51,6 +60,7 @@ class Tabs(QTabWidget):
             self.sources: source_sheet,
             self.links: lambda context: link_sheet(context, study.design),
             self.catalogue: catalogue_sheet,
+            self.cases: case_sheet,
         }
         self._tools = QStackedWidget()
         for page, title in (
@@ -59,6 +69,8 @@ class Tabs(QTabWidget):
             (self.links, "Links"),
             (self.catalogue, "Catalogue"),
             (self.requirements, "Requirements"),
+            (self.cases, "Load cases"),
+            (self.why, "Why"),
             (self.kept, "Kept designs"),
             (self.problems, "Problems"),
             (self.runs, "Repeated runs"),
@@ -73,7 +85,7 @@ class Tabs(QTabWidget):
         self.currentChanged.connect(self._refresh_page)
         self.currentChanged.connect(self._tools.setCurrentIndex)
         selection.changed.connect(self._show_selection)
-        study.selection_changed.connect(self._refresh_page)
+        viewing.changed.connect(self._refresh_page)
         study.front_changed.connect(self._refresh_runs)
         document.changed.connect(self._refresh_page)
         document.opened.connect(self._start_afresh)
@@ -104,7 +116,9 @@ class Tabs(QTabWidget):
         return ""
 
     def _sheet(self, page: TablePage) -> Sheet:
-        return self._sheets[page](Context(self._study.document.project, self._study.selected))
+        return self._sheets[page](
+            Context(self._study.document.project, self._study.selected, self._viewing.sight)
+        )
 
     def _start_afresh(self) -> None:
         for page in self._sheets:
@@ -114,7 +128,7 @@ class Tabs(QTabWidget):
 
     def _refresh_page(self) -> None:
         page = self.currentWidget()
-        showing = (page, self._study.document.project, self._study.selected)
+        showing = (page, self._study.document.project, self._viewing.sight)
         if isinstance(page, TablePage) and list(map(id, showing)) != list(map(id, self._shown)):
             self._shown = showing
             page.show_sheet(self._sheet(page))
@@ -136,13 +150,18 @@ class Tabs(QTabWidget):
             self.links: selection.links,
         }
         pages = [each for each, ids in holding.items() if ids]
-        if pages and page not in pages and by is not self.problems and by is not None:
+        if (
+            pages
+            and page not in (*pages, self.why, self.cases)
+            and by is not self.problems
+            and by is not None
+        ):
             self.setCurrentWidget(pages[0])
         self._follow_selection()
 
     def _follow_selection(self) -> None:
         page = self.currentWidget()
-        if isinstance(page, TablePage) and page is not self.catalogue:
+        if isinstance(page, TablePage) and page not in (self.catalogue, self.cases):
             ids, table = self._selection.links if page is self.links else self._selection.nodes, page.table
             if {row.id for row in table.picked_rows()} != ids:
                 table.pick({number for number, row in enumerate(table.source.sheet.rows) if row.id in ids})

@@ -5,15 +5,17 @@ from PySide6.QtWidgets import QSplitter, QToolBar, QWidget
 
 from wdsdesigner.gui.actions import TOOLS, Actions
 from wdsdesigner.gui.design_panel import DesignPanel
+from wdsdesigner.gui.front_panel import FrontPanel
 from wdsdesigner.gui.guidance import Guidance
+from wdsdesigner.gui.map.chooser import ViewChooser
 from wdsdesigner.gui.map.legend import MapLegend
 from wdsdesigner.gui.map.view import MapView
-from wdsdesigner.gui.pareto_plot import ParetoPlot
 from wdsdesigner.gui.selection import Selection
 from wdsdesigner.gui.study import Study
 from wdsdesigner.gui.tables.page import TablePage
 from wdsdesigner.gui.tabs import Tabs
-from wdsdesigner.gui.widgets import Panel, column, configured, label, row
+from wdsdesigner.gui.viewing import Viewing
+from wdsdesigner.gui.widgets import Panel, column, configured, row
 
 
 def _fill(splitter: QSplitter, first: QWidget, second: QWidget, share: int) -> QSplitter:
@@ -31,11 +33,13 @@ class Workspace(QSplitter):
         super().__init__(Qt.Orientation.Vertical)
         self._study = study
         self.selection = Selection(study.document)
-        self.tabs = Tabs(study, self.selection, actions)
+        self.viewing, self.front = Viewing(study), FrontPanel(study)
+        self.chooser = ViewChooser(study, self.viewing)
+        self.tabs = Tabs(study, self.viewing, self.selection, actions)
         self.map, self._legend = MapView(study.document, self.selection, self.tabs.describe), MapLegend()
         self.guidance, self.plot, self.panel = (
             Guidance(study, self.tabs, actions),
-            ParetoPlot(),
+            self.front.plot,
             DesignPanel(study, actions),
         )
         self.tool_bar = configured(QToolBar(), role="tools", iconSize=QSize(20, 20))
@@ -43,25 +47,25 @@ class Workspace(QSplitter):
         self.tool_bar.addActions([actions[tool.name] for tool in TOOLS])
         self.tool_bar.addSeparator()
         self.tool_bar.addActions([actions[name] for name in ("propose", "delete", "find")])
-        self._plot_title, self._hint = label(role="heading"), label(role="muted")
-        left = Panel(row(self.tool_bar, column((self.map, 1), self.guidance, self._legend), spacing=0))
-        front = Panel(column(row((self._plot_title, 1), self._hint, margins=(14, 8, 14, 0)), (self.plot, 1)))
-        right = _fill(QSplitter(Qt.Orientation.Vertical), front, self.panel, 99)
+        key = row((self._legend, 1), column(1, self.chooser))
+        left = Panel(row(self.tool_bar, column((self.map, 1), self.guidance, key), spacing=0))
+        right = _fill(QSplitter(Qt.Orientation.Vertical), self.front, self.panel, 99)
         top = _fill(QSplitter(), left, right, 62)
         self.splitters = {"rows": _fill(self, top, self.tabs, 72), "columns": top, "results": right}
-        self.plot.picked.connect(study.select)
         self.tabs.problems.located.connect(lambda: self.map.reveal_selection(closely=True))
         self.selection.changed.connect(
-            lambda by: self.map.reveal_selection() if isinstance(by, TablePage) else None
+            lambda by: (
+                self.map.reveal_selection() if isinstance(by, TablePage) or by is self.tabs.why else None
+            )
         )
-        study.front_changed.connect(self._show_front)
-        study.selection_changed.connect(self._show_selection)
+        self.viewing.changed.connect(self._show_selection)
         study.document.changed.connect(self._follow_document)
         study.document.opened.connect(self._start_afresh)
         self._backdrop = study.document.project.backdrop
 
     def restyle(self) -> None:
         self.plot.restyle()
+        self.tabs.why.plot.restyle()
         self.tabs.problems.refresh()
         self._show_selection()
 
@@ -75,17 +79,9 @@ class Workspace(QSplitter):
             self._backdrop = self._study.document.project.backdrop
             self.map.redraw()
 
-    def _show_front(self) -> None:
-        study = self._study
-        currency = study.document.project.units.currency
-        self._plot_title.setText(
-            f"Cost ({currency}) against infeasibility" if currency else "Cost against infeasibility"
-        )
-        self._hint.setText("" if not study.snapshot else "Stale" if study.is_stale else "Click a point")
-        self.plot.show_front(study.snapshot)
-
     def _show_selection(self) -> None:
         study = self._study
-        self.map.show_design(study.selected, study.baseline.design if study.baseline else None)
+        self.map.show_design(
+            study.selected, study.baseline.design if study.baseline else None, self.viewing.sight
+        )
         self._legend.show_style(self.map.look)
-        self.plot.show_selection(study.selected)

@@ -44,12 +44,12 @@ def is_empty(source: Source, head: float) -> bool:
     return bool(tank and tank.diameter and head <= tank.elevation + tank.min_level + _LEVEL_TOLERANCE)
 
 
-def peak_time(network: Network) -> int:
-    """The first time of greatest total demand: within the simulated period, or the patterns if none."""
+def peak_time(network: Network, sign: int = 1) -> int:
+    """The first time of greatest total demand (least, if `sign` is -1) in the simulation or the patterns."""
     totals: dict[str | None, float] = {}
     for junction in network.junctions:
         for demand in junction.demands:
-            totals[demand.pattern] = totals.get(demand.pattern, 0.0) + demand.flow
+            totals[demand.pattern] = totals.get(demand.pattern, 0.0) + sign * demand.flow
     step = network.times.pattern_step
     longest = max((len(network.patterns.get(name or "", ())) for name in totals), default=1)
     periods = network.times.duration // step + 1 if network.times.duration else max(longest, 1)

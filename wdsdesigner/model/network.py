@@ -29,6 +29,7 @@ class Junction:
     min_pressure: float | None = None
     max_pressure: float | None = None
     supply_paths: int | None = None
+    has_emitter: bool = False  # in the imported model
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,7 +123,6 @@ class Origin:
 
     text: str = field(repr=False)
     flow_unit: FlowUnit
-    has_emitters: bool = False
     pressure_driven: bool = False
     unmodelled: tuple[str, ...] = ()  # what only EPANET 2.3 can solve
     # The file's IDs that have changed since, with "" for what was deleted.
@@ -177,7 +177,9 @@ def is_pump(link: Link) -> bool:
 
 def needs_epanet(network: Network) -> bool:
     """Whether the network has more than the compiled solver knows."""
-    return bool(network.origin and network.origin.has_emitters) or not all(map(is_plain_pipe, network.links))
+    return any(junction.has_emitter for junction in network.junctions) or not all(
+        map(is_plain_pipe, network.links)
+    )
 
 
 def base_demand(junction: Junction) -> float:

@@ -16,7 +16,7 @@ _DAY = 86400
 _PSI = FOOT / 0.4333
 _KPA = _PSI / 6.895
 
-Quantity = Literal["length", "diameter", "pressure", "velocity", "gradient", "flow"]
+Quantity = Literal["length", "diameter", "pressure", "velocity", "gradient", "flow", "share"]
 
 FACTORS: dict[Quantity, dict[str, float]] = {
     "length": {"m": 1.0, "km": 1000.0, "ft": FOOT},
@@ -24,6 +24,7 @@ FACTORS: dict[Quantity, dict[str, float]] = {
     "pressure": {"m": 1.0, "ft": FOOT, "psi": _PSI, "kpa": _KPA, "bar": 100 * _KPA},
     "velocity": {"m/s": 1.0, "ft/s": FOOT, "fps": FOOT},
     "gradient": {"m/km": 0.001, "ft/kft": 0.001, "m/m": 1.0, "ft/ft": 1.0},
+    "share": {"%": 0.01},
     "flow": {"l/s": 0.001, "lps": 0.001, "l/min": 0.001 / 60, "cmh": 1 / 3600, "gpm": _GALLON / 60},
 }
 
@@ -117,14 +118,17 @@ class Measures:
         return f"{self.currency}{gap}{amount:,.0f}"
 
 
+def unit_of(quantity: Quantity, units: Units) -> Unit:
+    return Unit("%", 0.01) if quantity == "share" else getattr(Measures(units), quantity)
+
+
 def parse_quantity(text: str, quantity: Quantity, units: Units) -> float:
     """Read '30m' or '80 psi' into SI. A bare number is in the project's units."""
-    match = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z/]*)\s*", text.lower())
+    match = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z/%]*)\s*", text.lower())
     factors = FACTORS[quantity]
     if not match or (match[2] and match[2] not in factors) or not math.isfinite(float(match[1])):
         raise InputError(f'"{text}" is not a {quantity}. Give a number, alone or with {", ".join(factors)}.')
-    default: Unit = getattr(Measures(units), quantity)
-    return float(match[1]) * factors.get(match[2], default.in_si)
+    return float(match[1]) * factors.get(match[2], unit_of(quantity, units).in_si)
 
 
 def parse_clock(text: str) -> int:

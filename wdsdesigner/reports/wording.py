@@ -1,10 +1,10 @@
 """Results in the engineer's words, the same in the window and on the command line."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from wdsdesigner.model.design_edits import differences
 from wdsdesigner.model.errors import counted, listed
-from wdsdesigner.model.network import is_pump
+from wdsdesigner.model.network import LinkRole, is_pump
 from wdsdesigner.model.project import Project, TradeOff
 from wdsdesigner.model.results import LINK_FAULTS, Assessment, Fault, RunRecord, RunStatistics
 from wdsdesigner.model.scenarios import has_several_cases
@@ -60,10 +60,8 @@ def provisos(project: Project, assessment: Assessment) -> list[str]:
     """What a verdict of feasible does not cover."""
     found, tolerance, origin = [], project.requirements.today_tolerance, project.network.origin
     if assessment.excused and tolerance is not None:
-        found.append(
-            f"Missing a limit today, and held only to no worse within {Measures(project.units).pressure.show(tolerance, 1)}: "
-            f"{listed(assessment.excused, 4)}"
-        )
+        within = Measures(project.units).pressure.show(tolerance, 1)
+        found.append(f"Only held to no worse than today, within {within}: {listed(assessment.excused, 4)}")
     if origin and origin.unmodelled:
         found.append(f"The check does not model {' or '.join(origin.unmodelled)}")
     return found
@@ -75,7 +73,15 @@ def cost_breakdown(project: Project, assessment: Assessment) -> str:
     if life is None:
         return ""
     pumping = f" + pumping {money(costs.energy)}" if any(map(is_pump, project.network.links)) else ""
-    return f"building {money(costs.construction)} + upkeep {money(costs.upkeep)}{pumping}, over {counted(life.years, 'year')}"
+    pipes = f"building {money(costs.construction)} + upkeep {money(costs.upkeep)}"
+    return f"{pipes}{pumping}, over {counted(life.years, 'year')}"
+
+
+def blames_the_existing(project: Project, places: Iterable[str]) -> bool:
+    """Whether "no worse than today" is off, and could excuse some of these junctions or links."""
+    existing = (link for link in project.network.links if link.role == LinkRole.EXISTING)
+    names = (name for link in existing for name in (link.id, link.start, link.end))
+    return project.requirements.today_tolerance is None and not set(places).isdisjoint(names)
 
 
 def index_value(project: Project, index: TradeOff, value: float) -> str:

@@ -33,7 +33,7 @@ def _reduced(solver: CompiledSolver) -> Network:
 
     def loaded(junction: Junction) -> Junction:
         more = [Demand(flow=drawn[junction.id])] if junction.id in drawn else []
-        return replace(junction, demands=(*junction.demands, *more))
+        return replace(junction, demands=(*junction.demands, *more), has_emitter=False)
 
     return replace(
         network,

@@ -108,7 +108,6 @@ def read_inp(path: Path, encoding: str | None = None) -> Project:
     origin = Origin(
         text=text,
         flow_unit=reader.units.flow_unit,
-        has_emitters=reader.has_emitters,
         pressure_driven=reader.pressure_driven,
         unmodelled=unmodelled(sections),
     )

@@ -40,7 +40,7 @@ class Reader:
         self.measures = Measures(self.units)
         self.network = Network()
         self.default_pattern = "1"
-        self.has_emitters = self.pressure_driven = False
+        self.pressure_driven = False
         self.patterns: dict[str, list[float]] = {}
         self.curves: dict[str, list[Point]] = {}
         self.node_lines: dict[str, int] = {}
@@ -292,7 +292,8 @@ class Reader:
 
     def emitter(self, row: Row) -> None:
         self.known("EMITTERS", row)
-        self.has_emitters |= bool(row.number(1, "emitter coefficient"))
+        if row.number(1, "emitter coefficient") and (junction := self.junctions.get(row.fields[0])):
+            self.junctions[junction.id] = replace(junction, has_emitter=True)
 
     def position(self, row: Row) -> None:
         self.positions[row.fields[0]] = (row.number(1, "x"), row.number(2, "y"))

@@ -121,7 +121,9 @@ def draft(project: Project, network: Network, *, fine: bool, title: str = "") ->
         },
     )
     if title:
-        sections = in_order([Section("TITLE", "[TITLE]", [row_of(f" {one_line(title)}")]), *sections])
+        titles = [row for section in sections if section.name == "TITLE" for row in section.rows]
+        others = (section for section in sections if section.name != "TITLE")
+        sections = in_order([Section("TITLE", "[TITLE]", [row_of(f" {one_line(title)}"), *titles]), *others])
     return Draft(sections, [*base.lost, *lost])
 
 

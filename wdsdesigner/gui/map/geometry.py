@@ -1,5 +1,6 @@
 """A network's drawing as arrays, and the view onto it."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Self
@@ -12,6 +13,15 @@ from wdsdesigner.model.network import Network, nodes_of
 Array = NDArray[Any]
 
 NEW_MAP_SCALE = 0.5  # pixels to a metre, while there is nothing to fit
+_BOW = 0.08
+
+
+def _bowed(points: Array, rank: int) -> Array:
+    """A course moved aside between its ends, so that parallel pipes can be told apart and picked."""
+    along = points[-1] - points[0]
+    aside = np.array([-along[1], along[0]]) * _BOW * rank
+    first, last = points[0] + 0.15 * (points[1] - points[0]), points[-1] + 0.15 * (points[-2] - points[-1])
+    return np.array([points[0], *(np.array([first, *points[1:-1], last]) + aside), points[-1]])
 
 
 class Geometry:
@@ -33,9 +43,11 @@ class Geometry:
         ).astype(int)
         drawn = (self.ends >= 0).all(axis=1)
         bent = drawn & np.array([bool(link.vertices) for link in network.links], bool)
+        twins = self._twins(drawn)
+        bent[list(twins)] = True
         segments, owners = [self.nodes[self.ends[drawn & ~bent]]], [np.flatnonzero(drawn & ~bent)]
         for link in np.flatnonzero(bent).tolist():
-            points = self.course(link)
+            points = _bowed(self.course(link), twins[link]) if link in twins else self.course(link)
             segments.append(np.stack([points[:-1], points[1:]], axis=1))
             owners.append(np.full(len(points) - 1, link))
         self.segments, self.owners = np.concatenate(segments), np.concatenate(owners)
@@ -44,6 +56,18 @@ class Geometry:
         order = np.lexsort((-lengths, self.owners))
         # Each link's longest segment carries its arrow and label.
         self.main_segments = order[np.unique(self.owners[order], return_index=True)[1]]
+
+    def _twins(self, drawn: Array) -> dict[int, int]:
+        """The links that lie exactly on an earlier one, each with how many lie under it."""
+        pairs = np.sort(self.ends, axis=1) @ (len(self.nodes) + 1, 1)
+        _, pair, counts = np.unique(pairs, return_inverse=True, return_counts=True)
+        seen, twins = Counter[object](), {}
+        for link in np.flatnonzero(drawn & (counts[pair] > 1)).tolist():
+            key = (pairs[link], frozenset(self.network.links[link].vertices))
+            if seen[key]:
+                twins[link] = seen[key]
+            seen[key] += 1
+        return twins
 
     def _spacing(self, lengths: Array) -> float:
         """How far apart nodes usually are."""

@@ -8,10 +8,21 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from wdsdesigner.gui.map.style import SURPLUS_COLOURS, MapStyle
-from wdsdesigner.gui.map.symbols import draw_dots, draw_fault, draw_ring, draw_sources, pen
+from wdsdesigner.gui.map.style import MapStyle
+from wdsdesigner.gui.map.symbols import (
+    draw_dots,
+    draw_emitters,
+    draw_fault,
+    draw_fires,
+    draw_fitting,
+    draw_ring,
+    draw_sources,
+    draw_tanks,
+    fitting_of,
+    pen,
+)
 from wdsdesigner.gui.theme import colours
-from wdsdesigner.model.results import Fault
+from wdsdesigner.model.results import LINK_FAULTS
 from wdsdesigner.reports.wording import FAULT_WORDS
 
 Entry = tuple[str, int, Callable[[QPainter], None]]  # text, and the width and drawing of its symbol
@@ -27,17 +38,32 @@ def _line(colour: str, width: float, style: Qt.PenStyle, painter: QPainter) -> N
     painter.drawLine(QLineF(-9, 0, 9, 0))
 
 
-def _shades(painter: QPainter) -> None:
-    for index, colour in enumerate(SURPLUS_COLOURS):
-        painter.fillRect(
-            QRectF((index - len(SURPLUS_COLOURS) / 2) * _SHADE, -5, _SHADE + 0.5, 10), QColor(colour)
-        )
+def _cased(painter: QPainter) -> None:
+    _line(colours().bad, 8, _SOLID, painter)
+    _line(colours().pipe, 3, _SOLID, painter)
+
+
+def _shades(shades: tuple[str, ...], painter: QPainter) -> None:
+    for index, colour in enumerate(shades):
+        painter.fillRect(QRectF((index - len(shades) / 2) * _SHADE, -5, _SHADE + 0.5, 10), QColor(colour))
 
 
 def _entries(style: MapStyle) -> Iterator[Entry]:
     theme, measures = colours(), style.measures
-    yield "Source", 12, partial(draw_sources, points=_ORIGIN, radius=6)
-    if style.existing.any():
+    yield "Reservoir" if style.tanks.any() else "Source", 12, partial(draw_sources, points=_ORIGIN, radius=6)
+    if style.tanks.any():
+        yield "Tank", 14, partial(draw_tanks, points=_ORIGIN, radius=6)
+    for kind in (
+        *dict.fromkeys(fitting_of(link) for _, link in style.devices),
+        *["Closed"] * bool(style.shut.any()),
+    ):
+        yield kind, 14, partial(draw_fitting, kind=kind, centre=QPointF(), along=np.array([1, 0]), radius=6)
+    if style.emitters.any():
+        yield "Emitter", 14, partial(draw_emitters, points=np.array([[0, 7]]), radius=5)
+    if style.burning.any():
+        yield "Fire", 12, partial(draw_fires, points=np.array([[0, 11]]), radius=5.5)
+    by_links = bool(style.shading and style.shading.of_links and not style.compares)
+    if style.existing.any() and not by_links:
         yield "Existing pipe", 22, partial(_line, theme.faint, 4, _SOLID)
     if style.excluded.any():
         yield "Excluded", 22, partial(_line, theme.faint, 1, _DOTTED)
@@ -55,21 +81,19 @@ def _entries(style: MapStyle) -> Iterator[Entry]:
         yield "Added", 22, partial(_line, theme.good, 4, _SOLID)
         yield "Dropped", 22, partial(_line, theme.bad, 2, _DASHED)
         yield f"Resized ({measures.diameter.symbol})", 22, partial(_line, theme.warning, 4, _SOLID)
-    else:
+    elif not by_links:
         yield f"New pipe ({measures.diameter.symbol})", 22, partial(_line, theme.pipe, 4, _SOLID)
     if (style.widths == 0).any():
         yield "Not built", 22, partial(_line, theme.faint, 1, _DASHED)
-    yield (
-        f"Surplus 0 to {measures.pressure.show(style.most_surplus, 0)}",
-        _SHADE * len(SURPLUS_COLOURS),
-        _shades,
-    )
+    if (shading := style.shading) and (by_links or not shading.of_links):
+        caption = "Breaking each pipe in turn…" if style.is_waiting else shading.caption()
+        yield caption, _SHADE * len(shading.colours), partial(_shades, shading.colours)
     yield "Critical", 14, partial(draw_ring, centre=QPointF(), radius=6)
     for fault, words in FAULT_WORDS.items():
         if style.faults[fault].any():
             text = words.removeprefix("with a ").capitalize()
-            if fault == Fault.HIGH_VELOCITY:
-                yield text, 22, partial(_line, theme.bad, 4, _SOLID)
+            if fault in LINK_FAULTS:
+                yield text, 24, _cased
             else:
                 yield text, 14, partial(draw_fault, fault=fault, points=_ORIGIN, radius=4.5)
 

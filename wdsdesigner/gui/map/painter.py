@@ -9,8 +9,22 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from wdsdesigner.gui.map.geometry import Array, Geometry, Viewport
 from wdsdesigner.gui.map.labels import Labels
-from wdsdesigner.gui.map.style import SURPLUS_COLOURS, MapStyle
-from wdsdesigner.gui.map.symbols import draw_dots, draw_fault, draw_lines, draw_ring, draw_sources, pen, stamp
+from wdsdesigner.gui.map.style import MapStyle
+from wdsdesigner.gui.map.symbols import (
+    draw_dots,
+    draw_emitters,
+    draw_fault,
+    draw_fires,
+    draw_fitting,
+    draw_lines,
+    draw_ring,
+    draw_sources,
+    draw_tanks,
+    fitting_of,
+    pen,
+    stamp,
+)
+from wdsdesigner.gui.sight import Colouring
 from wdsdesigner.gui.theme import colours
 from wdsdesigner.model.results import Fault
 
@@ -55,6 +69,7 @@ class MapPainter:
         self._paint_routes()
         self._paint_pipes()
         self._paint_nodes()
+        self._paint_fittings()
         self._paint_critical()
         if labels:
             self._paint_labels()
@@ -81,18 +96,28 @@ class MapPainter:
     def _paint_pipes(self) -> None:
         style, theme = self._style, self._theme
         widths = (style.widths * self._size * 2).round().clip(2) / 2 * (style.widths > 0)
-        for links, colour in (
+        for width in np.unique(widths[style.faulty_links]):  # a casing, which any colour can lie in
+            self._lines(style.faulty_links & (widths == width), pen(theme.bad, width + 2 + 4 * self._size))
+        layers = [
             (style.existing, theme.faint),
             (~style.existing & ~style.added & ~style.resized, theme.faint if style.compares else theme.pipe),
             (style.added, theme.good),
             (style.resized, theme.warning),
-            (style.faults[Fault.HIGH_VELOCITY], theme.bad),
-        ):
+        ]
+        if style.shading and style.shading.of_links and not style.compares:
+            known, shades = ~np.isnan(style.shading.values), style.shading.shades()
+            layers = [
+                (~known, theme.faint),
+                *((known & (shades == n), c) for n, c in enumerate(style.shading.colours)),
+            ]
+        for links, colour in layers:
             for width in np.unique(widths[links & (widths > 0)]):
                 self._lines(links & (widths == width), pen(colour, width))
+        marked = style.shut.copy()
+        marked[[number for number, _ in style.devices]] = True
         self._painter.setPen(pen(theme.surface, 1))
         self._painter.setBrush(QColor(theme.text))
-        for link, middle, along in self._long_links(34, style.directions != 0):
+        for link, middle, along in self._long_links(34, (style.directions != 0) & ~marked):
             ahead = along * style.directions[link] * (3.6 + widths[link] * 0.45)
             aside = np.array([-ahead[1], ahead[0]]) * 0.85
             corners = (middle + 1.2 * ahead, middle - ahead + aside, middle - ahead - aside)
@@ -116,16 +141,16 @@ class MapPainter:
         style, theme, radius = self._style, self._theme, self._radius
         replaced = [Fault.UNSUPPLIED, Fault.LOW_PRESSURE, Fault.HIGH_PRESSURE]
         plain = self._node_seen & ~self._is_source & ~np.any([style.faults[f] for f in replaced], axis=0)
-        dry = np.isnan(style.surplus)
+        shading = style.shading if style.shading and not style.shading.of_links else None
+        dry = np.isnan(shading.values) if shading else np.ones(len(plain), bool)
         self._dots(
             self._nodes[plain & dry],
-            radius * 0.8,
+            radius * (0.5 if style.shading and not shading else 0.8),
             theme.surface,
             theme.faint if style.has_design else theme.muted,
         )
-        steps = len(SURPLUS_COLOURS)
-        shades = (np.nan_to_num(style.surplus) / style.most_surplus * steps).clip(0, steps - 1).astype(int)
-        for shade, colour in enumerate(SURPLUS_COLOURS):
+        shades = shading.shades() if shading else dry
+        for shade, colour in enumerate(shading.colours if shading else ()):
             self._dots(
                 self._nodes[plain & ~dry & (shades == shade)],
                 radius,
@@ -135,9 +160,28 @@ class MapPainter:
         for fault in (*replaced, Fault.SINGLE_PATH):
             mark = partial(draw_fault, fault=fault, radius=max(radius, 2.0))
             stamp(self._painter, self._nodes[self._node_seen & style.faults[fault]], 2 * radius + 4, mark)
-        draw_sources(self._painter, self._nodes[self._node_seen & self._is_source], 5 + 4 * self._size)
+        spray = partial(draw_emitters, radius=radius)
+        stamp(self._painter, self._nodes[self._node_seen & style.emitters], 2 * radius + 2, spray)
+        draw_fires(self._painter, self._nodes[style.burning], max(radius, 5.0))
+        for draw, sources in ((draw_sources, self._is_source & ~style.tanks), (draw_tanks, style.tanks)):
+            draw(self._painter, self._nodes[self._node_seen & sources], 5 + 4 * self._size)
         if self._node_seen.sum() <= _MOST_LABELS:
             self._labels.reserve(self._nodes[self._node_seen], radius / 2)
+
+    def _paint_fittings(self) -> None:
+        """Pumps keep their size at any scale; valves may come in hundreds, and shrink with the pipes."""
+        style, main = self._style, self._geometry.main_segments
+        marks = {number: fitting_of(link) for number, link in style.devices if not style.excluded[number]}
+        marks |= dict.fromkeys(np.flatnonzero(style.shut).tolist(), "Closed")
+        main = main[self._segment_seen[main] & np.isin(self._geometry.owners[main], list(marks))]
+        for link, (start, end) in zip(
+            self._geometry.owners[main].tolist(), self._segments[main], strict=True
+        ):
+            radius = (
+                2 + 6 * self._size if len(main) > 40 and marks[link] != "Pump" else 5.5 + 2.5 * self._size
+            )
+            draw_fitting(self._painter, marks[link], QPointF(*(start + end) / 2), end - start, radius)
+            self._labels.reserve((start + end)[None] / 2, radius)
 
     def _paint_critical(self) -> None:
         index = self._geometry.node_index.get(self._style.critical or "")
@@ -158,15 +202,25 @@ class MapPainter:
         font.setPointSizeF(font.pointSizeF() * 0.9)
         self._painter.setFont(font)
         style, theme, links = self._style, self._theme, self._geometry.network.links
+        shading = style.shading
         roomy = self._spacing > 40 and self._node_seen.sum() <= _MOST_LABELS
         for index in np.flatnonzero(self._node_seen & (self._is_source | roomy))[::-1][:_MOST_LABELS]:
             gap = 11 if self._is_source[index] else self._radius + 1
-            self._labels.place(self._geometry.node_ids[index], self._nodes[index], _CORNERS, gap, theme.text)
+            text = self._geometry.node_ids[index]
+            if shading and shading.title == Colouring.PRESSURE and not np.isnan(shading.values[index]):
+                text += f": {shading.number(shading.values[index])}"
+            self._labels.place(text, self._nodes[index], _CORNERS, gap, theme.text)
         changed = style.added | style.dropped | style.resized
-        for link, middle, (dx, dy) in self._long_links(52, changed if style.compares else style.widths > 0):
+        for link, middle, (dx, dy) in self._long_links(
+            52, changed if style.compares else style.diameters > 0
+        ):
             sizes = (style.former.get(links[link].id, 0.0), style.diameters[link])[not style.compares :]
             text = " → ".join(
                 f"{style.measures.diameter.from_si(size):.4g}" if size else "none" for size in sizes
             )
+            if shading and shading.of_links and shading.title != Colouring.SIZE and not style.compares:
+                if np.isnan(shading.values[link]):
+                    continue
+                text = shading.number(shading.values[link])
             colour = theme.text if style.compares else theme.muted if style.existing[link] else theme.pipe
             self._labels.place(text, middle, ((dy, -dx), (-dy, dx)), 5 + style.widths[link] / 2, colour)

@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 
 from wdsdesigner.gui.map.geometry import Array
+from wdsdesigner.gui.map.shading import shading_of
+from wdsdesigner.gui.sight import Colouring, Sight, governing
 from wdsdesigner.model.design_edits import differences
 from wdsdesigner.model.network import LinkRole, nodes_of
 from wdsdesigner.model.project import Design, Project
-from wdsdesigner.model.results import Assessment, Fault
+from wdsdesigner.model.results import LINK_FAULTS, Assessment, Fault
 from wdsdesigner.model.units import Measures
 from wdsdesigner.reports.wording import critical_node, places_with
-
-# Viridis, from little surplus to much.
-SURPLUS_COLOURS = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e")
 
 _THINNEST, _THICKEST = 1.5, 8.0
 _ROLES = {role: number for number, role in enumerate(LinkRole)}
@@ -33,9 +32,13 @@ class MapStyle:
     """Arrays by link or by node, in the network's order."""
 
     def __init__(
-        self, project: Project, assessment: Assessment | None, baseline: Design | None = None
+        self,
+        project: Project,
+        assessment: Assessment | None,
+        baseline: Design | None = None,
+        sight: Sight | None = None,
     ) -> None:
-        links, nodes = project.network.links, nodes_of(project.network)
+        links, nodes, sources = project.network.links, nodes_of(project.network), project.network.sources
         self.measures = Measures(project.units)
         self.has_design = assessment is not None
         new = assessment.design.diameters if assessment else {}
@@ -46,23 +49,41 @@ class MapStyle:
         self.diameters = np.array(
             [(k.diameter or 0.0) if k.role == LinkRole.EXISTING else new.get(k.id, 0.0) for k in links]
         )
-        sizes = [size.diameter for size in project.catalogue] + self.diameters[self.existing].tolist()
+        sizes = [size.diameter for size in project.catalogue] + self.diameters[self.diameters > 0].tolist()
         smallest, largest = min(sizes, default=0.0), max(sizes, default=0.0)
         share = (self.diameters - smallest) / (largest - smallest) if largest > smallest else 0.3
         self.widths = np.where(self.diameters > 0, _THINNEST + share * (_THICKEST - _THINNEST), 0.0)
-        self.directions, self.surplus = np.zeros(len(links)), np.full(len(nodes), np.nan)
+        self.devices = [
+            (number, link) for number, link in enumerate(links) if link.device or link.check_valve
+        ]
+        self.widths[[number for number, link in self.devices if link.device and self.existing[number]]] = (
+            _THINNEST
+        )
+        self.tanks = np.array(
+            [False] * (len(nodes) - len(sources)) + [bool(source.tank) for source in sources], bool
+        )
+        self.emitters = np.array(
+            [j.has_emitter for j in project.network.junctions] + [False] * len(sources), bool
+        )
+        self.directions, self.shading = np.zeros(len(links)), None
+        self.is_waiting = bool(sight and sight.colouring == Colouring.BREAK and sight.left_short is None)
         self.faults = {
-            fault: np.zeros(len(links if fault == Fault.HIGH_VELOCITY else nodes), bool) for fault in Fault
+            fault: np.zeros(len(links if fault in LINK_FAULTS else nodes), bool) for fault in Fault
         }
         if assessment:
-            flows = assessment.states[assessment.critical_case].flows
+            sight = sight or governing(project, assessment)
+            flows = sight.state.flows
             self.directions = np.sign(np.array([flows.get(link.id, 0.0) for link in links]).round(7))
-            self.surplus = np.array([assessment.surplus.get(node.id, np.nan) for node in nodes])
+            self.shading = shading_of(project, assessment, sight, self.diameters)
             for fault in {miss.fault for miss in assessment.shortfalls}:
                 self.faults[fault] = _among(
-                    links if fault == Fault.HIGH_VELOCITY else nodes, places_with(assessment, fault)
+                    links if fault in LINK_FAULTS else nodes, places_with(assessment, fault)
                 )
-        self.most_surplus = float(np.nanmax(self.surplus, initial=1.0))
+        self.faulty_links = np.any([self.faults[fault] for fault in LINK_FAULTS], axis=0)
+        self.shut = _among(links, sight.case.closed_links if sight else ())
+        self.burning = _among(
+            nodes, sight.case.extra_demands.keys() & set(sight.case.hydrants) if sight else ()
+        )
         self.compares = bool(assessment and baseline)
         self.former = baseline.diameters if baseline else {}
         changes = differences(baseline, assessment.design) if assessment and baseline else ((), (), ())

@@ -1,7 +1,7 @@
 """The map's marks, each drawn for many places in one call."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from pyqtgraph.Qt.internals import PrimitiveArray
@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
 
 from wdsdesigner.gui.map.geometry import Array
 from wdsdesigner.gui.theme import colours
+from wdsdesigner.model.network import Link, Point, is_pump
 from wdsdesigner.model.results import Fault
 
 _MOST_DRAWN_SINGLY = 150
@@ -31,6 +32,63 @@ def draw_sources(painter: QPainter, points: Array, radius: float) -> None:
     painter.setBrush(QColor(colours().text))
     for x, y in points.tolist():
         painter.drawRoundedRect(QRectF(x - radius, y - radius, 2 * radius, 2 * radius), 2, 2)
+
+
+def _draw_shapes(
+    painter: QPainter, points: Array, outline: Sequence[Point], radius: float, fill: str
+) -> None:
+    painter.setPen(pen(colours().surface, 1.2))
+    painter.setBrush(QColor(fill))
+    for x, y in points.tolist():
+        painter.drawPolygon([QPointF(x + dx * radius, y + dy * radius) for dx, dy in outline])
+
+
+def draw_tanks(painter: QPainter, points: Array, radius: float) -> None:
+    """A vessel on a stem."""
+    right = [(1.2, -1.0), (1.2, 0.15), (0.45, 0.15), (0.45, 1.1)]
+    _draw_shapes(painter, points, right + [(-x, y) for x, y in reversed(right)], radius, colours().text)
+
+
+def draw_fires(painter: QPainter, points: Array, radius: float) -> None:
+    """A flame above the hydrant."""
+    outline = [(0, -0.9), (-0.9, -1.4), (-0.9, -2.4), (-0.4, -2.1), (0.1, -3.3), (0.9, -2.1), (0.8, -1.3)]
+    _draw_shapes(painter, points, outline, radius, colours().bad)
+
+
+def draw_emitters(painter: QPainter, points: Array, radius: float) -> None:
+    """A spray above the junction."""
+    painter.setPen(pen(colours().accent, 1.2))
+    rays = np.array([(-0.6, -0.8), (0, -1), (0.6, -0.8)]) * radius
+    for point in points:
+        painter.drawLines([QLineF(*(point + ray), *(point + 2 * ray)) for ray in rays])
+
+
+def draw_fitting(painter: QPainter, kind: str, centre: QPointF, along: Array, radius: float) -> None:
+    """A "Pump", "Valve", "Check valve" or "Closed" mark, turned the way that its link runs."""
+    theme = colours()
+    painter.save()
+    painter.translate(centre)
+    painter.rotate(math.degrees(math.atan2(along[1], along[0])))
+    painter.scale(radius, radius)
+    painter.setPen(pen(theme.text, 1.3 / radius))
+    painter.setBrush(QColor(theme.surface))
+    if kind == "Pump":
+        painter.drawEllipse(QPointF(), 1.1, 1.1)
+        painter.setBrush(QColor(theme.text))
+        painter.drawPolygon([QPointF(0.85, 0), QPointF(-0.45, 0.65), QPointF(-0.45, -0.65)])
+    elif kind == "Valve":
+        painter.drawPolygon([QPointF(-1, -0.7), QPointF(1, 0.7), QPointF(1, -0.7), QPointF(-1, 0.7)])
+    elif kind == "Check valve":
+        painter.drawPolygon([QPointF(0.7, 0), QPointF(-0.7, 0.7), QPointF(-0.7, -0.7)])
+        painter.drawLine(QLineF(0.7, -0.8, 0.7, 0.8))
+    else:
+        painter.setPen(pen(theme.bad, 0.45))
+        painter.drawLines([QLineF(x, -1.2, x, 1.2) for x in (-0.45, 0.45)])
+    painter.restore()
+
+
+def fitting_of(link: Link) -> str:
+    return "Pump" if is_pump(link) else "Valve" if link.device else "Check valve"
 
 
 def draw_fault(painter: QPainter, points: Array, fault: Fault, radius: float) -> None:

@@ -28,6 +28,7 @@ from wdsdesigner.gui.map.style import MapStyle
 from wdsdesigner.gui.map.symbols import draw_lines, pen
 from wdsdesigner.gui.map.tools.tool import Pointer, Tool
 from wdsdesigner.gui.selection import Selection
+from wdsdesigner.gui.sight import Sight
 from wdsdesigner.gui.theme import colours
 from wdsdesigner.model.project import Design
 from wdsdesigner.model.results import Assessment
@@ -75,12 +76,14 @@ class MapView(QWidget):
         self._rest.timeout.connect(self.redraw)
         selection.changed.connect(self.redraw)
 
-    def show_design(self, assessment: Assessment | None, baseline: Design | None) -> None:
+    def show_design(
+        self, assessment: Assessment | None, baseline: Design | None, sight: Sight | None
+    ) -> None:
         project = self.document.project
         if project.network is not self.drawing.network:
             self.drawing = Geometry(project.network)
             self.tool.cancel()
-        self.look = MapStyle(project, assessment, baseline)
+        self.look = MapStyle(project, assessment, baseline, sight)
         self.redraw()
 
     def use(self, tool: Tool) -> None:

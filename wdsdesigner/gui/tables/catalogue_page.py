@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMenu, QToolButton
+from PySide6.QtWidgets import QMenu
 
 from wdsdesigner.formats.design_tables import pasted_catalogue
 from wdsdesigner.formats.numbers import is_number
@@ -11,7 +11,6 @@ from wdsdesigner.gui.document import Document
 from wdsdesigner.gui.tables import clipboard
 from wdsdesigner.gui.tables.page import TablePage
 from wdsdesigner.gui.tables.sheet import Sheet
-from wdsdesigner.gui.widgets import configured
 from wdsdesigner.model.checks import catalogue_doubts
 from wdsdesigner.model.edits import set_catalogue
 from wdsdesigner.model.templates import TEMPLATES, template_catalogue
@@ -27,10 +26,7 @@ class CataloguePage(TablePage):
             self.templates.addAction(f"{name} (example prices)", partial(self._use_template, name))
         self.templates.addSeparator()
         self.templates.addAction(import_file)
-        button = configured(QToolButton(), text="Start from", role="menu")
-        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        button.setMenu(self.templates)
-        self.tool_row.insertWidget(1, button)
+        self.add_menu("Start from", self.templates)
         self.table.paste_whole = self._paste_price_list
 
     def show_sheet(self, sheet: Sheet) -> None:

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from wdsdesigner.gui.sight import Sight
 from wdsdesigner.gui.tables.sheet import Column
 from wdsdesigner.model.checks import id_fault
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Link
 from wdsdesigner.model.project import LoadCase, Project
-from wdsdesigner.model.results import Assessment, Fault, SteadyState
+from wdsdesigner.model.results import LINK_FAULTS, Assessment, SteadyState
 from wdsdesigner.model.sizing import diameter_key
 from wdsdesigner.model.units import Measures, Unit
 from wdsdesigner.reports.wording import FAULT_WORDS, places_with
@@ -45,15 +46,15 @@ def repeated_ids(title: str, rows: Sequence[Any]) -> Callable[[Any], Iterable[tu
 
 
 class Context:
-    """Results are for the load case that governs the critical node."""
+    """Results are for the load case on show."""
 
-    def __init__(self, project: Project, design: Assessment | None) -> None:
+    def __init__(self, project: Project, design: Assessment | None, sight: Sight | None) -> None:
         self.project, self.network, self.design = project, project.network, design
         self.units = Measures(project.units)
         self.money = Unit(project.units.currency, 1.0)
-        cases = project.requirements.load_cases or (LoadCase(),)
-        self.case = next((case for case in cases if design and case.name == design.critical_case), cases[0])
-        self.state = design.states[self.case.name] if design else SteadyState(heads={}, flows={})
+        self.case = sight.case if sight else next(iter(project.requirements.load_cases), LoadCase())
+        self.state = sight.state if sight else SteadyState(heads={}, flows={})
+        self.left_short = sight.left_short if sight else None
         self.new = design.design.diameters if design else {}
         self._prices = {diameter_key(size.diameter): size.cost for size in project.catalogue}
 
@@ -64,7 +65,7 @@ class Context:
     def fault_column(self, of_links: bool) -> Column:
         found: dict[str, list[str]] = {}
         for fault, words in FAULT_WORDS.items():
-            if self.design and (fault == Fault.HIGH_VELOCITY) == of_links:
+            if self.design and (fault in LINK_FAULTS) == of_links:
                 for place in places_with(self.design, fault):
                     found.setdefault(place, []).append(words.removeprefix("with a "))
         return Column(

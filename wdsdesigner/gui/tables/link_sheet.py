@@ -10,7 +10,8 @@ from wdsdesigner.gui.tables.context import Context, field_column, id_column, rep
 from wdsdesigner.gui.tables.sheet import PLAIN, Column, Sheet
 from wdsdesigner.model.design_edits import try_sizes
 from wdsdesigner.model.errors import InputError
-from wdsdesigner.model.network import Link, LinkRole, Network, nodes_of
+from wdsdesigner.model.explanation import diameter_in, fall_along
+from wdsdesigner.model.network import Link, LinkRole, Network, is_designed, is_plain_pipe, is_pump, nodes_of
 from wdsdesigner.model.network_edits import delete_rows, free_ids, new_link, set_links
 from wdsdesigner.model.project import Design
 
@@ -25,12 +26,22 @@ def _check(network: Network, rows: Sequence[Link]) -> Callable[[Link], Iterable[
                 yield title, f'"{node}" is not a junction or a source.'
             elif link.start == link.end:
                 yield title, "A link cannot start and end at the same node."
+        if link.device and (is_designed(link) or link.length or link.length_follows_drawing):
+            reason = "A pump or a valve has no length, and is either existing or excluded."
+            yield from ((title, reason) for title in ("Role", "Length", "Length is"))
         if (link.min_diameter or 0) > (link.max_diameter or math.inf):
             yield from (
                 (title, "The smallest size is above the largest.") for title in ("Min size", "Max size")
             )
 
     return faults
+
+
+def _kind(link: Link) -> str:
+    kind = "Check valve" if link.check_valve else "Pipe"
+    if link.device:
+        kind = f"Pump, {link.device.parameters}" if is_pump(link) else f"{link.device.kind} valve"
+    return f"{kind}, controlled" if link.switched else kind
 
 
 def _new_links(network: Network) -> Iterator[Link]:
@@ -47,17 +58,11 @@ def _with_length(link: Link, length: float | None) -> Link:
 def _result_columns(context: Context, base: Callable[[], Design]) -> list[Column]:
     units, state = context.units, context.state
 
-    def diameter(link: Link) -> float | None:
-        return link.diameter if link.role == LinkRole.EXISTING else context.new.get(link.id)
-
     def velocity(link: Link) -> float | None:
-        flow, bore = state.flows.get(link.id), diameter(link)
+        flow, bore = state.flows.get(link.id), context.design and diameter_in(context.design.design, link)
         return abs(flow) / (math.pi / 4 * bore**2) if flow is not None and bore else None
 
-    def head_loss(link: Link) -> float | None:
-        start, end = state.heads.get(link.start), state.heads.get(link.end)
-        return None if start is None or end is None or not diameter(link) else abs(start - end)
-
+    short = context.left_short or {}
     return [
         Column(
             "Size",
@@ -72,7 +77,8 @@ def _result_columns(context: Context, base: Callable[[], Design]) -> list[Column
         Column("Cost", context.cost, context.money, 0),
         Column("Flow", lambda link: state.flows.get(link.id), units.flow),
         Column("Velocity", velocity, units.velocity),
-        Column("Head loss", head_loss, units.length),
+        Column("Head loss", lambda link: fall_along(link, state), units.length),
+        *[Column("Short if broken", lambda link: short.get(link.id), units.flow)] * bool(short),
     ]
 
 
@@ -87,11 +93,13 @@ def link_sheet(context: Context, base: Callable[[], Design]) -> Sheet:
     }
     columns = [
         id_column("Link"),
+        *[Column("Kind", _kind, tip="Change pumps and valves in EPANET")]
+        * (not all(map(is_plain_pipe, network.links))),
         field_column("From", "start"),
         field_column("To", "end"),
         Column(
             "Length",
-            lambda link: link.length,
+            lambda link: None if link.device else link.length,
             units.length,
             1,
             put=_with_length,
@@ -101,7 +109,7 @@ def link_sheet(context: Context, base: Callable[[], Design]) -> Sheet:
         ),
         Column(
             "Length is",
-            lambda link: "Drawn" if link.length_follows_drawing else "Typed",
+            lambda link: None if link.device else "Drawn" if link.length_follows_drawing else "Typed",
             put=lambda link, drawn: replace(link, length_follows_drawing=drawn),
             choices={"Drawn": True, "Typed": False},
         ),

@@ -11,22 +11,36 @@ from wdsdesigner.gui.tables.sheet import PLAIN, Column, Sheet
 from wdsdesigner.model.checks import level_fits
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.loading import demand_in, draws_water, limits_in
-from wdsdesigner.model.network import Junction, Network, Point, Source, base_demand, nodes_of
+from wdsdesigner.model.network import Demand, Junction, Network, Point, Source, base_demand, nodes_of
 from wdsdesigner.model.network_edits import delete_rows, free_ids, new_source, set_nodes
 from wdsdesigner.model.table_edits import with_demand
+from wdsdesigner.model.units import Unit
 
 _NEW_NODE_GAP = 100.0  # metres
 _NEW_NODES_IN_A_ROW = 10
 
 
-def _coordinates() -> list[Column]:
+def _coordinates(network: Network) -> list[Column]:
     def placed(node: Any, axis: int, value: float) -> Any:
         x, y = node.position or (0.0, 0.0)
         return replace(node, position=(x, value) if axis else (value, y))
 
+    across, decimals = Unit("", network.x_scale), 6 if network.map_scale > 1000 else 2  # for degrees
     return [
-        Column("X", lambda node: node.position and node.position[0], PLAIN, put=lambda n, v: placed(n, 0, v)),
-        Column("Y", lambda node: node.position and node.position[1], PLAIN, put=lambda n, v: placed(n, 1, v)),
+        Column(
+            "X",
+            lambda node: node.position and node.position[0],
+            across,
+            decimals,
+            put=lambda n, v: placed(n, 0, v),
+        ),
+        Column(
+            "Y",
+            lambda node: node.position and node.position[1],
+            PLAIN,
+            decimals,
+            put=lambda n, v: placed(n, 1, v),
+        ),
     ]
 
 
@@ -57,6 +71,22 @@ def _node_sheet(
     )
 
 
+def _pattern_column(network: Network) -> Column:
+    def put(junction: Junction, pattern: str | None) -> Junction:
+        demands = junction.demands or (Demand(flow=0.0),)
+        return replace(junction, demands=tuple(replace(demand, pattern=pattern) for demand in demands))
+
+    def text(junction: Junction) -> str | None:
+        demands = [demand for demand in junction.demands if demand.flow] or junction.demands[:1]
+        return ", ".join(dict.fromkeys(demand.pattern for demand in demands if demand.pattern)) or None
+
+    choices, tip = (
+        {name: name for name in network.patterns},
+        "With none, the demand is the same at all hours.",
+    )
+    return Column("Pattern", text, put=put, choices=choices, optional=True, tip=tip)
+
+
 def junction_sheet(context: Context) -> Sheet:
     network, units, case, heads = context.network, context.units, context.case, context.state.heads
     limits = limits_in(context.project, case)
@@ -69,6 +99,7 @@ def junction_sheet(context: Context) -> Sheet:
         Column(
             "Demand", base_demand, units.flow, put=lambda j, flow: with_demand(j, flow or 0.0), optional=True
         ),
+        *[_pattern_column(network)] * bool(network.patterns),
         field_column(
             "Min pressure",
             "min_pressure",
@@ -102,7 +133,7 @@ def junction_sheet(context: Context) -> Sheet:
         Column("Surplus", lambda j: surplus.get(j.id), units.pressure),
         Column("Paths", lambda j: {0: "0", 1: "1", 2: "2+"}.get(paths.get(j.id, -1))),
         context.fault_column(of_links=False),
-        *_coordinates(),
+        *_coordinates(network),
     ]
     return _node_sheet(network, "junction", columns, lambda name, place: Junction(id=name, position=place))
 
@@ -129,7 +160,7 @@ def source_sheet(context: Context) -> Sheet:
         Column(
             "Head", lambda source: source.head, units.length, put=_with_head, tip="The level of the water"
         ),
-        *_coordinates(),
+        *_coordinates(network),
         Column("Kind", lambda source: "Tank" if source.tank else "Reservoir"),
         Column("Outflow", lambda source: outflows()[source.id] if context.design else None, units.flow),
     ]

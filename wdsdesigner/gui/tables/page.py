@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QLineEdit, QToolButton
+from PySide6.QtWidgets import QLineEdit, QMenu, QToolButton
 
 from wdsdesigner.gui.document import Document
 from wdsdesigner.gui.tables.set_dialog import SetDialog
@@ -51,6 +51,12 @@ class TablePage(Panel):
         self.setFocusProxy(table)
         table.selectionModel().selectionChanged.connect(self._enable)
         table.source.modelReset.connect(self._enable)
+
+    def add_menu(self, text: str, menu: QMenu) -> None:
+        button = configured(QToolButton(), text=text, role="menu")
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        button.setMenu(menu)
+        self.tool_row.insertWidget(1, button)
 
     def show_sheet(self, sheet: Sheet) -> None:
         self.table.show_sheet(sheet)

@@ -1,0 +1,92 @@
+"""The figures by which nodes or links are coloured."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from wdsdesigner.gui.map.geometry import Array
+from wdsdesigner.gui.sight import Colouring, Sight
+from wdsdesigner.model.explanation import fall_along
+from wdsdesigner.model.loading import pressure_bands
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.results import Assessment
+from wdsdesigner.model.units import Measures, Unit
+
+# From low to high. The first is viridis; the second keeps clear of both themes' backgrounds, for thin lines.
+_NODE_COLOURS = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e")
+_LINK_COLOURS = ("#8fc3e6", "#569ad6", "#6f74cf", "#9c56b8", "#c9488a", "#e4573f", "#f08a00")
+
+
+class Shading(NamedTuple):
+    of_links: bool
+    values: Array  # by node or by link; NaN for none
+    low: float
+    high: float
+    unit: Unit
+    title: str
+
+    @property
+    def colours(self) -> tuple[str, ...]:
+        return _LINK_COLOURS if self.of_links else _NODE_COLOURS
+
+    def shades(self) -> Array:
+        steps = len(self.colours)
+        share = (np.nan_to_num(self.values) - self.low) / (self.high - self.low or 1.0)
+        return (share * steps).clip(0, steps - 1).astype(int)
+
+    def number(self, value: float) -> str:
+        shown = self.unit.from_si(value)
+        return (
+            f"{shown:,.0f}" if abs(shown) >= 100 or not shown else f"{shown:.{1 if abs(shown) >= 10 else 2}f}"
+        )
+
+    def caption(self) -> str:
+        return f"{self.title} {self.number(self.low)} to {self.number(self.high)} {self.unit.symbol}"
+
+
+def _node_values(project: Project, design: Assessment, sight: Sight) -> list[float]:
+    junctions, heads = project.network.junctions, sight.state.heads
+    if sight.colouring == Colouring.SURPLUS and not sight.is_chosen:
+        return [design.surplus.get(junction.id, math.nan) for junction in junctions]
+    pressures = [math.nan if (head := heads.get(j.id)) is None else head - j.elevation for j in junctions]
+    if sight.colouring == Colouring.PRESSURE:
+        return pressures
+    return [
+        pressure - low
+        for pressure, (low, _) in zip(pressures, pressure_bands(project, sight.case), strict=True)
+    ]
+
+
+def _link_values(project: Project, sight: Sight, diameters: Array) -> Array:
+    links, bores = project.network.links, np.where(diameters > 0, diameters, np.nan)
+    if sight.colouring == Colouring.VELOCITY:
+        return np.array([abs(sight.state.flows.get(link.id, math.nan)) for link in links]) / (
+            math.pi / 4 * bores**2
+        )
+    if sight.colouring == Colouring.HEAD_LOSS:
+        return np.array(
+            [math.nan if (fall := fall_along(k, sight.state)) is None else fall / k.length for k in links]
+        )
+    if sight.colouring == Colouring.BREAK:
+        return np.array([(sight.left_short or {}).get(link.id, math.nan) for link in links])
+    return bores
+
+
+def shading_of(project: Project, design: Assessment, sight: Sight, diameters: Array) -> Shading:
+    measures, colouring = Measures(project.units), sight.colouring
+    of_links = colouring not in (Colouring.SURPLUS, Colouring.PRESSURE)
+    if of_links:
+        values = _link_values(project, sight, diameters)
+    else:
+        values = np.array(_node_values(project, design, sight) + [math.nan] * len(project.network.sources))
+    unit = {
+        Colouring.VELOCITY: measures.velocity,
+        Colouring.HEAD_LOSS: measures.gradient,
+        Colouring.SIZE: measures.diameter,
+        Colouring.BREAK: measures.flow,
+    }.get(colouring, measures.pressure)
+    known = values[~np.isnan(values)]
+    low = float(known.min()) if len(known) and colouring in (Colouring.PRESSURE, Colouring.SIZE) else 0.0
+    title = {Colouring.SURPLUS: "Surplus", Colouring.BREAK: "Demand short"}.get(colouring, colouring.value)
+    return Shading(of_links, values, low, float(known.max(initial=low)), unit, title)
