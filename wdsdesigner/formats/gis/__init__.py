@@ -1,0 +1,7 @@
+"""GIS layers in and out. This module, `plan` and `log` load no GIS library; start at `importing`."""
+
+LAYER_KINDS = {".gpkg": "GeoPackage", ".geojson": "GeoJSON", ".shp": "Shapefile", ".dxf": "DXF"}
+LAYER_SUFFIXES = (*LAYER_KINDS, ".json")
+TABLE_SUFFIXES = (".csv", ".xlsx", ".tsv", ".txt")
+GRID_SUFFIXES = (".tif", ".tiff", ".asc")
+IMAGE_SUFFIXES = (".tif", ".tiff", ".png", ".jpg", ".jpeg")

@@ -1,0 +1,54 @@
+"""What a file holds, as far as the user must know it to choose how it is imported."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from wdsdesigner.formats.gis.elevations import has_heights
+from wdsdesigner.formats.gis.grids import Grid
+from wdsdesigner.formats.gis.importing import Importer
+from wdsdesigner.formats.gis.log import Progress
+from wdsdesigner.formats.gis.plan import LayerChoice
+from wdsdesigner.formats.gis.reading import layers_in
+from wdsdesigner.formats.gis.systems import system_name
+from wdsdesigner.formats.numbers import is_number
+from wdsdesigner.model.errors import InputError
+
+_MOST_VALUES = 300  # an attribute with more is no class to filter by
+_LIKELY_KINDS = {"routes": ("Line", "Curve"), "demands": ("Polygon", "Point"), "elevations": (" Z", "Point")}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contents:
+    layers: Sequence[str] = ()
+    layer: str = ""
+    system: str = ""  # empty if the file names none
+    is_grid: bool = False
+    has_heights: bool = False
+    numeric_fields: Sequence[str] = ()
+    classes: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # counts by attribute and value
+    error: str = ""
+
+
+def contents_of(importer: Importer, purpose: str, path: Path, name: str, progress: Progress) -> Contents:
+    """With no `name`, of the layer that best suits the purpose."""
+    found, log = Contents(), importer.log(progress)
+    log.begin(f"Reading {path.name}", 0.0, 1.0)
+    try:
+        kinds = layers_in(path)
+        likely = [layer for word in _LIKELY_KINDS.get(purpose, ()) for layer in kinds if word in kinds[layer]]
+        found = Contents(layers=list(kinds), layer=name or next(iter([*likely, *kinds]), ""))
+        content = importer.read(purpose, LayerChoice(path=path, name=found.layer), log)
+    except InputError as error:
+        return replace(found, error=str(error))
+    found = replace(found, system=system_name(content.crs) if content.crs else "")
+    if isinstance(content, Grid):
+        return replace(found, is_grid=True)
+    counts = {name: Counter(content.texts(name)) for name in content.fields}
+    return replace(
+        found,
+        has_heights=has_heights(content),
+        numeric_fields=[name for name, values in counts.items() if any(map(is_number, list(values)[:50]))],
+        classes={name: values for name, values in counts.items() if len(values) <= _MOST_VALUES},
+    )

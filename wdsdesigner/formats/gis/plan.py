@@ -1,0 +1,74 @@
+"""What the user chooses for an import. Distances are in metres, and flows in m³/s."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from wdsdesigner.model.units import FOOT, INCH, LITRE_PER_SECOND, Unit
+
+PLANAR_UNITS = {"m": 1.0, "ft": FOOT, "mm": 0.001, "in": INCH}
+HEIGHT_UNITS = {"m": 1.0, "ft": FOOT}
+
+
+@dataclass(frozen=True, kw_only=True)
+class LayerChoice:
+    path: Path
+    name: str = ""  # of the layer, in a file of several
+    system: str = ""  # instead of the file's: such as "EPSG:32633", or a key of PLANAR_UNITS
+    filter_field: str = ""
+    filter_values: frozenset[str] = frozenset()
+    lenient: bool = False  # leave out the features that cannot be used, rather than refuse the layer
+
+
+@dataclass(frozen=True, kw_only=True)
+class Routes:
+    layer: LayerChoice
+    tolerance: float = 1.0
+    cost_field: str = ""
+    longest_link: float | None = None
+    keep_dead_ends: bool = True
+    keep_strays: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class PointDemands:
+    """From `flow_field`; failing that from people, of whom `people_field` or else `people` tells."""
+
+    layer: LayerChoice
+    flow_field: str = ""
+    flow_unit: Unit = LITRE_PER_SECOND
+    people_field: str = ""
+    people: float = 4.0
+    litres_a_day: float = 150.0
+    peak_factor: float = 2.5
+    far: float = 100.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpreadDemand:
+    total: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terrain:
+    """A grid, or points and contours whose heights are in `field`, or else in their z."""
+
+    layer: LayerChoice
+    field: str = ""
+    unit: str = ""  # a key of HEIGHT_UNITS; empty to go by the file
+    reach: float = 250.0  # a junction farther than this from every height is outside the data
+
+
+@dataclass(frozen=True, kw_only=True)
+class LevelGround:
+    elevation: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportPlan:
+    routes: Routes | None = None
+    demands: PointDemands | SpreadDemand | None = None
+    elevations: Terrain | LevelGround | None = None
+    backdrop: LayerChoice | None = None
+    replace_demands: bool = False  # these two are about the junctions that the project already has
+    replace_elevations: bool = False
+    network_system: str = ""  # for a network that is drawn but names none

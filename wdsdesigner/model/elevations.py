@@ -1,0 +1,20 @@
+"""Junctions whose ground level is not known."""
+
+from collections.abc import Iterator
+
+from wdsdesigner.model.errors import Problem, named
+from wdsdesigner.model.network import Junction, Network
+
+# Higher than any ground. Unlike a flag it survives an INP file, and even a program that does not know
+# its meaning finds no pressure there, where a zero would give a comfortable and false one.
+NO_ELEVATION = 9999.0
+
+
+def lacks_elevation(junction: Junction) -> bool:
+    return abs(junction.elevation - NO_ELEVATION) < 0.01  # it may have been through feet
+
+
+def elevation_faults(network: Network) -> Iterator[Problem]:
+    if ids := tuple(junction.id for junction in network.junctions if lacks_elevation(junction)):
+        text = f"There is no elevation for {named('junction', ids)}. Type or import it, or delete them."
+        yield Problem(text, ids)
