@@ -1,0 +1,168 @@
+"""A design, or the base graph, as GIS layers; and bare routes as an EPANET file."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from wdsdesigner.formats.files import write_text
+from wdsdesigner.formats.gis import LAYER_KINDS
+from wdsdesigner.formats.gis.features import Feature
+from wdsdesigner.formats.inp.writer import draft
+from wdsdesigner.model.drawing import course, places
+from wdsdesigner.model.elevations import lacks_elevation
+from wdsdesigner.model.errors import InputError, named
+from wdsdesigner.model.loading import demand_in
+from wdsdesigner.model.network import Junction, Link, LinkRole, Source, has_demand, nodes_of
+from wdsdesigner.model.project import PipeSize, Project
+from wdsdesigner.model.results import Assessment
+from wdsdesigner.model.scenarios import case_named
+from wdsdesigner.model.sizing import as_built, as_it_stands, diameter_key
+from wdsdesigner.model.templates import usual_roughness
+from wdsdesigner.model.units import Measures, Unit
+from wdsdesigner.reports.exports import sizing_notices
+
+Attributes = dict[str, str | float | None]
+
+_STAND_IN_DIAMETER = 0.1
+
+
+class _Describer:
+    """Attributes in the project's units, which their names state. Results are for the governing case."""
+
+    def __init__(self, project: Project, assessment: Assessment | None) -> None:
+        self._project, self._assessment, self._units = project, assessment, Measures(project.units)
+        first = project.requirements.load_cases[0]
+        self._case = case_named(project, assessment.critical_case) if assessment else first
+        self._sizes = {diameter_key(size.diameter): size for size in project.catalogue}
+        self._roles = {link.id: link.role for link in project.network.links}
+
+    def _measured(self, name: str, unit: Unit, value: float | None, decimals: int = 3) -> Attributes:
+        symbol = self._project.units.flow_unit.lower() if unit == self._units.flow else unit.symbol
+        return {
+            f"{name}_{symbol.replace('/', '')}": None
+            if value is None
+            else round(value / unit.in_si, decimals)
+        }
+
+    def _verdict(self, assessment: Assessment) -> Attributes:
+        return {"load_case": self._case.name, "design": "feasible" if assessment.feasible else "NOT FEASIBLE"}
+
+    def link(self, link: Link) -> Attributes:
+        units, role = self._units, self._roles[link.id]
+        kind = link.device.kind.value if link.device else "pipe"
+        found: Attributes = {"id": link.id, "kind": kind, "from_node": link.start, "to_node": link.end}
+        found |= {"role": role.value, **self._measured("length", units.length, link.length)}
+        found |= self._measured("diam", units.diameter, link.diameter)
+        if (assessment := self._assessment) is None:
+            return found | {"cost_fact": link.cost_factor}
+        size = None if role == LinkRole.EXISTING else self._sizes[diameter_key(link.diameter or 0.0)]
+        flow = assessment.states[self._case.name].flows.get(link.id, 0.0)
+        speed = abs(flow) / (math.pi * link.diameter**2 / 4) if link.diameter else None
+        found |= {"size": size.label if size else "", "material": size.material if size else ""}
+        found |= {"cost": _cost(link, size), **self._measured("flow", units.flow, flow, 6)}
+        return found | self._measured("vel", units.velocity, speed) | self._verdict(assessment)
+
+    def node(self, node: Junction | Source) -> Attributes:
+        units = self._units
+        demand: float | None
+        if isinstance(node, Junction):
+            kind, ground = "junction", None if lacks_elevation(node) else node.elevation
+            demand = demand_in(self._project.network, node, self._case)
+        else:
+            kind, ground, demand = (
+                ("tank", node.tank.elevation, None) if node.tank else ("reservoir", None, None)
+            )
+        found: Attributes = {"id": node.id, "kind": kind, **self._measured("elev", units.length, ground)}
+        found |= self._measured("demand", units.flow, demand, 6)
+        if (assessment := self._assessment) is None:
+            return found | self._measured(
+                "head", units.length, node.head if isinstance(node, Source) else None
+            )
+        head = assessment.states[self._case.name].heads.get(node.id)
+        found |= self._measured("head", units.length, head)
+        found |= self._measured(
+            "press", units.pressure, None if head is None or ground is None else head - ground
+        )
+        found |= self._measured("spare", units.pressure, assessment.surplus.get(node.id))
+        return found | self._verdict(assessment)
+
+
+def _cost(link: Link, size: PipeSize | None) -> float:
+    return round(link.length * link.cost_factor * size.cost, 2) if size else 0.0
+
+
+def _label(attributes: Attributes, *shown: str) -> str:
+    """The ID and some values with their units, such as 'J4 31.2 m'."""
+    parts = ((*name.partition("_"), value) for name, value in attributes.items())
+    values = (f"{value:.4g} {unit}" for name, _, unit, value in parts if name in shown and value is not None)
+    return "  ".join([str(attributes["id"]), *values])
+
+
+def _features(project: Project, assessment: Assessment | None) -> Iterator[tuple[str, Feature]]:
+    network = as_built(project, assessment.design) if assessment else project.network
+    describe, at, unit = _Describer(project, assessment), places(network), Measures(project.units).diameter
+    linked = {end for link in network.links for end in (link.start, link.end)}
+    # As in the INP, a street corner that no pipe reaches and that draws nothing is no part of a design.
+    nodes = [
+        node
+        for node in nodes_of(network)
+        if not assessment or node.id in linked or isinstance(node, Source) or has_demand(node)
+    ]
+    if unplaced := sorted((linked | {node.id for node in nodes}) - at.keys()):
+        raise InputError(f"There are no coordinates for {named('node', unplaced)}.")
+    for link in network.links:
+        about = describe.link(link)
+        size = f" {unit.from_si(link.diameter):.4g}{unit.symbol}" if link.diameter else ""
+        group = ("new" if assessment and about["role"] != LinkRole.EXISTING else str(about["role"])) + size
+        group, label = "pumps and valves" if link.device else group, _label(about, "diam", "flow")
+        yield "links", Feature(points=course(link, at), attributes=about, group=group, label=label)
+    for node in nodes:
+        about = describe.node(node)
+        label, group = _label(about, "press"), f"{about['kind']}s"
+        yield "nodes", Feature(points=[at[node.id]], attributes=about, group=group, label=label)
+
+
+def files_written(path: Path) -> list[Path]:
+    from wdsdesigner.formats.gis.writing import shapefile_paths
+
+    return shapefile_paths(path, ["links", "nodes"]) if path.suffix.lower() == ".shp" else [path]
+
+
+def export_layers(project: Project, path: Path, assessment: Assessment | None) -> tuple[str, ...]:
+    """Write a design, or with None the whole base graph, in the format of the name. Returns notices."""
+    from wdsdesigner.formats.gis.writing import write_layers  # the GIS libraries are slow to load
+
+    if path.suffix.lower() not in LAYER_KINDS:
+        raise InputError(f"{path}: the name must end in one of {', '.join(LAYER_KINDS)}.")
+    layers: Mapping[str, list[Feature]] = {"links": [], "nodes": []}
+    for name, feature in _features(project, assessment):
+        layers[name].append(feature)
+    if not layers["links"]:
+        raise InputError("There is no link to export.")
+    return tuple(write_layers(path, layers, project.network))
+
+
+def export_routes(project: Project, path: Path) -> tuple[str, ...]:
+    """Write imported routes, which have no source yet, as an EPANET file. Returns notices."""
+    notices = ["The routes have no source and no demands yet, so EPANET cannot solve the file as it is."]
+    if project.catalogue:
+        notices += sizing_notices(project)
+    else:
+        roughness = usual_roughness(project)
+        project = replace(
+            project, catalogue=(PipeSize(diameter=_STAND_IN_DIAMETER, cost=0, roughness=roughness),)
+        )
+        notices.append(f"{_STAND_IN_DIAMETER * 1000:g} mm stands in for the diameter of every pipe.")
+    network = as_it_stands(project)
+    unknown = [junction.id for junction in network.junctions if lacks_elevation(junction)]
+    if len(unknown) == len(network.junctions):
+        notices.append(
+            "The lines have no heights, so every elevation is written as 0. Set them before designing."
+        )
+        project = replace(project, description="Elevations are not known, and are written as 0.")
+        network = replace(network, junctions=tuple(replace(j, elevation=0.0) for j in network.junctions))
+    elif unknown:
+        notices.append(f"There is no elevation for {named('junction', unknown)}, marked 9999.")
+    write_text(path, draft(project, network, fine=False).text())
+    return tuple(notices)
