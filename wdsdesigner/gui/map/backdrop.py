@@ -10,10 +10,11 @@ from PySide6.QtGui import QImage, QPainter
 
 from wdsdesigner.formats.files import read_bytes
 from wdsdesigner.gui.map.geometry import Array, Viewport
+from wdsdesigner.gui.theme import DARK, colours
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.project import Backdrop
 
-_OPACITY = 0.55
+_OPACITY, _OPACITY_ON_DARK = 0.55, 0.25  # most images are light, and would hide the dark theme's pale lines
 _LARGEST_FILE = 40_000_000  # it is stored in the project file
 _SMALLEST_COPY = 500
 
@@ -62,7 +63,7 @@ def draw_backdrop(painter: QPainter, backdrop: Backdrop, view: Viewport) -> None
     target = QRectF(*(QPointF(*corner) for corner in view.to_pixels(corners(backdrop))))
     wanted, copies = target.width() * painter.device().devicePixelRatio(), _copies(backdrop.image)
     painter.save()
-    painter.setOpacity(_OPACITY)
+    painter.setOpacity(_OPACITY_ON_DARK if colours() == DARK else _OPACITY)
     painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
     painter.drawImage(target, next((copy for copy in reversed(copies) if copy.width() >= wanted), copies[0]))
     painter.restore()

@@ -1,0 +1,65 @@
+"""The window's commands for GIS layers."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QMainWindow
+
+from wdsdesigner.formats.gis import LAYER_KINDS
+from wdsdesigner.gui.dialogs import Button, ask, reporting
+from wdsdesigner.gui.file_commands import FileCommands
+from wdsdesigner.gui.map.view import MapView
+from wdsdesigner.gui.study import Study
+from wdsdesigner.model.errors import listed
+from wdsdesigner.model.templates import empty_project
+from wdsdesigner.reports import wording
+from wdsdesigner.reports.gis_export import export_layers, files_written
+
+_KINDS = ";;".join(f"{kind} (*{suffix})" for suffix, kind in LAYER_KINDS.items())
+_MESSAGE_TIME = 6000
+
+
+class GisCommands:
+    def __init__(self, window: QMainWindow, study: Study, files: FileCommands, view: MapView) -> None:
+        self._window, self._study, self._files, self._map = window, study, files, view
+
+    def import_layers(self, routes: Path | None = None) -> None:
+        """Into the open project, or else into a new one."""
+        from wdsdesigner.formats.gis.importing import with_import  # the GIS libraries are slow to load
+        from wdsdesigner.gui.gis.dialog import ImportDialog
+
+        document = self._study.document
+        project = document.project if document.is_open else empty_project()
+        dialog = ImportDialog(self._window, project, self._study.chores, self._files.ask_to_read)
+        if routes:
+            dialog.routes.use_file(routes)
+        if dialog.exec() and dialog.imported:
+            if not document.is_open:
+                document.open(project, None)
+            document.apply("Import GIS layers", with_import, dialog.imported)
+            self._map.fit()
+        dialog.deleteLater()
+
+    def export(self) -> None:
+        """The selected design, or the base graph if there is none."""
+        # Taken now, since a run goes on while the dialogs are open.
+        project, chosen = self._study.document.project, self._study.selected
+        name = f"{project.name} {project.requirements.layout if chosen else 'base graph'}"
+        if chosen and not chosen.feasible:
+            if not self._agreed(
+                "This design is not feasible. Export it all the same?", *wording.lacks(chosen)
+            ):
+                return
+            name += " not feasible"
+        if path := self._ask_to_write("Export the design" if chosen else "Export the base graph", name):
+            with reporting(self._window, "The layers could not be exported."):
+                if notices := export_layers(project, path, chosen):
+                    ask(self._window, f"Exported {path.name}.", "\n".join(notices))
+                self._window.statusBar().showMessage(f"Exported {path.name}", _MESSAGE_TIME)
+
+    def _agreed(self, question: str, *details: str) -> bool:
+        return ask(self._window, question, "\n".join(details), Button.Yes | Button.Cancel) == Button.Yes
+
+    def _ask_to_write(self, title: str, stem: str) -> Path | None:
+        path = self._files.ask_to_write(title, stem, _KINDS, *LAYER_KINDS)
+        unasked = [each.name for each in files_written(path)[1:] if each.exists()] if path else []
+        return path if not unasked or self._agreed(f"Replace {listed(unasked)}?") else None

@@ -1,0 +1,243 @@
+"""The four steps of the import. Each turns its inputs into its part of the plan."""
+
+import re
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QCheckBox
+
+from wdsdesigner.formats.gis import GRID_SUFFIXES, IMAGE_SUFFIXES, LAYER_SUFFIXES, TABLE_SUFFIXES
+from wdsdesigner.formats.gis.plan import LayerChoice, LevelGround, PointDemands, Routes, SpreadDemand, Terrain
+from wdsdesigner.gui.gis.fields import Amount, Choice
+from wdsdesigner.gui.gis.picker import AskToRead, LayerPicker
+from wdsdesigner.gui.widgets import label
+from wdsdesigner.model.elevations import lacks_elevation
+from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.network import has_demand
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.units import FlowUnit, Measures, Unit, Units
+
+_PLAIN = Unit("", 1.0)
+_FLOW_UNITS = {
+    unit.symbol: unit
+    for unit in (
+        *(Measures(Units(flow_unit=each)).flow for each in FlowUnit),
+        Unit("L/d", 0.001 / 86400),
+        Unit("m³/s", 1.0),
+    )
+}
+_FLOW_SPELLINGS = {"lps": "L/s", "lpm": "L/min", "lpd": "L/d", "lday": "L/d", "m3day": "m³/d"}
+_FLOW_SPELLINGS |= {"cmh": "m³/h", "cmd": "m³/d", "cms": "m³/s", "cfs": "ft³/s"}
+
+
+def _flow_unit_in(heading: str) -> str | None:
+    """The symbol of the unit with which a heading such as 'flow_m3d' or 'Q (L/s)' ends."""
+
+    def words(text: str) -> list[str]:
+        return [word for word in re.findall("[a-z0-9]+", text.lower().replace("³", "3")) if word != "per"]
+
+    known = {"".join(words(symbol)): symbol for symbol in _FLOW_UNITS} | _FLOW_SPELLINGS
+    return known.get("".join(words(heading)[-2:])) or known.get("".join(words(heading)[-1:]))
+
+
+class Step(LayerPicker):
+    purpose = ""
+
+    def __init__(self, title: str, about: str, suffixes: Sequence[str], ask_to_read: AskToRead) -> None:
+        super().__init__(title, suffixes, ask_to_read)
+        self.title = title
+        self.form.insertRow(0, label(about, "muted", wrap=True))
+
+    def start_with_method(self, options: dict[str, object]) -> Choice:
+        method = Choice(options)
+        self.form.insertRow(1, "From", method)
+        self.setTabOrder(method, self.choose)
+        method.currentIndexChanged.connect(self.changed)
+        return method
+
+    def uses_file(self) -> bool:
+        return True
+
+    def is_reading(self) -> bool:
+        return self.uses_file() and self.path is not None and self.contents is None
+
+    def arrange(self) -> None:
+        """Show the rows that apply."""
+        self.show_file_rows(self.uses_file())
+
+    def numeric_fields(self) -> Sequence[str]:
+        return self.contents.numeric_fields if self.contents else ()
+
+
+class RoutesStep(Step):
+    purpose = "routes"
+
+    def __init__(self, project: Project, ask_to_read: AskToRead) -> None:
+        about = "Lines that a pipe could follow, such as streets: GeoJSON, Shapefile, GeoPackage or DXF."
+        super().__init__("Routes", about, LAYER_SUFFIXES, ask_to_read)
+        unit = Measures(project.units).length
+        self.cost, self.tolerance = Choice(), Amount(unit, Routes.tolerance, 2, 0.02, 200)
+        self.longest = Amount(unit, 0)
+        self.longest.setSpecialValueText("any")
+        self.longest.setSingleStep(50)
+        self.dead_ends, self.strays = QCheckBox("Keep dead ends"), QCheckBox("Keep stray pieces")
+        self.dead_ends.setChecked(True)
+        self.strays.setChecked(True)
+        self.add("Cost factor", self.cost, "An attribute that multiplies the price of a pipe.")
+        self.add("Snap within", self.tolerance, "Gaps and overshoots up to this long are closed.")
+        self.add("Longest link", self.longest, "Longer links get junctions, where pressure is checked.")
+        self.add("", self.dead_ends)
+        self.add("", self.strays, "Pieces that do not join the rest.")
+        self.contents_shown.connect(lambda: self.cost.offer("1 for all", self.numeric_fields()))
+
+    def arrange(self) -> None:
+        self.show_rows(
+            self.show_file_rows(True), self.cost, self.tolerance, self.longest, self.dead_ends, self.strays
+        )
+
+    def plan(self) -> Routes | None:
+        if (layer := self.choice()) is None:
+            return None
+        longest = self.longest.in_si()
+        return Routes(
+            layer=layer,
+            tolerance=self.tolerance.in_si(),
+            cost_field=self.cost.chosen(),
+            longest_link=max(longest, 5.0) if longest else None,  # a half-typed number must not swamp it
+            keep_dead_ends=self.dead_ends.isChecked(),
+            keep_strays=self.strays.isChecked(),
+        )
+
+
+class DemandsStep(Step):
+    purpose = "demands"
+
+    def __init__(self, project: Project, ask_to_read: AskToRead) -> None:
+        about = "Buildings, points or a table with x and y. Each one's demand goes to the nearest junction."
+        super().__init__("Demands", about, (*LAYER_SUFFIXES, *TABLE_SUFFIXES), ask_to_read)
+        units, usual = Measures(project.units), PointDemands
+        self.method = self.start_with_method(
+            {"People in each": "people", "Flow of each": "flow", "Total, spread by length": "total"}
+        )
+        self.people_field, self.people = Choice(), Amount(_PLAIN, usual.people, 1, 0.1)
+        self.litres = Amount(Unit("L a day", 1.0), usual.litres_a_day, 0, 1)
+        self.peak = Amount(_PLAIN, usual.peak_factor, 2, 0.01, 100)
+        self.peak.setSingleStep(0.1)
+        self.flow_field, self.flow_unit = Choice(), Choice({symbol: symbol for symbol in _FLOW_UNITS})
+        self.flow_unit.setCurrentText(units.flow.symbol)
+        self.total, self.far = Amount(units.flow, 0, 3), Amount(units.length, usual.far, 0, 1)
+        self.replacing = QCheckBox("Replace the demands that junctions have")
+        self._has_demands = any(map(has_demand, project.network.junctions))
+        self.add("People", self.people_field)
+        self.add("People in each", self.people)
+        self.add("Each uses", self.litres)
+        self.add("Peak factor", self.peak)
+        self.add("Flow", self.flow_field)
+        self.add("Flow is in", self.flow_unit)
+        self.add("Total", self.total, "Spread along the imported routes, or all links if there are none.")
+        self.add("Flag beyond", self.far, "Points farther than this from any route are flagged.")
+        self.add("", self.replacing, "Otherwise these are added to them.")
+        self.contents_shown.connect(self._offer_fields)
+        self.flow_field.currentTextChanged.connect(
+            lambda heading: self.flow_unit.setCurrentText(_flow_unit_in(heading) or units.flow.symbol)
+        )
+
+    def _offer_fields(self) -> None:
+        names = self.numeric_fields()
+        self.people_field.offer(
+            "The same in each", names, r"^(people|persons|pop(ulation)?|residents|occupants)$"
+        )
+        self.flow_field.offer("Choose an attribute", names, "demand|flow")
+        if self.flow_field.chosen() and not self.people_field.chosen():
+            self.method.setCurrentIndex(self.method.findData("flow"))
+
+    def uses_file(self) -> bool:
+        return self.method.chosen() != "total"
+
+    def arrange(self) -> None:
+        has_file, method = self.show_file_rows(self.uses_file()), self.method.chosen()
+        self.show_rows(has_file and method == "people", self.people_field, self.litres, self.peak)
+        self.show_rows(has_file and method == "people" and not self.people_field.chosen(), self.people)
+        self.show_rows(has_file and method == "flow", self.flow_field, self.flow_unit)
+        self.show_rows(has_file, self.far)
+        self.show_rows(method == "total", self.total)
+        self.show_rows(self._has_demands and (has_file or method == "total"), self.replacing)
+
+    def plan(self) -> PointDemands | SpreadDemand | None:
+        if not self.uses_file():
+            return SpreadDemand(total=self.total.in_si()) if self.total.value() else None
+        if (layer := self.choice()) is None:
+            return None
+        by_flow = self.method.chosen() == "flow"
+        if by_flow and not self.flow_field.chosen():
+            raise InputError(f"Choose the attribute of {layer.path.name} that holds the flow.")
+        return PointDemands(
+            layer=layer,
+            flow_field=self.flow_field.chosen() * by_flow,
+            flow_unit=_FLOW_UNITS[self.flow_unit.chosen()],
+            people_field=self.people_field.chosen(),
+            people=self.people.value(),
+            litres_a_day=self.litres.value(),
+            peak_factor=self.peak.value(),
+            far=self.far.in_si(),
+        )
+
+
+class ElevationsStep(Step):
+    purpose = "elevations"
+
+    def __init__(self, project: Project, ask_to_read: AskToRead) -> None:
+        about = "A GeoTIFF or ASCII grid, spot heights, contours, or any layer with heights in an attribute."
+        super().__init__("Elevations", about, (*GRID_SUFFIXES, *LAYER_SUFFIXES, *TABLE_SUFFIXES), ask_to_read)
+        unit = Measures(project.units).length
+        self.method = self.start_with_method({"A file": "file", "Level ground": "level"})
+        self.field, self.reach = Choice(), Amount(unit, Terrain.reach, 0, 1)
+        self.unit = Choice({"As the file suggests": "", "Metres": "m", "Feet": "ft"})
+        self.level = Amount(unit, 0, 2, unit.from_si(-450), unit.from_si(8900))
+        own = [j.elevation for j in project.network.junctions if not lacks_elevation(j)]
+        self.replacing, self._has_elevations = (
+            QCheckBox("Replace the elevations that junctions have"),
+            bool(own),
+        )
+        self.replacing.setChecked(bool(own) and not any(own))  # as drawn, before any was typed
+        self.add("Heights", self.field)
+        self.add("Heights are in", self.unit)
+        self.add("Reach", self.reach, "A junction farther than this from every height is outside the data.")
+        self.add("Elevation", self.level)
+        self.add("", self.replacing, "Otherwise only the junctions that lack one get one.")
+        self.contents_shown.connect(self._offer_fields)
+
+    def _offer_fields(self) -> None:
+        if self.contents and self.contents.has_heights:
+            self.field.offer("The shapes' own z", self.numeric_fields())
+        else:  # not "height", which in a layer of buildings is the roof's
+            self.field.offer("Choose an attribute", self.numeric_fields(), r"^(elev|altitude|contour|z\b|z_)")
+
+    def uses_file(self) -> bool:
+        return self.method.chosen() == "file"
+
+    def arrange(self) -> None:
+        found = self.show_file_rows(self.uses_file())
+        self.show_rows(found, self.unit)
+        self.show_rows(found and not found.is_grid, self.field, self.reach)
+        self.show_rows(not self.uses_file(), self.level)
+        self.show_rows(self._has_elevations and (found or not self.uses_file()), self.replacing)
+
+    def plan(self) -> Terrain | LevelGround | None:
+        if not self.uses_file():
+            return LevelGround(elevation=self.level.in_si())
+        if (layer := self.choice()) is None:
+            return None
+        return Terrain(
+            layer=layer, field=self.field.chosen(), unit=self.unit.chosen(), reach=self.reach.in_si()
+        )
+
+
+class BackdropStep(Step):
+    purpose = "backdrop"
+
+    def __init__(self, ask_to_read: AskToRead) -> None:
+        about = "An image to show under the map: a GeoTIFF, or a PNG or JPEG with its world file."
+        super().__init__("Backdrop", about, IMAGE_SUFFIXES, ask_to_read)
+
+    def plan(self) -> LayerChoice | None:
+        return self.choice()
