@@ -29,12 +29,18 @@ def save(project: Project, path: str | PathLike[str]) -> None:
 def export(
     project: Project, path: str | PathLike[str], design: Design | None = None, *, case: str | None = None
 ) -> tuple[str, ...]:
-    """Write a design, or else the whole base graph, as an EPANET file. Returns notices.
+    """Write a design, or else the whole base graph, for EPANET or, by the name, for GIS. Returns notices.
 
-    With `case`, the file holds the one steady state of that load case, fire or break.
+    With `case`, an EPANET file holds the one steady state of that load case, fire or break.
     """
+    from wdsdesigner.formats.gis import LAYER_KINDS
     from wdsdesigner.reports.exports import export_inp
+    from wdsdesigner.reports.gis_export import export_layers
 
+    if Path(path).suffix.lower() in LAYER_KINDS:
+        if case is not None:
+            raise InputError("Layers hold the governing load case. Only an EPANET file can hold another.")
+        return export_layers(project, Path(path), assess(project, design) if design else None)
     return export_inp(project, Path(path), design, case)
 
 

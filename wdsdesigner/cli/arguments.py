@@ -13,7 +13,7 @@ TABLES = ("junctions", "links", "limits", "catalogue")  # in the order in which 
 _COMMANDS = {
     "optimize": "find the cheapest feasible design",
     "analyze": "solve the network as it stands",
-    "convert": "write a project (.wdsd), the whole base graph (.inp) or its tables (.xlsx, .csv)",
+    "convert": "write a project (.wdsd), the whole base graph (.inp, or GIS) or its tables (.xlsx, .csv)",
 }
 
 
@@ -62,7 +62,7 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
     add("--trade-off", choices=_values(TradeOff), help="also keep dearer feasible designs that do better")
     add("--crossover", choices=_values(Crossover), help="for the paper's method")
     add = parser.add_argument_group("output").add_argument
-    add("--out", type=Path, metavar="FILE.inp", help="the cheapest feasible design, for EPANET")
+    add("--out", type=Path, metavar="FILE.inp", help="the cheapest feasible design, for EPANET or GIS")
     add("--front", type=Path, metavar="FILE.csv", help="a row for each design on the front")
     add("--json", action="store_true", help="print the result as JSON")
 
@@ -94,7 +94,11 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         f"wdsdesigner {command}", description=_COMMANDS[command], allow_abbrev=False
     )
     parser.set_defaults(command=command)
-    parser.add_argument("input", metavar="INPUT", help="a project (.wdsd), an INP file or a sample's name")
+    parser.add_argument(
+        "input",
+        metavar="INPUT",
+        help="a project (.wdsd), an INP file, a GIS layer of routes or a sample's name",
+    )
     parser.add_argument(
         "--encoding",
         type=_encoding,

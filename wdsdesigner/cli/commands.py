@@ -15,6 +15,7 @@ from tqdm import tqdm
 
 from wdsdesigner import api
 from wdsdesigner.cli.arguments import TABLES
+from wdsdesigner.formats.gis import LAYER_KINDS, LAYER_SUFFIXES
 from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX
 from wdsdesigner.formats.tables.exporting import CSV_SUFFIX, XLSX_SUFFIX, write_tables
 from wdsdesigner.formats.tables.importing import with_table
@@ -27,12 +28,13 @@ from wdsdesigner.model.obstacles import find_obstacles
 from wdsdesigner.model.project import Crossover, Design, Layout, Project, TradeOff
 from wdsdesigner.model.results import Result
 from wdsdesigner.model.units import Measures, Quantity, parse_clock, parse_quantity
-from wdsdesigner.reports import exports, printouts
+from wdsdesigner.reports import exports, gis_export, printouts
 
 if TYPE_CHECKING:
     from wdsdesigner.search.run import Snapshot
 
 NOT_FOUND = 1
+_EXPORTS = (INP_SUFFIX, *LAYER_KINDS)
 _LIMITS: dict[str, Quantity] = {
     "min_pressure": "pressure",
     "max_pressure": "pressure",
@@ -102,10 +104,8 @@ def _check_outputs(arguments: Namespace) -> None:
             raise InputError(
                 f"{path}: cannot be written: it is a folder, or its folder is missing or read-only."
             )
-    if arguments.out and arguments.out.suffix.lower() != INP_SUFFIX:
-        raise InputError(
-            f"{arguments.out}: --out writes an EPANET file, so the name must end in {INP_SUFFIX}."
-        )
+    if arguments.out and arguments.out.suffix.lower() not in _EXPORTS:
+        raise InputError(f"{arguments.out}: the name must end in one of {', '.join(_EXPORTS)}.")
 
 
 def _kept_design(project: Project, name: str | None) -> Design | None:
@@ -215,13 +215,15 @@ def convert(arguments: Namespace) -> int:
         )
     if suffix == PROJECT_SUFFIX:
         api.save(project, arguments.output)
-    elif suffix != INP_SUFFIX and not is_table:
-        suffixes = f"{PROJECT_SUFFIX}, {INP_SUFFIX}, {XLSX_SUFFIX} or {CSV_SUFFIX}"
+    elif suffix not in _EXPORTS and not is_table:
+        suffixes = f"{PROJECT_SUFFIX}, {', '.join(_EXPORTS)}, {XLSX_SUFFIX} or {CSV_SUFFIX}"
         raise InputError(f"{arguments.output}: the name must end in {suffixes}.")
     elif arguments.output.resolve() in _input_paths(arguments):
         raise InputError(f"{arguments.output}: this would replace the input. Choose another name.")
     elif is_table:
         _tell(write_tables(project, arguments.output, KINDS.get(arguments.table)))
+    elif suffix == INP_SUFFIX and Path(arguments.input).suffix.lower() in LAYER_SUFFIXES:
+        _tell(gis_export.export_routes(project, arguments.output))
     else:
         _tell(api.export(project, arguments.output))
     return 0

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from wdsdesigner.formats.files import bundled
+from wdsdesigner.formats.gis import LAYER_SUFFIXES
 from wdsdesigner.formats.inp.importing import read_inp
 from wdsdesigner.formats.project_file import read_project
 from wdsdesigner.model.errors import InputError
@@ -22,10 +23,15 @@ def open_project(source: str | Path, encoding: str | None = None) -> Project:
         return read_inp(path, encoding)
     if path.suffix.lower() == PROJECT_SUFFIX:
         return read_project(path)
+    if path.suffix.lower() in LAYER_SUFFIXES:
+        from wdsdesigner.formats.gis.importing import read_routes  # the GIS libraries are slow to load
+
+        return read_routes(path)
     sample = samples().get("".join(filter(str.isalnum, str(source).lower())))
     if sample:
         return read_project(sample)
     raise InputError(
-        f"{source}: this is not a project ({PROJECT_SUFFIX}), an EPANET file ({INP_SUFFIX}) "
+        f"{source}: this is not a project ({PROJECT_SUFFIX}), an EPANET file ({INP_SUFFIX}), "
+        f"a layer of routes ({', '.join(LAYER_SUFFIXES)}) "
         f"or a sample ({', '.join(samples())})."
     )

@@ -9,6 +9,7 @@ from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget
 
 from wdsdesigner import __version__
+from wdsdesigner.formats.gis import LAYER_SUFFIXES
 from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX
 from wdsdesigner.gui.actions import THEMES, Actions
 from wdsdesigner.gui.advanced_dialog import AdvancedDialog
@@ -16,6 +17,7 @@ from wdsdesigner.gui.dialogs import ask
 from wdsdesigner.gui.document import Document
 from wdsdesigner.gui.error_log import ErrorReporter
 from wdsdesigner.gui.file_commands import FileCommands
+from wdsdesigner.gui.gis.commands import GisCommands
 from wdsdesigner.gui.map_commands import MapCommands
 from wdsdesigner.gui.preferences import Preferences
 from wdsdesigner.gui.run_bar import RunBar, RunStatus
@@ -39,7 +41,8 @@ _ABOUT = (
 
 def _dropped_file(event: QDropEvent) -> Path | None:
     paths = (Path(url.toLocalFile()) for url in event.mimeData().urls())
-    return next((path for path in paths if path.suffix.lower() in (PROJECT_SUFFIX, INP_SUFFIX)), None)
+    known = (PROJECT_SUFFIX, INP_SUFFIX, *LAYER_SUFFIXES)
+    return next((path for path in paths if path.suffix.lower() in known), None)
 
 
 class MainWindow(QMainWindow):
@@ -56,6 +59,7 @@ class MainWindow(QMainWindow):
         self.workspace = Workspace(self.study, self.commands)
         self.map_commands = MapCommands(self.study, self.workspace, self.commands, self.files)
         self.tables = TableCommands(self, self.document, self.files, self.workspace)
+        self.gis = GisCommands(self, self.study, self.files, self.workspace.map)
         self.run_bar = RunBar(self.study, self.commands)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
@@ -89,6 +93,8 @@ class MainWindow(QMainWindow):
             "save": files.save,
             "save_as": lambda: files.save(choose=True),
             "export": files.export,
+            "import_gis": self.gis.import_layers,
+            "export_gis": self.gis.export,
             "run": self._run,
             "continue": study.run.carry_on,
             **self.tables.handlers,
@@ -174,6 +180,7 @@ class MainWindow(QMainWindow):
                 "follow": not study.follows_best,
                 "keep": study.selected,
                 "export": study.selected,
+                "export_gis": document.project.network.links,
             }
         )
         self.commands["undo"].setText(f"&Undo {document.history.undoText().lower()}")
@@ -195,7 +202,8 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         if path := _dropped_file(event):  # later, so that a dialog does not hold up the file manager
-            QTimer.singleShot(0, self, partial(self.files.open, path))
+            take = self.gis.import_layers if path.suffix.lower() in LAYER_SUFFIXES else self.files.open
+            QTimer.singleShot(0, self, partial(take, path))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.workspace.tabs.commit_typing()

@@ -62,7 +62,7 @@ class Welcome(QWidget):
         lines: list[list[QWidget]] = [
             [QLabel(pixmap=program_icon().pixmap(44)), label("WDS Designer", "title")],
             [label("Which pipes to build, and at what size. Verified in EPANET.", "muted")],
-            [self.new_button, opener],
+            [self.new_button, opener, button_for(actions["import_gis"])],
             [label("Recent", "muted"), *links] if links else [],
             [label("Or start with a sample", "muted")],
             list(self.cards.values()),

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
+from wdsdesigner.model.elevations import elevation_faults
 from wdsdesigner.model.errors import Problem, counted, named
 from wdsdesigner.model.loading import draws_water, head_in, is_empty, limits_in, pressure_bands
 from wdsdesigner.model.network import (
@@ -243,7 +244,7 @@ def _empty_tanks(network: Network, case: LoadCase) -> tuple[str, ...]:
 
 def missing_for_design(project: Project) -> list[Problem]:
     """What a project without `project_faults` still needs before it can be designed."""
-    network, faults = project.network, []
+    network, faults = project.network, list(elevation_faults(project.network))
     if not any(is_designed(link) for link in network.links):
         faults.append(Problem("No link is open to design."))
     if not project.catalogue:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from wdsdesigner.model.checks import id_fault
 from wdsdesigner.model.drawing import course, drawn_length, nearest_on, places, remeasured
+from wdsdesigner.model.elevations import NO_ELEVATION, lacks_elevation
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import (
     Junction,
@@ -131,7 +132,7 @@ def add_junction(project: Project, position: Point) -> Project:
 
 
 def new_source(project: Project, name: str, position: Point) -> Source:
-    ground = max((junction.elevation for junction in project.network.junctions), default=0.0)
+    ground = max((j.elevation for j in project.network.junctions if not lacks_elevation(j)), default=0.0)
     return Source(id=name, head=ground + _NEW_SOURCE_ABOVE_GROUND, position=position)
 
 
@@ -186,7 +187,9 @@ def split_link(project: Project, link_id: str, point: Point) -> Project:
         ground.get(a, ground.get(b, 0.0)) for a, b in ((link.start, link.end), (link.end, link.start))
     )
     name = next(free_ids("J", nodes_of(network)))
-    junction = Junction(id=name, elevation=start + share * (end - start), position=spot)
+    unknown = any(lacks_elevation(j) for j in network.junctions if j.id in (link.start, link.end))
+    elevation = NO_ELEVATION if unknown else start + share * (end - start)
+    junction = Junction(id=name, elevation=elevation, position=spot)
     first = replace(link, end=name, length=link.length * share, vertices=link.vertices[:segment])
     second = replace(
         link,
