@@ -64,6 +64,7 @@ _MENUS: dict[str, list[_Command | _Submenu | None]] = {
         _Command("save", "&Save", "content-save-outline", "Ctrl+S", "Save the project"),
         _Command("save_as", "Save &as…", keys="Ctrl+Shift+S"),
         None,
+        _Command("import_gis", "Import &GIS layers…", keys="Ctrl+I", tip="Streets, buildings and terrain"),
         _Command("junctions", "Import &junctions…", tip="Add or update junctions from a CSV or XLSX file"),
         _Command("links", "Import lin&ks…", tip="Add or update links from a CSV or XLSX file"),
         _Command("limits", "Import junction &limits…", tip="Read pressure limits from a CSV or XLSX file"),
@@ -74,6 +75,7 @@ _MENUS: dict[str, list[_Command | _Submenu | None]] = {
         _Command(
             "export_case", "Export the load case on sho&w…", tip="Write this one steady state for EPANET"
         ),
+        _Command("export_gis", "E&xport GIS layers…", tip="Write the selected design for GIS or CAD"),
         None,
         _Command("quit", "&Quit", keys="Ctrl+Q"),
     ],

@@ -43,7 +43,7 @@ class Geometry:
         ).astype(int)
         drawn = (self.ends >= 0).all(axis=1)
         bent = drawn & np.array([bool(link.vertices) for link in network.links], bool)
-        twins = self._twins(drawn)
+        twins = self._twins(np.asarray(drawn))
         bent[list(twins)] = True
         segments, owners = [self.nodes[self.ends[drawn & ~bent]]], [np.flatnonzero(drawn & ~bent)]
         for link in np.flatnonzero(bent).tolist():
