@@ -44,10 +44,37 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     add("--limits", type=Path, metavar="FILE", help="table with node_id,min_pressure_m[,max_pressure_m]")
     add("--min-pressure", metavar="30m", help="at junctions with demand")
     add("--max-pressure", metavar="80psi")
+    add("--min-velocity", metavar="0.3m/s", help="in new pipes, in the first load case")
     add("--max-velocity", metavar="2m/s")
+    add("--max-head-loss", metavar="10m/km")
     add("--layout", choices=_values(Layout), help="default: the project's, else branched")
     add("--share-junctions", action="store_true", help="two supply paths may pass through one junction")
     add("--candidates", metavar="GLOB", help="pipes open to design; the others are existing (default: all)")
+    add("--duplicate", metavar="GLOBS", help="offer a parallel pipe beside each of these existing ones")
+    add("--no-worse-than-today", action="store_true", help="what already misses a limit may stay so")
+    add("--today-tolerance", metavar="0.5m", help="by how much that may get worse (default 0.5 m)")
+
+
+def _add_conditions(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "load cases", "GLOBS are IDs or patterns, with commas between."
+    ).add_argument
+    add("--at", metavar="H:MM", help="the first load case's time in the patterns (default: the peak)")
+    add("--night", action="store_true", help="add the hour of least demand")
+    add("--hydrants", metavar="GLOBS", help="add a fire at each of these junctions in turn")
+    add("--fire-flow", metavar="15L/s")
+    add("--fire-pressure", metavar="14m", help="the minimum during a fire")
+    add("--closed", metavar="GLOBS", action="append", default=[], help="add a case with these links closed")
+    add("--survive-break", metavar="70%", help="meet this share of the demand with any one pipe out")
+    add("--break-pressure", metavar="20m", help="the minimum during a break (default: as usual)")
+    add("--break-new-only", action="store_true", default=None, help="existing pipes do not break")
+    add("--case", metavar="NAME", help="write the INP as this one load case, fire or break")
+    add = parser.add_argument_group("whole-life cost").add_argument
+    add("--whole-life", type=_count, metavar="YEARS", help="add upkeep and pumping, at their present value")
+    add("--discount-rate", metavar="5%")
+    add("--energy-price", type=float, metavar="PRICE", help="of a kWh (default 0)")
+    add("--pump-efficiency", metavar="75%")
+    add("--pump-hours", type=float, metavar="4380", help="in a year")
 
 
 def _add_search(parser: argparse.ArgumentParser) -> None:
@@ -64,6 +91,9 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--out", type=Path, metavar="FILE.inp", help="the cheapest feasible design, for EPANET or GIS")
     add("--front", type=Path, metavar="FILE.csv", help="a row for each design on the front")
+    add(
+        "--explain", nargs="?", const="", metavar="NODE", help="add a profile, the greatest losses and breaks"
+    )
     add("--json", action="store_true", help="print the result as JSON")
 
 
@@ -110,6 +140,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         parser.add_argument("--json", action="store_true", help="print heads and flows as JSON")
     else:
         _add_problem(parser)
+        _add_conditions(parser)
     if command == "convert":
         parser.add_argument("output", type=Path, metavar="OUTPUT")
         parser.add_argument("--table", choices=TABLES, help="write only this table; a .csv needs it")

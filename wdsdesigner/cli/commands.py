@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,78 +15,29 @@ from tqdm import tqdm
 
 from wdsdesigner import api
 from wdsdesigner.cli.arguments import TABLES
+from wdsdesigner.cli.problem import loaded, problem, tell
 from wdsdesigner.formats.gis import LAYER_KINDS, LAYER_SUFFIXES
 from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX
 from wdsdesigner.formats.tables.exporting import CSV_SUFFIX, XLSX_SUFFIX, write_tables
-from wdsdesigner.formats.tables.importing import with_table
 from wdsdesigner.formats.tables.kinds import KINDS
-from wdsdesigner.formats.tables.table import read_table
-from wdsdesigner.model import edits
 from wdsdesigner.model.checks import project_faults
 from wdsdesigner.model.errors import InputError, listed, raise_faults
 from wdsdesigner.model.obstacles import find_obstacles
-from wdsdesigner.model.project import Crossover, Design, Layout, Project, TradeOff
+from wdsdesigner.model.project import Crossover, Design, Project, TradeOff
 from wdsdesigner.model.results import Result
-from wdsdesigner.model.units import Measures, Quantity, parse_clock, parse_quantity
-from wdsdesigner.reports import exports, gis_export, printouts
+from wdsdesigner.model.scenarios import case_named
+from wdsdesigner.model.units import Measures, parse_clock
+from wdsdesigner.reports import exports, gis_export, printouts, reasons, wording
 
 if TYPE_CHECKING:
     from wdsdesigner.search.run import Snapshot
 
 NOT_FOUND = 1
 _EXPORTS = (INP_SUFFIX, *LAYER_KINDS)
-_LIMITS: dict[str, Quantity] = {
-    "min_pressure": "pressure",
-    "max_pressure": "pressure",
-    "max_velocity": "velocity",
-}
-
-
-def _tell(lines: Iterable[str], label: str = "Note") -> None:
-    for line in lines:
-        print(f"{label}: {line}", file=sys.stderr)
-
-
-def _load(arguments: Namespace) -> Project:
-    project = api.load(arguments.input)
-    _tell(project.notices)
-    return project
-
-
-def _with_tables(project: Project, arguments: Namespace) -> Project:
-    tables = {}
-    for name in TABLES:
-        if path := getattr(arguments, name):
-            table = tables[name] = read_table(path, KINDS[name], project, arguments.encoding)
-            project, outcome = with_table(table, project)
-            _tell([*table.notices, *[f"{table.place}: {outcome}"] * (name in ("junctions", "links"))])
-    if arguments.candidates is not None:  # after the tables, so that the pattern can match their links
-        project = edits.choose_candidates(project, arguments.candidates)
-        if "links" in tables:  # once more, since a role that the table states overrides the pattern
-            project, _ = with_table(tables["links"], project)
-    return project
 
 
 def _input_paths(arguments: Namespace) -> set[Path]:
     return {Path(path).resolve() for name in ("input", *TABLES) if (path := getattr(arguments, name))}
-
-
-def _problem(arguments: Namespace) -> Project:
-    project = _with_tables(_load(arguments), arguments)
-    for name, quantity in _LIMITS.items():
-        if (text := getattr(arguments, name)) is None:
-            continue
-        try:
-            project = edits.set_limits(project, **{name: parse_quantity(text, quantity, project.units)})
-        except InputError as error:
-            raise InputError(f"--{name.replace('_', '-')}: {error}") from error
-        if own := sum(getattr(junction, name, None) is not None for junction in project.network.junctions):
-            _tell([f"--{name.replace('_', '-')} gives way to a junction's own limit, which {own} have."])
-    if arguments.layout:
-        project = edits.set_requirements(project, layout=Layout(arguments.layout))
-    if arguments.share_junctions:
-        project = edits.set_requirements(project, share_junctions=True)
-    return project
 
 
 def _check_outputs(arguments: Namespace) -> None:
@@ -163,7 +114,7 @@ def _search(project: Project, threads: int | None, start: Design | None) -> Resu
 
 
 def optimize(arguments: Namespace) -> int:
-    project = _problem(arguments)
+    project = problem(arguments)
     _check_outputs(arguments)
     from wdsdesigner.search.batch import with_settings
 
@@ -177,25 +128,42 @@ def optimize(arguments: Namespace) -> int:
         trade_off=arguments.trade_off and TradeOff(arguments.trade_off),
         crossover=arguments.crossover and Crossover(arguments.crossover),
     )
-    _tell((obstacle.message for obstacle in find_obstacles(project)), "No design can work")
+    if arguments.case is not None:
+        case_named(project, arguments.case)
+    if arguments.explain not in (None, "", *(junction.id for junction in project.network.junctions)):
+        raise InputError(f'--explain: "{arguments.explain}" is not a junction.')
+    tell((obstacle.message for obstacle in find_obstacles(project)), "No design can work")
     result = _search(project, arguments.threads, _kept_design(project, arguments.start))
+    if wording.blames_the_existing(project, (miss.place for miss in result.best.shortfalls)):
+        tell(["The existing network misses a limit. If it does so today, see --no-worse-than-today."])
+    why = None if arguments.explain is None else reasons.explain(project, result.best, arguments.explain)
     try:  # the result is printed even if a file cannot be written
         if arguments.out and result.best.feasible:
-            _tell(api.export(project, arguments.out, result.best.design))
+            tell(api.export(project, arguments.out, result.best.design, case=arguments.case))
         elif arguments.out:
-            _tell([f"{arguments.out} was not written, since no feasible design was found."])
+            tell([f"{arguments.out} was not written, since no feasible design was found."])
         if arguments.front:
             exports.export_front(project, arguments.front, result.front)
     finally:
-        as_json = arguments.json and json.dumps(printouts.result_json(project, result), indent=2)
-        print(as_json or printouts.result_text(project, result))
+        if arguments.json:
+            print(
+                json.dumps(
+                    printouts.result_json(project, result) | (reasons.as_json(why) if why else {}), indent=2
+                )
+            )
+        else:
+            print(
+                *([reasons.as_text(project, why)] if why else []),
+                printouts.result_text(project, result),
+                sep="\n\n",
+            )
     return 0 if result.best.feasible else NOT_FOUND
 
 
 def analyze(arguments: Namespace) -> int:
-    at, project = parse_clock(arguments.at), _load(arguments)
+    at, project = parse_clock(arguments.at), loaded(arguments)
     raise_faults(project_faults(project))
-    _tell(exports.sizing_notices(project))
+    tell(exports.sizing_notices(project))
     _compile_with_notice()
     state = api.analyze(project, at=at)
     if not state.converged:
@@ -207,7 +175,7 @@ def analyze(arguments: Namespace) -> int:
 
 
 def convert(arguments: Namespace) -> int:
-    project, suffix = _problem(arguments), arguments.output.suffix.lower()
+    project, suffix = problem(arguments), arguments.output.suffix.lower()
     is_table = suffix in (CSV_SUFFIX, XLSX_SUFFIX)
     if arguments.table and not is_table:
         raise InputError(
@@ -221,9 +189,9 @@ def convert(arguments: Namespace) -> int:
     elif arguments.output.resolve() in _input_paths(arguments):
         raise InputError(f"{arguments.output}: this would replace the input. Choose another name.")
     elif is_table:
-        _tell(write_tables(project, arguments.output, KINDS.get(arguments.table)))
+        tell(write_tables(project, arguments.output, KINDS.get(arguments.table)))
     elif suffix == INP_SUFFIX and Path(arguments.input).suffix.lower() in LAYER_SUFFIXES:
-        _tell(gis_export.export_routes(project, arguments.output))
+        tell(gis_export.export_routes(project, arguments.output))
     else:
-        _tell(api.export(project, arguments.output))
+        tell(api.export(project, arguments.output, case=arguments.case))
     return 0

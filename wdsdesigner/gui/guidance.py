@@ -89,7 +89,8 @@ class Guidance(Panel):
                 self._showing(tabs.catalogue),
             )
         if findings.faults:
-            page = tabs.requirements if "pressure" in findings.faults[0].message else tabs.problems
+            pages = {"Load case": tabs.cases, "pressure": tabs.requirements, "no elevation": tabs.junctions}
+            page = next((pages[word] for word in pages if word in findings.faults[0].message), tabs.problems)
             return findings.faults[0].message, tabs.tabText(tabs.indexOf(page)), self._showing(page)
         if self._compiling:
             return self._compiling, "", None

@@ -1,7 +1,6 @@
 """What to make of an EPANET file: it shows what was read and assumed, and asks what the pipes are."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -16,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from wdsdesigner.formats.encodings import CODE_PAGES
-from wdsdesigner.formats.inp.importing import peak_notice
+from wdsdesigner.formats.inp.importing import with_design_time
 from wdsdesigner.gui.widgets import column, configured, dialog_buttons, label, row
 from wdsdesigner.model.edits import set_limits, set_requirements, take_as_existing
 from wdsdesigner.model.errors import InputError
@@ -105,14 +104,7 @@ class InpDialog(QDialog):
             self._refresh()
 
     def _chosen(self) -> Project:
-        project, (case, *_) = self._read, self._read.requirements.load_cases
-        if (time := parse_clock(self.time.text())) != case.time:
-            notices = [notice for notice in project.notices if notice != peak_notice(case.time)]
-            notices.insert(
-                0, f"Designs are made for {show_clock(time)}; the demand peaks at {show_clock(case.time)}."
-            )
-            cases = (replace(case, name="Design demand", time=time),)
-            project = set_requirements(replace(project, notices=tuple(notices)), load_cases=cases)
+        project = with_design_time(self._read, parse_clock(self.time.text()))
         if text := self.pressure.text().strip().replace(",", "."):
             project = set_limits(project, min_pressure=parse_quantity(text, "pressure", project.units))
         if self.existing.isChecked():

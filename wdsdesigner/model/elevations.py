@@ -14,6 +14,11 @@ def lacks_elevation(junction: Junction) -> bool:
     return abs(junction.elevation - NO_ELEVATION) < 0.01  # it may have been through feet
 
 
+def new_elevation(network: Network) -> float:
+    """Beside real levels from a model or a map, a zero would promise pressure that is not there."""
+    return NO_ELEVATION if network.origin or network.crs else 0.0
+
+
 def elevation_faults(network: Network) -> Iterator[Problem]:
     if ids := tuple(junction.id for junction in network.junctions if lacks_elevation(junction)):
         text = f"There is no elevation for {named('junction', ids)}. Type or import it, or delete them."

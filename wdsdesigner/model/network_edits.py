@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from wdsdesigner.model.checks import id_fault
 from wdsdesigner.model.drawing import course, drawn_length, nearest_on, places, remeasured
-from wdsdesigner.model.elevations import NO_ELEVATION, lacks_elevation
+from wdsdesigner.model.elevations import NO_ELEVATION, lacks_elevation, new_elevation
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import (
     Junction,
@@ -127,7 +127,8 @@ def change_links(project: Project, ids: Collection[str], change: Callable[[Link]
 
 
 def add_junction(project: Project, position: Point) -> Project:
-    junction = Junction(id=next(free_ids("J", nodes_of(project.network))), position=position)
+    name = next(free_ids("J", nodes_of(project.network)))
+    junction = Junction(id=name, elevation=new_elevation(project.network), position=position)
     return _with(project, junctions=(*project.network.junctions, junction))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from wdsdesigner.model.knee import knee
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Result, SteadyState
 from wdsdesigner.model.units import LITRE_PER_SECOND, Measures
@@ -11,7 +12,7 @@ from wdsdesigner.reports import wording
 from wdsdesigner.reports.exports import diameters_mm
 
 
-def _columns(rows: Sequence[Sequence[str]], numbers: bool = False) -> str:
+def aligned(rows: Sequence[Sequence[str]], numbers: bool = False) -> str:
     widths = [max(len(cell) for cell in column) for column in zip(*rows, strict=True)]
     lines = (
         "  ".join(
@@ -25,7 +26,9 @@ def _columns(rows: Sequence[Sequence[str]], numbers: bool = False) -> str:
 
 def result_text(project: Project, result: Result) -> str:
     best, measures = result.best, Measures(project.units)
-    verdict = f"Feasible. {wording.agreement(best)}."
+    verdict = "\n".join(
+        f"{line}." for line in (f"Feasible. {wording.agreement(best)}", *wording.provisos(project, best))
+    )
     if not best.feasible:
         verdict = "\n  ".join(
             ["No feasible design was found. The nearest miss has:", *wording.lacks(best, 12)]
@@ -36,13 +39,24 @@ def result_text(project: Project, result: Result) -> str:
         ("New pipes", wording.new_pipes(project, best)),
         ("Search", f"{result.evaluations:,} evaluations in {result.seconds:.1f} s, seed {result.seed}"),
     ]
+    if project.requirements.whole_life:
+        facts.insert(1, ("Whole life", wording.cost_breakdown(project, best)))
+    if (index := project.settings.trade_off) and best.indices:
+        values = [(point.cost, point.indices[index]) for point in result.front if point.indices]
+        ends = {"cheapest": 0, "knee": knee(*zip(*values, strict=True)), "dearest": len(values) - 1}
+        shown = (
+            f"{name} {wording.index_value(project, index, values[at][1])} for {measures.money(values[at][0])}"
+            for name, at in ends.items()
+            if at is not None
+        )
+        facts.append((wording.INDEX_WORDS[index], "; ".join(shown)))
     if result.branched:
         facts.insert(1, ("Branched", wording.price_of_loops(project, best, result.branched)))
     sizes = [(link, f"{measures.diameter.from_si(size):g}") for link, size in best.design.diameters.items()]
-    parts = [_columns([("Pipe", f"Diameter ({measures.diameter.symbol})"), *sizes], numbers=True)]
+    parts = [aligned([("Pipe", f"Diameter ({measures.diameter.symbol})"), *sizes], numbers=True)]
     if len(result.runs) > 1:
-        parts.append(_columns(wording.statistics_rows(project, result.runs, result.statistics)))
-    return "\n\n".join([*parts, _columns(facts), verdict])
+        parts.append(aligned(wording.statistics_rows(project, result.runs, result.statistics)))
+    return "\n\n".join([*parts, aligned(facts), verdict])
 
 
 def result_json(project: Project, result: Result) -> dict[str, Any]:
@@ -56,6 +70,10 @@ def result_json(project: Project, result: Result) -> dict[str, Any]:
         "seconds": round(result.seconds, 3),
         "seed": result.seed,
         "diameter_mm": diameters_mm(project, best.design),
+        "critical_case": best.critical_case,
+        "costs": asdict(best.costs),
+        "indices": {index.replace("-", "_"): value for index, value in best.indices.items()},
+        "provisos": wording.provisos(project, best),
         "infeasibility": best.infeasibility,
         "lacks": wording.lacks(best),
         "obstacles": result.obstacles,
@@ -80,7 +98,7 @@ def state_text(project: Project, state: SteadyState) -> str:
             above = f"{pressure.from_si(head - elevations[node]):.3f}" if node in elevations else ""
             nodes.append((node, f"{length.from_si(head):.3f}", above))
     links = [(link, f"{flow.from_si(value):.3f}") for link, value in state.flows.items()]
-    return f"{_columns(nodes, True)}\n\n{_columns([('Link', f'Flow ({flow.symbol})'), *links], True)}"
+    return f"{aligned(nodes, True)}\n\n{aligned([('Link', f'Flow ({flow.symbol})'), *links], True)}"
 
 
 def state_json(state: SteadyState) -> dict[str, Any]:

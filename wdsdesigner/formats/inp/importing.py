@@ -19,6 +19,7 @@ from wdsdesigner.formats.inp.spelling import file_field
 from wdsdesigner.formats.inp.version22 import newer_content, unmodelled
 from wdsdesigner.model.checks import MOST_ELEMENTS, network_faults
 from wdsdesigner.model.drawing import apparent_scale, undistorted
+from wdsdesigner.model.edits import set_requirements
 from wdsdesigner.model.errors import InputError, listed, named, raise_faults
 from wdsdesigner.model.loading import peak_time
 from wdsdesigner.model.network import Network, Origin, nodes_of
@@ -26,6 +27,7 @@ from wdsdesigner.model.placing import with_every_place
 from wdsdesigner.model.project import LoadCase, Project, Requirements
 from wdsdesigner.model.units import show_clock
 
+_PEAK = "Peak demand"
 _MOST_LINES = 15 * MOST_ELEMENTS
 _HYDRAULIC = (
     *NODE_SECTIONS,
@@ -116,8 +118,8 @@ def read_inp(path: Path, encoding: str | None = None) -> Project:
     notices += [*reader.notices, *_file_notices(sections), *_network_notices(network, reader)]
     case = LoadCase()
     if any(demand.pattern for junction in network.junctions for demand in junction.demands):
-        case = LoadCase(name="Peak demand", time=peak_time(network))
-        notices.insert(0, peak_notice(case.time))
+        case = LoadCase(name=_PEAK, time=peak_time(network))
+        notices.insert(0, _peak_notice(case.time))
     return Project(
         name=path.stem,
         description="\n".join(row.raw.strip() for row in rows_in(sections, "TITLE")),
@@ -128,5 +130,16 @@ def read_inp(path: Path, encoding: str | None = None) -> Project:
     )
 
 
-def peak_notice(time: int) -> str:
+def _peak_notice(time: int) -> str:
     return f"Designs are made for the peak demand, at {show_clock(time)}."
+
+
+def with_design_time(project: Project, time: int) -> Project:
+    """The project with its first load case at another time than the peak that the import chose."""
+    first, *others = project.requirements.load_cases or (LoadCase(),)
+    if time == first.time:
+        return project
+    moved = f"Designs are made for {show_clock(time)}; the demand peaks at {show_clock(first.time)}."
+    notices = tuple(moved if notice == _peak_notice(first.time) else notice for notice in project.notices)
+    first = replace(first, time=time, name=LoadCase().name if first.name == _PEAK else first.name)
+    return set_requirements(replace(project, notices=notices), load_cases=(first, *others))

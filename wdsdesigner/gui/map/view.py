@@ -77,7 +77,7 @@ class MapView(QWidget):
         selection.changed.connect(self.redraw)
 
     def show_design(
-        self, assessment: Assessment | None, baseline: Design | None, sight: Sight | None
+        self, assessment: Assessment | None, baseline: Design | None, sight: Sight | None = None
     ) -> None:
         project = self.document.project
         if project.network is not self.drawing.network:

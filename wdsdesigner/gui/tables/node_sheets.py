@@ -9,6 +9,7 @@ from typing import Any
 from wdsdesigner.gui.tables.context import Context, field_column, id_column, repeated_ids
 from wdsdesigner.gui.tables.sheet import PLAIN, Column, Sheet
 from wdsdesigner.model.checks import level_fits
+from wdsdesigner.model.elevations import lacks_elevation, new_elevation
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.loading import demand_in, draws_water, limits_in
 from wdsdesigner.model.network import Demand, Junction, Network, Point, Source, base_demand, nodes_of
@@ -95,7 +96,12 @@ def junction_sheet(context: Context) -> Sheet:
     varies = network.patterns or network.demand_multiplier * case.multiplier != 1 or case.extra_demands
     columns = [
         id_column("Junction"),
-        field_column("Elevation", "elevation", units.length),
+        Column(
+            "Elevation",
+            lambda j: None if lacks_elevation(j) else j.elevation,
+            units.length,
+            put=lambda j, level: replace(j, elevation=level),
+        ),
         Column(
             "Demand", base_demand, units.flow, put=lambda j, flow: with_demand(j, flow or 0.0), optional=True
         ),
@@ -135,7 +141,12 @@ def junction_sheet(context: Context) -> Sheet:
         context.fault_column(of_links=False),
         *_coordinates(network),
     ]
-    return _node_sheet(network, "junction", columns, lambda name, place: Junction(id=name, position=place))
+    return _node_sheet(
+        network,
+        "junction",
+        columns,
+        lambda name, place: Junction(id=name, elevation=new_elevation(network), position=place),
+    )
 
 
 def _with_head(source: Source, head: float) -> Source:

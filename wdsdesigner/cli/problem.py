@@ -1,0 +1,151 @@
+"""The project that a command works on: its input, with the tables and requirements that the options give."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterable
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+from wdsdesigner import api
+from wdsdesigner.cli.arguments import TABLES
+from wdsdesigner.formats.inp.importing import with_design_time
+from wdsdesigner.formats.opening import INP_SUFFIX
+from wdsdesigner.formats.tables.importing import with_table
+from wdsdesigner.formats.tables.kinds import KINDS
+from wdsdesigner.formats.tables.table import read_table
+from wdsdesigner.model import case_edits, edits
+from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.network_edits import offer_duplicates
+from wdsdesigner.model.project import USUAL_TODAY_TOLERANCE, BreakRule, Layout, Project, WholeLife
+from wdsdesigner.model.totals import totals
+from wdsdesigner.model.units import Quantity, parse_clock, parse_quantity
+
+# Options by the field that each sets, with what it measures.
+Options = dict[str, tuple[str, Quantity | None]]
+_LIMITS: Options = {
+    "min_pressure": ("min_pressure", "pressure"),
+    "max_pressure": ("max_pressure", "pressure"),
+    "min_velocity": ("min_velocity", "velocity"),
+    "max_velocity": ("max_velocity", "velocity"),
+    "max_gradient": ("max_head_loss", "gradient"),
+}
+_FIRE: Options = {"flow": ("fire_flow", "flow"), "residual": ("fire_pressure", "pressure")}
+_BREAKS: Options = {
+    "demand_share": ("survive_break", "share"),
+    "min_pressure": ("break_pressure", "pressure"),
+    "new_pipes_only": ("break_new_only", None),
+}
+_WHOLE_LIFE: Options = {
+    "years": ("whole_life", None),
+    "discount_rate": ("discount_rate", "share"),
+    "energy_price": ("energy_price", None),
+    "pump_efficiency": ("pump_efficiency", "share"),
+    "pump_hours": ("pump_hours", None),
+}
+
+
+def tell(lines: Iterable[str], label: str = "Note") -> None:
+    for line in lines:
+        print(f"{label}: {line}", file=sys.stderr)
+
+
+def _flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"
+
+
+def _given(arguments: Namespace, options: Options, project: Project) -> dict[str, Any]:
+    values = {}
+    for field, (option, quantity) in options.items():
+        if (text := getattr(arguments, option)) is not None:
+            try:
+                values[field] = parse_quantity(text, quantity, project.units) if quantity else text
+            except InputError as error:
+                raise InputError(f"{_flag(option)}: {error}") from error
+    return values
+
+
+def _matching(option: str, patterns: str, ids: Iterable[str]) -> set[str]:
+    """Each of the globs between commas must match, since a hydrant passed over would go unchecked."""
+    known, found = list(ids), set[str]()
+    for pattern in [patterns] if patterns in known else patterns.split(","):
+        if not (matches := {name for name in known if name == pattern or fnmatchcase(name, pattern.strip())}):
+            raise InputError(f'{_flag(option)}: no ID matches "{pattern}".')
+        found |= matches
+    return found
+
+
+def _with_network(project: Project, arguments: Namespace) -> Project:
+    if (
+        arguments.duplicate
+        and arguments.candidates is None
+        and Path(arguments.input).suffix.lower() == INP_SUFFIX
+    ):
+        project = edits.take_as_existing(project)
+    tables = {}
+    for name in TABLES:
+        if path := getattr(arguments, name):
+            table = tables[name] = read_table(path, KINDS[name], project, arguments.encoding)
+            project, outcome = with_table(table, project)
+            tell([*table.notices, *[f"{table.place}: {outcome}"] * (name in ("junctions", "links"))])
+    if arguments.candidates is not None:  # after the tables, so that the pattern can match their links
+        project = edits.choose_candidates(project, arguments.candidates)
+        if "links" in tables:  # once more, since a role that the table states overrides the pattern
+            project, _ = with_table(tables["links"], project)
+    if arguments.duplicate:
+        links = _matching("duplicate", arguments.duplicate, (link.id for link in project.network.links))
+        project = offer_duplicates(project, links)
+    return project
+
+
+def _with_cases(project: Project, arguments: Namespace) -> Project:
+    network, fire = project.network, _given(arguments, _FIRE, project)
+    if arguments.night:
+        project = case_edits.add_case(project, case_edits.night_case(project))
+    if fire or arguments.hydrants:
+        if not (arguments.hydrants and len(fire) == len(_FIRE)):
+            raise InputError("A fire needs all of --hydrants, --fire-flow and --fire-pressure.")
+        hydrants = _matching("hydrants", arguments.hydrants, (junction.id for junction in network.junctions))
+        project = case_edits.add_case(project, case_edits.fire_case(project, hydrants, **fire))
+    for patterns in arguments.closed:
+        links = _matching("closed", patterns, (link.id for link in network.links))
+        project = case_edits.add_case(project, case_edits.closure_case(project, links))
+    return project
+
+
+def _with_requirements(project: Project, arguments: Namespace) -> Project:
+    limits = _given(arguments, _LIMITS, project)
+    for name in limits:
+        if own := sum(getattr(junction, name, None) is not None for junction in project.network.junctions):
+            tell([f"{_flag(name)} gives way to a junction's own limit, which {own} have."])
+    asked = edits.set_limits(project, **limits).requirements
+    changes = _given(arguments, {"today_tolerance": ("today_tolerance", "pressure")}, project)
+    if arguments.no_worse_than_today and asked.today_tolerance is None:
+        changes.setdefault("today_tolerance", USUAL_TODAY_TOLERANCE)
+    for name, options, kind in (("breaks", _BREAKS, BreakRule), ("whole_life", _WHOLE_LIFE, WholeLife)):
+        if values := _given(arguments, options, project):
+            (switch, (option, _)), *_ = options.items()
+            if getattr(asked, name) is None and switch not in values:
+                raise InputError(f"{_flag(options[next(iter(values))][0])} needs {_flag(option)}.")
+            changes[name] = replace(getattr(asked, name) or kind(), **values)
+    if arguments.layout:
+        changes["layout"] = Layout(arguments.layout)
+    if arguments.share_junctions:
+        changes["share_junctions"] = True
+    return replace(project, requirements=replace(asked, **changes))
+
+
+def loaded(arguments: Namespace, design_time: str | None = None) -> Project:
+    project = api.load(arguments.input, encoding=arguments.encoding)
+    if design_time is not None:
+        project = with_design_time(project, parse_clock(design_time))
+    if Path(arguments.input).suffix.lower() == INP_SUFFIX:
+        tell(["; ".join(text for _, text in totals(project)) + "."], "Read")
+    tell(project.notices)
+    return project
+
+
+def problem(arguments: Namespace) -> Project:
+    project = _with_network(loaded(arguments, arguments.at), arguments)
+    return _with_requirements(_with_cases(project, arguments), arguments)
