@@ -49,7 +49,8 @@ class Tabs(QTabWidget):
             WhyPanel(study, viewing, selection),
             viewing,
         )
-        self.cases.add_menu("Add", actions.menus["cases"])
+        self.cases.add_menu("Add a usual case", actions.menus["cases"])
+        self.cases.buttons["Paste"].hide()
         self.kept, self.problems, self.runs = (
             KeptPanel(study),
             ProblemsPanel(study, selection),

@@ -23,7 +23,7 @@ _MOST_RECENT = 4
 class _Thumbnail(QWidget):
     def __init__(self, project: Project) -> None:
         super().__init__()
-        self.setFixedHeight(160)
+        self.setFixedHeight(150)
         self._geometry, self._style = Geometry(project.network), MapStyle(project, None)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -36,10 +36,10 @@ class _Thumbnail(QWidget):
 def _card(project: Project) -> QPushButton:
     card, network = configured(QPushButton(), accessibleName=project.name, role="card"), project.network
     card.setCursor(Qt.CursorShape.PointingHandCursor)
-    card.setFixedSize(24 * card.fontMetrics().height(), 205 + 6 * card.fontMetrics().height())
+    card.setFixedSize(19 * card.fontMetrics().height(), 185 + 8 * card.fontMetrics().height())
     size = label(f"{counted(len(network.junctions), 'junction')}, {counted(len(network.links), 'route')}")
     texts = (label(project.name, "heading"), size, label(project.description, "muted", wrap=True))
-    card.setLayout(column(_Thumbnail(project), *texts, 1, spacing=4, margins=(18, 14, 18, 10)))
+    card.setLayout(column(_Thumbnail(project), *texts, 1, spacing=4, margins=(14, 12, 14, 8)))
     return card
 
 
@@ -49,8 +49,8 @@ class Welcome(QWidget):
     def __init__(self, actions: Actions, recent: Sequence[Path]) -> None:
         super().__init__()
         self.cards: dict[str, QPushButton] = {}
-        for name, path in samples().items():
-            project = open_project(path)
+        projects = {name: open_project(path) for name, path in samples().items()}
+        for name, project in sorted(projects.items(), key=lambda pair: len(pair[1].network.links)):
             self.cards[project.name] = self._opening(_card(project), name)
         self.new_button, opener = button_for(actions["new"], "primary"), button_for(actions["open"])
         self.new_button.setText("New project")

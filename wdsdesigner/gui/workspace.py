@@ -71,6 +71,7 @@ class Workspace(QSplitter):
 
     def _start_afresh(self) -> None:
         self.tabs.requirements.forget_typing()
+        self._legend.setMinimumHeight(0)
         self._show_selection()
         self.map.fit()
 

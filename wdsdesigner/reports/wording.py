@@ -88,12 +88,12 @@ def index_value(project: Project, index: TradeOff, value: float) -> str:
     return Measures(project.units).pressure.show(value) if index == TradeOff.SURPLUS else f"{value:.3f}"
 
 
-def critical_node(project: Project, assessment: Assessment) -> str:
+def critical_node(project: Project, assessment: Assessment, with_case: bool = True) -> str:
     if assessment.critical_node is None or assessment.min_surplus is None:
         return "none is supplied"
     surplus = assessment.min_surplus
     amount = Measures(project.units).pressure.show(abs(surplus), 3 if abs(surplus) < 0.1 else 2)
-    case = f" ({assessment.critical_case})" if has_several_cases(project) else ""
+    case = f" ({assessment.critical_case})" if with_case and has_several_cases(project) else ""
     return f"{assessment.critical_node}, {amount} {'to spare' if surplus >= 0 else 'short'}{case}"
 
 

@@ -124,7 +124,7 @@ class DefaultSearch:
                 designs[ranked[number // 4 % min(_NEAR_MISSES, len(ranked))]], amount, 1.0
             )
         # Where a bare tree is feasible, trees are the right model and get most of the work.
-        share = 0.85 if walker.tree_was_feasible else 0.35
+        share = 0.85 if walker.tree_was_feasible and not self._is_slow else 0.35
         return walker.from_tree(share * amount, (1 - share) * amount, (number + index) % 3 / 2)
 
     def _first_designs(self) -> Array:

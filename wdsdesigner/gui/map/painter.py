@@ -96,6 +96,8 @@ class MapPainter:
     def _paint_pipes(self) -> None:
         style, theme = self._style, self._theme
         widths = (style.widths * self._size * 2).round().clip(2) / 2 * (style.widths > 0)
+        if style.existing.any():  # an extension must stand out from the model around it
+            widths[~style.existing & (widths > 0)] += 1.5 * (1 - self._size)
         for width in np.unique(widths[style.faulty_links]):  # a casing, which any colour can lie in
             self._lines(style.faulty_links & (widths == width), pen(theme.bad, width + 2 + 4 * self._size))
         layers = [

@@ -89,4 +89,6 @@ class MapStyle:
         changes = differences(baseline, assessment.design) if assessment and baseline else ((), (), ())
         self.added, self.dropped, self.resized = (_among(links, ids) for ids in changes)
         self.critical = assessment.critical_node if assessment else None
-        self.critical_text = f"Critical node {critical_node(project, assessment)}" if assessment else ""
+        self.critical_text = (
+            f"Critical node {critical_node(project, assessment, with_case=False)}" if assessment else ""
+        )

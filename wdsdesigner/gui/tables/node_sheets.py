@@ -11,9 +11,19 @@ from wdsdesigner.gui.tables.sheet import PLAIN, Column, Sheet
 from wdsdesigner.model.checks import level_fits
 from wdsdesigner.model.elevations import lacks_elevation, new_elevation
 from wdsdesigner.model.errors import InputError
-from wdsdesigner.model.loading import demand_in, draws_water, limits_in
-from wdsdesigner.model.network import Demand, Junction, Network, Point, Source, base_demand, nodes_of
+from wdsdesigner.model.loading import demand_in
+from wdsdesigner.model.network import (
+    Demand,
+    Junction,
+    Network,
+    Point,
+    Source,
+    base_demand,
+    has_demand,
+    nodes_of,
+)
 from wdsdesigner.model.network_edits import delete_rows, free_ids, new_source, set_nodes
+from wdsdesigner.model.scenarios import has_several_cases
 from wdsdesigner.model.table_edits import with_demand
 from wdsdesigner.model.units import Unit
 
@@ -90,7 +100,7 @@ def _pattern_column(network: Network) -> Column:
 
 def junction_sheet(context: Context) -> Sheet:
     network, units, case, heads = context.network, context.units, context.case, context.state.heads
-    limits = limits_in(context.project, case)
+    limits = context.project.requirements.limits
     surplus, paths = (context.design.surplus, context.design.supply_paths) if context.design else ({}, {})
     own = "Faint values are the project's. Type one for this junction alone, or clear the cell."
     varies = network.patterns or network.demand_multiplier * case.multiplier != 1 or case.extra_demands
@@ -111,7 +121,7 @@ def junction_sheet(context: Context) -> Sheet:
             "min_pressure",
             units.pressure,
             optional=True,
-            inherited=lambda j: limits.min_pressure if draws_water(j, case) else 0.0,
+            inherited=lambda j: limits.min_pressure if has_demand(j) else 0.0,
             tip=own,
         ),
         field_column(
@@ -136,7 +146,11 @@ def junction_sheet(context: Context) -> Sheet:
         Column(
             "Pressure", lambda j: None if (h := heads.get(j.id)) is None else h - j.elevation, units.pressure
         ),
-        Column("Surplus", lambda j: surplus.get(j.id), units.pressure),
+        Column(
+            "Least surplus" if has_several_cases(context.project) else "Surplus",
+            lambda j: surplus.get(j.id),
+            units.pressure,
+        ),
         Column("Paths", lambda j: {0: "0", 1: "1", 2: "2+"}.get(paths.get(j.id, -1))),
         context.fault_column(of_links=False),
         *_coordinates(network),
