@@ -1,8 +1,10 @@
 """Small networks for tests, and EPANET's own answer for a file."""
 
 import random
+import warnings
 from dataclasses import replace
 
+from epanet import toolkit as epanet23
 from wntr.epanet.toolkit import ENepanet
 from wntr.epanet.util import EN
 
@@ -105,3 +107,23 @@ def epanet_heads(path, scratch, hour=0):
     engine.ENcloseH()
     engine.ENclose()
     return heads
+
+
+def simulated(path, scratch, most_steps=200):
+    """Heads in the file's own units at each step of the simulation, by EPANET 2.3."""
+    model, steps = epanet23.createproject(), {}
+    with warnings.catch_warnings(action="ignore"):
+        epanet23.open(model, str(path), str(scratch / "check23.rpt"), "")
+        epanet23.openH(model)
+        epanet23.initH(model, 0)
+        nodes = range(1, epanet23.getcount(model, epanet23.NODECOUNT) + 1)
+        while len(steps) < most_steps:
+            time = epanet23.runH(model)
+            steps[time] = {
+                epanet23.getnodeid(model, n): epanet23.getnodevalue(model, n, epanet23.HEAD) for n in nodes
+            }
+            if epanet23.nextH(model) <= 0:
+                break
+    epanet23.close(model)
+    epanet23.deleteproject(model)
+    return steps

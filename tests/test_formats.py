@@ -38,21 +38,6 @@ def test_the_design_case_of_an_inp_is_its_peak():
     assert "peak demand, at 1:00" in " ".join(project.notices)
 
 
-@pytest.mark.parametrize(
-    "name",
-    ["cn_gwsl4_gbk", "epanet23_hanoi_saved", "in_pamapur", "mx_red_ejemplo_latin1", "qwater_bismark_cm"],
-)
-def test_real_gravity_models_give_epanets_heads(data, tmp_path, name):
-    path = data / "real-inp" / f"{name}.inp"
-    # EPANET 2.2 does not know what 2.3 adds, and by default stops short of a millimetre.
-    unknown = (b"[LEAKAGE]", b"BACKFLOW", b"ACCURACY")
-    lines = [line for line in path.read_bytes().splitlines() if not line.strip().upper().startswith(unknown)]
-    plain = written(
-        tmp_path, "plain.inp", b"\n".join(lines).replace(b"[OPTIONS]", b"[OPTIONS]\nAccuracy 0.00001")
-    )
-    assert wds.analyze(wds.load(path)).heads == pytest.approx(epanet_heads(plain, tmp_path), abs=0.001)
-
-
 @pytest.mark.filterwarnings("ignore:Changing the headloss formula")
 @pytest.mark.parametrize("seed", range(12))
 def test_an_export_opens_in_wntr_and_solves_to_our_heads(tmp_path, seed):
@@ -90,7 +75,11 @@ def test_a_title_cannot_break_the_export(tmp_path):
     ],
 )
 def test_an_inp_reads_the_same_however_it_was_saved(tmp_path, encode):
-    assert wds.load(written(tmp_path, "village.inp", encode(INP))) == wds.load(FILES / "village.inp")
+    found, clean = (
+        wds.load(path) for path in (written(tmp_path, "village.inp", encode(INP)), FILES / "village.inp")
+    )
+    assert replace(found.network, origin=None) == replace(clean.network, origin=None)
+    assert replace(found, network=clean.network) == clean
 
 
 def test_all_faults_of_an_inp_are_named_with_their_lines(tmp_path):
@@ -100,23 +89,6 @@ def test_all_faults_of_an_inp_are_named_with_their_lines(tmp_path):
     first, second = str(error.value).splitlines()
     assert first == 'bad.inp, line 6: elevation "11O" is not a number.'
     assert second.startswith('bad.inp, line 17: pipe P3 ends at "X"')
-
-
-@pytest.mark.parametrize(
-    ("extra", "word"),
-    [
-        ("[PUMPS]\nX A B HEAD 1", "1 pump"),
-        ("[VALVES]\nX A B 4 PRV 30", "1 valve"),
-        ("[EMITTERS]\nA 0.5", "1 emitter"),
-        ("[CONTROLS]\nLINK P1 CLOSED AT TIME 0", "1 control"),
-        ("[PIPES]\nX A B 10 4 100 0 CV", "1 check valve"),
-        ("[OPTIONS]\nDemand Model PDA", "pressure-driven"),
-        ("[DEMAND]\nA 500", "not an EPANET section"),
-    ],
-)
-def test_what_would_change_the_heads_is_never_passed_over(tmp_path, extra, word):
-    with pytest.raises(wds.InputError, match=word):
-        wds.load(written(tmp_path, "more.inp", INP.replace("[END]", extra)))
 
 
 @pytest.mark.parametrize(
@@ -215,9 +187,9 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     assert list(tmp_path.iterdir()) == [path]
 
 
-@settings(max_examples=400)
+@settings(max_examples=500)
 @given(
-    st.sampled_from(["village.inp", "format-1.wdsd", "prices.csv"]),
+    st.sampled_from(["village.inp", "pumped.inp", "format-1.wdsd", "prices.csv"]),
     st.lists(
         st.tuples(
             st.floats(0, 1),
@@ -239,6 +211,6 @@ def test_damage_gives_our_own_error_or_a_result(tmp_path, name, cuts):
             if name.endswith("csv")
             else wds.analyze(wds.load(path)).heads
         )
-    except wds.InputError as error:
+    except (wds.InputError, wds.EngineError) as error:
         found = str(error)
     assert found

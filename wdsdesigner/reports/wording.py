@@ -46,6 +46,8 @@ def lacks(assessment: Assessment, most_named: int = 6) -> list[str]:
             only_case = list(assessment.states) == [worst.case]
             where = f" (worst: {worst.case})" if worst.case and not only_case else ""
             lines.append(f"{counted(len(places), noun)} {words}: {listed(places, most_named)}{where}")
+    if not set(assessment.excused).isdisjoint(miss.place for miss in assessment.shortfalls):
+        lines.append("Some are worse than today by more than the tolerance: widen it, or offer duplicates")
     return lines
 
 
