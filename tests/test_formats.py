@@ -137,8 +137,9 @@ def test_a_bare_number_is_in_the_projects_units():
     assert parse_quantity("43.33", "pressure", wds.Units()) == 43.33
 
 
-def test_a_project_of_format_1_opens_whole(tmp_path):
-    project = wds.load(FILES / "format-1.wdsd")
+@pytest.mark.parametrize("name", ["format-1.wdsd", "format-1-extension.wdsd"])
+def test_a_project_of_format_1_opens_whole(tmp_path, name):
+    project = wds.load(FILES / name)
     wds.save(project, tmp_path / "again.wdsd")
 
     def holds(new, old):
@@ -147,8 +148,7 @@ def test_a_project_of_format_1_opens_whole(tmp_path):
         return len(new) == len(old) and all(map(holds, new, old)) if isinstance(old, list) else new == old
 
     saved, again = (
-        json.loads(p.read_text("utf-8"))["project"]
-        for p in (FILES / "format-1.wdsd", tmp_path / "again.wdsd")
+        json.loads(p.read_text("utf-8"))["project"] for p in (FILES / name, tmp_path / "again.wdsd")
     )
     assert holds(again, saved)
     assert wds.load(tmp_path / "again.wdsd") == project

@@ -57,7 +57,9 @@ def test_a_real_model_gives_epanets_heads_and_comes_back_the_same(data, tmp_path
 
 
 def test_an_epanet_1_file_is_refused_with_the_remedy(data):
-    with pytest.raises(wds.InputError, match="line 590: this pump is in EPANET 1's syntax. Open the file in"):
+    with pytest.raises(
+        wds.InputError, match=r"line 590: this pump is in EPANET 1's syntax. Open the file in"
+    ):
         wds.load(data / "real-inp" / "us_oberlin_epanet1.inp")
 
 
@@ -163,7 +165,8 @@ def test_legacy_code_pages(tmp_path, name, encoding, given):
 NEWER = {
     "flow in CMS": {"LPS": "CMS", "Duty   12": "Duty 0.012", "Tap  0.1": "Tap 0.0001", "4   Day": "0.004 Day",
                     "3   Day": "0.003 Day", "2   Day": "0.002 Day", "1.5 Day": "0.0015 Day"},
-    "pressure in bar": {"PRV  30": "PRV 2.9", "LINK Drop 25 AT TIME 2": "", "[OPTIONS]": "[OPTIONS]\nPressure BAR"},
+    "pressure in bar": {"PRV  30": "PRV 2.9", "LINK Drop 25 AT TIME 2": "",
+                        "[OPTIONS]": "[OPTIONS]\nPressure BAR"},
     "a positional valve": {"PRV  30  0": "PCV 20 3 Gate", "LINK Drop 25 AT TIME 2": "",
                            "[CURVES]": "[CURVES]\nGate 10 2\nGate 50 30"},
     "a disabled control": {"ABOVE 5.5": "ABOVE 1 DISABLED"},

@@ -21,6 +21,7 @@ from wdsdesigner.hydraulics.solver import CompiledSolver
 from wdsdesigner.model.edits import set_limits, set_requirements
 from wdsdesigner.model.explanation import greatest_losses, profile
 from wdsdesigner.model.knee import knee
+from wdsdesigner.model.network_edits import delete
 from wdsdesigner.model.obstacles import find_obstacles
 from wdsdesigner.model.project import TradeOff
 
@@ -202,8 +203,6 @@ def test_todinis_index_with_a_pump_matches_wntr(tmp_path):
 
 def network_without_tank():
     """wntr leaves tanks out of the index, and asks one pressure of all junctions."""
-    from wdsdesigner.model.network_edits import delete
-
     return changed(delete(extended(5.0), {"Top"}, ()), "Tap", min_pressure=5.0)
 
 
@@ -283,10 +282,12 @@ def test_the_profile_follows_the_main_flow_and_the_losses_are_ranked():
 
 
 def test_all_of_it_from_the_command_line_and_through_a_project_file(tmp_path, capsys):
-    options = """--night --hydrants 1,[23] --fire-flow 20L/s --fire-pressure 14m --closed 1-2 --survive-break 70%
-    --break-pressure 20m --max-head-loss 200m/km --whole-life 25 --discount-rate 4%"""
+    options = """--night --hydrants 1,[23] --fire-flow 20L/s --fire-pressure 14m --closed LINK
+    --survive-break 70% --break-pressure 20m --max-head-loss 200m/km --whole-life 25 --discount-rate 4%"""
     link = wds.load("network1").network.links[0].id
-    assert main(["convert", "network1", str(tmp_path / "a.wdsd"), *options.replace("1-2", link).split()]) == 0
+    assert (
+        main(["convert", "network1", str(tmp_path / "a.wdsd"), *options.replace("LINK", link).split()]) == 0
+    )
     asked = wds.load(tmp_path / "a.wdsd").requirements
     assert [(case.name, case.hydrants) for case in asked.load_cases[1:]] == [
         ("Night", ()),

@@ -126,7 +126,7 @@ _MENUS: dict[str, list[_Command | _Submenu | None]] = {
         None,
         _Submenu("themes", "&Theme", THEMES),
     ],
-    "&Help": [_Command("about", "&About WDS Designer")],
+    "&Help": [_Command("manual", "&Manual", keys="F1"), _Command("about", "&About WDS Designer")],
 }
 
 

@@ -18,6 +18,7 @@ from wdsdesigner.gui.document import Document
 from wdsdesigner.gui.error_log import ErrorReporter
 from wdsdesigner.gui.file_commands import FileCommands
 from wdsdesigner.gui.gis.commands import GisCommands
+from wdsdesigner.gui.manual import show_manual
 from wdsdesigner.gui.map_commands import MapCommands
 from wdsdesigner.gui.preferences import Preferences
 from wdsdesigner.gui.requirement_commands import RequirementCommands
@@ -115,6 +116,7 @@ class MainWindow(QMainWindow):
                 "advanced": self._advanced,
                 "follow": lambda: study.select(None),
                 "keep": self._keep,
+                "manual": lambda: show_manual(self),
                 "about": lambda: QMessageBox.about(self, "About WDS Designer", _ABOUT),
             }
         )

@@ -20,6 +20,7 @@ from wdsdesigner.search.walker import SLICE, Job, Walker
 
 _WALKERS = 4  # fixed, so that the result does not depend on the number of threads
 _WORK_PER_GENERATION = 2.5 * SLICE
+_SOLVES_BETWEEN_CHECKS = 40
 _POPULATION = 80
 _NEAR_MISSES = 6
 _FIRST_JOB = 300.0  # work for each designed link
@@ -63,11 +64,13 @@ class DefaultSearch:
         self._bred += len(designs)
         found: list[list[Scored]] = [[] for _ in self._walkers]
 
+        amount = _WORK_PER_GENERATION
+        if self._screen.is_partial():  # or a walk goes far on cases that turn out not to be enough
+            amount = min(amount, _SOLVES_BETWEEN_CHECKS * self._walkers[0].work_per_solve)
+
         def walk(index: int) -> None:
             share = (most_evaluations - len(designs) + index) // _WALKERS
-            found[index] = self._walkers[index].work(
-                _WORK_PER_GENERATION, share, partial(self._next_job, index)
-            )
+            found[index] = self._walkers[index].work(amount, share, partial(self._next_job, index))
 
         self._solver.in_parallel(walk, range(_WALKERS) if begun else ())
         offspring = joined(self._scored(designs), *(s for some in found for s in some))

@@ -21,6 +21,9 @@ class Screen:
         self._number = {scenario.name: number for number, scenario in enumerate(solver.scenarios)}
         self.loads = solver.loads._replace(cases=solver.loads.cases[self._active])
 
+    def is_partial(self) -> bool:
+        return len(self._active) < len(self._number)
+
     def _failed(self, design: Array) -> list[int]:
         """The cases left out so far that a design fails, worst first, and no two for the same place."""
         solver, worst = self._solver, dict[tuple[object, int], tuple[float, int]]()
@@ -40,7 +43,7 @@ class Screen:
     def tightened_by(self, scored: Scored) -> bool:
         """Try the cheapest new claim on every case. Returns whether that brought in more cases."""
         costs = np.where(scored.scores["infeasibility"] == 0, scored.scores["cost"], math.inf)
-        if len(self._active) == len(self._number) or not costs.min(initial=math.inf) < self._confirmed:
+        if not self.is_partial() or not costs.min(initial=math.inf) < self._confirmed:
             return False
         failed = self._failed(scored.designs[costs.argmin()])
         if not failed:

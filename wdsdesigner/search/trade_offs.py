@@ -8,6 +8,7 @@ from wdsdesigner.hydraulics.kernels.jit import Array
 from wdsdesigner.search.objectives import Scored, joined, normalised
 
 MOST_SHOWN = 300
+_NOISE = 1e-5  # what two solves of one design may differ by
 
 
 def best_value(scored: Scored) -> Scored:
@@ -16,7 +17,7 @@ def best_value(scored: Scored) -> Scored:
     rows = np.flatnonzero(scores["infeasibility"] == 0)
     rows = rows[np.lexsort((-scores["benefit"][rows], scores["cost"][rows].round(4)))]
     benefits = scores["benefit"][rows]
-    return scored.take(rows[benefits > np.maximum.accumulate(np.append(-np.inf, benefits))[:-1] + 1e-9])
+    return scored.take(rows[benefits > np.maximum.accumulate(np.append(-np.inf, benefits))[:-1] + _NOISE])
 
 
 def thinned(front: Scored, most: int) -> Scored:
