@@ -109,8 +109,7 @@ class RunControl(QObject):
 
     def _join(self) -> None:
         if self._thread:
-            self._thread.stop()
-            self._thread.wait()
+            self._thread.drop()
             self._thread.deleteLater()
             self._thread = None
 

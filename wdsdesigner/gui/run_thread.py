@@ -9,6 +9,10 @@ if TYPE_CHECKING:
     from wdsdesigner.search.run import Run
 
 
+class _Dropped(Exception):
+    """Ends a run without the last report, whose check in EPANET takes seconds on a large network."""
+
+
 class RunThread(QThread):
     reported = Signal(object)
     failed = Signal(object)
@@ -17,16 +21,29 @@ class RunThread(QThread):
         super().__init__(parent)
         self._run = run
         self._stopping = threading.Event()
+        self._is_dropped = False
         self._going = threading.Event()
         self._going.set()
 
     def run(self) -> None:
         try:
-            for snapshot in self._run.snapshots(self._stopping.is_set):
+            for snapshot in self._run.snapshots(self._is_stopping):
                 self.reported.emit(snapshot)
                 self._going.wait()
+        except _Dropped:
+            pass
         except Exception as error:  # whatever it is, the window must hear that the run is over
             self.failed.emit(error)
+
+    def _is_stopping(self) -> bool:
+        if self._is_dropped:
+            raise _Dropped
+        return self._stopping.is_set()
+
+    def drop(self) -> None:
+        self._is_dropped = True
+        self.stop()
+        self.wait()
 
     def pause(self) -> None:
         self._going.clear()

@@ -1,0 +1,106 @@
+"""Takes the manual's pictures from the real program, by doing what the tutorial says.
+
+python docs/make_pictures.py    needs a display of at least 1400 x 900
+"""
+
+import os
+import tempfile
+import time
+from pathlib import Path
+
+from PySide6.QtWidgets import QApplication
+
+from wdsdesigner.gui.main_window import MainWindow
+from wdsdesigner.gui.propose_dialog import ProposeDialog
+from wdsdesigner.gui.run_control import Activity
+from wdsdesigner.gui.sight import Colouring
+from wdsdesigner.model import edits, network_edits
+from wdsdesigner.model.project import Layout, TradeOff
+from wdsdesigner.model.templates import TEMPLATES, template_catalogue
+
+FOLDER = Path(__file__).parent / "pictures"
+_VILLAGE = [(250, 40), (480, 190), (520, -130), (760, 60), (800, 330), (1010, -110), (1080, 190), (240, 310)]
+
+
+def settle(window: MainWindow) -> None:
+    quiet_since = time.monotonic()
+    while time.monotonic() - quiet_since < 0.4:
+        QApplication.processEvents()
+        time.sleep(0.01)
+        if not (window.study.is_settled() and window.study.run.activity == Activity.IDLE):
+            quiet_since = time.monotonic()
+
+
+def take(window: MainWindow, name: str) -> None:
+    settle(window)
+    picture = window.grab()
+    if not picture.save(str(FOLDER / f"{name}.png"), quality=0):
+        raise OSError(f"{name}.png could not be written.")
+
+
+def run(window: MainWindow) -> None:
+    settle(window)
+    window.commands["run"].trigger()
+    settle(window)
+
+
+def first_design(window: MainWindow) -> None:
+    window.files.open("network2")
+    window.run_bar.layouts[Layout.LOOPED].click()
+    run(window)
+    take(window, "looped")
+    space = window.workspace
+    space.viewing.choose(None, Colouring.BREAK)
+    window.document.apply("Trade-off", edits.set_settings, trade_off=TradeOff.NETWORK_RESILIENCE)
+    run(window)
+    front = window.study.snapshot
+    feasible = front.front.designs[front.front.scores["infeasibility"] == 0]
+    window.study.select(front.decode(feasible[space.plot.knee]))
+    space.tabs.setCurrentWidget(space.tabs.requirements)
+    take(window, "trade-off")
+
+
+def extension(window: MainWindow) -> None:
+    window.files.open("pumpedtown")
+    run(window)
+    window.workspace.tabs.setCurrentWidget(window.workspace.tabs.why)
+    take(window, "extension")
+
+
+def own_network(window: MainWindow) -> None:
+    window.files.new()
+    apply, tabs = window.document.apply, window.workspace.tabs
+    apply("Source", network_edits.add_source, (0.0, 0.0))
+    for place in _VILLAGE:
+        apply("Junction", network_edits.add_junction, place)
+    table = tabs.junctions.table
+    for row in range(len(_VILLAGE)):
+        table.type_in([table.source.index(row, 1)], str(8 + 2 * row))
+        table.type_in([table.source.index(row, 2)], "3")
+    window.workspace.map.fit()
+    ProposeDialog(window.workspace.map).accept()
+    apply(
+        "Prices",
+        edits.set_catalogue,
+        template_catalogue(next(iter(TEMPLATES)), window.document.project.network.head_loss),
+    )
+    take(window, "base-graph")
+
+
+def main() -> None:
+    FOLDER.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as state:
+        os.environ["WDSDESIGNER_STATE"] = state
+        _app, window = QApplication([]), MainWindow()
+        window.commands["light"].trigger()
+        window.resize(1366, 800)
+        window.show()
+        take(window, "welcome")
+        for scene in (first_design, extension, own_network):
+            scene(window)
+            window.document.open(window.document.project, None)  # so that nothing asks to be saved
+        window.close()
+
+
+if __name__ == "__main__":
+    main()
