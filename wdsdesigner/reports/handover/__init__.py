@@ -1,0 +1,1 @@
+"""What the workbook and the report say. Drawing the report is left to `gui.report`."""

@@ -1,0 +1,69 @@
+"""The parts of a document, free of any file format. All text in them is plain."""
+
+import re
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import NamedTuple
+
+from wdsdesigner.model.units import Unit
+
+Cell = str | float | None
+
+
+class Alarm(str):
+    """Text that must catch the eye."""
+
+
+class Column(NamedTuple):
+    title: str
+    decimals: int | None = None  # None for text
+    unit: Unit | None = None  # its cells are in SI
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title} ({self.unit.symbol})" if self.unit and self.unit.symbol else self.title
+
+    def value(self, cell: Cell) -> Cell:
+        return self.unit.from_si(cell) if self.unit and isinstance(cell, int | float) else cell
+
+    def text(self, cell: Cell) -> str:
+        value = self.value(cell)
+        return f"{value:z,.{self.decimals}f}" if isinstance(value, int | float) else value or ""
+
+
+class Table(NamedTuple):
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    notes: Sequence[str] = ()
+    has_total: bool = False  # as its last row
+    is_form: bool = False  # to be filled in by hand
+
+    @property
+    def has_header(self) -> bool:
+        return any(column.title for column in self.columns)
+
+    def without_empty_columns(self) -> "Table":
+        used = [i for i in range(len(self.columns)) if any(row[i] not in (None, "") for row in self.rows)]
+        return self._replace(
+            columns=[self.columns[i] for i in used], rows=[[row[i] for i in used] for row in self.rows]
+        )
+
+
+class Picture(StrEnum):
+    """The values are the stems of the figures' files."""
+
+    MAP = "map"
+    OVERVIEW = "overview"
+    FRONT = "front"
+    PROFILE = "profile"
+
+
+def facts(title: str, rows: Sequence[tuple[str, str]], notes: Sequence[str] = ()) -> Table:
+    """Names with their values. One without a value is left out."""
+    return Table(title, (Column(""), Column("")), [row for row in rows if row[1]], notes)
+
+
+def one_line(text: str) -> str:
+    """Without line breaks, or the other characters that XML cannot hold."""
+    return re.sub("[\0-\x1f\u2028\u2029\ud800-\udfff\ufffe\uffff]", " ", text)

@@ -1,0 +1,56 @@
+"""What the report says, in order."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from wdsdesigner.model.results import Assessment
+from wdsdesigner.reports.handover import compliance, pressures, quantities, summaries
+from wdsdesigner.reports.handover.blocks import Column, Picture, Table
+from wdsdesigner.reports.handover.provenance import provenance
+from wdsdesigner.reports.handover.subject import Handover
+
+_MOST_ROWS = 1000
+
+
+class Chapter(NamedTuple):
+    """It starts on a new page."""
+
+    design: Assessment | None  # None if it is about them all
+    blocks: list[Table | Picture]
+
+
+def _shortened(table: Table) -> Table:
+    if len(table.rows) <= _MOST_ROWS:
+        return table
+    note = f"These are the first {_MOST_ROWS:,} of {len(table.rows):,} rows. The workbook has them all."
+    return table._replace(rows=table.rows[:_MOST_ROWS], notes=[*table.notes, note])
+
+
+def _closing(handover: Handover) -> list[Table | Picture]:
+    columns = [Column(title) for title in ("Role", "Name", "Signature", "Date")]
+    signatures = Table(
+        "Signatures", columns, [[role, "", "", ""] for role in ("Prepared by", "Checked by")], is_form=True
+    )
+    return [summaries.basis(handover.project), provenance(handover), signatures]
+
+
+def chapters(handover: Handover) -> Iterator[Chapter]:
+    project, several = handover.project, len(handover.designs) > 1
+    if several:
+        yield Chapter(None, [summaries.comparison(handover), *_closing(handover)])
+    for design in handover.designs:
+        blocks: list[Table | Picture] = [
+            summaries.summary(handover, design),
+            Picture.MAP,
+            Picture.OVERVIEW,
+            compliance.requirements_table(project, design),
+            _shortened(pressures.load_case_results(project, design)),
+            quantities.bill_of_quantities(project, design),
+            pressures.tightest_junctions(project, design),
+            Picture.PROFILE,
+            summaries.losses(project, design),
+            Picture.FRONT,
+            *([] if several else _closing(handover)),
+            _shortened(quantities.pipe_schedule(project, design)),
+        ]
+        yield Chapter(design, blocks)

@@ -1,0 +1,160 @@
+"""What the junctions get in each load case."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from wdsdesigner.model.loading import demand_in, draws_water, pressure_bands
+from wdsdesigner.model.network import Junction
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.results import Assessment, Fault
+from wdsdesigner.model.scenarios import base_loads, scenarios
+from wdsdesigner.model.units import Measures, show_clock
+from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table
+from wdsdesigner.reports.handover.quantities import flow_column
+from wdsdesigner.reports.wording import FAULT_WORDS, places_with
+
+_MOST_ROWS = 60_000
+_TIGHTEST = 10
+
+
+class Reading(NamedTuple):
+    """One junction in one steady state."""
+
+    junction: Junction
+    case: str
+    demand: float
+    draws_water: bool
+    pressure: float | None
+    minimum: float
+    maximum: float
+
+    @property
+    def surplus(self) -> float:
+        """Infinite without supply: at the bottom if the junction needs water, else at the top."""
+        if self.pressure is None:
+            return float("-inf" if self.draws_water else "inf")
+        return self.pressure - self.minimum
+
+
+class Moment(NamedTuple):
+    name: str
+    load: int  # its place in `base_loads`
+    hydrant: str | None
+    readings: list[Reading]
+
+
+def moments(project: Project, design: Assessment) -> Iterator[Moment]:
+    """Each solved state that the assessment holds: all load cases and fires, and a break that is critical."""
+    network, loads = project.network, base_loads(project)
+    for name, load, hydrant, _ in scenarios(project):
+        state, case, readings = design.states.get(name), loads[load], []
+        if state is None or not state.converged:
+            continue
+        for junction, band in zip(network.junctions, pressure_bands(project, case), strict=True):
+            demand = demand_in(network, junction, case) + case.fire_flow * (junction.id == hydrant)
+            pressure = None if (head := state.heads[junction.id]) is None else head - junction.elevation
+            readings.append(Reading(junction, name, demand, draws_water(junction, case), pressure, *band))
+        yield Moment(name, load, hydrant, readings)
+
+
+def _worst_by_load(project: Project, design: Assessment) -> list[Reading]:
+    worst: dict[tuple[int, str], Reading] = {}
+    for moment in moments(project, design):
+        for reading in moment.readings:
+            key = (moment.load, reading.junction.id)
+            if key not in worst or reading.surplus < worst[key].surplus:
+                worst[key] = reading
+    return list(worst.values())
+
+
+def _remark(reading: Reading, faults: dict[Fault, set[str]]) -> str:
+    """The assessment decides what is a fault, since it knows which junctions are excused."""
+    if reading.pressure is None:
+        fault = Fault.UNSUPPLIED
+    elif reading.pressure < reading.minimum - 1e-9:
+        fault = Fault.LOW_PRESSURE
+    elif reading.pressure > reading.maximum + 1e-9:
+        fault = Fault.HIGH_PRESSURE
+    else:
+        fault = Fault.SINGLE_PATH
+    if reading.junction.id in faults[fault]:
+        return Alarm(FAULT_WORDS[fault].capitalize())
+    return {Fault.UNSUPPLIED: "Not supplied; not required", Fault.SINGLE_PATH: ""}.get(
+        fault, "Held only to no worse than today"
+    )
+
+
+def _table(project: Project, design: Assessment, title: str, readings: list[Reading], *notes: str) -> Table:
+    measures, rows = Measures(project.units), list[list[Cell]]()
+    faults = {fault: set(places_with(design, fault)) for fault in Fault}
+    for each in readings:
+        ground, pressure = each.junction.elevation, each.pressure
+        head, surplus = (None, None) if pressure is None else (ground + pressure, each.surplus)
+        given = (each.case, each.junction.id, ground, each.demand)
+        rows.append([*given, head, pressure, each.minimum, surplus, _remark(each, faults)])
+    columns = (
+        Column("Load case"),
+        Column("Junction"),
+        Column("Elevation", 2, measures.length),
+        flow_column(measures, "Demand"),
+        Column("Head", 2, measures.length),
+        Column("Pressure", 2, measures.pressure),
+        Column("Minimum", 2, measures.pressure),
+        Column("Surplus", 3, measures.pressure),
+        Column("Remark"),
+    )
+    if not all(state.converged for state in design.states.values()):
+        notes = (*notes, Alarm("A load case whose flows could not be solved has no rows."))
+    return Table(title, columns, rows, notes)
+
+
+def junction_results(project: Project, design: Assessment) -> Table:
+    notes = ["Of the pipe breaks, only one that governs the critical node is listed."] * bool(
+        project.requirements.breaks
+    )
+    has_fires = any(case.hydrants for case in project.requirements.load_cases)
+    if has_fires and len(design.states) * len(project.network.junctions) > _MOST_ROWS:
+        readings = _worst_by_load(project, design)
+        notes.append("Of the fires in a load case, each junction's worst is listed.")
+    else:
+        readings = [reading for moment in moments(project, design) for reading in moment.readings]
+    return _table(project, design, "Junction results", readings, *notes)
+
+
+def tightest_junctions(project: Project, design: Assessment) -> Table:
+    """Those with the least surplus, each in its worst case. The excused would crowd out the rest."""
+    worst: dict[str, Reading] = {}
+    excused = set(design.excused) - {miss.place for miss in design.shortfalls} - {design.critical_node}
+    for reading in sorted(_worst_by_load(project, design), key=lambda each: each.surplus):
+        if reading.junction.id not in excused:
+            worst.setdefault(reading.junction.id, reading)
+    title, note = "Junctions with the least surplus", "The workbook lists all junctions and load cases."
+    return _table(project, design, title, list(worst.values())[:_TIGHTEST], note).without_empty_columns()
+
+
+def load_case_results(project: Project, design: Assessment) -> Table:
+    measures, loads, rows = Measures(project.units), base_loads(project), list[list[Cell]]()
+    for name, load, hydrant, readings in moments(project, design):
+        case, served = loads[load], [r for r in readings if r.pressure is not None and r.draws_water]
+        lowest = min(served, key=lambda reading: reading.pressure or 0.0, default=None)
+        rows.append(
+            [
+                *(name, show_clock(case.time), case.multiplier, case.fire_flow if hydrant else None),
+                ", ".join(case.closed_links),
+                sum(reading.demand for reading in readings),
+                *((lowest.pressure, lowest.junction.id) if lowest else (None, None)),
+                next((reading.pressure for reading in readings if reading.junction.id == hydrant), None),
+            ]
+        )
+    columns = (
+        Column("Load case"),
+        Column("Time"),
+        Column("Demand factor", 2),
+        flow_column(measures, "Fire flow"),
+        Column("Closed"),
+        flow_column(measures, "Total demand"),
+        Column("Lowest service pressure", 2, measures.pressure),
+        Column("At"),
+        Column("Pressure at hydrant", 2, measures.pressure),
+    )
+    return Table("Load cases", columns, rows).without_empty_columns()

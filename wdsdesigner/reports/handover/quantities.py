@@ -1,0 +1,113 @@
+"""What is to be bought and laid: the bill of quantities and the pipe schedule."""
+
+import math
+
+from wdsdesigner.model.explanation import fall_along
+from wdsdesigner.model.network import Link
+from wdsdesigner.model.project import Design, PipeSize, Project
+from wdsdesigner.model.results import LINK_FAULTS, Assessment
+from wdsdesigner.model.sizing import size_places, sorted_catalogue
+from wdsdesigner.model.units import Measures, Unit
+from wdsdesigner.reports import wording
+from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table
+
+EXAMPLE_PRICES = Alarm("EXAMPLE PRICES: the costs rest on prices from a template, not from a supplier.")
+
+
+def laid(project: Project, design: Design) -> list[tuple[Link, PipeSize]]:
+    sizes, places = sorted_catalogue(project), size_places(project, design)
+    return [(link, sizes[places[link.id]]) for link in project.network.links if link.id in places]
+
+
+def price_warnings(project: Project, *designs: Design) -> list[str]:
+    is_example = any(size.example_price for design in designs for _, size in laid(project, design))
+    return [EXAMPLE_PRICES] * is_example
+
+
+def money_column(project: Project, title: str, decimals: int = 2) -> Column:
+    return Column(title, decimals, Unit(project.units.currency, 1.0))
+
+
+def diameter_column(measures: Measures, title: str = "Internal diameter") -> Column:
+    return Column(title, 2 if measures.diameter.symbol == "in" else 1, measures.diameter)
+
+
+def velocity(flow: float, diameter: float) -> float:
+    return abs(flow) / (math.pi / 4 * diameter**2)
+
+
+def bill_of_quantities(project: Project, design: Assessment) -> Table:
+    measures, pipes, rows = Measures(project.units), laid(project, design.design), list[list[Cell]]()
+    for size in sorted_catalogue(project):
+        if links := [link for link, its_size in pipes if its_size is size]:
+            length = math.fsum(link.length for link in links)
+            extra = math.fsum(link.length * (link.cost_factor - 1) for link in links) * size.cost
+            priced = (length, size.cost, extra or None, length * size.cost + extra)
+            flag = Alarm("Example") if size.example_price else None
+            rows.append([size.diameter, size.label, size.material, len(links), *priced, flag])
+    length = math.fsum(link.length for link, _ in pipes)
+    extra = math.fsum(link.length * (link.cost_factor - 1) * size.cost for link, size in pipes)
+    rows.append(["Total", "", "", len(pipes), length, None, extra or None, design.costs.construction, None])
+    per_length = Unit(f"{measures.currency} per {measures.length.symbol}".strip(), 1 / measures.length.in_si)
+    columns = (
+        diameter_column(measures),
+        Column("Size"),
+        Column("Material"),
+        Column("Pipes", 0),
+        Column("Length", 1, measures.length),
+        Column("Unit price", 2, per_length),
+        money_column(project, "Cost factors add"),
+        money_column(project, "Total"),
+        Column("Price"),
+    )
+    notes = price_warnings(project, design.design)
+    if breakdown := wording.cost_breakdown(project, design):
+        notes.append(f"The whole-life cost is {measures.money(design.cost)} at present value: {breakdown}.")
+    return Table("Bill of quantities", columns, rows, notes, has_total=True).without_empty_columns()
+
+
+def pipe_schedule(project: Project, design: Assessment) -> Table:
+    """The new pipes, with what they carry in the case that governs the critical node."""
+    measures, state = Measures(project.units), design.states[design.critical_case]
+    faults = {fault: set(wording.places_with(design, fault)) for fault in LINK_FAULTS}
+    rows: list[list[Cell]] = []
+    for link, size in laid(project, design.design):
+        flow, fall = state.flows[link.id] if state.converged else None, fall_along(link, state)
+        missed = ", ".join(wording.FAULT_WORDS[fault] for fault in faults if link.id in faults[fault])
+        rows.append(
+            [
+                *(link.id, link.start, link.end, link.length, size.diameter, size.label, size.roughness),
+                None if link.cost_factor == 1 else link.cost_factor,
+                link.length * link.cost_factor * size.cost,
+                flow,
+                flow and velocity(flow, size.diameter),
+                fall and fall / link.length,
+                Alarm(missed.capitalize()),
+            ]
+        )
+    roughness = measures.roughness(project.network.head_loss)
+    columns = (
+        *map(Column, ("Pipe", "From", "To")),
+        Column("Length", 1, measures.length),
+        diameter_column(measures),
+        Column("Size"),
+        Column("Roughness", 0 if all(s.roughness >= 10 for s in project.catalogue) else 4, roughness),
+        Column("Cost factor", 2),
+        money_column(project, "Cost"),
+        flow_column(measures, "Flow"),
+        Column("Velocity", 2, measures.velocity),
+        Column("Head loss", 2, measures.gradient),
+        Column("Limit missed"),
+    )
+    if not rows:
+        return Table("Pipe schedule", (), (), ["The design lays no new pipe."])
+    notes = [
+        *price_warnings(project, design.design),
+        f'New pipes only. Flows are those of "{design.critical_case}"; a negative one runs from To to From.',
+    ]
+    return Table("Pipe schedule", columns, rows, notes).without_empty_columns()
+
+
+def flow_column(measures: Measures, title: str) -> Column:
+    """To a hundredth of a litre a second or so, whatever the unit."""
+    return Column(title, max(round(math.log10(measures.flow.in_si / 1e-5)), 1), measures.flow)

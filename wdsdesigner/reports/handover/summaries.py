@@ -1,0 +1,178 @@
+"""A design at a glance, several side by side, and the front."""
+
+from collections import Counter
+
+from wdsdesigner.model.errors import counted
+from wdsdesigner.model.explanation import greatest_losses
+from wdsdesigner.model.knee import knee
+from wdsdesigner.model.network import LinkRole, is_designed, is_pump
+from wdsdesigner.model.project import Project, TradeOff
+from wdsdesigner.model.results import Assessment
+from wdsdesigner.model.units import HeadLoss, Measures
+from wdsdesigner.reports import wording
+from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, facts
+from wdsdesigner.reports.handover.quantities import diameter_column, money_column, price_warnings
+from wdsdesigner.reports.handover.subject import NOT_FEASIBLE, Handover
+
+STALE_FRONT = Alarm(
+    "STALE FRONT: it was found for other inputs. Its designs are judged by today's, "
+    "for which a new search may find better ones."
+)
+_REFITTED = Alarm("The links or the catalogue have changed since it was kept, and it was fitted to them.")
+_MOST_PIPES_ON_FRONT = 500
+_FORMULAS = {
+    HeadLoss.HAZEN_WILLIAMS: "Hazen-Williams",
+    HeadLoss.DARCY_WEISBACH: "Darcy-Weisbach",
+    HeadLoss.CHEZY_MANNING: "Chezy-Manning",
+}
+
+
+def cost_title(project: Project) -> str:
+    return "Whole-life cost" if project.requirements.whole_life else "Construction cost"
+
+
+def _index_column(project: Project, index: TradeOff) -> Column:
+    unit = Measures(project.units).pressure if index == TradeOff.SURPLUS else None
+    return Column(wording.INDEX_WORDS[index], 3, unit)
+
+
+def summary(handover: Handover, design: Assessment) -> Table:
+    project = handover.project
+    verdict = f"Feasible. {wording.agreement(design)}."
+    if not design.feasible:
+        verdict = Alarm(
+            ". ".join([NOT_FEASIBLE, *(line.rstrip(".") for line in wording.lacks(design))]) + "."
+        )
+    cost = [Measures(project.units).money(design.cost), wording.cost_breakdown(project, design)]
+    indices = (
+        f"{wording.INDEX_WORDS[index]} {wording.index_value(project, index, value)}"
+        for index, value in design.indices.items()
+        if index != TradeOff.SURPLUS
+    )
+    rows = [
+        ("Verdict", verdict),
+        ("Provisos", ". ".join(wording.provisos(project, design))),
+        (cost_title(project), ": ".join(filter(None, cost))),
+        ("New pipes", wording.new_pipes(project, design)),
+        ("Critical node", wording.critical_node(project, design)),
+        ("Indices", "; ".join(indices)),
+    ]
+    notes = price_warnings(project, design.design) + [_REFITTED] * handover.was_refitted(design)
+    is_kept = any(kept.name == design.design.name for kept in project.kept)
+    notes += [STALE_FRONT] * (handover.front_is_stale and not is_kept)
+    return facts(handover.name_of(design), rows, notes)
+
+
+def comparison(handover: Handover) -> Table:
+    project, measures = handover.project, Measures(handover.project.units)
+    index = project.settings.trade_off or TradeOff.NETWORK_RESILIENCE
+    lengths = {link.id: link.length for link in project.network.links}
+    rows: list[list[Cell]] = [
+        [
+            handover.name_of(each),
+            "Feasible" if each.feasible else Alarm(NOT_FEASIBLE),
+            each.cost,
+            len(each.design.diameters),
+            sum(lengths[link] for link in each.design.diameters),
+            each.indices.get(index),
+            wording.critical_node(project, each),
+        ]
+        for each in handover.designs
+    ]
+    columns = (
+        Column("Design"),
+        Column("Verdict"),
+        money_column(project, cost_title(project), 0),
+        Column("New pipes", 0),
+        Column("Length", 0, measures.length),
+        _index_column(project, index),
+        Column("Critical node"),
+    )
+    notes = price_warnings(project, *(each.design for each in handover.designs))
+    return Table("The designs compared", columns, rows, notes)
+
+
+def basis(project: Project) -> Table:
+    """The problem that was posed."""
+    network, life, measures = project.network, project.requirements.whole_life, Measures(project.units)
+    roles = Counter(link.role for link in network.links if not link.device)
+    pumps = sum(map(is_pump, network.links))
+    parts = {
+        "junction": len(network.junctions),
+        "source": len(network.sources),
+        **{f"{role} pipe": roles[role] for role in LinkRole},
+        "pump": pumps,
+        "valve": len(network.links) - roles.total() - pumps,
+    }
+    heads = [f"{source.id} at {measures.length.show(source.head)}" for source in network.sources]
+    costing = ""
+    if life:
+        costing = f"{counted(life.years, 'year')}, discounted at {100 * life.discount_rate:g}% a year"
+        costing += bool(pumps) * (
+            f"; pumps run {life.pump_hours:,.0f} h a year at {life.pump_efficiency:.0%} efficiency, "
+            f"and a kWh costs {life.energy_price:g} {measures.currency}".rstrip()
+        )
+    rows = [
+        ("Description", project.description),
+        ("Network", ", ".join(counted(count, noun) for noun, count in parts.items() if count)),
+        ("Source heads", "; ".join(heads[:12] + [f"and {len(heads) - 12} more"] * (len(heads) > 12))),
+        ("Layout", project.requirements.layout.capitalize()),
+        ("Analysis", f"Steady states, with {_FORMULAS[network.head_loss]} head loss"),
+        ("Catalogue", counted(len(project.catalogue), "size")),
+        ("Whole-life costing", costing),
+        *(("Noted on import" * (not number), notice) for number, notice in enumerate(project.notices)),
+    ]
+    return facts("Basis of design", rows)
+
+
+def losses(project: Project, design: Assessment) -> Table:
+    measures = Measures(project.units)
+    columns = (
+        Column("Pipe"),
+        Column("Head loss", 2, measures.length),
+        Column("Gradient", 2, measures.gradient),
+        diameter_column(measures),
+    )
+    rows = greatest_losses(project, design.design, design.states[design.critical_case], 5)
+    return Table("Pipes that lose the most head", columns, rows)
+
+
+def front_table(handover: Handover) -> Table:
+    project, snapshot, title = handover.project, handover.front, "Pareto front"
+    if snapshot is None:
+        return Table(title, (), (), ["The project has no front: no search was run or saved."])
+    designs, scores, index = handover.front_designs(), snapshot.front.scores, snapshot.trade_off
+    sound = [row for row, score in enumerate(scores) if score["infeasibility"] == 0]
+    bend = knee(scores["cost"][sound].tolist(), scores["benefit"][sound].tolist()) if index else None
+    pipes = [link.id for link in project.network.links if is_designed(link)]
+    notes: list[str] = [STALE_FRONT] * handover.front_is_stale
+    if any(size.example_price for size in project.catalogue):
+        notes += price_warnings(project, *designs)
+    if len(pipes) > _MOST_PIPES_ON_FRONT:
+        pipes = []
+    notes.append("Infeasibility is the sum of all that a design lacks. A diameter of 0 means not built.")
+    rows: list[list[Cell]] = []
+    for row, (design, score) in enumerate(zip(designs, scores, strict=True)):
+        same = [each for each in handover.designs if each.design.diameters == design.diameters]
+        known = [*same, *[snapshot.best] * (snapshot.best.design.diameters == design.diameters)]
+        verdict = "Meets the limits; not verified in EPANET" if row in sound and not known else "Not feasible"
+        remarks = [*map(handover.name_of, same), *["Knee"] * (bend is not None and row == sound[bend])]
+        rows.append(
+            [
+                float(score["cost"]),
+                float(score["infeasibility"]),
+                float(score["benefit"]) if index and row in sound else None,
+                "Feasible" if known and known[0].feasible else verdict,
+                "; ".join(remarks),
+                *(design.diameters.get(pipe, 0.0) for pipe in pipes),
+            ]
+        )
+    columns = (
+        money_column(project, cost_title(project)),
+        Column("Infeasibility", 3),
+        _index_column(project, index or TradeOff.NETWORK_RESILIENCE),
+        Column("Verdict"),
+        Column("Remark"),
+        *(diameter_column(Measures(project.units), f"Pipe {pipe}") for pipe in pipes),
+    )
+    return Table(title, columns, rows, notes).without_empty_columns()
