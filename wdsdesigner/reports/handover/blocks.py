@@ -54,6 +54,7 @@ class Picture(StrEnum):
     """The values are the stems of the figures' files."""
 
     MAP = "map"
+    SIZES = "sizes"
     OVERVIEW = "overview"
     FRONT = "front"
     PROFILE = "profile"

@@ -1,5 +1,6 @@
 """Each requirement, and whether a design meets it. Only the assessment's shortfalls decide that."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -7,13 +8,13 @@ from wdsdesigner.model.errors import counted, listed
 from wdsdesigner.model.explanation import diameter_in, fall_along
 from wdsdesigner.model.loading import limits_in, paths_needed
 from wdsdesigner.model.network import is_designed
-from wdsdesigner.model.project import Project
+from wdsdesigner.model.project import Limits, Project
 from wdsdesigner.model.results import LINK_FAULTS, Assessment, Fault, Shortfall
 from wdsdesigner.model.scenarios import has_several_cases, scenarios
 from wdsdesigner.model.units import Measures, Unit
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.handover.blocks import Alarm, Column, Table
-from wdsdesigner.reports.handover.pressures import moments
+from wdsdesigner.reports.handover.pressures import Moment, moments
 from wdsdesigner.reports.handover.quantities import velocity
 
 MET, NOT_MET, NOT_KNOWN = "Met", Alarm("NOT MET"), Alarm("Not known")
@@ -24,6 +25,13 @@ class Check(NamedTuple):
     asked: str
     found: str
     verdict: str
+
+
+class _Measured(NamedTuple):
+    fault: Fault
+    place: str
+    value: float
+    is_beyond: bool  # the limit as it is stated
 
 
 Figure = tuple[float, str]  # a value and its place
@@ -55,31 +63,43 @@ def _limit(value: float | None, unit: Unit, own: int = 0) -> str:
     return "; ".join(parts + [f"own limit at {counted(own, 'junction')}"] * bool(own))
 
 
-def _figures(project: Project, design: Assessment, load: int) -> dict[Fault, list[Figure]]:
-    """For each kind of limit, the extremes of one load case, less those that are excused."""
+def _readings(project: Project, design: Assessment, moment: Moment, limits: Limits) -> Iterator[_Measured]:
+    for each in moment.readings:
+        if each.pressure is not None:
+            yield _Measured(Fault.LOW_PRESSURE, each.junction.id, each.surplus, each.surplus < 0)
+            yield _Measured(
+                Fault.HIGH_PRESSURE, each.junction.id, each.pressure, each.pressure > each.maximum
+            )
+    state = design.states[moment.name]
+    for link in project.network.links:
+        fall, diameter = fall_along(link, state), diameter_in(design.design, link)
+        if fall is not None and diameter:
+            speed, gradient = velocity(state.flows[link.id], diameter), fall / link.length
+            yield _Measured(Fault.HIGH_VELOCITY, link.id, speed, speed > (limits.max_velocity or math.inf))
+            yield _Measured(
+                Fault.HIGH_GRADIENT, link.id, gradient, gradient > (limits.max_gradient or math.inf)
+            )
+            if is_designed(link) and not link.closed:
+                yield _Measured(Fault.LOW_VELOCITY, link.id, speed, speed < (limits.min_velocity or 0.0))
+
+
+def _figures(project: Project, design: Assessment, load: int, limits: Limits) -> dict[Fault, list[Figure]]:
+    """For each kind of limit, the extremes of one load case, less what is beyond it but excused."""
     found: dict[Fault, list[Figure]] = {fault: [] for fault in Fault}
-    excused = set(design.excused) - {miss.place for miss in design.shortfalls}
-    for moment in (each for each in moments(project, design) if each.load == load):
-        state, fire = design.states[moment.name], f" (fire at {moment.hydrant})" * bool(moment.hydrant)
-        for reading in moment.readings:
-            if reading.pressure is not None and reading.junction.id not in excused:
-                place = f"at {reading.junction.id}{fire}"
-                found[Fault.LOW_PRESSURE].append((reading.surplus, place))
-                found[Fault.HIGH_PRESSURE].append((reading.pressure, place))
-        for link in project.network.links:
-            fall, diameter = fall_along(link, state), diameter_in(design.design, link)
-            if fall is not None and diameter and link.id not in excused:
-                speed = (velocity(state.flows[link.id], diameter), f"in {link.id}{fire}")
-                found[Fault.HIGH_VELOCITY].append(speed)
-                found[Fault.LOW_VELOCITY] += [speed] * (is_designed(link) and not link.closed)
-                found[Fault.HIGH_GRADIENT].append((fall / link.length, speed[1]))
+    missed = {(miss.fault, miss.place) for miss in design.shortfalls}
+    for moment in moments(project, design, load):
+        fire = f" (fire at {moment.hydrant})" * bool(moment.hydrant)
+        for fault, place, value, is_beyond in _readings(project, design, moment, limits):
+            if not is_beyond or (fault, place) in missed or not design.excused:
+                found[fault].append((value, f"{'in' if fault in LINK_FAULTS else 'at'} {place}{fire}"))
         found = {fault: figures and [min(figures), max(figures)] for fault, figures in found.items()}
     return found
 
 
 def _case_checks(project: Project, design: Assessment, load: int, misses: list[Shortfall]) -> Iterator[Check]:
     case, measures = project.requirements.load_cases[load], Measures(project.units)
-    limits, figures = limits_in(project, case), _figures(project, design, load)
+    limits = limits_in(project, case)
+    figures = _figures(project, design, load, limits)
     lows = sum(junction.min_pressure is not None for junction in project.network.junctions)
     highs = sum(junction.max_pressure is not None for junction in project.network.junctions)
     least = limits.min_pressure if lows else limits.min_pressure or 0.0

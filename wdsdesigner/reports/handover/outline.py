@@ -46,11 +46,12 @@ def chapters(handover: Handover) -> Iterator[Chapter]:
             compliance.requirements_table(project, design),
             _shortened(pressures.load_case_results(project, design)),
             quantities.bill_of_quantities(project, design),
-            pressures.tightest_junctions(project, design),
+            *pressures.tightest_junctions(project, design),
             Picture.PROFILE,
             summaries.losses(project, design),
             Picture.FRONT,
             *([] if several else _closing(handover)),
+            Picture.SIZES,
             _shortened(quantities.pipe_schedule(project, design)),
         ]
         yield Chapter(design, blocks)

@@ -1,5 +1,6 @@
 """What the junctions get in each load case."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -32,7 +33,7 @@ class Reading(NamedTuple):
     def surplus(self) -> float:
         """Infinite without supply: at the bottom if the junction needs water, else at the top."""
         if self.pressure is None:
-            return float("-inf" if self.draws_water else "inf")
+            return -math.inf if self.draws_water else math.inf
         return self.pressure - self.minimum
 
 
@@ -43,16 +44,18 @@ class Moment(NamedTuple):
     readings: list[Reading]
 
 
-def moments(project: Project, design: Assessment) -> Iterator[Moment]:
+def moments(project: Project, design: Assessment, only_load: int | None = None) -> Iterator[Moment]:
     """Each solved state that the assessment holds: all load cases and fires, and a break that is critical."""
     network, loads = project.network, base_loads(project)
     for name, load, hydrant, _ in scenarios(project):
         state, case, readings = design.states.get(name), loads[load], []
-        if state is None or not state.converged:
+        if state is None or not state.converged or only_load not in (None, load):
             continue
-        for junction, band in zip(network.junctions, pressure_bands(project, case), strict=True):
+        is_break = load == len(project.requirements.load_cases)  # which is about supply alone
+        for junction, (low, high) in zip(network.junctions, pressure_bands(project, case), strict=True):
             demand = demand_in(network, junction, case) + case.fire_flow * (junction.id == hydrant)
             pressure = None if (head := state.heads[junction.id]) is None else head - junction.elevation
+            band = (low, math.inf if is_break else high)
             readings.append(Reading(junction, name, demand, draws_water(junction, case), pressure, *band))
         yield Moment(name, load, hydrant, readings)
 
@@ -121,15 +124,24 @@ def junction_results(project: Project, design: Assessment) -> Table:
     return _table(project, design, "Junction results", readings, *notes)
 
 
-def tightest_junctions(project: Project, design: Assessment) -> Table:
-    """Those with the least surplus, each in its worst case. The excused would crowd out the rest."""
+def tightest_junctions(project: Project, design: Assessment) -> list[Table]:
+    """Those with the least surplus, each in its worst case; and for an extension, those on its own pipes."""
     worst: dict[str, Reading] = {}
     excused = set(design.excused) - {miss.place for miss in design.shortfalls} - {design.critical_node}
     for reading in sorted(_worst_by_load(project, design), key=lambda each: each.surplus):
-        if reading.junction.id not in excused:
+        if reading.surplus >= 0 or reading.junction.id not in excused:  # they would crowd out the rest
             worst.setdefault(reading.junction.id, reading)
-    title, note = "Junctions with the least surplus", "The workbook lists all junctions and load cases."
-    return _table(project, design, title, list(worst.values())[:_TIGHTEST], note).without_empty_columns()
+    lists = {"Junctions with the least surplus": list(worst)[:_TIGHTEST]}
+    links = project.network.links
+    ends = {end for link in links if link.id in design.design.diameters for end in (link.start, link.end)}
+    own = [junction for junction in worst if junction in ends][:_TIGHTEST]
+    if len(set(own).intersection(*lists.values())) < len(own) / 2:
+        lists["Junctions on the new pipes with the least surplus"] = own
+    note = "The workbook lists all junctions and load cases."
+    return [
+        _table(project, design, title, [worst[name] for name in names], note).without_empty_columns()
+        for title, names in lists.items()
+    ]
 
 
 def load_case_results(project: Project, design: Assessment) -> Table:

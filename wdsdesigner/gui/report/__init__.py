@@ -1,0 +1,1 @@
+"""The PDF report and the figures, drawn with the window's own map and plots."""

@@ -1,0 +1,128 @@
+"""The window's commands for the report, the workbook and the figures. The writers load on first use."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtWidgets import QMainWindow
+
+from wdsdesigner.formats.tables.exporting import XLSX_SUFFIX
+from wdsdesigner.gui.dialogs import Button, ask, reporting
+from wdsdesigner.gui.file_commands import FileCommands
+from wdsdesigner.gui.report.choice_dialog import ChoiceDialog
+from wdsdesigner.gui.study import Study
+from wdsdesigner.gui.tables.import_dialog import waiting
+from wdsdesigner.model.errors import InputError, counted, listed
+from wdsdesigner.model.results import Assessment
+from wdsdesigner.model.units import Measures
+from wdsdesigner.reports.handover.subject import PDF_SUFFIX, Handover, Search, named_best, with_name
+
+
+def _selected(study: Study) -> Assessment | None:
+    """The selected design under a name: that of a kept one, if it is the same."""
+    if (chosen := study.selected) is None:
+        return None
+    same = [kept for kept in study.kept if kept.design.diameters == chosen.design.diameters]
+    if same:
+        return next((kept for kept in same if kept.design.name == chosen.design.name), same[0])
+    if study.follows_best and not study.is_stale:
+        return named_best(chosen)
+    return with_name(chosen, "Changed by hand" if study.shows_what_if else "Selected design")
+
+
+def _search(study: Study) -> Search | None:
+    snapshot = study.snapshot
+    if not (snapshot and snapshot.settings):
+        return None
+    return Search(
+        settings=snapshot.settings,
+        records=snapshot.records,
+        seconds=snapshot.seconds,
+        is_whole=snapshot.is_whole,
+    )
+
+
+def _try_workbook(handover: Handover, path: Path) -> str:
+    """Returns why it failed, or nothing."""
+    from wdsdesigner.reports.handover.workbook import write_workbook
+
+    try:
+        write_workbook(handover, path)
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+class ReportCommands:
+    def __init__(self, window: QMainWindow, study: Study, files: FileCommands) -> None:
+        self._window, self._study, self._files = window, study, files
+        self.handlers: dict[str, Callable[[], object]] = {
+            "export_report": self._report,
+            "export_workbook": self._workbook,
+            "export_figures": self._figures,
+        }
+
+    def _choose(self, title: str) -> Handover | None:
+        """All is taken now, since a run goes on while the dialogs are open."""
+        study, selected = self._study, _selected(self._study)
+        designs = [selected] * all(kept is not selected for kept in study.kept) if selected else []
+        offer = Handover(
+            project=study.document.project,
+            designs=(*designs, *study.kept),
+            front=study.snapshot,
+            front_is_stale=study.is_stale,
+            search=_search(study),
+        )
+        if len(offer.designs) < 2:
+            return offer if offer.designs else None
+        dialog = ChoiceDialog(self._window, title, offer.designs, selected, Measures(offer.project.units))
+        chosen = dialog.chosen() if dialog.exec() else []
+        dialog.deleteLater()
+        return replace(offer, designs=tuple(chosen)) if chosen else None
+
+    def _ask(self, what: str, kinds: str, suffix: str) -> tuple[Handover, Path] | None:
+        if (handover := self._choose(f"Export the {what}")) is None:
+            return None
+        stem = f"{handover.title[:60]} {what}{' not feasible' * bool(handover.warning())}"
+        path = self._files.ask_to_write(f"Export the {what}", stem, f"{kinds} (*{suffix})", suffix)
+        return (handover, path) if path else None
+
+    def _report(self) -> None:
+        from wdsdesigner.gui.report.pdf import write_report
+
+        if asked := self._ask("report", "PDF files", PDF_SUFFIX):
+            with reporting(self._window, "The report could not be exported."), waiting():
+                write_report(*asked)
+                self._files.tell(f"Exported {asked[1].name}")
+
+    def _workbook(self) -> None:
+        """Off the window's thread: it needs no drawing, and for a large model takes seconds."""
+        if (asked := self._ask("workbook", "Workbooks", XLSX_SUFFIX)) is None:
+            return
+        handover, path = asked
+
+        def finish(failure: str) -> None:
+            if failure:
+                ask(self._window, "The workbook could not be exported.", failure)
+            else:
+                self._files.tell(f"Exported {path.name}")
+
+        self._files.tell(f"Writing {path.name}…")
+        self._study.chores.submit(str(path), lambda: _try_workbook(handover, path), finish)
+
+    def _figures(self) -> None:
+        from wdsdesigner.gui.report.figures import figure_files, write_figures
+
+        handover = self._choose("Export the figures")
+        folder = handover and self._files.ask_for_folder("Choose a folder for the figures")
+        if not (handover and folder):
+            return
+        with waiting():
+            files = figure_files(handover)
+        if taken := [name for name in files if (folder / name).exists()]:
+            question = "The folder has figures of these names. Replace them?"
+            if ask(self._window, question, listed(taken), Button.Yes | Button.Cancel) != Button.Yes:
+                return
+        with reporting(self._window, "The figures could not be exported."):
+            write_figures(files, folder)
+            self._files.tell(f"Exported {counted(len(files), 'file')} to {folder.name}")

@@ -1,0 +1,197 @@
+"""The map and the plots of a design, for the report and as PNG and SVG files."""
+
+import html
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import QBuffer, QRect, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QImage, QImageWriter, QPaintDevice, QPainter, QPen
+from PySide6.QtSvg import QSvgGenerator
+
+from wdsdesigner.formats.files import write_bytes
+from wdsdesigner.gui.pareto_plot import ParetoPlot
+from wdsdesigner.gui.plots import Plot
+from wdsdesigner.gui.profile_plot import ProfilePlot
+from wdsdesigner.gui.report.map_figure import MapFigures
+from wdsdesigner.gui.report.paper import Drawing, banner, font, gap, on_paper, paragraph, resolution, stacked
+from wdsdesigner.gui.report.svg import portable
+from wdsdesigner.gui.theme import LIGHT
+from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.explanation import profile
+from wdsdesigner.model.results import Assessment
+from wdsdesigner.model.scenarios import case_named, has_several_cases
+from wdsdesigner.model.units import Measures
+from wdsdesigner.reports.handover.blocks import Picture, one_line
+from wdsdesigner.reports.handover.provenance import PROGRAM
+from wdsdesigner.reports.handover.quantities import price_warnings
+from wdsdesigner.reports.handover.subject import Handover
+from wdsdesigner.reports.handover.summaries import STALE_FRONT, cost_title
+
+_FILE_WIDTH, _FILE_HEIGHT, _FILE_MARGIN = 900, 860, 16
+_PNG_SHARPNESS = 2.5
+_PLOT_SHAPE = 0.4
+_SURROUNDS = 90  # what a figure's title and notes take
+
+
+class Figure(NamedTuple):
+    title: str
+    drawing: Drawing | None  # where there is none, the notes say why
+    notes: list[str]
+
+
+def _plotted(plot: Plot, width: float) -> Drawing:
+    size = QSize(int(width), int(width * _PLOT_SHAPE))
+    for side in ("left", "bottom", "top"):
+        plot.getAxis(side).setTickFont(font(10.5))
+        plot.getAxis(side).label.setFont(font(11))
+    for _, entry in plot.key.items:
+        entry.item.setFont(font(10.5))
+        entry.setText(entry.text.replace("verified when picked", "not verified in EPANET"))
+    plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+    plot.resize(size)
+    plot.show()
+    for _ in range(2):  # an axis learns its width by being painted
+        plot.grab()
+        plot.getPlotItem().layout.activate()
+    plot.hide()
+
+    def draw(painter: QPainter) -> None:
+        for item in plot.scene().items():
+            if hasattr(item, "setExportMode"):  # or symbols are copied from small bitmaps
+                item.setExportMode(True, {"antialias": True})
+        area = QRectF(0, 0, size.width(), size.height())
+        # A plot's pens count the device's own pixels, of which a PNG has more.
+        options = (getattr(item, "opts", {}) for item in plot.scene().items())
+        pens = [(pen, pen.widthF()) for each in options if isinstance(pen := each.get("pen"), QPen)]
+        for pen, usual in pens:
+            pen.setWidthF(usual * painter.device().devicePixelRatio())
+        plot.scene().render(painter, area, area)
+        for pen, usual in pens:
+            pen.setWidthF(usual)
+
+    return Drawing(size.height(), draw)
+
+
+class Figures:
+    """Those of one design. Use them within `on_paper`."""
+
+    def __init__(self, handover: Handover, design: Assessment) -> None:
+        self._handover, self._project, self._design = handover, handover.project, design
+        self._maps, self._measures = MapFigures(handover.project, design), Measures(handover.project.units)
+
+    def make(self, picture: Picture, width: float, most_height: float) -> Figure | None:
+        """None for a further map that would add nothing."""
+        maps, room = self._maps, most_height - _SURROUNDS
+        if picture == Picture.PROFILE:
+            return self._profile(width)
+        if picture == Picture.FRONT:
+            return self._front(width)
+        if picture == Picture.SIZES:
+            return Figure("Pipe sizes", maps.sizes(width, room), []) if maps.is_crowded else None
+        if picture == Picture.OVERVIEW:
+            notes = ["The frame marks the new works."]
+            return Figure("The whole model", maps.overview(width, room), notes) if maps.is_close_up else None
+        notes = ["Line width shows the diameter. A label that has no room is left off."]
+        if has_several_cases(self._project):
+            notes[0] += (
+                f' Surplus is the least of all load cases; flows are for "{self._design.critical_case}".'
+            )
+        return Figure("Map of the new works" if maps.is_close_up else "Map", maps.main(width, room), notes)
+
+    def _profile(self, width: float) -> Figure:
+        project, node, case = self._project, self._design.critical_node, self._design.critical_case
+        stations = profile(project, case_named(project, case), self._design.states[case], node or "")
+        if not stations:
+            return Figure("Profile", None, ["There is no profile, since no junction has a known head."])
+        plot = ProfilePlot()
+        plot.show_profile(stations, self._measures)
+        plot.curves["Ground"].setFillLevel(plot.viewRange()[1][0])  # so that it needs no clipping
+        note = f'From {stations[0].node} along the main flow to the critical node {node}, in "{case}".'
+        return Figure("Profile", _plotted(plot, width), [note])
+
+    def _front(self, width: float) -> Figure:
+        handover, front, design = self._handover, self._handover.front, self._design
+        if front is None:
+            return Figure("Pareto front", None, ["The project has no front: no search was run or saved."])
+        index = front.trade_off if design.indices and front.best.feasible else None
+        plot, currency = ParetoPlot(), self._measures.currency
+        plot.show_front(front, index, self._measures)
+        plot.show_selection(design)
+        plot.setLabel("left", html.escape(cost_title(self._project) + f" ({currency})" * bool(currency)))
+        notes: list[str] = [STALE_FRONT] * handover.front_is_stale
+        notes += price_warnings(self._project, design.design, front.best.design)
+        return Figure("Pareto front", _plotted(plot, width), [*notes, "The ring marks this design."])
+
+
+def notes_under(notes: Sequence[str], width: float) -> list[Drawing]:
+    return [stacked(gap(3), paragraph(note, width, 10, colour=LIGHT.muted)) for note in notes]
+
+
+def _paint(device: QPaintDevice, sheet: Drawing, size: QSize) -> None:
+    with QPainter(device) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.fillRect(QRect(0, 0, size.width(), size.height()), QColor(LIGHT.surface))
+        sheet.draw_at(painter, _FILE_MARGIN, _FILE_MARGIN)
+
+
+def _png(sheet: Drawing, size: QSize) -> bytes:
+    image, data = QImage(size * _PNG_SHARPNESS, QImage.Format.Format_RGB32), QBuffer()
+    image.fill(QColor(LIGHT.surface))
+    image.setDevicePixelRatio(_PNG_SHARPNESS)
+    _paint(image, sheet, size)
+    QImageWriter(data, b"png").write(image)
+    return bytes(data.data().data())
+
+
+def _svg(sheet: Drawing, size: QSize, title: str, clips: bool) -> bytes:
+    """Only SVG 1.1 can clip, as a map must. There Qt never lifts a clip, which would hide a plot's axes."""
+    version = QSvgGenerator.SvgVersion.Svg11 if clips else QSvgGenerator.SvgVersion.SvgTiny12
+    generator, data = QSvgGenerator(version), QBuffer()
+    generator.setOutputDevice(data)
+    generator.setResolution(resolution())
+    generator.setSize(size)
+    generator.setViewBox(QRect(0, 0, size.width(), size.height()))
+    generator.setTitle(one_line(title))
+    generator.setDescription(PROGRAM)
+    _paint(generator, sheet, size)
+    return portable(bytes(data.data().data()))
+
+
+def _files(handover: Handover, design: Assessment, ending: str) -> Iterator[tuple[str, bytes]]:
+    figures = Figures(handover, design)
+    for picture in Picture:
+        figure = figures.make(picture, _FILE_WIDTH, _FILE_HEIGHT)
+        if figure and figure.drawing:
+            title = f"{figure.title} – {handover.name_of(design)} – {handover.title}"
+            sheet = stacked(
+                banner(handover.warning(design), _FILE_WIDTH),
+                paragraph(title, _FILE_WIDTH, 14, bold=True, most_lines=2),
+                gap(6),
+                figure.drawing,
+                *notes_under(figure.notes, _FILE_WIDTH),
+            )
+            size = QSize(_FILE_WIDTH + 2 * _FILE_MARGIN, int(sheet.height) + 2 * _FILE_MARGIN)
+            yield f"{picture}{ending}.png", _png(sheet, size)
+            yield (
+                f"{picture}{ending}.svg",
+                _svg(sheet, size, title, picture not in (Picture.FRONT, Picture.PROFILE)),
+            )
+
+
+def figure_files(handover: Handover) -> dict[str, bytes]:
+    """By name: `map.png` and so on, or `map-1.png` where there are several designs."""
+    files: dict[str, bytes] = {}
+    with on_paper():
+        for number, design in enumerate(handover.designs, 1):
+            files.update(_files(handover, design, f"-{number}" * (len(handover.designs) > 1)))
+    return files
+
+
+def write_figures(files: dict[str, bytes], folder: Path) -> None:
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: the folder cannot be made: {error.strerror}.") from error
+    for name, data in files.items():
+        write_bytes(folder / name, data)
