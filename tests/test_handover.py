@@ -22,7 +22,7 @@ FIRE = wds.LoadCase(name="Fire", hydrants=("a", "b"), fire_flow=0.02, limits=wds
 
 def handed_over(project, **designs):
     kept = tuple(replace(each, name=name) for name, each in designs.items())
-    return of_saved(replace(project, kept=kept), kept)
+    return of_saved(replace(project, kept=kept), kept, "1.0")
 
 
 @pytest.fixture
@@ -166,7 +166,7 @@ def test_example_prices_whole_life_and_a_stale_front_are_said(book):
     project = town(RING, whole_life=WholeLife(years=10, discount_rate=0.0))
     sizes = tuple(replace(size, example_price=True, yearly_upkeep=1.0) for size in project.catalogue)
     front = (design("S-a", 80), design(RING))
-    sheets = book(of_saved(replace(project, catalogue=sizes, front=front, front_is_stale=True), []))
+    sheets = book(of_saved(replace(project, catalogue=sizes, front=front, front_is_stale=True), [], "1.0"))
     assert all(
         "EXAMPLE PRICES" in words(sheets[name]) for name in ("Summary", "Quantities", "Pipes", "Front")
     )
@@ -182,7 +182,7 @@ def test_example_prices_whole_life_and_a_stale_front_are_said(book):
 def test_the_front_calls_feasible_only_what_epanet_has_verified():
     settings = RunSettings(trade_off=TradeOff.SURPLUS)
     project = replace(town(RING), settings=settings, front=(design(RING, 100), design(RING, 200)))
-    rows = summaries.front_table(of_saved(project, [])).rows
+    rows = summaries.front_table(of_saved(project, [], "1.0")).rows
     assert [row[3] for row in rows] == ["Feasible", "Meets the limits; not verified in EPANET"]
 
 

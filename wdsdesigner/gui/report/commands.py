@@ -6,6 +6,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QMainWindow
 
+from wdsdesigner import __version__
 from wdsdesigner.formats.tables.exporting import XLSX_SUFFIX
 from wdsdesigner.gui.dialogs import Button, ask, reporting
 from wdsdesigner.gui.file_commands import FileCommands
@@ -68,6 +69,7 @@ class ReportCommands:
         designs = [selected] * all(kept is not selected for kept in study.kept) if selected else []
         offer = Handover(
             project=study.document.project,
+            version=__version__,
             designs=(*designs, *study.kept),
             front=study.snapshot,
             front_is_stale=study.is_stale,

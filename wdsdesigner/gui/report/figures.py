@@ -23,7 +23,6 @@ from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.scenarios import case_named, has_several_cases
 from wdsdesigner.model.units import Measures
 from wdsdesigner.reports.handover.blocks import Picture, one_line
-from wdsdesigner.reports.handover.provenance import PROGRAM
 from wdsdesigner.reports.handover.quantities import price_warnings
 from wdsdesigner.reports.handover.subject import Handover
 from wdsdesigner.reports.handover.summaries import STALE_FRONT, cost_title
@@ -153,7 +152,7 @@ def _svg(sheet: Drawing, size: QSize, title: str, clips: bool) -> bytes:
     generator.setSize(size)
     generator.setViewBox(QRect(0, 0, size.width(), size.height()))
     generator.setTitle(one_line(title))
-    generator.setDescription(PROGRAM)
+    generator.setDescription("Drawn by WDS Designer")
     _paint(generator, sheet, size)
     return portable(bytes(data.data().data()))
 

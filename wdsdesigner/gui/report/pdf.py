@@ -23,7 +23,6 @@ from wdsdesigner.gui.theme import LIGHT
 from wdsdesigner.model.units import Measures
 from wdsdesigner.reports.handover.blocks import Picture, Table, one_line
 from wdsdesigner.reports.handover.outline import Chapter, chapters
-from wdsdesigner.reports.handover.provenance import PROGRAM
 from wdsdesigner.reports.handover.subject import Handover
 
 _SIDE, _TOP, _BOTTOM, _FOOTER = 56, 44, 64, 48
@@ -102,7 +101,9 @@ def _paint(writer: QPdfWriter, handover: Handover) -> None:
             stacked(*page).draw_at(painter, _SIDE, _TOP)
             for words in (
                 paragraph(about + handover.title, width * 0.6, 9, colour=LIGHT.muted, most_lines=1),
-                paragraph(f"{PROGRAM}. Page {number} of {len(pages)}", width, 9, False, LIGHT.muted, RIGHT),
+                paragraph(
+                    f"{handover.program}. Page {number} of {len(pages)}", width, 9, False, LIGHT.muted, RIGHT
+                ),
             ):
                 words.draw_at(painter, _SIDE, paper.height() - _FOOTER)
 
@@ -118,6 +119,6 @@ def write_report(handover: Handover, path: Path) -> None:
         writer.setPageMargins(QMarginsF())
         writer.setResolution(resolution())
         writer.setTitle(one_line(f"Design report: {handover.title}"))
-        writer.setCreator(PROGRAM)
+        writer.setCreator(handover.program)
         _paint(writer, handover)
     write_bytes(path, bytes(data.data().data()))

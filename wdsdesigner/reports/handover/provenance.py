@@ -3,14 +3,11 @@
 import shlex
 from datetime import date
 
-from wdsdesigner import __version__
 from wdsdesigner.model.errors import counted, listed
 from wdsdesigner.model.project import Method, RunSettings
 from wdsdesigner.reports.handover.blocks import Table, facts
 from wdsdesigner.reports.handover.subject import Handover, Search
 from wdsdesigner.reports.wording import INDEX_WORDS
-
-PROGRAM = f"WDS Designer {__version__}"
 
 
 def _settings(settings: RunSettings) -> list[tuple[str, str]]:
@@ -53,7 +50,7 @@ def _repeating(search: Search) -> list[tuple[str, str]]:
 
 def provenance(handover: Handover) -> Table:
     title, search = "How this result was found", handover.search
-    rows = [("Program", PROGRAM), ("Written on", date.today().isoformat())]
+    rows = [("Program", handover.program), ("Written on", date.today().isoformat())]
     defined = "The pipe schedule defines a design in full, so it can be checked without a search."
     if search is None:
         unknown = (

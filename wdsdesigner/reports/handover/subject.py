@@ -31,6 +31,7 @@ class Search:
 @dataclass(frozen=True, kw_only=True)
 class Handover:
     project: Project
+    version: str  # of the program
     designs: tuple[Assessment, ...]  # each has a name
     front: "Snapshot | None" = None
     front_is_stale: bool = False
@@ -39,6 +40,10 @@ class Handover:
     @property
     def title(self) -> str:
         return self.project.name or "Untitled"
+
+    @property
+    def program(self) -> str:
+        return f"WDS Designer {self.version}"
 
     def name_of(self, design: Assessment) -> str:
         """Numbered where there are several, as their sheets and figures are."""
@@ -70,7 +75,7 @@ def named_best(best: Assessment) -> Assessment:
     return with_name(best, "Cheapest feasible design found" if best.feasible else "Nearest miss")
 
 
-def of_result(project: Project, result: Result, command: Sequence[str] = ()) -> Handover:
+def of_result(project: Project, result: Result, command: Sequence[str], version: str) -> Handover:
     """The best design of a run that has just ended."""
     from wdsdesigner.search.review import Reviewer
 
@@ -78,7 +83,9 @@ def of_result(project: Project, result: Result, command: Sequence[str] = ()) -> 
     search = Search(
         settings=project.settings, records=result.runs, seconds=result.seconds, command=tuple(command)
     )
-    return Handover(project=project, designs=(named_best(result.best),), front=front, search=search)
+    return Handover(
+        project=project, version=version, designs=(named_best(result.best),), front=front, search=search
+    )
 
 
 def kept_designs(project: Project, names: Sequence[str]) -> list[Design]:
@@ -95,7 +102,7 @@ def kept_designs(project: Project, names: Sequence[str]) -> list[Design]:
     return [kept[name] for name in dict.fromkeys(names or kept)]
 
 
-def of_saved(project: Project, designs: Sequence[Design]) -> Handover:
+def of_saved(project: Project, designs: Sequence[Design], version: str) -> Handover:
     """These designs, or with none the best of the saved front, judged by today's inputs."""
     from wdsdesigner.search.review import Reviewer
 
@@ -104,4 +111,6 @@ def of_saved(project: Project, designs: Sequence[Design]) -> Handover:
     judged = tuple(map(reviewer.assess, designs))
     if front and not judged:
         judged = (with_name(front.best, "Best of the saved front"),)
-    return Handover(project=project, designs=judged, front=front, front_is_stale=project.front_is_stale)
+    return Handover(
+        project=project, version=version, designs=judged, front=front, front_is_stale=project.front_is_stale
+    )

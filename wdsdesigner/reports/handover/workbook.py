@@ -14,7 +14,7 @@ from wdsdesigner.formats.files import write_bytes
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.reports.handover import compliance, pressures, quantities, summaries
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, one_line
-from wdsdesigner.reports.handover.provenance import PROGRAM, provenance
+from wdsdesigner.reports.handover.provenance import provenance
 from wdsdesigner.reports.handover.subject import NOT_FEASIBLE, Handover
 
 _RED = "B3261E"
@@ -118,7 +118,7 @@ def _add_sheet(book: Workbook, handover: Handover, content: _Sheet) -> None:
 
 def write_workbook(handover: Handover, path: Path) -> None:
     book, data = Workbook(write_only=True), io.BytesIO()
-    book.properties.creator, book.properties.title = PROGRAM, one_line(handover.title)
+    book.properties.creator, book.properties.title = handover.program, one_line(handover.title)
     for content in _sheets(handover):
         _add_sheet(book, handover, content)
     book.save(data)
