@@ -14,6 +14,7 @@ _COMMANDS = {
     "optimize": "find the cheapest feasible design",
     "analyze": "solve the network as it stands",
     "convert": "write a project (.wdsd), the whole base graph (.inp, or GIS) or its tables (.xlsx, .csv)",
+    "report": "write a report, a workbook or figures of a project's kept designs",
 }
 
 
@@ -97,6 +98,13 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the result as JSON")
 
 
+def _add_handover(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("to hand on").add_argument
+    add("--report", type=Path, metavar="FILE.pdf", help="map, plots, requirements, quantities and settings")
+    add("--workbook", type=Path, metavar="FILE.xlsx", help="quantities, pipes, junctions and the front")
+    add("--figures", type=Path, metavar="FOLDER", help="the map and the plots, as PNG and SVG")
+
+
 def _window_parser() -> argparse.ArgumentParser:
     commands = "\n".join(f"  {name:<10}{summary}" for name, summary in _COMMANDS.items())
     parser = argparse.ArgumentParser(
@@ -123,7 +131,13 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         f"wdsdesigner {command}", description=_COMMANDS[command], allow_abbrev=False
     )
-    parser.set_defaults(command=command)
+    parser.set_defaults(command=command, words=argv)
+    if command == "report":
+        parser.add_argument("input", metavar="PROJECT.wdsd")
+        about = "a kept design; may be repeated (default: all, else the best of the saved front)"
+        parser.add_argument("--design", action="append", default=[], metavar="NAME", help=about)
+        _add_handover(parser)
+        return parser.parse_args(argv[1:])
     parser.add_argument(
         "input",
         metavar="INPUT",
@@ -146,4 +160,5 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         parser.add_argument("--table", choices=TABLES, help="write only this table; a .csv needs it")
     if command == "optimize":
         _add_search(parser)
+        _add_handover(parser)
     return parser.parse_args(argv[1:])

@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING
 
 from tqdm import tqdm
 
-from wdsdesigner import api
+from wdsdesigner import __version__, api
+from wdsdesigner.cli import handing_over
 from wdsdesigner.cli.arguments import TABLES
 from wdsdesigner.cli.problem import loaded, problem, tell
 from wdsdesigner.formats.gis import LAYER_KINDS, LAYER_SUFFIXES
@@ -28,6 +29,7 @@ from wdsdesigner.model.results import Result
 from wdsdesigner.model.scenarios import case_named
 from wdsdesigner.model.units import Measures, parse_clock
 from wdsdesigner.reports import exports, gis_export, printouts, reasons, wording
+from wdsdesigner.reports.handover import subject
 
 if TYPE_CHECKING:
     from wdsdesigner.search.run import Snapshot
@@ -37,13 +39,13 @@ _EXPORTS = (INP_SUFFIX, *LAYER_KINDS)
 
 
 def _input_paths(arguments: Namespace) -> set[Path]:
-    return {Path(path).resolve() for name in ("input", *TABLES) if (path := getattr(arguments, name))}
+    return {Path(path).resolve() for name in ("input", *TABLES) if (path := vars(arguments).get(name))}
 
 
 def _check_outputs(arguments: Namespace) -> None:
     """Refuse now what would otherwise fail, or destroy an input, after the search."""
     taken = _input_paths(arguments)
-    for path in filter(None, (arguments.out, arguments.front)):
+    for path in filter(None, map(vars(arguments).get, ("out", "front", "report", "workbook"))):
         if path.resolve() in taken:
             raise InputError(f"{path}: this command already uses that file. Choose another name.")
         taken.add(path.resolve())
@@ -55,7 +57,8 @@ def _check_outputs(arguments: Namespace) -> None:
             raise InputError(
                 f"{path}: cannot be written: it is a folder, or its folder is missing or read-only."
             )
-    if arguments.out and arguments.out.suffix.lower() not in _EXPORTS:
+    handing_over.check(arguments)
+    if vars(arguments).get("out") and arguments.out.suffix.lower() not in _EXPORTS:
         raise InputError(f"{arguments.out}: the name must end in one of {', '.join(_EXPORTS)}.")
 
 
@@ -144,6 +147,9 @@ def optimize(arguments: Namespace) -> int:
             tell([f"{arguments.out} was not written, since no feasible design was found."])
         if arguments.front:
             exports.export_front(project, arguments.front, result.front)
+        if handing_over.is_asked(arguments):
+            command = handing_over.problem_command(arguments)
+            handing_over.write(subject.of_result(project, result, command, __version__), arguments)
     finally:
         if arguments.json:
             print(
@@ -158,6 +164,19 @@ def optimize(arguments: Namespace) -> int:
                 sep="\n\n",
             )
     return 0 if result.best.feasible else NOT_FOUND
+
+
+def report(arguments: Namespace) -> int:
+    if not handing_over.is_asked(arguments):
+        raise InputError("Say what to write: --report FILE.pdf, --workbook FILE.xlsx or --figures FOLDER.")
+    project = api.load(arguments.input)
+    designs = subject.kept_designs(project, arguments.design)
+    _check_outputs(arguments)
+    _compile_with_notice()
+    handover = subject.of_saved(project, designs, __version__)
+    handing_over.write(handover, arguments)
+    tell(filter(None, [handover.warning()]))
+    return NOT_FOUND if handover.warning() else 0
 
 
 def analyze(arguments: Namespace) -> int:

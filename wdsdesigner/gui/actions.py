@@ -77,6 +77,10 @@ _MENUS: dict[str, list[_Command | _Submenu | None]] = {
         ),
         _Command("export_gis", "E&xport GIS layers…", tip="Write the selected design for GIS or CAD"),
         None,
+        _Command("export_report", "Export re&port…", keys="Ctrl+P", tip="Write a design report as PDF"),
+        _Command("export_workbook", "Export work&book…", tip="Write quantities, pipes and results as XLSX"),
+        _Command("export_figures", "Export &figures…", tip="Write the map and the plots as PNG and SVG"),
+        None,
         _Command("quit", "&Quit", keys="Ctrl+Q"),
     ],
     "&Edit": [

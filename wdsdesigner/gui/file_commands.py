@@ -150,6 +150,10 @@ class FileCommands:
             self._folder = Path(name).parent
         return Path(name) if name else None
 
+    def ask_for_folder(self, title: str) -> Path | None:
+        name = QFileDialog.getExistingDirectory(self._window, title, str(self._folder))
+        return Path(name) if name else None
+
     def ask_to_write(self, title: str, stem: str, kinds: str, *suffixes: str) -> Path | None:
         """A name with none of the suffixes gets that of the kind chosen, or else the first."""
         proposal = self._folder / (re.sub(r'[\\/:*?"<>|]', "_", stem or "Untitled") + suffixes[0])

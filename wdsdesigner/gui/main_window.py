@@ -21,6 +21,7 @@ from wdsdesigner.gui.gis.commands import GisCommands
 from wdsdesigner.gui.manual import show_manual
 from wdsdesigner.gui.map_commands import MapCommands
 from wdsdesigner.gui.preferences import Preferences
+from wdsdesigner.gui.report.commands import ReportCommands
 from wdsdesigner.gui.requirement_commands import RequirementCommands
 from wdsdesigner.gui.run_bar import RunBar, RunStatus
 from wdsdesigner.gui.run_control import Activity
@@ -63,6 +64,7 @@ class MainWindow(QMainWindow):
         self.tables = TableCommands(self, self.document, self.files, self.workspace)
         RequirementCommands(self.document, self.workspace, self.commands)
         self.gis = GisCommands(self, self.study, self.files, self.workspace.map)
+        self.reports = ReportCommands(self, self.study, self.files)
         self.run_bar = RunBar(self.study, self.commands)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
@@ -104,6 +106,7 @@ class MainWindow(QMainWindow):
             "run": self._run,
             "continue": study.run.carry_on,
             **self.tables.handlers,
+            **self.reports.handlers,
         }
         self.commands.handle({name: partial(self._after_typing, do) for name, do in after_typing.items()})
         self.commands.handle(
@@ -128,6 +131,7 @@ class MainWindow(QMainWindow):
             history.indexChanged,
             study.run.activity_changed,
             study.selection_changed,
+            study.kept_changed,
         ):
             signal.connect(self._refresh)
 
@@ -187,6 +191,7 @@ class MainWindow(QMainWindow):
                 "follow": not study.follows_best,
                 "keep": study.selected,
                 "export": study.selected,
+                **dict.fromkeys(self.reports.handlers, study.selected or study.kept),
                 "export_case": study.selected,
                 "export_gis": document.project.network.links,
             }

@@ -42,6 +42,8 @@ class Snapshot:
     seconds: float = 0.0
     progress: float | None = None  # from 0 to 1; None for a run without end
     records: tuple[RunRecord, ...] = ()
+    settings: RunSettings | None = None  # None for a front that no run is behind
+    is_whole: bool = False  # whether the run began from scratch and was never continued
 
 
 def _as_branched(project: Project) -> Project:
@@ -71,7 +73,7 @@ class Run:
         compares = looped and not project.requirements.breaks
         self._branched = Champion(CompiledSolver(_as_branched(project))) if compares else None
         self._searches: list[tuple[Search, Champion]] = []
-        self._seconds = 0.0
+        self._seconds, self._is_whole = 0.0, False
 
     def __enter__(self) -> Self:
         return self
@@ -90,6 +92,7 @@ class Run:
         The clock stands still while the caller holds a snapshot, so that is how a run is paused.
         """
         settings = self.settings
+        self._is_whole = self._start is None and not self._searches
         for number in range(settings.runs):
             if number == len(self._searches):
                 own = replace(settings, seed=settings.seed + number)
@@ -162,6 +165,8 @@ class Run:
             seconds=self._seconds,
             progress=progress,
             records=records,
+            settings=self.settings,
+            is_whole=self._is_whole,
         )
 
     def result(self, last: Snapshot, obstacles: tuple[str, ...] = ()) -> Result:

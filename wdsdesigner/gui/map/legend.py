@@ -129,11 +129,15 @@ class MapLegend(QWidget):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.fillRect(self.rect(), QColor(colours().surface))
-            for (text, symbol, draw), (x, y) in zip(self._entries, self._places, strict=True):
-                painter.resetTransform()
-                painter.translate(x + symbol / 2, y + _ROW / 2)
-                draw(painter)
-                painter.setPen(QColor(colours().muted))
-                painter.drawText(
-                    QRectF(symbol / 2 + 6, -_ROW / 2, 500, _ROW), Qt.AlignmentFlag.AlignVCenter, text
-                )
+            self.draw(painter)
+
+    def draw(self, painter: QPainter) -> None:
+        for (text, symbol, draw), (x, y) in zip(self._entries, self._places, strict=True):
+            painter.save()
+            painter.translate(x + symbol / 2, y + _ROW / 2)
+            draw(painter)
+            painter.setPen(QColor(colours().muted))
+            painter.drawText(
+                QRectF(symbol / 2 + 6, -_ROW / 2, 500, _ROW), Qt.AlignmentFlag.AlignVCenter, text
+            )
+            painter.restore()

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
+from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPen, QPixmap
 
 from wdsdesigner.gui.map.geometry import Array
 from wdsdesigner.gui.theme import colours
@@ -130,7 +130,7 @@ def draw_lines(painter: QPainter, segments: Array, line_pen: QPen) -> None:
 
 def stamp(painter: QPainter, points: Array, reach: float, draw: Callable[[QPainter, Array], None]) -> None:
     """Draw one mark at many places. A crowd is copied from one picture of it, which is many times faster."""
-    if len(points) <= _MOST_DRAWN_SINGLY:
+    if len(points) <= _MOST_DRAWN_SINGLY or painter.paintEngine().type() != QPaintEngine.Type.Raster:
         draw(painter, points)
         return
     ratio = painter.device().devicePixelRatio()
