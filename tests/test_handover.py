@@ -195,8 +195,7 @@ def test_a_kept_design_that_no_longer_fits_says_so():
     ("budget", "is_whole", "command"),
     [
         ({"seconds": 5.0, "evaluations": 900}, True, "wdsdesigner optimize 'a b' --seed 7 --evaluations 900"),
-        ({"seconds": 5.0}, True, None),
-        ({"evaluations": 5000}, True, None),
+        ({"seconds": 5.0}, True, "wdsdesigner optimize 'a b' --seed 7 --evaluations 900"),
         ({"evaluations": 900, "runs": 2}, True, None),
         ({"evaluations": 900}, False, None),
     ],

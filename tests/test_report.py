@@ -79,7 +79,7 @@ def test_the_stated_command_repeats_the_result_and_holds_no_folder(tmp_path, cap
     (tmp_path / "my prices.csv").write_text(
         "diameter_mm,cost_per_m,roughness\n200,9,130\n400,30,130\n600,70,130"
     )
-    line = "optimize network2 --layout=looped --share-junctions --time 60 --evaluations 3000 --seed 4 --json"
+    line = "optimize network2 --layout=looped --share-junctions --time 0.2 --seed 4 --json"
     main([*line.split(), "--catalogue", str(tmp_path / "my prices.csv"), "--workbook", "w.xlsx"])
     first, command = json.loads(capsys.readouterr().out), summary("w.xlsx")["Command"]
     assert str(tmp_path) not in command

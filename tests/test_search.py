@@ -112,6 +112,13 @@ def test_the_result_does_not_depend_on_threads(method):
 
 
 @both_methods
+def test_a_run_that_ended_by_time_is_repeated_by_its_evaluations(method):
+    project = random_project(5, 60, 50)
+    timed = wds.optimize(project, method=method, seconds=0.5, threads=2)
+    assert wds.optimize(project, method=method, evaluations=timed.evaluations, threads=2).front == timed.front
+
+
+@both_methods
 def test_the_front_is_non_dominated_and_ends_in_the_best(method):
     result = wds.optimize(sample("network1", "looped"), method=method, evaluations=20_000)
     assert len(result.front) > 10

@@ -22,8 +22,8 @@ class DesignPanel(Panel):
     def __init__(self, study: Study, actions: Actions) -> None:
         super().__init__()
         self._study = study
-        # Steady, so that the plot above does not jump while the verdict changes.
-        self.setMinimumHeight(_HEIGHT_IN_LINES * self.fontMetrics().height())
+        self._shrink()
+        study.document.opened.connect(self._shrink)
         self.title, self.cost, self.verdict = label(role="heading"), label(role="figure"), label()
         self.detail, self.caveat = label(role="muted", wrap=True), label(role="warning")
         self.critical, self.pipes, self.comparison = label(), label(), label(wrap=True)
@@ -72,6 +72,13 @@ class DesignPanel(Panel):
         ):
             signal.connect(self._refresh)
         self._refresh()
+
+    def _shrink(self) -> None:
+        self.setMinimumHeight(_HEIGHT_IN_LINES * self.fontMetrics().height())
+
+    def _make_room(self) -> None:
+        """It only grows, so that the plot above does not jump while the verdict changes."""
+        self.setMinimumHeight(max(self.minimumHeight(), self.heightForWidth(self.width())))
 
     def _show_branched(self) -> None:
         if self._study.snapshot and self._study.snapshot.branched:
@@ -129,6 +136,8 @@ class DesignPanel(Panel):
             self.branched.setText(wording.price_of_loops(project, snapshot.best, branched))
         if baseline:
             self.comparison.setText(wording.comparison(project, baseline, design))
+        if self.isVisible():
+            self._make_room()
 
     def _show_nothing(self) -> None:
         study = self._study

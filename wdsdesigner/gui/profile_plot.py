@@ -67,7 +67,7 @@ class ProfilePlot(Plot):
         self.setLabel("bottom", f"Distance ({unit.symbol})")
         self.setLabel("left", f"Level ({unit.symbol})")
         self.setRange(
-            xRange=(-0.04 * reach, 1.04 * reach or 1.0),
+            xRange=(-0.07 * reach, 1.07 * reach or 1.0),
             yRange=(low - 0.05 * span, high + 0.4 * span),
             padding=0,
         )

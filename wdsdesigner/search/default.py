@@ -21,6 +21,7 @@ from wdsdesigner.search.walker import SLICE, Job, Walker
 _WALKERS = 4  # fixed, so that the result does not depend on the number of threads
 _WORK_PER_GENERATION = 2.5 * SLICE
 _SOLVES_BETWEEN_CHECKS = 40
+_MOST_IN_A_GENERATION = _WALKERS * (_WORK_PER_GENERATION + SLICE) / 1.3  # no evaluation is less work
 _POPULATION = 80
 _NEAR_MISSES = 6
 _FIRST_JOB = 300.0  # work for each designed link
@@ -59,7 +60,7 @@ class DefaultSearch:
 
     def step(self, most_evaluations: int) -> Scored:
         """One generation: some plain offspring, and a stretch of each walker's search."""
-        begun = self._bred > 0
+        begun, end = self._bred > 0, self.evaluations + most_evaluations
         designs = (self._breed() if begun else self._first_designs())[:most_evaluations]
         self._bred += len(designs)
         found: list[list[Scored]] = [[] for _ in self._walkers]
@@ -69,10 +70,17 @@ class DefaultSearch:
             amount = min(amount, _SOLVES_BETWEEN_CHECKS * self._walkers[0].work_per_solve)
 
         def walk(index: int) -> None:
-            share = (most_evaluations - len(designs) + index) // _WALKERS
-            found[index] = self._walkers[index].work(amount, share, partial(self._next_job, index))
+            found[index] = self._walkers[index].work(
+                amount, end - self.evaluations, partial(self._next_job, index)
+            )
 
-        self._solver.in_parallel(walk, range(_WALKERS) if begun else ())
+        # Near the end of a budget the walkers go in turn, so that it cuts the usual course short and does not
+        # change it. A run that ended by time is then repeated by its number of evaluations.
+        if end - self.evaluations > _MOST_IN_A_GENERATION:
+            self._solver.in_parallel(walk, range(_WALKERS * begun))
+        else:
+            for index in range(_WALKERS * begun):
+                walk(index)
         offspring = joined(self._scored(designs), *(s for some in found for s in some))
         if self._trade_off:
             offspring = self._valued(offspring)

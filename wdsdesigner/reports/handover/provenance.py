@@ -31,21 +31,22 @@ def _settings(settings: RunSettings) -> list[tuple[str, str]]:
 
 
 def _repeating(search: Search) -> list[tuple[str, str]]:
-    """Only a run that spent its whole budget of evaluations can be repeated: any other stopped by chance."""
-    budget, records = search.settings.evaluations, search.records
+    """A run is repeated by the evaluations that it spent, however it ended."""
+    budgets = {record.evaluations for record in search.records}
     if not search.is_whole:
         why = "The run was continued, or began from a design, so these settings alone do not repeat it."
-    elif not budget or len(records) < search.settings.runs or any(r.evaluations < budget for r in records):
-        why = (
-            "The run did not end on a budget of evaluations, so the seed alone does not repeat it. A run "
-            "with a budget of as many evaluations can be repeated, but may end at another design."
-        )
-    else:
-        why = "On one computer, this version gives the same result from the same inputs and settings"
-        why += ", with no limit of time." if search.settings.seconds else "."
-        words = (*search.command, "--seed", str(search.settings.seed), "--evaluations", str(budget))
-        return [("Repeating it", why), ("Command", shlex.join(words) if search.command else "")]
-    return [("Repeating it", why)]
+        return [("Repeating it", why)]
+    if len(budgets) != 1 or len(search.records) < search.settings.runs:
+        return [
+            ("Repeating it", "The runs ended by time, or were stopped, so one budget does not repeat them.")
+        ]
+    (budget,) = budgets
+    why = (
+        "On one computer, this version gives the same result from the same inputs and settings, "
+        f"with a budget of {counted(budget, 'evaluation')} and no limit of time."
+    )
+    words = (*search.command, "--seed", str(search.settings.seed), "--evaluations", str(budget))
+    return [("Repeating it", why), ("Command", shlex.join(words) if search.command else "")]
 
 
 def provenance(handover: Handover) -> Table:
