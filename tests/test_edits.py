@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import wdsdesigner as wds
 from wdsdesigner.gui.document import Document
+from wdsdesigner.gui.tables.case_sheet import case_sheet
 from wdsdesigner.gui.tables.catalogue_sheet import catalogue_sheet
 from wdsdesigner.gui.tables.context import Context
 from wdsdesigner.gui.tables.link_sheet import link_sheet
@@ -21,11 +22,12 @@ from wdsdesigner.gui.tables.sheet import Cell
 from wdsdesigner.model import design_edits, edits, network_edits
 from wdsdesigner.model.checks import project_faults
 from wdsdesigner.model.drawing import places
+from wdsdesigner.model.loading import demand_in
 from wdsdesigner.model.network import nodes_of
 from wdsdesigner.model.network_edits import Spot
 from wdsdesigner.model.placing import with_every_place
 from wdsdesigner.model.proposals import Rule, propose_links
-from wdsdesigner.model.sizing import allowed_sizes, size_places
+from wdsdesigner.model.sizing import allowed_sizes, as_it_stands, size_places
 from wdsdesigner.model.templates import TEMPLATES, empty_project, template_catalogue
 
 RICH = wds.load(Path(__file__).parent / "files" / "format-1.wdsd")
@@ -34,12 +36,13 @@ RICH = wds.load(Path(__file__).parent / "files" / "format-1.wdsd")
 def random_edit(dice, project):
     """An edit and its arguments."""
     nodes, links = [n.id for n in nodes_of(project.network)], [k.id for k in project.network.links]
-    point, context = (dice.uniform(0, 5000), dice.uniform(-900, 900)), Context(project, None)
+    point, context = (dice.uniform(0, 5000), dice.uniform(-900, 900)), Context(project, None, None)
     sheet = dice.choice(
         [
             junction_sheet(context),
             source_sheet(context),
             catalogue_sheet(context),
+            case_sheet(context),
             link_sheet(context, wds.Design),
         ]
     )
@@ -65,6 +68,31 @@ def random_edit(dice, project):
             (design_edits.step_sizes, project.what_if or wds.Design(), links, 1),
         ]
     return dice.choice(choices)
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10**6))
+def test_an_imported_model_comes_back_as_it_was_edited(tmp_path, seed):
+    dice, project = random.Random(seed), wds.load(Path(__file__).parent / "files" / "format-1-extension.wdsd")
+    project = replace(project, network=with_every_place(project.network))
+    for _ in range(12):
+        with contextlib.suppress(wds.InputError):
+            edit, *arguments = random_edit(dice, project)
+            if not project_faults(edited := edit(project, *arguments)):
+                wds.export(edited, tmp_path / "edited.inp")
+                project, wanted = edited, as_it_stands(edited)
+    again = wds.load(tmp_path / "edited.inp").network
+    links, expected = (
+        {k.id: (k.start, k.end, k.closed, k.check_valve, k.device, round(k.length, 6)) for k in n.links}
+        for n in (again, wanted)
+    )
+    assert links == expected
+    demands, expected = (
+        {j.id: round(demand_in(n, j, wds.LoadCase(time=7200)), 9) for j in n.junctions}
+        for n in (again, wanted)
+    )
+    assert demands == expected
+    assert {s.id: s.head for s in again.sources} == pytest.approx({s.id: s.head for s in wanted.sources})
 
 
 @settings(max_examples=80)

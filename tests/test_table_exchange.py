@@ -95,11 +95,11 @@ def test_a_row_that_makes_no_sense_is_refused(tmp_path, kind, text, message):
 
 
 def test_a_pump_stays_out_of_tables_and_unharmed(tmp_path):
-    pumped = changed(TOWN, "S-a", role=wds.LinkRole.EXISTING, length=0.0)
-    assert "link S-a" in write_tables(pumped, tmp_path / "a.csv", KINDS["links"])[0]
+    pumped = wds.load(Path(__file__).parent / "files" / "pumped.inp")
+    assert "links Lift, Drop" in write_tables(pumped, tmp_path / "a.csv", KINDS["links"])[0]
     assert imported(tmp_path, "links", (tmp_path / "a.csv").read_bytes(), pumped)[0] == pumped
-    with pytest.raises(wds.InputError, match="S-a is not a pipe"):
-        imported(tmp_path, "links", "id,length\nS-a,5", pumped)
+    with pytest.raises(wds.InputError, match="Lift is not a pipe"):
+        imported(tmp_path, "links", "id,length\nLift,5", pumped)
 
 
 def leaves(value):
