@@ -27,9 +27,7 @@ def faults(assessment):
 def epanet_state(project, chosen):
     solver = CompiledSolver(project)
     options = solver.encode(chosen)
-    ((_, theirs),) = epanet_solutions(
-        project, as_built(project, chosen), solver.operations, solver.solutions(options)
-    )
+    ((_, theirs),) = epanet_solutions(project, as_built(project, chosen), solver.solutions(options))
     return solver.steady_state(options, theirs)
 
 

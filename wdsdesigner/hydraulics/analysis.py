@@ -20,7 +20,5 @@ def state_at(project: Project, time: int) -> SteadyState:
     with CompiledSolver(project) as solver:
         (solution,) = solver.solutions(solver.nothing_built)
         if solution.converged and (solver.uses_epanet or (network.origin and network.origin.pressure_driven)):
-            ((_, solution),) = epanet_solutions(
-                project, network, solver.operations, [solution], full_demands=False
-            )
+            ((_, solution),) = epanet_solutions(project, network, [solution], full_demands=False)
         return solver.steady_state(solver.nothing_built, solution)

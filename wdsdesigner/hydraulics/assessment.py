@@ -63,9 +63,7 @@ def _standing_shortfalls(solver: CompiledSolver, options: Array, paths: Array) -
 def _verified(solver: CompiledSolver, options: Array, paths: Array, ours: Assessment) -> Assessment:
     built, difference = as_built(solver.project, ours.design), 0.0
     try:
-        for own, theirs in epanet_solutions(
-            solver.project, built, solver.operations, solver.solutions(options)
-        ):
+        for own, theirs in epanet_solutions(solver.project, built, solver.solutions(options)):
             where = f' in load case "{own.scenario.name}"' * (len(solver.scenarios) > 1)
             if not theirs.converged:
                 return replace(ours, epanet_objection=f"EPANET could not balance the network{where}.")

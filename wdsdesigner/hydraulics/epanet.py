@@ -1,6 +1,6 @@
 """Steady states from EPANET itself, on the file that an export would write."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ from wdsdesigner.formats.inp.version22 import engine_units
 from wdsdesigner.formats.inp.writer import draft
 from wdsdesigner.hydraulics import toolkit
 from wdsdesigner.hydraulics.kernels.jit import Array
-from wdsdesigner.hydraulics.moments import Operation, connected_part, moment_file
+from wdsdesigner.hydraulics.moments import connected_part, moment_file
 from wdsdesigner.model.network import Network, is_plain_pipe, nodes_of
 from wdsdesigner.model.project import LoadCase, Project, file_flow_unit
 from wdsdesigner.model.scenarios import Scenario, base_loads
@@ -102,11 +102,10 @@ def check_in_epanet(project: Project) -> None:
 def epanet_solutions(
     project: Project,
     built: Network,
-    operations: Sequence[Operation],
     ours: Iterable[Solution],
     full_demands: bool = True,
 ) -> Iterator[tuple[Solution, Solution]]:
-    """Each of our solutions, with EPANET's for the same scenario."""
+    """Each of our solutions, with EPANET's for the same scenario. Controls are followed on `built`."""
     exported, loads = connected_part(built), base_loads(project)
     for load, solutions in groupby(ours, lambda solution: solution.scenario.load):
         if not exported.junctions:
@@ -114,9 +113,7 @@ def epanet_solutions(
                 (solution, solution._replace(heads=solution.heads * np.nan)) for solution in solutions
             )
             continue
-        with toolkit.Toolkit(
-            moment_file(project, exported, loads[load], operations[load]).engine_text()
-        ) as opened:
+        with toolkit.Toolkit(moment_file(project, exported, loads[load]).engine_text()) as opened:
             if full_demands:
                 opened.meet_full_demands()
             model = _Model(project, exported, loads[load], opened)

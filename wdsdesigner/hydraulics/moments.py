@@ -1,7 +1,7 @@
 """A load case as an INP file of one moment, with pumps and valves as the controls leave them by then."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -25,13 +25,13 @@ class Operation(NamedTuple):
     """How the switched links stand in a load case."""
 
     shut: frozenset[str] = frozenset()
-    statuses: Mapping[str, str] = {}  # of those that a clock or a rule has set, as in [STATUS]
+    statuses: Mapping[str, str] = {}  # of those that depend on what came before, as in [STATUS]
 
 
-def connected_part(network: Network) -> Network:
-    """The network less the nodes and links that nothing joins to a source, which EPANET cannot solve."""
-    reached = reached_nodes(network, network.links)
-    links = tuple(link for link in network.links if link.start in reached)
+def connected_part(network: Network, closed: Collection[str] = ()) -> Network:
+    """The network less what no link, or only a `closed` one, joins to a source: EPANET cannot solve that."""
+    reached = reached_nodes(network, (link for link in network.links if link.id not in closed))
+    links = tuple(link for link in network.links if link.start in reached and link.end in reached)
     linked = {node for link in links for node in (link.start, link.end)}
     return replace(
         network,
@@ -119,12 +119,13 @@ def operation_in(project: Project, case: LoadCase) -> Operation:
 
 
 def _set(link: Link, status: str) -> Link:
-    device = link.device
-    if status != "Closed":
-        return replace(link, closed=False, device=device and replace(device, status=status))
-    # A speed pattern would start a pump again.
-    device = device and replace(device, parameters=re.sub(r"(?i) PATT\w* \S+", "", device.parameters))
-    return replace(link, closed=True, device=device)
+    """A pump loses its speed pattern, which would undo the status."""
+    device = link.device and replace(
+        link.device, parameters=re.sub(r"(?i) PATT\w* \S+", "", link.device.parameters)
+    )
+    if status == "Closed":
+        return replace(link, closed=True, device=device)
+    return replace(link, closed=False, device=device and replace(device, status=status))
 
 
 def is_first_moment(case: LoadCase) -> bool:
@@ -132,11 +133,15 @@ def is_first_moment(case: LoadCase) -> bool:
 
 
 def moment_file(
-    project: Project, network: Network, case: LoadCase, operation: Operation, title: str = ""
+    project: Project, network: Network, case: LoadCase, operation: Operation | None = None, title: str = ""
 ) -> Draft:
-    """A network as one steady state. If that is the file's own first moment, it is the export itself."""
+    """A network as one steady state. If that is the file's own first moment, it is the export itself.
+
+    With no `operation`, the controls are followed on this very network.
+    """
     if is_first_moment(case):
         return draft(project, network, fine=True, title=title)
+    operation = operation or operation_in(replace(project, network=network), case)
     statuses = {**operation.statuses, **dict.fromkeys(case.closed_links, "Closed")}
     links = tuple(_set(link, statuses[link.id]) if link.id in statuses else link for link in network.links)
     network = replace(_starting_at(_under(network, case), case.time), links=links)

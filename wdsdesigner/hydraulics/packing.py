@@ -12,7 +12,7 @@ from wdsdesigner.hydraulics.kernels.head_loss import HAZEN_WILLIAMS_EXPONENT
 from wdsdesigner.hydraulics.kernels.jit import Array
 from wdsdesigner.hydraulics.moments import Operation
 from wdsdesigner.model import loading
-from wdsdesigner.model.network import DeviceKind, Link, is_designed, is_one_way, nodes_of
+from wdsdesigner.model.network import DeviceKind, Link, is_dead, is_designed, is_one_way, nodes_of
 from wdsdesigner.model.project import Limits, LoadCase, Project, file_flow_unit
 from wdsdesigner.model.scenarios import Scenario, base_loads
 from wdsdesigner.model.sizing import annuity, sorted_catalogue
@@ -64,7 +64,13 @@ def pack_graph(project: Project, operations: Sequence[Operation]) -> Graph:
     }
     links = np.array(
         [
-            (number[link.start], number[link.end], _kind(link), _ways(link, (), empty), sure)
+            (
+                number[link.start],
+                number[link.end],
+                _kind(link),
+                0 if is_dead(link) else _ways(link, (), empty),
+                sure,
+            )
             for link, sure in zip(network.links, loading.sure_links(project), strict=True)
         ],
         arrays.LINK,

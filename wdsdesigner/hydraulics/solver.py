@@ -17,6 +17,7 @@ from wdsdesigner.hydraulics.kernels.arrays import NONE, OPTION, SCORE, Factor, L
 from wdsdesigner.hydraulics.kernels.jit import Array
 from wdsdesigner.hydraulics.kernels.scoring import score_batch
 from wdsdesigner.hydraulics.moments import operation_in
+from wdsdesigner.hydraulics.today import excuse_today
 from wdsdesigner.model.network import LinkRole, is_designed, needs_epanet, nodes_of
 from wdsdesigner.model.project import Design, Project, TradeOff
 from wdsdesigner.model.results import SteadyState
@@ -51,11 +52,11 @@ class CompiledSolver:
     def __init__(self, project: Project, threads: int = 1) -> None:
         self.project, self.threads, network = project, threads, project.network
         self.scenarios, cases = scenarios(project), base_loads(project)
-        self.operations = [operation_in(project, case) for case in cases]
-        self.graph = packing.pack_graph(project, self.operations)
-        self.loads = packing.pack_loads(project, self.operations, self.scenarios)
+        operations = [operation_in(project, case) for case in cases]
+        self.graph = packing.pack_graph(project, operations)
+        self.loads = packing.pack_loads(project, operations, self.scenarios)
         self.uses_epanet = needs_epanet(network)
-        self._engines = Engines(project, list(zip(cases, self.operations, strict=True)) * self.uses_epanet)
+        self._engines = Engines(project, list(zip(cases, operations, strict=True)) * self.uses_epanet)
         self.loads.cases["model"] = np.array(self._engines.model_of_load or [0] * len(cases))[
             self.loads.cases["load"]
         ]
@@ -70,7 +71,9 @@ class CompiledSolver:
         self.all_built = self.nothing_built + np.array([is_designed(k) for k in network.links], OPTION) * len(
             self._diameters
         )
-        self.loads, self.excused = standards.completed(self)
+        tolerance = project.requirements.today_tolerance
+        self.excused = () if tolerance is None else excuse_today(self, tolerance)
+        self.loads = standards.completed(self)
 
     def __enter__(self) -> Self:
         return self

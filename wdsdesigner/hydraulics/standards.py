@@ -1,5 +1,6 @@
-"""The limits and prices that take a solve to know: today's faults, static heads, and the cost of lift."""
+"""The limits and prices that take a solve to know: static heads, and the cost of lift."""
 
+from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,7 +9,6 @@ from scipy.sparse.csgraph import connected_components
 
 from wdsdesigner.hydraulics.kernels.arrays import NONE, PUMP, Loads
 from wdsdesigner.hydraulics.kernels.jit import Array
-from wdsdesigner.model.loading import existing_part
 from wdsdesigner.model.network import Network, Source, is_designed
 from wdsdesigner.model.sizing import annuity, sorted_catalogue
 
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from wdsdesigner.hydraulics.solver import CompiledSolver
 
 _KILOWATTS = 9.81  # to lift 1 m³/s by 1 m
-_FLOW_TOLERANCE = 1.05  # on a velocity or a head loss that is too high today
 
 
 def flow_figures(solver: "CompiledSolver", options: Array, heads: Array, flows: Array) -> tuple[Array, Array]:
@@ -26,40 +25,10 @@ def flow_figures(solver: "CompiledSolver", options: Array, heads: Array, flows: 
     return abs(flows) / area, falls * solver.loads.flow_limits["per_km"][0]
 
 
-def _plain_case(solver: "CompiledSolver", load: int) -> Array:
+def plain_case(solver: "CompiledSolver", load: int) -> Array:
     case = solver.loads.cases[solver.loads.cases["load"] == load][:1]
     case["broken"] = case["hydrant"] = NONE
     return case
-
-
-def _excuse_today(solver: "CompiledSolver", tolerance: float) -> tuple[str, ...]:
-    """Move each limit that the existing network misses to what it has today. Returns where."""
-    network, graph, loads, today = solver.project.network, solver.graph, solver.loads, solver.nothing_built
-    part = existing_part(network)
-    existing = np.array([junction.id in part for junction in network.junctions])
-    paths = solver.supply_paths(today)
-    junctions, links = existing & (paths < graph.paths_needed), np.zeros(len(today), bool)
-    graph.paths_needed[junctions] = paths[junctions]
-    for load in np.unique(loads.cases["load"]).tolist():
-        (heads,), (flows,) = solver.solve(today, _plain_case(solver, load))
-        if np.isnan(heads[-1]):
-            continue
-        nodes, own = loads.nodes[load, : graph.junctions], heads[: graph.junctions]
-        low, high = own < nodes["least_head"], own > nodes["most_head"]
-        dry = existing & np.isnan(own) & (nodes["draws_water"] > 0)
-        nodes["least_head"][low], nodes["most_head"][high] = own[low] - tolerance, own[high] + tolerance
-        nodes["draws_water"][dry], nodes["dry_shortfall"][dry] = 0, 0.0
-        junctions |= low | high | dry
-        for name, figures in zip(
-            ("most_velocity", "most_gradient"), flow_figures(solver, today, heads, flows), strict=True
-        ):
-            over = figures > loads.flow_limits[name][load]
-            loads.flow_limits[name][load, over] = figures[over] * _FLOW_TOLERANCE
-            links |= over
-    return (
-        *(network.junctions[number].id for number in np.flatnonzero(junctions)),
-        *(network.links[number].id for number in np.flatnonzero(links)),
-    )
 
 
 def _top_level(network: Network, source: Source) -> float:
@@ -75,14 +44,12 @@ def _static_heads(solver: "CompiledSolver") -> Array:
     heads = np.array([-np.inf] * solver.graph.junctions + tops)
     joining = np.isin(np.arange(len(links)), solver.graph.neighbours["link"])
     if solver.uses_epanet:  # pumps and valves part the network into zones
-        still, case = solver.loads.nodes.copy(), _plain_case(solver, 0)
+        still = solver.loads.nodes.copy()
         still["demand"] = 0.0
-        rise = max(
-            (top - s.head for top, s in zip(tops, network.sources, strict=True) if s.tank), default=0.0
-        )
-        for options in (solver.nothing_built, solver.all_built):
-            for nodes in (still, None):
-                heads = np.fmax(heads, solver.solve(options, case, nodes)[0][0] + rise)
+        for load in np.unique(solver.loads.cases["load"]).tolist():
+            rise = max(tops - still["least_head"][load, solver.graph.junctions :])  # tanks full
+            for options, nodes in product((solver.nothing_built, solver.all_built), (still, None)):
+                heads = np.fmax(heads, solver.solve(options, plain_case(solver, load), nodes)[0][0] + rise)
         joining &= [is_designed(link) for link in network.links]
     pairs = (links["start"][joining].astype(np.int32), links["end"][joining].astype(np.int32))
     _, zones = connected_components(
@@ -106,10 +73,9 @@ def _rate(solver: "CompiledSolver") -> None:
     solver.loads.cases["rated"][0] = solver.loads.cases["has_flow_limits"][0] = True
 
 
-def completed(solver: "CompiledSolver") -> tuple[Loads, tuple[str, ...]]:
-    """The solver's loads made whole, and the junctions and pipes that need only be no worse than today."""
+def completed(solver: "CompiledSolver") -> Loads:
+    """The solver's loads made whole."""
     asked, loads, graph = solver.project.requirements, solver.loads, solver.graph
-    excused = () if asked.today_tolerance is None else _excuse_today(solver, asked.today_tolerance)
     if asked.breaks:  # a junction that is allowed a single path may lose it
         nodes = loads.nodes[-1, : graph.junctions]
         nodes["draws_water"][graph.paths_needed < 2] = nodes["dry_shortfall"][graph.paths_needed < 2] = 0
@@ -118,7 +84,7 @@ def completed(solver: "CompiledSolver") -> tuple[Loads, tuple[str, ...]]:
     pumps = graph.links["kind"] == PUMP
     if (life := asked.whole_life) and pumps.any():
         # A pump must deliver its yearly volume whatever the design, or choking it would look like a saving.
-        flows = solver.solve(solver.all_built, _plain_case(solver, 0))[1][0]
+        flows = solver.solve(solver.all_built, plain_case(solver, 0))[1][0]
         yearly = _KILOWATTS / life.pump_efficiency * life.pump_hours * life.energy_price
         loads = loads._replace(lift_prices=np.maximum(flows, 0.0) * pumps * yearly * annuity(life))
-    return loads, excused
+    return loads

@@ -35,7 +35,7 @@ def add_case(project: Project, case: LoadCase) -> Project:
 
 def _on_top_of_the_first(project: Project, name: str) -> LoadCase:
     first = next(iter(project.requirements.load_cases), LoadCase())
-    return LoadCase(name=name, time=first.time, multiplier=first.multiplier, tank_levels=first.tank_levels)
+    return replace(first, name=name, limits=Limits(), hydrants=(), fire_flow=0.0)
 
 
 def peak_case(project: Project) -> LoadCase:
@@ -67,4 +67,6 @@ def fire_case(
 
 def closure_case(project: Project, links: Collection[str]) -> LoadCase:
     ids = tuple(link.id for link in project.network.links if link.id in links)
-    return replace(_on_top_of_the_first(project, "Closure"), closed_links=ids)
+    case = _on_top_of_the_first(project, "Closure")
+    limits = replace(project.requirements.load_cases[0].limits, min_velocity=None)
+    return replace(case, closed_links=tuple(dict.fromkeys((*case.closed_links, *ids))), limits=limits)

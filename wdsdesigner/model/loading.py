@@ -104,9 +104,8 @@ def usable_links(network: Network) -> list[Link]:
     return [link for link in network.links if is_usable(link)]
 
 
-def existing_part(network: Network) -> set[str]:
-    """The nodes that are joined to a source today."""
-    return reached_nodes(network, (link for link in network.links if link.role == LinkRole.EXISTING))
+def supplied_today(network: Network) -> set[str]:
+    return reached_nodes(network, (link for link in usable_links(network) if link.role == LinkRole.EXISTING))
 
 
 def can_break(rule: BreakRule, link: Link) -> bool:
@@ -142,10 +141,12 @@ def paths_needed(project: Project) -> list[int]:
     for junction in project.network.junctions:
         if junction.supply_paths is not None:
             needed.append(junction.supply_paths)
-        elif requirements.breaks and has_demand(junction):
+        elif requirements.breaks and (
+            has_demand(junction) or requirements.load_cases[0].extra_demands.get(junction.id)
+        ):
             needed.append(2)
         elif any(draws_water(junction, case) for case in requirements.load_cases):
             needed.append(usual)
         else:
-            needed.append(int(junction.id in required_ends))
+            needed.append(int(junction.has_emitter or junction.id in required_ends))
     return needed

@@ -1,5 +1,6 @@
 """The base graph: nodes, and every link that is or could be built. Metres, m³/s and seconds."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -106,7 +107,7 @@ class Link:
     length_follows_drawing: bool = False
     check_valve: bool = False
     device: Device | None = None
-    switched: bool = False  # by the imported model's controls, rules or speed pattern
+    switched: bool = False  # named by the imported model's controls or rules, or run by a speed pattern
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -169,6 +170,15 @@ def is_one_way(link: Link) -> bool:
     if device and device.kind in (DeviceKind.PRV, DeviceKind.PSV):
         return link.switched or device.status != "Open"
     return link.check_valve or is_pump(link)
+
+
+def is_dead(link: Link) -> bool:
+    """A pump at no speed, or a valve set to no flow."""
+    device = link.device
+    if device is None or link.switched or device.kind not in (DeviceKind.PUMP, DeviceKind.FCV):
+        return False
+    filed = re.search(r"(?i)\b(?:SPEE\w*|FCV) (\S+)", device.parameters)
+    return bool(re.fullmatch(r"[0.]+", device.status or (filed[1] if filed else "")))
 
 
 def is_pump(link: Link) -> bool:

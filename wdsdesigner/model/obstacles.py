@@ -4,13 +4,13 @@ from wdsdesigner.model.errors import Problem, named
 from wdsdesigner.model.loading import (
     demand_in,
     draws_water,
-    existing_part,
     head_in,
     is_usable,
     loops_are_for_breaks,
     paths_needed,
     pressure_bands,
     reached_nodes,
+    supplied_today,
     sure_links,
     usable_links,
 )
@@ -88,6 +88,6 @@ def find_obstacles(project: Project) -> list[Problem]:
             f"{where if len(cases) > 1 else ''}."
         )
         found.append((message, _too_high(project, case)))
-    excused = set() if project.requirements.today_tolerance is None else existing_part(network)
+    excused = set() if project.requirements.today_tolerance is None else supplied_today(network)
     found = [(text, [junction for junction in ids if junction not in excused]) for text, ids in found]
     return [Problem(text.format(named("junction", ids)), tuple(ids)) for text, ids in found if ids]

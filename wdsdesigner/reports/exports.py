@@ -7,7 +7,7 @@ from pathlib import Path
 
 from wdsdesigner.formats.files import write_text
 from wdsdesigner.formats.inp.writer import draft
-from wdsdesigner.hydraulics.moments import connected_part, moment_file, operation_in
+from wdsdesigner.hydraulics.moments import connected_part, moment_file
 from wdsdesigner.model.checks import project_faults
 from wdsdesigner.model.errors import InputError, listed, named, raise_faults
 from wdsdesigner.model.network import LinkRole, Network, has_demand
@@ -40,16 +40,15 @@ def export_inp(
     """Write a design, or with None the whole base graph, and return notices. `case` names one scenario."""
     raise_faults(project_faults(project))
     whole = as_it_stands(project) if design is None else as_built(project, design)
-    network = connected_part(whole)
+    moment = None if case is None else case_named(project, case)
+    network = connected_part(whole, moment.closed_links if moment else ())
     if not network.junctions:
         raise InputError("No pipe joins a junction to a source, so EPANET would have nothing to solve.")
     network, notices = (
         (whole, sizing_notices(project)) if design is None else (network, _left_out(whole, network))
     )
-    if case is not None:
-        moment = case_named(project, case)
-        operation = operation_in(project, moment)
-        file = moment_file(project, network, moment, operation, f"{title} Load case: {case}")
+    if moment:
+        file = moment_file(project, network, moment, title=f"{title} Load case: {case}")
     else:
         file = draft(project, network, fine=design is not None, title=title)
         if design is not None and (time := project.requirements.load_cases[0].time):

@@ -16,7 +16,7 @@ from wdsdesigner.formats.inp.rows import (
     split_sections,
 )
 from wdsdesigner.formats.inp.spelling import file_field
-from wdsdesigner.formats.inp.version22 import newer_content, unmodelled
+from wdsdesigner.formats.inp.version22 import doubt_about_pressures, newer_content, unmodelled
 from wdsdesigner.model.checks import MOST_ELEMENTS, network_faults
 from wdsdesigner.model.drawing import apparent_scale, undistorted
 from wdsdesigner.model.edits import set_requirements
@@ -107,6 +107,10 @@ def read_inp(path: Path, encoding: str | None = None) -> Project:
     network = undistorted(reader.read())
     faults = sorted([*reader.faults, *_misspelt(sections)])
     raise_faults([f"{path.name}, line {line}: {fault}" for line, fault in faults])
+    doubt, is_gross = doubt_about_pressures(sections) or ("", False)
+    if is_gross:
+        raise InputError(f"{path.name}: {doubt}")
+    notices += filter(None, [doubt])
     origin = Origin(
         text=text,
         flow_unit=reader.units.flow_unit,

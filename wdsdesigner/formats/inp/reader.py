@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from wdsdesigner.formats.inp.references import actions, references, rules
+from wdsdesigner.formats.inp.references import references
 from wdsdesigner.formats.inp.rows import Row, Section, is_number, rows_in
+from wdsdesigner.formats.inp.spelling import pump_in_full
 from wdsdesigner.model.checks import id_fault
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import (
@@ -236,7 +237,7 @@ class Reader:
                 self.pattern_at(row, index)
             else:
                 row.number(index, "power or speed")
-        self.add_device(row, link, DeviceKind.PUMP, switched="PATT" in words)
+        self.add_device(pump_in_full(row), link, DeviceKind.PUMP, switched="PATT" in words)
 
     def valve(self, row: Row) -> None:
         link = self.new_link(row, "valve")
@@ -290,6 +291,12 @@ class Reader:
         self.known("CONTROLS", row)
         self.switch(row.fields[1])
 
+    def rule_line(self, row: Row) -> None:
+        """A link that a rule only watches counts too, since the rule would go with it."""
+        self.known("RULES", row)
+        if references("RULES", row).get(2) == "link":
+            self.switch(row.fields[2])
+
     def emitter(self, row: Row) -> None:
         self.known("EMITTERS", row)
         if row.number(1, "emitter coefficient") and (junction := self.junctions.get(row.fields[0])):
@@ -319,12 +326,9 @@ class Reader:
             ("STATUS", self.status),
             ("EMITTERS", self.emitter),
             ("CONTROLS", self.control),
-            ("RULES", partial(self.known, "RULES")),
+            ("RULES", self.rule_line),
         ):
             self.each(section, read)
-        for rule in rules(rows_in(self.sections, "RULES")):
-            for action in actions(rule):
-                self.switch(action.fields[2])
         junctions = (
             replace(j, demands=tuple(self.demands[j.id])) if j.id in self.demands else j
             for j in self.junctions.values()

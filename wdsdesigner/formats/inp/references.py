@@ -65,8 +65,13 @@ def actions(rule: Iterable[Row]) -> Iterator[Row]:
 
 
 def scheduled_links(sections: list[Section]) -> set[str]:
-    """The links whose state at a time depends on what came before: by timed controls, or by rules."""
-    timed = {row.optional(1) for row in rows_in(sections, "CONTROLS") if is_timed(row)}
+    """The links whose state at a time depends on what came before: all but those that only tanks control."""
+    tanks = {row.fields[0] for row in rows_in(sections, "TANKS")}
+    timed = {
+        row.optional(1)
+        for row in rows_in(sections, "CONTROLS")
+        if is_timed(row) or row.optional(5) not in tanks
+    }
     return timed | {row.fields[2] for rule in rules(rows_in(sections, "RULES")) for row in actions(rule)}
 
 

@@ -74,7 +74,8 @@ class Row(NamedTuple):
         unit = self.optional(index + 1).upper()
         if unit[:3] in _SECONDS_IN and ":" not in self.fields[index]:
             return round(min(self.number(index, name), 1e9) * _SECONDS_IN[unit[:3]])
-        clock = parse_clock(self.text(index, name))
+        parts = re.fullmatch(r"(\d{1,6}):(\d{1,6})", self.text(index, name))  # EPANET takes 0:90
+        clock = int(parts[1]) * 3600 + int(parts[2]) * 60 if parts else parse_clock(self.fields[index])
         if unit in ("AM", "PM"):
             return clock % 43200 + (43200 if unit == "PM" else 0)
         if unit and unit[:3] != "HOU":

@@ -1,6 +1,7 @@
 """Respelling the few things that EPANET takes but wntr does not, with no change of meaning."""
 
 import re
+import textwrap
 from collections.abc import Iterable
 
 from wdsdesigner.formats.inp.rows import (
@@ -28,6 +29,10 @@ _KEYWORDS = {
         "Report Timestep", "Report Start", "Start ClockTime", "Duration", "Statistic",
     ),
 }  # fmt: skip
+_VALUES = ("CONTINUE", "STOP", "NONE", "AVERAGED", "MINIMUM", "MAXIMUM", "RANGE")
+_OBSOLETE = ("SEGM", "VERI", "MINI")  # options and times that EPANET reads and does not use
+_PUMP_WORDS = {"HEAD": "HEAD", "POWE": "POWER", "SPEE": "SPEED", "PATT": "PATTERN"}
+_LONGEST_LINE = 240  # characters, so that even in UTF-8 it is within EPANET's 1,024 bytes
 _RANKS = {"": 0, "TITLE": 1} | dict.fromkeys(NODE_SECTIONS, 2) | dict.fromkeys(LINK_SECTIONS, 3) | {"END": 5}
 
 
@@ -61,15 +66,27 @@ def _setting(section: str, row: Row) -> Row:
     words = name.split()
     if len(row.fields) <= len(words) or (not name and row.begins("EMIT") and len(row.fields) < 3):
         return row.silenced()  # EPANET passes over an option that lacks its value
+    if not name and any(map(row.begins, _OBSOLETE)):
+        return row.silenced()
     if name == "Backflow Allowed" and row.fields[2].upper() == "YES":
         return row.silenced()  # as it always was before 2.3
     changes = {index: word for index, word in enumerate(words) if row.fields[index].upper() != word.upper()}
     unit = row.optional(len(words) + 1).upper()
+    value = row.fields[len(words)].upper()
+    if name in ("Unbalanced", "Statistic") and value not in _VALUES:
+        changes[1] = next((full for full in _VALUES if full.startswith(value[:3])), value)
+    if section == "TIMES" and name and "." in value and unit in ("AM", "PM"):
+        changes[len(words)] = show_clock(parse_clock(value))
     if section == "TIMES" and name and unit not in ("", "AM", "PM"):
         changes |= {len(words): show_clock(row.seconds(len(words), "time")), len(words) + 1: ""}
     if name == "Units" and row.fields[1].upper() == "SI":
         changes[1] = "LPS"
     return row.changed(changes)
+
+
+def pump_in_full(row: Row) -> Row:
+    words = {i: _PUMP_WORDS.get(row.fields[i][:4].upper()) for i in range(3, len(row.fields), 2)}
+    return row.changed({i: word for i, word in words.items() if word and word != row.fields[i].upper()})
 
 
 def _respelt(section: str, row: Row) -> Row:
@@ -83,6 +100,12 @@ def _respelt(section: str, row: Row) -> Row:
         return _setting(section, row)
     if section == "RULES" and row.fields[-1].upper() in ("AM", "PM") and is_number(row.optional(4)):
         return row.changed({4: show_clock(parse_clock(row.fields[4]))})
+    if section == "RULES" and row.begins("", "SYSTEM", "TIME") and len(row.fields) == 6:
+        return row.changed({4: show_clock(row.seconds(4, "time")), 5: ""})
+    if section == "PUMPS":
+        return pump_in_full(row)
+    if section == "JUNCTIONS" and len(row.fields) == 1:
+        return row.changed({0: f"{row.fields[0]} 0"})
     if section == "PIPES" and len(row.fields) == 7 and row.fields[6].isalpha():
         return row.changed({6: f"0 {row.fields[6]}"})
     if section == "TAGS":
@@ -97,6 +120,12 @@ def _respelt_section(section: Section) -> Section:
             rows.append(_respelt(section.name, row) if row.fields else row)
         except InputError:  # a time that is not ours to read is left for EPANET to judge
             rows.append(row)
+        if len(row.raw) > _LONGEST_LINE and len(row.raw.encode(errors="replace")) > 1000 and row.comment:
+            content = rows.pop().raw.partition(";")[0]
+            rows += [
+                row_of(content),
+                *(row_of(f";{part}") for part in textwrap.wrap(row.comment, _LONGEST_LINE)),
+            ]
     heading = f"[{section.name}]"
     written = section.heading.upper().split()[:1] == [heading]
     return Section(section.name, section.heading if written else heading, rows)

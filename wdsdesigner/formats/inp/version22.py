@@ -6,11 +6,11 @@ from itertools import pairwise
 from wdsdesigner.formats.inp.references import rules
 from wdsdesigner.formats.inp.rows import Row, Section, is_number, rows_in
 from wdsdesigner.formats.inp.spelling import file_field, keyword
-from wdsdesigner.model.units import FACTORS, FlowUnit, Measures, Units
+from wdsdesigner.model.units import FACTORS, FlowUnit, Measures, Unit, Units
 
 Conversion = Callable[[float], float]
 
-_NEWER_PRESSURES = {"FEET": "ft", "BAR": "bar"}
+_PRESSURES = {"METERS": "m", "FEET": "ft", "PSI": "psi", "KPA": "kpa", "BAR": "bar"}
 _SHUT = 1e8  # the loss coefficient that EPANET gives a positional valve at nought
 
 
@@ -23,6 +23,59 @@ def _option(sections: list[Section], name: str) -> str:
 
 def _is_disabled(row: Row) -> bool:
     return bool(row.fields) and row.fields[-1].upper() == "DISABLED"
+
+
+def _usual_pressure(sections: list[Section]) -> Unit:
+    return Measures(
+        Units(flow_unit=FlowUnit.__members__.get(_option(sections, "Units"), FlowUnit.GPM))
+    ).pressure
+
+
+def _has_foreign_pressure(sections: list[Section]) -> bool:
+    """EPANET 2.2 has only psi with US flow units, and only metres and kPa with the others."""
+    known = ("PSI",) if _usual_pressure(sections).symbol == "psi" else ("METERS", "KPA")
+    return _option(sections, "Pressure") in _PRESSURES.keys() - set(known)
+
+
+def _is_of_23(sections: list[Section]) -> bool:
+    """By what it writes into every file, even where an export of ours has made comments of that."""
+    lines = (
+        row.raw for section in sections for row in section.rows if not row.fields or section.name == "OPTIONS"
+    )
+    return (
+        any(section.name == "LEAKAGE" for section in sections)
+        or _option(sections, "Pressure") in ("FEET", "BAR")
+        or _option(sections, "Units") == "CMS"
+        or any("[LEAKAGE]" in line or "BACKFLOW ALLOWED" in line.upper() for line in lines)
+    )
+
+
+def doubt_about_pressures(sections: list[Section]) -> tuple[str, bool] | None:
+    """Where the versions read a file differently and it may be of either; and whether grossly so."""
+    emitters = any(
+        is_number(row.optional(1)) and float(row.fields[1]) for row in rows_in(sections, "EMITTERS")
+    )
+    valves = any(row.optional(4).upper() in ("PRV", "PSV", "PBV") for row in rows_in(sections, "VALVES"))
+    if _is_of_23(sections) or not (emitters or valves or any(rows_in(sections, "CONTROLS", "RULES"))):
+        return None
+    if _has_foreign_pressure(sections):
+        return (
+            f"EPANET 2.3 reads its settings in {_option(sections, 'Pressure')}, and 2.2 does not. Remove the "
+            "Pressure option if the model is of 2.2, or save it from 2.3.",
+            True,
+        )
+    in_kilopascals = _option(sections, "Pressure") == "KPA"
+    if emitters if in_kilopascals else _usual_pressure(sections).symbol == "m" and _gravity(sections) != 1:
+        return (
+            "Its pressure settings and emitters are read as in EPANET 2.2; 2.3 reads them differently.",
+            False,
+        )
+    return None
+
+
+def _gravity(sections: list[Section]) -> float:
+    text = _option(sections, "Specific Gravity")
+    return float(text) if is_number(text) and float(text) > 0 else 1.0
 
 
 def unmodelled(sections: list[Section]) -> tuple[str, ...]:
@@ -38,7 +91,7 @@ def newer_content(sections: list[Section]) -> list[str]:
     found = {
         "[LEAKAGE]": any(rows_in(sections, "LEAKAGE")),
         "the flow unit CMS": _option(sections, "Units") == "CMS",
-        "its pressure unit": _option(sections, "Pressure") in _NEWER_PRESSURES,
+        "its pressure unit": _is_of_23(sections) and _has_foreign_pressure(sections),
         "BACKFLOW ALLOWED NO": _option(sections, "Backflow Allowed") == "NO",
         "positional valves": any(row.optional(4).upper() == "PCV" for row in rows_in(sections, "VALVES")),
         "disabled controls": any(map(_is_disabled, rows_in(sections, "CONTROLS", "RULES"))),
@@ -65,14 +118,22 @@ def _throttling(valve: Row, sections: list[Section]) -> Conversion:
 class _Converter:
     def __init__(self, sections: list[Section]) -> None:
         unit = FlowUnit.__members__.get(_option(sections, "Units"), FlowUnit.GPM)
-        newer = _NEWER_PRESSURES.get(_option(sections, "Pressure"))
-        pressure = (
-            FACTORS["pressure"][newer] / Measures(Units(flow_unit=unit)).pressure.in_si if newer else 1.0
+        flow, pressure, emitter = 1000.0 if unit == FlowUnit.CMS else 1.0, 1.0, 1.0
+        self.is_of_23 = _is_of_23(sections)
+        if self.is_of_23:  # where metres and feet are of head, and emitters are always in metres or psi
+            usual, gravity = _usual_pressure(sections), _gravity(sections)
+            symbol = _PRESSURES.get(_option(sections, "Pressure"), usual.symbol)
+            pressure = FACTORS["pressure"][symbol] / usual.in_si * (gravity if symbol in ("m", "ft") else 1.0)
+            exponent = _option(sections, "Emitter Exponent")
+            emitter = (
+                gravity ** -(min(float(exponent), 10) if is_number(exponent) else 0.5)
+                if usual.symbol == "m"
+                else 1.0
+            )
+        self.flow, self.pressure, self.emitter = (
+            None if f == 1 else f.__mul__ for f in (flow, pressure, flow * emitter)
         )
-        flow = 1000.0 if unit == FlowUnit.CMS else 1.0
-        self.flow: Conversion | None = flow.__mul__ if flow != 1 else None
-        self.pressure: Conversion | None = pressure.__mul__ if newer else None
-        self.junctions = {row.fields[0] for row in rows_in(sections, "JUNCTIONS")} if newer else set()
+        self.junctions = {row.fields[0] for row in rows_in(sections, "JUNCTIONS")} if self.pressure else set()
         self.settings: dict[str, Conversion | None] = {}
         self.flow_curves = {
             row.optional(3) for row in rows_in(sections, "ENERGY") if row.begins("PUMP", "", "EFFI")
@@ -111,13 +172,15 @@ class _Converter:
             )
         if section in ("VALVES", "STATUS"):
             return {5 if section == "VALVES" else 1: setting(first)}
-        if section in ("DEMANDS", "EMITTERS") or (section == "CURVES" and first in self.flow_curves):
+        if section == "EMITTERS":
+            return {1: self.emitter}
+        if section == "DEMANDS" or (section == "CURVES" and first in self.flow_curves):
             return {1: self.flow}
         return {2: self.flow} if section == "JUNCTIONS" else {}
 
     def row(self, section: str, row: Row) -> Row:
         name = keyword(section, row) if section == "OPTIONS" else ""
-        if name == "Backflow Allowed" or (name == "Pressure" and self.pressure):
+        if name == "Backflow Allowed" or (name == "Pressure" and self.is_of_23):
             return row.silenced()
         # The engine must not read or write any file that the model names.
         if file_field(section, row) is not None or (section == "CONTROLS" and _is_disabled(row)):
@@ -150,9 +213,9 @@ def engine_units(flow_unit: FlowUnit) -> Units:
 
 def for_engine(sections: list[Section]) -> list[Section]:
     converter = _Converter(sections)
-    converted: tuple[str, ...] = ("VALVES", "STATUS", "CONTROLS", "RULES", "OPTIONS", "REPORT")
+    converted: tuple[str, ...] = ("VALVES", "STATUS", "CONTROLS", "RULES", "OPTIONS", "REPORT", "EMITTERS")
     if converter.flow:
-        converted += ("JUNCTIONS", "DEMANDS", "EMITTERS", "CURVES")
+        converted += ("JUNCTIONS", "DEMANDS", "CURVES")
     return [
         section._replace(rows=list(converter.rows(section))) if section.name in converted else section
         for section in sections

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,7 +12,8 @@ from wdsdesigner.formats.inp.references import following, is_timed
 from wdsdesigner.formats.inp.rows import SECTIONS, Row, Section, joined, row_of, rows_in, split_sections
 from wdsdesigner.formats.inp.spelling import in_order, portable
 from wdsdesigner.formats.inp.version22 import for_engine
-from wdsdesigner.model.network import Network, needs_epanet, nodes_of
+from wdsdesigner.model.errors import InputError, named
+from wdsdesigner.model.network import Network, Origin, needs_epanet, nodes_of
 from wdsdesigner.model.project import Project, file_flow_unit
 
 FINEST_ACCURACY = 0.00001  # that a file can ask of EPANET
@@ -23,6 +25,7 @@ class _Base(NamedTuple):
     entries: Mapping[Key, Entry]
     setting: Setting
     lost: list[str]
+    network: Network
 
 
 class Draft(NamedTuple):
@@ -36,7 +39,7 @@ class Draft(NamedTuple):
         return joined(for_engine(self.sections))
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=3)
 def _imported(text: str, nodes: tuple[tuple[str, str], ...], links: tuple[tuple[str, str], ...]) -> _Base:
     sections, lost = following(portable(split_sections(text)), {"node": dict(nodes), "link": dict(links)})
     reader = Reader(sections)
@@ -45,7 +48,18 @@ def _imported(text: str, nodes: tuple[tuple[str, str], ...], links: tuple[tuple[
     held = entries(network, setting)
     if not any(row.begins("UNIT") for row in rows_in(sections, "OPTIONS")):
         del held["OPTIONS", "Units"]  # wntr has no default
-    return _Base(sections, held, setting, lost)
+    for section in sections:  # EPANET 2.2 refuses the place of what is not there
+        if section.name in ("COORDINATES", "VERTICES"):
+            section.rows[:] = [
+                row if key_of(section.name, row) in held else row.silenced() for row in section.rows
+            ]
+    return _Base(sections, held, setting, lost, network)
+
+
+def filed_network(origin: Origin) -> Network:
+    """The network as the file has it, before any edit."""
+    untouched = replace(origin, renamed_nodes={}, renamed_links={})
+    return replace(_imported(origin.text, (), ()).network, origin=untouched)
 
 
 def _base(project: Project, network: Network) -> _Base:
@@ -55,7 +69,7 @@ def _base(project: Project, network: Network) -> _Base:
         )
     titles = [row_of(f" {line}") for text in (project.name, project.description) if (line := one_line(text))]
     sections = [Section("TITLE", "[TITLE]", [*titles, row_of("")]), Section("END", "[END]", [])]
-    return _Base(sections, {}, Setting(file_flow_unit(project), "1", {}), [])
+    return _Base(sections, {}, Setting(file_flow_unit(project), "1", {}), [], Network())
 
 
 def _row(fields: Iterable[str | float], comment: str = "") -> Row:
@@ -107,6 +121,8 @@ def draft(project: Project, network: Network, *, fine: bool, title: str = "") ->
     pumps, valves or controls keeps its own, as a finer one could stall its simulation.
     """
     base = _base(project, network)
+    if strays := [j.id for j in network.junctions if j.has_emitter and ("node", j.id) not in base.entries]:
+        raise InputError(f"The imported file has no emitter for {named('junction', strays)}. Was it renamed?")
     wanted = entries(network, base.setting)
     if base.setting.default_pattern not in (*network.patterns, "1"):  # wntr refuses one that is not defined
         wanted["PATTERNS", base.setting.default_pattern] = [("PATTERNS", (base.setting.default_pattern, 1.0))]
