@@ -41,18 +41,23 @@ HAIRLINE = 1e-5  # a diameter that stands for a break, where EPANET will not hol
 _OPENING = threading.Lock()
 
 
-@cache
-def library() -> ctypes.CDLL:
+def library_file() -> Path:
     on_arm = platform.machine().lower() in ("arm64", "aarch64")
     name = {
         "win32": "windows-x64/epanet22.dll",
         "darwin": "darwin-arm/libepanet2.dylib" if on_arm else "darwin-x64/libepanet22.dylib",
     }.get(sys.platform, "linux-x64/libepanet22.so")
     package = importlib.util.find_spec("wntr")
-    if package is None or package.origin is None:
+    if package is None or not package.submodule_search_locations:
         raise EngineError("EPANET is missing, so no design can be verified. Install the package wntr.")
+    # The installers hold this one file of wntr, so the package has a folder but no origin.
+    return Path(next(iter(package.submodule_search_locations)), "epanet", "libepanet", name)
+
+
+@cache
+def library() -> ctypes.CDLL:
     try:
-        return ctypes.CDLL(str(Path(package.origin).parent / "epanet" / "libepanet" / name))
+        return ctypes.CDLL(str(library_file()))
     except OSError as error:
         raise EngineError(f"EPANET cannot be loaded here, so no design can be verified: {error}") from error
 

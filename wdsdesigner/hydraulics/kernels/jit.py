@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -37,6 +38,8 @@ def cache_folder() -> Path:
     digest = hashlib.sha256(f"{numba.__version__} {package}".encode())
     for path in sorted([*package.glob("*/kernels/*.py"), *package.glob("hydraulics/toolkit.py")]):
         digest.update(path.read_bytes())
+    if getattr(sys, "frozen", False):  # numba then drops what another build of the program compiled
+        digest.update(Path(sys.executable).read_bytes())
     root = os.environ.get("WDSDESIGNER_CACHE") or platformdirs.user_cache_dir("wdsdesigner")
     return Path(root) / f"compiled-{digest.hexdigest()[:16]}"
 
