@@ -19,16 +19,41 @@ def _call(failure: str, *command: object) -> None:
         sys.exit(failure)
 
 
+def apt(*words: object) -> bool:
+    """Run apt-get as root, where that is possible. Returns whether it succeeded."""
+    if not shutil.which("apt-get"):
+        return False
+    sudo = [] if os.geteuid() == 0 else ["sudo"] if sys.stdin.isatty() else ["sudo", "-n"]
+    if sudo and not shutil.which("sudo"):
+        return False
+    command = [*sudo, "apt-get", "-qq", "-y", "--no-install-recommends", "-o", "DPkg::Lock::Timeout=120"]
+    return not subprocess.call([*command, *map(str, words)], stdout=sys.stderr)
+
+
+def _install(packages: list[str]) -> None:
+    if packages and shutil.which("apt-get"):
+        print(f"Installing system packages: {' '.join(packages)}", file=sys.stderr)
+        apt("update")
+        apt("install", *packages)
+
+
+def _is_installed(package: str) -> bool:
+    query = ["dpkg-query", "--show", "--showformat=${db:Status-Status}\n", package]
+    return "installed" in subprocess.run(query, capture_output=True, text=True).stdout.split()
+
+
+def require_debian_packages(*packages: str) -> None:
+    if not shutil.which("dpkg-query"):
+        sys.exit("On Linux, the installers are built and checked on Debian or Ubuntu.")
+    _install([package for package in packages if not _is_installed(package)])
+    if missing := [package for package in packages if not _is_installed(package)]:
+        sys.exit(f"Some tools are missing. Run: sudo apt-get install {' '.join(missing)}")
+
+
 def install_system_libraries() -> None:
     """Install what Qt lacks where apt allows it, and otherwise say what to install."""
     libraries = runpy.run_path(str(ROOT / "wdsdesigner" / "gui" / "system_libraries.py"))
-    packages = libraries["missing_packages"]()
-    if packages and shutil.which("apt-get"):
-        print(f"Installing system libraries for Qt: {' '.join(packages)}", file=sys.stderr)
-        sudo = [] if os.geteuid() == 0 else ["sudo"] if sys.stdin.isatty() else ["sudo", "-n"]
-        if not sudo or shutil.which("sudo"):
-            for words in (["update"], ["install", "-y", "--no-install-recommends", *packages]):
-                subprocess.call([*sudo, "apt-get", "-qq", *words], stdout=sys.stderr)
+    _install(libraries["missing_packages"]())
     if packages := libraries["missing_packages"]():
         print(libraries["advice"](packages), file=sys.stderr)
 
