@@ -11,12 +11,16 @@ from environment import ROOT
 
 _OPEN_THE_WINDOW = """
 from PySide6.QtWidgets import QApplication
+from wdsdesigner.formats.files import bundled
+from wdsdesigner.gui.about import AboutDialog
 from wdsdesigner.gui.main_window import MainWindow
 from wdsdesigner.gui.theme import program_icon
 app = QApplication([])
 window = MainWindow()
 window.files.open("network2")
 assert window.document.is_open and not program_icon().pixmap(32).isNull()
+assert (bundled("docs") / "installing.md").is_file()
+AboutDialog(window)  # which reads the licence and the notices
 window.close()
 """
 
