@@ -52,7 +52,7 @@ class Program:
     @contextmanager
     def window(self, *arguments: object) -> Iterator["Window"]:
         display = {name: os.environ[name] for name in ("DISPLAY",) if name in os.environ}
-        command = [self.path, *map(str, arguments)]
+        command = [str(self.path), *map(str, arguments)]
         with subprocess.Popen(command, cwd=self.home, env=self._environment | display) as process:
             try:
                 yield Window(process, self.state / "errors.log")

@@ -46,7 +46,8 @@ def _matches(path: str, patterns: Iterable[str]) -> bool:
 
 
 def _needed_packages() -> set[str]:
-    needed, waiting = set(), ["wdsdesigner"]
+    needed: set[str] = set()
+    waiting = ["wdsdesigner"]
     while waiting:
         name = canonicalize_name(waiting.pop())
         if name not in needed | _UNUSED_PACKAGES:
