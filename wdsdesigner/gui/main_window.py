@@ -6,11 +6,11 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
-from wdsdesigner import __version__
 from wdsdesigner.formats.gis import LAYER_SUFFIXES
 from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX
+from wdsdesigner.gui.about import show_about
 from wdsdesigner.gui.actions import THEMES, Actions
 from wdsdesigner.gui.advanced_dialog import AdvancedDialog
 from wdsdesigner.gui.dialogs import ask
@@ -35,11 +35,6 @@ from wdsdesigner.model.design_edits import keep_design
 from wdsdesigner.model.edits import set_settings
 
 _SIZE = QSize(1440, 900)
-_ABOUT = (
-    f"<h3>WDS Designer {__version__}</h3>"
-    "<p>Least-cost layout and pipe sizes for water distribution systems, "
-    "after Saleh and Tanyimboh (2013).</p><p>Designs are verified with EPANET 2.2.</p>"
-)
 
 
 def _dropped_file(event: QDropEvent) -> Path | None:
@@ -120,7 +115,7 @@ class MainWindow(QMainWindow):
                 "follow": lambda: study.select(None),
                 "keep": self._keep,
                 "manual": lambda: show_manual(self),
-                "about": lambda: QMessageBox.about(self, "About WDS Designer", _ABOUT),
+                "about": lambda: show_about(self),
             }
         )
         self.welcome.chosen.connect(files.open)
