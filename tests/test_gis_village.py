@@ -18,7 +18,7 @@ import wdsdesigner as wds
 from wdsdesigner.cli import main
 from wdsdesigner.formats.gis.plan import LayerChoice, Routes, SpreadDemand, Terrain
 from wdsdesigner.model import network_edits
-from wdsdesigner.model.elevations import lacks_elevation
+from wdsdesigner.model.elevations import lacks_elevation, lacks_head
 from wdsdesigner.model.network import base_demand
 from wdsdesigner.model.templates import template_catalogue
 from wdsdesigner.reports.gis_export import export_layers
@@ -162,7 +162,8 @@ def test_no_design_is_feasible_while_a_junction_lacks_its_elevation(tmp_path):
     project = replace(project, catalogue=template_catalogue("Ductile iron", project.network.head_loss))
     project = network_edits.add_source(project, (499_900.0, 6_600_100.0))
     project = network_edits.add_links(project, [("R1", outcome.at(0, 100).id)])
-    assert project.network.sources[0].head == 166
+    assert lacks_head(project.network.sources[0])
+    project = network_edits.set_nodes(project, "sources", [replace(project.network.sources[0], head=166.0)])
     wds.export(replace(project, units=wds.Units(flow_unit=wds.FlowUnit.GPM)), tmp_path / "base.inp")
     reopened = replace(wds.load(tmp_path / "base.inp"), catalogue=project.catalogue)
     for each in (project, reopened):

@@ -76,6 +76,7 @@ def test_the_village_is_imported_in_one_undo_step_designed_and_exported(user, tm
     user.click(user.pixel("J1") + QPoint(40, 0))
     user.key(Key.Key_L)
     user.click("R1", "J1")
+    user.enter(user.tabs.sources, 0, "Head", "520")
     user.paste(user.tabs.catalogue, "diameter_mm\tcost_per_m\troughness\n80\t72\t130")
     user.run(2000)
     assert user.study.selected.feasible

@@ -108,6 +108,27 @@ def test_a_fire_is_added_from_the_map_then_viewed_and_exported(user, tmp_path):
     assert epanet_heads(user.file, tmp_path) == pytest.approx(heads, abs=1e-3)
 
 
+def test_undo_works_from_a_field_once_its_value_is_taken(user):
+    user.open("pumpedtown")
+    user.go_to(user.tabs.requirements)
+    fill(user, user.tabs.requirements.fields["min_pressure"], "25")
+    user.key(Key.Key_Z, Modifier.ControlModifier)
+    assert user.project.requirements.limits.min_pressure == 20
+
+
+def test_a_junction_becomes_a_source_whose_head_must_be_given(user):
+    user.open("pumpedtown")
+    user.map.setFocus()
+    user.key(Key.Key_R)
+    user.click("Intake")
+    user.settle()
+    assert [source.id for source in user.network.sources] == ["River", "Tower", "Intake"]
+    assert "no head for source Intake" in user.space.guidance.text.text()
+    user.enter(user.tabs.sources, 2, "Head", "101")
+    user.run(3000)
+    assert user.study.selected.feasible
+
+
 def test_an_unknown_hydrant_is_refused_in_its_cell(user):
     user.open("network1")
     user.enter(user.tabs.cases, 0, "Hydrants", "1 99")

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from wdsdesigner.model.checks import doubts, missing_for_design, project_faults
+from wdsdesigner.model.checks import missing_for_design, project_faults
+from wdsdesigner.model.doubts import doubts
 from wdsdesigner.model.errors import Problem
 from wdsdesigner.model.obstacles import find_obstacles
 from wdsdesigner.model.project import Project

@@ -9,7 +9,8 @@ from wdsdesigner.gui.run_control import Activity
 from wdsdesigner.gui.study import Study
 from wdsdesigner.gui.tabs import Tabs
 from wdsdesigner.gui.widgets import Panel, label, row
-from wdsdesigner.model.network import has_demand, is_designed
+from wdsdesigner.model.loading import draws_water
+from wdsdesigner.model.network import existing_ends, is_designed, new_junctions
 from wdsdesigner.reports.wording import blames_the_existing
 
 Advice = tuple[str, str, Callable[[], object] | None]  # the text, and a button with what it does
@@ -45,9 +46,10 @@ class Guidance(Panel):
         return show
 
     def _set_demands(self) -> None:
-        page, count = self._tabs.junctions, len(self._study.document.project.network.junctions)
+        page, network = self._tabs.junctions, self._study.document.project.network
+        old = existing_ends(network)
         self._tabs.setCurrentWidget(page)
-        page.set_for_selection(list(range(count)), "Demand")
+        page.set_for_selection([row for row, j in enumerate(network.junctions) if j.id not in old], "Demand")
 
     def _advice(self) -> Advice:
         study, tabs, actions = self._study, self._tabs, self._actions
@@ -76,7 +78,8 @@ class Guidance(Panel):
                 "Draw link",
                 actions["link"].trigger,
             )
-        if findings.doubts and not any(map(has_demand, network.junctions)):
+        new = new_junctions(network) if findings.doubts and not study.snapshot else []
+        if new and not any(draws_water(j, case) for j in new for case in project.requirements.load_cases):
             return (
                 "Give the junctions their demands and elevations in the table.",
                 "Set all demands…",
@@ -89,7 +92,12 @@ class Guidance(Panel):
                 self._showing(tabs.catalogue),
             )
         if findings.faults:
-            pages = {"Load case": tabs.cases, "pressure": tabs.requirements, "no elevation": tabs.junctions}
+            pages = {
+                "Load case": tabs.cases,
+                "pressure": tabs.requirements,
+                "no elevation": tabs.junctions,
+                "no head": tabs.sources,
+            }
             page = next((pages[word] for word in pages if word in findings.faults[0].message), tabs.problems)
             return findings.faults[0].message, tabs.tabText(tabs.indexOf(page)), self._showing(page)
         if self._compiling:

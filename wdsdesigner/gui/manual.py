@@ -25,6 +25,8 @@ def anchor_of(heading: str) -> str:
 class _Page(QTextBrowser):
     def loadResource(self, kind: int, name: QUrl | str) -> Any:
         found = super().loadResource(kind, name)
+        if kind == QTextDocument.ResourceType.MarkdownResource.value and found:
+            return bytes(found.data()).decode().replace("\\|", "\u2223")  # Qt would show the escape in code
         if kind != QTextDocument.ResourceType.ImageResource.value or not found:
             return found
         picture = QImage.fromData(found)

@@ -36,7 +36,7 @@ class ProblemsPanel(QListWidget):
             ),
         )
         entries = [(symbol, problem) for symbol, problems in kinds for problem in problems]
-        self.counted.emit(len(entries))
+        self.counted.emit(len(findings.faults) + len(findings.obstacles) + len(findings.doubts))
         entries = entries[:_MOST_LISTED] or [(icon("check", theme.good), Problem("No problems found."))]
         self._listed = [problem for _, problem in entries]
         self.clear()

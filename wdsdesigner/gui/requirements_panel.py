@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit
 
 from wdsdesigner.gui.actions import Actions
@@ -34,10 +36,20 @@ _FIELDS = {
     "break_share": _Field("Share of demand", "share", "breaks", "demand_share", ""),
     "break_pressure": _Field("Pressure to keep", "pressure", "breaks", "min_pressure", "as usual"),
 }
+_HISTORY = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
 _TIPS = {
     "min_velocity": "In new pipes, in the first load case",
     "today_tolerance": "What already misses a limit may stay so, if it gets worse by no more than this",
 }
+
+
+class _Entry(QLineEdit):
+    def event(self, event: QEvent) -> bool:
+        """Once a value is taken, Undo is the project's and not the field's."""
+        is_offered = event.type() == QEvent.Type.ShortcutOverride and not self.isModified()
+        if is_offered and isinstance(event, QKeyEvent) and any(map(event.matches, _HISTORY)):
+            return False
+        return super().event(event)
 
 
 def _holder(asked: Requirements, field: _Field) -> Any:
@@ -58,7 +70,7 @@ class RequirementsPanel(Panel):
         super().__init__()
         self._document = document
         self.fields = {
-            name: configured(QLineEdit(), placeholderText=field.empty, toolTip=_TIPS.get(name, ""))
+            name: configured(_Entry(), placeholderText=field.empty, toolTip=_TIPS.get(name, ""))
             for name, field in _FIELDS.items()
         }
         self.today = self._check_box(
@@ -88,7 +100,7 @@ class RequirementsPanel(Panel):
         self.units.activated.connect(
             lambda index: document.apply("Change units", set_units, flow_unit=list(FlowUnit)[index])
         )
-        self.currency = configured(QLineEdit(), placeholderText="such as € or KES", maxLength=6)
+        self.currency = configured(_Entry(), placeholderText="such as € or KES", maxLength=6)
         self.currency.editingFinished.connect(self._commit_currency)
         self._cost = button_for(actions["whole_life"], "link")
         for name, field in self.fields.items():
@@ -173,7 +185,7 @@ class RequirementsPanel(Panel):
             self._titles[name].setText(f"{field.title} ({unit.symbol})")
             editor.setEnabled(holder is not None and (value is not None or bool(field.empty)))
             if not (editor.isModified() and editor.isEnabled()):
-                editor.setText("" if value is None else f"{unit.from_si(value):.5g}")
+                editor.setText("" if value is None else f"{round(unit.from_si(value), 3):g}")
             self._titles[name].setEnabled(holder is not None)
         if not any(field.isModified() for field in self.fields.values()):
             self.error.clear()

@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from wdsdesigner.gui.sight import Colouring, Sight, governing
 from wdsdesigner.gui.study import Study
+from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.scenarios import case_named, scenarios
 
 
@@ -37,7 +38,7 @@ class Viewing(QObject):
         self._outdated = outdated = threading.Event()
         study.solving.cancel("case", "breaks")
         self.sight = governing(project, design)._replace(colouring=self.colouring) if design else None
-        if design and self.case and self.case not in (scenario.name for scenario in scenarios(project)):
+        if design and self.case and not self._applies(self.case, design):
             self.case = None
         if design and (name := self.case):
             case = case_named(project, name)
@@ -58,6 +59,13 @@ class Viewing(QObject):
 
             study.solving.submit("breaks", analyse, lambda found: self._amend(left_short=found))
         self.changed.emit()
+
+    def _applies(self, name: str, design: Assessment) -> bool:
+        built = design.states[design.critical_case].flows
+        return any(
+            s.name == name and (s.broken is None or s.broken in built)
+            for s in scenarios(self._study.document.project)
+        )
 
     def _amend(self, **parts: Any) -> None:
         self.sight = self.sight and self.sight._replace(**parts)

@@ -19,7 +19,7 @@ class WhyPanel(Panel):
         super().__init__()
         self._study, self._viewing, self._selection = study, viewing, selection
         self.plot, self.losses, self.title = ProfilePlot(), Table(study.document), label(role="muted")
-        self.losses.setFixedWidth(27 * self.fontMetrics().height())
+        self.losses.setFixedWidth(29 * self.fontMetrics().height())
         self.stations: list[Station] = []
         self.tools = Panel(row(1, self.title, margins=(0, 2, 12, 2)), role="")
         self.setLayout(row((self.plot, 1), column(self.losses), spacing=12))
@@ -51,8 +51,9 @@ class WhyPanel(Panel):
         self.title.setText(title)
         self.title.setToolTip("Select a junction on the map to see the profile to it")
         self.plot.show_profile(self.stations, measures)
+        on_way = {station.link for station in self.stations}
         columns = [
-            Column("Greatest losses", lambda loss: loss.link),
+            Column("Greatest losses", lambda loss: loss.link + " (on profile)" * (loss.link in on_way)),
             Column("Size", lambda loss: loss.diameter, measures.diameter, None),
             Column("Loss", lambda loss: loss.head, measures.length),
             Column(

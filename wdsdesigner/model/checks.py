@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from wdsdesigner.model.elevations import elevation_faults
-from wdsdesigner.model.errors import Problem, counted, named
+from wdsdesigner.model.errors import Problem, named
 from wdsdesigner.model.loading import draws_water, head_in, is_empty, limits_in, pressure_bands
 from wdsdesigner.model.network import (
     Junction,
@@ -18,7 +18,7 @@ from wdsdesigner.model.network import (
     is_designed,
     nodes_of,
 )
-from wdsdesigner.model.project import Limits, LoadCase, PipeSize, Project, Requirements, RunSettings
+from wdsdesigner.model.project import Limits, LoadCase, Project, Requirements, RunSettings
 from wdsdesigner.model.scenarios import scenarios
 from wdsdesigner.model.sizing import allowed_sizes, diameter_key, sorted_catalogue
 from wdsdesigner.model.units import HeadLoss, Measures
@@ -270,36 +270,6 @@ def missing_for_design(project: Project) -> list[Problem]:
 
 def design_faults(project: Project) -> list[Problem]:
     return project_faults(project) or missing_for_design(project)
-
-
-def catalogue_doubts(project: Project) -> list[str]:
-    """What is allowed in a catalogue, but is more likely a mistake."""
-    unit, sizes = Measures(project.units).diameter, sorted_catalogue(project)
-
-    def shown(size: PipeSize) -> str:
-        return f"{unit.from_si(size.diameter):.5g} {unit.symbol}"
-
-    doubts = [f"{shown(size)} has no price." for size in sizes if not size.cost]
-    doubts += [
-        f"{shown(larger)} costs less than the smaller {shown(smaller)}."
-        for smaller, larger in pairwise(sizes)
-        if 0 < larger.cost < smaller.cost
-    ]
-    if examples := sum(size.example_price for size in sizes):
-        doubts.append(f"The catalogue has {counted(examples, 'example price')}. Replace them with your own.")
-    if 0 < (unrated := sum(size.pressure_rating is None for size in sizes)) < len(sizes):
-        doubts.append(f"{counted(unrated, 'size')} without a pressure rating will be taken to bear any.")
-    if project.requirements.whole_life and not any(size.yearly_upkeep for size in sizes):
-        doubts.append("The whole-life cost is asked for, but no size has a yearly upkeep.")
-    return doubts
-
-
-def doubts(project: Project) -> list[Problem]:
-    found = catalogue_doubts(project)
-    junctions, cases = project.network.junctions, project.requirements.load_cases
-    if junctions and not any(draws_water(junction, case) for junction in junctions for case in cases):
-        found.insert(0, "No junction has a demand, so none needs a pipe.")
-    return [Problem(doubt) for doubt in found]
 
 
 def settings_faults(settings: RunSettings) -> list[str]:

@@ -192,6 +192,16 @@ def needs_epanet(network: Network) -> bool:
     )
 
 
+def existing_ends(network: Network) -> set[str]:
+    return {end for link in network.links if link.role == LinkRole.EXISTING for end in (link.start, link.end)}
+
+
+def new_junctions(network: Network) -> list[Junction]:
+    """Those that no existing link touches."""
+    old = existing_ends(network)
+    return [junction for junction in network.junctions if junction.id not in old]
+
+
 def base_demand(junction: Junction) -> float:
     return sum(demand.flow for demand in junction.demands)
 

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from wdsdesigner.model.checks import id_fault
 from wdsdesigner.model.drawing import course, drawn_length, nearest_on, places, remeasured
-from wdsdesigner.model.elevations import NO_ELEVATION, lacks_elevation, new_elevation
+from wdsdesigner.model.elevations import NO_ELEVATION, NO_HEAD, lacks_elevation, new_elevation
 from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.loading import draws_water
 from wdsdesigner.model.network import (
     Junction,
     Link,
@@ -134,7 +135,21 @@ def add_junction(project: Project, position: Point) -> Project:
 
 def new_source(project: Project, name: str, position: Point) -> Source:
     ground = max((j.elevation for j in project.network.junctions if not lacks_elevation(j)), default=0.0)
-    return Source(id=name, head=ground + _NEW_SOURCE_ABOVE_GROUND, position=position)
+    head = NO_HEAD if new_elevation(project.network) == NO_ELEVATION else ground + _NEW_SOURCE_ABOVE_GROUND
+    return Source(id=name, head=head, position=position)
+
+
+def make_source(project: Project, name: str) -> Project:
+    """Turn a junction into a reservoir, which keeps its ID and its links."""
+    network, cases = project.network, project.requirements.load_cases
+    junction = next(junction for junction in network.junctions if junction.id == name)
+    if junction.has_emitter or any(draws_water(junction, case) for case in cases):
+        raise InputError(
+            f"Junction {name} draws water. Clear its demand first, or place the source beside it."
+        )
+    junctions = tuple(each for each in network.junctions if each is not junction)
+    source = new_source(project, name, junction.position or (0.0, 0.0))
+    return _with(project, junctions=junctions, sources=(*network.sources, source))
 
 
 def add_source(project: Project, position: Point) -> Project:

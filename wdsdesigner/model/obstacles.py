@@ -75,7 +75,13 @@ def find_obstacles(project: Project) -> list[Problem]:
     if 2 in needed.values():
         looped = _with_two_paths(project)
         single = [j for j in needed if needed[j] == 2 and j in reached and j not in looped]
-        found.append(("Only one supply path can reach {}, and two are asked for. Add a route.", single))
+        sound = looped | {source.id for source in network.sources}
+        feeds = [k.id for k in usable if (k.start in sound) != (k.end in sound)][:100]
+        beside = f" beside {named('link', feeds)}".replace("{", "{{").replace("}", "}}") * (
+            0 < len(feeds) < 4
+        )
+        remedy = f"Add a route{beside}, or set their Paths needed to 1."
+        found.append((f"Only one supply path can reach {{}}, and two are asked for. {remedy}", single))
     for case in cases:
         where = f' in load case "{case.name}"'.replace("{", "{{").replace("}", "}}")
         if case.closed_links:

@@ -9,7 +9,7 @@ from scipy.spatial import Delaunay, KDTree, QhullError
 
 from wdsdesigner.model.drawing import places
 from wdsdesigner.model.errors import InputError
-from wdsdesigner.model.network import Network
+from wdsdesigner.model.network import Network, existing_ends
 
 MOST_PROPOSED = 100_000
 _WIDEST_ANGLE = np.radians(140)  # a side opposite a wider one only runs past a node, beside two other links
@@ -36,7 +36,10 @@ def _triangulated(points: np.ndarray) -> np.ndarray:
 def propose_links(
     network: Network, among: Collection[str] | None, rule: Rule, neighbours: int, longest: float | None
 ) -> list[tuple[str, str]]:
-    """Pairs of nodes to join, at most `longest` metres apart: none joined yet, and never two sources."""
+    """Pairs of nodes to join, at most `longest` metres apart: none joined yet, and never two sources.
+
+    Among all nodes, two that both lie on the existing network are not joined either.
+    """
     at = {node: place for node, place in places(network).items() if among is None or node in among}
     if len(at) < 2:
         return []
@@ -55,7 +58,7 @@ def propose_links(
     pairs = np.unique(np.sort(pairs, axis=1), axis=0)
     lengths = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
     joined = {frozenset((link.start, link.end)) for link in network.links}
-    sources = {source.id for source in network.sources}
+    sources = {source.id for source in network.sources} | (existing_ends(network) if among is None else set())
     fitting = (
         (names[a], names[b]) for a, b in pairs[(lengths >= 0.01) & (lengths <= (longest or np.inf))].tolist()
     )

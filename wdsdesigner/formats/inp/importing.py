@@ -102,6 +102,7 @@ def _network_notices(network: Network, reader: Reader) -> Iterator[str]:
 
 def read_inp(path: Path, encoding: str | None = None) -> Project:
     text, notices = read_text(path, encoding)
+    notices = [f"{notice} Exports are in UTF-8." for notice in notices]
     sections = _sections(text, path.name)
     reader = Reader(sections)
     network = undistorted(reader.read())

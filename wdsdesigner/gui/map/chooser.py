@@ -6,7 +6,6 @@ from wdsdesigner.gui.sight import Colouring
 from wdsdesigner.gui.study import Study
 from wdsdesigner.gui.viewing import Viewing
 from wdsdesigner.gui.widgets import Panel, configured, row
-from wdsdesigner.model.project import Project
 from wdsdesigner.model.scenarios import scenarios
 
 
@@ -14,12 +13,12 @@ class ViewChooser(Panel):
     def __init__(self, study: Study, viewing: Viewing) -> None:
         super().__init__(role="")
         self._study, self._viewing = study, viewing
-        self._listed_for: Project | None = None
+        self._names: list[str] = []
         self.case = configured(
             QComboBox(), toolTip="The load case on the map and in the tables", accessibleName="Load case"
         )
         self.case.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.case.setMinimumContentsLength(13)
+        self.case.setMinimumContentsLength(17)
         self.case.setStyleSheet("combobox-popup: 0")  # a list that scrolls, not a menu as tall as the screen
         self.colouring = configured(QComboBox(), toolTip="Colour the map by", accessibleName="Colour by")
         self.colouring.addItems(list(Colouring))
@@ -36,10 +35,14 @@ class ViewChooser(Panel):
     def _refresh(self) -> None:
         viewing, project = self._viewing, self._study.document.project
         self.setVisible(viewing.sight is not None)
-        if viewing.sight and project is not self._listed_for:
-            self._listed_for = project
-            self.case.clear()
-            self.case.addItems(["Governing case", *(scenario.name for scenario in scenarios(project))])
-            self.case.setVisible(self.case.count() > 2)
-        self.case.setCurrentIndex(max(self.case.findText(viewing.case), 0) if viewing.case else 0)
+        if design := self._study.selected:
+            built = design.states[design.critical_case].flows
+            names = [s.name for s in scenarios(project) if s.broken is None or s.broken in built]
+            if names != self._names:
+                self._names = names
+                self.case.clear()
+                self.case.addItems(["", *names])
+                self.case.setVisible(len(names) > 1)
+            self.case.setItemText(0, f"Governing: {design.critical_case}")
+        self.case.setCurrentIndex(self._names.index(viewing.case) + 1 if viewing.case in self._names else 0)
         self.colouring.setCurrentText(viewing.colouring)

@@ -53,8 +53,13 @@ class Geometry:
         self.segments, self.owners = np.concatenate(segments), np.concatenate(owners)
         lengths = np.linalg.norm(self.segments[:, 1] - self.segments[:, 0], axis=1)
         self.spacing = self._spacing(lengths)
-        order = np.lexsort((-lengths, self.owners))
-        # Each link's longest segment carries its arrow and label.
+        self.link_lengths = np.bincount(self.owners, lengths, len(network.links))
+        # A link's arrow and label go on its longest segment, with a liking for the middle of the link.
+        reached = np.cumsum(lengths) - lengths / 2
+        starts = np.full(len(network.links), np.inf)
+        np.minimum.at(starts, self.owners, reached - lengths / 2)
+        off_centre = abs(reached - starts[self.owners] - self.link_lengths[self.owners] / 2)
+        order = np.lexsort((off_centre - 2 * lengths, self.owners))
         self.main_segments = order[np.unique(self.owners[order], return_index=True)[1]]
 
     def _twins(self, drawn: Array) -> dict[int, int]:

@@ -50,6 +50,7 @@ class MapPainter:
             axis=1
         )
         self._crowded = self._segment_seen.sum() > _CROWD
+        self._scale, self._area = view.scale, area
         self._spacing = geometry.spacing * view.scale
         self._size = min(max(self._spacing / _ROOMY, 0.05) ** 0.6, 1.0)
         self._radius = 6 * self._size
@@ -134,7 +135,7 @@ class MapPainter:
         owners, ends = self._geometry.owners[main], self._segments[main]
         along = ends[:, 1] - ends[:, 0]
         lengths = np.linalg.norm(along, axis=1)
-        rows = lengths >= least_pixels
+        rows = (self._geometry.link_lengths[owners] * self._scale >= least_pixels) & (lengths > 0)
         return zip(
             owners[rows].tolist(), ends[rows].mean(axis=1), along[rows] / lengths[rows, None], strict=True
         )
@@ -195,8 +196,10 @@ class MapPainter:
         steps = np.linspace(0, 1, 1 if self._crowded else 9)[:, None, None]
         built = self._segments[self._segment_seen & (self._style.widths[self._geometry.owners] > 0)]
         ink = (built[:, 0] * steps + built[:, 1] * (1 - steps)).reshape(-1, 2)
+        scale_bar = np.array([(self._area.right() - x, self._area.bottom() - 12) for x in range(0, 200, 4)])
+        nodes = np.repeat(self._nodes, 1 if self._crowded else 6, axis=0)  # worse to hide than a pipe
         self._labels.call_out(
-            self._style.critical_text, point, radius + 4, np.concatenate([self._nodes, ink])
+            self._style.critical_text, point, radius + 4, np.concatenate([nodes, ink, scale_bar])
         )
 
     def _paint_labels(self) -> None:
@@ -213,9 +216,8 @@ class MapPainter:
                 text += f": {shading.number(shading.values[index])}"
             self._labels.place(text, self._nodes[index], _CORNERS, gap, theme.text)
         changed = style.added | style.dropped | style.resized
-        for link, middle, (dx, dy) in self._long_links(
-            52, changed if style.compares else style.diameters > 0
-        ):
+        labelled = self._long_links(52, changed if style.compares else style.diameters > 0)
+        for link, middle, (dx, dy) in sorted(labelled, key=lambda each: style.existing[each[0]]):  # new first
             sizes = (style.former.get(links[link].id, 0.0), style.diameters[link])[not style.compares :]
             text = " → ".join(
                 f"{style.measures.diameter.from_si(size):.4g}" if size else "none" for size in sizes

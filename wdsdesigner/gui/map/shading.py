@@ -8,7 +8,7 @@ import numpy as np
 from wdsdesigner.gui.map.geometry import Array
 from wdsdesigner.gui.sight import Colouring, Sight
 from wdsdesigner.model.explanation import fall_along
-from wdsdesigner.model.loading import pressure_bands
+from wdsdesigner.model.loading import draws_water, pressure_bands
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures, Unit
@@ -80,6 +80,13 @@ def shading_of(project: Project, design: Assessment, sight: Sight, diameters: Ar
         values = _link_values(project, sight, diameters)
     else:
         values = np.array(_node_values(project, design, sight) + [math.nan] * len(project.network.sources))
+    if (
+        colouring == Colouring.SURPLUS
+    ):  # a bare corner's limit is 0, so its surplus would only speckle the map
+        junctions = enumerate(project.network.junctions)
+        values[[n for n, j in junctions if j.min_pressure is None and not draws_water(j, sight.case)]] = (
+            math.nan
+        )
     unit = {
         Colouring.VELOCITY: measures.velocity,
         Colouring.HEAD_LOSS: measures.gradient,

@@ -89,6 +89,7 @@ class MapStyle:
         changes = differences(baseline, assessment.design) if assessment and baseline else ((), (), ())
         self.added, self.dropped, self.resized = (_among(links, ids) for ids in changes)
         self.critical = assessment.critical_node if assessment else None
+        elsewhere = bool(assessment and sight and sight.case.name != assessment.critical_case)
         self.critical_text = (
-            f"Critical node {critical_node(project, assessment, with_case=False)}" if assessment else ""
+            f"Critical node {critical_node(project, assessment, with_case=elsewhere)}" if assessment else ""
         )

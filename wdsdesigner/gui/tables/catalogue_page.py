@@ -11,7 +11,7 @@ from wdsdesigner.gui.document import Document
 from wdsdesigner.gui.tables import clipboard
 from wdsdesigner.gui.tables.page import TablePage
 from wdsdesigner.gui.tables.sheet import Sheet
-from wdsdesigner.model.checks import catalogue_doubts
+from wdsdesigner.model.doubts import catalogue_doubts
 from wdsdesigner.model.edits import set_catalogue
 from wdsdesigner.model.templates import TEMPLATES, template_catalogue
 

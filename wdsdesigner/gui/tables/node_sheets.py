@@ -9,7 +9,7 @@ from typing import Any
 from wdsdesigner.gui.tables.context import Context, field_column, id_column, repeated_ids
 from wdsdesigner.gui.tables.sheet import PLAIN, Column, Sheet
 from wdsdesigner.model.checks import level_fits
-from wdsdesigner.model.elevations import lacks_elevation, new_elevation
+from wdsdesigner.model.elevations import lacks_elevation, lacks_head, new_elevation
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.loading import demand_in
 from wdsdesigner.model.network import (
@@ -183,7 +183,11 @@ def source_sheet(context: Context) -> Sheet:
     columns = [
         id_column("Source"),
         Column(
-            "Head", lambda source: source.head, units.length, put=_with_head, tip="The level of the water"
+            "Head",
+            lambda source: None if lacks_head(source) else source.head,
+            units.length,
+            put=_with_head,
+            tip="The level of the water",
         ),
         *_coordinates(network),
         Column("Kind", lambda source: "Tank" if source.tank else "Reservoir"),

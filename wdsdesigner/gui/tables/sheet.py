@@ -44,7 +44,7 @@ class Column:
             value = self.inherited(row)
         if value is None or self.unit is None:
             return value or ""
-        return format(self.unit.from_si(value), ",.7g" if self.decimals is None else f"z,.{self.decimals}f")
+        return format(self.unit.from_si(value), ",.6g" if self.decimals is None else f"z,.{self.decimals}f")
 
     def exact_text(self, row: Any, mark: str = ".") -> str:
         """For an editor or the clipboard: all the digits, and no thousands separators."""

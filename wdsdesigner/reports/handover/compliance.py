@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from wdsdesigner.model.errors import counted, listed
 from wdsdesigner.model.explanation import diameter_in, fall_along
-from wdsdesigner.model.loading import limits_in, paths_needed
+from wdsdesigner.model.loading import limits_in, loops_are_for_breaks, paths_needed
 from wdsdesigner.model.network import is_designed
 from wdsdesigner.model.project import Limits, Project
 from wdsdesigner.model.results import LINK_FAULTS, Assessment, Fault, Shortfall
@@ -66,7 +66,9 @@ def _limit(value: float | None, unit: Unit, own: int = 0) -> str:
 def _readings(project: Project, design: Assessment, moment: Moment, limits: Limits) -> Iterator[_Measured]:
     for each in moment.readings:
         if each.pressure is not None:
-            yield _Measured(Fault.LOW_PRESSURE, each.junction.id, each.surplus, each.surplus < 0)
+            # A bare corner is held only to 0, which is not the limit stated.
+            if each.draws_water or each.junction.min_pressure is not None or each.surplus < 0:
+                yield _Measured(Fault.LOW_PRESSURE, each.junction.id, each.surplus, each.surplus < 0)
             yield _Measured(
                 Fault.HIGH_PRESSURE, each.junction.id, each.pressure, each.pressure > each.maximum
             )
@@ -150,10 +152,17 @@ def checks(project: Project, design: Assessment) -> Iterator[Check]:
         return [miss for miss in design.shortfalls if load_of.get(miss.case) in loads]
 
     dry = _of(misses_in(None, *range(breaking)), Fault.UNSUPPLIED)
-    yield _check("Supply", "Every junction with demand", "" if dry else "None lacks it", dry)
+    yield _check(
+        "Supply",
+        "Every junction with demand" + ", with no break" * bool(asked.breaks),
+        "" if dry else "None lacks it",
+        dry,
+    )
     needs = zip(project.network.junctions, paths_needed(project), strict=True)
     if looped := {junction.id for junction, paths in needs if paths > 1}:
-        shared = "may share junctions" if asked.share_junctions else "independent"
+        shared = (
+            "may share junctions" if asked.share_junctions or loops_are_for_breaks(project) else "independent"
+        )
         short = _of(design.shortfalls, Fault.SINGLE_PATH)
         short += [miss for miss in _of(misses_in(None), Fault.UNSUPPLIED) if miss.place in looped]
         having = sum(design.supply_paths[junction] > 1 for junction in looped)

@@ -63,7 +63,8 @@ def moments(project: Project, design: Assessment, only_load: int | None = None) 
 def _worst_by_load(project: Project, design: Assessment) -> list[Reading]:
     worst: dict[tuple[int, str], Reading] = {}
     for moment in moments(project, design):
-        for reading in moment.readings:
+        # One break alone would overstate the margins.
+        for reading in moment.readings if moment.load < len(project.requirements.load_cases) else ():
             key = (moment.load, reading.junction.id)
             if key not in worst or reading.surplus < worst[key].surplus:
                 worst[key] = reading
@@ -131,17 +132,28 @@ def tightest_junctions(project: Project, design: Assessment) -> list[Table]:
     for reading in sorted(_worst_by_load(project, design), key=lambda each: each.surplus):
         if reading.surplus >= 0 or reading.junction.id not in excused:  # they would crowd out the rest
             worst.setdefault(reading.junction.id, reading)
-    lists = {"Junctions with the least surplus": list(worst)[:_TIGHTEST]}
+    lists = {
+        "Junctions with the least surplus" + ", with no break" * bool(project.requirements.breaks): list(
+            worst
+        )[:_TIGHTEST]
+    }
     links = project.network.links
     ends = {end for link in links if link.id in design.design.diameters for end in (link.start, link.end)}
     own = [junction for junction in worst if junction in ends][:_TIGHTEST]
     if len(set(own).intersection(*lists.values())) < len(own) / 2:
         lists["Junctions on the new pipes with the least surplus"] = own
     note = "The workbook lists all junctions and load cases."
-    return [
+    tables = [
         _table(project, design, title, [worst[name] for name in names], note).without_empty_columns()
         for title, names in lists.items()
     ]
+    if project.requirements.breaks:
+        least: list[list[Cell]] = [
+            [*pair] for pair in sorted(design.surplus.items(), key=lambda pair: pair[1])
+        ]
+        columns = (Column("Junction"), Column("Surplus", 3, Measures(project.units).pressure))
+        tables.insert(0, Table("Least surplus with every break counted", columns, least[:_TIGHTEST]))
+    return tables
 
 
 def load_case_results(project: Project, design: Assessment) -> Table:

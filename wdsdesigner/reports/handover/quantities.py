@@ -6,6 +6,7 @@ from wdsdesigner.model.explanation import fall_along
 from wdsdesigner.model.network import Link
 from wdsdesigner.model.project import Design, PipeSize, Project
 from wdsdesigner.model.results import LINK_FAULTS, Assessment
+from wdsdesigner.model.scenarios import scenarios
 from wdsdesigner.model.sizing import size_places, sorted_catalogue
 from wdsdesigner.model.units import Measures, Unit
 from wdsdesigner.reports import wording
@@ -67,8 +68,10 @@ def bill_of_quantities(project: Project, design: Assessment) -> Table:
 
 
 def pipe_schedule(project: Project, design: Assessment) -> Table:
-    """The new pipes, with what they carry in the case that governs the critical node."""
-    measures, state = Measures(project.units), design.states[design.critical_case]
+    """The new pipes, with what they carry in the critical node's case, or the first if that is a break."""
+    breaks = {scenario.name for scenario in scenarios(project) if scenario.broken}
+    case = next(iter(design.states)) if design.critical_case in breaks else design.critical_case
+    measures, state = Measures(project.units), design.states[case]
     faults = {fault: set(wording.places_with(design, fault)) for fault in LINK_FAULTS}
     rows: list[list[Cell]] = []
     for link, size in laid(project, design.design):
@@ -103,7 +106,7 @@ def pipe_schedule(project: Project, design: Assessment) -> Table:
         return Table("Pipe schedule", (), (), ["The design lays no new pipe."])
     notes = [
         *price_warnings(project, design.design),
-        f'New pipes only. Flows are those of "{design.critical_case}"; a negative one runs from To to From.',
+        f'New pipes only. Flows are those of "{case}"; a negative one runs from To to From.',
     ]
     return Table("Pipe schedule", columns, rows, notes).without_empty_columns()
 

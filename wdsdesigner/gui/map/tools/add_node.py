@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
 from wdsdesigner.gui.map.tools.tool import Pointer, Tool
-from wdsdesigner.model.network_edits import add_junction, add_source, split_link
+from wdsdesigner.model.network_edits import add_junction, add_source, make_source, split_link
 
 
 class SplitTool(Tool):
@@ -35,10 +35,14 @@ class JunctionTool(SplitTool):
 
 
 class SourceTool(Tool):
-    hint = "Click to place a reservoir, then set its head in the table below. Esc ends."
+    hint = "Click the ground, or a junction, to make a reservoir, then set its head below. Esc ends."
     cursor = Qt.CursorShape.CrossCursor
     draws = True
 
     def press(self, at: Pointer) -> None:
-        if not at.node and self.apply("Add source", add_source, at.point):
-            self.view.selection.set([self.view.document.project.network.sources[-1].id], by=self.view)
+        document = self.view.document
+        if any(source.id == at.node for source in document.project.network.sources):
+            return
+        edit = (make_source, at.node) if at.node else (add_source, at.point)
+        if self.apply("Add source", *edit):
+            self.view.selection.set([document.project.network.sources[-1].id], by=self.view)
