@@ -1,6 +1,6 @@
 """Problems where each evaluation is dear: a pumped model to extend, fires, and breaks.
 
-python benchmarks/demanding.py [PROBLEM ...]    about 11 minutes for all
+python benchmarks/demanding.py [PROBLEM ...]    about 7 minutes for all
 """
 
 import math
@@ -16,7 +16,7 @@ from wdsdesigner.search.run import Run
 from wdsdesigner.search.warm_up import warm_up
 
 _SECONDS = {"ltown-branched": 60, "ltown-looped": 60, "network2-breaks": 30, "town-196-fires": 60}
-_SEEDS = (1, 2, 3)
+_SEEDS = (1, 2)
 
 
 def _run(project: Project, seconds: float, seed: int) -> tuple[float, float, int]:
@@ -31,13 +31,13 @@ def _run(project: Project, seconds: float, seed: int) -> tuple[float, float, int
 
 def main() -> None:
     warm_up()
-    print_heading("Problem", "Time", "First verified design: worst", "Best", "Median", "Worst", "Evaluations")
+    print_heading("Problem", "Time", "First verified design: worst", "Best", "Worst", "Evaluations")
     for name in sys.argv[1:] or _SECONDS:
         if project := problem(name):
             firsts, costs, counts = zip(
                 *(_run(project, _SECONDS[name], seed) for seed in _SEEDS), strict=True
             )
-            figures = (min(costs), statistics.median(costs), max(costs), statistics.median(counts))
+            figures = (min(costs), max(costs), statistics.median(counts))
             print_row(
                 name, f"{_SECONDS[name]} s", f"{max(firsts):.1f} s", *(f"{each:,.0f}" for each in figures)
             )

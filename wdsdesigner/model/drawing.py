@@ -34,11 +34,15 @@ def nearest_on(points: Sequence[Point], point: Point) -> tuple[float, int, Point
     return min(found)
 
 
-def remeasured(network: Network) -> Network:
-    """The network with each length that follows the drawing brought up to date."""
-    at = places(network)
+def remeasured(network: Network, before: Network | None = None) -> Network:
+    """The network with each length that follows the drawing made good, where it changed since `before`."""
+    at, known, moved = places(network), set[int](), set[str]()
+    if before and before.map_scale == network.map_scale:
+        known, moved = set(map(id, before.links)), {node for node, _ in at.items() - places(before).items()}
 
     def measured(link: Link) -> Link:
+        if id(link) in known and link.start not in moved and link.end not in moved:
+            return link
         if not (link.length_follows_drawing and (points := course(link, at))):
             return link
         length = round(drawn_length(points) * network.map_scale, 2)

@@ -44,7 +44,7 @@ def free_ids(prefix: str, taken: Iterable[Junction | Source | Link]) -> Iterator
 
 
 def _with(project: Project, **parts: Any) -> Project:
-    return replace(project, network=remeasured(replace(project.network, **parts)))
+    return replace(project, network=remeasured(replace(project.network, **parts), project.network))
 
 
 def _renamed(so_far: Mapping[str, str], successors: Successors) -> dict[str, str]:
