@@ -15,7 +15,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from problems import print_heading, print_row
+from problems import DATA, print_heading, print_row
 from PySide6.QtCore import QEventLoop, QPointF, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -159,6 +159,9 @@ def main() -> None:
     for name in columns[-1]:
         print_row(name, *(column.get(name, "") for column in columns))
     print(f"\nFrom starting Python to the first paint: {statistics.median(starts):.1f} s")
+    if (large := DATA / "real-inp" / "us_nj1_16k.inp").exists():
+        seconds = _until_shown(lambda: window.document.open(wds.load(large), None), window)
+        print(f"Reading and showing an INP of {len(window.document.project.network.links):,} links: {seconds:.1f} s")
     window.document.open(empty_project(), None)
     window.close()
 

@@ -1,6 +1,5 @@
 """Starting the window, after making sure that Qt can."""
 
-import gc
 import os
 import sys
 
@@ -23,7 +22,6 @@ def _check_display() -> None:
 def share_the_interpreter() -> None:
     """Each call from Qt into Python waits for a busy thread to yield, which by default takes 5 ms."""
     sys.setswitchinterval(0.0002)
-    gc.set_threshold(20_000)  # or each edit of a large network sets off a full collection
 
 
 def open_window(source: str | None) -> int:
