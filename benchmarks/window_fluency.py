@@ -161,7 +161,8 @@ def main() -> None:
     print(f"\nFrom starting Python to the first paint: {statistics.median(starts):.1f} s")
     if (large := DATA / "real-inp" / "us_nj1_16k.inp").exists():
         seconds = _until_shown(lambda: window.document.open(wds.load(large), None), window)
-        print(f"Reading and showing an INP of {len(window.document.project.network.links):,} links: {seconds:.1f} s")
+        links = len(window.document.project.network.links)
+        print(f"Reading and showing an INP of {links:,} links: {seconds:.1f} s")
     window.document.open(empty_project(), None)
     window.close()
 
