@@ -1,10 +1,12 @@
 """Reading and writing whole files, with errors that a user can act on."""
 
 import errno
+import json
 import os
 import shutil
 import uuid
 from pathlib import Path
+from typing import Any
 
 from wdsdesigner.formats.encodings import decoded
 from wdsdesigner.model.errors import InputError
@@ -29,6 +31,15 @@ def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path.name}: this is a workbook or an archive, not text.")
     return decoded(data, path.name, encoding)
+
+
+def parsed_json(text: str, name: str, failure: str) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{name}, line {error.lineno}: {failure}: {error.msg}.") from error
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{name}: {failure}.") from error
 
 
 def write_text(path: Path, text: str) -> None:

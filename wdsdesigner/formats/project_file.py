@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from wdsdesigner.formats.files import read_text, write_text
+from wdsdesigner.formats.files import parsed_json, read_text, write_text
 from wdsdesigner.model.errors import InputError, raise_faults
 from wdsdesigner.model.project import Project
 
@@ -33,12 +33,7 @@ def _validated(data: Any, name: str) -> Project:
 
 def read_project(path: Path) -> Project:
     text, _ = read_text(path)
-    try:
-        document = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path.name}, line {error.lineno}: the file is damaged: {error.msg}.") from error
-    except (RecursionError, ValueError) as error:
-        raise InputError(f"{path.name}: the file is damaged.") from error
+    document = parsed_json(text, path.name, "the file is damaged")
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{path.name}: this is not a WDS Designer project.")
     version = document.get("version")

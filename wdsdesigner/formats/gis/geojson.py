@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from wdsdesigner.formats.files import read_text
+from wdsdesigner.formats.files import parsed_json, read_text
 from wdsdesigner.formats.gis.layer import Layer, objects
 from wdsdesigner.formats.gis.log import Log
 from wdsdesigner.formats.gis.systems import WGS84, Array, could_be_degrees, parse_system
@@ -43,12 +43,7 @@ def _system(named: Any, shapes: Array, name: str) -> CRS | None:
 
 def read_geojson(path: Path, log: Log) -> Layer:
     text, notices = read_text(path)
-    try:
-        document = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path.name}, line {error.lineno}: this is not valid JSON: {error.msg}.") from error
-    except (RecursionError, ValueError) as error:
-        raise InputError(f"{path.name}: this is not valid JSON.") from error
+    document = parsed_json(text, path.name, "this is not valid JSON")
     features = _features(document, path.name)
     shapes = np.full(len(features), None, object)
     for start in range(0, len(features), _BATCH):
