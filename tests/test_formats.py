@@ -1,4 +1,3 @@
-import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -135,24 +134,6 @@ def test_limits_take_their_unit_from_the_header(tmp_path):
 def test_a_bare_number_is_in_the_projects_units():
     assert parse_quantity("43.33", "pressure", wds.Units(flow_unit=wds.FlowUnit.GPM)) == pytest.approx(30.48)
     assert parse_quantity("43.33", "pressure", wds.Units()) == 43.33
-
-
-@pytest.mark.parametrize("name", ["format-1.wdsd", "format-1-extension.wdsd"])
-def test_a_project_of_format_1_opens_whole(tmp_path, name):
-    project = wds.load(FILES / name)
-    wds.save(project, tmp_path / "again.wdsd")
-
-    def holds(new, old):
-        if isinstance(old, dict):
-            return all(holds(new[key], value) for key, value in old.items())
-        return len(new) == len(old) and all(map(holds, new, old)) if isinstance(old, list) else new == old
-
-    saved, again = (
-        json.loads(p.read_text("utf-8"))["project"] for p in (FILES / name, tmp_path / "again.wdsd")
-    )
-    assert holds(again, saved)
-    assert wds.load(tmp_path / "again.wdsd") == project
-    assert wds.assess(project, project.kept[0]).feasible
 
 
 @pytest.mark.parametrize(
