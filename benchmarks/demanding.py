@@ -10,7 +10,7 @@ import time
 
 from problems import print_heading, print_row, problem
 
-from wdsdesigner.model.edits import set_settings
+from wdsdesigner.model.edits.project import set_settings
 from wdsdesigner.model.project import Project
 from wdsdesigner.search.run import Run
 from wdsdesigner.search.warm_up import warm_up

@@ -11,9 +11,9 @@ from functools import partial
 
 from problems import print_heading, print_row, problem
 
-from wdsdesigner.model.edits import set_settings
+from wdsdesigner.model.derived.statistics import summarise
+from wdsdesigner.model.edits.project import set_settings
 from wdsdesigner.model.results import RunRecord
-from wdsdesigner.model.statistics import summarise
 from wdsdesigner.search.paper import Details, PaperSearch
 from wdsdesigner.search.run import Run
 

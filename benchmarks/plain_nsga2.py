@@ -13,11 +13,11 @@ from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.rnd import IntegerRandomSampling
 from toolkit_scorer import ToolkitScorer
 
-from wdsdesigner.hydraulics.assessment import assess
-from wdsdesigner.hydraulics.kernels.arrays import Graph
-from wdsdesigner.hydraulics.kernels.jit import Array, entry_point
-from wdsdesigner.hydraulics.kernels.topology import count_paths
-from wdsdesigner.hydraulics.solver import CompiledSolver
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.arrays import Graph
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, entry_point
+from wdsdesigner.hydraulics.solver.kernels.topology import count_paths
+from wdsdesigner.hydraulics.verdict.assessment import assess
 from wdsdesigner.model.project import Project
 from wdsdesigner.search.space import design_space
 

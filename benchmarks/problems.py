@@ -7,33 +7,42 @@ import platform
 from dataclasses import replace
 from pathlib import Path
 
-from wdsdesigner.formats.design_tables import read_catalogue, read_limits
 from wdsdesigner.formats.opening import open_project
-from wdsdesigner.hydraulics.solver import available_cores
-from wdsdesigner.model import edits
+from wdsdesigner.formats.tables.edits.catalogue import read_catalogue
+from wdsdesigner.formats.tables.edits.limits import read_limits
+from wdsdesigner.hydraulics.solver.compiled import available_cores
+from wdsdesigner.model.edits.network import add_links, set_nodes
+from wdsdesigner.model.edits.project import (
+    choose_candidates,
+    set_catalogue,
+    set_junction_limits,
+    set_limits,
+    set_requirements,
+    take_as_existing,
+)
 from wdsdesigner.model.network import Demand, Junction, is_designed
-from wdsdesigner.model.network_edits import add_links, set_nodes
-from wdsdesigner.model.project import BreakRule, Layout, Limits, LoadCase, Project
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import BreakRule, Layout, Limits, LoadCase
 from wdsdesigner.model.templates import template_catalogue
 
 DATA = Path(os.environ.get("WDSDESIGNER_DATA", Path(__file__).resolve().parents[2] / "shared"))
 
 
 def _sample(name: str, layout: Layout, share_junctions: bool = False) -> Project:
-    return edits.set_requirements(open_project(name), layout=layout, share_junctions=share_junctions)
+    return set_requirements(open_project(name), layout=layout, share_junctions=share_junctions)
 
 
 def _from_files(
     stem: str, layout: Layout, catalogue: str = "", candidates: str = "*", **limits: float
 ) -> Project:
-    project = edits.choose_candidates(open_project(DATA / f"{stem}.inp"), candidates)
+    project = choose_candidates(open_project(DATA / f"{stem}.inp"), candidates)
     sizes, _ = read_catalogue(DATA / (catalogue or f"{stem}.costs.csv"), project)
     if (nodes := DATA / f"{stem}.nodes.csv").exists():
-        project = edits.set_junction_limits(project, read_limits(nodes, project)[0])
+        project = set_junction_limits(project, read_limits(nodes, project)[0])
     # Some files hold a good design. With it wiped, no search can have started from it.
     links = tuple(replace(k, diameter=None) if is_designed(k) else k for k in project.network.links)
     project = replace(project, catalogue=sizes, network=replace(project.network, links=links))
-    return edits.set_requirements(edits.set_limits(project, **limits), layout=layout)
+    return set_requirements(set_limits(project, **limits), layout=layout)
 
 
 def _town(name: str, layout: Layout) -> Project:
@@ -42,7 +51,7 @@ def _town(name: str, layout: Layout) -> Project:
 
 def _extended(stem: str, layout: Layout) -> Project:
     """A real model with a district of 30 junctions off its eastern edge, and 60 candidate links."""
-    project = edits.take_as_existing(open_project(DATA / f"real-inp/{stem}.inp"))
+    project = take_as_existing(open_project(DATA / f"real-inp/{stem}.inp"))
     network, gap = project.network, 120 / project.network.map_scale
     edge = max(network.junctions, key=lambda junction: junction.position[0])
     corners = list(itertools.product(range(5), range(6)))
@@ -66,10 +75,8 @@ def _extended(stem: str, layout: Layout) -> Project:
     nearest = {old: (old, new) for _, old, new in reversed(ties)}
     ties = [nearest[old] for old in dict.fromkeys(old for _, old, _ in ties)][: 60 - len(streets)]
     project = add_links(set_nodes(project, "junctions", [*network.junctions, *district]), streets + ties)
-    project = edits.set_catalogue(project, template_catalogue("PE 100, SDR 11", network.head_loss))
-    return edits.set_requirements(
-        edits.set_limits(project, min_pressure=25), layout=layout, today_tolerance=0.5
-    )
+    project = set_catalogue(project, template_catalogue("PE 100, SDR 11", network.head_loss))
+    return set_requirements(set_limits(project, min_pressure=25), layout=layout, today_tolerance=0.5)
 
 
 def _with_fires(project: Project, count: int) -> Project:
@@ -77,13 +84,13 @@ def _with_fires(project: Project, count: int) -> Project:
     junctions = project.network.junctions
     hydrants = tuple(junctions[number * len(junctions) // count].id for number in range(count))
     fire = LoadCase(name="Fire", hydrants=hydrants, fire_flow=0.01, limits=Limits(min_pressure=14))
-    return edits.set_requirements(project, load_cases=(*project.requirements.load_cases, fire))
+    return set_requirements(project, load_cases=(*project.requirements.load_cases, fire))
 
 
 _PROBLEMS = {
     "ltown-branched": lambda: _extended("ltown", Layout.BRANCHED),
     "ltown-looped": lambda: _extended("ltown", Layout.LOOPED),
-    "network2-breaks": lambda: edits.set_requirements(
+    "network2-breaks": lambda: set_requirements(
         _sample("network2", Layout.LOOPED), breaks=BreakRule(demand_share=0.7)
     ),
     "town-196-fires": lambda: _with_fires(_town("town-196", Layout.BRANCHED), 20),

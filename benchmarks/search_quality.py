@@ -15,7 +15,7 @@ from typing import NamedTuple
 from plain_nsga2 import least_cost
 from problems import print_heading, print_row, problem
 
-from wdsdesigner.model.edits import set_settings
+from wdsdesigner.model.edits.project import set_settings
 from wdsdesigner.model.project import Project
 from wdsdesigner.search.run import Run
 from wdsdesigner.search.warm_up import warm_up

@@ -11,9 +11,10 @@ import numpy as np
 from problems import print_heading, print_row, problem
 from toolkit_scorer import ToolkitScorer
 
-from wdsdesigner.hydraulics.kernels.jit import Array
-from wdsdesigner.hydraulics.solver import CompiledSolver
-from wdsdesigner.model.project import Project, RunSettings
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.settings import RunSettings
 from wdsdesigner.search.paper import PaperSearch
 from wdsdesigner.search.warm_up import warm_up
 

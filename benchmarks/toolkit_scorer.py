@@ -10,11 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from wdsdesigner.formats.inp.writer import draft
-from wdsdesigner.hydraulics import toolkit
-from wdsdesigner.hydraulics.kernels.jit import Array
-from wdsdesigner.hydraulics.solver import CompiledSolver
+from wdsdesigner.hydraulics.epanet import toolkit
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.model.derived.sizing import as_it_stands, sorted_catalogue
 from wdsdesigner.model.network import is_designed
-from wdsdesigner.model.sizing import as_it_stands, sorted_catalogue
 from wdsdesigner.model.units import Measures
 
 _ACCURACY = 1  # EN_ACCURACY

@@ -20,11 +20,11 @@ from PySide6.QtCore import QEventLoop, QPointF, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 import wdsdesigner as wds
-from wdsdesigner.gui.app import share_the_interpreter
-from wdsdesigner.gui.main_window import MainWindow
-from wdsdesigner.gui.run_control import Activity
-from wdsdesigner.model import network_edits
-from wdsdesigner.model.edits import set_settings
+from wdsdesigner.gui.run.control import Activity
+from wdsdesigner.gui.shell.application import share_the_interpreter
+from wdsdesigner.gui.shell.main_window import MainWindow
+from wdsdesigner.model.edits.network import add_links, delete, draw_link, move_nodes
+from wdsdesigner.model.edits.project import set_settings
 from wdsdesigner.model.templates import empty_project, template_catalogue
 
 # The program's own start, ended at the first paint of the welcome screen.
@@ -61,7 +61,7 @@ def _street_grid(links: int) -> wds.Project:
         network=wds.Network(junctions=junctions, sources=(source,)),
         catalogue=template_catalogue("Ductile iron", wds.HeadLoss.HAZEN_WILLIAMS),
     )
-    return network_edits.add_links(project, [*pairs, ("R", f"J{middle}_{middle}")])
+    return add_links(project, [*pairs, ("R", f"J{middle}_{middle}")])
 
 
 def _stalls(done: Callable[[], bool]) -> list[float]:
@@ -113,9 +113,9 @@ def _frames(window: MainWindow) -> Iterator[tuple[str, str]]:
 def _edits(window: MainWindow) -> Iterator[tuple[str, str]]:
     apply, table = window.document.apply, window.workspace.tabs.junctions.table
     edits: list[Callable[[int], object]] = [
-        lambda n: apply("Move", network_edits.move_nodes, {f"J{n}_3"}, (9.0, 9.0)),
-        lambda n: apply("Draw", network_edits.draw_link, f"J{n}_5", f"J{n + 1}_6"),
-        lambda n: apply("Delete", network_edits.delete, {f"J{2 * n}_9"}, ()),
+        lambda n: apply("Move", move_nodes, {f"J{n}_3"}, (9.0, 9.0)),
+        lambda n: apply("Draw", draw_link, f"J{n}_5", f"J{n + 1}_6"),
+        lambda n: apply("Delete", delete, {f"J{2 * n}_9"}, ()),
         lambda n: table.type_in([table.source.index(n, 1)], "2"),
         lambda _: window.document.history.undo(),
     ]

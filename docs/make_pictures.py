@@ -10,12 +10,14 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication
 
-from wdsdesigner.gui.main_window import MainWindow
-from wdsdesigner.gui.propose_dialog import ProposeDialog
-from wdsdesigner.gui.run_control import Activity
-from wdsdesigner.gui.sight import Colouring
-from wdsdesigner.model import edits, network_edits
-from wdsdesigner.model.project import Layout, TradeOff
+from wdsdesigner.gui.map.propose_dialog import ProposeDialog
+from wdsdesigner.gui.run.control import Activity
+from wdsdesigner.gui.shell.main_window import MainWindow
+from wdsdesigner.gui.state.case_view import Colouring
+from wdsdesigner.model.edits.network import add_junction, add_source
+from wdsdesigner.model.edits.project import set_catalogue, set_settings
+from wdsdesigner.model.requirements import Layout
+from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.model.templates import TEMPLATES, template_catalogue
 
 FOLDER = Path(__file__).parent / "pictures"
@@ -51,7 +53,7 @@ def first_design(window: MainWindow) -> None:
     take(window, "looped")
     space = window.workspace
     space.viewing.choose(None, Colouring.BREAK)
-    window.document.apply("Trade-off", edits.set_settings, trade_off=TradeOff.NETWORK_RESILIENCE)
+    window.document.apply("Trade-off", set_settings, trade_off=TradeOff.NETWORK_RESILIENCE)
     run(window)
     front = window.study.snapshot
     feasible = front.front.designs[front.front.scores["infeasibility"] == 0]
@@ -70,9 +72,9 @@ def extension(window: MainWindow) -> None:
 def own_network(window: MainWindow) -> None:
     window.files.new()
     apply, tabs = window.document.apply, window.workspace.tabs
-    apply("Source", network_edits.add_source, (0.0, 0.0))
+    apply("Source", add_source, (0.0, 0.0))
     for place in _VILLAGE:
-        apply("Junction", network_edits.add_junction, place)
+        apply("Junction", add_junction, place)
     table = tabs.junctions.table
     for row in range(len(_VILLAGE)):
         table.type_in([table.source.index(row, 1)], str(8 + 2 * row))
@@ -81,7 +83,7 @@ def own_network(window: MainWindow) -> None:
     ProposeDialog(window.workspace.map).accept()
     apply(
         "Prices",
-        edits.set_catalogue,
+        set_catalogue,
         template_catalogue(next(iter(TEMPLATES)), window.document.project.network.head_loss),
     )
     take(window, "base-graph")

@@ -1,6 +1,7 @@
 """Builds the installers for this system into dist/, setting up first if need be."""
 
 import argparse
+import os
 import sys
 
 from environment import ROOT, hand_over, install_system_libraries, prepared_python, require_debian_packages
@@ -13,4 +14,5 @@ python = prepared_python(with_tools=True)
 if sys.platform == "linux":
     require_debian_packages(*_DEBIAN_TOOLS)
 install_system_libraries()
-hand_over(python, str(ROOT / "packaging" / "make_installers.py"))
+os.chdir(ROOT / "packaging")
+hand_over(python, "-m", "installers")

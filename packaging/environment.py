@@ -52,7 +52,7 @@ def require_debian_packages(*packages: str) -> None:
 
 def install_system_libraries() -> None:
     """Install what Qt lacks where apt allows it, and otherwise say what to install."""
-    libraries = runpy.run_path(str(ROOT / "wdsdesigner" / "gui" / "system_libraries.py"))
+    libraries = runpy.run_path(str(ROOT / "wdsdesigner" / "gui" / "shell" / "system_libraries.py"))
     _install(libraries["missing_packages"]())
     if packages := libraries["missing_packages"]():
         print(libraries["advice"](packages), file=sys.stderr)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from paths import ROOT
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -15,7 +16,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def data():
-    folder = Path(os.environ.get("WDSDESIGNER_DATA", Path(__file__).resolve().parents[2] / "shared"))
+    folder = Path(os.environ.get("WDSDESIGNER_DATA", ROOT.parent / "shared"))
     if not folder.is_dir():
         pytest.skip(f"third-party data is not in {folder}; set WDSDESIGNER_DATA")
     return folder

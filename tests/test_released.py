@@ -10,11 +10,11 @@ import shutil
 from pathlib import Path
 
 import pytest
+from paths import FILES
 
 import wdsdesigner as wds
 from wdsdesigner.cli import main
 
-FILES = Path(__file__).parent / "files"
 REQUIRED = inspect.Parameter.empty
 
 # The arguments that may be given by place, and then those given by name, each with its default.

@@ -4,19 +4,12 @@ The names in `__all__` are the whole public interface. Every module below this o
 """
 
 from wdsdesigner.api import analyze, assess, export, load, optimize, save
+from wdsdesigner.model.catalogue import PipeSize
+from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import EngineError, InputError
 from wdsdesigner.model.network import Demand, Junction, Link, LinkRole, Network, Source, Tank, Times
-from wdsdesigner.model.project import (
-    BreakRule,
-    Design,
-    Layout,
-    Limits,
-    LoadCase,
-    PipeSize,
-    Project,
-    Requirements,
-    WholeLife,
-)
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import BreakRule, Layout, Limits, LoadCase, Requirements, WholeLife
 from wdsdesigner.model.results import Assessment, Result, SteadyState
 from wdsdesigner.model.units import FlowUnit, HeadLoss, Units
 

@@ -3,9 +3,10 @@
 from os import PathLike
 from pathlib import Path
 
-from wdsdesigner.model.checks import design_faults
+from wdsdesigner.model.checks.faults import design_faults
+from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import InputError, raise_faults
-from wdsdesigner.model.project import Design, Project
+from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Result, SteadyState
 
 
@@ -53,8 +54,8 @@ def analyze(project: Project, *, at: int = 0) -> SteadyState:
 
 def assess(project: Project, design: Design) -> Assessment:
     """Cost, pressures and verdict of one design, which is feasible only if EPANET agrees."""
-    from wdsdesigner.hydraulics import assessment
-    from wdsdesigner.hydraulics.solver import CompiledSolver
+    from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+    from wdsdesigner.hydraulics.verdict import assessment
 
     raise_faults(design_faults(project))
     with CompiledSolver(project) as solver:

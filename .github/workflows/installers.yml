@@ -27,7 +27,7 @@ jobs:
         with:
           python-version: "3.11"
       - run: python packaging/build.py
-      - run: python packaging/check_installers.py
+      - run: python packaging/check.py installers
       - uses: actions/upload-artifact@v4
         with:
           name: wdsdesigner-${{ matrix.system }}

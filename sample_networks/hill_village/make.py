@@ -22,7 +22,8 @@ from wdsdesigner.formats.gis.importing import Importer, with_import
 from wdsdesigner.formats.gis.plan import ImportPlan, LayerChoice, PointDemands, Routes, Terrain
 from wdsdesigner.formats.project_file import write_project
 from wdsdesigner.model.network import Network, Source
-from wdsdesigner.model.project import Limits, Project, Requirements
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import Limits, Requirements
 from wdsdesigner.model.templates import template_catalogue
 
 FOLDER = Path(__file__).resolve().parent

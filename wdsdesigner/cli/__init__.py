@@ -19,7 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")  # an ID may be beyond the console's code page
     try:
         if arguments.command is None:
-            from wdsdesigner.gui.app import open_window
+            from wdsdesigner.gui.shell.application import open_window
 
             return open_window(arguments.file)
         from wdsdesigner.cli import commands

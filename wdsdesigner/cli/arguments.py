@@ -7,7 +7,8 @@ from pathlib import Path
 from wdsdesigner import __version__
 from wdsdesigner.formats.encodings import decoded
 from wdsdesigner.model.errors import InputError
-from wdsdesigner.model.project import Crossover, Layout, Method, TradeOff
+from wdsdesigner.model.requirements import Layout
+from wdsdesigner.model.settings import Crossover, Method, TradeOff
 
 TABLES = ("junctions", "links", "limits", "catalogue")  # in the order in which they are read
 _COMMANDS = {

@@ -21,15 +21,18 @@ from wdsdesigner.formats.gis import LAYER_KINDS, LAYER_SUFFIXES
 from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX
 from wdsdesigner.formats.tables.exporting import CSV_SUFFIX, XLSX_SUFFIX, write_tables
 from wdsdesigner.formats.tables.kinds import KINDS
-from wdsdesigner.model.checks import project_faults
+from wdsdesigner.model.checks.faults import project_faults
+from wdsdesigner.model.checks.obstacles import find_obstacles
+from wdsdesigner.model.derived.scenarios import case_named
+from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import InputError, listed, raise_faults
-from wdsdesigner.model.obstacles import find_obstacles
-from wdsdesigner.model.project import Crossover, Design, Project, TradeOff
+from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Result
-from wdsdesigner.model.scenarios import case_named
+from wdsdesigner.model.settings import Crossover, TradeOff
 from wdsdesigner.model.units import Measures, parse_clock
-from wdsdesigner.reports import exports, gis_export, printouts, reasons, wording
-from wdsdesigner.reports.handover import subject
+from wdsdesigner.reports import exports, gis_export, printouts, wording
+from wdsdesigner.reports.explanation import as_json, as_text, explain
+from wdsdesigner.reports.handover.designs import kept_designs, of_result, of_saved
 
 if TYPE_CHECKING:
     from wdsdesigner.search.run import Snapshot
@@ -139,7 +142,7 @@ def optimize(arguments: Namespace) -> int:
     result = _search(project, arguments.threads, _kept_design(project, arguments.start))
     if wording.blames_the_existing(project, (miss.place for miss in result.best.shortfalls)):
         tell(["The existing network misses a limit. If it does so today, see --no-worse-than-today."])
-    why = None if arguments.explain is None else reasons.explain(project, result.best, arguments.explain)
+    why = None if arguments.explain is None else explain(project, result.best, arguments.explain)
     try:  # the result is printed even if a file cannot be written
         if arguments.out and result.best.feasible:
             tell(api.export(project, arguments.out, result.best.design, case=arguments.case))
@@ -149,17 +152,15 @@ def optimize(arguments: Namespace) -> int:
             exports.export_front(project, arguments.front, result.front)
         if handing_over.is_asked(arguments):
             command = handing_over.problem_command(arguments)
-            handing_over.write(subject.of_result(project, result, command, __version__), arguments)
+            handing_over.write(of_result(project, result, command, __version__), arguments)
     finally:
         if arguments.json:
             print(
-                json.dumps(
-                    printouts.result_json(project, result) | (reasons.as_json(why) if why else {}), indent=2
-                )
+                json.dumps(printouts.result_json(project, result) | (as_json(why) if why else {}), indent=2)
             )
         else:
             print(
-                *([reasons.as_text(project, why)] if why else []),
+                *([as_text(project, why)] if why else []),
                 printouts.result_text(project, result),
                 sep="\n\n",
             )
@@ -170,10 +171,10 @@ def report(arguments: Namespace) -> int:
     if not handing_over.is_asked(arguments):
         raise InputError("Say what to write: --report FILE.pdf, --workbook FILE.xlsx or --figures FOLDER.")
     project = api.load(arguments.input)
-    designs = subject.kept_designs(project, arguments.design)
+    designs = kept_designs(project, arguments.design)
     _check_outputs(arguments)
     _compile_with_notice()
-    handover = subject.of_saved(project, designs, __version__)
+    handover = of_saved(project, designs, __version__)
     handing_over.write(handover, arguments)
     tell(filter(None, [handover.warning()]))
     return NOT_FOUND if handover.warning() else 0

@@ -8,7 +8,7 @@ from pathlib import Path
 from wdsdesigner.cli.arguments import TABLES
 from wdsdesigner.formats.tables.exporting import XLSX_SUFFIX
 from wdsdesigner.model.errors import EngineError, InputError
-from wdsdesigner.reports.handover.subject import PDF_SUFFIX, Handover
+from wdsdesigner.reports.handover.designs import PDF_SUFFIX, Handover
 
 # These do not pose the problem. The report states the seed and the budget itself.
 _NOT_REPEATED = {
@@ -39,9 +39,9 @@ def check(arguments: Namespace) -> None:
 def _check_drawing() -> None:
     """A server may lack Qt's libraries, or any font."""
     try:
-        from wdsdesigner.gui.report.paper import start_qt
+        from wdsdesigner.gui.report.page import start_qt
     except ImportError as error:
-        from wdsdesigner.gui.system_libraries import missing_packages
+        from wdsdesigner.gui.shell.system_libraries import missing_packages
 
         packages = " ".join(missing_packages())
         remedy = f"\nOn Debian or Ubuntu, run: sudo apt-get install {packages}" * bool(packages)

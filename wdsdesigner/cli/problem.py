@@ -14,12 +14,14 @@ from wdsdesigner.formats.inp.importing import with_design_time
 from wdsdesigner.formats.opening import INP_SUFFIX
 from wdsdesigner.formats.tables.importing import with_table
 from wdsdesigner.formats.tables.kinds import KINDS
-from wdsdesigner.formats.tables.table import read_table
-from wdsdesigner.model import case_edits, edits
+from wdsdesigner.formats.tables.reading.table import read_table
+from wdsdesigner.model.derived.totals import totals
+from wdsdesigner.model.edits.cases import add_case, closure_case, fire_case, night_case
+from wdsdesigner.model.edits.network import offer_duplicates
+from wdsdesigner.model.edits.project import choose_candidates, set_limits, take_as_existing
 from wdsdesigner.model.errors import InputError
-from wdsdesigner.model.network_edits import offer_duplicates
-from wdsdesigner.model.project import USUAL_TODAY_TOLERANCE, BreakRule, Layout, Project, WholeLife
-from wdsdesigner.model.totals import totals
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import USUAL_TODAY_TOLERANCE, BreakRule, Layout, WholeLife
 from wdsdesigner.model.units import Quantity, parse_clock, parse_quantity
 
 # Options by the field that each sets, with what it measures.
@@ -82,7 +84,7 @@ def _with_network(project: Project, arguments: Namespace) -> Project:
         and arguments.candidates is None
         and Path(arguments.input).suffix.lower() == INP_SUFFIX
     ):
-        project = edits.take_as_existing(project)
+        project = take_as_existing(project)
     tables = {}
     for name in TABLES:
         if path := getattr(arguments, name):
@@ -90,7 +92,7 @@ def _with_network(project: Project, arguments: Namespace) -> Project:
             project, outcome = with_table(table, project)
             tell([*table.notices, *[f"{table.place}: {outcome}"] * (name in ("junctions", "links"))])
     if arguments.candidates is not None:  # after the tables, so that the pattern can match their links
-        project = edits.choose_candidates(project, arguments.candidates)
+        project = choose_candidates(project, arguments.candidates)
         if "links" in tables:  # once more, since a role that the table states overrides the pattern
             project, _ = with_table(tables["links"], project)
     if arguments.duplicate:
@@ -102,15 +104,15 @@ def _with_network(project: Project, arguments: Namespace) -> Project:
 def _with_cases(project: Project, arguments: Namespace) -> Project:
     network, fire = project.network, _given(arguments, _FIRE, project)
     if arguments.night:
-        project = case_edits.add_case(project, case_edits.night_case(project))
+        project = add_case(project, night_case(project))
     if fire or arguments.hydrants:
         if not (arguments.hydrants and len(fire) == len(_FIRE)):
             raise InputError("A fire needs all of --hydrants, --fire-flow and --fire-pressure.")
         hydrants = _matching("hydrants", arguments.hydrants, (junction.id for junction in network.junctions))
-        project = case_edits.add_case(project, case_edits.fire_case(project, hydrants, **fire))
+        project = add_case(project, fire_case(project, hydrants, **fire))
     for patterns in arguments.closed:
         links = _matching("closed", patterns, (link.id for link in network.links))
-        project = case_edits.add_case(project, case_edits.closure_case(project, links))
+        project = add_case(project, closure_case(project, links))
     return project
 
 
@@ -119,7 +121,7 @@ def _with_requirements(project: Project, arguments: Namespace) -> Project:
     for name in limits:
         if own := sum(getattr(junction, name, None) is not None for junction in project.network.junctions):
             tell([f"{_flag(name)} gives way to a junction's own limit, which {own} have."])
-    asked = edits.set_limits(project, **limits).requirements
+    asked = set_limits(project, **limits).requirements
     changes = _given(arguments, {"today_tolerance": ("today_tolerance", "pressure")}, project)
     if arguments.no_worse_than_today and asked.today_tolerance is None:
         changes.setdefault("today_tolerance", USUAL_TODAY_TOLERANCE)

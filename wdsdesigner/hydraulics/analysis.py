@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
-from wdsdesigner.hydraulics.epanet import epanet_solutions
-from wdsdesigner.hydraulics.solver import CompiledSolver
-from wdsdesigner.model.checks import project_faults
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.verdict.verification import epanet_solutions
+from wdsdesigner.model.checks.faults import project_faults
+from wdsdesigner.model.derived.sizing import as_it_stands
 from wdsdesigner.model.errors import raise_faults
-from wdsdesigner.model.project import LoadCase, Project, Requirements
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import LoadCase, Requirements
 from wdsdesigner.model.results import SteadyState
-from wdsdesigner.model.sizing import as_it_stands
 
 
 def state_at(project: Project, time: int) -> SteadyState:

@@ -1,1 +1,1 @@
-"""Immutable values in SI units, pure edits of them, and checks."""
+"""Immutable values in SI units, with what follows from them, pure edits of them, and checks."""

@@ -7,6 +7,12 @@ from enum import StrEnum
 
 from wdsdesigner.model.units import FOOT, FlowUnit, HeadLoss
 
+# Higher than any ground. Unlike a flag it survives an INP file, and even a program that does not know
+# its meaning finds no pressure there, where a zero would give a comfortable and false one.
+NO_ELEVATION = 9999.0
+NO_HEAD = -9999.0  # likewise for a source
+
+
 Point = tuple[float, float]
 
 WATER_VISCOSITY = 1.1e-5 * FOOT**2  # EPANET's value at 20 °C, in m²/s
@@ -208,3 +214,11 @@ def base_demand(junction: Junction) -> float:
 
 def has_demand(junction: Junction) -> bool:
     return any(demand.flow for demand in junction.demands)
+
+
+def lacks_elevation(junction: Junction) -> bool:
+    return abs(junction.elevation - NO_ELEVATION) < 0.01  # it may have been through feet
+
+
+def lacks_head(source: Source) -> bool:
+    return abs(source.head - NO_HEAD) < 0.01

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
-from wdsdesigner.model.project import Design, TradeOff
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.settings import TradeOff
 
 
 @dataclass(frozen=True, kw_only=True)

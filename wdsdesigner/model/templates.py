@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from wdsdesigner.model.project import Limits, PipeSize, Project, Requirements
+from wdsdesigner.model.catalogue import PipeSize
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import Limits, Requirements
 from wdsdesigner.model.units import HeadLoss
 
 _PLASTIC = {HeadLoss.HAZEN_WILLIAMS: 140.0, HeadLoss.DARCY_WEISBACH: 3e-5, HeadLoss.CHEZY_MANNING: 0.01}

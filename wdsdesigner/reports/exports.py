@@ -7,14 +7,16 @@ from pathlib import Path
 
 from wdsdesigner.formats.files import write_text
 from wdsdesigner.formats.inp.writer import draft
-from wdsdesigner.hydraulics.moments import connected_part, moment_file
-from wdsdesigner.model.checks import project_faults
+from wdsdesigner.hydraulics.epanet.snapshots import connected_part, moment_file
+from wdsdesigner.model.checks.faults import project_faults
+from wdsdesigner.model.derived.scenarios import case_named
+from wdsdesigner.model.derived.sizing import as_built, as_it_stands
+from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import InputError, listed, named, raise_faults
 from wdsdesigner.model.network import LinkRole, Network, has_demand
-from wdsdesigner.model.project import Design, Project, TradeOff, file_flow_unit
+from wdsdesigner.model.project import Project, file_flow_unit
 from wdsdesigner.model.results import FrontPoint
-from wdsdesigner.model.scenarios import case_named
-from wdsdesigner.model.sizing import as_built, as_it_stands
+from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.model.units import MILLIMETRE, show_clock
 
 

@@ -7,17 +7,17 @@ from pathlib import Path
 
 from wdsdesigner.formats.files import write_text
 from wdsdesigner.formats.gis import LAYER_KINDS
-from wdsdesigner.formats.gis.features import Feature
+from wdsdesigner.formats.gis.writing.features import Feature
 from wdsdesigner.formats.inp.writer import draft
-from wdsdesigner.model.drawing import course, places
-from wdsdesigner.model.elevations import lacks_elevation
+from wdsdesigner.model.catalogue import PipeSize, diameter_key
+from wdsdesigner.model.derived.drawing import course, places
+from wdsdesigner.model.derived.loads import demand_in
+from wdsdesigner.model.derived.scenarios import case_named
+from wdsdesigner.model.derived.sizing import as_built, as_it_stands
 from wdsdesigner.model.errors import InputError, named
-from wdsdesigner.model.loading import demand_in
-from wdsdesigner.model.network import Junction, Link, LinkRole, Source, has_demand, nodes_of
-from wdsdesigner.model.project import PipeSize, Project
+from wdsdesigner.model.network import Junction, Link, LinkRole, Source, has_demand, lacks_elevation, nodes_of
+from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
-from wdsdesigner.model.scenarios import case_named
-from wdsdesigner.model.sizing import as_built, as_it_stands, diameter_key
 from wdsdesigner.model.templates import usual_roughness
 from wdsdesigner.model.units import Measures, Unit
 from wdsdesigner.reports.exports import sizing_notices
@@ -124,14 +124,14 @@ def _features(project: Project, assessment: Assessment | None) -> Iterator[tuple
 
 
 def files_written(path: Path) -> list[Path]:
-    from wdsdesigner.formats.gis.writing import shapefile_paths
+    from wdsdesigner.formats.gis.writing.layers import shapefile_paths
 
     return shapefile_paths(path, ["links", "nodes"]) if path.suffix.lower() == ".shp" else [path]
 
 
 def export_layers(project: Project, path: Path, assessment: Assessment | None) -> tuple[str, ...]:
     """Write a design, or with None the whole base graph, in the format of the name. Returns notices."""
-    from wdsdesigner.formats.gis.writing import write_layers  # the GIS libraries are slow to load
+    from wdsdesigner.formats.gis.writing.layers import write_layers  # the GIS libraries are slow to load
 
     if path.suffix.lower() not in LAYER_KINDS:
         raise InputError(f"{path}: the name must end in one of {', '.join(LAYER_KINDS)}.")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from wdsdesigner.model.knee import knee
+from wdsdesigner.model.derived.knee import knee
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Result, SteadyState
 from wdsdesigner.model.units import LITRE_PER_SECOND, Measures

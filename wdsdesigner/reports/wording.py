@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 
-from wdsdesigner.model.design_edits import differences
+from wdsdesigner.model.derived.scenarios import has_several_cases
+from wdsdesigner.model.edits.designs import differences
 from wdsdesigner.model.errors import counted, listed
 from wdsdesigner.model.network import LinkRole, is_pump
-from wdsdesigner.model.project import Project, TradeOff
+from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import LINK_FAULTS, Assessment, Fault, RunRecord, RunStatistics
-from wdsdesigner.model.scenarios import has_several_cases
+from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.model.units import Measures
 
 FAULT_WORDS = {

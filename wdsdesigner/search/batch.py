@@ -4,12 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from wdsdesigner.model.checks import design_faults, settings_faults
-from wdsdesigner.model.edits import set_settings
+from wdsdesigner.model.checks.faults import design_faults, settings_faults
+from wdsdesigner.model.checks.obstacles import find_obstacles
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.edits.project import set_settings
 from wdsdesigner.model.errors import InputError, raise_faults
-from wdsdesigner.model.obstacles import find_obstacles
-from wdsdesigner.model.project import Design, Method, Project, RunSettings, TradeOff
+from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Result
+from wdsdesigner.model.settings import Method, RunSettings, TradeOff
 from wdsdesigner.search.run import Run, Snapshot
 from wdsdesigner.search.warm_up import warm_up
 

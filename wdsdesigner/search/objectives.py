@@ -7,7 +7,7 @@ from pymoo.core.population import Population
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.util.nds.non_dominated_sorting import find_non_dominated
 
-from wdsdesigner.hydraulics.kernels.jit import Array
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
 
 
 class Scored(NamedTuple):

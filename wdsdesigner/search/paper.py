@@ -14,10 +14,10 @@ from pymoo.operators.crossover.pntx import SinglePointCrossover
 from pymoo.operators.crossover.ux import UniformCrossover
 from pymoo.operators.mutation.bitflip import BitflipMutation
 
-from wdsdesigner.hydraulics.kernels.arrays import OPTION, SCORE
-from wdsdesigner.hydraulics.kernels.jit import Array
-from wdsdesigner.hydraulics.solver import CompiledSolver
-from wdsdesigner.model.project import Crossover, RunSettings
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.arrays import OPTION, SCORE
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.model.settings import Crossover, RunSettings
 from wdsdesigner.search.objectives import NormalisedSurvival, Scored, objectives
 from wdsdesigner.search.space import design_space
 

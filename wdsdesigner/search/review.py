@@ -4,12 +4,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from wdsdesigner.hydraulics.assessment import assess
-from wdsdesigner.hydraulics.solver import CompiledSolver
-from wdsdesigner.model.design_edits import fitted
-from wdsdesigner.model.project import Design, Project, TradeOff
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.verdict.assessment import assess
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.edits.designs import fitted
+from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, SteadyState
-from wdsdesigner.search.champion import Champion, verified_front
+from wdsdesigner.model.settings import TradeOff
+from wdsdesigner.search.incumbent import Champion, verified_front
 from wdsdesigner.search.objectives import Scored
 from wdsdesigner.search.run import Snapshot
 

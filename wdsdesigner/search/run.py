@@ -7,18 +7,21 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
-from wdsdesigner.hydraulics.assessment import assess
-from wdsdesigner.hydraulics.epanet import check_in_epanet
-from wdsdesigner.hydraulics.kernels.jit import Array
-from wdsdesigner.hydraulics.solver import CompiledSolver, available_cores
-from wdsdesigner.model.checks import design_faults, settings_faults
-from wdsdesigner.model.edits import set_requirements
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver, available_cores
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.verdict.assessment import assess
+from wdsdesigner.hydraulics.verdict.verification import check_in_epanet
+from wdsdesigner.model.checks.faults import design_faults, settings_faults
+from wdsdesigner.model.derived.statistics import summarise
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.edits.project import set_requirements
 from wdsdesigner.model.errors import raise_faults
-from wdsdesigner.model.project import Design, Layout, Method, Project, RunSettings, TradeOff
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import Layout
 from wdsdesigner.model.results import Assessment, FrontPoint, Result, RunRecord
-from wdsdesigner.model.statistics import summarise
-from wdsdesigner.search.champion import Champion, verified_front
-from wdsdesigner.search.default import DefaultSearch
+from wdsdesigner.model.settings import Method, RunSettings, TradeOff
+from wdsdesigner.search.default.population import DefaultSearch
+from wdsdesigner.search.incumbent import Champion, verified_front
 from wdsdesigner.search.objectives import Scored, Search, joined, non_dominated
 from wdsdesigner.search.paper import PaperSearch
 

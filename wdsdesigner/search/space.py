@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdsdesigner.hydraulics.kernels.arrays import INDEX, OPTION
-from wdsdesigner.hydraulics.kernels.jit import Array
-from wdsdesigner.hydraulics.solver import CompiledSolver
-from wdsdesigner.model.sizing import allowed_sizes, may_be_left_out
-from wdsdesigner.search.kernels.arrays import CHOICE
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, OPTION, record
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.model.derived.sizing import allowed_sizes, may_be_left_out
 
 
 class Space(NamedTuple):
@@ -46,3 +45,7 @@ def conform(space: Space, designs: Array) -> Array:
         sizes = designs[..., links]
         designs[..., links] = np.where(sizes > 0, sizes.max(axis=-1, keepdims=True), 0)
     return designs.astype(OPTION)
+
+
+# `idle` is the least that can be done with a link. `mate` is the next of its group, in a ring.
+CHOICE = record("designed smallest largest idle mate")

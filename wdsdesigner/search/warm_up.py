@@ -13,14 +13,16 @@ from pathlib import Path
 
 import numpy as np
 
-from wdsdesigner.hydraulics.assessment import assess
-from wdsdesigner.hydraulics.kernels.jit import cache_folder
-from wdsdesigner.hydraulics.solver import CompiledSolver
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.jit import cache_folder
+from wdsdesigner.hydraulics.verdict.assessment import assess
+from wdsdesigner.model.catalogue import PipeSize
+from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import Demand, Junction, Link, Network, Source
-from wdsdesigner.model.project import Design, PipeSize, Project
-from wdsdesigner.search.district import District
+from wdsdesigner.model.project import Project
+from wdsdesigner.search.default.district import District
+from wdsdesigner.search.default.walker import SLICE, Walker
 from wdsdesigner.search.space import design_space
-from wdsdesigner.search.walker import SLICE, Walker
 
 COMPILING = "Compiling the solver for this computer. This happens once and takes under a minute."
 _PARTS = ("walk", "rest")  # about equally slow to compile

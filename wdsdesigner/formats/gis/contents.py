@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from wdsdesigner.formats.gis.elevations import has_heights
-from wdsdesigner.formats.gis.grids import Grid
+from wdsdesigner.formats.gis.coordinate_systems import system_name
 from wdsdesigner.formats.gis.importing import Importer
 from wdsdesigner.formats.gis.log import Progress
 from wdsdesigner.formats.gis.plan import LayerChoice
-from wdsdesigner.formats.gis.reading import layers_in
-from wdsdesigner.formats.gis.systems import system_name
+from wdsdesigner.formats.gis.reading.any_layer import layers_in
+from wdsdesigner.formats.gis.reading.rasters import Grid
+from wdsdesigner.formats.gis.steps.elevations import has_heights
 from wdsdesigner.formats.numbers import is_number
 from wdsdesigner.model.errors import InputError
 

@@ -7,11 +7,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from wdsdesigner.formats.gis import GRID_SUFFIXES, demands, elevations
-from wdsdesigner.formats.gis.frame import Footprint, Frame, choose_frame, frame_of
-from wdsdesigner.formats.gis.grids import Grid, read_grid
-from wdsdesigner.formats.gis.layer import KINDS, Layer, screened
+from wdsdesigner.formats.gis import GRID_SUFFIXES
+from wdsdesigner.formats.gis.coordinate_systems import Array
 from wdsdesigner.formats.gis.log import Log, Progress, Remark, Weight
+from wdsdesigner.formats.gis.map_frame import Footprint, Frame, choose_frame, frame_of
 from wdsdesigner.formats.gis.plan import (
     ImportPlan,
     LayerChoice,
@@ -20,12 +19,13 @@ from wdsdesigner.formats.gis.plan import (
     Routes,
     Terrain,
 )
-from wdsdesigner.formats.gis.reading import layers_in, read_layer
-from wdsdesigner.formats.gis.routes import add_routes
-from wdsdesigner.formats.gis.systems import Array
-from wdsdesigner.model.elevations import NO_ELEVATION, lacks_elevation
+from wdsdesigner.formats.gis.reading.any_layer import layers_in, read_layer
+from wdsdesigner.formats.gis.reading.layer import KINDS, Layer, screened
+from wdsdesigner.formats.gis.reading.rasters import Grid, read_grid
+from wdsdesigner.formats.gis.steps import demands, elevations
+from wdsdesigner.formats.gis.steps.routes import add_routes
 from wdsdesigner.model.errors import InputError, counted, named
-from wdsdesigner.model.network import Network
+from wdsdesigner.model.network import NO_ELEVATION, Network, lacks_elevation
 from wdsdesigner.model.project import Backdrop, Project
 from wdsdesigner.model.templates import empty_project
 from wdsdesigner.model.units import Measures
@@ -131,7 +131,7 @@ class Importer:
             heights, name = self._heights(drawn, contents.get("elevations"), plan.elevations, frame, log)
             network = elevations.with_elevations(network, heights, name, plan.replace_elevations, log)
         if plan.backdrop:
-            from wdsdesigner.formats.gis.imagery import place_image  # rasterio is slow to load
+            from wdsdesigner.formats.gis.steps.backdrop import place_image  # rasterio is slow to load
 
             log.begin("Placing the backdrop", 0.9, 1.0)
             image = (drawn, contents["backdrop"], plan.backdrop, frame)

@@ -17,14 +17,15 @@ from wdsdesigner.formats.inp.rows import (
 )
 from wdsdesigner.formats.inp.spelling import file_field
 from wdsdesigner.formats.inp.version22 import doubt_about_pressures, newer_content, unmodelled
-from wdsdesigner.model.checks import MOST_ELEMENTS, network_faults
-from wdsdesigner.model.drawing import apparent_scale, undistorted
-from wdsdesigner.model.edits import set_requirements
+from wdsdesigner.model.checks.faults import MOST_ELEMENTS, network_faults
+from wdsdesigner.model.derived.drawing import apparent_scale, undistorted
+from wdsdesigner.model.derived.loads import peak_time
+from wdsdesigner.model.edits.placing import with_every_place
+from wdsdesigner.model.edits.project import set_requirements
 from wdsdesigner.model.errors import InputError, listed, named, raise_faults
-from wdsdesigner.model.loading import peak_time
 from wdsdesigner.model.network import Network, Origin, nodes_of
-from wdsdesigner.model.placing import with_every_place
-from wdsdesigner.model.project import LoadCase, Project, Requirements
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import LoadCase, Requirements
 from wdsdesigner.model.units import show_clock
 
 _PEAK = "Peak demand"

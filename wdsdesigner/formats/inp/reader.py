@@ -7,7 +7,7 @@ from functools import partial
 from wdsdesigner.formats.inp.references import references
 from wdsdesigner.formats.inp.rows import Row, Section, is_number, rows_in
 from wdsdesigner.formats.inp.spelling import pump_in_full
-from wdsdesigner.model.checks import id_fault
+from wdsdesigner.model.checks.faults import id_fault
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import (
     WATER_VISCOSITY,

@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from wdsdesigner.formats.files import write_bytes
-from wdsdesigner.formats.tables.delimited import csv_bytes
+from wdsdesigner.formats.tables.cells.delimited import csv_bytes
+from wdsdesigner.formats.tables.cells.workbook import workbook_bytes
+from wdsdesigner.formats.tables.edits.links import tabled_links
 from wdsdesigner.formats.tables.kinds import CATALOGUE, KINDS, LINKS, Kind
-from wdsdesigner.formats.tables.link_table import tabled_links
-from wdsdesigner.formats.tables.scales import header_spelling, scale_of
-from wdsdesigner.formats.tables.workbook import workbook_bytes
+from wdsdesigner.formats.tables.units import header_spelling, scale_of
+from wdsdesigner.model.derived.sizing import sorted_catalogue
 from wdsdesigner.model.errors import InputError, named
 from wdsdesigner.model.network import Junction, base_demand
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.sizing import sorted_catalogue
 
 CSV_SUFFIX = ".csv"
 XLSX_SUFFIX = ".xlsx"

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from wdsdesigner.formats.tables.scales import Measure
+from wdsdesigner.formats.tables.units import Measure
 from wdsdesigner.model.network import LinkRole
 
 

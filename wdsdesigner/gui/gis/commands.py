@@ -5,10 +5,10 @@ from pathlib import Path
 from PySide6.QtWidgets import QMainWindow
 
 from wdsdesigner.formats.gis import LAYER_KINDS
-from wdsdesigner.gui.dialogs import Button, ask, reporting
-from wdsdesigner.gui.file_commands import FileCommands
 from wdsdesigner.gui.map.view import MapView
-from wdsdesigner.gui.study import Study
+from wdsdesigner.gui.messages import Button, ask, reporting
+from wdsdesigner.gui.shell.file_commands import FileCommands
+from wdsdesigner.gui.state.results import Study
 from wdsdesigner.model.errors import listed
 from wdsdesigner.model.templates import empty_project
 from wdsdesigner.reports import wording

@@ -23,14 +23,14 @@ from wdsdesigner.formats.gis.contents import Contents, contents_of
 from wdsdesigner.formats.gis.importing import Imported, Importer
 from wdsdesigner.formats.gis.log import Cancelled, Remark, Weight
 from wdsdesigner.formats.gis.plan import ImportPlan
-from wdsdesigner.gui.background import Background
 from wdsdesigner.gui.gis.fields import Form, SystemChoice
 from wdsdesigner.gui.gis.picker import AskToRead
 from wdsdesigner.gui.gis.preview import PreviewMap
 from wdsdesigner.gui.gis.steps import BackdropStep, DemandsStep, ElevationsStep, RoutesStep, Step
-from wdsdesigner.gui.theme import colours, icon
+from wdsdesigner.gui.shell.theme import colours, icon
+from wdsdesigner.gui.state.background import Background
 from wdsdesigner.gui.widgets import Panel, column, configured, label, row
-from wdsdesigner.model.drawing import places
+from wdsdesigner.model.derived.drawing import places
 from wdsdesigner.model.errors import InputError, counted
 from wdsdesigner.model.project import Project
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem
 from wdsdesigner.formats.gis.contents import Contents
 from wdsdesigner.formats.gis.plan import LayerChoice
 from wdsdesigner.gui.gis.fields import Choice, Form, SystemChoice
-from wdsdesigner.gui.theme import icon
+from wdsdesigner.gui.shell.theme import icon
 from wdsdesigner.gui.widgets import configured, label, row
 from wdsdesigner.model.errors import InputError
 

@@ -9,15 +9,14 @@ from PySide6.QtGui import QColor, QPainter
 
 from wdsdesigner.formats.gis.importing import Imported, with_import
 from wdsdesigner.formats.gis.log import Remark, Weight
-from wdsdesigner.gui.document import Document
 from wdsdesigner.gui.map.geometry import Array, Viewport
 from wdsdesigner.gui.map.symbols import draw_dots, draw_fault, draw_lines, pen, stamp
 from wdsdesigner.gui.map.tools.tool import PanTool, Pointer
 from wdsdesigner.gui.map.view import MapView
-from wdsdesigner.gui.selection import Selection
-from wdsdesigner.gui.theme import colours
-from wdsdesigner.model.elevations import lacks_elevation
-from wdsdesigner.model.network import base_demand
+from wdsdesigner.gui.shell.theme import colours
+from wdsdesigner.gui.state.document import Document
+from wdsdesigner.gui.state.selection import Selection
+from wdsdesigner.model.network import base_demand, lacks_elevation
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Fault
 

@@ -10,9 +10,8 @@ from wdsdesigner.formats.gis.plan import LayerChoice, LevelGround, PointDemands,
 from wdsdesigner.gui.gis.fields import Amount, Choice
 from wdsdesigner.gui.gis.picker import AskToRead, LayerPicker
 from wdsdesigner.gui.widgets import label
-from wdsdesigner.model.elevations import lacks_elevation
 from wdsdesigner.model.errors import InputError
-from wdsdesigner.model.network import has_demand
+from wdsdesigner.model.network import has_demand, lacks_elevation
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.units import FlowUnit, Measures, Unit, Units
 

@@ -10,7 +10,7 @@ from PySide6.QtGui import QImage, QPainter
 
 from wdsdesigner.formats.files import read_bytes
 from wdsdesigner.gui.map.geometry import Array, Viewport
-from wdsdesigner.gui.theme import DARK, colours
+from wdsdesigner.gui.shell.theme import DARK, colours
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.project import Backdrop
 

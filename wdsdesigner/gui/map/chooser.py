@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QComboBox
 
-from wdsdesigner.gui.sight import Colouring
-from wdsdesigner.gui.study import Study
-from wdsdesigner.gui.viewing import Viewing
+from wdsdesigner.gui.state.case_view import Colouring
+from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.view_state import Viewing
 from wdsdesigner.gui.widgets import Panel, configured, row
-from wdsdesigner.model.scenarios import scenarios
+from wdsdesigner.model.derived.scenarios import scenarios
 
 
 class ViewChooser(Panel):

@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from wdsdesigner.gui.map.geometry import Array
-from wdsdesigner.gui.theme import colours
+from wdsdesigner.gui.shell.theme import colours
 
 Way = tuple[float, float]
 _CELL = 6

@@ -21,7 +21,7 @@ from wdsdesigner.gui.map.symbols import (
     fitting_of,
     pen,
 )
-from wdsdesigner.gui.theme import colours
+from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.model.results import LINK_FAULTS
 from wdsdesigner.reports.wording import FAULT_WORDS
 

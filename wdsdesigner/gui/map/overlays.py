@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from wdsdesigner.gui.map.symbols import pen
-from wdsdesigner.gui.theme import colours
+from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.model.units import Unit
 
 _LONGEST_BAR = 130

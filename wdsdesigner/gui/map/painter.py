@@ -24,8 +24,8 @@ from wdsdesigner.gui.map.symbols import (
     pen,
     stamp,
 )
-from wdsdesigner.gui.sight import Colouring
-from wdsdesigner.gui.theme import colours
+from wdsdesigner.gui.shell.theme import colours
+from wdsdesigner.gui.state.case_view import Colouring
 from wdsdesigner.model.results import Fault
 
 _ROOMY = 60.0  # pixels between nodes, from which symbols have their full size

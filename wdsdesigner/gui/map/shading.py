@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wdsdesigner.gui.map.geometry import Array
-from wdsdesigner.gui.sight import Colouring, Sight
-from wdsdesigner.model.explanation import fall_along
-from wdsdesigner.model.loading import draws_water, pressure_bands
+from wdsdesigner.gui.state.case_view import Colouring, Sight
+from wdsdesigner.model.derived.loads import draws_water, pressure_bands
+from wdsdesigner.model.derived.pipes import fall_along
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures, Unit

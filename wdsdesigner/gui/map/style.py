@@ -7,10 +7,11 @@ import numpy as np
 
 from wdsdesigner.gui.map.geometry import Array
 from wdsdesigner.gui.map.shading import shading_of
-from wdsdesigner.gui.sight import Colouring, Sight, governing
-from wdsdesigner.model.design_edits import differences
+from wdsdesigner.gui.state.case_view import Colouring, Sight, governing
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.edits.designs import differences
 from wdsdesigner.model.network import LinkRole, nodes_of
-from wdsdesigner.model.project import Design, Project
+from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import LINK_FAULTS, Assessment, Fault
 from wdsdesigner.model.units import Measures
 from wdsdesigner.reports.wording import critical_node, places_with

@@ -9,7 +9,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPen, QPixmap
 
 from wdsdesigner.gui.map.geometry import Array
-from wdsdesigner.gui.theme import colours
+from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.model.network import Link, Point, is_pump
 from wdsdesigner.model.results import Fault
 

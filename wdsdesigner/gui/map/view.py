@@ -20,17 +20,17 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from wdsdesigner.gui.document import Document
 from wdsdesigner.gui.map import backdrop, overlays
 from wdsdesigner.gui.map.geometry import NEW_MAP_SCALE, Array, Geometry, Viewport
 from wdsdesigner.gui.map.painter import MapPainter
 from wdsdesigner.gui.map.style import MapStyle
 from wdsdesigner.gui.map.symbols import draw_lines, pen
 from wdsdesigner.gui.map.tools.tool import Pointer, Tool
-from wdsdesigner.gui.selection import Selection
-from wdsdesigner.gui.sight import Sight
-from wdsdesigner.gui.theme import colours
-from wdsdesigner.model.project import Design
+from wdsdesigner.gui.shell.theme import colours
+from wdsdesigner.gui.state.case_view import Sight
+from wdsdesigner.gui.state.document import Document
+from wdsdesigner.gui.state.selection import Selection
+from wdsdesigner.model.design import Design
 from wdsdesigner.model.results import Assessment
 
 _MARGIN = 34

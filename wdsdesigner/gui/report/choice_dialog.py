@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidge
 from wdsdesigner.gui.widgets import column, configured, dialog_buttons, label
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures
-from wdsdesigner.reports.handover.subject import NOT_FEASIBLE
+from wdsdesigner.reports.handover.designs import NOT_FEASIBLE
 
 
 class ChoiceDialog(QDialog):

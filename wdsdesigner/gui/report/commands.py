@@ -8,15 +8,14 @@ from PySide6.QtWidgets import QMainWindow
 
 from wdsdesigner import __version__
 from wdsdesigner.formats.tables.exporting import XLSX_SUFFIX
-from wdsdesigner.gui.dialogs import Button, ask, reporting
-from wdsdesigner.gui.file_commands import FileCommands
+from wdsdesigner.gui.messages import Button, ask, reporting, waiting
 from wdsdesigner.gui.report.choice_dialog import ChoiceDialog
-from wdsdesigner.gui.study import Study
-from wdsdesigner.gui.tables.import_dialog import waiting
+from wdsdesigner.gui.shell.file_commands import FileCommands
+from wdsdesigner.gui.state.results import Study
 from wdsdesigner.model.errors import InputError, counted, listed
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures
-from wdsdesigner.reports.handover.subject import PDF_SUFFIX, Handover, Search, named_best, with_name
+from wdsdesigner.reports.handover.designs import PDF_SUFFIX, Handover, Search, named_best, with_name
 
 
 def _selected(study: Study) -> Assessment | None:

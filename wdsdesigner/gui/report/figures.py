@@ -10,21 +10,21 @@ from PySide6.QtGui import QColor, QImage, QImageWriter, QPaintDevice, QPainter, 
 from PySide6.QtSvg import QSvgGenerator
 
 from wdsdesigner.formats.files import write_bytes
-from wdsdesigner.gui.pareto_plot import ParetoPlot
-from wdsdesigner.gui.plots import Plot
-from wdsdesigner.gui.profile_plot import ProfilePlot
 from wdsdesigner.gui.report.map_figure import MapFigures
-from wdsdesigner.gui.report.paper import Drawing, banner, font, gap, on_paper, paragraph, resolution, stacked
+from wdsdesigner.gui.report.page import Drawing, banner, font, gap, on_paper, paragraph, resolution, stacked
 from wdsdesigner.gui.report.svg import portable
-from wdsdesigner.gui.theme import LIGHT
+from wdsdesigner.gui.results.pareto_plot import ParetoPlot
+from wdsdesigner.gui.results.plot import Plot
+from wdsdesigner.gui.results.profile_plot import ProfilePlot
+from wdsdesigner.gui.shell.theme import LIGHT
+from wdsdesigner.model.derived.profile import profile
+from wdsdesigner.model.derived.scenarios import case_named, has_several_cases
 from wdsdesigner.model.errors import InputError
-from wdsdesigner.model.explanation import profile
 from wdsdesigner.model.results import Assessment
-from wdsdesigner.model.scenarios import case_named, has_several_cases
 from wdsdesigner.model.units import Measures
 from wdsdesigner.reports.handover.blocks import Picture, one_line
+from wdsdesigner.reports.handover.designs import Handover
 from wdsdesigner.reports.handover.quantities import price_warnings
-from wdsdesigner.reports.handover.subject import Handover
 from wdsdesigner.reports.handover.summaries import STALE_FRONT, cost_title
 
 _FILE_WIDTH, _FILE_HEIGHT, _FILE_MARGIN = 900, 860, 16

@@ -9,11 +9,11 @@ from wdsdesigner.gui.map.legend import MapLegend
 from wdsdesigner.gui.map.painter import MapPainter
 from wdsdesigner.gui.map.style import MapStyle
 from wdsdesigner.gui.map.symbols import pen
-from wdsdesigner.gui.report.paper import Drawing, font, stacked
-from wdsdesigner.gui.sight import Colouring, governing
-from wdsdesigner.gui.theme import LIGHT
+from wdsdesigner.gui.report.page import Drawing, font, stacked
+from wdsdesigner.gui.shell.theme import LIGHT
+from wdsdesigner.gui.state.case_view import Colouring, governing
+from wdsdesigner.model.edits.placing import with_every_place
 from wdsdesigner.model.network import is_designed
-from wdsdesigner.model.placing import with_every_place
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 

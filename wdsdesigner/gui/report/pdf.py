@@ -7,7 +7,7 @@ from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
 
 from wdsdesigner.formats.files import write_bytes
 from wdsdesigner.gui.report.figures import Figure, Figures, notes_under
-from wdsdesigner.gui.report.paper import (
+from wdsdesigner.gui.report.page import (
     PIXELS_PER_INCH,
     RIGHT,
     Drawing,
@@ -19,11 +19,11 @@ from wdsdesigner.gui.report.paper import (
     stacked,
 )
 from wdsdesigner.gui.report.tables import set_table
-from wdsdesigner.gui.theme import LIGHT
+from wdsdesigner.gui.shell.theme import LIGHT
 from wdsdesigner.model.units import Measures
 from wdsdesigner.reports.handover.blocks import Picture, Table, one_line
+from wdsdesigner.reports.handover.designs import Handover
 from wdsdesigner.reports.handover.outline import Chapter, chapters
-from wdsdesigner.reports.handover.subject import Handover
 
 _SIDE, _TOP, _BOTTOM, _FOOTER = 56, 44, 64, 48
 _SPACE = 16  # above a heading

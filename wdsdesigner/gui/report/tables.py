@@ -6,8 +6,8 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from wdsdesigner.gui.report.paper import LEFT, RIGHT, Drawing, gap, paragraph, text_width
-from wdsdesigner.gui.theme import LIGHT
+from wdsdesigner.gui.report.page import LEFT, RIGHT, Drawing, gap, paragraph, text_width
+from wdsdesigner.gui.shell.theme import LIGHT
 from wdsdesigner.reports.handover.blocks import Table
 
 _PAD, _LEADING, _FORM_LEADING = 5, 2, 12

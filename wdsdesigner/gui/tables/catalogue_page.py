@@ -5,14 +5,14 @@ from functools import partial
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
-from wdsdesigner.formats.design_tables import pasted_catalogue
 from wdsdesigner.formats.numbers import is_number
-from wdsdesigner.gui.document import Document
+from wdsdesigner.formats.tables.edits.catalogue import pasted_catalogue
+from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.tables import clipboard
 from wdsdesigner.gui.tables.page import TablePage
 from wdsdesigner.gui.tables.sheet import Sheet
-from wdsdesigner.model.doubts import catalogue_doubts
-from wdsdesigner.model.edits import set_catalogue
+from wdsdesigner.model.checks.warnings import catalogue_doubts
+from wdsdesigner.model.edits.project import set_catalogue
 from wdsdesigner.model.templates import TEMPLATES, template_catalogue
 
 _EMPTY = "Paste a price list from a spreadsheet (diameter, price, roughness), or start from a template."

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from wdsdesigner.formats.tables.delimited import defused, restored
+from wdsdesigner.formats.tables.cells.delimited import defused, restored
 from wdsdesigner.gui.tables.sheet import Column
 from wdsdesigner.model.errors import InputError
 

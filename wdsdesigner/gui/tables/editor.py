@@ -6,11 +6,11 @@ from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
+from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.gui.tables.model import Index
-from wdsdesigner.gui.theme import colours
 
 if TYPE_CHECKING:
-    from wdsdesigner.gui.tables.table import Table
+    from wdsdesigner.gui.tables.view import Table
 
 _Hint = QStyledItemDelegate.EndEditHint
 _LEAVING = {

@@ -1,12 +1,10 @@
 """Importing a table: the automatic reading, open to correction, with its outcome shown as it changes."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import QSize, Signal
 from PySide6.QtWidgets import (
-    QApplication,
     QComboBox,
     QDialog,
     QDialogButtonBox,
@@ -16,12 +14,13 @@ from PySide6.QtWidgets import (
 )
 
 from wdsdesigner.formats.encodings import CODE_PAGES
-from wdsdesigner.formats.tables.column_map import ColumnMap, Headers, Use
-from wdsdesigner.formats.tables.grid import Grid
+from wdsdesigner.formats.tables.cells.grid import Grid
 from wdsdesigner.formats.tables.importing import with_table
 from wdsdesigner.formats.tables.kinds import Kind
-from wdsdesigner.formats.tables.source import TableFile
-from wdsdesigner.formats.tables.table import Table
+from wdsdesigner.formats.tables.reading.headers import ColumnMap, Headers, Use
+from wdsdesigner.formats.tables.reading.table import Table
+from wdsdesigner.formats.tables.reading.table_file import TableFile
+from wdsdesigner.gui.messages import waiting
 from wdsdesigner.gui.tables.import_preview import ImportPreview
 from wdsdesigner.gui.widgets import column, configured, dialog_buttons, label, row
 from wdsdesigner.model.errors import InputError, listed
@@ -29,16 +28,6 @@ from wdsdesigner.model.project import Project
 
 _SIZE = QSize(980, 640)
 _MARKS = {"Automatic": "", "Point: 1,234.5": ".", "Comma: 1.234,5": ","}
-
-
-@contextmanager
-def waiting() -> Iterator[None]:
-    """A table near the limit of size takes seconds."""
-    QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
-    try:
-        yield
-    finally:
-        QApplication.restoreOverrideCursor()
 
 
 class ImportDialog(QDialog):

@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QTableWidget, QTableWidgetItem
 
-from wdsdesigner.formats.tables.column_map import ColumnMap, Headers, Use
-from wdsdesigner.formats.tables.grid import Grid, Row, Unreadable, column_letter
-from wdsdesigner.formats.tables.table import Table
-from wdsdesigner.gui.theme import colours
+from wdsdesigner.formats.tables.cells.grid import Grid, Row, Unreadable, column_letter
+from wdsdesigner.formats.tables.reading.headers import ColumnMap, Headers, Use
+from wdsdesigner.formats.tables.reading.table import Table
+from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.gui.widgets import Panel, column, configured
 from wdsdesigner.model.errors import InputError
 

@@ -5,8 +5,8 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
 
+from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.gui.tables.sheet import Sheet
-from wdsdesigner.gui.theme import colours
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

@@ -4,10 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLineEdit, QMenu, QToolButton
 
-from wdsdesigner.gui.document import Document
+from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.tables.set_dialog import SetDialog
 from wdsdesigner.gui.tables.sheet import Sheet
-from wdsdesigner.gui.tables.table import Table
+from wdsdesigner.gui.tables.view import Table
 from wdsdesigner.gui.widgets import Panel, column, configured, label, row
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QWidget
 
-from wdsdesigner.gui.document import Document
+from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.tables.sheet import Cell, Sheet
 from wdsdesigner.gui.widgets import configured, dialog_buttons, label
 from wdsdesigner.model.errors import InputError, counted

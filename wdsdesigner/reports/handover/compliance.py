@@ -4,13 +4,15 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from wdsdesigner.model.derived.loads import limits_in
+from wdsdesigner.model.derived.pipes import diameter_in, fall_along
+from wdsdesigner.model.derived.scenarios import has_several_cases, scenarios
+from wdsdesigner.model.derived.supply import loops_are_for_breaks, paths_needed
 from wdsdesigner.model.errors import counted, listed
-from wdsdesigner.model.explanation import diameter_in, fall_along
-from wdsdesigner.model.loading import limits_in, loops_are_for_breaks, paths_needed
 from wdsdesigner.model.network import is_designed
-from wdsdesigner.model.project import Limits, Project
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import Limits
 from wdsdesigner.model.results import LINK_FAULTS, Assessment, Fault, Shortfall
-from wdsdesigner.model.scenarios import has_several_cases, scenarios
 from wdsdesigner.model.units import Measures, Unit
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.handover.blocks import Alarm, Column, Table

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.reports.handover import compliance, pressures, quantities, summaries
 from wdsdesigner.reports.handover.blocks import Column, Picture, Table
+from wdsdesigner.reports.handover.designs import Handover
 from wdsdesigner.reports.handover.provenance import provenance
-from wdsdesigner.reports.handover.subject import Handover
 
 _MOST_ROWS = 1000
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from wdsdesigner.model.loading import demand_in, draws_water, pressure_bands
+from wdsdesigner.model.derived.loads import demand_in, draws_water, pressure_bands
+from wdsdesigner.model.derived.scenarios import base_loads, scenarios
 from wdsdesigner.model.network import Junction
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Fault
-from wdsdesigner.model.scenarios import base_loads, scenarios
 from wdsdesigner.model.units import Measures, show_clock
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table
 from wdsdesigner.reports.handover.quantities import flow_column

@@ -4,9 +4,9 @@ import shlex
 from datetime import date
 
 from wdsdesigner.model.errors import counted, listed
-from wdsdesigner.model.project import Method, RunSettings
+from wdsdesigner.model.settings import Method, RunSettings
 from wdsdesigner.reports.handover.blocks import Table, facts
-from wdsdesigner.reports.handover.subject import Handover, Search
+from wdsdesigner.reports.handover.designs import Handover, Search
 from wdsdesigner.reports.wording import INDEX_WORDS
 
 

@@ -2,12 +2,14 @@
 
 import math
 
-from wdsdesigner.model.explanation import fall_along
+from wdsdesigner.model.catalogue import PipeSize
+from wdsdesigner.model.derived.pipes import fall_along
+from wdsdesigner.model.derived.scenarios import scenarios
+from wdsdesigner.model.derived.sizing import size_places, sorted_catalogue
+from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import Link
-from wdsdesigner.model.project import Design, PipeSize, Project
+from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import LINK_FAULTS, Assessment
-from wdsdesigner.model.scenarios import scenarios
-from wdsdesigner.model.sizing import size_places, sorted_catalogue
 from wdsdesigner.model.units import Measures, Unit
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table

@@ -2,17 +2,18 @@
 
 from collections import Counter
 
+from wdsdesigner.model.derived.knee import knee
+from wdsdesigner.model.derived.pipes import greatest_losses
 from wdsdesigner.model.errors import counted
-from wdsdesigner.model.explanation import greatest_losses
-from wdsdesigner.model.knee import knee
 from wdsdesigner.model.network import LinkRole, is_designed, is_pump
-from wdsdesigner.model.project import Project, TradeOff
+from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
+from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.model.units import HeadLoss, Measures
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, facts
+from wdsdesigner.reports.handover.designs import NOT_FEASIBLE, Handover
 from wdsdesigner.reports.handover.quantities import diameter_column, money_column, price_warnings
-from wdsdesigner.reports.handover.subject import NOT_FEASIBLE, Handover
 
 STALE_FRONT = Alarm(
     "STALE FRONT: it was found for other inputs. Its designs are judged by today's, "

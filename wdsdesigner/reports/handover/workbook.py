@@ -14,8 +14,8 @@ from wdsdesigner.formats.files import write_bytes
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.reports.handover import compliance, pressures, quantities, summaries
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, one_line
+from wdsdesigner.reports.handover.designs import NOT_FEASIBLE, Handover
 from wdsdesigner.reports.handover.provenance import provenance
-from wdsdesigner.reports.handover.subject import NOT_FEASIBLE, Handover
 
 _RED = "B3261E"
 _WIDEST_COLUMN, _WIDEST_PROSE = 48, 110

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
 from wdsdesigner.gui.map.tools.tool import Pointer, Tool
-from wdsdesigner.model.network_edits import add_junction, add_source, make_source, split_link
+from wdsdesigner.model.edits.network import add_junction, add_source, make_source, split_link
 
 
 class SplitTool(Tool):

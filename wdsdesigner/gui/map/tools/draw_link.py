@@ -6,10 +6,10 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from wdsdesigner.gui.map.tools.tool import Pointer, Tool
-from wdsdesigner.gui.theme import colours
-from wdsdesigner.model.drawing import drawn_length
+from wdsdesigner.gui.shell.theme import colours
+from wdsdesigner.model.derived.drawing import drawn_length
+from wdsdesigner.model.edits.network import Spot, draw_link
 from wdsdesigner.model.network import Point
-from wdsdesigner.model.network_edits import Spot, draw_link
 
 if TYPE_CHECKING:
     from wdsdesigner.gui.map.view import MapView

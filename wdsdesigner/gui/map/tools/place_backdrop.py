@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QDoubleSpinBox, QFormLayout
 from wdsdesigner.gui.map.backdrop import corners
 from wdsdesigner.gui.map.tools.tool import Pointer, Tool
 from wdsdesigner.gui.widgets import configured, dialog_buttons
-from wdsdesigner.model.drawing import drawn_length
-from wdsdesigner.model.edits import set_backdrop
-from wdsdesigner.model.network_edits import rescale
+from wdsdesigner.model.derived.drawing import drawn_length
+from wdsdesigner.model.edits.network import rescale
+from wdsdesigner.model.edits.project import set_backdrop
 
 if TYPE_CHECKING:
     from wdsdesigner.gui.map.view import MapView

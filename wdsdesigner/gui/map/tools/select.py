@@ -8,10 +8,10 @@ from PySide6.QtGui import QColor, QPainter
 
 from wdsdesigner.gui.map.symbols import draw_dots, draw_lines, pen
 from wdsdesigner.gui.map.tools.tool import Pointer, Tool
-from wdsdesigner.gui.theme import colours
-from wdsdesigner.model.drawing import nearest_on
+from wdsdesigner.gui.shell.theme import colours
+from wdsdesigner.model.derived.drawing import nearest_on
+from wdsdesigner.model.edits.network import move_nodes, set_bends
 from wdsdesigner.model.network import Link, Point
-from wdsdesigner.model.network_edits import move_nodes, set_bends
 
 if TYPE_CHECKING:
     from wdsdesigner.gui.map.view import MapView

@@ -11,8 +11,8 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QApplication, QToolTip
 
 from wdsdesigner.gui.map.symbols import draw_dots, draw_lines, pen
-from wdsdesigner.gui.theme import colours
-from wdsdesigner.model.drawing import nearest_on
+from wdsdesigner.gui.shell.theme import colours
+from wdsdesigner.model.derived.drawing import nearest_on
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Point
 from wdsdesigner.model.project import Project

@@ -1,0 +1,1 @@
+"""Checks of the program once it is installed. check.py runs them."""

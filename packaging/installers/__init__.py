@@ -1,0 +1,1 @@
+"""Freezing the program, and wrapping it for each system."""

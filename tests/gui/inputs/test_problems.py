@@ -1,0 +1,21 @@
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from window_user import LEFT, Key, Modifier
+
+
+def test_problems_are_live_and_a_click_goes_to_the_place(user):
+    user.open("network1")
+    user.press(user.window.run_bar.layouts["looped"])
+    user.click(user.between("1", "2"))
+    user.map.setFocus()
+    user.key(Key.Key_Delete)
+    user.settle()
+    problems = user.tabs.problems
+    user.go_to(problems)
+    assert problems.item(0).text().startswith("Only one supply path can reach junction 1")
+    user.drag((50, 50), (700, 50), Qt.MouseButton.MiddleButton)
+    QTest.mouseClick(problems.viewport(), LEFT, pos=problems.visualItemRect(problems.item(0)).center())
+    assert (user.space.selection.nodes, user.map.rect().contains(user.pixel("1"))) == ({"1"}, True)
+    user.key(Key.Key_Z, Modifier.ControlModifier)
+    user.settle()
+    assert problems.item(0).text() == "No problems found."

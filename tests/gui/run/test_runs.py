@@ -1,0 +1,174 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from builders import epanet_heads
+from PySide6.QtTest import QTest
+from window_user import LEFT, Key, Modifier
+
+from wdsdesigner.gui.run.control import Activity
+from wdsdesigner.model.edits.project import set_units
+from wdsdesigner.model.units import FlowUnit
+
+
+def start_endless_run(user):
+    user.open("network2")
+    user.window.run_bar.duration.setFocus()
+    user.key(Key.Key_End)
+    assert user.project.settings.seconds is None
+    user.press(user.window.run_bar.buttons["run"])
+    user.until(lambda: user.study.snapshot and user.study.snapshot.evaluations > 1000)
+
+
+def test_the_main_job(user, tmp_path):
+    bar, plot, fronts = user.window.run_bar, user.space.plot, set()
+    user.study.front_changed.connect(
+        lambda: user.study.snapshot and fronts.add(user.study.snapshot.front.scores.tobytes())
+    )
+    user.press(user.window.welcome.cards["Network 2"])
+    user.press(bar.layouts["looped"])
+    user.press(bar.buttons["run"])
+    user.until(lambda: len(fronts) > 3 and user.study.selected.cost < 2_000_000)
+    user.press(bar.buttons["stop"])
+    user.settle()
+    best, front = user.study.selected, user.study.snapshot.front
+    assert (user.panel.title.text(), user.panel.verdict.text()) == ("Cheapest feasible design", "✓ Feasible")
+    assert "the loops add" in user.panel.branched.text()
+
+    QTest.mouseClick(plot.viewport(), LEFT, pos=plot.pixel_of(0))
+    user.settle()
+    assert user.study.selected.cost == front.scores["cost"][0]
+    assert "without supply" in user.panel.detail.text()
+    QTest.mouseClick(plot.viewport(), LEFT, pos=plot.pixel_of(len(front.scores) - 1))
+    user.settle()
+    assert user.study.selected.design == best.design
+    assert {k.id for k, width in zip(user.network.links, user.map.look.widths, strict=True) if width} == set(
+        best.design.diameters
+    )
+    ring = (
+        user.map.grab().toImage().pixelColor(user.pixel(best.critical_node) + type(user.pixel("1"))(0, -14))
+    )
+    assert ring.red() > 180 > 130 > ring.green() > ring.blue()
+
+    user.file = tmp_path / "design"
+    user.press(user.panel.export_button)
+    assert epanet_heads(tmp_path / "design.inp", tmp_path) == pytest.approx(
+        best.states["Design demand"].heads, abs=0.001
+    )
+    assert not user.messages
+
+
+def test_pause_stop_and_continue(user):
+    start_endless_run(user)
+    buttons = user.window.run_bar.buttons
+    user.press(buttons["pause"])
+    counts = []
+    for _ in range(20):  # a step that is under way still reports
+        counts.append(paused_at := user.study.snapshot.evaluations)
+        if counts[-3:] == [paused_at] * 3:
+            break
+        QTest.qWait(400)
+    assert (counts[-3:], buttons["pause"].text()) == ([paused_at] * 3, "Resume")
+    user.press(buttons["pause"])
+    user.until(lambda: user.study.snapshot.evaluations > paused_at)
+    user.press(buttons["stop"])
+    user.settle()
+    stopped = user.study.snapshot
+    assert len(user.project.front) == len(stopped.front.scores) > 1
+    user.press(buttons["continue"])
+    user.until(lambda: user.study.snapshot.evaluations > stopped.evaluations)
+    assert user.study.selected.cost <= stopped.best.cost
+
+
+def test_a_picked_design_stays_picked_while_the_run_goes_on(user):
+    start_endless_run(user)
+    QTest.mouseClick(user.space.plot.viewport(), LEFT, pos=user.space.plot.pixel_of(0))
+    seen = user.study.snapshot.evaluations
+    user.until(lambda: user.study.snapshot.evaluations > seen and user.study.solving.is_idle())
+    assert user.study.selected.cost == 0
+    user.press(user.panel.follow_button)
+    assert user.study.selected is user.study.snapshot.best
+
+
+def test_opening_another_file_during_a_run_leaves_nothing_of_it(user):
+    start_endless_run(user)
+    user.open("network1")
+    QTest.qWait(300)
+    assert (user.project.name, user.project.front, user.study.snapshot, user.study.selected) == (
+        "Network 1",
+        (),
+        None,
+        None,
+    )
+
+
+@pytest.mark.parametrize("paused", [False, True])
+def test_closing_during_a_run(user, paused):
+    start_endless_run(user)
+    if paused:
+        user.key(Key.Key_F6)
+    assert user.window.close()
+    assert user.study.run.activity == Activity.IDLE
+
+
+def test_an_edit_ends_a_run_and_marks_its_front_stale(user):
+    start_endless_run(user)
+    user.until(lambda: user.study.selected.cost < 1_700_000)
+    user.enter(user.tabs.junctions, 0, "Demand", "400")
+    user.settle()
+    assert user.space.guidance.text.text().startswith("Stale")
+    assert not user.study.selected.feasible
+    user.key(Key.Key_Z, Modifier.ControlModifier)
+    user.settle()
+    assert not user.space.guidance.isVisible()
+    assert user.study.selected.feasible
+
+
+def test_repeated_runs_of_the_papers_method_under_advanced(user):
+    user.open("network1")
+
+    def fill(dialog):
+        dialog.method.setCurrentIndex(1)
+        dialog.evaluations.setValue(3000)
+        dialog.runs.setValue(3)
+        dialog.accept()
+
+    user.in_dialog(fill)
+    user.window.commands["advanced"].trigger()
+    user.press(user.window.run_bar.buttons["run"])
+    user.settle()
+    figures = user.tabs.runs.source.sheet.rows[0]
+    assert user.tabs.runs.isVisible()
+    assert (user.study.snapshot.evaluations, figures["Feasible"]) == (9000, "3 of 3 runs")
+    assert figures["Best"] == user.panel.cost.text()
+
+
+def test_compiling_is_announced_and_the_window_can_close_meanwhile(tmp_path):
+    script = """
+from PySide6.QtWidgets import QApplication
+from wdsdesigner.gui.shell.main_window import MainWindow
+app = QApplication([])
+window = MainWindow()
+window.show()
+window.files.open("network1")
+window.study.solving.compiling.connect(window.close)
+app.exec()
+print(window.workspace.guidance.text.text())
+"""
+    environment = {**os.environ, "WDSDESIGNER_CACHE": str(tmp_path)}
+    output = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True, timeout=60)
+    assert output.startswith("Compiling the solver")
+    assert not list(Path(tmp_path).rglob("complete"))
+
+
+def test_changing_the_units_during_a_run_keeps_its_front(user):
+    start_endless_run(user)
+    user.window.document.apply("Change units", set_units, flow_unit=FlowUnit.GPM, currency="€")
+    user.settle()
+    assert (user.panel.cost.text()[0], user.study.selected.feasible, user.study.is_stale) == (
+        "€",
+        True,
+        False,
+    )

@@ -1,0 +1,1 @@
+"""Layers and rasters, from files into memory."""

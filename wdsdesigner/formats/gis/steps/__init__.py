@@ -1,0 +1,1 @@
+"""The steps of an import: routes, demands, elevations and a backdrop."""

@@ -1,0 +1,1 @@
+"""Grids of cells, from and to delimited text and workbooks."""

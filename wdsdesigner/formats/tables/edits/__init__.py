@@ -1,0 +1,1 @@
+"""What each kind of table does to the project."""

@@ -1,0 +1,1 @@
+"""From a grid to a table: finding the header and the data, and reading IDs and numbers."""

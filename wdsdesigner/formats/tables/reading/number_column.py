@@ -1,0 +1,66 @@
+"""A column of numbers, read into SI whatever decimal mark, currency signs and units its cells carry."""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+from typing import NamedTuple
+
+from wdsdesigner.formats.numbers import BARE, CURRENCY, decimal_marks, is_number, read_number
+from wdsdesigner.formats.tables.cells.grid import Number, quoted
+from wdsdesigner.formats.tables.units import Scale, words
+from wdsdesigner.model.errors import InputError
+
+_LARGEST = 1e12
+_WITH_UNIT = re.compile(r"(.*?\d[.,]?)\s*((?![eE][-+]?\d)(?:[^\W\d_]|[\"”″′°]).*)")
+_WITH_LENGTH = re.compile(r"(.*?)\s*((?:/|\bper ).*)")
+
+
+class _Parts(NamedTuple):
+    digits: str | None  # None if the cell is no number
+    unit: str = ""
+
+
+class NumberColumn:
+    def __init__(self, cells: Iterable[str], scale: Scale, unit: str, is_money: bool) -> None:
+        self._scale, self._is_money = scale, is_money
+        self._symbol = cache(lambda spelling: scale.symbol(words(spelling)))
+        filled = [cell for cell in cells if cell]
+        self._parts = {cell: self._split(cell) for cell in filled if not isinstance(cell, Number)}
+        self.texts = [parts.digits for parts in self._parts.values() if parts.digits]
+        marks = decimal_marks(self.texts)
+        self.is_mixed = len(marks) > 1
+        self.mark = marks.pop() if len(marks) == 1 else ""
+        self.currencies = {sign.upper() for text in self.texts if is_money for sign in CURRENCY.findall(text)}
+        in_cells = {self._unit_of(cell) for cell in filled}
+        self.is_assumed = not unit and "" in in_cells and len(scale.choices) > 1 and bool(scale.usual)
+        # Where other cells name a unit of their own, a bare number could as well be in theirs.
+        self._bare_is_doubtful = self.is_assumed and bool(in_cells - {"", scale.usual})
+        self.unit = unit or scale.usual
+
+    def _split(self, cell: str) -> _Parts:
+        if BARE.fullmatch(cell):
+            return _Parts(cell)
+        digits, unit = cell, ""
+        match = (_WITH_LENGTH if self._is_money else _WITH_UNIT).fullmatch(cell[:200])
+        if match and (symbol := self._symbol(match[2])):
+            digits, unit = match[1], symbol
+        fits = is_number(digits) and (self._is_money or not CURRENCY.search(digits))
+        return _Parts(digits if fits else None, unit)
+
+    def _unit_of(self, cell: str) -> str:
+        return (self._symbol(cell.suffix) or "") if isinstance(cell, Number) else self._parts[cell].unit
+
+    def value(self, cell: str) -> float:
+        if isinstance(cell, Number):
+            number = cell.value
+        elif digits := self._parts[cell].digits:
+            number = read_number(digits, self.mark)
+        else:
+            raise InputError(f"{quoted(cell)} is not a number.")
+        unit = self._unit_of(cell)
+        if not unit and self._bare_is_doubtful:
+            raise InputError(f"{quoted(cell)} has no unit, while others have. Name one in the header.")
+        value = number * self._scale.factors[unit or self.unit]
+        if not abs(value) < _LARGEST:
+            raise InputError(f"{quoted(cell)} is out of range.")
+        return value

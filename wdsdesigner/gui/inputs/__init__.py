@@ -1,0 +1,1 @@
+"""Posing the problem: the requirements, an imported model, and what is still wrong or missing."""

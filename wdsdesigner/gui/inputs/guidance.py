@@ -1,0 +1,129 @@
+"""A strip under the map for the one thing that the user most needs to know or do next."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from wdsdesigner.gui.run.control import Activity
+from wdsdesigner.gui.shell.actions import Actions
+from wdsdesigner.gui.shell.tabs import Tabs
+from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.widgets import Panel, label, row
+from wdsdesigner.model.derived.loads import draws_water
+from wdsdesigner.model.network import existing_ends, is_designed, new_junctions
+from wdsdesigner.reports.wording import blames_the_existing
+
+Advice = tuple[str, str, Callable[[], object] | None]  # the text, and a button with what it does
+
+
+class Guidance(Panel):
+    def __init__(self, study: Study, tabs: Tabs, actions: Actions) -> None:
+        super().__init__(role="banner")
+        self._study, self._tabs, self._actions = study, tabs, actions
+        self.text, self.button = label(wrap=True), QPushButton()
+        self._compiling = ""
+        self._remedy: Callable[[], object] | None = None
+        self.setLayout(row((self.text, 1), self.button, margins=(14, 5, 10, 5)))
+        self.button.clicked.connect(lambda: self._remedy and self._remedy())
+        study.solving.compiling.connect(self._note_compiling)
+        for signal in (
+            study.findings_changed,
+            study.front_changed,
+            study.run.activity_changed,
+            study.document.changed,
+        ):
+            signal.connect(self._refresh)
+
+    def _note_compiling(self, message: str) -> None:
+        self._compiling = message
+        self._refresh()
+
+    def _showing(self, page: QWidget) -> Callable[[], None]:
+        def show() -> None:
+            self._tabs.setCurrentWidget(page)
+            page.setFocus()
+
+        return show
+
+    def _set_demands(self) -> None:
+        page, network = self._tabs.junctions, self._study.document.project.network
+        old = existing_ends(network)
+        self._tabs.setCurrentWidget(page)
+        page.set_for_selection([row for row, j in enumerate(network.junctions) if j.id not in old], "Demand")
+
+    def _advice(self) -> Advice:
+        study, tabs, actions = self._study, self._tabs, self._actions
+        project, network, findings = study.document.project, study.document.project.network, study.findings
+        if not network.sources:
+            return (
+                "Start with a source: a reservoir that feeds the network.",
+                "Add source",
+                actions["source"].trigger,
+            )
+        if not network.junctions:
+            return (
+                "Now place the junctions, where water is drawn.",
+                "Add junctions",
+                actions["junction"].trigger,
+            )
+        if not network.links:
+            return (
+                "Once the junctions are placed, draw each possible route, or:",
+                "Propose links…",
+                actions["propose"].trigger,
+            )
+        if not any(map(is_designed, network.links)):
+            return (
+                "Draw the routes where new pipes could go, or select pipes and offer them duplicates.",
+                "Draw link",
+                actions["link"].trigger,
+            )
+        new = new_junctions(network) if findings.doubts and not study.snapshot else []
+        if new and not any(draws_water(j, case) for j in new for case in project.requirements.load_cases):
+            return (
+                "Give the junctions their demands and elevations in the table.",
+                "Set all demands…",
+                self._set_demands,
+            )
+        if not project.catalogue:
+            return (
+                "Paste or import a price list, or start from a template.",
+                "Catalogue",
+                self._showing(tabs.catalogue),
+            )
+        if findings.faults:
+            pages = {
+                "Load case": tabs.cases,
+                "pressure": tabs.requirements,
+                "no elevation": tabs.junctions,
+                "no head": tabs.sources,
+            }
+            page = next((pages[word] for word in pages if word in findings.faults[0].message), tabs.problems)
+            return findings.faults[0].message, tabs.tabText(tabs.indexOf(page)), self._showing(page)
+        if self._compiling:
+            return self._compiling, "", None
+        places = [node for obstacle in findings.obstacles for node in obstacle.nodes]
+        if study.snapshot and study.run.activity == Activity.IDLE and not study.is_stale:
+            places += (miss.place for miss in study.snapshot.best.shortfalls)
+        if places and blames_the_existing(project, places):
+            return (
+                "The existing network misses a limit, and may do so already today.",
+                "Ask for no worse than today",
+                tabs.requirements.today.click,
+            )
+        if findings.obstacles:
+            return f"No design can work. {findings.obstacles[0]}", "Problems", self._showing(tabs.problems)
+        if study.is_stale:
+            return (
+                "Stale: the inputs have changed. The earlier designs are shown as they fare now.",
+                "Run again",
+                actions["run"].trigger,
+            )
+        return "", "", None
+
+    def _refresh(self) -> None:
+        text, offer, self._remedy = self._advice()
+        self.text.setText(text)
+        self.button.setText(offer)
+        self.button.setVisible(bool(offer))
+        self.setVisible(bool(text))

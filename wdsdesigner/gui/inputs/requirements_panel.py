@@ -1,0 +1,209 @@
+"""What every design must meet, and the units in which all is shown."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit
+
+from wdsdesigner.gui.shell.actions import Actions
+from wdsdesigner.gui.state.document import Document
+from wdsdesigner.gui.widgets import Panel, button_for, column, configured, label, row
+from wdsdesigner.model.edits.project import set_requirements, set_units
+from wdsdesigner.model.errors import InputError, counted
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import USUAL_TODAY_TOLERANCE, BreakRule, Requirements
+from wdsdesigner.model.units import FlowUnit, Measures, Quantity, Units, parse_quantity, unit_of
+
+
+class _Field(NamedTuple):
+    title: str
+    quantity: Quantity
+    part: str  # of the requirements, or "" for a field of their own
+    name: str
+    empty: str = "none"  # what it means to leave it so; "" if it must be filled
+
+
+_FIELDS = {
+    "min_pressure": _Field("Minimum pressure", "pressure", "limits", "min_pressure"),
+    "max_pressure": _Field("Maximum pressure", "pressure", "limits", "max_pressure"),
+    "max_gradient": _Field("Maximum head loss", "gradient", "limits", "max_gradient"),
+    "min_velocity": _Field("Minimum velocity", "velocity", "limits", "min_velocity"),
+    "max_velocity": _Field("Maximum velocity", "velocity", "limits", "max_velocity"),
+    "today_tolerance": _Field("No worse than today, within", "pressure", "", "today_tolerance", ""),
+    "break_share": _Field("Share of demand", "share", "breaks", "demand_share", ""),
+    "break_pressure": _Field("Pressure to keep", "pressure", "breaks", "min_pressure", "as usual"),
+}
+_HISTORY = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
+_TIPS = {
+    "min_velocity": "In new pipes, in the first load case",
+    "today_tolerance": "What already misses a limit may stay so, if it gets worse by no more than this",
+}
+
+
+class _Entry(QLineEdit):
+    def event(self, event: QEvent) -> bool:
+        """Once a value is taken, Undo is the project's and not the field's."""
+        is_offered = event.type() == QEvent.Type.ShortcutOverride and not self.isModified()
+        if is_offered and isinstance(event, QKeyEvent) and any(map(event.matches, _HISTORY)):
+            return False
+        return super().event(event)
+
+
+def _holder(asked: Requirements, field: _Field) -> Any:
+    return getattr(asked, field.part) if field.part else asked
+
+
+def _set_field(project: Project, field: _Field, value: object) -> Project:
+    changed = replace(_holder(project.requirements, field), **{field.name: value})
+    return (
+        set_requirements(project, **{field.part: changed})
+        if field.part
+        else replace(project, requirements=changed)
+    )
+
+
+class RequirementsPanel(Panel):
+    def __init__(self, document: Document, actions: Actions) -> None:
+        super().__init__()
+        self._document = document
+        self.fields = {
+            name: configured(_Entry(), placeholderText=field.empty, toolTip=_TIPS.get(name, ""))
+            for name, field in _FIELDS.items()
+        }
+        self.today = self._check_box(
+            "", lambda on: {"today_tolerance": USUAL_TODAY_TOLERANCE if on else None}
+        )
+        self.today.setToolTip(_TIPS["today_tolerance"])
+        self._titles = {name: self.today if name == "today_tolerance" else label() for name in _FIELDS}
+        self.share = self._check_box(
+            "Two supply paths may share junctions", lambda on: {"share_junctions": on}
+        )
+        self.breaks = self._check_box(
+            "Survive any one break", lambda on: {"breaks": BreakRule() if on else None}
+        )
+        self.new_only = self._check_box(
+            "Only new pipes break",
+            lambda on: {
+                "breaks": replace(document.project.requirements.breaks or BreakRule(), new_pipes_only=on)
+            },
+        )
+        self.error, self._own = label(role="bad", wrap=True), label(role="muted")
+        self.units = configured(QComboBox(), accessibleName="Units")
+        for flow_unit in FlowUnit:
+            measures = Measures(Units(flow_unit=flow_unit))
+            self.units.addItem(
+                f"{'SI' if measures.length.in_si == 1 else 'US'}, flows in {measures.flow.symbol}"
+            )
+        self.units.activated.connect(
+            lambda index: document.apply("Change units", set_units, flow_unit=list(FlowUnit)[index])
+        )
+        self.currency = configured(_Entry(), placeholderText="such as € or KES", maxLength=6)
+        self.currency.editingFinished.connect(self._commit_currency)
+        self._cost = button_for(actions["whole_life"], "link")
+        for name, field in self.fields.items():
+            field.setFixedWidth(80)
+            field.editingFinished.connect(partial(self._commit, name))
+        self._arrange(actions)
+        self.setFocusProxy(self.fields["min_pressure"])
+        document.changed.connect(self._refresh)
+
+    def _arrange(self, actions: Actions) -> None:
+        forms = pressures, flows, breaks, shown = [configured(QFormLayout(), spacing=6) for _ in range(4)]
+        breaks.addRow(self.breaks)
+        for number, (name, field) in enumerate(self.fields.items()):
+            forms[number // 3].addRow(self._titles[name], field)
+        pressures.addRow(row(self._own, (button_for(actions["limits"], "link"), 1)))
+        flows.addRow(self.share)
+        breaks.addRow(self.new_only)
+        shown.addRow("Units", self.units)
+        shown.addRow("Currency", self.currency)
+        shown.addRow("Cost", self._cost)
+        self.setLayout(
+            column(
+                row(pressures, flows, breaks, 1, shown, spacing=30),
+                self.error,
+                1,
+                spacing=4,
+                margins=(14, 10, 14, 2),
+            )
+        )
+
+    def _check_box(self, text: str, changes: Callable[[bool], dict[str, Any]]) -> QCheckBox:
+        box = QCheckBox(text)
+        box.clicked.connect(
+            lambda on: self._document.apply("Change requirements", set_requirements, **changes(on))
+        )
+        return box
+
+    def commit_typing(self) -> bool:
+        """Take a value that is still being typed. Returns False if one is refused."""
+        self._commit_currency()
+        return all(self._commit(name) for name in _FIELDS)
+
+    def _commit_currency(self) -> None:
+        if self.currency.isModified():
+            self.currency.setModified(False)
+            self._document.apply("Change currency", set_units, currency=self.currency.text().strip())
+
+    def _commit(self, name: str) -> bool:
+        field, editor = _FIELDS[name], self.fields[name]
+        if not editor.isModified():
+            return True
+        text = editor.text().strip().replace(",", ".")
+        try:
+            value = (
+                parse_quantity(text, field.quantity, self._document.project.units)
+                if text or not field.empty
+                else None
+            )
+        except InputError as error:
+            self.error.setText(f"{field.title}: {error}")
+            self.error.show()
+            return False
+        editor.setModified(False)
+        self._document.apply(f"Set {name.replace('_', ' ')}", _set_field, field, value)
+        self._refresh()
+        return True
+
+    def forget_typing(self) -> None:
+        for field in (*self.fields.values(), self.currency):
+            field.setModified(False)
+
+    def _refresh(self) -> None:
+        project = self._document.project
+        asked = project.requirements
+        for name, field in _FIELDS.items():
+            unit, holder, editor = (
+                unit_of(field.quantity, project.units),
+                _holder(asked, field),
+                self.fields[name],
+            )
+            value = holder and getattr(holder, field.name)
+            self._titles[name].setText(f"{field.title} ({unit.symbol})")
+            editor.setEnabled(holder is not None and (value is not None or bool(field.empty)))
+            if not (editor.isModified() and editor.isEnabled()):
+                editor.setText("" if value is None else f"{round(unit.from_si(value), 3):g}")
+            self._titles[name].setEnabled(holder is not None)
+        if not any(field.isModified() for field in self.fields.values()):
+            self.error.clear()
+            self.error.hide()
+        self.units.setCurrentIndex(list(FlowUnit).index(project.units.flow_unit))
+        if not self.currency.isModified():
+            self.currency.setText(project.units.currency)
+        self.share.setChecked(asked.share_junctions)
+        self.today.setChecked(asked.today_tolerance is not None)
+        self.breaks.setChecked(asked.breaks is not None)
+        self.new_only.setChecked(bool(asked.breaks and asked.breaks.new_pipes_only))
+        self.new_only.setEnabled(asked.breaks is not None)
+        own = sum(j.min_pressure is not None or j.max_pressure is not None for j in project.network.junctions)
+        self._own.setText(f"{own:,} have their own.")
+        self._own.setVisible(bool(own))
+        self._cost.setText(
+            f"Whole life, {counted(asked.whole_life.years, 'year')}…"
+            if asked.whole_life
+            else "Construction only…"
+        )

@@ -1,0 +1,241 @@
+"""The commands that act on the map and on what is selected in it, and the map's context menu."""
+
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from functools import partial
+
+from PySide6.QtCore import QObject, QPoint, QRectF, Qt
+from PySide6.QtGui import QActionGroup
+from PySide6.QtWidgets import QInputDialog, QMenu
+
+from wdsdesigner.gui.map.backdrop import read_backdrop
+from wdsdesigner.gui.map.tools.add_node import JunctionTool, SourceTool, SplitTool
+from wdsdesigner.gui.map.tools.draw_link import LinkTool
+from wdsdesigner.gui.map.tools.place_backdrop import ScaleTool, SlideTool
+from wdsdesigner.gui.map.tools.select import SelectTool
+from wdsdesigner.gui.map.tools.tool import PanTool, Pointer, Tool
+from wdsdesigner.gui.messages import ask, reporting
+from wdsdesigner.gui.shell.actions import ROLES, TOOLS, Actions
+from wdsdesigner.gui.shell.file_commands import FileCommands
+from wdsdesigner.gui.shell.workspace import Workspace
+from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.tables.page import TablePage
+from wdsdesigner.gui.tables.sheets.catalogue import size_choices
+from wdsdesigner.model.edits.designs import step_sizes, try_sizes
+from wdsdesigner.model.edits.network import (
+    add_junction,
+    add_source,
+    change_links,
+    delete,
+    offer_duplicates,
+    split_link,
+)
+from wdsdesigner.model.edits.project import choose_candidates, set_backdrop
+from wdsdesigner.model.network import Link, LinkRole, is_designed
+
+_TOOLS: dict[str, type[Tool]] = {
+    "select": SelectTool,
+    "pan": PanTool,
+    "source": SourceTool,
+    "junction": JunctionTool,
+    "link": LinkTool,
+    "split": SplitTool,
+    "scale": ScaleTool,
+    "slide": SlideTool,
+}
+_IMAGES = "Images (*.png *.jpg *.jpeg *.bmp *.gif)"
+
+
+class MapCommands(QObject):
+    def __init__(self, study: Study, workspace: Workspace, actions: Actions, files: FileCommands) -> None:
+        super().__init__(workspace)
+        self._study, self._document, self._actions, self._files = study, study.document, actions, files
+        self._map, self._tabs, self._selection = workspace.map, workspace.tabs, workspace.selection
+        tools = QActionGroup(self)
+        for name in _TOOLS:
+            actions[name].setCheckable(True)
+            tools.addAction(actions[name])
+        actions.handle({name: partial(self.use, name) for name in _TOOLS})
+        actions.handle({role.name: partial(self._set_role, LinkRole(role.name)) for role in ROLES})
+        actions.handle(
+            {
+                "delete": self._delete,
+                "select_all": lambda: self._selection.set(
+                    self._map.drawing.node_ids, self._map.drawing.link_index
+                ),
+                "find": self._find,
+                "propose": self._propose,
+                "duplicate": self._duplicate,
+                "set_nodes": lambda: self._set_values(self._tabs.junctions, self._selection.nodes),
+                "set_links": lambda: self._set_values(self._tabs.links, self._selection.links),
+                "candidates": self._choose_candidates,
+                "backdrop": self._choose_backdrop,
+                "no_backdrop": self._remove_backdrop,
+                "larger": lambda: self._step(1),
+                "smaller": lambda: self._step(-1),
+                "fit": self._map.fit,
+                "zoom_in": lambda: self._map.zoom(1.4),
+                "zoom_out": lambda: self._map.zoom(1 / 1.4),
+            }
+        )
+        self._map.tool_finished.connect(actions["select"].trigger)
+        self._map.menu_asked.connect(self._show_menu)
+        self._document.opened.connect(lambda: self.use("select"))
+        for signal in (self._document.changed, self._selection.changed, study.findings_changed):
+            signal.connect(self._enable)
+        self._enable()
+
+    def use(self, name: str) -> None:
+        self._actions[name].setChecked(True)
+        self._map.use(_TOOLS[name](self._map))
+        self._map.setFocus(Qt.FocusReason.OtherFocusReason)
+
+    def _enable(self) -> None:
+        project, selection, is_open = self._document.project, self._selection, self._document.is_open
+        network, may_try = project.network, selection.links and not self._study.findings.faults
+        always = (
+            *(tool.name for tool in TOOLS),
+            "select_all",
+            "find",
+            "backdrop",
+            "fit",
+            "zoom_in",
+            "zoom_out",
+        )
+        self._actions.enable(dict.fromkeys(always, is_open))
+        self._actions.enable(dict.fromkeys(("scale", "slide", "no_backdrop"), project.backdrop))
+        self._actions.enable(dict.fromkeys((*(role.name for role in ROLES), "set_links"), selection.links))
+        self._actions.enable(
+            {
+                "delete": selection,
+                "duplicate": selection.links
+                and any(k.id in selection.links and k.role == LinkRole.EXISTING for k in network.links),
+                "propose": len(network.junctions) + len(network.sources) > 1,
+                "set_nodes": selection.nodes - {source.id for source in network.sources},
+                "candidates": network.links,
+                "larger": may_try,
+                "smaller": may_try,
+            }
+        )
+
+    def _delete(self) -> None:
+        self._document.apply("Delete", delete, self._selection.nodes, self._selection.links)
+
+    def _find(self) -> None:
+        text, accepted = QInputDialog.getText(
+            self._map, "Find by ID", "ID of a node or link; * stands for any text:"
+        )
+        if not accepted:
+            return
+        wanted, drawing = text.strip(), self._map.drawing
+        for matches in (wanted.__eq__, lambda name: fnmatchcase(name.lower(), wanted.lower())):
+            nodes, links = (
+                list(filter(matches, drawing.node_index)),
+                list(filter(matches, drawing.link_index)),
+            )
+            if nodes or links:
+                self._selection.set(nodes, links, by=self._map)
+                self._map.reveal_selection(closely=True)
+                return
+        ask(self._map, f'No node or link has the ID "{wanted}".')
+
+    def _propose(self) -> None:
+        from wdsdesigner.gui.map.propose_dialog import ProposeDialog  # scipy is slow to import
+
+        dialog = ProposeDialog(self._map)
+        dialog.exec()
+        dialog.deleteLater()
+
+    def _duplicate(self) -> None:
+        with reporting(self._map, "No duplicate was added."):
+            self._document.apply("Offer duplicates", offer_duplicates, self._selection.links)
+
+    def _set_values(self, page: TablePage, ids: frozenset[str]) -> None:
+        self._tabs.setCurrentWidget(page)
+        page.set_for_selection([i for i, row in enumerate(page.table.source.sheet.rows) if row.id in ids])
+
+    def _set_role(self, role: LinkRole) -> None:
+        """A link that becomes existing needs a diameter: its own, or that of the selected design."""
+        project, ids, built = self._document.project, self._selection.links, self._study.design().diameters
+        unsized = [
+            k for k in project.network.links if k.id in ids and not (k.diameter or k.device or k.id in built)
+        ]
+        diameter, unit = None, self._map.look.measures.diameter
+        if role == LinkRole.EXISTING and unsized:
+            prompt = f"Internal diameter of the existing pipe ({unit.symbol}):"
+            typed, accepted = QInputDialog.getDouble(
+                self._map, "Existing pipe", prompt, unit.from_si(0.1016), 0.1, 1e5, 1
+            )
+            if not accepted:
+                return
+            diameter = unit.to_si(typed)
+
+        def changed(link: Link) -> Link:
+            if link.device and role in (LinkRole.CANDIDATE, LinkRole.REQUIRED):
+                return link
+            if role != LinkRole.EXISTING or link.diameter or link.device:
+                return replace(link, role=role)
+            return replace(link, role=role, diameter=built.get(link.id, diameter))
+
+        self._document.apply(f"Make {role}", change_links, ids, changed)
+
+    def _choose_candidates(self) -> None:
+        prompt = "IDs of the links to design, with * and ? as wildcards. All others are existing."
+        pattern, accepted = QInputDialog.getText(self._map, "Choose candidates by ID", prompt, text="*")
+        if accepted:
+            with reporting(self._map, "No link was changed."):
+                self._document.apply("Choose candidates", choose_candidates, pattern.strip())
+
+    def _choose_backdrop(self) -> None:
+        if path := self._files.ask_to_read("Choose a backdrop", _IMAGES):
+            with reporting(self._map, "The image could not be used."):
+                backdrop = read_backdrop(path, self._map.viewport, QRectF(self._map.rect()))
+                self._document.apply("Add backdrop", set_backdrop, backdrop)
+                self.use("scale")
+
+    def _remove_backdrop(self) -> None:
+        self._document.apply("Remove backdrop", set_backdrop, None)
+        self.use("select")
+
+    def _step(self, steps: int) -> None:
+        self._document.apply("What if", step_sizes, self._study.design(), self._selection.links, steps)
+
+    def _try_size(self, links: list[str], diameter: float | None) -> None:
+        with reporting(self._map, "The design was not changed."):
+            self._document.apply("What if", try_sizes, self._study.design(), dict.fromkeys(links, diameter))
+
+    def _show_menu(self, at: Pointer, place: QPoint) -> None:
+        selection, actions, project = self._selection, self._actions, self._document.project
+        if (at.node or at.link) and not (at.node in selection.nodes or at.link in selection.links):
+            selection.set(filter(None, [at.node]), filter(None, [at.link]), by=self._map)
+        menu, apply = QMenu(self._map), self._map.tool.apply
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        designed = [
+            link.id for link in project.network.links if link.id in selection.links and is_designed(link)
+        ]
+        if designed and actions["larger"].isEnabled():
+            sizes = menu.addMenu("What if")
+            sizes.addActions([actions["larger"], actions["smaller"]])
+            sizes.addAction("Not built", partial(self._try_size, designed, None))
+            for text, diameter in size_choices(project).items():
+                sizes.addAction(
+                    f"{text} {self._map.look.measures.diameter.symbol}",
+                    partial(self._try_size, designed, diameter),
+                )
+        if selection.links:
+            menu.addMenu(actions.menus["roles"])
+        menu.addActions(
+            [
+                actions[name]
+                for name in ("duplicate", "set_nodes", "set_links", "add_fire", "add_closure", "delete")
+                if actions[name].isEnabled()
+            ]
+        )
+        menu.addSeparator()
+        if at.link:
+            menu.addAction("Split link here", lambda: apply("Split link", split_link, at.link, at.point))
+        elif not at.node:
+            menu.addAction("Add junction here", lambda: apply("Add junction", add_junction, at.point))
+            menu.addAction("Add source here", lambda: apply("Add source", add_source, at.point))
+        menu.addActions([actions["propose"], actions["fit"]])
+        menu.popup(place)

@@ -1,0 +1,1 @@
+"""What a search has found: the front, the selected design, kept designs and the profile."""

@@ -1,0 +1,119 @@
+"""Starting, pausing, stopping and continuing a run."""
+
+from dataclasses import replace
+from enum import Enum, auto
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+
+from wdsdesigner.gui.run.thread import RunThread
+from wdsdesigner.gui.state.background import Background
+from wdsdesigner.gui.state.document import Document
+from wdsdesigner.model.design import Design
+
+if TYPE_CHECKING:
+    from wdsdesigner.search.run import Run, Snapshot
+
+
+class Activity(Enum):
+    IDLE = auto()
+    STARTING = auto()
+    RUNNING = auto()
+    PAUSED = auto()
+    STOPPING = auto()
+
+
+class RunControl(QObject):
+    activity_changed = Signal()
+    reported = Signal(object)  # a Snapshot
+    ended = Signal()
+    failed = Signal(object)
+
+    def __init__(self, document: Document, background: Background) -> None:
+        super().__init__(document)
+        self.activity = Activity.IDLE
+        self._document, self._background = document, background
+        self._run: Run | None = None
+        self._thread: RunThread | None = None
+        background.failed.connect(self._give_up_starting)
+
+    def start(self, design: Design | None = None) -> None:
+        """Begin a new run, from scratch or from a design."""
+        project = self._document.project
+
+        def new_run() -> "Run":
+            from wdsdesigner.search.run import Run
+
+            return Run(project, start=design)
+
+        self.drop()
+        self._set(Activity.STARTING)
+        self._background.submit("run", new_run, self._launch)
+
+    def can_continue(self) -> bool:
+        if self._run is None or self.activity != Activity.IDLE:
+            return False
+        now = self._document.project.settings
+        return replace(self._run.settings, seconds=now.seconds, evaluations=now.evaluations) == now
+
+    def carry_on(self) -> None:
+        """Search on from where the last run ended."""
+        if self._run and self.can_continue():
+            self._run.settings = self._document.project.settings
+            self._launch(self._run)
+
+    def toggle_pause(self) -> None:
+        if self._thread and self.activity == Activity.RUNNING:
+            self._thread.pause()
+            self._set(Activity.PAUSED)
+        elif self._thread and self.activity == Activity.PAUSED:
+            self._thread.resume()
+            self._set(Activity.RUNNING)
+
+    def stop(self) -> None:
+        self._background.cancel("run")
+        if self._thread:
+            self._thread.stop()
+        self._set(Activity.STOPPING if self._thread else Activity.IDLE)
+
+    def drop(self) -> None:
+        """End the run for good, and hear no more from it."""
+        self._background.cancel("run")
+        self._join()
+        if self._run:
+            self._run.close()
+            self._run = None
+        self._set(Activity.IDLE)
+
+    def _launch(self, run: "Run") -> None:
+        self._run, self._thread = run, RunThread(run, self)
+        self._thread.reported.connect(self._relay)
+        self._thread.failed.connect(self.failed)
+        self._thread.finished.connect(self._finish)
+        self._thread.start()
+        self._set(Activity.RUNNING)
+
+    def _relay(self, snapshot: "Snapshot") -> None:
+        if self._thread and self.sender() is self._thread:  # not one queued by a run since dropped
+            self.reported.emit(snapshot)
+
+    def _finish(self) -> None:
+        if self._thread and self.sender() is self._thread:
+            self._join()
+            self._set(Activity.IDLE)
+            self.ended.emit()
+
+    def _give_up_starting(self) -> None:
+        if self.activity == Activity.STARTING:
+            self.stop()
+
+    def _join(self) -> None:
+        if self._thread:
+            self._thread.drop()
+            self._thread.deleteLater()
+            self._thread = None
+
+    def _set(self, activity: Activity) -> None:
+        if activity != self.activity:
+            self.activity = activity
+            self.activity_changed.emit()

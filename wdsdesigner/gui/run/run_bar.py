@@ -1,0 +1,87 @@
+"""The tool bar."""
+
+from functools import partial
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import (
+    QButtonGroup,
+    QComboBox,
+    QToolBar,
+    QToolButton,
+)
+
+from wdsdesigner.gui.run.control import Activity
+from wdsdesigner.gui.shell.actions import Actions
+from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.widgets import Panel, configured, row
+from wdsdesigner.model.edits.project import set_requirements, set_settings
+from wdsdesigner.model.requirements import Layout
+
+_LAYOUTS = {
+    Layout.BRANCHED: "Every junction with demand has a supply path",
+    Layout.LOOPED: "Every junction with demand has two independent supply paths",
+    Layout.FIXED: "Build every link, and choose sizes only",
+}
+_DURATIONS = {"10 s": 10.0, "1 min": 60.0, "10 min": 600.0, "until stopped": None}
+
+
+class RunBar(QToolBar):
+    def __init__(self, study: Study, actions: Actions) -> None:
+        super().__init__("Tools", movable=False, iconSize=QSize(20, 20))
+        self._study, self._actions = study, actions
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        for group in (("new", "open", "save"), ("undo", "redo"), ("fit", "zoom_in", "zoom_out")):
+            self.addActions([actions[name] for name in group])
+            self.addSeparator()
+        self.layouts = {layout: self._segment(layout, tip) for layout, tip in _LAYOUTS.items()}
+        exclusive = QButtonGroup(self)
+        for button in self.layouts.values():
+            exclusive.addButton(button)
+        self.addWidget(Panel(row(*self.layouts.values(), spacing=0, margins=(0, 0, 8, 0))))
+        self.duration = configured(QComboBox(), toolTip="How long to search", accessibleName="Duration")
+        self.duration.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.duration.activated.connect(self._choose_duration)
+        self.buttons = {"run": self._button("run")}
+        self.buttons["run"].setProperty("role", "primary")
+        self.addWidget(self.duration)
+        self.buttons |= {name: self._button(name) for name in ("pause", "stop", "continue")}
+        self.buttons["pause"].setMinimumWidth(self.fontMetrics().horizontalAdvance("Resume") + 48)
+        self.addSeparator()
+        self._button("advanced")
+        study.document.changed.connect(self._refresh)
+        study.run.activity_changed.connect(self._refresh)
+
+    def _segment(self, layout: Layout, tip: str) -> QToolButton:
+        button = configured(QToolButton(), text=layout.capitalize(), toolTip=tip, checkable=True)
+        button.setProperty("role", "segment")
+        edit = partial(self._study.document.apply, "Change layout", set_requirements, layout=layout)
+        button.clicked.connect(lambda: edit())
+        return button
+
+    def _button(self, name: str) -> QToolButton:
+        button = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        button.setDefaultAction(self._actions[name])
+        self.addWidget(button)
+        return button
+
+    def _choose_duration(self) -> None:
+        if (text := self.duration.currentText()) in _DURATIONS:
+            self._study.document.apply(
+                "Change duration", set_settings, seconds=_DURATIONS[text], evaluations=None
+            )
+
+    def _refresh(self) -> None:
+        project, activity = self._study.document.project, self._study.run.activity
+        self.layouts[project.requirements.layout].setChecked(True)
+        for widget in (*self.layouts.values(), self.duration):
+            widget.setEnabled(activity == Activity.IDLE)
+        paused = activity == Activity.PAUSED
+        self._actions["pause"].setText("Resu&me" if paused else "&Pause")
+        self._actions["pause"].setIconText("Resume" if paused else "Pause")
+        seconds, evaluations = project.settings.seconds, project.settings.evaluations
+        chosen = next((text for text, value in _DURATIONS.items() if value == seconds), f"{seconds or 0:g} s")
+        if evaluations:
+            chosen = f"{evaluations:,} evaluations" + (f" or {chosen}" if seconds else "")
+        self.duration.clear()
+        self.duration.addItems(list(dict.fromkeys([*_DURATIONS, chosen])))
+        self.duration.setCurrentText(chosen)

@@ -1,0 +1,177 @@
+"""Every command of the window, declared once."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu
+
+from wdsdesigner.gui.shell.theme import colours, icon
+
+
+class _Command(NamedTuple):
+    name: str
+    text: str
+    icon: str = ""
+    keys: str = ""  # with spaces between alternatives
+    tip: str = ""
+
+
+class _Submenu(NamedTuple):
+    name: str
+    text: str
+    commands: tuple[_Command, ...] = ()
+
+
+TOOLS = (
+    _Command("select", "&Select and move", "cursor-default-outline", "V", "Select (Shift adds) and move"),
+    _Command("pan", "P&an", "hand-back-right-outline", "H", "Pan; also with the middle button or Space"),
+    _Command("source", "Add s&ource", "square-rounded", "R"),
+    _Command("junction", "Add &junction", "circle-outline", "J"),
+    _Command("link", "Draw &link", "vector-polyline", "L"),
+    _Command("split", "S&plit link", "content-cut", "X"),
+)
+ROLES = tuple(_Command(role, role.capitalize()) for role in ("candidate", "required", "existing", "excluded"))
+THEMES = (_Command("system", "Like the &desktop"), _Command("light", "&Light"), _Command("dark", "Dar&k"))
+_TABLE_EXPORTS = (
+    _Command("export_tables", "&All, as a workbook…"),
+    *(
+        _Command(f"export_{name}", f"{name.capitalize()}…")
+        for name in ("junctions", "links", "limits", "catalogue")
+    ),
+)
+_CASES = (
+    _Command("add_peak", "&Peak hour"),
+    _Command("add_night", "&Night"),
+    _Command("add_fire", "Load case of a &fire at each selected junction"),
+    _Command("add_closure", "Load case with the selected links &closed"),
+)
+_BACKDROP = (
+    _Command("backdrop", "&Choose image…"),
+    _Command("scale", "&Scale by two points"),
+    _Command("slide", "&Move"),
+    _Command("no_backdrop", "&Remove"),
+)
+
+# None stands for a separator.
+_MENUS: dict[str, list[_Command | _Submenu | None]] = {
+    "&File": [
+        _Command("new", "&New", "file-outline", "Ctrl+N", "Start an empty project"),
+        _Command("open", "&Open…", "folder-open-outline", "Ctrl+O", "Open a project or an EPANET file"),
+        _Submenu("recent", "Open &recent"),
+        _Submenu("samples", "Open sa&mple"),
+        None,
+        _Command("save", "&Save", "content-save-outline", "Ctrl+S", "Save the project"),
+        _Command("save_as", "Save &as…", keys="Ctrl+Shift+S"),
+        None,
+        _Command("import_gis", "Import &GIS layers…", keys="Ctrl+I", tip="Streets, buildings and terrain"),
+        _Command("junctions", "Import &junctions…", tip="Add or update junctions from a CSV or XLSX file"),
+        _Command("links", "Import lin&ks…", tip="Add or update links from a CSV or XLSX file"),
+        _Command("limits", "Import junction &limits…", tip="Read pressure limits from a CSV or XLSX file"),
+        _Command("catalogue", "Import &catalogue…", tip="Read sizes and prices from a CSV or XLSX file"),
+        None,
+        _Submenu("tables", "Export &tables", _TABLE_EXPORTS),
+        _Command("export", "&Export INP…", keys="Ctrl+E", tip="Write the selected design for EPANET"),
+        _Command(
+            "export_case", "Export the load case on sho&w…", tip="Write this one steady state for EPANET"
+        ),
+        _Command("export_gis", "E&xport GIS layers…", tip="Write the selected design for GIS or CAD"),
+        None,
+        _Command("export_report", "Export re&port…", keys="Ctrl+P", tip="Write a design report as PDF"),
+        _Command("export_workbook", "Export work&book…", tip="Write quantities, pipes and results as XLSX"),
+        _Command("export_figures", "Export &figures…", tip="Write the map and the plots as PNG and SVG"),
+        None,
+        _Command("quit", "&Quit", keys="Ctrl+Q"),
+    ],
+    "&Edit": [
+        _Command("undo", "&Undo", "undo", "Ctrl+Z"),
+        _Command("redo", "&Redo", "redo", "Ctrl+Shift+Z Ctrl+Y"),
+        None,
+        _Command("delete", "&Delete", "trash-can-outline", "Del", "Delete what is selected"),
+        _Command("select_all", "Select &all", keys="Ctrl+A"),
+        _Command("find", "&Find by ID…", "magnify", "Ctrl+F"),
+    ],
+    "&Network": [
+        *TOOLS,
+        None,
+        _Command("propose", "Propose &candidate links…", "graph-outline", "P"),
+        _Command(
+            "duplicate",
+            "Offer parallel duplica&tes",
+            tip="Add a candidate beside each selected existing pipe",
+        ),
+        _Submenu("roles", "&Role of the selected links", ROLES),
+        _Command("set_nodes", "Set a value for the selected j&unctions…"),
+        _Command("set_links", "Set a value for the selected l&inks…"),
+        _Command("candidates", "Choose candidates by I&D…", tip="Take the other links as existing pipes"),
+        None,
+        _Submenu("backdrops", "&Backdrop", _BACKDROP),
+    ],
+    "&Design": [
+        _Command("run", "&Run", "play", "F5", "Start a new search"),
+        _Command("pause", "&Pause", "pause", "F6", "Pause or resume the search"),
+        _Command("stop", "&Stop", "stop", "Shift+F5", "End the search and keep its front"),
+        _Command("continue", "&Continue", "fast-forward", "Ctrl+F5", "Search on from where the run ended"),
+        _Command("advanced", "&Advanced…", "tune-variant", tip="Method, seed, evaluations and repeated runs"),
+        None,
+        _Submenu("cases", "Add loa&d case", _CASES),
+        _Command("whole_life", "&Whole-life cost…", tip="Count upkeep and pumping as well as construction"),
+        None,
+        _Command("larger", "What if: one size &larger", keys="+ ="),
+        _Command("smaller", "What if: one size s&maller", keys="-"),
+        None,
+        _Command("follow", "Back to the &best", keys="Ctrl+B", tip="Follow the cheapest feasible design"),
+        _Command("keep", "&Keep", keys="Ctrl+K", tip="Keep the selected design in the project"),
+    ],
+    "&View": [
+        _Command("fit", "&Fit the map", "fit-to-page-outline", "F Ctrl+0"),
+        _Command("zoom_in", "Zoom &in", "magnify-plus-outline", "Ctrl+= Ctrl++"),
+        _Command("zoom_out", "Zoom &out", "magnify-minus-outline", "Ctrl+-"),
+        None,
+        _Submenu("themes", "&Theme", THEMES),
+    ],
+    "&Help": [_Command("manual", "&Manual", keys="F1"), _Command("about", "&About WDS Designer")],
+}
+
+
+class Actions(dict[str, QAction]):
+    """The actions by name. Making them fills the window's menu bar."""
+
+    def __init__(self, window: QMainWindow) -> None:
+        super().__init__()
+        self.menus: dict[str, QMenu] = {}
+        self._icons: dict[str, str] = {}
+        for title, entries in _MENUS.items():
+            menu = window.menuBar().addMenu(title)
+            for entry in entries:
+                if entry is None:
+                    menu.addSeparator()
+                elif isinstance(entry, _Submenu):
+                    self.menus[entry.name] = menu.addMenu(entry.text)
+                    self.menus[entry.name].addActions([self._make(each, window) for each in entry.commands])
+                else:
+                    menu.addAction(self._make(entry, window))
+        self["run"].setIconVisibleInMenu(False)  # it is coloured for the button
+        self.restyle()
+
+    def _make(self, command: _Command, window: QMainWindow) -> QAction:
+        action = self[command.name] = QAction(command.text, window)
+        action.setShortcuts([QKeySequence(keys) for keys in command.keys.split()])
+        action.setIconText(command.text.replace("&", ""))
+        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip((command.tip or action.iconText()) + (f" ({keys})" if keys else ""))
+        if command.icon:
+            self._icons[command.name] = command.icon
+        return action
+
+    def handle(self, handlers: Mapping[str, Callable[[], object]]) -> None:
+        for name, handler in handlers.items():
+            self[name].triggered.connect(lambda *_, handler=handler: handler())
+
+    def enable(self, states: Mapping[str, object]) -> None:
+        for name, state in states.items():
+            self[name].setEnabled(bool(state))
+
+    def restyle(self) -> None:
+        for name, picture in self._icons.items():
+            self[name].setIcon(icon(picture, colours().on_accent if name == "run" else None))

@@ -1,0 +1,228 @@
+"""The window: it puts the parts together and says which commands are open."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSize, QTimer
+from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QStackedWidget
+
+from wdsdesigner.formats.gis import LAYER_SUFFIXES
+from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX
+from wdsdesigner.gui.gis.commands import GisCommands
+from wdsdesigner.gui.inputs.requirement_commands import RequirementCommands
+from wdsdesigner.gui.map.commands import MapCommands
+from wdsdesigner.gui.messages import ask
+from wdsdesigner.gui.report.commands import ReportCommands
+from wdsdesigner.gui.run.advanced_dialog import AdvancedDialog
+from wdsdesigner.gui.run.control import Activity
+from wdsdesigner.gui.run.run_bar import RunBar
+from wdsdesigner.gui.run.status_bar import RunStatus
+from wdsdesigner.gui.shell.about import show_about
+from wdsdesigner.gui.shell.actions import THEMES, Actions
+from wdsdesigner.gui.shell.error_log import ErrorReporter
+from wdsdesigner.gui.shell.file_commands import FileCommands
+from wdsdesigner.gui.shell.manual import show_manual
+from wdsdesigner.gui.shell.theme import apply_theme
+from wdsdesigner.gui.shell.welcome import Welcome
+from wdsdesigner.gui.shell.workspace import Workspace
+from wdsdesigner.gui.state.document import Document
+from wdsdesigner.gui.state.preferences import Preferences
+from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.tables.commands import TableCommands
+from wdsdesigner.model.checks.faults import design_faults
+from wdsdesigner.model.edits.designs import keep_design
+from wdsdesigner.model.edits.project import set_settings
+
+_SIZE = QSize(1440, 900)
+
+
+def _dropped_file(event: QDropEvent) -> Path | None:
+    paths = (Path(url.toLocalFile()) for url in event.mimeData().urls())
+    known = (PROJECT_SUFFIX, INP_SUFFIX, *LAYER_SUFFIXES)
+    return next((path for path in paths if path.suffix.lower() in known), None)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self._preferences = Preferences()
+        apply_theme(self._preferences.theme())
+        self.document = Document(self)
+        self.study = Study(self.document)
+        self.errors = ErrorReporter(self)
+        self.files = FileCommands(self, self.study, self._preferences)
+        self.commands = Actions(self)
+        self.welcome = Welcome(self.commands, self._preferences.recent_files())
+        self.workspace = Workspace(self.study, self.commands)
+        self.map_commands = MapCommands(self.study, self.workspace, self.commands, self.files)
+        self.tables = TableCommands(self, self.document, self.files, self.workspace)
+        RequirementCommands(self.document, self.workspace, self.commands)
+        self.gis = GisCommands(self, self.study, self.files, self.workspace.map)
+        self.reports = ReportCommands(self, self.study, self.files)
+        self.run_bar = RunBar(self.study, self.commands)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(self.workspace)
+        self.setCentralWidget(self._pages)
+        self.addToolBar(self.run_bar)
+        self.setStatusBar(RunStatus(self.study))
+        self.setAcceptDrops(True)
+        self._fill_menus()
+        self._connect()
+        self._refresh()
+        self._restore_layout()
+        # After the first paint, which the solver's imports would otherwise hold up.
+        QTimer.singleShot(50, self, lambda: self.study.solving.submit("prepare", lambda: None))
+
+    def _fill_menus(self) -> None:
+        for name, card in self.welcome.cards.items():
+            self.commands.menus["samples"].addAction(name, card.click)
+        self.commands.menus["recent"].aboutToShow.connect(self._list_recent)
+        themes = QActionGroup(self)
+        for theme in THEMES:
+            themes.addAction(self.commands[theme.name]).setCheckable(True)
+            self.commands[theme.name].setChecked(theme.name == self._preferences.theme())
+            self.commands.handle({theme.name: partial(self._set_theme, theme.name)})
+
+    def _connect(self) -> None:
+        study, files, history = self.study, self.files, self.document.history
+        after_typing: dict[str, Callable[[], object]] = {
+            "new": files.new,
+            "open": files.choose_and_open,
+            "save": files.save,
+            "save_as": lambda: files.save(choose=True),
+            "export": files.export,
+            "export_case": lambda: (
+                files.export(sight.case.name) if (sight := self.workspace.viewing.sight) else None
+            ),
+            "import_gis": self.gis.import_layers,
+            "export_gis": self.gis.export,
+            "run": self._run,
+            "continue": study.run.carry_on,
+            **self.tables.handlers,
+            **self.reports.handlers,
+        }
+        self.commands.handle({name: partial(self._after_typing, do) for name, do in after_typing.items()})
+        self.commands.handle(
+            {
+                "quit": self.close,
+                "undo": history.undo,
+                "redo": history.redo,
+                "pause": study.run.toggle_pause,
+                "stop": study.run.stop,
+                "advanced": self._advanced,
+                "follow": lambda: study.select(None),
+                "keep": self._keep,
+                "manual": lambda: show_manual(self),
+                "about": lambda: show_about(self),
+            }
+        )
+        self.welcome.chosen.connect(files.open)
+        for failed in (study.run.failed, study.solving.failed, study.chores.failed):
+            failed.connect(self.errors.report)
+        for signal in (
+            self.document.changed,
+            history.indexChanged,
+            study.run.activity_changed,
+            study.selection_changed,
+            study.kept_changed,
+        ):
+            signal.connect(self._refresh)
+
+    def _after_typing(self, command: Callable[[], object]) -> None:
+        """Tool buttons and shortcuts take no focus, so a value being typed would be passed over."""
+        if self.workspace.tabs.commit_typing():
+            command()
+
+    def _run(self) -> None:
+        if faults := design_faults(self.document.project):
+            ask(self, "The project is not ready to run.", "\n".join(fault.message for fault in faults[:8]))
+        else:
+            self.map_commands.use("select")
+            self.study.start()
+
+    def _advanced(self) -> None:
+        dialog = AdvancedDialog(self.document.project.settings, self)
+        if dialog.exec():
+            self.document.apply("Change run settings", set_settings, **vars(dialog.settings()))
+        dialog.deleteLater()
+
+    def _keep(self) -> None:
+        if self.study.selected:
+            self.document.apply("Keep design", keep_design, self.study.selected.design)
+            self.workspace.tabs.setCurrentWidget(self.workspace.tabs.kept)
+
+    def _list_recent(self) -> None:
+        menu = self.commands.menus["recent"]
+        menu.clear()
+        for path in self._preferences.recent_files():
+            menu.addAction(str(path).replace("&", "&&"), partial(self.files.open, path))
+        if menu.isEmpty():
+            menu.addAction("None yet").setEnabled(False)
+
+    def _set_theme(self, name: str) -> None:
+        self._preferences.setValue("theme", name)
+        apply_theme(name)
+        self.commands.restyle()
+        self.workspace.restyle()
+
+    def _refresh(self) -> None:
+        document, study, activity = self.document, self.study, self.study.run.activity
+        idle, going = (
+            document.is_open and activity == Activity.IDLE,
+            activity in (Activity.RUNNING, Activity.PAUSED),
+        )
+        self.commands.enable(dict.fromkeys(("save", "save_as", *self.tables.handlers), document.is_open))
+        self.commands.enable(
+            {
+                "undo": idle and document.history.canUndo(),
+                "redo": idle and document.history.canRedo(),
+                "run": idle,
+                "advanced": idle,
+                "pause": going,
+                "stop": going or activity == Activity.STARTING,
+                "continue": study.run.can_continue(),
+                "follow": not study.follows_best,
+                "keep": study.selected,
+                "export": study.selected,
+                **dict.fromkeys(self.reports.handlers, study.selected or study.kept),
+                "export_case": study.selected,
+                "export_gis": document.project.network.links,
+            }
+        )
+        self.commands["undo"].setText(f"&Undo {document.history.undoText().lower()}")
+        self.commands["redo"].setText(f"&Redo {document.history.redoText().lower()}")
+        self._pages.setCurrentWidget(self.workspace if document.is_open else self.welcome)
+        self.run_bar.setVisible(document.is_open)
+        name = document.path.name if document.path else document.project.name
+        self.setWindowTitle(f"{name}[*] – WDS Designer" if document.is_open else "WDS Designer[*]")
+        self.setWindowModified(document.has_unsaved_work())
+
+    def _restore_layout(self) -> None:
+        if not self.restoreGeometry(self._preferences.stored_bytes("window")):
+            self.resize(_SIZE.boundedTo(self.screen().availableSize() - QSize(0, 30)))
+        for name, splitter in self.workspace.splitters.items():
+            splitter.restoreState(self._preferences.stored_bytes(name))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(_dropped_file(event) is not None)
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if path := _dropped_file(event):  # later, so that a dialog does not hold up the file manager
+            take = self.gis.import_layers if path.suffix.lower() in LAYER_SUFFIXES else self.files.open
+            QTimer.singleShot(0, self, partial(take, path))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.workspace.tabs.commit_typing()
+        if not self.files.may_discard():
+            event.ignore()
+            return
+        self.workspace.viewing.close()
+        self.study.close()
+        self.files.autosave.close()
+        self._preferences.setValue("window", self.saveGeometry())
+        for name, splitter in self.workspace.splitters.items():
+            self._preferences.setValue(name, splitter.saveState())
+        self._preferences.sync()

@@ -1,0 +1,184 @@
+"""The tabs under the map."""
+
+import html
+from operator import itemgetter
+
+from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
+
+from wdsdesigner.gui.inputs.problems_panel import ProblemsPanel
+from wdsdesigner.gui.inputs.requirements_panel import RequirementsPanel
+from wdsdesigner.gui.map.tools.tool import Pointer
+from wdsdesigner.gui.results.kept_panel import KeptPanel
+from wdsdesigner.gui.results.profile_panel import WhyPanel
+from wdsdesigner.gui.shell.actions import Actions
+from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.selection import Selection
+from wdsdesigner.gui.state.view_state import Viewing
+from wdsdesigner.gui.tables.catalogue_page import CataloguePage
+from wdsdesigner.gui.tables.page import TablePage
+from wdsdesigner.gui.tables.sheet import Column, Sheet
+from wdsdesigner.gui.tables.sheets.cases import case_sheet
+from wdsdesigner.gui.tables.sheets.catalogue import catalogue_sheet
+from wdsdesigner.gui.tables.sheets.context import Context
+from wdsdesigner.gui.tables.sheets.links import link_sheet
+from wdsdesigner.gui.tables.sheets.nodes import junction_sheet, source_sheet
+from wdsdesigner.gui.tables.view import Table
+from wdsdesigner.model.derived.statistics import summarise
+from wdsdesigner.reports.wording import statistics_rows
+
+_NOT_IN_READ_OUTS = {"X", "Y", "Cost factor", "Minor loss", "Status"}
+
+
+class Tabs(QTabWidget):
+    """Only the page on top is kept up to date."""
+
+    def __init__(self, study: Study, viewing: Viewing, selection: Selection, actions: Actions) -> None:
+        super().__init__()
+        self._study, self._selection, document = study, selection, study.document
+        self.junctions = TablePage(
+            document, "Place junctions on the map, or paste rows of ID, elevation and demand."
+        )
+        self.sources = TablePage(document, "Place a source on the map, or add a row.")
+        self.links = TablePage(
+            document, "Draw links on the map, have them proposed, or paste rows of ID, from and to."
+        )
+        self.catalogue = CataloguePage(document, actions["catalogue"])
+        self.requirements = RequirementsPanel(document, actions)
+        self.cases, self.why, self._viewing = (
+            TablePage(document, ""),
+            WhyPanel(study, viewing, selection),
+            viewing,
+        )
+        self.cases.add_menu("Add a usual case", actions.menus["cases"])
+        self.cases.buttons["Paste"].hide()
+        self.kept, self.problems, self.runs = (
+            KeptPanel(study),
+            ProblemsPanel(study, selection),
+            Table(document),
+        )
+        self._sheets = {
+            self.junctions: junction_sheet,
+            self.sources: source_sheet,
+            self.links: lambda context: link_sheet(context, study.design),
+            self.catalogue: catalogue_sheet,
+            self.cases: case_sheet,
+        }
+        self._tools = QStackedWidget()
+        for page, title in (
+            (self.junctions, "Junctions"),
+            (self.sources, "Sources"),
+            (self.links, "Links"),
+            (self.catalogue, "Catalogue"),
+            (self.requirements, "Requirements"),
+            (self.cases, "Load cases"),
+            (self.why, "Why"),
+            (self.kept, "Kept designs"),
+            (self.problems, "Problems"),
+            (self.runs, "Repeated runs"),
+        ):
+            self.addTab(page, title)
+            self._tools.addWidget(getattr(page, "tools", None) or QWidget())
+        self.setCornerWidget(self._tools)
+        self.setTabVisible(self.indexOf(self.runs), False)
+        for elements in (self.junctions, self.sources, self.links):
+            elements.table.rows_picked.connect(lambda page=elements: self._share_picking(page))
+            elements.table.source.modelReset.connect(self._follow_selection)
+        self.currentChanged.connect(self._refresh_page)
+        self.currentChanged.connect(self._tools.setCurrentIndex)
+        selection.changed.connect(self._show_selection)
+        viewing.changed.connect(self._refresh_page)
+        study.front_changed.connect(self._refresh_runs)
+        document.changed.connect(self._refresh_page)
+        document.opened.connect(self._start_afresh)
+        self.problems.counted.connect(lambda count: self._set_count(self.problems, "Problems", count))
+        study.kept_changed.connect(
+            lambda: self._set_count(self.kept, "Kept designs", len(document.project.kept))
+        )
+        self._shown: tuple[object, ...] = ()
+
+    def commit_typing(self) -> bool:
+        """Take whatever is still being typed. Returns False if it is refused."""
+        page = self.currentWidget()
+        if not self.requirements.commit_typing():
+            self.setCurrentWidget(self.requirements)
+            return False
+        return not isinstance(page, TablePage | KeptPanel) or page.table.commit_typing()
+
+    def describe(self, at: Pointer) -> str:
+        """The row of what is under the pointer, as rich text."""
+        for page in (self.junctions, self.sources) if at.node else (self.links,) if at.link else ():
+            sheet = self._sheet(page)
+            for row in (row for row in sheet.rows if row.id == (at.node or at.link)):
+                cells = ((c.heading, c.text(row)) for c in sheet.columns if c.title not in _NOT_IN_READ_OUTS)
+                lines = (
+                    f"<tr><td>{html.escape(k)}&nbsp;&nbsp;<td><b>{html.escape(v)}</b>" for k, v in cells if v
+                )
+                return f"<table>{''.join(lines)}</table>"
+        return ""
+
+    def _sheet(self, page: TablePage) -> Sheet:
+        return self._sheets[page](
+            Context(self._study.document.project, self._study.selected, self._viewing.sight)
+        )
+
+    def _start_afresh(self) -> None:
+        for page in self._sheets:
+            page.table.reset()  # closes an editor without committing it
+            page.filter.clear()
+        self.setCurrentWidget(self.junctions)
+
+    def _refresh_page(self) -> None:
+        page = self.currentWidget()
+        showing = (page, self._study.document.project, self._viewing.sight)
+        if isinstance(page, TablePage) and list(map(id, showing)) != list(map(id, self._shown)):
+            self._shown = showing
+            page.show_sheet(self._sheet(page))
+        self._follow_selection()
+
+    def _share_picking(self, page: TablePage) -> None:
+        ids = [row.id for row in page.table.picked_rows()]
+        nodes, links = ([], ids) if page is self.links else (ids, [])
+        self._selection.set(nodes, links, by=page)
+
+    def _show_selection(self, by: object) -> None:
+        if isinstance(by, TablePage):
+            return
+        selection, page = self._selection, self.currentWidget()
+        sources = {source.id for source in self._study.document.project.network.sources}
+        holding = {
+            self.junctions: selection.nodes - sources,
+            self.sources: selection.nodes & sources,
+            self.links: selection.links,
+        }
+        pages = [each for each, ids in holding.items() if ids]
+        if (
+            pages
+            and page not in (*pages, self.why, self.cases)
+            and by is not self.problems
+            and by is not None
+        ):
+            self.setCurrentWidget(pages[0])
+        self._follow_selection()
+
+    def _follow_selection(self) -> None:
+        page = self.currentWidget()
+        if isinstance(page, TablePage) and page not in (self.catalogue, self.cases):
+            ids, table = self._selection.links if page is self.links else self._selection.nodes, page.table
+            if {row.id for row in table.picked_rows()} != ids:
+                table.pick({number for number, row in enumerate(table.source.sheet.rows) if row.id in ids})
+
+    def _set_count(self, page: QWidget, title: str, count: int) -> None:
+        self.setTabText(self.indexOf(page), f"{title} ({count})" if count else title)
+
+    def _refresh_runs(self) -> None:
+        records = self._study.snapshot.records if self._study.snapshot else ()
+        place, repeated = self.indexOf(self.runs), len(records) > 1
+        if repeated != self.isTabVisible(place):
+            self.setTabVisible(place, repeated)
+            if repeated:
+                self.setCurrentIndex(place)
+        if repeated:
+            figures = dict(statistics_rows(self._study.document.project, records, summarise(records)))
+            self.runs.show_sheet(
+                Sheet(rows=[figures], columns=[Column(name, itemgetter(name)) for name in figures])
+            )

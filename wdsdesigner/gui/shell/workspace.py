@@ -1,0 +1,88 @@
+"""The map, the plot, the selected design and the tabs, kept in step with the study."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QSplitter, QToolBar, QWidget
+
+from wdsdesigner.gui.inputs.guidance import Guidance
+from wdsdesigner.gui.map.chooser import ViewChooser
+from wdsdesigner.gui.map.legend import MapLegend
+from wdsdesigner.gui.map.view import MapView
+from wdsdesigner.gui.results.design_panel import DesignPanel
+from wdsdesigner.gui.results.front_panel import FrontPanel
+from wdsdesigner.gui.shell.actions import TOOLS, Actions
+from wdsdesigner.gui.shell.tabs import Tabs
+from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.selection import Selection
+from wdsdesigner.gui.state.view_state import Viewing
+from wdsdesigner.gui.tables.page import TablePage
+from wdsdesigner.gui.widgets import Panel, column, configured, row
+
+
+def _fill(splitter: QSplitter, first: QWidget, second: QWidget, share: int) -> QSplitter:
+    """Give `share` per cent of a splitter to the first widget."""
+    splitter.setHandleWidth(1)
+    splitter.setChildrenCollapsible(False)
+    splitter.addWidget(first)
+    splitter.addWidget(second)
+    splitter.setSizes([share * 100, (100 - share) * 100])
+    return splitter
+
+
+class Workspace(QSplitter):
+    def __init__(self, study: Study, actions: Actions) -> None:
+        super().__init__(Qt.Orientation.Vertical)
+        self._study = study
+        self.selection = Selection(study.document)
+        self.viewing, self.front = Viewing(study), FrontPanel(study)
+        self.chooser = ViewChooser(study, self.viewing)
+        self.tabs = Tabs(study, self.viewing, self.selection, actions)
+        self.map, self._legend = MapView(study.document, self.selection, self.tabs.describe), MapLegend()
+        self.guidance, self.plot, self.panel = (
+            Guidance(study, self.tabs, actions),
+            self.front.plot,
+            DesignPanel(study, actions),
+        )
+        self.tool_bar = configured(QToolBar(), role="tools", iconSize=QSize(20, 20))
+        self.tool_bar.setOrientation(Qt.Orientation.Vertical)
+        self.tool_bar.addActions([actions[tool.name] for tool in TOOLS])
+        self.tool_bar.addSeparator()
+        self.tool_bar.addActions([actions[name] for name in ("propose", "delete", "find")])
+        key = row((self._legend, 1), column(1, self.chooser))
+        left = Panel(row(self.tool_bar, column((self.map, 1), self.guidance, key), spacing=0))
+        right = _fill(QSplitter(Qt.Orientation.Vertical), self.front, self.panel, 99)
+        top = _fill(QSplitter(), left, right, 62)
+        self.splitters = {"rows": _fill(self, top, self.tabs, 72), "columns": top, "results": right}
+        self.tabs.problems.located.connect(lambda: self.map.reveal_selection(closely=True))
+        self.selection.changed.connect(
+            lambda by: (
+                self.map.reveal_selection() if isinstance(by, TablePage) or by is self.tabs.why else None
+            )
+        )
+        self.viewing.changed.connect(self._show_selection)
+        study.document.changed.connect(self._follow_document)
+        study.document.opened.connect(self._start_afresh)
+        self._backdrop = study.document.project.backdrop
+
+    def restyle(self) -> None:
+        self.plot.restyle()
+        self.tabs.why.plot.restyle()
+        self.tabs.problems.refresh()
+        self._show_selection()
+
+    def _start_afresh(self) -> None:
+        self.tabs.requirements.forget_typing()
+        self._legend.setMinimumHeight(0)
+        self._show_selection()
+        self.map.fit()
+
+    def _follow_document(self) -> None:
+        if self._study.document.project.backdrop is not self._backdrop:
+            self._backdrop = self._study.document.project.backdrop
+            self.map.redraw()
+
+    def _show_selection(self) -> None:
+        study = self._study
+        self.map.show_design(
+            study.selected, study.baseline.design if study.baseline else None, self.viewing.sight
+        )
+        self._legend.show_style(self.map.look)

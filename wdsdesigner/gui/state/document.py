@@ -1,0 +1,74 @@
+"""The open project, with its undo history."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from wdsdesigner.model.edits.project import set_requirements, with_staleness
+from wdsdesigner.model.project import Project, solved_alike
+
+
+class _Edit(QUndoCommand):
+    def __init__(self, title: str, show: Callable[[Project], None], before: Project, after: Project) -> None:
+        super().__init__(title)
+        self._show, self._before, self._after = show, before, after
+
+    def redo(self) -> None:
+        self._show(self._after)
+
+    def undo(self) -> None:
+        self._show(self._before)
+
+
+class Document(QObject):
+    changed = Signal()
+    opened = Signal()
+    inputs_about_to_change = Signal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.history = QUndoStack(self)
+        self.project = Project()
+        self._saved: Project | None = self.project
+        self.path: Path | None = None
+        self.is_open = False
+
+    def open(self, project: Project, path: Path | None, recovered: bool = False) -> None:
+        self.project, self._saved = project, None if recovered else project
+        self.path, self.is_open = path, True
+        self.opened.emit()
+        self.history.clear()
+        self.changed.emit()
+
+    def apply(self, title: str, edit: Callable[..., Project], /, *arguments: Any, **keywords: Any) -> None:
+        """Make one undoable edit. One that raises changes nothing."""
+        before = self.project
+        after = edit(before, *arguments, **keywords)
+        if not solved_alike(before, after):
+            self.inputs_about_to_change.emit()
+            if self.project is not before:  # a run has ended and stored its front
+                after = edit(self.project, *arguments, **keywords)
+        if after != self.project:
+            self.history.push(_Edit(title, self._show, self.project, with_staleness(self.project, after)))
+
+    def _show(self, project: Project) -> None:
+        self.project = project
+        self.changed.emit()
+
+    def mark_saved(self, path: Path) -> None:
+        self._saved, self.path = self.project, path
+        self.changed.emit()
+
+    def has_unsaved_work(self) -> bool:
+        """Merely trying runs on a sample is not worth a prompt."""
+        project, saved = self.project, self._saved
+        if self.path is None and saved:
+            project = set_requirements(project, layout=saved.requirements.layout)
+            project = replace(
+                project, front=saved.front, front_is_stale=saved.front_is_stale, settings=saved.settings
+            )
+        return project != saved

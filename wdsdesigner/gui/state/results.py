@@ -1,0 +1,228 @@
+"""What is known about the open project's designs: the state that the window's parts show."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from wdsdesigner.gui.run.control import Activity, RunControl
+from wdsdesigner.gui.state.background import Background
+from wdsdesigner.gui.state.document import Document
+from wdsdesigner.model.checks.findings import Findings, examine
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.edits.designs import fitted, set_front
+from wdsdesigner.model.project import Project, solved_alike
+from wdsdesigner.model.results import Assessment
+
+if TYPE_CHECKING:
+    from wdsdesigner.search.review import Reviewer
+    from wdsdesigner.search.run import Snapshot
+
+_LINKS_PER_MILLISECOND = 20  # a large project waits for a lull in the editing before it is examined
+
+
+class Study(QObject):
+    """Every verdict here is for today's inputs: when they change, all designs are solved again."""
+
+    front_changed = Signal()
+    selection_changed = Signal()
+    kept_changed = Signal()
+    findings_changed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.document = document
+        self.solving, self.chores = Background(self, needs_solver=True), Background(self)
+        self.run = RunControl(document, self.solving)
+        self.findings = Findings()
+        self.snapshot: Snapshot | None = None
+        self.selected: Assessment | None = None
+        self.baseline: Assessment | None = None  # what the selected design is compared with
+        self.kept: list[Assessment] = []  # empty until they are solved
+        self._wanted: Design | None = None  # None to follow the best
+        self._picked: Design | None = None  # what was wanted before any what-if
+        self._known: Project | None = None
+        self._is_solvable = False
+        self._front_is_stored = True
+        self._reviewer: Reviewer | None = None
+        self._lull = QTimer(self, singleShot=True)
+        self._lull.timeout.connect(self._examine)
+        self.run.reported.connect(self._take_report)
+        self.run.ended.connect(self.store_front)
+        document.opened.connect(self._forget)
+        document.inputs_about_to_change.connect(self.store_front)
+        document.changed.connect(self._follow_document)
+
+    @property
+    def follows_best(self) -> bool:
+        return self._wanted is None
+
+    @property
+    def shows_what_if(self) -> bool:
+        return self._wanted is not None and self._wanted is self.document.project.what_if
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the front was found for other inputs."""
+        return (
+            self.document.project.front_is_stale
+            and self._front_is_stored
+            and self.run.activity == Activity.IDLE
+        )
+
+    def is_settled(self) -> bool:
+        return not self._lull.isActive() and self.solving.is_idle() and self.chores.is_idle()
+
+    def design(self) -> Design:
+        """The design that is selected, or about to be."""
+        return self._wanted or (self.selected.design if self.selected else Design())
+
+    def start(self, design: Design | None = None) -> None:
+        self.solving.cancel("front", "selection")
+        self._wanted = self._picked = None
+        self.run.start(design and fitted(self.document.project, design))
+
+    def select(self, design: Design | None) -> None:
+        """Show a design, or with None follow the best."""
+        self._wanted = design
+        if not self.shows_what_if:
+            self._picked = design
+        self._solve_wanted()
+
+    def compare_with(self, baseline: Assessment | None) -> None:
+        self.baseline = baseline
+        self.selection_changed.emit()
+
+    def live_front(self) -> Iterator[Design] | None:
+        """The designs of a front that is not yet in the project."""
+        snapshot = self.snapshot
+        return (
+            None
+            if snapshot is None or self._front_is_stored
+            else map(snapshot.decode, snapshot.front.designs)
+        )
+
+    def store_front(self) -> None:
+        if (front := self.live_front()) is not None:
+            self._known = stored = set_front(self.document.project, front)
+            self._front_is_stored = True
+            self.document.apply("Run", lambda _: stored)
+
+    def close(self) -> None:
+        self._lull.stop()
+        self.run.drop()
+        self.solving.close()
+        self.chores.close()
+
+    def _forget(self) -> None:
+        self.run.drop()
+        self._known = self._picked = self.snapshot = self.selected = None
+        self._wanted, self._front_is_stored = self.document.project.what_if, True
+        self.findings = Findings()
+
+    def _follow_document(self) -> None:
+        known, project = self._known, self.document.project
+        self._known = project
+        # An edit of the network may rewrite the what-if design, which is no reason to turn to it.
+        if (
+            known
+            and project.what_if is not known.what_if
+            and (self._wanted is known.what_if is not None or solved_alike(known, project))
+        ):
+            self._wanted = project.what_if or self._picked
+        if known is None or not solved_alike(known, project):
+            self._start_over()
+            return
+        if project.what_if is not known.what_if:
+            self._solve_wanted()
+        if project.kept != known.kept:
+            self._solve_kept()
+        if project.front != known.front:
+            self.run.drop()
+            self._solve_front()
+        elif self.snapshot and project.settings.trade_off not in (
+            None,
+            known.settings.trade_off,
+            self.snapshot.trade_off,
+        ):
+            self._solve_front()
+
+    def _start_over(self) -> None:
+        self.run.drop()
+        self.chores.cancel("findings")
+        self.solving.cancel("front", "selection", "kept")
+        self._is_solvable, self._front_is_stored = False, True
+        self.snapshot = self.selected = self.baseline = None
+        self.kept = []
+        for signal in (self.front_changed, self.selection_changed, self.kept_changed):
+            signal.emit()
+        self._lull.start(min(len(self.document.project.network.links) // _LINKS_PER_MILLISECOND, 400))
+
+    def _examine(self) -> None:
+        project = self.document.project
+        self.chores.submit("findings", lambda: examine(project), self._take_findings)
+
+    def _take_findings(self, findings: Findings) -> None:
+        self.findings, self._is_solvable = findings, not findings.faults
+        self.findings_changed.emit()
+        self._solve_wanted()
+        if self.snapshot is None:
+            self._solve_front()
+        self._solve_kept()
+
+    def reviewer(self, project: Project) -> "Reviewer":
+        """Only for the solving thread."""
+        from wdsdesigner.search.review import Reviewer
+
+        if self._reviewer is None or not solved_alike(self._reviewer.project, project):
+            self._reviewer = Reviewer(project)
+        return self._reviewer
+
+    def _solve_wanted(self) -> None:
+        design, project = self._wanted, self.document.project
+        self.solving.cancel("selection")
+        if design is None:
+            self._show(self.snapshot.best if self.snapshot else None)
+        elif self._is_solvable:
+            self.solving.submit("selection", lambda: self.reviewer(project).assess(design), self._show)
+
+    def _solve_front(self) -> None:
+        project = self.document.project
+        self.solving.cancel("front")
+        if self._is_solvable and project.front:
+            self.solving.submit(
+                "front",
+                lambda: self.reviewer(project).front(project.front, project.settings.trade_off),
+                self._take_front,
+            )
+        elif self.snapshot:
+            self._take_front(None)
+
+    def _solve_kept(self) -> None:
+        project = self.document.project
+        self.solving.cancel("kept")
+        self._take_kept([])
+        if self._is_solvable and project.kept:
+            self.solving.submit(
+                "kept", lambda: [*map(self.reviewer(project).assess, project.kept)], self._take_kept
+            )
+
+    def _take_report(self, snapshot: "Snapshot") -> None:
+        self.solving.cancel("front")
+        self._front_is_stored = False
+        self._take_front(snapshot)
+
+    def _take_front(self, snapshot: "Snapshot | None") -> None:
+        self.snapshot = snapshot
+        self.front_changed.emit()
+        best = snapshot.best if snapshot else None
+        if self.follows_best and best is not self.selected:
+            self._show(best)
+
+    def _show(self, assessment: Assessment | None) -> None:
+        self.selected = assessment
+        self.selection_changed.emit()
+
+    def _take_kept(self, kept: list[Assessment]) -> None:
+        self.kept = kept
+        self.kept_changed.emit()

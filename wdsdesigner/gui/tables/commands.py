@@ -1,0 +1,69 @@
+"""Importing and exporting tables. A failure leaves the open project as it was."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtWidgets import QMainWindow
+
+from wdsdesigner.formats.tables.exporting import CSV_SUFFIX, XLSX_SUFFIX, write_tables
+from wdsdesigner.formats.tables.importing import with_table
+from wdsdesigner.formats.tables.kinds import KINDS, Kind
+from wdsdesigner.formats.tables.reading.table import Table
+from wdsdesigner.formats.tables.reading.table_file import TableFile
+from wdsdesigner.gui.messages import reporting, waiting
+from wdsdesigner.gui.shell.file_commands import FileCommands
+from wdsdesigner.gui.shell.workspace import Workspace
+from wdsdesigner.gui.state.document import Document
+from wdsdesigner.gui.tables.import_dialog import ImportDialog
+from wdsdesigner.model.derived.drawing import places
+from wdsdesigner.model.edits.placing import with_every_place
+from wdsdesigner.model.project import Project
+
+_READABLE = "Tables (*.csv *.xlsx *.xlsm *.txt *.tsv *.CSV *.XLSX);;All files (*)"
+_WORKBOOKS = f"Workbooks (*{XLSX_SUFFIX})"
+_CSV = f"CSV files (*{CSV_SUFFIX})"
+
+
+def _imported(project: Project, table: Table) -> Project:
+    after, _ = with_table(table, project)
+    if after == project:
+        return project
+    notices = tuple(dict.fromkeys((*project.notices, *table.notices)))
+    return replace(after, network=with_every_place(after.network), notices=notices)
+
+
+class TableCommands:
+    def __init__(
+        self, window: QMainWindow, document: Document, files: FileCommands, space: Workspace
+    ) -> None:
+        self._window, self._document, self._files, self._space = window, document, files, space
+        self.handlers: dict[str, Callable[[], object]] = {"export_tables": partial(self._export, None)}
+        for name, kind in KINDS.items():
+            self.handlers[name] = partial(self._choose, kind)
+            self.handlers[f"export_{name}"] = partial(self._export, kind)
+
+    def _choose(self, kind: Kind) -> None:
+        if path := self._files.ask_to_read(f"Import {kind.name}", _READABLE):
+            with reporting(self._window, "The table could not be read."), waiting():
+                dialog = ImportDialog(self._window, TableFile(path), kind, self._document.project)
+                dialog.chosen.connect(self._import)
+                dialog.finished.connect(dialog.deleteLater)
+                dialog.open()
+
+    def _import(self, table: Table, outcome: str) -> None:
+        before, tabs = places(self._document.project.network), self._space.tabs
+        with reporting(self._window, "The table could not be imported."), waiting():
+            self._document.apply(f"Import {table.kind.name}", _imported, table)
+            pages = {"links": tabs.links, "catalogue": tabs.catalogue}
+            tabs.setCurrentWidget(pages.get(table.kind.name, tabs.junctions))
+            if places(self._document.project.network) != before:
+                self._space.map.fit()
+            self._files.tell(f"Imported {table.place}. {outcome}")
+
+    def _export(self, only: Kind | None) -> None:
+        project, name = self._document.project, only.name if only else "tables"
+        kinds = (f"{_CSV};;{_WORKBOOKS}", CSV_SUFFIX, XLSX_SUFFIX) if only else (_WORKBOOKS, XLSX_SUFFIX)
+        if path := self._files.ask_to_write(f"Export {name}", f"{project.name} {name}", *kinds):
+            with reporting(self._window, f"The {name} could not be exported."), waiting():
+                self._files.tell(" ".join([f"Exported {path.name}.", *write_tables(project, path, only)]))

@@ -1,0 +1,1 @@
+"""The columns of each of the project's tables."""

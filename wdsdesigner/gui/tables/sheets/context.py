@@ -1,0 +1,74 @@
+"""What the sheets of a project share: its units, the selected design's results, and common columns."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from wdsdesigner.gui.state.case_view import Sight
+from wdsdesigner.gui.tables.sheet import Column
+from wdsdesigner.model.catalogue import diameter_key
+from wdsdesigner.model.checks.faults import id_fault
+from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.network import Link
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import LoadCase
+from wdsdesigner.model.results import LINK_FAULTS, Assessment, SteadyState
+from wdsdesigner.model.units import Measures, Unit
+from wdsdesigner.reports.wording import FAULT_WORDS, places_with
+
+
+def field_column(
+    title: str, name: str, unit: Unit | None = None, decimals: int | None = 2, **more: Any
+) -> Column:
+    """A column that shows and sets one field of its rows."""
+    return Column(
+        title,
+        lambda row: getattr(row, name),
+        unit,
+        decimals,
+        lambda row, v: replace(row, **{name: v}),
+        **more,
+    )
+
+
+def id_column(title: str) -> Column:
+    def renamed(row: Any, name: str) -> Any:
+        if fault := id_fault(name):
+            raise InputError(f'"{name}" cannot be an ID: it {fault}.')
+        return replace(row, id=name)
+
+    return Column(title, lambda row: row.id, put=renamed)
+
+
+def repeated_ids(title: str, rows: Sequence[Any]) -> Callable[[Any], Iterable[tuple[str, str]]]:
+    counts = Counter(row.id for row in rows)
+    return lambda row: [(title, f'The ID "{row.id}" is already in use.')] * (counts[row.id] > 1)
+
+
+class Context:
+    """Results are for the load case on show."""
+
+    def __init__(self, project: Project, design: Assessment | None, sight: Sight | None) -> None:
+        self.project, self.network, self.design = project, project.network, design
+        self.units = Measures(project.units)
+        self.money = Unit(project.units.currency, 1.0)
+        self.case = sight.case if sight else next(iter(project.requirements.load_cases), LoadCase())
+        self.state = sight.state if sight else SteadyState(heads={}, flows={})
+        self.left_short = sight.left_short if sight else None
+        self.new = design.design.diameters if design else {}
+        self._prices = {diameter_key(size.diameter): size.cost for size in project.catalogue}
+
+    def cost(self, link: Link) -> float | None:
+        diameter = self.new.get(link.id)
+        return link.length * link.cost_factor * self._prices[diameter_key(diameter)] if diameter else None
+
+    def fault_column(self, of_links: bool) -> Column:
+        found: dict[str, list[str]] = {}
+        for fault, words in FAULT_WORDS.items():
+            if self.design and (fault in LINK_FAULTS) == of_links:
+                for place in places_with(self.design, fault):
+                    found.setdefault(place, []).append(words.removeprefix("with a "))
+        return Column(
+            "Fault", lambda row: ", ".join(found.get(row.id, ())).capitalize() or None, alarming=True
+        )

@@ -1,0 +1,197 @@
+"""The sheets of junctions and of sources."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
+
+from wdsdesigner.gui.tables.sheet import PLAIN, Column, Sheet
+from wdsdesigner.gui.tables.sheets.context import Context, field_column, id_column, repeated_ids
+from wdsdesigner.model.checks.faults import level_fits
+from wdsdesigner.model.derived.loads import demand_in
+from wdsdesigner.model.derived.scenarios import has_several_cases
+from wdsdesigner.model.edits.network import delete_rows, free_ids, new_elevation, new_source, set_nodes
+from wdsdesigner.model.edits.tables import with_demand
+from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.network import (
+    Demand,
+    Junction,
+    Network,
+    Point,
+    Source,
+    base_demand,
+    has_demand,
+    lacks_elevation,
+    lacks_head,
+    nodes_of,
+)
+from wdsdesigner.model.units import Unit
+
+_NEW_NODE_GAP = 100.0  # metres
+_NEW_NODES_IN_A_ROW = 10
+
+
+def _coordinates(network: Network) -> list[Column]:
+    def placed(node: Any, axis: int, value: float) -> Any:
+        x, y = node.position or (0.0, 0.0)
+        return replace(node, position=(x, value) if axis else (value, y))
+
+    across, decimals = Unit("", network.x_scale), 6 if network.map_scale > 1000 else 2  # for degrees
+    return [
+        Column(
+            "X",
+            lambda node: node.position and node.position[0],
+            across,
+            decimals,
+            put=lambda n, v: placed(n, 0, v),
+        ),
+        Column(
+            "Y",
+            lambda node: node.position and node.position[1],
+            PLAIN,
+            decimals,
+            put=lambda n, v: placed(n, 1, v),
+        ),
+    ]
+
+
+def _new_nodes(network: Network, prefix: str) -> Iterator[tuple[str, Point]]:
+    """IDs, with places in rows under the drawing, from where the user can move them."""
+    xs, ys = zip(
+        *([node.position for node in nodes_of(network) if node.position] or [(0.0, 0.0)]), strict=True
+    )
+    gap, left, bottom = _NEW_NODE_GAP / network.map_scale, min(xs), min(ys)
+    for number, name in enumerate(free_ids(prefix, nodes_of(network))):
+        line, place = divmod(number, _NEW_NODES_IN_A_ROW)
+        yield name, (left + place * gap, bottom - (line + 1) * gap)
+
+
+def _node_sheet(
+    network: Network, noun: str, columns: list[Column], new: Callable[[str, Point], Any]
+) -> Sheet:
+    part = f"{noun}s"
+    others, prefix = (network.sources, "J") if part == "junctions" else (network.junctions, "R")
+    return Sheet(
+        noun,
+        getattr(network, part),
+        columns,
+        store=lambda project, rows: set_nodes(project, part, rows),
+        delete=lambda project, rows: delete_rows(project, part, rows),
+        new_rows=lambda: (new(name, place) for name, place in _new_nodes(network, prefix)),
+        check=lambda rows: repeated_ids(columns[0].title, [*rows, *others]),
+    )
+
+
+def _pattern_column(network: Network) -> Column:
+    def put(junction: Junction, pattern: str | None) -> Junction:
+        demands = junction.demands or (Demand(flow=0.0),)
+        return replace(junction, demands=tuple(replace(demand, pattern=pattern) for demand in demands))
+
+    def text(junction: Junction) -> str | None:
+        demands = [demand for demand in junction.demands if demand.flow] or junction.demands[:1]
+        return ", ".join(dict.fromkeys(demand.pattern for demand in demands if demand.pattern)) or None
+
+    choices, tip = (
+        {name: name for name in network.patterns},
+        "With none, the demand is the same at all hours.",
+    )
+    return Column("Pattern", text, put=put, choices=choices, optional=True, tip=tip)
+
+
+def junction_sheet(context: Context) -> Sheet:
+    network, units, case, heads = context.network, context.units, context.case, context.state.heads
+    limits = context.project.requirements.limits
+    surplus, paths = (context.design.surplus, context.design.supply_paths) if context.design else ({}, {})
+    own = "Faint values are the project's. Type one for this junction alone, or clear the cell."
+    varies = network.patterns or network.demand_multiplier * case.multiplier != 1 or case.extra_demands
+    columns = [
+        id_column("Junction"),
+        Column(
+            "Elevation",
+            lambda j: None if lacks_elevation(j) else j.elevation,
+            units.length,
+            put=lambda j, level: replace(j, elevation=level),
+        ),
+        Column(
+            "Demand", base_demand, units.flow, put=lambda j, flow: with_demand(j, flow or 0.0), optional=True
+        ),
+        *[_pattern_column(network)] * bool(network.patterns),
+        field_column(
+            "Min pressure",
+            "min_pressure",
+            units.pressure,
+            optional=True,
+            inherited=lambda j: limits.min_pressure if has_demand(j) else 0.0,
+            tip=own,
+        ),
+        field_column(
+            "Max pressure",
+            "max_pressure",
+            units.pressure,
+            optional=True,
+            inherited=lambda _: limits.max_pressure,
+            tip=own,
+        ),
+        Column(
+            "Paths needed",
+            lambda j: j.supply_paths and str(j.supply_paths),
+            put=lambda j, count: replace(j, supply_paths=count),
+            choices={"1": 1, "2": 2},
+            optional=True,
+            tip="Leave it empty to follow the layout.",
+        ),
+        *[Column("Design demand", lambda j: demand_in(network, j, case), units.flow, tip=case.name)]
+        * bool(varies),
+        Column("Head", lambda j: heads.get(j.id), units.length),
+        Column(
+            "Pressure", lambda j: None if (h := heads.get(j.id)) is None else h - j.elevation, units.pressure
+        ),
+        Column(
+            "Least surplus" if has_several_cases(context.project) else "Surplus",
+            lambda j: surplus.get(j.id),
+            units.pressure,
+        ),
+        Column("Paths", lambda j: {0: "0", 1: "1", 2: "2+"}.get(paths.get(j.id, -1))),
+        context.fault_column(of_links=False),
+        *_coordinates(network),
+    ]
+    return _node_sheet(
+        network,
+        "junction",
+        columns,
+        lambda name, place: Junction(id=name, elevation=new_elevation(network), position=place),
+    )
+
+
+def _with_head(source: Source, head: float) -> Source:
+    if not level_fits(source, head):
+        raise InputError("That is outside the tank's minimum and maximum level.")
+    return replace(source, head=head)
+
+
+def source_sheet(context: Context) -> Sheet:
+    network, units = context.network, context.units
+
+    @cache
+    def outflows() -> dict[str, float]:
+        totals = defaultdict[str, float](float)
+        for link in network.links:
+            totals[link.start] += context.state.flows.get(link.id, 0.0)
+            totals[link.end] -= context.state.flows.get(link.id, 0.0)
+        return totals
+
+    columns = [
+        id_column("Source"),
+        Column(
+            "Head",
+            lambda source: None if lacks_head(source) else source.head,
+            units.length,
+            put=_with_head,
+            tip="The level of the water",
+        ),
+        *_coordinates(network),
+        Column("Kind", lambda source: "Tank" if source.tank else "Reservoir"),
+        Column("Outflow", lambda source: outflows()[source.id] if context.design else None, units.flow),
+    ]
+    return _node_sheet(network, "source", columns, partial(new_source, context.project))

@@ -1,0 +1,1 @@
+"""EPANET itself: the library, a model held open, and a load case as a snapshot."""

@@ -1,0 +1,150 @@
+"""A load case as an INP file of one moment, with pumps and valves as the controls leave them by then."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from wdsdesigner.formats.inp.references import scheduled_links
+from wdsdesigner.formats.inp.version22 import valves_converted
+from wdsdesigner.formats.inp.writer import Draft, draft, held_still
+from wdsdesigner.hydraulics.epanet import toolkit
+from wdsdesigner.model.derived.loads import head_in
+from wdsdesigner.model.derived.sizing import as_it_stands
+from wdsdesigner.model.derived.supply import reached_nodes
+from wdsdesigner.model.errors import EngineError, named
+from wdsdesigner.model.network import Demand, DeviceKind, Link, Network, Source, is_pump
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import LoadCase
+from wdsdesigner.model.units import show_clock
+
+_VAST = 1e6  # the diameter, in metres, of a tank whose level cannot move
+_MOST_STEPS = 20_000
+
+
+class Operation(NamedTuple):
+    """How the switched links stand in a load case."""
+
+    shut: frozenset[str] = frozenset()
+    statuses: Mapping[str, str] = {}  # of those that depend on what came before, as in [STATUS]
+
+
+def connected_part(network: Network, closed: Collection[str] = ()) -> Network:
+    """The network less what no link, or only a `closed` one, joins to a source: EPANET cannot solve that."""
+    reached = reached_nodes(network, (link for link in network.links if link.id not in closed))
+    links = tuple(link for link in network.links if link.start in reached and link.end in reached)
+    linked = {node for link in links for node in (link.start, link.end)}
+    return replace(
+        network,
+        junctions=tuple(junction for junction in network.junctions if junction.id in linked),
+        sources=tuple(source for source in network.sources if source.id in linked),
+        links=links,
+    )
+
+
+def _under(network: Network, case: LoadCase) -> Network:
+    """With the case's demands and tank levels, at the file's own start."""
+    multiplier = network.demand_multiplier * case.multiplier
+    extras = dict.fromkeys(case.hydrants, 0.0) | dict(case.extra_demands)
+    junctions = tuple(
+        replace(j, demands=(*j.demands, Demand(flow=extras[j.id] / multiplier, category=case.name)))
+        if j.id in extras
+        else j
+        for j in network.junctions
+    )
+    sources = tuple(replace(s, head=head_in(network, s, case)) if s.tank else s for s in network.sources)
+    return replace(network, junctions=junctions, sources=sources, demand_multiplier=multiplier)
+
+
+def _starting_at(network: Network, time: int) -> Network:
+    return replace(
+        network, times=replace(network.times, duration=0, pattern_start=network.times.pattern_start + time)
+    )
+
+
+def _pinned(source: Source) -> Source:
+    if not (source.tank and source.tank.diameter):
+        return source
+    return replace(source, tank=replace(source.tank, diameter=_VAST, min_volume=0.0, volume_curve=()))
+
+
+@lru_cache(maxsize=4)
+def _states_at(text: str, time: int, links: tuple[str, ...]) -> list[tuple[float, float]]:
+    """Each link's state and setting once EPANET has simulated up to a time."""
+    with toolkit.Toolkit(text) as model:
+        indices = [model.index("link", link) for link in links]
+        model.call("setoption", toolkit.EXTRA_TRIALS, 10.0)
+        model.call("initH", toolkit.FRESH_FLOWS)
+        for _ in range(_MOST_STEPS):
+            now = model.whole_number("runH")
+            states = model.values("link", indices, toolkit.STATE)
+            found = list(zip(states, model.values("link", indices, toolkit.SETTING), strict=True))
+            if not 0 < model.whole_number("nextH") <= time - now:
+                return found
+    raise EngineError(
+        f"The controls cannot be followed as far as {show_clock(time)}. Choose an earlier time."
+    )
+
+
+def _status(link: Link, state: float, setting: float) -> str:
+    regulates = link.device and link.device.kind not in (DeviceKind.PUMP, DeviceKind.GPV)
+    if regulates and (setting or state not in (toolkit.CLOSED, toolkit.OPEN)):
+        return f"{setting:.10g}"
+    if state == toolkit.CLOSED:
+        return "Closed"
+    return f"{setting:.10g}" if is_pump(link) else "Open"
+
+
+def operation_in(project: Project, case: LoadCase) -> Operation:
+    """Found on the whole base graph, simulated from the start with the tanks' levels held."""
+    if not any(link.switched for link in project.network.links):
+        return Operation()
+    network = _under(connected_part(as_it_stands(project)), case)
+    network = replace(network, sources=tuple(map(_pinned, network.sources)))
+    file = draft(project, replace(network, times=replace(network.times, duration=case.time)), fine=False)
+    scheduled = scheduled_links(file.sections)
+    if not scheduled:
+        file = draft(project, _starting_at(network, case.time), fine=False)
+    elif unclear := sorted(scheduled & valves_converted(file.sections)):
+        raise EngineError(
+            f"EPANET 2.2 cannot follow the schedule of {named('valve', unclear)}: the kind of valve, "
+            "or the unit of its setting, is new in 2.3. Save the model in LPS and metres, or GPM and psi."
+        )
+    links = [link for link in network.links if link.switched]
+    states = _states_at(file.engine_text(), case.time, tuple(link.id for link in links))
+    statuses = {link.id: _status(link, *state) for link, state in zip(links, states, strict=True)}
+    return Operation(
+        shut=frozenset(name for name, status in statuses.items() if status == "Closed"),
+        statuses={name: status for name, status in statuses.items() if name in scheduled},
+    )
+
+
+def _set(link: Link, status: str) -> Link:
+    """A pump loses its speed pattern, which would undo the status."""
+    device = link.device and replace(
+        link.device, parameters=re.sub(r"(?i) PATT\w* \S+", "", link.device.parameters)
+    )
+    if status == "Closed":
+        return replace(link, closed=True, device=device)
+    return replace(link, closed=False, device=device and replace(device, status=status))
+
+
+def is_first_moment(case: LoadCase) -> bool:
+    return case == LoadCase(name=case.name, limits=case.limits)
+
+
+def moment_file(
+    project: Project, network: Network, case: LoadCase, operation: Operation | None = None, title: str = ""
+) -> Draft:
+    """A network as one steady state. If that is the file's own first moment, it is the export itself.
+
+    With no `operation`, the controls are followed on this very network.
+    """
+    if is_first_moment(case):
+        return draft(project, network, fine=True, title=title)
+    operation = operation or operation_in(replace(project, network=network), case)
+    statuses = {**operation.statuses, **dict.fromkeys(case.closed_links, "Closed")}
+    links = tuple(_set(link, statuses[link.id]) if link.id in statuses else link for link in network.links)
+    network = replace(_starting_at(_under(network, case), case.time), links=links)
+    return held_still(draft(project, network, fine=True, title=title), case.closed_links)

@@ -1,0 +1,182 @@
+"""The compiled solver, as Python sees it."""
+
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from queue import SimpleQueue
+from typing import NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from wdsdesigner.hydraulics.epanet.snapshots import operation_in
+from wdsdesigner.hydraulics.solver import packing, workspaces
+from wdsdesigner.hydraulics.solver.engines import Engines
+from wdsdesigner.hydraulics.solver.kernels import arrays
+from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, OPTION, SCORE, Factor, Loads, Work
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.solver.kernels.scoring import score_batch
+from wdsdesigner.hydraulics.verdict.limits import completed
+from wdsdesigner.hydraulics.verdict.today import excuse_today
+from wdsdesigner.model.derived.scenarios import Scenario, base_loads, scenarios
+from wdsdesigner.model.derived.sizing import size_places, sorted_catalogue
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.network import LinkRole, is_designed, needs_epanet, nodes_of
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.results import SteadyState
+from wdsdesigner.model.settings import TradeOff
+
+Task = TypeVar("Task")
+
+_LINKS_WORTH_A_THREAD = 8_000  # designs times links; less than this is done before a thread wakes
+_CHUNKS_PER_THREAD = 8
+_CASES_AT_ONCE = 32
+EPANET_SLOWNESS = 10  # roughly, against the kernels' own solver
+INDEX_CODES = {
+    None: arrays.NO_INDEX,
+    TradeOff.NETWORK_RESILIENCE: arrays.NETWORK_RESILIENCE,
+    TradeOff.TODINI: arrays.TODINI,
+    TradeOff.ENTROPY: arrays.ENTROPY,
+    TradeOff.SURPLUS: arrays.SURPLUS,
+}
+
+
+class Solution(NamedTuple):
+    """Arrays in the order of the project's nodes and links. Heads are NaN where unsupplied."""
+
+    scenario: Scenario
+    heads: Array
+    flows: Array
+    converged: bool
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class CompiledSolver:
+    """Scores batches of designs over several threads. Call it from one thread at a time.
+
+    The kernels solve a network of plain pipes themselves, and hand any other to EPANET in memory.
+    """
+
+    def __init__(self, project: Project, threads: int = 1) -> None:
+        self.project, self.threads, network = project, threads, project.network
+        self.scenarios, cases = scenarios(project), base_loads(project)
+        operations = [operation_in(project, case) for case in cases]
+        self.graph = packing.pack_graph(project, operations)
+        self.loads = packing.pack_loads(project, operations, self.scenarios)
+        self.uses_epanet = needs_epanet(network)
+        self._engines = Engines(project, list(zip(cases, operations, strict=True)) * self.uses_epanet)
+        self.loads.cases["model"] = np.array(self._engines.model_of_load or [0] * len(cases))[
+            self.loads.cases["load"]
+        ]
+        self._pattern = workspaces.pack_factor(self.graph)
+        self._factor, self._work = self.new_work(min(len(self.scenarios), _CASES_AT_ONCE))
+        self._idle: SimpleQueue[tuple[Factor, Work]] = SimpleQueue()
+        self._pool = ThreadPoolExecutor(threads, "solver")
+        self._link_ids = [link.id for link in network.links]
+        self._diameters = [size.diameter for size in sorted_catalogue(project)]
+        existing = [link.role == LinkRole.EXISTING for link in network.links]
+        self.nothing_built = (np.array(existing, bool) * (len(self._diameters) + 1)).astype(OPTION)
+        self.all_built = self.nothing_built + np.array([is_designed(k) for k in network.links], OPTION) * len(
+            self._diameters
+        )
+        tolerance = project.requirements.today_tolerance
+        self.excused = () if tolerance is None else excuse_today(self, tolerance)
+        self.loads = completed(self)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._pool.shutdown()
+        self._engines.close()
+
+    def new_work(self, cases: int = 2) -> tuple[Factor, Work]:
+        """Room for one thread, which keeps the heads and flows of so many cases."""
+        engine = self._engines.new(self.loads.nodes["demand"][0])
+        return workspaces.new_work(self.graph, self._pattern, cases, engine)
+
+    def encode(self, design: Design) -> Array:
+        places = size_places(self.project, design)
+        return self.nothing_built + np.array([places.get(k, -1) + 1 for k in self._link_ids], OPTION)
+
+    def decode(self, options: Array) -> Design:
+        chosen = zip(self._link_ids, (options - self.nothing_built).tolist(), strict=True)
+        return Design(diameters={link: self._diameters[option - 1] for link, option in chosen if option})
+
+    def in_parallel(self, work: Callable[[Task], None], tasks: Iterable[Task]) -> None:
+        list((self._pool.map if self.threads > 1 else map)(work, tasks))
+
+    def score(self, designs: Array, index: TradeOff | None = None, loads: Loads | None = None) -> Array:
+        """A SCORE for each row of options. The result does not depend on the number of threads."""
+        designs, loads, code = np.ascontiguousarray(designs, OPTION), loads or self.loads, INDEX_CODES[index]
+        scores = np.zeros(len(designs), SCORE)
+        effort = designs.size * len(loads.cases) * (EPANET_SLOWNESS if self.uses_epanet else 1)
+        chunks = min(effort // _LINKS_WORTH_A_THREAD, self.threads * _CHUNKS_PER_THREAD, len(designs))
+        if chunks < 2 or self.threads == 1:
+            score_batch(self.graph, loads, self._factor, self._work, designs, scores, False, code)
+            return scores
+        while self._idle.qsize() < self.threads:
+            self._idle.put(self.new_work())
+        size = math.ceil(len(designs) / chunks)
+
+        def score_chunk(start: int) -> None:
+            rows, own = slice(start, start + size), self._idle.get()
+            try:
+                score_batch(self.graph, loads, *own, designs[rows], scores[rows], False, code)
+            finally:
+                self._idle.put(own)
+
+        self.in_parallel(score_chunk, range(0, len(designs), size))
+        return scores
+
+    def solve(self, options: Array, cases: Array, nodes: Array | None = None) -> tuple[Array, Array]:
+        """Heads and flows in a few cases, under other `nodes` if given. An unsolved case has no heads."""
+        loads = self.loads._replace(cases=cases, nodes=self.loads.nodes if nodes is None else nodes)
+        score_batch(self.graph, loads, self._factor, self._work, options[None], np.zeros(1, SCORE), False, 0)
+        return self._work.head[: len(cases)].copy(), self._work.flow[: len(cases)].copy()
+
+    def solutions(self, options: Array) -> Iterator[Solution]:
+        """One for each scenario, but for breaks of pipes that are not built."""
+        cases = self.loads.cases
+        numbers = np.flatnonzero(np.append(options, 1)[np.minimum(cases["broken"], len(options))])
+        for start in range(0, len(numbers), _CASES_AT_ONCE):
+            chunk = numbers[start : start + _CASES_AT_ONCE]
+            for number, heads, flows in zip(chunk.tolist(), *self.solve(options, cases[chunk]), strict=True):
+                yield Solution(self.scenarios[number], heads, flows, not math.isnan(heads[-1]))
+
+    def supply_paths(self, options: Array) -> Array:
+        graph, loads = self.graph._replace(counts_paths=True), self.loads._replace(cases=self.loads.cases[:0])
+        score_batch(graph, loads, self._factor, self._work, options[None], np.zeros(1, SCORE), False, 0)
+        return self._work.paths[: graph.junctions].copy()
+
+    def indices(self, options: Array) -> dict[TradeOff, float]:
+        first = self.loads._replace(cases=self.loads.cases[:1])
+        return {index: float(self.score(options[None], index, first)["benefit"][0]) for index in TradeOff}
+
+    def steady_state(self, options: Array, solution: Solution) -> SteadyState:
+        nodes, flows = nodes_of(self.project.network), solution.flows.tolist()
+        return SteadyState(
+            heads={
+                n.id: None if math.isnan(h) else h
+                for n, h in zip(nodes, solution.heads.tolist(), strict=True)
+            },
+            flows={self._link_ids[link]: flows[link] + 0.0 for link in np.flatnonzero(options).tolist()},
+            converged=solution.converged,
+        )
+
+    def state(self, design: Design, scenario: str | None = None) -> SteadyState:
+        """In the scenario of this name, or else the first."""
+        number = [each.name for each in self.scenarios].index(scenario) if scenario else 0
+        options, case = self.encode(design), self.loads.cases[[number]]
+        if case["broken"][0] != NONE and not options[case["broken"][0]]:
+            case["broken"] = NONE
+        (heads,), (flows,) = self.solve(options, case)
+        return self.steady_state(
+            options, Solution(self.scenarios[number], heads, flows, not math.isnan(heads[-1]))
+        )

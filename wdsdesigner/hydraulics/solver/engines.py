@@ -1,0 +1,114 @@
+"""Opening the base graph in EPANET, once for each thread, for the kernels to solve designs in."""
+
+import weakref
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from wdsdesigner.formats.inp.version22 import engine_units
+from wdsdesigner.formats.inp.writer import FINEST_ACCURACY
+from wdsdesigner.hydraulics.epanet import toolkit
+from wdsdesigner.hydraulics.epanet.snapshots import Operation, connected_part, moment_file
+from wdsdesigner.hydraulics.solver.kernels import arrays
+from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, OPTION, Engine
+from wdsdesigner.model.derived.sizing import as_it_stands
+from wdsdesigner.model.errors import EngineError
+from wdsdesigner.model.network import Demand, DeviceKind, Link, is_plain_pipe, nodes_of
+from wdsdesigner.model.project import Project, file_flow_unit
+from wdsdesigner.model.requirements import LoadCase
+from wdsdesigner.model.units import Measures
+
+_FUNCTIONS = ("setlinkvalue", "setnodevalue", "getlinkvalue", "getnodevalue", "initH", "runH")
+_UNKNOWN = 255  # no option, so that every link is set before the first solve
+_LEAST_TRIALS = 100.0
+
+
+def _refine(model: toolkit.Toolkit) -> None:
+    """Take the finest accuracy at which the model balances. Some real ones never do at the very finest."""
+    own = model.number("getoption", toolkit.ACCURACY)
+    model.call("setoption", toolkit.TRIALS, max(model.number("getoption", toolkit.TRIALS), _LEAST_TRIALS))
+    model.call("setoption", toolkit.EXTRA_TRIALS, 0.0)
+    model.meet_full_demands()
+    for accuracy in (FINEST_ACCURACY, 10 * FINEST_ACCURACY, own):
+        model.call("setoption", toolkit.ACCURACY, min(accuracy, own))
+        try:
+            if model.solve():
+                return
+        except EngineError:  # parts cut off, which the kernels will shut
+            break
+    model.call("setoption", toolkit.ACCURACY, FINEST_ACCURACY)
+
+
+def _handling(model: toolkit.Toolkit, link: Link) -> tuple[float, float, int, int, int]:
+    """An ENGINE_LINK."""
+    index, device = model.index("link", link.id), link.device
+    if device is None:
+        return 0.0, link.minor_loss, index, arrays.BY_STATUS if is_plain_pipe(link) else arrays.BY_DIAMETER, 0
+    if link.switched:
+        return 0.0, 0.0, index, arrays.LEFT_ALONE, 0
+    if device.status == "Open" or device.kind == DeviceKind.GPV:
+        return 1.0, 0.0, index, arrays.BY_SETTING, toolkit.INITIAL_STATUS
+    (setting,) = model.values("link", [index], toolkit.INITIAL_SETTING)
+    return setting, 0.0, index, arrays.BY_SETTING, toolkit.INITIAL_SETTING
+
+
+def _close_all(models: list[toolkit.Toolkit]) -> None:
+    for model in models:
+        model.close()
+
+
+class Engines:
+    """With no loads, this hands out empty engines."""
+
+    def __init__(self, project: Project, loads: Sequence[tuple[LoadCase, Operation]]) -> None:
+        self._project = project
+        self._open: list[toolkit.Toolkit] = []
+        self.close = weakref.finalize(self, _close_all, self._open)
+        self._network = connected_part(as_it_stands(project)) if loads else project.network
+        if not self._network.junctions:
+            loads = ()
+        # The kernels set the demands and shut what they can, so loads that differ only in that share a model.
+        bare = (
+            tuple(replace(j, demands=(Demand(flow=0.0),)) for j in self._network.junctions) if loads else ()
+        )
+        switched = {link.id for link in project.network.links if link.switched}
+        texts = []
+        for case, operation in loads:
+            closed = tuple(link for link in case.closed_links if link in switched)
+            plain = LoadCase(time=case.time, tank_levels=case.tank_levels, closed_links=closed)
+            network = replace(self._network, junctions=bare, demand_multiplier=1.0)
+            texts.append(moment_file(project, network, plain, operation).engine_text())
+        self._texts = list(dict.fromkeys(texts))
+        self.model_of_load = [self._texts.index(text) for text in texts]
+
+    def new(self, demands: np.typing.NDArray[np.float64]) -> Engine:
+        """`demands` are typical ones, with which the accuracy is tried."""
+        network, measures = self._project.network, Measures(engine_units(file_flow_unit(self._project)))
+        nodes, shape = nodes_of(network), (len(self._texts), len(network.links))
+        units = (measures.length, measures.diameter, measures.roughness(network.head_loss), measures.flow)
+        engine = Engine(
+            functions=np.array([toolkit.address(name) for name in _FUNCTIONS if self._texts], np.uint64),
+            handles=np.zeros(len(self._texts), np.uint64),
+            units=np.array([unit.in_si for unit in units]),
+            nodes=np.zeros((len(self._texts), len(nodes)), INDEX),
+            links=np.zeros(shape, arrays.ENGINE_LINK),
+            laid=np.full(shape, _UNKNOWN, OPTION),
+            demands=np.full((len(self._texts), len(nodes)), np.nan),
+            value=np.zeros(1),
+        )
+        for number, text in enumerate(self._texts):
+            self._open.append(model := toolkit.Toolkit(text))
+            present, links = (
+                {node.id for node in nodes_of(self._network)},
+                {k.id for k in self._network.links},
+            )
+            engine.handles[number] = model.handle.value
+            engine.nodes[number] = [model.index("node", n.id) if n.id in present else 0 for n in nodes]
+            absent = (0.0, 0.0, 0, arrays.LEFT_ALONE, 0)
+            engine.links[number] = [_handling(model, k) if k.id in links else absent for k in network.links]
+            for index, demand in zip(engine.nodes[number].tolist(), demands.tolist(), strict=True):
+                if index and demand:
+                    model.call("setnodevalue", index, toolkit.BASE_DEMAND, demand / measures.flow.in_si)
+            _refine(model)
+        return engine

@@ -1,0 +1,130 @@
+"""The arrays that kernels work on.
+
+Nodes are numbered junctions first, then sources. A design is one option per link: 0 for no pipe,
+1 and up for the catalogue from its smallest size, and one past those for a link's own existing pipe.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+
+OPTION = np.uint8
+INDEX = np.uint32  # unsigned, so that indexing needs no test for negative values
+
+HAZEN_WILLIAMS, DARCY_WEISBACH, CHEZY_MANNING = range(3)
+
+# Ways in which a load case lets water through a link, as bits.
+FORWARD, BACKWARD, BOTH_WAYS = 1, 2, 3
+
+# With more loops than this, the sparse factorisation is the cheaper way to take a Newton step.
+MOST_DENSE_LOOPS = 14
+
+
+def record(indices: str = "", numbers: str = "") -> np.dtype[np.void]:
+    fields = [(name, "f8") for name in numbers.split()] + [(name, "u4") for name in indices.split()]
+    return np.dtype(fields, align=True)
+
+
+# What a link is. A valve may hold the head at one end, or its flow.
+PIPE_LINK, PUMP, VALVE, HOLDS_END, HOLDS_START, HOLDS_FLOW = range(6)
+# What `score_batch` can measure besides.
+NO_INDEX, NETWORK_RESILIENCE, TODINI, ENTROPY, SURPLUS = range(5)
+NONE = 2**32 - 1
+
+# One option of one link. `reynolds` is the Reynolds number of a unit flow.
+PIPE = record(numbers="resistance minor relative_roughness reynolds first_gradient cost area diameter")
+# `ways` is how supply paths may pass, and both may use a link that is `sure`.
+LINK = record("start end kind ways sure")
+NEIGHBOUR = record("node link")
+# One node under one load. Heads are limits; `dry_shortfall` is what it lacks when unsupplied.
+LOAD = record("draws_water", "demand least_head most_head dry_shortfall")
+# One link under one load. Its head loss times `per_km` is its gradient.
+FLOW_LIMIT = record(numbers="most_velocity least_velocity most_gradient per_km")
+# One steady state: a load, with a link `broken` or a fire at a `hydrant`, or with NONE for these.
+# Pressure ratings are counted in the one that is `rated`. `model` is the EPANET model that solves it.
+CASE = record("load broken hydrant has_one_way_links has_flow_limits rated model", "fire_flow")
+# A link of the solved network. Its flow runs from place `upper` to place `lower`.
+BRANCH = record("link upper lower node cut_starts cut_ends", "flow gradient head imbalance")
+# What the gradient of one branch adds to one cell of the loop matrix.
+TERM = record("branch cell", "sign")
+VISIT = record("order low parent link cursor visited")  # `visited` lists the nodes in the order met
+# `pressure`, `paths` and `other` are the parts of the infeasibility; `dry` counts unsupplied junctions.
+SCORE = record(numbers="cost infeasibility pressure paths other dry benefit")
+
+
+class Graph(NamedTuple):
+    """The base graph. `neighbours` lists the links at each node, but for those that are always closed."""
+
+    junctions: int
+    links: Array
+    first_neighbour: Array
+    neighbours: Array
+    paths_needed: Array
+    share_junctions: bool
+    counts_paths: bool  # whether the hydraulic solution alone cannot tell that there are enough
+    directed: bool  # whether any link lets a supply path through one way only
+
+
+class Loads(NamedTuple):
+    formula: int
+    pipes: Array  # [link, option]
+    cases: Array
+    nodes: Array  # [load, node]; a source's `least_head` is its head
+    passage: Array  # [load, link]
+    flow_limits: Array  # [load, link]
+    overloads: Array  # [link, option]: static head above the pressure rating
+    lift_prices: Array  # by link: the whole-life cost of a metre of a pump's lift; empty if there is none
+
+
+class Factor(NamedTuple):
+    """The sparse factorisation of the junctions' conductance matrix. Rows are in elimination order."""
+
+    row_of: Array  # by node; every source has the one spare row at the end
+    entry_of: Array  # by link
+    column_start: Array
+    entry_row: Array
+    row_start: Array
+    row_entries: Array
+    share: Array  # by entry
+    diagonal: Array  # by row: pivot, ground, and room for a vector
+
+
+# How a link is shut in EPANET, and what opens a pump or a valve again.
+BY_STATUS, BY_DIAMETER, BY_SETTING, LEFT_ALONE = range(4)
+ENGINE_LINK = record("index manner opening_code", "opening_value minor_loss")
+SET_LINK, SET_NODE, GET_LINK, GET_NODE, START, RUN = range(6)
+
+
+class Engine(NamedTuple):
+    """One thread's open EPANET models. With none, the compiled solver does the work."""
+
+    functions: Array  # addresses in the EPANET library
+    handles: Array  # [model]
+    units: Array  # the file's units of length, diameter, roughness and flow
+    nodes: Array  # [model, node]: EPANET's index, or 0
+    links: Array  # [model, link]
+    laid: Array  # [model, link]: the option that EPANET now has, 0 if shut
+    demands: Array  # [model, node]: those that it now has
+    value: Array  # room for what a call returns
+
+
+class Work(NamedTuple):
+    """Everything that one thread writes while it solves a design."""
+
+    open_options: Array
+    place: Array  # by node: its branch, or UNSUPPLIED
+    branches: Array
+    terms: Array
+    loop_matrix: Array
+    visits: Array
+    paths: Array
+    head: Array  # [case, node]; NaN where unsupplied. Cases beyond the last row share it.
+    flow: Array  # [case, link]
+    engine: Engine
+
+
+UNSUPPLIED = NONE
+DIAGONAL = record(numbers="pivot ground value")
+ROW_ENTRY = record("column entry")

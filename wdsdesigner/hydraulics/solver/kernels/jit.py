@@ -1,0 +1,60 @@
+"""How hot loops are compiled and cached."""
+
+import hashlib
+import os
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+import platformdirs
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Record = Any  # one element of a structured array
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for kernels. numba compiles a function again for each type of integer that it is given.
+integer: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+single: Callable[[Any], float] = np.float32  # type: ignore[assignment]
+
+# Without numba's runtime a kernel cannot allocate, and pays for no reference counting.
+_OPTIONS = {
+    "nogil": True,
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "fastmath": {"contract"},
+}
+
+
+@cache
+def cache_folder() -> Path:
+    """A folder for this exact source: numba by itself misses a change to a kernel that another calls."""
+    package = Path(__file__).resolve().parents[3]
+    digest = hashlib.sha256(f"{numba.__version__} {package}".encode())
+    for path in sorted([*package.glob("*/*/kernels/*.py"), *package.glob("hydraulics/epanet/toolkit.py")]):
+        digest.update(path.read_bytes())
+    if getattr(sys, "frozen", False):  # numba then drops what another build of the program compiled
+        digest.update(Path(sys.executable).read_bytes())
+    root = os.environ.get("WDSDESIGNER_CACHE") or platformdirs.user_cache_dir("wdsdesigner")
+    return Path(root) / f"compiled-{digest.hexdigest()[:16]}"
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only other kernels call."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def entry_point(function: Function) -> Function:
+    """Compile a function that Python calls, and cache it with all that it calls."""
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # there is no folder to write to
+        return numba.njit(**_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = usual

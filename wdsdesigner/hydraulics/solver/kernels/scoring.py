@@ -1,0 +1,96 @@
+"""A design's cost and its infeasibility: equations 5 and 7 of Saleh and Tanyimboh (2013)."""
+
+import math
+
+from wdsdesigner.hydraulics.solver.kernels.arrays import NO_INDEX, NONE, Factor, Graph, Loads, Work
+from wdsdesigner.hydraulics.solver.kernels.engine import solve_in_epanet
+from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
+from wdsdesigner.hydraulics.solver.kernels.indices import benefit
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, entry_point, integer, kernel
+from wdsdesigner.hydraulics.solver.kernels.newton import solve
+from wdsdesigner.hydraulics.solver.kernels.topology import count_paths
+
+
+@kernel
+def flow_excess(formula: int, pipe: Record, limit: Record, flow: float) -> float:
+    """How far a flow takes a pipe outside its limits of velocity and head loss."""
+    velocity = abs(flow) / pipe.area
+    excess = max(velocity - limit.most_velocity, 0.0) + max(limit.least_velocity - velocity, 0.0)
+    if limit.most_gradient < math.inf:
+        excess += max(head_loss(formula, pipe, abs(flow))[0] * limit.per_km - limit.most_gradient, 0.0)
+    return excess
+
+
+@kernel
+def pipe_excess(loads: Loads, case: Record, link: int, option: int, flow: float) -> float:
+    """All that a link lacks by itself in one case."""
+    if not (case.has_flow_limits and option):
+        return 0.0
+    excess = flow_excess(loads.formula, loads.pipes[link, option], loads.flow_limits[case.load, link], flow)
+    return excess + loads.overloads[link, option] if case.rated else excess
+
+
+@kernel
+def score_design(
+    graph: Graph, loads: Loads, factor: Factor, work: Work, options: Array, warm: bool, score: Record
+) -> None:
+    """Fill in all of `score` but the benefit. A case that does not converge supplies nobody."""
+    cost = pressure = other = paths = dry = 0.0
+    for link in range(len(options)):
+        cost += loads.pipes[link, options[link]].cost
+    if graph.counts_paths:
+        paths += count_paths(graph, options, work.visits, work.paths)
+    for number in range(len(loads.cases)):
+        case, row = loads.cases[number], min(number, len(work.head) - 1)
+        nodes, head = loads.nodes[case.load], work.head[row]
+        if case.broken != NONE and not options[case.broken]:  # nothing there to break
+            for node in range(len(head)):
+                head[node] = math.nan
+            continue
+        if len(work.engine.handles):
+            solved = solve_in_epanet(graph, loads, work, options, case, row, warm)
+        else:
+            solved = solve(graph, loads, factor, work, options, case, row, warm)
+        if not solved:
+            other += 1.0
+            for node in range(len(head)):  # the sources too, which tells the caller
+                head[node] = math.nan
+            for link in range(len(options)):
+                work.flow[row, link] = 0.0
+        for node in range(graph.junctions):
+            load = nodes[node]
+            if math.isnan(head[node]):
+                pressure += load.dry_shortfall
+                dry += load.draws_water
+                if not graph.counts_paths:
+                    paths += graph.paths_needed[node]
+                elif load.draws_water and work.paths[node]:  # cut off in this case alone
+                    other += 1.0
+            else:
+                pressure += max(load.least_head - head[node], 0.0)
+                other += max(head[node] - load.most_head, 0.0)
+        for link in range(len(options) if case.has_flow_limits else 0):
+            other += pipe_excess(loads, case, link, integer(options[link]), work.flow[row, link])
+    for link in range(len(loads.lift_prices)):
+        lift = work.head[0, graph.links[link].end] - work.head[0, graph.links[link].start]
+        cost += lift * loads.lift_prices[link] if lift > 0 else 0.0
+    score.cost, score.pressure, score.paths, score.other, score.dry = cost, pressure, paths, other, dry
+    score.infeasibility = pressure + paths + other
+
+
+@entry_point
+def score_batch(
+    graph: Graph,
+    loads: Loads,
+    factor: Factor,
+    work: Work,
+    designs: Array,
+    scores: Array,
+    warm: bool,
+    index: int,
+) -> None:
+    """Score each design. `work` is left holding the last one's heads, flows and paths."""
+    for number in range(len(designs)):
+        score = scores[number]
+        score_design(graph, loads, factor, work, designs[number], warm, score)
+        score.benefit = math.nan if index == NO_INDEX else benefit(graph, loads, work, designs[number], index)

@@ -1,0 +1,104 @@
+"""Which junctions a design supplies, and by how many paths."""
+
+from wdsdesigner.hydraulics.solver.kernels.arrays import UNSUPPLIED, Graph
+from wdsdesigner.hydraulics.solver.kernels.dominators import count_directed
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, kernel
+
+
+@kernel
+def span(graph: Graph, options: Array, place: Array, branches: Array) -> tuple[int, int]:
+    """Fill `branches` with the sources, a breadth-first forest from them, and the chords, in that order.
+
+    Returns where the forest ends and where the chords end. What no source reaches is left out.
+    """
+    sources = len(place) - graph.junctions
+    for node in range(graph.junctions):
+        place[node] = UNSUPPLIED
+    for source in range(sources):
+        place[graph.junctions + source] = source
+        branches[source].node = graph.junctions + source
+        branches[source].upper = source
+    forest_end, chords = sources, 0
+    last = len(branches) - 1
+    here = 0
+    while here < forest_end:
+        node = branches[here].node
+        for index in range(graph.first_neighbour[node], graph.first_neighbour[node + 1]):
+            neighbour = graph.neighbours[index]
+            if options[neighbour.link] == 0:
+                continue
+            there = place[neighbour.node]
+            if there == UNSUPPLIED:
+                place[neighbour.node] = forest_end
+                branch = branches[forest_end]
+                branch.link, branch.node, branch.upper = neighbour.link, neighbour.node, here
+                forest_end += 1
+            elif there > here:  # parked at the far end until the forest is whole
+                chord = branches[last - chords]
+                chord.link, chord.upper, chord.lower = neighbour.link, here, there
+                chords += 1
+        here += 1
+    for index in range(chords):
+        parked, chord = branches[last - index], branches[forest_end + index]
+        chord.link, chord.upper, chord.lower = parked.link, parked.upper, parked.lower
+    return forest_end, forest_end + chords
+
+
+@kernel
+def _count_undirected(graph: Graph, options: Array, visits: Array, paths: Array) -> None:
+    """One depth-first pass from the merged sources gives low points (Tarjan 1972). A junction has two paths
+    if its parent has, and a link from its subtree leads past the parent, or to it if junctions may be shared.
+    """
+    root = graph.junctions
+    for node in range(root):
+        visits[node].order = UNSUPPLIED
+        paths[node] = 0
+    for source in range(root, len(paths)):
+        visits[source].order = 0
+        paths[source] = 2
+    seen = 0
+    for source in range(root, len(paths)):
+        here = source
+        visits[here].cursor, visits[here].link = graph.first_neighbour[here], UNSUPPLIED
+        while True:
+            visit = visits[here]
+            if visit.cursor == graph.first_neighbour[here + 1]:
+                if here == source:
+                    break
+                here = visit.parent
+                visits[here].low = min(visits[here].low, visit.low)
+                continue
+            neighbour = graph.neighbours[visit.cursor]
+            visit.cursor += 1
+            if options[neighbour.link] == 0 or (
+                neighbour.link == visit.link and not graph.links[neighbour.link].sure
+            ):
+                continue
+            next_visit = visits[neighbour.node]
+            if next_visit.order == UNSUPPLIED:
+                visits[seen].visited = neighbour.node
+                seen += 1
+                next_visit.order = next_visit.low = seen
+                next_visit.parent, next_visit.link = here, neighbour.link
+                here = neighbour.node
+                next_visit.cursor = graph.first_neighbour[here]
+            else:
+                visit.low = min(visit.low, next_visit.order)
+    for index in range(seen):
+        node = visits[index].visited
+        visit = visits[node]
+        bypassed = visit.low == 0 or visit.low < visits[visit.parent].order + graph.share_junctions
+        paths[node] = paths[visit.parent] if bypassed else 1
+
+
+@kernel
+def count_paths(graph: Graph, options: Array, visits: Array, paths: Array) -> int:
+    """Count each junction's supply paths, up to 2, and return how many are missing in all."""
+    if graph.directed:
+        count_directed(graph, options, visits, paths)
+    else:
+        _count_undirected(graph, options, visits, paths)
+    missing = 0
+    for node in range(graph.junctions):
+        missing += max(graph.paths_needed[node] - paths[node], 0)
+    return missing

@@ -1,0 +1,218 @@
+"""A project packed into the arrays that the kernels read."""
+
+import math
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from wdsdesigner.formats.inp.version22 import engine_units
+from wdsdesigner.hydraulics.epanet.snapshots import Operation
+from wdsdesigner.hydraulics.solver.kernels import arrays
+from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, NONE, Graph, Loads
+from wdsdesigner.hydraulics.solver.kernels.head_loss import HAZEN_WILLIAMS_EXPONENT
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.model.derived.costs import annuity
+from wdsdesigner.model.derived.loads import (
+    demand_in,
+    draws_water,
+    head_in,
+    is_empty,
+    is_full,
+    limits_in,
+    pressure_bands,
+)
+from wdsdesigner.model.derived.scenarios import Scenario, base_loads
+from wdsdesigner.model.derived.sizing import sorted_catalogue
+from wdsdesigner.model.derived.supply import is_usable, loops_are_for_breaks, paths_needed, sure_links
+from wdsdesigner.model.network import DeviceKind, Link, is_dead, is_designed, is_one_way, nodes_of
+from wdsdesigner.model.project import Project, file_flow_unit
+from wdsdesigner.model.requirements import Limits, LoadCase
+from wdsdesigner.model.units import FOOT, FlowUnit, HeadLoss, Measures
+
+# EPANET works in feet and turns a file's flows into ft³/s by these rounded factors. Using the same ones
+# keeps our heads within a millimetre of its own even after a hundred metres of loss.
+_EPANET_FLOW_PER_CFS = {
+    FlowUnit.CFS: 1.0,
+    FlowUnit.GPM: 448.831,
+    FlowUnit.MGD: 0.64632,
+    FlowUnit.IMGD: 0.5382,
+    FlowUnit.AFD: 1.9837,
+    FlowUnit.LPS: 28.317,
+    FlowUnit.LPM: 1699.0,
+    FlowUnit.MLD: 2.4466,
+    FlowUnit.CMH: 101.94,
+    FlowUnit.CMD: 2446.6,
+}
+_FORMULAS = {
+    HeadLoss.HAZEN_WILLIAMS: arrays.HAZEN_WILLIAMS,
+    HeadLoss.DARCY_WEISBACH: arrays.DARCY_WEISBACH,
+    HeadLoss.CHEZY_MANNING: arrays.CHEZY_MANNING,
+}
+_KINDS = {
+    DeviceKind.PUMP: arrays.PUMP,
+    DeviceKind.PRV: arrays.HOLDS_END,
+    DeviceKind.PSV: arrays.HOLDS_START,
+    DeviceKind.FCV: arrays.HOLDS_FLOW,
+}
+_TYPICAL_FRICTION = 0.02
+_TYPICAL_SLOPE = 0.005
+
+
+def _kind(link: Link) -> int:
+    return _KINDS.get(link.device.kind, arrays.VALVE) if link.device else arrays.PIPE_LINK
+
+
+def pack_graph(project: Project, operations: Sequence[Operation]) -> Graph:
+    """A supply path may not use a link that the controls leave shut in every load, or leave an empty tank."""
+    network, loads = project.network, base_loads(project)
+    number = {node.id: index for index, node in enumerate(nodes_of(network))}
+    shut = frozenset.intersection(*(operation.shut for operation in operations))
+    empty = {s.id for s in network.sources for case in loads if is_empty(s, head_in(network, s, case))}
+    links = np.array(
+        [
+            (
+                number[link.start],
+                number[link.end],
+                _kind(link),
+                0 if is_dead(link) else _ways(link, (), empty),
+                sure,
+            )
+            for link, sure in zip(network.links, sure_links(project), strict=True)
+        ],
+        arrays.LINK,
+    )
+    usable = np.flatnonzero([is_usable(link) and link.id not in shut for link in network.links])
+    starts, ends = links["start"][usable], links["end"][usable]
+    owners = np.concatenate([starts, ends])
+    order = np.argsort(owners, kind="stable")
+    neighbours = np.zeros(len(owners), arrays.NEIGHBOUR)
+    neighbours["node"] = np.concatenate([ends, starts])[order]
+    neighbours["link"] = np.tile(usable, 2)[order]
+    needed = np.array(paths_needed(project), np.int8)
+    directed = bool((links["ways"][usable] != arrays.BOTH_WAYS).any())
+    one_plain_case = len(loads) == 1 and len(loads[0].hydrants) < 2 and not loads[0].closed_links
+    return Graph(
+        junctions=len(network.junctions),
+        links=links,
+        first_neighbour=np.searchsorted(owners[order], np.arange(len(number) + 1)).astype(INDEX),
+        neighbours=neighbours,
+        paths_needed=needed,
+        share_junctions=project.requirements.share_junctions or loops_are_for_breaks(project),
+        counts_paths=bool((needed > 1).any() or directed or not one_plain_case),
+        directed=directed,
+    )
+
+
+def _pack_pipes(project: Project) -> Array:
+    """Every option of every link, with EPANET's constants."""
+    network, sizes = project.network, sorted_catalogue(project)
+    pipes = np.zeros((len(network.links), len(sizes) + 2), arrays.PIPE)
+    diameter, roughness = np.ones(pipes.shape), np.ones(pipes.shape)
+    diameter[:, 1:-1] = [size.diameter for size in sizes]
+    roughness[:, 1:-1] = [size.roughness for size in sizes]
+    diameter[:, -1] = [link.diameter or 1.0 for link in network.links]
+    roughness[:, -1] = [link.roughness or 1.0 for link in network.links]
+    length, minor_loss, cost_factor = (
+        np.array([getattr(link, field) for link in network.links], float).reshape(-1, 1)
+        for field in ("length", "minor_loss", "cost_factor")
+    )
+    length[length == 0] = 1.0  # of a pump or a valve, whose loss is not worked out here
+    units = engine_units(file_flow_unit(project))
+    cfs = 1 / (Measures(units).flow.in_si * _EPANET_FLOW_PER_CFS[units.flow_unit])
+    feet = diameter / FOOT
+    area = math.pi / 4 * feet**2
+    exponent, friction = 2.0, 1.0
+    if network.head_loss == HeadLoss.HAZEN_WILLIAMS:
+        exponent = HAZEN_WILLIAMS_EXPONENT
+        slope = 4.727 / (roughness**exponent * feet**4.871)
+    elif network.head_loss == HeadLoss.CHEZY_MANNING:
+        slope = (roughness / (1.49 * area)) ** 2 * (feet / 4) ** -1.333
+    else:
+        friction = _TYPICAL_FRICTION
+        slope = 1 / (2 * 32.2 * feet * area**2)
+    pipes["resistance"] = slope * length * cfs**exponent
+    pipes["minor"] = 0.02517 * minor_loss / feet**4 * FOOT * cfs**2
+    pipes["relative_roughness"] = roughness / diameter
+    pipes["reynolds"] = cfs * feet / (area * network.viscosity / FOOT**2)
+    typical_loss = _TYPICAL_SLOPE * (float(length.mean()) if len(length) else 1.0)
+    typical_flow = (typical_loss / (friction * pipes["resistance"] + pipes["minor"])) ** (1 / exponent)
+    pipes["first_gradient"] = typical_loss / typical_flow
+    upkeep = annuity(project.requirements.whole_life) * np.array(
+        [size.yearly_upkeep or 0.0 for size in sizes]
+    )
+    pipes["cost"][:, 1:-1] = length * cost_factor * np.array([size.cost for size in sizes]) + length * upkeep
+    pipes["area"] = math.pi / 4 * diameter**2
+    pipes["diameter"] = diameter
+    return pipes
+
+
+def _pack_nodes(project: Project, case: LoadCase) -> Array:
+    network = project.network
+    rows = []
+    for junction, (low, high) in zip(network.junctions, pressure_bands(project, case), strict=True):
+        draws = draws_water(junction, case)
+        demand = demand_in(network, junction, case)
+        dry = max(low, 0.0) if draws else 0.0
+        rows.append((demand, junction.elevation + low, junction.elevation + high, dry, draws))
+    rows += [(0.0, head_in(network, s, case), math.inf, 0.0, False) for s in network.sources]
+    return np.array(rows, arrays.LOAD)
+
+
+def _ways(link: Link, full: Collection[str], empty: Collection[str]) -> int:
+    forward = link.end not in full and link.start not in empty
+    backward = link.start not in full and link.end not in empty and not is_one_way(link)
+    return arrays.FORWARD * forward + arrays.BACKWARD * backward
+
+
+def _pack_passage(project: Project, case: LoadCase, operation: Operation) -> list[int]:
+    network = project.network
+    heads = [(source, head_in(network, source, case)) for source in network.sources]
+    full = {source.id for source, head in heads if is_full(source, head)}
+    empty = {source.id for source, head in heads if is_empty(source, head)}
+    closed = operation.shut.union(case.closed_links)
+    return [_ways(k, full, empty) if is_usable(k) and k.id not in closed else 0 for k in network.links]
+
+
+def _pack_flow_limits(project: Project, limits: Limits) -> Array:
+    links = project.network.links
+    packed = np.zeros(len(links), arrays.FLOW_LIMIT)
+    is_pipe = np.array([not link.device for link in links], bool)
+    packed["most_velocity"] = np.where(is_pipe, limits.max_velocity or math.inf, math.inf)
+    packed["most_gradient"] = np.where(is_pipe, 1000 * (limits.max_gradient or math.inf), math.inf)
+    packed["least_velocity"] = [
+        (limits.min_velocity or 0.0) * (is_designed(k) and not k.closed) for k in links
+    ]
+    packed["per_km"] = [1000 / (link.length or 1.0) for link in links]
+    return packed
+
+
+def pack_loads(project: Project, operations: Sequence[Operation], cases: Sequence[Scenario]) -> Loads:
+    network, loads, named = project.network, base_loads(project), len(project.requirements.load_cases)
+    limits = [limits_in(project, case) for case in loads[:named]] + [Limits()] * (len(loads) - named)
+    passage = np.array(
+        [_pack_passage(project, *load) for load in zip(loads, operations, strict=True)], np.uint8
+    )
+    nodes = np.stack([_pack_nodes(project, case) for case in loads])
+    nodes["most_head"][named:] = math.inf  # a break is about supply alone
+    junction_number = {junction.id: number for number, junction in enumerate(network.junctions)}
+    link_number = {link.id: number for number, link in enumerate(network.links)}
+    packed = np.zeros(len(cases), arrays.CASE)
+    packed["load"] = load = np.array([case.load for case in cases])
+    packed["hydrant"] = [junction_number.get(case.hydrant or "", NONE) for case in cases]
+    packed["broken"] = [link_number.get(case.broken or "", NONE) for case in cases]
+    packed["fire_flow"] = np.array([case.fire_flow for case in loads])[load]
+    packed["has_one_way_links"] = (passage % arrays.BOTH_WAYS).max(axis=1, initial=0)[load]
+    packed["has_flow_limits"] = np.array(
+        [any((m.max_velocity, m.min_velocity, m.max_gradient)) for m in limits]
+    )[load]
+    pipes = _pack_pipes(project)
+    return Loads(
+        formula=_FORMULAS[network.head_loss],
+        pipes=pipes,
+        cases=packed,
+        nodes=nodes,
+        passage=passage,
+        flow_limits=np.stack([_pack_flow_limits(project, each) for each in limits]),
+        overloads=np.zeros(pipes.shape, np.float32),
+        lift_prices=np.zeros(0),
+    )

@@ -1,0 +1,97 @@
+"""Reasons, found without any search, why no design can be feasible."""
+
+from wdsdesigner.model.derived.loads import demand_in, draws_water, head_in, pressure_bands
+from wdsdesigner.model.derived.supply import (
+    is_usable,
+    loops_are_for_breaks,
+    paths_needed,
+    reached_nodes,
+    supplied_today,
+    sure_links,
+    usable_links,
+)
+from wdsdesigner.model.errors import Problem, named
+from wdsdesigner.model.network import is_pump
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import LoadCase
+from wdsdesigner.model.units import Measures
+
+
+def _with_two_paths(project: Project) -> set[str]:
+    """The junctions that have two supply paths when every link is built."""
+    import networkx
+
+    root = ("sources",)
+    sources = {source.id for source in project.network.sources}
+    graph = networkx.Graph()
+    graph.add_node(root)
+    for link, sure in zip(project.network.links, sure_links(project), strict=True):
+        # A node in the middle of each link keeps parallel links apart. One that is sure counts twice.
+        for twin in range(is_usable(link) * (1 + sure)):
+            graph.add_edges_from(
+                ((twin, link.id), root if n in sources else n) for n in (link.start, link.end)
+            )
+    blocks = [block for block in networkx.biconnected_components(graph) if len(block) > 2]
+    if not (project.requirements.share_junctions or loops_are_for_breaks(project)):
+        return set().union(*(block for block in blocks if root in block))
+    loops = networkx.Graph()
+    loops.add_node(root)
+    for block in blocks:
+        networkx.add_star(loops, block)
+    return set(networkx.node_connected_component(loops, root))
+
+
+def _too_high(project: Project, case: LoadCase) -> list[str]:
+    """The junctions that need more head than any source that could reach them has."""
+    import networkx
+
+    network = project.network
+    if any(map(is_pump, network.links)) or any(demand_in(network, j, case) < 0 for j in network.junctions):
+        return []  # a pump or an inflow can lift heads above every source
+    heads = {source.id: head_in(network, source, case) for source in network.sources}
+    graph = networkx.Graph((k.start, k.end) for k in usable_links(network) if k.id not in case.closed_links)
+    available: dict[str, float] = {}
+    for part in networkx.connected_components(graph):
+        if part_heads := [heads[node] for node in part & heads.keys()]:
+            available.update(dict.fromkeys(part, max(part_heads)))
+    return [
+        junction.id
+        for junction, (low, _) in zip(network.junctions, pressure_bands(project, case), strict=True)
+        if draws_water(junction, case)
+        and junction.id in available
+        and junction.elevation + low > available[junction.id]
+    ]
+
+
+def find_obstacles(project: Project) -> list[Problem]:
+    """Each obstacle is proof. Finding none does not prove that a feasible design exists."""
+    network, cases = project.network, project.requirements.load_cases
+    needed = dict(zip((junction.id for junction in network.junctions), paths_needed(project), strict=True))
+    usable = usable_links(network)
+    reached = reached_nodes(network, usable)
+    found = [("No route leads from a source to {}.", [j for j in needed if needed[j] and j not in reached])]
+    if 2 in needed.values():
+        looped = _with_two_paths(project)
+        single = [j for j in needed if needed[j] == 2 and j in reached and j not in looped]
+        sound = looped | {source.id for source in network.sources}
+        feeds = [k.id for k in usable if (k.start in sound) != (k.end in sound)][:100]
+        beside = f" beside {named('link', feeds)}".replace("{", "{{").replace("}", "}}") * (
+            0 < len(feeds) < 4
+        )
+        remedy = f"Add a route{beside}, or set their Paths needed to 1."
+        found.append((f"Only one supply path can reach {{}}, and two are asked for. {remedy}", single))
+    for case in cases:
+        where = f' in load case "{case.name}"'.replace("{", "{{").replace("}", "}}")
+        if case.closed_links:
+            left = reached_nodes(network, (link for link in usable if link.id not in case.closed_links))
+            cut = [j.id for j in network.junctions if draws_water(j, case) and j.id in reached - left]
+            found.append((f"The links closed{where} cut off {{}}.", cut))
+        top = Measures(project.units).length.show(max(head_in(network, s, case) for s in network.sources))
+        message = (
+            f"Elevation plus minimum pressure is above the sources' head (at most {top}) at {{}}"
+            f"{where if len(cases) > 1 else ''}."
+        )
+        found.append((message, _too_high(project, case)))
+    excused = set() if project.requirements.today_tolerance is None else supplied_today(network)
+    found = [(text, [junction for junction in ids if junction not in excused]) for text, ids in found]
+    return [Problem(text.format(named("junction", ids)), tuple(ids)) for text, ids in found if ids]

@@ -1,0 +1,57 @@
+"""What a project may hold, but is more likely a mistake."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from wdsdesigner.model.catalogue import PipeSize
+from wdsdesigner.model.derived.loads import draws_water, limits_in
+from wdsdesigner.model.derived.sizing import sorted_catalogue
+from wdsdesigner.model.errors import Problem, counted, named
+from wdsdesigner.model.network import base_demand, has_demand, new_junctions
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.units import Measures
+
+
+def catalogue_doubts(project: Project) -> list[str]:
+    """What is allowed in a catalogue, but is more likely a mistake."""
+    unit, sizes = Measures(project.units).diameter, sorted_catalogue(project)
+
+    def shown(size: PipeSize) -> str:
+        return f"{unit.from_si(size.diameter):.5g} {unit.symbol}"
+
+    doubts = [f"{shown(size)} has no price." for size in sizes if not size.cost]
+    doubts += [
+        f"{shown(larger)} costs less than the smaller {shown(smaller)}."
+        for smaller, larger in pairwise(sizes)
+        if 0 < larger.cost < smaller.cost
+    ]
+    if examples := sum(size.example_price for size in sizes):
+        doubts.append(f"The catalogue has {counted(examples, 'example price')}. Replace them with your own.")
+    if 0 < (unrated := sum(size.pressure_rating is None for size in sizes)) < len(sizes):
+        doubts.append(f"{counted(unrated, 'size')} without a pressure rating will be taken to bear any.")
+    if project.requirements.whole_life and not any(size.yearly_upkeep for size in sizes):
+        doubts.append("The whole-life cost is asked for, but no size has a yearly upkeep.")
+    return doubts
+
+
+def _demand_doubts(project: Project) -> Iterator[Problem]:
+    network, cases = project.network, project.requirements.load_cases
+    new = new_junctions(network)
+    if new and not any(draws_water(junction, case) for junction in new for case in cases):
+        which = "new junction" if len(new) < len(network.junctions) else "junction"
+        yield Problem(f"No {which} has a demand, so none needs a pipe.", [j.id for j in new])
+    if inflows := [junction.id for junction in new if base_demand(junction) < 0]:
+        yield Problem(f"A negative demand feeds water in, at {named('junction', inflows)}.", inflows)
+    steady = [j.id for j in new if has_demand(j) and not any(demand.pattern for demand in j.demands)]
+    if steady and any(demand.pattern for junction in network.junctions for demand in junction.demands):
+        text = f"With no pattern, the demand does not rise at the peak: {named('junction', steady)}."
+        yield Problem(text, steady)
+
+
+def doubts(project: Project) -> list[Problem]:
+    found = [*_demand_doubts(project), *map(Problem, catalogue_doubts(project))]
+    has_own = any(junction.max_pressure is not None for junction in project.network.junctions)
+    for case in project.requirements.load_cases[1:]:
+        if case.name.startswith("Night") and limits_in(project, case).max_pressure is None and not has_own:
+            found.append(Problem(f'Load case "{case.name}" checks little without a maximum pressure.'))
+    return found

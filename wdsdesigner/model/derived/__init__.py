@@ -1,0 +1,1 @@
+"""What follows from the values without a solver."""

@@ -1,0 +1,87 @@
+"""What a load case asks of the network: demands, source heads and limits."""
+
+import math
+from dataclasses import replace
+
+from wdsdesigner.model.network import Junction, Network, Source, has_demand
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import Limits, LoadCase
+
+_LEVEL_TOLERANCE = 0.00015  # EPANET takes a tank within 0.0005 ft of a limit to be at it
+_MOST_PERIODS = 10_000
+
+
+def pattern_factor(network: Network, pattern: str | None, time: int) -> float:
+    factors = network.patterns.get(pattern) if pattern else None
+    if not factors:
+        return 1.0
+    period = (time + network.times.pattern_start) // network.times.pattern_step
+    return factors[period % len(factors)]
+
+
+def demand_in(network: Network, junction: Junction, case: LoadCase) -> float:
+    usual = sum(d.flow * pattern_factor(network, d.pattern, case.time) for d in junction.demands)
+    return usual * network.demand_multiplier * case.multiplier + case.extra_demands.get(junction.id, 0.0)
+
+
+def head_in(network: Network, source: Source, case: LoadCase) -> float:
+    if source.tank and source.id in case.tank_levels:
+        return source.tank.elevation + case.tank_levels[source.id]
+    return source.head * pattern_factor(network, source.pattern, case.time)
+
+
+def is_full(source: Source, head: float) -> bool:
+    """Whether this is a tank that can take no more water."""
+    tank = source.tank
+    if tank is None or tank.can_overflow or not tank.diameter:
+        return False
+    return head >= tank.elevation + tank.max_level - _LEVEL_TOLERANCE
+
+
+def is_empty(source: Source, head: float) -> bool:
+    """Whether this is a tank that can give no more water."""
+    tank = source.tank
+    return bool(tank and tank.diameter and head <= tank.elevation + tank.min_level + _LEVEL_TOLERANCE)
+
+
+def peak_time(network: Network, sign: int = 1) -> int:
+    """The first time of greatest total demand (least, if `sign` is -1) in the simulation or the patterns."""
+    totals: dict[str | None, float] = {}
+    for junction in network.junctions:
+        for demand in junction.demands:
+            totals[demand.pattern] = totals.get(demand.pattern, 0.0) + sign * demand.flow
+    step = network.times.pattern_step
+    longest = max((len(network.patterns.get(name or "", ())) for name in totals), default=1)
+    periods = network.times.duration // step + 1 if network.times.duration else max(longest, 1)
+    return max(
+        range(0, min(periods, _MOST_PERIODS) * step, step),
+        key=lambda time: sum(flow * pattern_factor(network, name, time) for name, flow in totals.items()),
+    )
+
+
+def limits_in(project: Project, case: LoadCase) -> Limits:
+    """The project's minimum velocity is for its first load case: none could be kept at night."""
+    own = {name: value for name, value in vars(case.limits).items() if value is not None}
+    usual, first = project.requirements.limits, project.requirements.load_cases[:1]
+    if not first or case.name != first[0].name:
+        usual = replace(usual, min_velocity=None)
+    return replace(usual, **own)
+
+
+def draws_water(junction: Junction, case: LoadCase) -> bool:
+    return has_demand(junction) or bool(case.extra_demands.get(junction.id)) or junction.id in case.hydrants
+
+
+def pressure_bands(project: Project, case: LoadCase) -> list[tuple[float, float]]:
+    """The least and greatest pressure of each junction, should it be supplied."""
+    limits, residual = limits_in(project, case), case.limits.min_pressure
+    bands = []
+    for junction in project.network.junctions:
+        low = junction.min_pressure
+        if low is None:
+            low = (limits.min_pressure or 0.0) if draws_water(junction, case) else 0.0
+        elif residual is not None:  # what is enough in a fire is enough for all
+            low = min(low, residual)
+        high = junction.max_pressure if junction.max_pressure is not None else limits.max_pressure
+        bands.append((low, math.inf if high is None else high))
+    return bands

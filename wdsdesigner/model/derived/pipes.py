@@ -1,0 +1,34 @@
+"""Each pipe of a solved design: its diameter, velocity and head loss."""
+
+from typing import NamedTuple
+
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.network import Link, LinkRole
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.results import SteadyState
+
+
+class Loss(NamedTuple):
+    link: str
+    head: float
+    gradient: float
+    diameter: float
+
+
+def diameter_in(design: Design, link: Link) -> float | None:
+    """Of a pipe that is in the ground once the design is built."""
+    return link.diameter if link.role == LinkRole.EXISTING else design.diameters.get(link.id)
+
+
+def fall_along(link: Link, state: SteadyState) -> float | None:
+    """The head that a pipe loses; None for any other link, and for one that is unbuilt or unsupplied."""
+    start, end = state.heads.get(link.start), state.heads.get(link.end)
+    if link.device or link.id not in state.flows or start is None or end is None:
+        return None
+    return abs(start - end) if state.flows[link.id] else 0.0
+
+
+def greatest_losses(project: Project, design: Design, state: SteadyState, count: int = 10) -> list[Loss]:
+    falls = ((link, fall_along(link, state)) for link in project.network.links)
+    losses = (Loss(k.id, fall, fall / k.length, diameter_in(design, k) or 0.0) for k, fall in falls if fall)
+    return sorted(losses, key=lambda loss: -loss.head)[:count]

@@ -1,0 +1,71 @@
+"""Every steady state that a design must stand: the load cases, each fire in turn, and each break in turn."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from wdsdesigner.model.derived.supply import can_break
+from wdsdesigner.model.errors import InputError, listed
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import Limits, LoadCase
+
+
+class Scenario(NamedTuple):
+    name: str
+    load: int  # its place in `base_loads`
+    hydrant: str | None = None
+    broken: str | None = None
+
+
+def base_loads(project: Project) -> list[LoadCase]:
+    """The load cases, and after them the load under which pipes break, if they must."""
+    cases, rule = list(project.requirements.load_cases), project.requirements.breaks
+    if rule and cases:
+        first = cases[0]
+        least = first.limits.min_pressure if rule.min_pressure is None else rule.min_pressure
+        cases.append(
+            replace(
+                first,
+                name="Break",
+                multiplier=first.multiplier * rule.demand_share,
+                extra_demands={name: flow * rule.demand_share for name, flow in first.extra_demands.items()},
+                limits=Limits(min_pressure=least),
+                hydrants=(),
+                fire_flow=0.0,
+            )
+        )
+    return cases
+
+
+def scenarios(project: Project) -> list[Scenario]:
+    cases, rule, found = project.requirements.load_cases, project.requirements.breaks, []
+    for load, case in enumerate(cases):
+        fires = [
+            Scenario(f"{case.name} at {node}", load, hydrant=node) for node in dict.fromkeys(case.hydrants)
+        ]
+        found += fires or [Scenario(case.name, load)]
+    if rule:
+        links = (link.id for link in project.network.links if can_break(rule, link))
+        found += [Scenario(f"Break of {link}", len(cases), broken=link) for link in links]
+    return found
+
+
+def has_several_cases(project: Project) -> bool:
+    asked = project.requirements
+    return len(asked.load_cases) > 1 or bool(asked.breaks) or any(case.hydrants for case in asked.load_cases)
+
+
+def case_named(project: Project, name: str) -> LoadCase:
+    """One scenario as a load case of a single steady state."""
+    known = {scenario.name: scenario for scenario in scenarios(project)}
+    if name not in known:
+        raise InputError(f'There is no load case "{name}". There are: {listed(list(known))}.')
+    _, load, hydrant, broken = known[name]
+    case = base_loads(project)[load]
+    extra = {hydrant: case.extra_demands.get(hydrant, 0.0) + case.fire_flow} if hydrant else {}
+    return replace(
+        case,
+        name=name,
+        extra_demands={**case.extra_demands, **extra},
+        closed_links=(*case.closed_links, *filter(None, [broken])),
+        fire_flow=0.0,
+    )

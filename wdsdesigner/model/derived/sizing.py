@@ -1,0 +1,107 @@
+"""The sizes open to each link, and the network that a design makes."""
+
+import math
+from dataclasses import replace
+
+from wdsdesigner.model.catalogue import PipeSize, diameter_key
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.errors import named, raise_faults
+from wdsdesigner.model.network import Link, LinkRole, Network, is_designed, is_plain_pipe
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import Layout
+
+
+def sorted_catalogue(project: Project) -> list[PipeSize]:
+    return sorted(project.catalogue, key=lambda size: size.diameter)
+
+
+def may_be_left_out(project: Project, link: Link) -> bool:
+    """A pipe with a check valve or under a control is part of how the model works, and stays."""
+    return (
+        link.role == LinkRole.CANDIDATE
+        and project.requirements.layout != Layout.FIXED
+        and is_plain_pipe(link)
+    )
+
+
+def allowed_sizes(project: Project) -> dict[str, range]:
+    """For each designed link, its places in the sorted catalogue. A group shares the range of all."""
+    keys = [diameter_key(size.diameter) for size in sorted_catalogue(project)]
+    links = [link for link in project.network.links if is_designed(link)]
+    allowed, shared = {}, dict[str, range]()
+    for link in links:
+        first, stop = 0, len(keys)
+        if link.min_diameter is not None:
+            first = sum(key < diameter_key(link.min_diameter) for key in keys)
+        if link.max_diameter is not None:
+            stop = sum(key <= diameter_key(link.max_diameter) for key in keys)
+        allowed[link.id] = range(first, stop)
+        if link.group:
+            so_far = shared.get(link.group, allowed[link.id])
+            shared[link.group] = range(max(first, so_far.start), min(stop, so_far.stop))
+    return {link.id: shared[link.group] if link.group else allowed[link.id] for link in links}
+
+
+def size_places(project: Project, design: Design) -> dict[str, int]:
+    """Each built link's place in the sorted catalogue. Refuses a design that the project does not allow."""
+    place_of = {diameter_key(size.diameter): i for i, size in enumerate(sorted_catalogue(project))}
+    allowed = allowed_sizes(project)
+    places = {
+        link: place_of.get(diameter_key(diameter), -1) if math.isfinite(diameter) else -1
+        for link, diameter in design.diameters.items()
+        if diameter
+    }
+    designed = [link for link in project.network.links if is_designed(link)]
+    groups: dict[str, set[int]] = {}
+    for link in designed:
+        if link.group and link.id in places:
+            groups.setdefault(link.group, set()).add(places[link.id])
+    misfits = (
+        ("builds {}, not open to design", "link", [k for k in places if k not in allowed]),
+        (
+            "gives {} a size outside the catalogue or the link's range",
+            "link",
+            [k for k in places if k in allowed and places[k] not in allowed[k]],
+        ),
+        (
+            "leaves out {}, which must be built",
+            "link",
+            [k.id for k in designed if k.id not in places and not may_be_left_out(project, k)],
+        ),
+        ("mixes sizes in {}", "group", [name for name, sizes in groups.items() if len(sizes) > 1]),
+    )
+    raise_faults([f"The design {text.format(named(noun, ids))}." for text, noun, ids in misfits if ids])
+    return places
+
+
+def _laid(link: Link, size: PipeSize) -> Link:
+    return replace(link, role=LinkRole.EXISTING, diameter=size.diameter, roughness=size.roughness)
+
+
+def as_built(project: Project, design: Design) -> Network:
+    """The network once the design is in the ground."""
+    sizes, places = sorted_catalogue(project), size_places(project, design)
+    links = tuple(
+        _laid(link, sizes[places[link.id]]) if link.id in places else link
+        for link in project.network.links
+        if link.id in places or link.role == LinkRole.EXISTING
+    )
+    return replace(project.network, links=links)
+
+
+def as_it_stands(project: Project) -> Network:
+    """The whole base graph in the ground. A link with no diameter of its own gets its largest size."""
+    sizes, allowed = sorted_catalogue(project), allowed_sizes(project)
+    links, unsized = [], []
+    for link in project.network.links:
+        if link.role == LinkRole.EXCLUDED:
+            continue
+        if link.device or (link.diameter and link.roughness is not None):
+            links.append(replace(link, role=LinkRole.EXISTING))
+        elif allowed.get(link.id):
+            links.append(_laid(link, sizes[allowed[link.id][-1]]))
+        else:
+            unsized.append(link.id)
+    if unsized:
+        raise_faults([f"There is no diameter for {named('link', unsized)}, and no catalogue size to use."])
+    return replace(project.network, links=tuple(links))

@@ -1,0 +1,73 @@
+"""Which nodes the links join to a source, and by how many paths they must."""
+
+from collections.abc import Iterable
+
+from wdsdesigner.model.derived.loads import draws_water
+from wdsdesigner.model.network import Link, LinkRole, Network, has_demand, is_designed
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import BreakRule, Layout
+
+
+def reached_nodes(network: Network, links: Iterable[Link]) -> set[str]:
+    """The sources, and the junctions that these links join to one."""
+    import networkx  # slow to import, and not needed to show the window
+
+    graph = networkx.Graph((link.start, link.end) for link in links)
+    sources = {source.id for source in network.sources}
+    return sources.union(*(part for part in networkx.connected_components(graph) if part & sources))
+
+
+def is_usable(link: Link) -> bool:
+    return link.role != LinkRole.EXCLUDED and (link.switched or not link.closed)
+
+
+def usable_links(network: Network) -> list[Link]:
+    return [link for link in network.links if is_usable(link)]
+
+
+def supplied_today(network: Network) -> set[str]:
+    return reached_nodes(network, (link for link in usable_links(network) if link.role == LinkRole.EXISTING))
+
+
+def can_break(rule: BreakRule, link: Link) -> bool:
+    return is_usable(link) and not link.device and (is_designed(link) or not rule.new_pipes_only)
+
+
+def loops_are_for_breaks(project: Project) -> bool:
+    """Whether second paths are needed only to survive a break, and so may share all that cannot break."""
+    requirements = project.requirements
+    return (
+        requirements.breaks is not None
+        and requirements.layout != Layout.LOOPED
+        and all(junction.supply_paths != 2 for junction in project.network.junctions)
+    )
+
+
+def sure_links(project: Project) -> list[bool]:
+    """For each link, whether two supply paths may both use it."""
+    rule = project.requirements.breaks if loops_are_for_breaks(project) else None
+    return [rule is not None and not can_break(rule, link) for link in project.network.links]
+
+
+def paths_needed(project: Project) -> list[int]:
+    """The supply paths that each junction must have."""
+    requirements = project.requirements
+    usual = 2 if requirements.layout == Layout.LOOPED else 1
+    usable = usable_links(project.network)
+    # A pipe that must be built would be of no use, and absent from the export, if joined to nothing.
+    required_ends = {n for link in usable if link.role == LinkRole.REQUIRED for n in (link.start, link.end)}
+    if required_ends:
+        required_ends &= reached_nodes(project.network, usable)
+    needed = []
+    for junction in project.network.junctions:
+        if junction.supply_paths is not None:
+            needed.append(junction.supply_paths)
+        elif requirements.breaks and (
+            has_demand(junction) or requirements.load_cases[0].extra_demands.get(junction.id)
+        ):
+            needed.append(2)
+        elif any(draws_water(junction, case) for case in requirements.load_cases):
+            needed.append(usual)
+        else:
+            needed.append(int(junction.has_emitter or junction.id in required_ends))
+    return needed

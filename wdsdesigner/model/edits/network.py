@@ -1,0 +1,314 @@
+"""Edits of the base graph. Each keeps lengths, load cases and saved designs in step with it."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import Any, NamedTuple
+
+from wdsdesigner.model.checks.faults import id_fault
+from wdsdesigner.model.derived.drawing import course, drawn_length, nearest_on, places, remeasured
+from wdsdesigner.model.derived.loads import draws_water
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.network import (
+    NO_ELEVATION,
+    NO_HEAD,
+    Junction,
+    Link,
+    LinkRole,
+    Network,
+    Point,
+    Source,
+    is_designed,
+    is_plain_pipe,
+    lacks_elevation,
+    nodes_of,
+)
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.templates import usual_roughness
+
+_NEW_SOURCE_ABOVE_GROUND = 50.0
+
+# What becomes of IDs in an edit: each old one maps to none, one or two. Those not named stay.
+Successors = Mapping[str, Sequence[str]]
+
+
+class Spot(NamedTuple):
+    """Where a junction is to be made: on open ground, or on a link that it splits."""
+
+    point: Point
+    link: str | None = None
+
+
+def free_ids(prefix: str, taken: Iterable[Junction | Source | Link]) -> Iterator[str]:
+    """IDs such as J7, from one past the highest in use."""
+    rests = (element.id.removeprefix(prefix) for element in taken if element.id.startswith(prefix))
+    highest = max((int(rest) for rest in rests if rest.isdecimal() and len(rest) < 20), default=0)
+    return (f"{prefix}{number}" for number in count(highest + 1))
+
+
+def _with(project: Project, **parts: Any) -> Project:
+    return replace(project, network=remeasured(replace(project.network, **parts), project.network))
+
+
+def _renamed(so_far: Mapping[str, str], successors: Successors) -> dict[str, str]:
+    first = {old: next(iter(new), "") for old, new in successors.items()}
+    taken = set(so_far.values())
+    fresh = {old: new for old, new in first.items() if old != new and old not in taken}
+    return fresh | {original: first.get(now, now) for original, now in so_far.items()}
+
+
+def _carried_over(project: Project, nodes: Successors, links: Successors) -> Project:
+    """Bring the IDs in load cases, designs and the imported file up to date."""
+    if (origin := project.network.origin) and (nodes or links):
+        origin = replace(
+            origin,
+            renamed_nodes=_renamed(origin.renamed_nodes, nodes),
+            renamed_links=_renamed(origin.renamed_links, links),
+        )
+        project = replace(project, network=replace(project.network, origin=origin))
+
+    def keyed(values: Mapping[str, float], successors: Successors) -> dict[str, float]:
+        return {new: value for old, value in values.items() for new in successors.get(old, (old,))}
+
+    def updated(design: Design) -> Design:
+        untouched = design.diameters.keys().isdisjoint(links)
+        return design if untouched else replace(design, diameters=keyed(design.diameters, links))
+
+    cases = tuple(
+        replace(
+            case,
+            extra_demands=keyed(case.extra_demands, nodes),
+            tank_levels=keyed(case.tank_levels, nodes),
+            hydrants=tuple(new for old in case.hydrants for new in nodes.get(old, (old,))),
+            closed_links=tuple(new for old in case.closed_links for new in links.get(old, (old,))[:1]),
+        )
+        for case in project.requirements.load_cases
+    )
+    return replace(
+        project,
+        requirements=replace(project.requirements, load_cases=cases),
+        front=tuple(map(updated, project.front)),
+        kept=tuple(map(updated, project.kept)),
+        what_if=project.what_if and updated(project.what_if),
+    )
+
+
+def _renames(before: Sequence[Any], after: Sequence[Any], ids_now: Collection[str]) -> dict[str, list[str]]:
+    """By place in the list. Renaming one of two namesakes leaves all references with the other."""
+    pairs = [(old.id, new.id) for old, new in zip(before, after, strict=False)]
+    unchanged = {old for old, new in pairs if old == new} | set(ids_now)
+    return {old: [new] for old, new in pairs if old not in unchanged}
+
+
+def set_nodes(project: Project, part: str, nodes: Sequence[Junction] | Sequence[Source]) -> Project:
+    """Put in new 'junctions' or 'sources': the old ones in order, changed or not, and then any more."""
+    network = project.network
+    others = network.sources if part == "junctions" else network.junctions
+    renames = _renames(getattr(network, part), nodes, [node.id for node in others])
+    links = tuple(
+        replace(k, start=renames.get(k.start, [k.start])[0], end=renames.get(k.end, [k.end])[0])
+        if k.start in renames or k.end in renames
+        else k
+        for k in network.links
+    )
+    return _carried_over(_with(project, **{part: tuple(nodes)}, links=links), renames, {})
+
+
+def set_links(project: Project, links: Sequence[Link]) -> Project:
+    """Put in new links: the old ones in order, changed or not, and then any more."""
+    roughness = usual_roughness(project)
+    whole = tuple(
+        replace(k, roughness=roughness)
+        if k.role == LinkRole.EXISTING and k.roughness is None and not k.device
+        else k
+        for k in links
+    )
+    return _carried_over(_with(project, links=whole), {}, _renames(project.network.links, links, ()))
+
+
+def change_links(project: Project, ids: Collection[str], change: Callable[[Link], Link]) -> Project:
+    return set_links(project, [change(link) if link.id in ids else link for link in project.network.links])
+
+
+def add_junction(project: Project, position: Point) -> Project:
+    name = next(free_ids("J", nodes_of(project.network)))
+    junction = Junction(id=name, elevation=new_elevation(project.network), position=position)
+    return _with(project, junctions=(*project.network.junctions, junction))
+
+
+def new_source(project: Project, name: str, position: Point) -> Source:
+    ground = max((j.elevation for j in project.network.junctions if not lacks_elevation(j)), default=0.0)
+    head = NO_HEAD if new_elevation(project.network) == NO_ELEVATION else ground + _NEW_SOURCE_ABOVE_GROUND
+    return Source(id=name, head=head, position=position)
+
+
+def make_source(project: Project, name: str) -> Project:
+    """Turn a junction into a reservoir, which keeps its ID and its links."""
+    network, cases = project.network, project.requirements.load_cases
+    junction = next(junction for junction in network.junctions if junction.id == name)
+    if junction.has_emitter or any(draws_water(junction, case) for case in cases):
+        raise InputError(
+            f"Junction {name} draws water. Clear its demand first, or place the source beside it."
+        )
+    junctions = tuple(each for each in network.junctions if each is not junction)
+    source = new_source(project, name, junction.position or (0.0, 0.0))
+    return _with(project, junctions=junctions, sources=(*network.sources, source))
+
+
+def add_source(project: Project, position: Point) -> Project:
+    source = new_source(project, next(free_ids("R", nodes_of(project.network))), position)
+    return _with(project, sources=(*project.network.sources, source))
+
+
+def new_link(name: str, start: str, end: str, bends: Iterable[Point] = ()) -> Link:
+    return Link(id=name, start=start, end=end, length=0.0, vertices=tuple(bends), length_follows_drawing=True)
+
+
+def add_links(project: Project, pairs: Iterable[tuple[str, str]]) -> Project:
+    names = free_ids("P", project.network.links)
+    return _with(project, links=(*project.network.links, *(new_link(next(names), *pair) for pair in pairs)))
+
+
+def offer_duplicates(project: Project, ids: Collection[str]) -> Project:
+    """Add a candidate along each of these existing pipes that has none yet."""
+    links = project.network.links
+    taken, offered = {k.id for k in links}, {(k.start, k.end, k.vertices) for k in links if is_designed(k)}
+    spare, added = free_ids("P", links), []
+    for link in links:
+        # A pipe beside one that controls shut would let through what they are there to stop.
+        open_to_it = link.role == LinkRole.EXISTING and is_plain_pipe(link) and not link.closed
+        if link.id in ids and open_to_it and (link.start, link.end, link.vertices) not in offered:
+            name = f"{link.id}-dup"
+            twin = new_link(
+                next(spare) if name in taken or id_fault(name) else name, link.start, link.end, link.vertices
+            )
+            added.append(
+                replace(twin, length=link.length, length_follows_drawing=link.length_follows_drawing)
+            )
+    if not added:
+        raise InputError("None of these links is an open, plain, existing pipe that still lacks a duplicate.")
+    return _with(project, links=(*links, *added))
+
+
+def split_link(project: Project, link_id: str, point: Point) -> Project:
+    """Put a junction on a link. Its halves share a typed length, and the ground is taken to slope evenly."""
+    network = project.network
+    link = next(link for link in network.links if link.id == link_id)
+    if link.device:
+        raise InputError(f"Link {link_id} is a pump or a valve, and cannot be split.")
+    points = course(link, places(network))
+    _, segment, spot = nearest_on(points, point)
+    share = drawn_length([*points[: segment + 1], spot]) / (drawn_length(points) or 1.0)
+    if not 1e-6 < share < 1 - 1e-6:
+        raise InputError(f"Link {link_id} cannot be split at its end.")
+    ground = {junction.id: junction.elevation for junction in network.junctions}
+    start, end = (
+        ground.get(a, ground.get(b, 0.0)) for a, b in ((link.start, link.end), (link.end, link.start))
+    )
+    name = next(free_ids("J", nodes_of(network)))
+    unknown = any(lacks_elevation(j) for j in network.junctions if j.id in (link.start, link.end))
+    elevation = NO_ELEVATION if unknown else start + share * (end - start)
+    junction = Junction(id=name, elevation=elevation, position=spot)
+    first = replace(link, end=name, length=link.length * share, vertices=link.vertices[:segment])
+    second = replace(
+        link,
+        id=next(free_ids("P", network.links)),
+        start=name,
+        length=link.length - first.length,
+        vertices=link.vertices[segment:],
+        minor_loss=0.0,
+        closed=False,
+        check_valve=False,
+        switched=False,
+    )
+    links = (*(first if other is link else other for other in network.links), second)
+    project = _with(project, junctions=(*network.junctions, junction), links=links)
+    return _carried_over(project, {}, {link.id: [link.id, second.id]})
+
+
+def draw_link(project: Project, start: str | Spot, end: str | Spot, bends: Sequence[Point] = ()) -> Project:
+    """Add a candidate link, and a junction at each end that is not yet a node."""
+    known, ends = len(project.network.links), []
+    for each in (start, end):
+        if isinstance(each, Spot) and each.link:
+            # The other end may just have split this very link.
+            at, links = places(project.network), project.network.links
+            parts = [link for link in links if link.id == each.link] + list(links[known:])
+            nearest = min((nearest_on(course(link, at), each.point)[0], link.id) for link in parts)[1]
+            project = split_link(project, nearest, each.point)
+        elif isinstance(each, Spot):
+            project = add_junction(project, each.point)
+        ends.append(project.network.junctions[-1].id if isinstance(each, Spot) else each)
+    if ends[0] == ends[1]:
+        raise InputError("A link cannot start and end at the same node.")
+    link = new_link(next(free_ids("P", project.network.links)), ends[0], ends[1], bends)
+    return _with(project, links=(*project.network.links, link))
+
+
+def move_nodes(project: Project, ids: Collection[str], by: Point) -> Project:
+    """Move nodes, and with them the bends of links that have both ends among them."""
+
+    def shifted(point: Point) -> Point:
+        return (point[0] + by[0], point[1] + by[1])
+
+    def moved(node: Any) -> Any:
+        return replace(node, position=shifted(node.position)) if node.id in ids and node.position else node
+
+    network = project.network
+    links = tuple(
+        replace(k, vertices=tuple(map(shifted, k.vertices)))
+        if k.vertices and k.start in ids and k.end in ids
+        else k
+        for k in network.links
+    )
+    return _with(
+        project,
+        junctions=tuple(map(moved, network.junctions)),
+        sources=tuple(map(moved, network.sources)),
+        links=links,
+    )
+
+
+def set_bends(project: Project, link_id: str, bends: Sequence[Point]) -> Project:
+    return change_links(project, {link_id}, lambda link: replace(link, vertices=tuple(bends)))
+
+
+def delete_rows(project: Project, part: str, rows: Collection[int]) -> Project:
+    """Delete 'junctions', 'sources' or 'links' by their places, which tell namesakes apart."""
+    before = project.network
+    left: Any = tuple(element for row, element in enumerate(getattr(before, part)) if row not in rows)
+    network = replace(before, **{part: left})
+    gone = {node.id for node in nodes_of(before)} - {node.id for node in nodes_of(network)}
+    network = replace(
+        network, links=tuple(k for k in network.links if k.start not in gone and k.end not in gone)
+    )
+    lost = {link.id for link in before.links} - {link.id for link in network.links}
+    return _carried_over(replace(project, network=network), dict.fromkeys(gone, ()), dict.fromkeys(lost, ()))
+
+
+def delete(project: Project, nodes: Collection[str], links: Collection[str]) -> Project:
+    """Delete nodes and links, and the links that end at those nodes."""
+    for part, ids in (("links", links), ("junctions", nodes), ("sources", nodes)):
+        if rows := {i for i, element in enumerate(getattr(project.network, part)) if element.id in ids}:
+            project = delete_rows(project, part, rows)
+    return project
+
+
+def rescale(project: Project, first: Point, second: Point, metres: float, whole_map: bool) -> Project:
+    """Make two points of the backdrop so far apart: with the network on it, or by resizing it alone."""
+    drawn = drawn_length([first, second])
+    if not (drawn > 0 and 1e-3 < metres < 1e8):
+        raise InputError("Pick two different points, and give the distance between them.")
+    if whole_map or project.backdrop is None:
+        return _with(project, map_scale=metres / drawn)
+    image, factor = project.backdrop, metres / (drawn * project.network.map_scale)
+    left, top = (
+        fixed + (edge - fixed) * factor for edge, fixed in zip((image.left, image.top), first, strict=True)
+    )
+    return replace(project, backdrop=replace(image, left=left, top=top, pixel_size=image.pixel_size * factor))
+
+
+def new_elevation(network: Network) -> float:
+    """Beside real levels from a model or a map, a zero would promise pressure that is not there."""
+    return NO_ELEVATION if network.origin or network.crs else 0.0

@@ -1,0 +1,40 @@
+"""How to search."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Method(StrEnum):
+    DEFAULT = "default"
+    PAPER = "paper"
+
+
+class Crossover(StrEnum):
+    AUTOMATIC = "automatic"
+    SINGLE_POINT = "single-point"
+    UNIFORM = "uniform"
+
+
+class TradeOff(StrEnum):
+    """What more money can buy, measured in the first load case."""
+
+    NETWORK_RESILIENCE = "network-resilience"
+    TODINI = "todini"
+    ENTROPY = "entropy"
+    SURPLUS = "surplus"
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunSettings:
+    """How to search. Each run ends at whichever of `seconds` and `evaluations` comes first."""
+
+    method: Method = Method.DEFAULT
+    seconds: float | None = 10.0
+    evaluations: int | None = None
+    seed: int = 1
+    runs: int = 1
+    trade_off: TradeOff | None = None
+    # The paper's method only. No mutation rate means one over the chromosome's length.
+    population: int = 100
+    crossover: Crossover = Crossover.AUTOMATIC
+    mutation_rate: float | None = None

@@ -1,0 +1,77 @@
+"""Trees for an extension: the new district alone, fed at the heads that the existing network gives."""
+
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.model.derived.supply import is_usable, reached_nodes
+from wdsdesigner.model.edits.project import set_requirements
+from wdsdesigner.model.network import Demand, Junction, Network, Source, is_designed, nodes_of
+from wdsdesigner.model.requirements import Layout
+from wdsdesigner.search.space import Space, conform, design_space
+
+
+def _reduced(solver: CompiledSolver) -> Network:
+    """What existing links feed becomes sources, and what a pump or a valve draws from the rest, a demand."""
+    network = solver.project.network
+    (heads,), (flows,) = solver.solve(solver.all_built, solver.loads.cases[:1])
+    head = {node.id: h for node, h in zip(nodes_of(network), heads.tolist(), strict=True) if not np.isnan(h)}
+    feeds, drawn = {source.id for source in network.sources}, dict[str, float]()
+    for link, flow in zip(network.links, flows.tolist(), strict=True):
+        if link.device and flow:
+            inlet, outlet = (link.start, link.end) if flow > 0 else (link.end, link.start)
+            feeds.add(outlet)
+            drawn[inlet] = drawn.get(inlet, 0.0) + abs(flow) / network.demand_multiplier
+    pipes = [link for link in network.links if is_usable(link) and not link.device]
+    seeded = replace(network, sources=tuple(Source(id=name, head=0.0) for name in feeds))
+    fed = reached_nodes(seeded, (link for link in pipes if not is_designed(link)))
+    links = [k for k in pipes if not (k.start in fed and k.end in fed) and k.start in head and k.end in head]
+    ends = {node for link in links for node in (link.start, link.end)}
+
+    def loaded(junction: Junction) -> Junction:
+        more = [Demand(flow=drawn[junction.id])] if junction.id in drawn else []
+        return replace(junction, demands=(*junction.demands, *more), has_emitter=False)
+
+    return replace(
+        network,
+        junctions=tuple(loaded(j) for j in network.junctions if j.id in ends and j.id not in fed),
+        sources=tuple(Source(id=name, head=head[name]) for name in head if name in ends and name in fed),
+        links=tuple(replace(link, check_valve=False, switched=False) for link in links),
+        origin=None,
+    )
+
+
+class District:
+    """The problem on which trees are grown, and the way back from its designs to the whole network's."""
+
+    def __init__(self, solver: CompiledSolver, whole: Space, links: Array) -> None:
+        self.solver, self.space = solver, design_space(solver)
+        self._whole, self._links = whole, links
+
+    @classmethod
+    def of(cls, solver: CompiledSolver, space: Space) -> Self | None:
+        """None if there is nothing to grow, since the existing network reaches every junction."""
+        links = solver.project.network.links
+        if not solver.uses_epanet and 3 * len(space.designed) > len(links):
+            return cls(solver, space, np.arange(len(links)))
+        network = _reduced(solver)
+        if not (network.junctions and network.sources and any(map(is_designed, network.links))):
+            return None
+        asked = solver.project.requirements
+        layout = Layout.LOOPED if asked.breaks and asked.layout == Layout.BRANCHED else asked.layout
+        project = set_requirements(
+            replace(solver.project, network=network), layout=layout, breaks=None, today_tolerance=None
+        )
+        number = {link.id: index for index, link in enumerate(links)}
+        places = np.array([number[link.id] for link in network.links])
+        own = CompiledSolver(project)
+        own.loads.overloads[:] = solver.loads.overloads[places]
+        return cls(own, space, places)
+
+    def widened(self, design: Array) -> Array:
+        whole = self._whole.choices["idle"].copy()
+        whole[self._links] = design
+        return conform(self._whole, whole)

@@ -1,0 +1,83 @@
+"""The arrays that the search kernels work on. Each walker has its own."""
+
+from typing import NamedTuple
+
+from wdsdesigner.hydraulics.solver.kernels.arrays import record
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+
+# How many links are resized together. A constant, so that loops over them become vector instructions.
+WIDTH = 48
+UP, DOWN = 0, 1
+
+# One step up or down of a column's link. `option` is NONE where there is no such step.
+STEP = record("option", "price")
+# A column's link in one load case: as solved, then as the model now has it.
+LINEARISED = record(numbers="flow fall conductance resistance injection excess")
+
+CURRENT, TRIAL, BEST, MET = range(4)  # rows of `Walk.designs`, each with its score
+TALLY = record("stamp columns kicks")
+MOST_KICKS = 8
+SPARE_LINKS = 16  # how many unbuilt links are tried at once for mending supply paths
+
+
+class Model(NamedTuple):
+    """How the heads answer to a change of size in each link of a window."""
+
+    links: Array  # [column]
+    steps: Array  # [UP or DOWN, column]
+    linearised: Array  # [case, column]
+    rises: Array  # [case, row, column]: the rise of head for a unit flow forced against the link
+    injections: Array  # [UP or DOWN, case, column]: the flow that stands in for the step
+    excesses: Array  # [UP or DOWN, case, column]: how far the link is outside its own limits after the step
+    margins: Array  # [case, row, 2]: head above the minimum, and below the maximum
+    totals: Array  # [column]
+    conductances: Array  # by link
+
+
+class Walk(NamedTuple):
+    designs: Array
+    scores: Array
+    flows: Array  # of the current design
+    random: Array
+    tally: Array
+    link_marks: Array
+    node_marks: Array
+    kicked: Array  # the links at which the trial design was changed
+    queue: Array
+    spares: Array
+    keys: Array  # by spare
+
+
+# The best design met at each step of cost. Steps are equal in ratio, and wrap round.
+BINS = 2048
+BIN_RATIO = 1.002
+
+
+class Shelf(NamedTuple):
+    designs: Array  # [bin]
+    scores: Array
+    steps: Array  # which step of cost a bin holds
+    fresh: Array  # whether it has changed since it was last collected
+
+
+GRID = 128  # heads at which a subtree is priced
+
+# A junction in a tree, with the link that feeds it and all that hangs below.
+# `floor` is the least head at which the junction can serve its subtree, and `feed_floor` that of its parent.
+TREE_NODE = record("parent link table needed stamp", "flow fire floor feed_floor excess")
+TREE_LOAD = record("needed", "demand fire least_head leaf_cost")
+TREE_TALLY = record("stamp touched former_parent", "cost deficit")
+
+
+class Tree(NamedTuple):
+    loads: Array  # by node; a source's `least_head` is its head
+    step: float  # between the heads of the grid
+    limits: Array  # by link, the strictest of all loads; empty if there are none
+    nodes: Array
+    tables: Array  # [node, 2, head]: cost by the parent's head; two, so that a move can be taken back
+    saved: Array
+    touched: Array
+    below: Array
+    losses: Array
+    tally: Array
+    random: Array

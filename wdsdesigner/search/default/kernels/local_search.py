@@ -1,0 +1,84 @@
+"""Iterated local search: kick a design, mend it, resize it, and move there if it is about as good."""
+
+import math
+
+from wdsdesigner.hydraulics.solver.kernels.arrays import Factor, Graph, Loads, Work
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, entry_point, integer, kernel
+from wdsdesigner.hydraulics.solver.kernels.scoring import score_design
+from wdsdesigner.search.default.kernels.arrays import BEST, CURRENT, MET, TRIAL, Model, Walk
+from wdsdesigner.search.default.kernels.moves import copy, kick, mend_paths, nearby
+from wdsdesigner.search.default.kernels.neighbourhood import choose_window
+from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
+from wdsdesigner.search.default.kernels.resizing import resize
+from wdsdesigner.search.default.kernels.sensitivity import linearise
+
+_MOST_ROUNDS = 6
+_ANOTHER_KICK = 0.3
+
+
+@kernel
+def _store(walk: Walk, row: int) -> None:
+    copy(walk.designs[TRIAL], walk.designs[row])
+    walk.scores[row] = walk.scores[TRIAL]
+
+
+@kernel
+def _beats(score: Record, infeasibility: float, cost: float) -> bool:
+    return score.infeasibility < infeasibility or (score.infeasibility == infeasibility and score.cost < cost)
+
+
+@entry_point
+def walk_on(
+    graph: Graph,
+    loads: Loads,
+    choices: Array,
+    designed: Array,
+    factor: Factor,
+    work: Work,
+    walk: Walk,
+    model: Model,
+    evaluations: int,
+    heat: float,
+    slack: float,
+) -> None:
+    """Solve exactly `evaluations` designs. A current design whose cost is infinite is only resized."""
+    options, tally, random = walk.designs[TRIAL], walk.tally[0], walk.random
+    score, current, best = walk.scores[TRIAL], walk.scores[CURRENT], walk.scores[BEST]
+    # Besides its best, a walk reports the cheapest miss within a random distance of feasible.
+    near, walk.scores[MET].cost = 0.03 * 1000 ** uniform(random), math.inf
+    while evaluations:
+        fresh = current.cost == math.inf
+        copy(walk.designs[CURRENT], options)
+        for case in range(len(walk.flows)):
+            copy(walk.flows[case], work.flow[case])
+        tally.kicks, link = 0, integer(designed[pick(random, len(designed))])
+        if not fresh and (current.infeasibility == 0 or uniform(random) < 0.5):
+            kick(graph, choices, walk, link)
+            while uniform(random) < _ANOTHER_KICK:
+                kick(graph, choices, walk, nearby(graph, walk, link))
+        mend_paths(graph, loads, choices, work, walk)
+        # The bar that the trial must clear: no penalty weighs cost against infeasibility.
+        bar_infeasibility = current.infeasibility * (1 + 0.1 * uniform(random) ** 8)
+        bar_cost = current.cost - heat * math.log(uniform(random))
+        for round_ in range(_MOST_ROUNDS):
+            score_design(graph, loads, factor, work, options, not fresh, score)
+            score.benefit, evaluations = math.nan, evaluations - 1
+            if 0 < score.infeasibility < near and score.cost < walk.scores[MET].cost:
+                _store(walk, MET)
+            if _beats(score, bar_infeasibility, bar_cost):
+                bar_infeasibility, bar_cost = score.infeasibility, score.cost
+                _store(walk, CURRENT)
+                for case in range(len(walk.flows)):
+                    copy(work.flow[case], walk.flows[case])
+                if _beats(score, best.infeasibility, best.cost):
+                    _store(walk, BEST)
+            if not evaluations or round_ == _MOST_ROUNDS - 1 or (score.paths and not bar_infeasibility):
+                break
+            choose_window(graph, loads, choices, designed, work, walk, model.links)
+            linearise(graph, loads, choices, factor, work, model, options, integer(tally.columns))
+            steps, price = resize(graph, loads, choices, work, walk, model, round_ == 0)
+            if round_ and not steps:
+                break
+            # After its first resizing a trial may still improve much; after that, the model is trusted.
+            if not bar_infeasibility and score.cost + price > bar_cost + (0 if round_ else slack):
+                break

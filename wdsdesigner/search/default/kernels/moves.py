@@ -1,0 +1,178 @@
+"""Kicks that change a design's sizes or its layout, and the mending of supply paths after them."""
+
+from wdsdesigner.hydraulics.solver.kernels.arrays import Graph, Loads, Work
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, entry_point, integer, kernel
+from wdsdesigner.hydraulics.solver.kernels.topology import count_paths
+from wdsdesigner.search.default.kernels.arrays import MOST_KICKS, SPARE_LINKS, TRIAL, Walk
+from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
+
+_REVERSAL = 0.35
+
+
+@kernel
+def copy(source: Array, target: Array) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@kernel
+def set_option(choices: Array, options: Array, link: int, option: int) -> None:
+    """Give a link the nearest option open to it. Those of its group that are built follow."""
+    choice = choices[link]
+    if option < choice.smallest:
+        option = choice.idle
+    options[link] = min(option, choice.largest)
+    mate = choice.mate
+    while mate != link and option:
+        if options[mate]:
+            options[mate] = options[link]
+        mate = choices[mate].mate
+
+
+@kernel
+def _opening_size(choices: Array, options: Array, link: int) -> int:
+    """The size at which a link can be added without changing any other."""
+    mate = choices[link].mate
+    while mate != link and not options[mate]:
+        mate = choices[mate].mate
+    return integer(choices[link].smallest if mate == link else options[mate])
+
+
+@kernel
+def main_feed(graph: Graph, flow: Array, node: int) -> tuple[int, int]:
+    """The link that brings a junction the most water, and its far end; or -1 twice."""
+    most, link, feeder = 0.0, -1, -1
+    for index in range(graph.first_neighbour[node], graph.first_neighbour[node + 1]):
+        way = graph.neighbours[index]
+        inflow = flow[way.link] if graph.links[way.link].end == node else -flow[way.link]
+        if inflow > most and node < graph.junctions:
+            most, link, feeder = inflow, integer(way.link), integer(way.node)
+    return link, feeder
+
+
+@kernel
+def _note(walk: Walk, link: int) -> None:
+    tally = walk.tally[0]
+    if tally.kicks < MOST_KICKS:
+        walk.kicked[tally.kicks] = link
+        tally.kicks += 1
+
+
+@kernel
+def _reroute(graph: Graph, choices: Array, walk: Walk, link: int) -> None:
+    """Make a link the main feed of one of its ends, cut the old feed, and widen the new way at once."""
+    options, flow, random = walk.designs[TRIAL], walk.flows[0], walk.random
+    node, feeder = integer(graph.links[link].start), integer(graph.links[link].end)
+    if uniform(random) < 0.5:
+        node, feeder = feeder, node
+    cut, above = main_feed(graph, flow, node)
+    if cut == link:
+        node, feeder = feeder, node
+        cut, above = main_feed(graph, flow, node)
+    if cut < 0:
+        return
+    turned = 0
+    while uniform(random) < _REVERSAL and turned < len(walk.queue):
+        higher, next_above = main_feed(graph, flow, above)
+        if higher < 0:
+            break
+        walk.queue[turned] = cut
+        turned, cut, above = turned + 1, higher, next_above
+    size = max(min(options[cut], choices[link].largest) - pick(random, 2), 1)
+    for index in range(turned):
+        set_option(choices, options, integer(walk.queue[index]), size)
+    _note(walk, link)
+    for _ in range(graph.junctions):
+        if link < 0:
+            break
+        if options[link] < size:
+            set_option(choices, options, link, max(size, choices[link].smallest))
+        link, feeder = main_feed(graph, flow, feeder)
+    set_option(choices, options, cut, integer(choices[cut].smallest) * pick(random, 2))
+    _note(walk, cut)
+
+
+@kernel
+def kick(graph: Graph, choices: Array, walk: Walk, link: int) -> None:
+    """Change the trial design at a link."""
+    options, choice, dice = walk.designs[TRIAL], choices[link], uniform(walk.random)
+    if dice < 0.4:
+        _reroute(graph, choices, walk, link)
+        return
+    option = integer(options[link])
+    stride = 1 + int(uniform(walk.random) ** 3 * 4)
+    if option == 0:
+        option = _opening_size(choices, options, link)
+        if dice < 0.6:
+            option += pick(walk.random, choice.largest - option + 1)
+    elif dice < 0.5 and choice.idle == 0:
+        option = 0
+    elif option > choice.idle and (dice < 0.75 or option == choice.largest):
+        option -= stride
+    else:
+        option += stride
+    set_option(choices, options, link, option)
+    _note(walk, link)
+
+
+@kernel
+def nearby(graph: Graph, walk: Walk, link: int) -> int:
+    """A link that shares a node with this one, or with one that does."""
+    for _ in range(1 + pick(walk.random, 3)):
+        node = graph.links[link].start if uniform(walk.random) < 0.5 else graph.links[link].end
+        first, stop = integer(graph.first_neighbour[node]), integer(graph.first_neighbour[node + 1])
+        if stop > first:
+            link = integer(graph.neighbours[first + pick(walk.random, stop - first)].link)
+    return link
+
+
+@kernel
+def _prune(graph: Graph, work: Work, options: Array, links: Array) -> None:
+    """Take out each of these links, in order, that no supply path needs."""
+    missing = count_paths(graph, options, work.visits, work.paths)
+    for link in links:
+        option, options[link] = options[link], 0
+        if count_paths(graph, options, work.visits, work.paths) > missing:
+            options[link] = option
+
+
+@entry_point
+def prune(graph: Graph, work: Work, options: Array, links: Array) -> None:
+    _prune(graph, work, options, links)
+
+
+@kernel
+def mend_paths(graph: Graph, loads: Loads, choices: Array, work: Work, walk: Walk) -> None:
+    """Add small pipes, cheap ones by preference, around the junctions that lack supply paths."""
+    options, tally, queue, spares = walk.designs[TRIAL], walk.tally[0], walk.queue, walk.spares
+    if count_paths(graph, options, work.visits, work.paths) == 0:
+        return
+    tally.stamp += 1
+    for index in range(tally.kicks):
+        walk.link_marks[walk.kicked[index]] = tally.stamp
+    count = done = found = 0
+    start = pick(walk.random, graph.junctions)
+    for turn in range(graph.junctions):
+        node = (start + turn) % graph.junctions
+        if work.paths[node] < graph.paths_needed[node]:
+            queue[count], walk.node_marks[node] = node, tally.stamp
+            count += 1
+    while done < count and found < SPARE_LINKS:
+        node = queue[done]
+        done += 1
+        for index in range(graph.first_neighbour[node], graph.first_neighbour[node + 1]):
+            way = graph.neighbours[index]
+            link = integer(way.link)
+            if options[link] or walk.link_marks[link] == tally.stamp or found == SPARE_LINKS:
+                continue
+            options[link] = _opening_size(choices, options, link)
+            key, place = loads.pipes[link, options[link]].cost * (0.5 + uniform(walk.random)), found
+            while place and walk.keys[place - 1] < key:
+                walk.keys[place], spares[place] = walk.keys[place - 1], spares[place - 1]
+                place -= 1
+            walk.keys[place], spares[place] = key, link
+            found += 1
+            if work.paths[way.node] == 0 and walk.node_marks[way.node] != tally.stamp:  # a bare corner
+                queue[count], walk.node_marks[way.node] = way.node, tally.stamp
+                count += 1
+    _prune(graph, work, options, spares[:found])

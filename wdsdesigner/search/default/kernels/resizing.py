@@ -1,0 +1,168 @@
+"""Greedy resizing on the linear model: first buy what is missing, then sell what is spare."""
+
+import math
+
+from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, Graph, Loads, Work
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, integer, kernel, single
+from wdsdesigner.hydraulics.solver.kernels.scoring import pipe_excess
+from wdsdesigner.hydraulics.solver.kernels.topology import count_paths
+from wdsdesigner.search.default.kernels.arrays import DOWN, TRIAL, UP, WIDTH, Model, Walk
+from wdsdesigner.search.default.kernels.moves import set_option
+from wdsdesigner.search.default.kernels.random_numbers import uniform
+from wdsdesigner.search.default.kernels.sensitivity import foresee
+
+_NOISE = 1.0  # how far chance may raise a step's merit, so that repeats take other ways
+_MOST_STEPS = 4 * WIDTH
+
+
+@kernel
+def _plan(loads: Loads, choices: Array, model: Model, options: Array, column: int) -> None:
+    """Work out a column's step up and its step down from where it stands."""
+    link = integer(model.links[column])
+    choice, option, pipes = choices[link], integer(options[link]), loads.pipes[link]
+    up, down = max(option + 1, choice.smallest), option - 1
+    overloads = loads.overloads[link]
+    while up < choice.largest and overloads[up] > 0:
+        up += 1
+    while down >= choice.smallest and (pipes[down].cost >= pipes[option].cost > 0 or overloads[down] > 0):
+        down -= 1
+    if down < choice.smallest:
+        down = 0 if option and choice.idle == 0 and choice.mate == link else -1
+    for way in range(2):
+        step, target = model.steps[way, column], up if way == UP else down
+        possible = 0 <= target <= choice.largest
+        step.option = target if possible else NONE
+        mate, step.price = link, 0.0
+        while possible:
+            if mate == link or options[mate]:
+                step.price += loads.pipes[mate, target].cost - loads.pipes[mate, option].cost
+            mate = choices[mate].mate
+            if mate == link:
+                break
+        for case in range(len(loads.cases)):
+            state = model.linearised[case, column]
+            injection, flow = foresee(loads, state, link, target) if possible else (state.injection, 0.0)
+            model.injections[way, case, column] = injection - state.injection
+            excess = pipe_excess(loads, loads.cases[case], link, target, flow) if possible else 0.0
+            model.excesses[way, case, column] = excess
+
+
+@kernel
+def _take(loads: Loads, choices: Array, model: Model, options: Array, way: int, column: int) -> None:
+    set_option(choices, options, integer(model.links[column]), integer(model.steps[way, column].option))
+    for case in range(len(loads.cases)):
+        state, injection = model.linearised[case, column], model.injections[way, case, column]
+        state.injection, state.excess = state.injection + injection, model.excesses[way, case, column]
+        margins, rises = model.margins[case], model.rises[case]
+        for row in range(len(margins)):
+            rise = injection * rises[row, column]
+            margins[row, 0] += rise
+            margins[row, 1] -= rise
+    _plan(loads, choices, model, options, column)
+
+
+@kernel
+def _weigh_gains(model: Model, way: int, columns: int) -> tuple[float, float]:
+    """Put into `totals` how much each step would cut the shortfall. Returns the shortfall, low and other."""
+    totals, low, other, zero = model.totals, 0.0, 0.0, single(0.0)
+    for column in range(WIDTH):
+        totals[column] = 0.0
+    for case in range(len(model.margins)):
+        injections = model.injections[way, case]
+        for row in range(model.margins.shape[1]):
+            above, below, rises = (
+                model.margins[case, row, 0],
+                model.margins[case, row, 1],
+                model.rises[case, row],
+            )
+            now = max(-above, -below, zero)
+            low, other = low + max(-above, zero), other + max(-below, zero)
+            for column in range(WIDTH):
+                rise = injections[column] * rises[column]
+                short, over = -above - rise, rise - below
+                miss = short if short > over else over
+                totals[column] += now - (miss if miss > zero else zero)
+        for column in range(columns):
+            other += model.linearised[case, column].excess
+            totals[column] += model.linearised[case, column].excess - model.excesses[way, case, column]
+    return low, other
+
+
+@kernel
+def _weigh_use(model: Model, columns: int) -> None:
+    """Put into `totals` the greatest share of any junction's margin that each step down would use."""
+    totals, tiny = model.totals, single(1e-7)
+    for column in range(WIDTH):
+        totals[column] = 0.0
+    for case in range(len(model.margins)):
+        injections = model.injections[DOWN, case]
+        for row in range(model.margins.shape[1]):
+            falling = single(-1.0) / max(model.margins[case, row, 0], tiny)
+            rising = single(1.0) / max(model.margins[case, row, 1], tiny)
+            rises = model.rises[case, row]
+            for column in range(WIDTH):
+                rise = injections[column] * rises[column]
+                use = rise * falling if rise * falling > rise * rising else rise * rising
+                totals[column] = use if use > totals[column] else totals[column]
+        for column in range(columns):
+            if model.excesses[DOWN, case, column] > 0:
+                totals[column] = math.inf
+
+
+@kernel
+def resize(
+    graph: Graph, loads: Loads, choices: Array, work: Work, walk: Walk, model: Model, hold: bool
+) -> tuple[int, float]:
+    """Resize the trial design's window. Returns the number of steps taken and what they add to the cost.
+
+    With `hold`, the kicked links stay as they are, since undoing the kick is often the greediest step.
+    """
+    options, tally = walk.designs[TRIAL], walk.tally[0]
+    columns = integer(tally.columns)
+    for column in range(columns):
+        link = integer(model.links[column])
+        for case in range(len(loads.cases)):
+            state = model.linearised[case, column]
+            state.injection = 0.0
+            state.excess = pipe_excess(loads, loads.cases[case], link, integer(options[link]), state.flow)
+        _plan(loads, choices, model, options, column)
+        if hold and tally.kicks and link == walk.kicked[0]:
+            model.steps[UP, column].option = model.steps[DOWN, column].option = NONE
+    taken, price, buying, missing = 0, 0.0, True, -1
+    for _ in range(_MOST_STEPS):
+        best, best_way, best_column = 0.0, integer(UP), integer(-1)
+        if buying:
+            for way in range(2):
+                low, other = _weigh_gains(model, way, columns)
+                buying = low + other > 0
+                for column in range(columns if buying else 0):
+                    step, gain = model.steps[way, column], model.totals[column]
+                    if step.option != NONE and step.option and gain > 1e-4 * (low + other):
+                        merit = gain / max(step.price, 1e-9) * (1 + _NOISE * uniform(walk.random))
+                        if merit > best:
+                            best, best_way, best_column = merit, way, column
+                if not buying or (best_column >= 0 and other == 0):  # a smaller pipe seldom adds pressure
+                    break
+        if not buying:
+            _weigh_use(model, columns)
+            for column in range(columns):
+                step, use = model.steps[DOWN, column], model.totals[column]
+                if step.option != NONE and use <= 1:
+                    merit = -step.price / (use + 0.05) * (1 + _NOISE * uniform(walk.random))
+                    if merit > best:
+                        best, best_way, best_column = merit, integer(DOWN), column
+        if best_column < 0:
+            break
+        step, link = model.steps[best_way, best_column], model.links[best_column]
+        if step.option == 0:
+            if missing < 0:
+                missing = count_paths(graph, options, work.visits, work.paths)
+            option, options[link] = options[link], 0
+            needed = count_paths(graph, options, work.visits, work.paths) > missing
+            options[link] = option
+            if needed:
+                step.option = NONE
+                continue
+        taken, price = taken + 1, price + step.price
+        _take(loads, choices, model, options, best_way, best_column)
+    return taken, price

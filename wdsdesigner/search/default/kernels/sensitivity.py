@@ -1,0 +1,165 @@
+"""How every head answers to a change of size, from one factorisation.
+
+Seen from one link, the rest of the linearised network is a head and a resistance (Thévenin). Against
+that, the link's own law is solved for its new size. The change then acts on all heads as a flow forced
+against the link, an "injection". This is exact in a tree, and close in a loop even for a link added or cut.
+"""
+
+import math
+
+from wdsdesigner.hydraulics.solver.kernels import sparse
+from wdsdesigner.hydraulics.solver.kernels.arrays import (
+    BOTH_WAYS,
+    HOLDS_END,
+    HOLDS_FLOW,
+    HOLDS_START,
+    PIPE_LINK,
+    PUMP,
+    Factor,
+    Graph,
+    Loads,
+    Work,
+)
+from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, integer, kernel, single
+from wdsdesigner.search.default.kernels.arrays import WIDTH, Model
+
+_FAR = 1e9  # the margin of a junction that is not supplied, or has no maximum
+_THROTTLING = 0.05  # the loss, in metres, from which a valve is taken to be regulating
+_FIRM = 100.0  # a conductance far above any pipe's
+_STILL = 1e-6  # in m³/s: gradients are taken at no less, since single precision must hold them
+
+
+@kernel
+def _substitute(factor: Factor, rises: Array) -> None:
+    """`sparse.substitute` for all columns at once."""
+    rows = len(factor.diagonal) - 1
+    for row in range(rows):
+        source = rises[row]
+        for entry in range(factor.column_start[row], factor.column_start[row + 1]):
+            share, target = single(factor.share[entry]), rises[factor.entry_row[entry]]
+            for column in range(WIDTH if share > 1e-12 else 0):
+                target[column] += share * source[column]
+    for column in range(WIDTH):
+        rises[rows, column] = 0.0
+    for row in range(rows - 1, -1, -1):
+        inverse, target = single(1 / factor.diagonal[row].pivot), rises[row]
+        for column in range(WIDTH):
+            target[column] *= inverse
+        for entry in range(factor.column_start[row], factor.column_start[row + 1]):
+            share, source = single(factor.share[entry]), rises[factor.entry_row[entry]]
+            for column in range(WIDTH if share > 1e-12 else 0):
+                target[column] += share * source[column]
+
+
+@kernel
+def _connect_device(factor: Factor, link: int, ends: Record, head: Array, flow: float) -> None:
+    """A rough stand-in for a pump or a valve, from its working point. EPANET judges the outcome."""
+    fall = abs(head[ends.start] - head[ends.end])
+    if math.isnan(fall) or (flow == 0 and fall > _THROTTLING):
+        return
+    if fall > _THROTTLING and ends.kind in (HOLDS_END, HOLDS_START):
+        factor.diagonal[factor.row_of[ends.end if ends.kind == HOLDS_END else ends.start]].ground += _FIRM
+    elif fall <= _THROTTLING or ends.kind != HOLDS_FLOW:
+        # A pump's curve falls by two thirds of its lift at EPANET's design point.
+        sparse.connect(
+            factor,
+            link,
+            ends,
+            min((abs(flow) + _STILL) / (fall * (2 / 3 if ends.kind == PUMP else 2) + 1e-9), _FIRM),
+        )
+
+
+@kernel
+def linearise(
+    graph: Graph,
+    loads: Loads,
+    choices: Array,
+    factor: Factor,
+    work: Work,
+    model: Model,
+    options: Array,
+    columns: int,
+) -> None:
+    """Build the model at the state that `work` holds."""
+    row_of, links, conductances = factor.row_of, graph.links, model.conductances
+    for case in range(len(loads.cases)):
+        head, flow, rises = work.head[case], work.flow[case], model.rises[case]
+        nodes, passage = loads.nodes[loads.cases[case].load], loads.passage[loads.cases[case].load]
+        broken = loads.cases[case].broken
+        sparse.clear(factor)
+        for link in range(len(links)):
+            conductances[link] = 0.0
+            shut = link == broken or (passage[link] != BOTH_WAYS and flow[link] == 0)
+            if not options[link] or shut or math.isnan(head[links[link].start]):
+                continue
+            if links[link].kind != PIPE_LINK:
+                _connect_device(factor, link, links[link], head, flow[link])
+            else:
+                pipe = loads.pipes[link, options[link]]
+                gradient = head_loss(loads.formula, pipe, abs(flow[link]) + _STILL)[1]
+                conductances[link] = 1 / (gradient + 1e-3 * pipe.first_gradient)
+                sparse.connect(factor, link, links[link], conductances[link])
+        sparse.factorise(factor)
+        for node in range(graph.junctions):
+            load, margins = nodes[node], model.margins[case, row_of[node]]
+            dry = math.isnan(head[node])
+            margins[0] = _FAR if dry else head[node] - load.least_head
+            margins[1] = _FAR if dry else min(load.most_head - head[node], _FAR)
+            for column in range(WIDTH):
+                rises[node, column] = 0.0
+        # First force the flows, then measure the resistance that they meet. A group acts as one link.
+        for measuring in range(2):
+            for column in range(columns):
+                link = mate = integer(model.links[column])
+                state = model.linearised[case, column]
+                fall = head[links[link].start] - head[links[link].end]
+                live = passage[link] and link != broken and not math.isnan(fall)
+                response = own = 0.0
+                while live:
+                    start, end = row_of[links[mate].start], row_of[links[mate].end]
+                    weight = (
+                        1.0 if mate == link else flow[mate] / (flow[link] + math.copysign(_STILL, flow[link]))
+                    )
+                    if measuring:
+                        response += weight * (rises[start, column] - rises[end, column])
+                        own += (
+                            weight * weight * conductances[link] / conductances[mate]
+                            if conductances[mate]
+                            else 0.0
+                        )
+                    else:
+                        rises[start, column] += weight
+                        rises[end, column] -= weight
+                    mate = choices[mate].mate
+                    if mate == link:
+                        break
+                state.flow, state.fall, state.conductance = (
+                    flow[link],
+                    fall if live else 0.0,
+                    conductances[link],
+                )
+                state.resistance = max(response / own if own else response, 0.0) if live else -1.0
+            if not measuring:
+                _substitute(factor, rises)
+
+
+@kernel
+def foresee(loads: Loads, state: Record, link: int, option: int) -> tuple[float, float]:
+    """The injection that stands for giving a link this option, and the flow that it would carry."""
+    if state.resistance < 0:  # dry or closed
+        return 0.0, 0.0
+    through_rest = max(1 - state.conductance * state.resistance, 1e-6)
+    if option == 0:
+        return state.flow / through_rest, 0.0
+    pipe, drive = loads.pipes[link, option], through_rest * state.fall + state.resistance * state.flow
+    # Solve through_rest * loss(flow) + resistance * flow = drive: as a square law, then one Newton step.
+    flow = abs(state.flow) if state.flow else abs(state.fall) / pipe.first_gradient + _STILL
+    square = through_rest * head_loss(loads.formula, pipe, flow)[0] / (flow * flow)
+    flow = 2 * drive / (state.resistance + math.sqrt(state.resistance**2 + 4 * square * abs(drive)) + 1e-30)
+    loss, gradient = head_loss(loads.formula, pipe, flow)
+    change = (drive - through_rest * loss - state.resistance * flow) / (
+        through_rest * gradient + state.resistance
+    )
+    flow, loss = flow + change, loss + gradient * change
+    return state.conductance * (loss - state.fall) - (flow - state.flow), flow

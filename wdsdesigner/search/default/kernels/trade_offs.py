@@ -1,0 +1,81 @@
+"""Annealing among feasible designs on cost less the worth of their benefit, keeping the best at each cost."""
+
+import math
+
+from wdsdesigner.hydraulics.solver.kernels.arrays import Factor, Graph, Loads, Work
+from wdsdesigner.hydraulics.solver.kernels.indices import benefit
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, entry_point, integer, kernel
+from wdsdesigner.hydraulics.solver.kernels.scoring import score_design
+from wdsdesigner.search.default.kernels.arrays import BIN_RATIO, BINS, CURRENT, TRIAL, Shelf, Walk
+from wdsdesigner.search.default.kernels.moves import copy, kick, mend_paths, nearby, set_option
+from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
+
+
+@kernel
+def _alter(graph: Graph, choices: Array, designed: Array, walk: Walk) -> None:
+    """Change the layout, or a run of neighbouring pipes: each by a step, or all to one size."""
+    options, random = walk.designs[TRIAL], walk.random
+    link, dice = integer(designed[pick(random, len(designed))]), uniform(random)
+    if dice < 0.15:
+        kick(graph, choices, walk, link)
+        return
+    step = 2 * pick(random, 2) - 1
+    common = integer(options[link]) + step if dice < 0.35 else integer(options[nearby(graph, walk, link)])
+    while True:
+        if choices[link].designed:
+            level = dice < 0.5 and 0 < common <= choices[link].largest
+            set_option(choices, options, link, common if level else max(integer(options[link]) + step, 0))
+        if uniform(random) < (0.35 if dice < 0.35 else 0.6):
+            return
+        if dice > 0.8:  # head given up in one place is bought back in another
+            step, link = -step, integer(designed[pick(random, len(designed))]) if dice > 0.93 else link
+        link = nearby(graph, walk, link)
+
+
+@kernel
+def _shelve(walk: Walk, shelf: Shelf) -> None:
+    score = walk.scores[TRIAL]
+    step = integer(math.log(1 + score.cost) / math.log(BIN_RATIO)) + 1
+    place = step % BINS
+    if shelf.steps[place] != step or score.benefit > shelf.scores[place].benefit:
+        copy(walk.designs[TRIAL], shelf.designs[place])
+        shelf.scores[place], shelf.steps[place], shelf.fresh[place] = score, step, True
+
+
+@entry_point
+def trade_on(
+    graph: Graph,
+    loads: Loads,
+    choices: Array,
+    designed: Array,
+    factor: Factor,
+    work: Work,
+    walk: Walk,
+    shelf: Shelf,
+    index: int,
+    evaluations: int,
+    heat: float,
+    worth: float,
+) -> None:
+    """Solve exactly `evaluations` designs, paying `worth` for a unit of benefit."""
+    options, score, current = walk.designs[TRIAL], walk.scores[TRIAL], walk.scores[CURRENT]
+    for _ in range(evaluations):
+        fresh = current.cost == math.inf
+        copy(walk.designs[CURRENT], options)
+        for case in range(len(walk.flows)):
+            copy(walk.flows[case], work.flow[case])
+        walk.tally[0].kicks = 0
+        if not fresh:
+            _alter(graph, choices, designed, walk)
+        if walk.tally[0].kicks:
+            mend_paths(graph, loads, choices, work, walk)
+        score_design(graph, loads, factor, work, options, not fresh, score)
+        score.benefit = benefit(graph, loads, work, options, index)
+        if score.infeasibility == 0:
+            _shelve(walk, shelf)
+        loss = score.cost - current.cost - worth * (score.benefit - current.benefit)
+        if fresh or (score.infeasibility == 0 and loss < -heat * math.log(uniform(walk.random))):
+            copy(options, walk.designs[CURRENT])
+            walk.scores[CURRENT] = score
+            for case in range(len(walk.flows)):
+                copy(work.flow[case], walk.flows[case])

@@ -1,0 +1,230 @@
+"""Annealing over spanning trees, each sized by dynamic programming over head.
+
+A subtree's table gives its least cost for each head at its parent, on a grid that starts at the least head
+that can serve it. So a table holds no infinities, and a move reprices only the paths above the change.
+Links outside the tree are taken to carry nothing, and to stay at their idle option.
+"""
+
+import math
+
+from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, Graph, Loads
+from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, entry_point, integer, kernel, single
+from wdsdesigner.hydraulics.solver.kernels.scoring import flow_excess
+from wdsdesigner.search.default.kernels.arrays import GRID, Tree
+from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
+
+_REVERSAL = 0.4  # the chance that a move turns one more link round
+
+
+@kernel
+def _cost_at(table: Array, position: float) -> float:
+    position = min(max(position, 0.0), GRID - 1.000001)
+    cell = int(position)
+    return table[cell] + (position - cell) * (table[cell + 1] - table[cell])
+
+
+@kernel
+def _gather(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) -> None:
+    """Sum a node's children into it and into `tree.below`, and find its link's loss at each size."""
+    me, load, below = tree.nodes[node], tree.loads[node], tree.below
+    first, stop = graph.first_neighbour[node], graph.first_neighbour[node + 1]
+    me.flow, me.floor, me.excess, me.needed = load.demand, load.least_head, 0.0, 0
+    me.fire = load.fire
+    for index in range(first, stop):
+        child = tree.nodes[graph.neighbours[index].node]
+        if child.link == graph.neighbours[index].link and child.needed:
+            me.flow, me.excess, me.needed = me.flow + child.flow, me.excess + child.excess, 1
+            me.floor, me.fire = (
+                max(me.floor, child.feed_floor),
+                max(me.fire, child.fire),
+            )  # one fire at a time
+    start = single(0.0 if me.needed else load.leaf_cost)
+    for cell in range(GRID):
+        below[cell] = start
+    for index in range(first, stop):
+        other = graph.neighbours[index].node
+        child = tree.nodes[other]
+        if child.link == graph.neighbours[index].link and child.needed:
+            offset = min((me.floor - child.feed_floor) / tree.step, GRID - 1.0)
+            table, part = tree.tables[other, child.table, int(offset) :], single(offset - int(offset))
+            for cell in range(GRID):
+                below[cell] += table[cell] + part * (table[cell + 1] - table[cell])
+    below[GRID] = below[GRID - 1]
+    choice = choices[me.link]
+    me.needed |= load.needed | (choice.idle > 0)
+    flow, least, unavoidable = max(me.flow + me.fire, 0.0), math.inf, math.inf
+    for option in range(choice.smallest, choice.largest + 1 if len(tree.limits) else 0):
+        excess = flow_excess(loads.formula, loads.pipes[me.link, option], tree.limits[me.link], flow)
+        tree.losses[option] = excess + loads.overloads[me.link, option]
+        unavoidable = min(unavoidable, tree.losses[option])
+    for option in range(choice.smallest, choice.largest + 1):
+        barred = len(tree.limits) and tree.losses[option] > unavoidable
+        tree.losses[option] = (
+            math.inf if barred else head_loss(loads.formula, loads.pipes[me.link, option], flow)[0]
+        )
+        least = min(least, tree.losses[option])
+    me.excess += unavoidable if len(tree.limits) else 0.0
+    me.feed_floor = me.floor + least
+
+
+@kernel
+def _price(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) -> None:
+    _gather(graph, loads, choices, tree, node)
+    me, below = tree.nodes[node], tree.below
+    if not me.needed:
+        return
+    table, choice = tree.tables[node, me.table], choices[me.link]
+    for cell in range(GRID):
+        table[cell] = math.inf
+    for option in range(choice.smallest, choice.largest + 1):
+        shift = max((tree.losses[option] + me.floor - me.feed_floor) / tree.step - 1e-6, 0.0)
+        if shift >= GRID - 1:
+            continue
+        skipped = math.ceil(shift)
+        part, target = single(skipped - shift), table[skipped:]
+        cost = single(loads.pipes[me.link, option].cost - loads.pipes[me.link, choice.idle].cost)
+        for cell in range(GRID):  # past the grid this writes to padding, which the next loop overwrites
+            total = cost + below[cell] + part * (below[cell + 1] - below[cell])
+            target[cell] = total if total < target[cell] else target[cell]
+    last = table[GRID - 1]
+    for cell in range(GRID, 2 * GRID):
+        table[cell] = last
+
+
+@kernel
+def _total(graph: Graph, tree: Tree) -> tuple[float, float]:
+    """The tree's cost, and what it lacks even at the best sizes."""
+    cost = deficit = 0.0
+    for index in range(graph.first_neighbour[graph.junctions], len(graph.neighbours)):
+        node = graph.neighbours[index].node
+        child = tree.nodes[node]
+        if child.link == graph.neighbours[index].link and child.needed:
+            spare = tree.loads[child.parent].least_head - child.feed_floor
+            cost += _cost_at(tree.tables[node, child.table], spare / tree.step)
+            deficit += max(-spare, 0.0) + child.excess
+    return cost, deficit
+
+
+@kernel
+def _touch(tree: Tree, node: int) -> None:
+    """Save a node for taking the move back, and turn it to its spare table."""
+    tally, me = tree.tally[0], tree.nodes[node]
+    tree.saved[tally.touched], tree.touched[tally.touched] = me, node
+    tally.touched += 1
+    me.stamp, me.table = tally.stamp, 1 - me.table
+
+
+@kernel
+def _rehang(graph: Graph, tree: Tree) -> int:
+    """Feed a subtree from another neighbour. Returns its former top, or -1 if the pick is no move.
+
+    The links between the node that is fed and the former top turn round.
+    """
+    nodes, tally, junctions = tree.nodes, tree.tally[0], graph.junctions
+    node = pick(tree.random, junctions)
+    if nodes[node].link == NONE:
+        return -1
+    first = integer(graph.first_neighbour[node])
+    way = graph.neighbours[first + pick(tree.random, graph.first_neighbour[node + 1] - first)]
+    feeder, link = integer(way.node), integer(way.link)
+    if link == nodes[node].link or link == nodes[feeder].link:
+        return -1
+    top = node
+    while nodes[top].parent < junctions and uniform(tree.random) < _REVERSAL:
+        top = nodes[top].parent
+    above = feeder
+    while above < junctions:
+        if above == top:
+            return -1
+        above = nodes[above].parent
+    tally.former_parent = nodes[top].parent
+    tally.stamp, tally.touched = tally.stamp + 1, 0
+    while feeder != top:
+        me = nodes[node]
+        _touch(tree, node)
+        next_node, next_link = integer(me.parent), integer(me.link)
+        me.parent, me.link = feeder, link
+        feeder, node, link = node, next_node, next_link
+    return top
+
+
+@kernel
+def _reprice(graph: Graph, loads: Loads, choices: Array, tree: Tree, top: int) -> None:
+    """Price the new path up to where it meets the old one, and then the old one to its source."""
+    nodes, tally, junctions = tree.nodes, tree.tally[0], graph.junctions
+    turned = integer(tally.touched)
+    node = integer(tally.former_parent)
+    while node < junctions:
+        _touch(tree, node)
+        node = nodes[node].parent
+    old_path_end = integer(tally.touched)
+    for _ in range(turned):
+        top = nodes[top].parent
+    while top < junctions and nodes[top].stamp != tally.stamp:
+        _touch(tree, top)
+        top = nodes[top].parent
+    for first, stop, way in (
+        (turned - 1, -1, -1),
+        (old_path_end, integer(tally.touched), 1),
+        (turned, old_path_end, 1),
+    ):
+        for index in range(first, stop, way):
+            _price(graph, loads, choices, tree, integer(tree.touched[index]))
+
+
+@entry_point
+def anneal_tree(
+    graph: Graph, loads: Loads, choices: Array, tree: Tree, order: Array, moves: int, heat: float
+) -> None:
+    """Price the nodes in `order`, children first, if any are given. Then try `moves` moves at one heat."""
+    tally, nodes = tree.tally[0], tree.nodes
+    for index in range(len(order)):
+        _price(graph, loads, choices, tree, order[index])
+    tally.cost, tally.deficit = _total(graph, tree)
+    for _ in range(moves):
+        top = -1
+        for _attempt in range(20):
+            top = _rehang(graph, tree)
+            if top >= 0:
+                break
+        if top < 0:
+            continue
+        _reprice(graph, loads, choices, tree, top)
+        cost, deficit = _total(graph, tree)
+        if deficit < tally.deficit - 1e-9 or (
+            deficit <= tally.deficit + 1e-9 and cost <= tally.cost - heat * math.log(uniform(tree.random))
+        ):
+            tally.cost, tally.deficit = cost, deficit
+        else:
+            for index in range(tally.touched):
+                nodes[tree.touched[index]] = tree.saved[index]
+
+
+@entry_point
+def size_tree(graph: Graph, loads: Loads, choices: Array, tree: Tree, heads: Array, options: Array) -> None:
+    """Read the sizes off the tables from the sources down, keeping exact account of the head."""
+    queue, count = tree.touched, 0
+    for node in range(graph.junctions, len(heads)):
+        heads[node], queue[count] = tree.loads[node].least_head, node
+        count += 1
+    done = 0
+    while done < count:
+        parent = queue[done]
+        done += 1
+        for index in range(graph.first_neighbour[parent], graph.first_neighbour[parent + 1]):
+            node, link = integer(graph.neighbours[index].node), graph.neighbours[index].link
+            me = tree.nodes[node]
+            if me.link != link or not me.needed:
+                continue
+            _gather(graph, loads, choices, tree, node)
+            best, chosen = math.inf, integer(choices[link].largest)
+            while tree.losses[chosen] == math.inf and chosen > choices[link].smallest:
+                chosen -= 1
+            for option in range(choices[link].smallest, choices[link].largest + 1):
+                spare = heads[parent] - tree.losses[option] - me.floor
+                cost = loads.pipes[link, option].cost + _cost_at(tree.below, spare / tree.step)
+                if spare >= 0 and cost < best:
+                    best, chosen = cost, option
+            options[link], heads[node], queue[count] = chosen, heads[parent] - tree.losses[chosen], node
+            count += 1

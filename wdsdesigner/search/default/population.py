@@ -1,0 +1,171 @@
+"""The default method: a population under NSGA-II's survival, whose offspring come from local search."""
+
+from functools import partial
+
+import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+
+from wdsdesigner.hydraulics.solver.compiled import INDEX_CODES, CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.arrays import OPTION, SCORE
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.model.settings import RunSettings
+from wdsdesigner.search.default.active_cases import Screen
+from wdsdesigner.search.default.district import District
+from wdsdesigner.search.default.trade_offs import MOST_SHOWN, ValueFront, thinned
+from wdsdesigner.search.default.walker import SLICE, Job, Walker
+from wdsdesigner.search.objectives import NormalisedSurvival, Scored, distinct, joined, objectives, stretched
+from wdsdesigner.search.space import conform, design_space
+
+_WALKERS = 4  # fixed, so that the result does not depend on the number of threads
+_WORK_PER_GENERATION = 2.5 * SLICE
+_SOLVES_BETWEEN_CHECKS = 40
+_MOST_IN_A_GENERATION = _WALKERS * (_WORK_PER_GENERATION + SLICE) / 1.3  # no evaluation is less work
+_POPULATION = 80
+_NEAR_MISSES = 6
+_FIRST_JOB = 300.0  # work for each designed link
+_GROWTH = 1.7
+_FIRST_TRADE, _LONGEST_TRADE = 5, 300  # evaluations for each designed link
+
+
+class DefaultSearch:
+    def __init__(self, solver: CompiledSolver, settings: RunSettings, start: Array | None = None) -> None:
+        self._solver, self._space, self._start = solver, design_space(solver), start
+        self._trade_off = settings.trade_off
+        self._random = np.random.default_rng(settings.seed)
+        self._screen, district = (
+            Screen(solver, wanted=not settings.trade_off),
+            District.of(solver, self._space),
+        )
+        self._walkers = [
+            Walker(solver, self._space, district, self._screen.loads, random)
+            for random in self._random.spawn(_WALKERS)
+        ]
+        self._pickers = self._random.spawn(_WALKERS)
+        self._jobs_begun = [0] * _WALKERS
+        self._population = Scored(np.zeros((0, len(solver.nothing_built)), OPTION), np.zeros(0, SCORE))
+        self._values = ValueFront(self._population)
+        self._is_slow = (
+            solver.uses_epanet or len(solver.scenarios) > 1 or not district or district.solver is not solver
+        )
+        self._bred = 0
+
+    @property
+    def evaluations(self) -> int:
+        return self._bred + sum(walker.evaluations for walker in self._walkers)
+
+    def population(self) -> Scored:
+        return joined(self._population, thinned(self._values.members, MOST_SHOWN))
+
+    def step(self, most_evaluations: int) -> Scored:
+        """One generation: some plain offspring, and a stretch of each walker's search."""
+        begun, end = self._bred > 0, self.evaluations + most_evaluations
+        designs = (self._breed() if begun else self._first_designs())[:most_evaluations]
+        self._bred += len(designs)
+        found: list[list[Scored]] = [[] for _ in self._walkers]
+
+        amount = _WORK_PER_GENERATION
+        if self._screen.is_partial():  # or a walk goes far on cases that turn out not to be enough
+            amount = min(amount, _SOLVES_BETWEEN_CHECKS * self._walkers[0].work_per_solve)
+
+        def walk(index: int) -> None:
+            found[index] = self._walkers[index].work(
+                amount, end - self.evaluations, partial(self._next_job, index)
+            )
+
+        # Near the end of a budget the walkers go in turn, so that it cuts the usual course short and does not
+        # change it. A run that ended by time is then repeated by its number of evaluations.
+        if end - self.evaluations > _MOST_IN_A_GENERATION:
+            self._solver.in_parallel(walk, range(_WALKERS * begun))
+        else:
+            for index in range(_WALKERS * begun):
+                walk(index)
+        offspring = joined(self._scored(designs), *(s for some in found for s in some))
+        if self._trade_off:
+            offspring = self._valued(offspring)
+        while self._screen.tightened_by(offspring):
+            offspring = self._scored(joined(offspring, self._population).designs)
+            self._population = self._population.take([])
+            for walker in self._walkers:
+                walker.use(self._screen.loads)
+        self._population = self._survivors(joined(self._population, offspring))
+        return offspring
+
+    def _scored(self, designs: Array) -> Scored:
+        return Scored(designs, self._solver.score(designs, self._trade_off, self._screen.loads))
+
+    def _valued(self, offspring: Scored) -> Scored:
+        """Measure what the walks for cost found, and take the good value out from among the offspring."""
+        unmeasured = ~(offspring.scores["benefit"] > -np.inf)
+        offspring.scores[unmeasured] = self._scored(offspring.designs[unmeasured]).scores
+        self._values.add(offspring)
+        dear = offspring.scores["infeasibility"] == 0
+        return joined(offspring.take(~dear), self._values.members.take(slice(1)))
+
+    def _next_job(self, index: int) -> Job:
+        """Jobs grow longer, so that an answer comes early and a long run is not wasted on short tries.
+
+        In turn, a walker starts from the best design, a new tree, a near miss, and another new tree.
+        """
+        walker, number = self._walkers[index], self._jobs_begun[index]
+        self._jobs_begun[index] += 1
+        designed = len(self._space.designed)
+        if self._trade_off and index and number and len(self._values.members.scores):
+            design, worth = self._values.pick(self._pickers[index])
+            evaluations = min(_FIRST_TRADE * (1 + number / 4), _LONGEST_TRADE) * designed
+            return walker.trading(design, INDEX_CODES[self._trade_off], worth, evaluations)
+        # Where each solve is dear for the few links to choose, jobs must be longer to get as far.
+        amount = max(_FIRST_JOB, walker.work_per_solve * self._is_slow) * _GROWTH**number * designed
+        designs, scores = self._population
+        ranked = np.lexsort((scores["cost"], scores["infeasibility"]))
+        turn = (number + index) % 4
+        if number == 0 and index == 0:
+            # Cutting the largest pipes down to size takes too long on a large network.
+            if self._start is not None or amount < 10 * SLICE:
+                return walker.from_design(
+                    designs[ranked[0]] if self._start is None else self._start, amount, 0.0
+                )
+        elif turn == 0:
+            return walker.from_design(
+                designs[ranked[0]], amount * (0.3 if walker.tree_was_feasible else 1), 0.5
+            )
+        elif turn == 2 and number and not walker.tree_was_feasible:
+            return walker.from_design(
+                designs[ranked[number // 4 % min(_NEAR_MISSES, len(ranked))]], amount, 1.0
+            )
+        # Where a bare tree is feasible, trees are the right model and get most of the work.
+        share = 0.85 if walker.tree_was_feasible and not self._is_slow else 0.35
+        return walker.from_tree(share * amount, (1 - share) * amount, (number + index) % 3 / 2)
+
+    def _first_designs(self) -> Array:
+        """From every link at its largest, which is often feasible at once, down to nothing."""
+        sizes = np.linspace(self._space.choices["largest"], 0, 8).round()
+        return conform(self._space, sizes if self._start is None else np.vstack([self._start, sizes]))
+
+    def _breed(self) -> Array:
+        """Plain offspring, which fill the front between the walkers' designs and no pipes at all."""
+        random, parents = self._random, self._population.designs
+        affordable = SLICE * 0.5 / self._walkers[0].work_per_solve
+        count, links = int(np.clip(affordable, 4, 100)), parents.shape[1]
+        first, second = (
+            parents[random.integers(len(parents), size=count)].astype(np.int16) for _ in range(2)
+        )
+        rates = np.exp(random.uniform(np.log(1 / links), np.log(0.3 + 1 / links), (count, 1)))
+        crossing = random.random(first.shape) < rates * random.integers(2, size=(count, 1))
+        crossed = np.where(crossing, second, first)
+        changes = (random.random(first.shape) < rates) * random.choice([-1, -1, 1], (count, 1))
+        return conform(self._space, crossed + changes * (crossed > 0))
+
+    def _survivors(self, everyone: Scored) -> Scored:
+        values = objectives(everyone.scores, trade_off=False)
+        values[:, 1] = stretched(values[:, 1])
+        rows = distinct(values)
+        kept = NormalisedSurvival().do(
+            Problem(),
+            Population([Individual(raw=values[row]) for row in rows]),
+            n_survive=_POPULATION,
+            random_state=self._random,
+            return_indices=True,
+        )
+        return everyone.take(rows[kept])

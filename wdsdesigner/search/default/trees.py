@@ -1,0 +1,106 @@
+"""One walker's tree: planting it, annealing it, and reading a design off it."""
+
+import numpy as np
+import scipy.sparse
+from scipy.sparse.csgraph import dijkstra
+
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.arrays import FLOW_LIMIT, INDEX, NONE, OPTION, Loads
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.solver.workspaces import private
+from wdsdesigner.search.default.kernels import arrays
+from wdsdesigner.search.default.kernels.trees import anneal_tree, size_tree
+from wdsdesigner.search.space import Space, conform
+
+_NO_NODES = np.zeros(0, np.int64)
+
+
+def _strictest(loads: Loads) -> Array:
+    if not (loads.cases["has_flow_limits"].any() or loads.overloads.any()):
+        return np.zeros(0, FLOW_LIMIT)
+    limits = loads.flow_limits[0].copy()
+    for name in ("most_velocity", "most_gradient"):
+        limits[name] = loads.flow_limits[name].min(axis=0)
+    return limits
+
+
+class TreeSearch:
+    """Prices trees for the worst of all load cases at once. The walk that follows sees the real ones."""
+
+    def __init__(self, solver: CompiledSolver, space: Space, random: np.random.Generator) -> None:
+        self._graph, self._loads, self._space, self._random = solver.graph, solver.loads, space, random
+        self._lengths = np.array([link.length for link in solver.project.network.links])
+        cases, junctions = solver.loads.cases, solver.graph.junctions
+        cases = cases[cases["broken"] == NONE]  # a tree stands no break
+        nodes, fires = solver.loads.nodes[np.unique(cases["load"])], cases[cases["hydrant"] != NONE]
+        count = nodes.shape[1]
+        loads = np.zeros(count, arrays.TREE_LOAD)
+        loads["demand"] = nodes["demand"].max(axis=0)
+        loads["least_head"] = nodes["least_head"].min(axis=0)
+        loads["least_head"][:junctions] = nodes["least_head"].max(axis=0)[:junctions]
+        np.maximum.at(loads["fire"], fires["hydrant"], fires["fire_flow"])
+        loads["needed"][:junctions] = solver.graph.paths_needed > 0
+        needed = loads["least_head"][loads["needed"] > 0]
+        top = loads["least_head"][junctions:].max()
+        self._tree = arrays.Tree(
+            loads=loads,
+            step=max(top - needed.min(initial=top), 1.0) / (arrays.GRID - 1),
+            limits=_strictest(solver.loads),
+            nodes=private(count, arrays.TREE_NODE),
+            tables=private((count, 2, 2 * arrays.GRID), np.float32),
+            saved=private(count, arrays.TREE_NODE),
+            touched=private(count, INDEX),
+            below=private(arrays.GRID + 1, np.float32),
+            losses=private(solver.loads.pipes.shape[1]),
+            tally=private(1, arrays.TREE_TALLY),
+            random=private(1, np.uint64),
+        )
+        self._tree.random[0] = random.integers(2**63)
+        self._owners = np.repeat(np.arange(count), np.diff(self._graph.first_neighbour))
+        self.depth = 1.0  # the mean number of links from a junction to its source
+
+    def _closing_costs(self) -> Array:
+        """For each junction that needs two paths, the mean cost of a smallest pipe from it."""
+        links, choices = self._graph.neighbours["link"], self._space.choices
+        costs = self._loads.pipes["cost"][links, choices["smallest"][links]] * (choices["idle"][links] == 0)
+        total = np.bincount(self._owners, costs, len(self._tree.loads))
+        mean = total / np.maximum(np.diff(self._graph.first_neighbour), 1)
+        return mean * (np.pad(self._graph.paths_needed, (0, len(mean) - self._graph.junctions)) > 1)
+
+    def plant(self, noise: float, closing_share: float) -> None:
+        """Start from the shortest paths, over lengths made uncertain by `noise`."""
+        graph, nodes, count = self._graph, self._tree.nodes, len(self._tree.nodes)
+        self._tree.loads["leaf_cost"] = closing_share * self._closing_costs()
+        links, others = graph.neighbours["link"].astype(int), graph.neighbours["node"].astype(int)
+        weights = (self._lengths * self._random.lognormal(0, noise, len(self._lengths)))[links]
+        by_weight = np.argsort(weights, kind="stable")
+        pairs, first = np.unique((self._owners * count + others)[by_weight], return_index=True)
+        lightest = by_weight[first]  # of parallel links
+        matrix = scipy.sparse.csr_array((weights[lightest], np.divmod(pairs, count)), shape=(count, count))
+        sources = np.arange(graph.junctions, count)
+        distances, parents, _ = dijkstra(matrix, indices=sources, min_only=True, return_predecessors=True)
+        fed = np.flatnonzero(parents >= 0)
+        nodes["link"], nodes["parent"] = NONE, NONE
+        nodes["parent"][fed] = parents[fed]
+        nodes["link"][fed] = links[lightest[np.searchsorted(pairs, fed * count + parents[fed])]]
+        outwards, depths = fed[np.argsort(distances[fed])], [0] * count
+        for node, parent in zip(outwards.tolist(), parents[outwards].tolist(), strict=True):
+            depths[node] = depths[parent] + 1
+        self.depth = max(sum(depths) / count, 1.0)
+        self._anneal(outwards[::-1].copy(), 0, 0.0)
+
+    def anneal(self, moves: int, heat: float) -> None:
+        self._anneal(_NO_NODES, moves, heat)
+
+    def _anneal(self, order: Array, moves: int, heat: float) -> None:
+        anneal_tree(self._graph, self._loads, self._space.choices, self._tree, order, moves, heat)
+
+    def cost(self) -> float:
+        """Over that of every link at its idle option."""
+        return float(self._tree.tally["cost"][0])
+
+    def design(self) -> Array:
+        options = self._space.choices["idle"].astype(OPTION)
+        heads = np.zeros(len(self._tree.nodes))
+        size_tree(self._graph, self._loads, self._space.choices, self._tree, heads, options)
+        return conform(self._space, options)

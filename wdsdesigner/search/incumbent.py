@@ -1,0 +1,65 @@
+"""The cheapest design so far that EPANET has confirmed."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.verdict.assessment import assess
+from wdsdesigner.model.results import Assessment
+from wdsdesigner.search.objectives import Scored, joined, non_dominated
+
+
+class Champion:
+    """Collects ever cheaper claims, and puts off the slow check until somebody asks."""
+
+    def __init__(self, solver: CompiledSolver) -> None:
+        self.assessment: Assessment | None = None
+        self.scored: Scored | None = None
+        self.found_at: int | None = None
+        self.refused: Assessment | None = None
+        self._solver = solver
+        self._claims: list[tuple[Scored, int]] = []
+        self._cheapest_claim = math.inf
+        self._refused_costs: list[float] = []
+
+    def offer(self, batch: Scored, eligible: Array, evaluations: int) -> None:
+        costs = batch.scores["cost"].round(4)
+        costs = np.where(eligible & ~np.isin(costs, self._refused_costs), costs, math.inf)
+        if len(costs) and costs.min() < self._cheapest_claim:
+            self._cheapest_claim = costs.min()
+            self._claims.append((batch.take([costs.argmin()]), evaluations))
+
+    def close(self) -> None:
+        self._solver.close()
+
+    def confirm(self) -> None:
+        while self._claims:
+            claim, evaluations = self._claims.pop()
+            verdict = assess(self._solver, self._solver.decode(claim.designs[0]))
+            if verdict.feasible:
+                self.assessment, self.scored, self.found_at = verdict, claim, evaluations
+                self._claims.clear()
+            else:
+                self.refused = verdict
+                self._refused_costs.append(claim.scores["cost"][0].round(4))
+        self._cheapest_claim = self.scored.scores["cost"][0].round(4) if self.scored else math.inf
+
+
+def verified_front(
+    solver: CompiledSolver, everyone: Scored, champions: Sequence[Champion], trade_off: bool
+) -> tuple[Scored, Assessment]:
+    """The front to show, and its cheapest feasible design or else the nearest miss."""
+    for champion in champions:
+        champion.confirm()
+    confirmed = [(c.assessment, c.scored) for c in champions if c.assessment and c.scored]
+    best, best_scored = min(confirmed, key=lambda pair: pair[0].cost, default=(None, None))
+    # A design that only our solver calls feasible has no place on the front.
+    shown = everyone.scores["infeasibility"] > 0
+    if trade_off and best:
+        shown |= everyone.scores["cost"] > best.cost + 1e-3
+    front = non_dominated(joined(*filter(None, [best_scored]), everyone.take(shown)), trade_off)
+    best = best or next((champion.refused for champion in champions if champion.refused), None)
+    return front, best or assess(solver, solver.decode(front.designs[-1]))
