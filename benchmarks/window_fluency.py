@@ -121,15 +121,15 @@ def _edits(window: MainWindow) -> Iterator[tuple[str, str]]:
     ]
     seconds = []
     for number, edit in itertools.product(range(3), edits):
-        _stalls(window.study.is_settled)
+        _stalls(window.results.is_settled)
         seconds.append(_until_shown(lambda number=number, edit=edit: edit(number), window))
     yield "Edit, median and worst, ms", f"{1000 * statistics.median(seconds):.0f}, {1000 * max(seconds):.0f}"
 
 
 def _measure(window: MainWindow, project: wds.Project) -> dict[str, str]:
-    study, run = window.study, window.study.run
+    results, run = window.results, window.results.run
     window.document.open(set_settings(project, seconds=None), None)
-    _stalls(study.is_settled)
+    _stalls(results.is_settled)
     window.commands["run"].trigger()
     deadline = time.perf_counter() + 12
     gaps = _stalls(lambda: time.perf_counter() > deadline)

@@ -29,7 +29,7 @@ def settle(window: MainWindow) -> None:
     while time.monotonic() - quiet_since < 0.4:
         QApplication.processEvents()
         time.sleep(0.01)
-        if not (window.study.is_settled() and window.study.run.activity == Activity.IDLE):
+        if not (window.results.is_settled() and window.results.run.activity == Activity.IDLE):
             quiet_since = time.monotonic()
 
 
@@ -52,12 +52,12 @@ def first_design(window: MainWindow) -> None:
     run(window)
     take(window, "looped")
     space = window.workspace
-    space.viewing.choose(None, Colouring.BREAK)
+    space.view_state.choose(None, Colouring.BREAK)
     window.document.apply("Trade-off", set_settings, trade_off=TradeOff.NETWORK_RESILIENCE)
     run(window)
-    front = window.study.snapshot
+    front = window.results.snapshot
     feasible = front.front.designs[front.front.scores["infeasibility"] == 0]
-    window.study.select(front.decode(feasible[space.plot.knee]))
+    window.results.select(front.decode(feasible[space.plot.knee]))
     space.tabs.setCurrentWidget(space.tabs.requirements)
     take(window, "trade-off")
 
@@ -65,7 +65,7 @@ def first_design(window: MainWindow) -> None:
 def extension(window: MainWindow) -> None:
     window.files.open("pumpedtown")
     run(window)
-    window.workspace.tabs.setCurrentWidget(window.workspace.tabs.why)
+    window.workspace.tabs.setCurrentWidget(window.workspace.tabs.profile)
     take(window, "extension")
 
 

@@ -13,7 +13,7 @@ from wdsdesigner.model.requirements import BreakRule, WholeLife
 from wdsdesigner.model.results import RunRecord
 from wdsdesigner.model.settings import RunSettings, TradeOff
 from wdsdesigner.reports.handover import compliance, pressures, summaries
-from wdsdesigner.reports.handover.designs import Search, of_saved
+from wdsdesigner.reports.handover.designs import SearchRecord, handover_of_saved
 from wdsdesigner.reports.handover.provenance import provenance
 from wdsdesigner.reports.handover.workbook import write_workbook
 
@@ -23,7 +23,7 @@ FIRE = wds.LoadCase(name="Fire", hydrants=("a", "b"), fire_flow=0.02, limits=wds
 
 def handed_over(project, **designs):
     kept = tuple(replace(each, name=name) for name, each in designs.items())
-    return of_saved(replace(project, kept=kept), kept, "1.0")
+    return handover_of_saved(replace(project, kept=kept), kept, "1.0")
 
 
 @pytest.fixture
@@ -167,7 +167,9 @@ def test_example_prices_whole_life_and_a_stale_front_are_said(book):
     project = town(RING, whole_life=WholeLife(years=10, discount_rate=0.0))
     sizes = tuple(replace(size, example_price=True, yearly_upkeep=1.0) for size in project.catalogue)
     front = (design("S-a", 80), design(RING))
-    sheets = book(of_saved(replace(project, catalogue=sizes, front=front, front_is_stale=True), [], "1.0"))
+    sheets = book(
+        handover_of_saved(replace(project, catalogue=sizes, front=front, front_is_stale=True), [], "1.0")
+    )
     assert all(
         "EXAMPLE PRICES" in words(sheets[name]) for name in ("Summary", "Quantities", "Pipes", "Front")
     )
@@ -183,7 +185,7 @@ def test_example_prices_whole_life_and_a_stale_front_are_said(book):
 def test_the_front_calls_feasible_only_what_epanet_has_verified():
     settings = RunSettings(trade_off=TradeOff.SURPLUS)
     project = replace(town(RING), settings=settings, front=(design(RING, 100), design(RING, 200)))
-    rows = summaries.front_table(of_saved(project, [], "1.0")).rows
+    rows = summaries.front_table(handover_of_saved(project, [], "1.0")).rows
     assert [row[3] for row in rows] == ["Feasible", "Meets the limits; not verified in EPANET"]
 
 
@@ -202,7 +204,7 @@ def test_a_kept_design_that_no_longer_fits_says_so():
     ],
 )
 def test_a_command_is_stated_only_if_it_would_repeat_the_run(budget, is_whole, command):
-    search = Search(
+    search = SearchRecord(
         settings=RunSettings(seed=7, **budget),
         records=(RunRecord(seed=7, cost=1.0, evaluations=900, evaluations_to_best=1),),
         seconds=1.0,

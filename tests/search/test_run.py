@@ -14,7 +14,7 @@ from wdsdesigner.model.settings import RunSettings
 from wdsdesigner.search.default.population import DefaultSearch
 from wdsdesigner.search.paper import PaperSearch
 from wdsdesigner.search.run import Run
-from wdsdesigner.search.space import conform, design_space
+from wdsdesigner.search.space import design_space, repair_designs
 
 both_methods = pytest.mark.parametrize("method", ["default", "paper"])
 
@@ -72,7 +72,7 @@ def test_the_default_method_matches_exhaustive_search():
         solver = CompiledSolver(project)
         space = design_space(solver)
         options = [{c["idle"], *range(c["smallest"], c["largest"] + 1)} for c in space.choices]
-        scores = solver.score(conform(space, np.array(list(itertools.product(*options)))))
+        scores = solver.score(repair_designs(space, np.array(list(itertools.product(*options)))))
         cheapest = scores["cost"][scores["infeasibility"] == 0].min(initial=np.inf)
         best = wds.optimize(project, evaluations=40_000).best
         if best.cost > cheapest + 0.01:  # most need no more, which keeps this test quick

@@ -14,7 +14,7 @@ from wntr.epanet.util import EN
 import wdsdesigner as wds
 from wdsdesigner.model.edits.network import set_links, set_nodes
 from wdsdesigner.model.edits.project import set_limits, set_requirements, take_as_existing
-from wdsdesigner.search.space import conform, design_space
+from wdsdesigner.search.space import design_space, repair_designs
 
 ROUGHNESS = {
     wds.HeadLoss.HAZEN_WILLIAMS: 130.0,
@@ -153,7 +153,7 @@ def extended(min_pressure=20.0, time=0):
 def every_design(solver):
     space = design_space(solver)
     options = [{c["idle"], *range(c["smallest"], c["largest"] + 1)} for c in space.choices]
-    return conform(space, np.array(list(itertools.product(*options))))
+    return repair_designs(space, np.array(list(itertools.product(*options))))
 
 
 def written(folder, name, content):

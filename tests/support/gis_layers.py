@@ -10,7 +10,7 @@ from pyogrio.raw import write
 from pyproj import Transformer
 
 from wdsdesigner.formats.gis.importing import Importer, with_import
-from wdsdesigner.formats.gis.log import Weight
+from wdsdesigner.formats.gis.log import Severity
 from wdsdesigner.formats.gis.plan import ImportPlan, LayerChoice, Routes
 from wdsdesigner.model.templates import empty_project
 
@@ -63,7 +63,7 @@ class Outcome:
         self.project = with_import(project, self.imported)
         self.network = self.project.network
         self.said = "\n".join(remark.message for remark in self.imported.remarks)
-        self.warnings = [remark for remark in self.imported.remarks if remark.weight == Weight.WARNING]
+        self.warnings = [remark for remark in self.imported.remarks if remark.severity == Severity.WARNING]
         self.lengths = sorted(round(link.length / TRUE, 1) for link in self.network.links)
 
     def at(self, x, y):

@@ -23,7 +23,7 @@ class User:
 
     def arrive(self):
         self.window = window = MainWindow()
-        self.study, self.space = window.study, window.workspace
+        self.results, self.space = window.results, window.workspace
         self.map, self.tabs, self.panel = self.space.map, self.space.tabs, self.space.panel
         window.resize(1400, 900)
         window.show()
@@ -49,7 +49,7 @@ class User:
         return self.project.network
 
     def settle(self):
-        self.until(lambda: self.study.is_settled() and self.study.run.activity == Activity.IDLE)
+        self.until(lambda: self.results.is_settled() and self.results.run.activity == Activity.IDLE)
 
     def until(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)

@@ -31,8 +31,8 @@ from wdsdesigner.model.results import Result
 from wdsdesigner.model.settings import Crossover, TradeOff
 from wdsdesigner.model.units import Measures, parse_clock
 from wdsdesigner.reports import exports, gis_export, printouts, wording
-from wdsdesigner.reports.explanation import as_json, as_text, explain
-from wdsdesigner.reports.handover.designs import kept_designs, of_result, of_saved
+from wdsdesigner.reports.explanation import explain, explanation_json, explanation_text
+from wdsdesigner.reports.handover.designs import handover_of_result, handover_of_saved, kept_designs
 
 if TYPE_CHECKING:
     from wdsdesigner.search.run import Snapshot
@@ -152,15 +152,17 @@ def optimize(arguments: Namespace) -> int:
             exports.export_front(project, arguments.front, result.front)
         if handing_over.is_asked(arguments):
             command = handing_over.problem_command(arguments)
-            handing_over.write(of_result(project, result, command, __version__), arguments)
+            handing_over.write(handover_of_result(project, result, command, __version__), arguments)
     finally:
         if arguments.json:
             print(
-                json.dumps(printouts.result_json(project, result) | (as_json(why) if why else {}), indent=2)
+                json.dumps(
+                    printouts.result_json(project, result) | (explanation_json(why) if why else {}), indent=2
+                )
             )
         else:
             print(
-                *([as_text(project, why)] if why else []),
+                *([explanation_text(project, why)] if why else []),
                 printouts.result_text(project, result),
                 sep="\n\n",
             )
@@ -174,7 +176,7 @@ def report(arguments: Namespace) -> int:
     designs = kept_designs(project, arguments.design)
     _check_outputs(arguments)
     _compile_with_notice()
-    handover = of_saved(project, designs, __version__)
+    handover = handover_of_saved(project, designs, __version__)
     handing_over.write(handover, arguments)
     tell(filter(None, [handover.warning()]))
     return NOT_FOUND if handover.warning() else 0

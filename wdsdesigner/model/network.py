@@ -178,7 +178,7 @@ def is_one_way(link: Link) -> bool:
     return link.check_valve or is_pump(link)
 
 
-def is_dead(link: Link) -> bool:
+def passes_no_flow(link: Link) -> bool:
     """A pump at no speed, or a valve set to no flow."""
     device = link.device
     if device is None or link.switched or device.kind not in (DeviceKind.PUMP, DeviceKind.FCV):

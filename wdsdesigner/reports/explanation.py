@@ -13,18 +13,18 @@ from wdsdesigner.reports.printouts import aligned
 _MOST_BREAKS_SHOWN = 10
 
 
-class Reasons(NamedTuple):
+class Explanation(NamedTuple):
     stations: list[Station]
     losses: list[Loss]
     left_short: dict[str, float]
 
 
-def explain(project: Project, design: Assessment, node: str) -> Reasons:
+def explain(project: Project, design: Assessment, node: str) -> Explanation:
     """In the governing load case. With no `node`, the profile ends at the critical one."""
     from wdsdesigner.hydraulics.verdict.breaks import demand_left_short
 
     state, case = design.states[design.critical_case], case_named(project, design.critical_case)
-    return Reasons(
+    return Explanation(
         profile(project, case, state, node or design.critical_node or ""),
         greatest_losses(project, design.design, state),
         demand_left_short(project, design.design),
@@ -35,10 +35,10 @@ def _cell(value: float | None, unit: Unit) -> str:
     return "" if value is None else f"{unit.from_si(value):,.2f}"
 
 
-def as_text(project: Project, reasons: Reasons) -> str:
+def explanation_text(project: Project, explanation: Explanation) -> str:
     measures = Measures(project.units)
     length, gradient, flow = measures.length, measures.gradient, measures.flow
-    worst = sorted(reasons.left_short.items(), key=lambda pair: -pair[1])[:_MOST_BREAKS_SHOWN]
+    worst = sorted(explanation.left_short.items(), key=lambda pair: -pair[1])[:_MOST_BREAKS_SHOWN]
     tables = (
         [
             (
@@ -47,14 +47,14 @@ def as_text(project: Project, reasons: Reasons) -> str:
             ),
             *(
                 (s.node, *(_cell(v, length) for v in (s.distance, s.ground, s.required, s.head)))
-                for s in reasons.stations
+                for s in explanation.stations
             ),
         ],
         [
             ("Greatest losses", f"Loss ({length.symbol})", gradient.symbol),
             *(
                 (loss.link, _cell(loss.head, length), _cell(loss.gradient, gradient))
-                for loss in reasons.losses
+                for loss in explanation.losses
             ),
         ],
         [
@@ -65,7 +65,7 @@ def as_text(project: Project, reasons: Reasons) -> str:
     return "\n\n".join(aligned(rows, numbers=True) for rows in tables)
 
 
-def as_json(reasons: Reasons) -> dict[str, Any]:
+def explanation_json(explanation: Explanation) -> dict[str, Any]:
     return {
         "profile": [
             {
@@ -75,10 +75,10 @@ def as_json(reasons: Reasons) -> dict[str, Any]:
                 "required_m": s.required,
                 "head_m": s.head,
             }
-            for s in reasons.stations
+            for s in explanation.stations
         ],
-        "greatest_losses_m": {loss.link: loss.head for loss in reasons.losses},
+        "greatest_losses_m": {loss.link: loss.head for loss in explanation.losses},
         "short_after_break_lps": {
-            k: LITRE_PER_SECOND.from_si(flow) for k, flow in reasons.left_short.items()
+            k: LITRE_PER_SECOND.from_si(flow) for k, flow in explanation.left_short.items()
         },
     }

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from wdsdesigner.formats.files import write_text
-from wdsdesigner.formats.inp.writer import draft
-from wdsdesigner.hydraulics.epanet.snapshots import connected_part, moment_file
+from wdsdesigner.formats.inp.writer import inp_file
+from wdsdesigner.hydraulics.epanet.snapshots import connected_part, snapshot_file
 from wdsdesigner.model.checks.faults import project_faults
 from wdsdesigner.model.derived.scenarios import case_named
 from wdsdesigner.model.derived.sizing import as_built, as_it_stands
@@ -42,17 +42,17 @@ def export_inp(
     """Write a design, or with None the whole base graph, and return notices. `case` names one scenario."""
     raise_faults(project_faults(project))
     whole = as_it_stands(project) if design is None else as_built(project, design)
-    moment = None if case is None else case_named(project, case)
-    network = connected_part(whole, moment.closed_links if moment else ())
+    snapshot = None if case is None else case_named(project, case)
+    network = connected_part(whole, snapshot.closed_links if snapshot else ())
     if not network.junctions:
         raise InputError("No pipe joins a junction to a source, so EPANET would have nothing to solve.")
     network, notices = (
         (whole, sizing_notices(project)) if design is None else (network, _left_out(whole, network))
     )
-    if moment:
-        file = moment_file(project, network, moment, title=f"{title} Load case: {case}")
+    if snapshot:
+        file = snapshot_file(project, network, snapshot, title=f"{title} Load case: {case}")
     else:
-        file = draft(project, network, fine=design is not None, title=title)
+        file = inp_file(project, network, fine=design is not None, title=title)
         if design is not None and (time := project.requirements.load_cases[0].time):
             notices.append(f"In EPANET, the demands that it is designed for come at {show_clock(time)}.")
     if file.lost:

@@ -8,7 +8,7 @@ from pathlib import Path
 from wdsdesigner.formats.files import write_text
 from wdsdesigner.formats.gis import LAYER_KINDS
 from wdsdesigner.formats.gis.writing.features import Feature
-from wdsdesigner.formats.inp.writer import draft
+from wdsdesigner.formats.inp.writer import inp_file
 from wdsdesigner.model.catalogue import PipeSize, diameter_key
 from wdsdesigner.model.derived.drawing import course, places
 from wdsdesigner.model.derived.loads import demand_in
@@ -164,5 +164,5 @@ def export_routes(project: Project, path: Path) -> tuple[str, ...]:
         network = replace(network, junctions=tuple(replace(j, elevation=0.0) for j in network.junctions))
     elif unknown:
         notices.append(f"There is no elevation for {named('junction', unknown)}, marked 9999.")
-    write_text(path, draft(project, network, fine=False).text())
+    write_text(path, inp_file(project, network, fine=False).text())
     return tuple(notices)

@@ -12,7 +12,7 @@ from wdsdesigner.model.results import Assessment
 from wdsdesigner.search.objectives import Scored, joined, non_dominated
 
 
-class Champion:
+class Incumbent:
     """Collects ever cheaper claims, and puts off the slow check until somebody asks."""
 
     def __init__(self, solver: CompiledSolver) -> None:
@@ -49,17 +49,17 @@ class Champion:
 
 
 def verified_front(
-    solver: CompiledSolver, everyone: Scored, champions: Sequence[Champion], trade_off: bool
+    solver: CompiledSolver, everyone: Scored, incumbents: Sequence[Incumbent], trade_off: bool
 ) -> tuple[Scored, Assessment]:
     """The front to show, and its cheapest feasible design or else the nearest miss."""
-    for champion in champions:
-        champion.confirm()
-    confirmed = [(c.assessment, c.scored) for c in champions if c.assessment and c.scored]
+    for incumbent in incumbents:
+        incumbent.confirm()
+    confirmed = [(c.assessment, c.scored) for c in incumbents if c.assessment and c.scored]
     best, best_scored = min(confirmed, key=lambda pair: pair[0].cost, default=(None, None))
     # A design that only our solver calls feasible has no place on the front.
     shown = everyone.scores["infeasibility"] > 0
     if trade_off and best:
         shown |= everyone.scores["cost"] > best.cost + 1e-3
     front = non_dominated(joined(*filter(None, [best_scored]), everyone.take(shown)), trade_off)
-    best = best or next((champion.refused for champion in champions if champion.refused), None)
+    best = best or next((incumbent.refused for incumbent in incumbents if incumbent.refused), None)
     return front, best or assess(solver, solver.decode(front.designs[-1]))

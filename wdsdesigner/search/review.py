@@ -11,7 +11,7 @@ from wdsdesigner.model.edits.designs import fitted
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, SteadyState
 from wdsdesigner.model.settings import TradeOff
-from wdsdesigner.search.incumbent import Champion, verified_front
+from wdsdesigner.search.incumbent import Incumbent, verified_front
 from wdsdesigner.search.objectives import Scored
 from wdsdesigner.search.run import Snapshot
 
@@ -32,7 +32,7 @@ class Reviewer:
         if not rows:
             return None
         scored = Scored(np.array(rows), self._solver.score(np.array(rows), trade_off))
-        champion = Champion(self._solver)
-        champion.offer(scored, scored.scores["infeasibility"] == 0, 0)
-        front, best = verified_front(self._solver, scored, [champion], trade_off is not None)
+        incumbent = Incumbent(self._solver)
+        incumbent.offer(scored, scored.scores["infeasibility"] == 0, 0)
+        front, best = verified_front(self._solver, scored, [incumbent], trade_off is not None)
         return Snapshot(front=front, decode=self._solver.decode, trade_off=trade_off, best=best)

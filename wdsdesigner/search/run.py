@@ -21,7 +21,7 @@ from wdsdesigner.model.requirements import Layout
 from wdsdesigner.model.results import Assessment, FrontPoint, Result, RunRecord
 from wdsdesigner.model.settings import Method, RunSettings, TradeOff
 from wdsdesigner.search.default.population import DefaultSearch
-from wdsdesigner.search.incumbent import Champion, verified_front
+from wdsdesigner.search.incumbent import Incumbent, verified_front
 from wdsdesigner.search.objectives import Scored, Search, joined, non_dominated
 from wdsdesigner.search.paper import PaperSearch
 
@@ -74,8 +74,8 @@ class Run:
         self._trade_off = self.settings.trade_off is not None
         looped = project.requirements.layout == Layout.LOOPED
         compares = looped and not project.requirements.breaks
-        self._branched = Champion(CompiledSolver(_as_branched(project))) if compares else None
-        self._searches: list[tuple[Search, Champion]] = []
+        self._branched = Incumbent(CompiledSolver(_as_branched(project))) if compares else None
+        self._searches: list[tuple[Search, Incumbent]] = []
         self._seconds, self._is_whole = 0.0, False
 
     def __enter__(self) -> Self:
@@ -100,7 +100,7 @@ class Run:
             if number == len(self._searches):
                 own = replace(settings, seed=settings.seed + number)
                 self._searches.append(
-                    (self._make_search(self._solver, own, self._start), Champion(self._solver))
+                    (self._make_search(self._solver, own, self._start), Incumbent(self._solver))
                 )
             for share in self._advance(*self._searches[number], interrupted):
                 yield self._snapshot(None if share is None else (number + share) / settings.runs)
@@ -108,7 +108,7 @@ class Run:
                 return
 
     def _advance(
-        self, search: Search, champion: Champion, interrupted: Callable[[], bool]
+        self, search: Search, incumbent: Incumbent, interrupted: Callable[[], bool]
     ) -> Iterator[float | None]:
         """Step one search through its budget. Yields the share that is spent whenever a report is due."""
         seconds, evaluations = self.settings.seconds, self.settings.evaluations
@@ -117,7 +117,7 @@ class Run:
         while True:
             began = time.perf_counter()
             left = first_evaluation + evaluations - search.evaluations if evaluations else sys.maxsize
-            self._take(search.step(left), champion, search.evaluations)
+            self._take(search.step(left), incumbent, search.evaluations)
             self._seconds += time.perf_counter() - began
             share = max(
                 (self._seconds - first_second) / (seconds or math.inf),
@@ -133,9 +133,9 @@ class Run:
             if done or interrupted():
                 return
 
-    def _take(self, batch: Scored, champion: Champion, evaluations: int) -> None:
+    def _take(self, batch: Scored, incumbent: Incumbent, evaluations: int) -> None:
         scores = batch.scores
-        champion.offer(batch, scores["infeasibility"] == 0, evaluations)
+        incumbent.offer(batch, scores["infeasibility"] == 0, evaluations)
         if self._branched:
             self._branched.offer(
                 batch, scores["pressure"] + scores["other"] + scores["dry"] == 0, evaluations
@@ -146,16 +146,16 @@ class Run:
         if self._branched:
             self._branched.confirm()
         everyone = joined(*(search.population() for search, _ in self._searches))
-        champions = [champion for _, champion in self._searches]
-        front, best = verified_front(self._solver, everyone, champions, self._trade_off)
+        incumbents = [incumbent for _, incumbent in self._searches]
+        front, best = verified_front(self._solver, everyone, incumbents, self._trade_off)
         records = tuple(
             RunRecord(
                 seed=self.settings.seed + number,
-                cost=champion.assessment.cost if champion.assessment else None,
+                cost=incumbent.assessment.cost if incumbent.assessment else None,
                 evaluations=search.evaluations,
-                evaluations_to_best=champion.found_at,
+                evaluations_to_best=incumbent.found_at,
             )
-            for number, (search, champion) in enumerate(self._searches)
+            for number, (search, incumbent) in enumerate(self._searches)
         )
         self._seconds += time.perf_counter() - began
         return Snapshot(

@@ -35,7 +35,7 @@ def design_space(solver: CompiledSolver) -> Space:
     return Space(choices, np.flatnonzero(choices["designed"]).astype(INDEX), groups)
 
 
-def conform(space: Space, designs: Array) -> Array:
+def repair_designs(space: Space, designs: Array) -> Array:
     """The nearest designs that ranges and groups allow. A group takes the largest size among it."""
     choices = space.choices
     designs = np.where(

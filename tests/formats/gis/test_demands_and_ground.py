@@ -13,7 +13,7 @@ from PySide6.QtGui import QImage
 
 import wdsdesigner as wds
 from wdsdesigner.formats.gis.importing import read_routes
-from wdsdesigner.formats.gis.log import Weight
+from wdsdesigner.formats.gis.log import Severity
 from wdsdesigner.formats.gis.plan import LayerChoice, LevelGround, PointDemands, SpreadDemand, Terrain
 from wdsdesigner.model.network import base_demand, lacks_elevation
 from wdsdesigner.model.units import Unit
@@ -186,7 +186,7 @@ def test_junctions_off_the_grid_or_in_a_void_are_flagged(tmp_path, routes, void,
         routes=routes, elevations=Terrain(layer=raster(tmp_path / "a.tif", cells, nodata=declared))
     )
     assert heights(outcome) == [103, None, None, 110, 116]
-    (flag,) = (remark for remark in outcome.imported.remarks if remark.weight == Weight.BLOCKER)
+    (flag,) = (remark for remark in outcome.imported.remarks if remark.severity == Severity.BLOCKER)
     assert set(flag.nodes) == {outcome.at(200, 100).id, outcome.at(100, 100).id}
     filled = Outcome(outcome.project, elevations=LevelGround(elevation=7))
     assert heights(filled) == [103, 7, 7, 110, 116]

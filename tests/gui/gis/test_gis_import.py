@@ -79,11 +79,11 @@ def test_the_village_is_imported_in_one_undo_step_designed_and_exported(user, tm
     user.enter(user.tabs.sources, 0, "Head", "520")
     user.paste(user.tabs.catalogue, "diameter_mm\tcost_per_m\troughness\n80\t72\t130")
     user.run(2000)
-    assert user.study.selected.feasible
+    assert user.results.selected.feasible
     user.file = tmp_path / "design"
     user.window.commands["export_gis"].trigger()
     count = pyogrio.read_info(tmp_path / "design.gpkg", "links")["features"]
-    assert count == len(user.study.selected.design.diameters)
+    assert count == len(user.results.selected.design.diameters)
 
 
 def test_a_bad_layer_is_explained_and_a_missing_system_is_asked_about(user, tmp_path):

@@ -38,7 +38,7 @@ def test_a_real_model_is_imported_extended_and_given_back(user, tmp_path):
     user.key(Key.Key_V)
     user.choose_from_menu(user.between("A", "C"), "Offer parallel")
     user.run(2000)
-    assert user.study.selected.feasible
+    assert user.results.selected.feasible
     assert [link.id for link in user.network.links[-2:]] == ["P1", "M4-dup"]
     user.file = tmp_path / "out.inp"
     user.press(user.panel.export_button)

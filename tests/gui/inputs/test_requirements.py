@@ -17,7 +17,7 @@ def test_a_fire_is_added_from_the_map_then_viewed_and_exported(user, tmp_path):
     user.run(5000)
     assert "(" in user.panel.critical.text()
     choose(user, user.space.chooser.case, "Fire at 3")
-    heads = user.study.selected.states["Fire at 3"].heads
+    heads = user.results.selected.states["Fire at 3"].heads
     assert user.cell(user.tabs.junctions, 2, "Head") == f"{heads['3']:.2f}"
     user.file = tmp_path / "fire.inp"
     user.window.commands["export_case"].trigger()
@@ -41,7 +41,7 @@ def test_an_unknown_hydrant_is_refused_in_its_cell(user):
 def test_the_whole_life_cost_is_switched_on_and_broken_down(user):
     user.open("pumpedtown")
     user.run(3000)
-    building = user.study.selected.cost
+    building = user.results.selected.cost
 
     def answer(dialog):
         dialog.wanted.setChecked(True)
@@ -51,7 +51,7 @@ def test_the_whole_life_cost_is_switched_on_and_broken_down(user):
     user.in_dialog(answer)
     user.window.commands["whole_life"].trigger()
     user.settle()
-    costs = user.study.selected.costs
+    costs = user.results.selected.costs
     assert min(costs.upkeep, costs.energy) > 0
     assert costs.construction == building
     assert f"pumping {costs.energy:,.0f}" in user.panel.costs.text()
@@ -75,6 +75,6 @@ def test_switching_units_changes_no_stored_value(user):
         "328.1",
         "158.50",
     )
-    assert ("psi" in user.panel.critical.text(), user.study.is_stale) == (True, False)
+    assert ("psi" in user.panel.critical.text(), user.results.is_stale) == (True, False)
     user.enter(user.tabs.links, 0, "Length", "1000")
     assert user.network.links[0].length == pytest.approx(304.8)

@@ -145,4 +145,4 @@ def test_a_junction_becomes_a_source_whose_head_must_be_given(user):
     assert "no head for source Intake" in user.space.guidance.text.text()
     user.enter(user.tabs.sources, 2, "Head", "101")
     user.run(3000)
-    assert user.study.selected.feasible
+    assert user.results.selected.feasible

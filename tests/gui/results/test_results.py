@@ -11,18 +11,18 @@ def test_breaks_are_asked_for_and_analysed(user):
     user.open("network1")
     user.run(5000)
     choose(user, user.space.chooser.colouring, Colouring.BREAK)
-    assert user.map.look.shading.high >= 0.01
+    assert user.map.map_style.shading.high >= 0.01
     panel = user.tabs.requirements
     user.go_to(panel)
     QTest.mouseClick(panel.breaks, LEFT, pos=user.pixel((6, panel.breaks.height() // 2)))
     fill(user, panel.fields["break_share"], "70")
     assert user.project.requirements.breaks.demand_share == pytest.approx(0.7)
-    assert not user.study.selected.feasible
+    assert not user.results.selected.feasible
     user.run(5000)
-    assert (user.study.selected.feasible, user.map.look.shading.high) == (True, 0)
-    broken = next(iter(user.study.selected.design.diameters))
+    assert (user.results.selected.feasible, user.map.map_style.shading.high) == (True, 0)
+    broken = next(iter(user.results.selected.design.diameters))
     choose(user, user.space.chooser.case, f"Break of {broken}")
-    assert user.space.viewing.sight.state.flows[broken] == 0
+    assert user.space.view_state.case_view.state.flows[broken] == 0
 
 
 def test_the_plot_traces_a_trade_off_and_its_knee_can_be_picked(user):
@@ -30,30 +30,30 @@ def test_the_plot_traces_a_trade_off_and_its_knee_can_be_picked(user):
     front, plot = user.space.front, user.space.plot
     choose(user, front.axis, "Network resilience")
     user.run(60_000)
-    cheapest = user.study.selected
+    cheapest = user.results.selected
     assert plot.count() > 20
     QTest.mouseClick(plot.viewport(), LEFT, pos=plot.pixel_of(plot.knee))
     user.settle()
-    picked = user.study.selected
+    picked = user.results.selected
     assert picked.feasible
     assert picked.network_resilience > cheapest.network_resilience
     choose(user, front.axis, "Todini's index")
-    assert user.study.snapshot.trade_off == TradeOff.TODINI
+    assert user.results.snapshot.trade_off == TradeOff.TODINI
     assert plot.count() > 5
 
 
 def test_the_profile_goes_to_the_critical_node_or_to_the_one_clicked(user):
     user.open("pumpedtown")
     user.run(3000)
-    user.go_to(user.tabs.why)
-    assert user.tabs.why.stations[-1].node == user.study.selected.critical_node
+    user.go_to(user.tabs.profile)
+    assert user.tabs.profile.stations[-1].node == user.results.selected.critical_node
     user.click("Q2")
-    assert user.tabs.currentWidget() is user.tabs.why
-    assert [station.node for station in user.tabs.why.stations[-3:]] == ["Gate", "Q1", "Q2"]
+    assert user.tabs.currentWidget() is user.tabs.profile
+    assert [station.node for station in user.tabs.profile.stations[-3:]] == ["Gate", "Q1", "Q2"]
     for colouring in Colouring:
         choose(user, user.space.chooser.colouring, colouring)
         user.map.repaint()
-        assert user.map.look.shading.high > user.map.look.shading.low
+        assert user.map.map_style.shading.high > user.map.map_style.shading.low
 
 
 def test_with_no_feasible_design_the_nearest_miss_says_what_it_lacks(user, tmp_path):
@@ -73,7 +73,7 @@ def test_with_no_feasible_design_the_nearest_miss_says_what_it_lacks(user, tmp_p
 def test_what_if_keep_compare_and_run_from_a_kept_design(user):
     user.open("network1")
     user.run()
-    best = user.study.selected
+    best = user.results.selected
     user.press(user.panel.keep_button)
     built = next(link for link in user.network.links if link.id in best.design.diameters and link.end == "9")
     unbuilt = next(link for link in user.network.links if link.id not in best.design.diameters)
@@ -82,7 +82,7 @@ def test_what_if_keep_compare_and_run_from_a_kept_design(user):
     user.key(Key.Key_Minus)
     user.settle()
     assert (user.panel.title.text(), user.panel.cost.text()) == ("What if", "$37,600")
-    assert user.study.selected.min_surplus < 0
+    assert user.results.selected.min_surplus < 0
     user.choose_from_menu(user.between(unbuilt.start, unbuilt.end), "What if", "100 mm")
     user.settle()
     assert user.panel.cost.text() == "$40,800"
@@ -95,7 +95,7 @@ def test_what_if_keep_compare_and_run_from_a_kept_design(user):
     user.press(user.tabs.kept.buttons["Compare"])
     user.settle()
     assert user.panel.comparison.text() == "Cheapest: $2,200 more; 1 added, 0 dropped, 1 resized"
-    assert [k.id for k, added in zip(user.network.links, user.map.look.added, strict=True) if added] == [
+    assert [k.id for k, added in zip(user.network.links, user.map.map_style.added, strict=True) if added] == [
         unbuilt.id
     ]
 
@@ -103,7 +103,7 @@ def test_what_if_keep_compare_and_run_from_a_kept_design(user):
     user.click_cell(user.tabs.kept, 0, "Cost")
     user.press(user.tabs.kept.buttons["Run from this"])
     user.settle()
-    assert (user.study.snapshot.evaluations, user.study.selected.cost) == (5, best.cost)
+    assert (user.results.snapshot.evaluations, user.results.selected.cost) == (5, best.cost)
 
 
 def test_a_what_if_in_the_table_is_undone(user):
@@ -111,7 +111,7 @@ def test_a_what_if_in_the_table_is_undone(user):
     user.run()
     user.enter(user.tabs.links, 11, "Size", "320")
     user.settle()
-    assert user.study.selected.design.diameters["8-9"] == 0.32
+    assert user.results.selected.design.diameters["8-9"] == 0.32
     user.key(Key.Key_Z, Modifier.ControlModifier)
     user.settle()
     assert user.panel.cost.text() == "$38,600"

@@ -19,34 +19,34 @@ def start_endless_run(user):
     user.key(Key.Key_End)
     assert user.project.settings.seconds is None
     user.press(user.window.run_bar.buttons["run"])
-    user.until(lambda: user.study.snapshot and user.study.snapshot.evaluations > 1000)
+    user.until(lambda: user.results.snapshot and user.results.snapshot.evaluations > 1000)
 
 
 def test_the_main_job(user, tmp_path):
     bar, plot, fronts = user.window.run_bar, user.space.plot, set()
-    user.study.front_changed.connect(
-        lambda: user.study.snapshot and fronts.add(user.study.snapshot.front.scores.tobytes())
+    user.results.front_changed.connect(
+        lambda: user.results.snapshot and fronts.add(user.results.snapshot.front.scores.tobytes())
     )
     user.press(user.window.welcome.cards["Network 2"])
     user.press(bar.layouts["looped"])
     user.press(bar.buttons["run"])
-    user.until(lambda: len(fronts) > 3 and user.study.selected.cost < 2_000_000)
+    user.until(lambda: len(fronts) > 3 and user.results.selected.cost < 2_000_000)
     user.press(bar.buttons["stop"])
     user.settle()
-    best, front = user.study.selected, user.study.snapshot.front
+    best, front = user.results.selected, user.results.snapshot.front
     assert (user.panel.title.text(), user.panel.verdict.text()) == ("Cheapest feasible design", "✓ Feasible")
     assert "the loops add" in user.panel.branched.text()
 
     QTest.mouseClick(plot.viewport(), LEFT, pos=plot.pixel_of(0))
     user.settle()
-    assert user.study.selected.cost == front.scores["cost"][0]
+    assert user.results.selected.cost == front.scores["cost"][0]
     assert "without supply" in user.panel.detail.text()
     QTest.mouseClick(plot.viewport(), LEFT, pos=plot.pixel_of(len(front.scores) - 1))
     user.settle()
-    assert user.study.selected.design == best.design
-    assert {k.id for k, width in zip(user.network.links, user.map.look.widths, strict=True) if width} == set(
-        best.design.diameters
-    )
+    assert user.results.selected.design == best.design
+    assert {
+        k.id for k, width in zip(user.network.links, user.map.map_style.widths, strict=True) if width
+    } == set(best.design.diameters)
     ring = (
         user.map.grab().toImage().pixelColor(user.pixel(best.critical_node) + type(user.pixel("1"))(0, -14))
     )
@@ -66,37 +66,37 @@ def test_pause_stop_and_continue(user):
     user.press(buttons["pause"])
     counts = []
     for _ in range(20):  # a step that is under way still reports
-        counts.append(paused_at := user.study.snapshot.evaluations)
+        counts.append(paused_at := user.results.snapshot.evaluations)
         if counts[-3:] == [paused_at] * 3:
             break
         QTest.qWait(400)
     assert (counts[-3:], buttons["pause"].text()) == ([paused_at] * 3, "Resume")
     user.press(buttons["pause"])
-    user.until(lambda: user.study.snapshot.evaluations > paused_at)
+    user.until(lambda: user.results.snapshot.evaluations > paused_at)
     user.press(buttons["stop"])
     user.settle()
-    stopped = user.study.snapshot
+    stopped = user.results.snapshot
     assert len(user.project.front) == len(stopped.front.scores) > 1
     user.press(buttons["continue"])
-    user.until(lambda: user.study.snapshot.evaluations > stopped.evaluations)
-    assert user.study.selected.cost <= stopped.best.cost
+    user.until(lambda: user.results.snapshot.evaluations > stopped.evaluations)
+    assert user.results.selected.cost <= stopped.best.cost
 
 
 def test_a_picked_design_stays_picked_while_the_run_goes_on(user):
     start_endless_run(user)
     QTest.mouseClick(user.space.plot.viewport(), LEFT, pos=user.space.plot.pixel_of(0))
-    seen = user.study.snapshot.evaluations
-    user.until(lambda: user.study.snapshot.evaluations > seen and user.study.solving.is_idle())
-    assert user.study.selected.cost == 0
+    seen = user.results.snapshot.evaluations
+    user.until(lambda: user.results.snapshot.evaluations > seen and user.results.solving.is_idle())
+    assert user.results.selected.cost == 0
     user.press(user.panel.follow_button)
-    assert user.study.selected is user.study.snapshot.best
+    assert user.results.selected is user.results.snapshot.best
 
 
 def test_opening_another_file_during_a_run_leaves_nothing_of_it(user):
     start_endless_run(user)
     user.open("network1")
     QTest.qWait(300)
-    assert (user.project.name, user.project.front, user.study.snapshot, user.study.selected) == (
+    assert (user.project.name, user.project.front, user.results.snapshot, user.results.selected) == (
         "Network 1",
         (),
         None,
@@ -110,20 +110,20 @@ def test_closing_during_a_run(user, paused):
     if paused:
         user.key(Key.Key_F6)
     assert user.window.close()
-    assert user.study.run.activity == Activity.IDLE
+    assert user.results.run.activity == Activity.IDLE
 
 
 def test_an_edit_ends_a_run_and_marks_its_front_stale(user):
     start_endless_run(user)
-    user.until(lambda: user.study.selected.cost < 1_700_000)
+    user.until(lambda: user.results.selected.cost < 1_700_000)
     user.enter(user.tabs.junctions, 0, "Demand", "400")
     user.settle()
     assert user.space.guidance.text.text().startswith("Stale")
-    assert not user.study.selected.feasible
+    assert not user.results.selected.feasible
     user.key(Key.Key_Z, Modifier.ControlModifier)
     user.settle()
     assert not user.space.guidance.isVisible()
-    assert user.study.selected.feasible
+    assert user.results.selected.feasible
 
 
 def test_repeated_runs_of_the_papers_method_under_advanced(user):
@@ -141,7 +141,7 @@ def test_repeated_runs_of_the_papers_method_under_advanced(user):
     user.settle()
     figures = user.tabs.runs.source.sheet.rows[0]
     assert user.tabs.runs.isVisible()
-    assert (user.study.snapshot.evaluations, figures["Feasible"]) == (9000, "3 of 3 runs")
+    assert (user.results.snapshot.evaluations, figures["Feasible"]) == (9000, "3 of 3 runs")
     assert figures["Best"] == user.panel.cost.text()
 
 
@@ -153,7 +153,7 @@ app = QApplication([])
 window = MainWindow()
 window.show()
 window.files.open("network1")
-window.study.solving.compiling.connect(window.close)
+window.results.solving.compiling.connect(window.close)
 app.exec()
 print(window.workspace.guidance.text.text())
 """
@@ -167,7 +167,7 @@ def test_changing_the_units_during_a_run_keeps_its_front(user):
     start_endless_run(user)
     user.window.document.apply("Change units", set_units, flow_unit=FlowUnit.GPM, currency="€")
     user.settle()
-    assert (user.panel.cost.text()[0], user.study.selected.feasible, user.study.is_stale) == (
+    assert (user.panel.cost.text()[0], user.results.selected.feasible, user.results.is_stale) == (
         "€",
         True,
         False,

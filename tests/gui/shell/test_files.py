@@ -24,7 +24,7 @@ def test_a_saved_project_comes_back_with_its_front_and_kept_designs(user, tmp_pa
     user.open("network1")
     user.run()
     user.press(user.panel.keep_button)
-    saved, costs, user.file = user.project, user.study.snapshot.front.scores["cost"], tmp_path / "a.wdsd"
+    saved, costs, user.file = user.project, user.results.snapshot.front.scores["cost"], tmp_path / "a.wdsd"
     user.key(Key.Key_S, Modifier.ControlModifier)
     user.leave()
     user.arrive()
@@ -32,7 +32,7 @@ def test_a_saved_project_comes_back_with_its_front_and_kept_designs(user, tmp_pa
     user.window.commands.menus["recent"].actions()[0].trigger()
     user.settle()
     assert user.project == saved
-    assert user.study.snapshot.front.scores["cost"] == pytest.approx(costs)
+    assert user.results.snapshot.front.scores["cost"] == pytest.approx(costs)
     assert (user.panel.cost.text(), user.cell(user.tabs.kept, 0, "Verdict")) == ("$38,600", "Feasible")
 
 
@@ -114,7 +114,7 @@ def test_a_failed_save_says_why_and_keeps_both_versions(user, tmp_path, monkeypa
 
 def test_an_unexpected_error_is_logged_and_the_work_can_be_saved(user, tmp_path):
     user.open("network1")
-    user.study.solving.submit("broken", lambda: 1 / 0, print)
+    user.results.solving.submit("broken", lambda: 1 / 0, print)
     user.until(lambda: user.messages)
     assert "can be saved" in user.messages[0]
     assert "ZeroDivisionError" in Path(os.environ["WDSDESIGNER_STATE"], "errors.log").read_text()
@@ -141,7 +141,7 @@ def test_a_dropped_inp_is_guided_to_a_design(user, tmp_path):
     user.press(user.space.guidance.button)
     user.type("40\n")
     user.run(3000)
-    assert user.study.selected.feasible
+    assert user.results.selected.feasible
 
 
 def test_duplicate_ids_and_zero_lengths_in_a_file_are_listed_and_can_be_mended(user, tmp_path):
@@ -156,7 +156,7 @@ def test_duplicate_ids_and_zero_lengths_in_a_file_are_listed_and_can_be_mended(u
     user.type("c\n")
     user.enter(user.tabs.links, 1, "Length", "80")
     user.run(2000)
-    assert set(user.study.selected.design.diameters) == {"S-a", "a-b"}
+    assert set(user.results.selected.design.diameters) == {"S-a", "a-b"}
 
 
 def test_the_layout_and_the_theme_are_remembered(user):

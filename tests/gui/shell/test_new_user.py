@@ -36,13 +36,13 @@ def test_a_new_user_designs_a_town_from_nothing(user, tmp_path):
         (0.4, 1250),
     ]
     user.run()
-    found = user.study.selected
+    found = user.results.selected
     assert found.feasible
     link = next(link for link in user.network.links if found.design.diameters.get(link.id) == 0.08)
     user.click(user.between(link.start, link.end))
     user.key(Key.Key_Plus)
     user.settle()
-    assert user.study.selected.cost == pytest.approx(found.cost + link.length * 10.5)
+    assert user.results.selected.cost == pytest.approx(found.cost + link.length * 10.5)
     user.file = tmp_path / "Hillside"
     user.key(Key.Key_S, Modifier.ControlModifier)
     assert wds.load(tmp_path / "Hillside.wdsd") == user.project

@@ -10,7 +10,7 @@ from wdsdesigner.formats.gis.importing import Importer
 from wdsdesigner.formats.gis.log import Progress
 from wdsdesigner.formats.gis.plan import LayerChoice
 from wdsdesigner.formats.gis.reading.any_layer import layers_in
-from wdsdesigner.formats.gis.reading.rasters import Grid
+from wdsdesigner.formats.gis.reading.rasters import Raster
 from wdsdesigner.formats.gis.steps.elevations import has_heights
 from wdsdesigner.formats.numbers import is_number
 from wdsdesigner.model.errors import InputError
@@ -43,7 +43,7 @@ def contents_of(importer: Importer, purpose: str, path: Path, name: str, progres
     except InputError as error:
         return replace(found, error=str(error))
     found = replace(found, system=system_name(content.crs) if content.crs else "")
-    if isinstance(content, Grid):
+    if isinstance(content, Raster):
         return replace(found, is_grid=True)
     counts = {name: Counter(content.texts(name)) for name in content.fields}
     return replace(

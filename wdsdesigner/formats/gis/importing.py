@@ -9,8 +9,8 @@ import numpy as np
 
 from wdsdesigner.formats.gis import GRID_SUFFIXES
 from wdsdesigner.formats.gis.coordinate_systems import Array
-from wdsdesigner.formats.gis.log import Log, Progress, Remark, Weight
-from wdsdesigner.formats.gis.map_frame import Footprint, Frame, choose_frame, frame_of
+from wdsdesigner.formats.gis.log import Log, Progress, Remark, Severity
+from wdsdesigner.formats.gis.map_frame import Footprint, MapFrame, choose_frame, frame_of
 from wdsdesigner.formats.gis.plan import (
     ImportPlan,
     LayerChoice,
@@ -20,8 +20,8 @@ from wdsdesigner.formats.gis.plan import (
     Terrain,
 )
 from wdsdesigner.formats.gis.reading.any_layer import layers_in, read_layer
-from wdsdesigner.formats.gis.reading.layer import KINDS, Layer, screened
-from wdsdesigner.formats.gis.reading.rasters import Grid, read_grid
+from wdsdesigner.formats.gis.reading.layer import KINDS, Layer, usable_features
+from wdsdesigner.formats.gis.reading.rasters import Raster, read_grid
 from wdsdesigner.formats.gis.steps import demands, elevations
 from wdsdesigner.formats.gis.steps.routes import add_routes
 from wdsdesigner.model.errors import InputError, counted, named
@@ -44,9 +44,9 @@ class Imported:
 def with_import(project: Project, imported: Imported) -> Project:
     """The one edit that an import makes."""
     notices = (
-        f"Imported: {remark.message}." if remark.weight == Weight.RESULT else remark.message
+        f"Imported: {remark.message}." if remark.severity == Severity.RESULT else remark.message
         for remark in imported.remarks
-        if remark.weight != Weight.BLOCKER
+        if remark.severity != Severity.BLOCKER
     )
     return replace(
         project,
@@ -87,23 +87,26 @@ class Importer:
             self._latest[name] = (inputs, made, log.remarks[before:])
         return self._latest[name][1]
 
-    def read(self, purpose: str, choice: LayerChoice, log: Log) -> Layer | Grid:
+    def read(self, purpose: str, choice: LayerChoice, log: Log) -> Layer | Raster:
         """The file for 'routes', 'demands', 'elevations' or 'backdrop'."""
         is_grid = purpose == "backdrop" or (
             purpose == "elevations" and choice.path.suffix.lower() in GRID_SUFFIXES
         )
 
-        def read() -> Layer | Grid:
+        def read() -> Layer | Raster:
             return read_grid(choice.path) if is_grid else read_layer(choice.path, choice.name, log)
 
         return self._stage(f"file of {purpose}", _stamp(choice), log, read)
 
     def _content(self, purpose: str, choice: LayerChoice, kinds: Collection[str], log: Log) -> Any:
         content = self.read(purpose, choice, log)
-        if isinstance(content, Grid):
+        if isinstance(content, Raster):
             return content
         return self._stage(
-            f"layer of {purpose}", (content, choice), log, lambda: screened(content, choice, kinds, log)
+            f"layer of {purpose}",
+            (content, choice),
+            log,
+            lambda: usable_features(content, choice, kinds, log),
         )
 
     def run(self, plan: ImportPlan, progress: Progress | None = None) -> Imported:
@@ -138,7 +141,7 @@ class Importer:
             backdrop = self._stage("backdrop", image, log, lambda: place_image(*image, log))
         _report_unknown_ground(network, plan, log)
         log.begin("Done", 1.0, 1.0)
-        remarks = tuple(sorted(log.remarks, key=lambda remark: remark.weight))
+        remarks = tuple(sorted(log.remarks, key=lambda remark: remark.severity))
         return Imported(network=network, backdrop=backdrop, remarks=remarks, services=services)
 
     def _read_all(self, plan: ImportPlan, log: Log) -> tuple[dict[str, Any], list[Footprint]]:
@@ -158,14 +161,14 @@ class Importer:
         return contents, footprints
 
     def _heights(
-        self, network: Network, content: Any, plan: Terrain | LevelGround, frame: Frame, log: Log
+        self, network: Network, content: Any, plan: Terrain | LevelGround, frame: MapFrame, log: Log
     ) -> tuple[Array, str]:
         if not network.junctions:
             raise InputError("There is no junction to give an elevation to. Choose routes first.")
         if isinstance(plan, LevelGround):
             return np.full(len(network.junctions), plan.elevation), "Level ground"
         find: Callable[..., Array] = (
-            elevations.from_grid if isinstance(content, Grid) else elevations.from_layer
+            elevations.from_grid if isinstance(content, Raster) else elevations.from_layer
         )
         inputs = (network, content, plan, frame)
         return self._stage("heights", inputs, log, lambda: find(*inputs, log)), content.name
@@ -176,7 +179,7 @@ def _report_unknown_ground(network: Network, plan: ImportPlan, log: Log) -> None
         cause = f"Outside the elevation data: {named('junction', ids)}."
         cause = cause if plan.elevations else f"No elevation is given for {counted(len(ids), 'junction')}."
         text = f"{cause} Each is marked {log.distance(NO_ELEVATION)}, and no design runs until it has one."
-        log.remarks.append(Remark(Weight.BLOCKER, text, ids))
+        log.remarks.append(Remark(Severity.BLOCKER, text, ids))
 
 
 def read_routes(path: Path) -> Project:

@@ -15,7 +15,7 @@ class Cancelled(Exception):
     """The user has stopped the import."""
 
 
-class Weight(IntEnum):
+class Severity(IntEnum):
     RESULT = 0
     BLOCKER = 1  # the project's own checks go on listing it until it is mended
     WARNING = 2
@@ -24,7 +24,7 @@ class Weight(IntEnum):
 
 @dataclass(frozen=True)
 class Remark:
-    weight: Weight
+    severity: Severity
     message: str
     nodes: Sequence[str] = ()
     links: Sequence[str] = ()
@@ -47,15 +47,15 @@ class Log:
         self.progress(doing, start + share_of_stage * (end - start))
 
     def result(self, message: str) -> None:
-        self.remarks.append(Remark(Weight.RESULT, message))
+        self.remarks.append(Remark(Severity.RESULT, message))
 
     def note(self, message: str) -> None:
-        self.remarks.append(Remark(Weight.NOTE, message))
+        self.remarks.append(Remark(Severity.NOTE, message))
 
     def warn(
         self, message: str, nodes: Sequence[str] = (), links: Sequence[str] = (), points: Sequence[Point] = ()
     ) -> None:
-        self.remarks.append(Remark(Weight.WARNING, message, nodes, links, points))
+        self.remarks.append(Remark(Severity.WARNING, message, nodes, links, points))
 
     def distance(self, metres: float) -> str:
         unit = self.measures.length

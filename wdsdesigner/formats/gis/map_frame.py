@@ -48,7 +48,7 @@ class Footprint(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Frame:
+class MapFrame:
     crs: CRS | None
     source_crs: CRS | None
     scale: float  # true metres in a unit of the map
@@ -129,7 +129,7 @@ def _candidates(crs: CRS, longitude: float, latitude: float) -> list[CRS]:
     return [*[crs.to_2d()] * crs.is_projected, *[utm] * on_wgs84, CRS(local.to_wkt())]
 
 
-def _new_frame(footprint: Footprint, crs: CRS, log: Log) -> Frame:
+def _new_frame(footprint: Footprint, crs: CRS, log: Log) -> MapFrame:
     """The layer's own plane if its scale is even, so that the coordinates stay those the user knows."""
     degrees = _finite(in_degrees(footprint.points, crs), footprint.name, crs)
     degrees = _finite(np.where(np.abs(degrees) <= (360, 90), degrees, np.nan), footprint.name, crs)
@@ -143,10 +143,10 @@ def _new_frame(footprint: Footprint, crs: CRS, log: Log) -> Frame:
             break
     if plane != crs.to_2d():
         log.note(f"{footprint.name} is in {system_name(crs)}. The map is drawn in {system_name(plane)}.")
-    return Frame(plane, crs, float(f"{_finite(scales, footprint.name, crs).mean():.8g}"))
+    return MapFrame(plane, crs, float(f"{_finite(scales, footprint.name, crs).mean():.8g}"))
 
 
-def _planar_frame(footprint: Footprint, drawn_scale: float | None, log: Log) -> Frame:
+def _planar_frame(footprint: Footprint, drawn_scale: float | None, log: Log) -> MapFrame:
     if not footprint.stated and could_be_degrees(footprint.points):
         raise InputError(
             f"{footprint.name} names no coordinate system, and its coordinates look like degrees. "
@@ -157,19 +157,19 @@ def _planar_frame(footprint: Footprint, drawn_scale: float | None, log: Log) -> 
     if not footprint.stated:
         units = unit or f"units of {scale:g} m"
         log.warn(f"{footprint.name} names no coordinate system, and is taken as planar, in {units}.")
-    return Frame(None, None, PLANAR_UNITS.get(unit, scale))
+    return MapFrame(None, None, PLANAR_UNITS.get(unit, scale))
 
 
-def frame_of(network: Network) -> Frame:
+def frame_of(network: Network) -> MapFrame:
     """The plane that a network already has."""
     crs = parse_system(network.crs) if network.crs else WGS84 if network.x_scale != 1 else None
     source = parse_system(network.source_crs) if network.source_crs else None
-    return Frame(crs, source or crs, network.map_scale, network.x_scale)
+    return MapFrame(crs, source or crs, network.map_scale, network.x_scale)
 
 
 def _joined_frame(
     network: Network, nodes: Array, footprint: Footprint, network_system: str, log: Log
-) -> Frame:
+) -> MapFrame:
     frame = frame_of(network)
     if frame.crs is None and network_system:
         frame = replace(frame, crs=parse_system(network_system))
@@ -187,7 +187,7 @@ def _joined_frame(
 
 def choose_frame(
     network: Network, footprint: Footprint, network_system: str, log: Log
-) -> tuple[Frame, Network]:
+) -> tuple[MapFrame, Network]:
     """The plane for an import whose first file is `footprint`, and the network with that plane noted."""
     nodes = np.array(list(places(network).values()), float).reshape(-1, 2)
     if len(nodes):
@@ -210,7 +210,7 @@ def choose_frame(
     return frame, network
 
 
-def _check_agreement(network: Network, nodes: Array, frame: Frame, footprint: Footprint, log: Log) -> None:
+def _check_agreement(network: Network, nodes: Array, frame: MapFrame, footprint: Footprint, log: Log) -> None:
     crs = frame.system_of(footprint, Log(log.measures))  # its remarks come when the layer is placed
     points = _finite(frame.into_map(footprint.points, crs), footprint.name, crs)
     gaps = np.maximum(points.min(axis=0) - nodes.max(axis=0), nodes.min(axis=0) - points.max(axis=0))

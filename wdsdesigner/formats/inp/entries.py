@@ -41,7 +41,7 @@ _FACTORS_PER_ROW = 8
 _WIDTH = 79
 
 
-class Setting(NamedTuple):
+class Conventions(NamedTuple):
     """What the file that is written into already lays down."""
 
     flow_unit: FlowUnit
@@ -116,22 +116,22 @@ def _settings(network: Network, flow_unit: FlowUnit) -> Iterator[tuple[str, str,
     yield "TIMES", "Pattern Start", show_clock(network.times.pattern_start)
 
 
-def entries(network: Network, setting: Setting) -> dict[Key, Entry]:
-    measures, patterns, steady = Measures(Units(flow_unit=setting.flow_unit)), dict(network.patterns), ""
-    if setting.default_pattern in patterns and any(
+def entries(network: Network, conventions: Conventions) -> dict[Key, Entry]:
+    measures, patterns, steady = Measures(Units(flow_unit=conventions.flow_unit)), dict(network.patterns), ""
+    if conventions.default_pattern in patterns and any(
         not d.pattern for j in network.junctions for d in j.demands
     ):
         # EPANET would give its default pattern to each demand that names none.
         steady = next(name for i in count() if patterns.get(name := f"Steady{i or ''}", (1.0,)) == (1.0,))
         patterns[steady] = (1.0,)
-    roughness_unit, curves = measures.roughness(network.head_loss).in_si, dict(setting.curves)
+    roughness_unit, curves = measures.roughness(network.head_loss).in_si, dict(conventions.curves)
     found = {("node", j.id): _junction(j, measures, steady) for j in network.junctions}
     found |= {("node", source.id): _source(source, measures, curves) for source in network.sources}
     found |= {("link", link.id): _link(link, measures, roughness_unit) for link in network.links}
     for name, factors in patterns.items():
         starts = range(0, len(factors), _FACTORS_PER_ROW)
         found["PATTERNS", name] = [("PATTERNS", (name, *factors[i : i + _FACTORS_PER_ROW])) for i in starts]
-    for section, name, value in _settings(network, setting.flow_unit):
+    for section, name, value in _settings(network, conventions.flow_unit):
         found[section, name] = [(section, (name, value))]
     for section, drawn in (
         ("COORDINATES", ((node.id, [node.position]) for node in nodes_of(network) if node.position)),

@@ -16,7 +16,7 @@ from wdsdesigner.formats.inp.rows import (
     split_sections,
 )
 from wdsdesigner.formats.inp.spelling import file_field
-from wdsdesigner.formats.inp.version22 import doubt_about_pressures, newer_content, unmodelled
+from wdsdesigner.formats.inp.version22 import newer_content, pressure_ambiguity, unmodelled
 from wdsdesigner.model.checks.faults import MOST_ELEMENTS, network_faults
 from wdsdesigner.model.derived.drawing import apparent_scale, undistorted
 from wdsdesigner.model.derived.loads import peak_time
@@ -109,10 +109,10 @@ def read_inp(path: Path, encoding: str | None = None) -> Project:
     network = undistorted(reader.read())
     faults = sorted([*reader.faults, *_misspelt(sections)])
     raise_faults([f"{path.name}, line {line}: {fault}" for line, fault in faults])
-    doubt, is_gross = doubt_about_pressures(sections) or ("", False)
+    ambiguity, is_gross = pressure_ambiguity(sections) or ("", False)
     if is_gross:
-        raise InputError(f"{path.name}: {doubt}")
-    notices += filter(None, [doubt])
+        raise InputError(f"{path.name}: {ambiguity}")
+    notices += filter(None, [ambiguity])
     origin = Origin(
         text=text,
         flow_unit=reader.units.flow_unit,

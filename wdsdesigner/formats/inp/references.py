@@ -82,7 +82,7 @@ def _changes(section: str, row: Row, names: Names) -> dict[int, str]:
     }
 
 
-def _followed(section: str, rows: list[Row], names: Names, lost: list[str]) -> Iterator[Row]:
+def _rows_with_changed_ids(section: str, rows: list[Row], names: Names, lost: list[str]) -> Iterator[Row]:
     touched = names["node"].keys() | names["link"].keys()
     for group in rules(rows) if section == "RULES" else ([row] for row in rows):
         changes = [{} if touched.isdisjoint(row.fields) else _changes(section, row, names) for row in group]
@@ -99,9 +99,11 @@ def _followed(section: str, rows: list[Row], names: Names, lost: list[str]) -> I
             yield from renamed  # only its anchor, or one of a list, is gone
 
 
-def following(sections: list[Section], names: Names) -> tuple[list[Section], list[str]]:
+def with_changed_ids(sections: list[Section], names: Names) -> tuple[list[Section], list[str]]:
     """The file after these changes of ID, and the controls and rules that had to be switched off."""
     lost: list[str] = []
     if names["node"] or names["link"]:
-        sections = [s._replace(rows=list(_followed(s.name, s.rows, names, lost))) for s in sections]
+        sections = [
+            s._replace(rows=list(_rows_with_changed_ids(s.name, s.rows, names, lost))) for s in sections
+        ]
     return sections, lost

@@ -50,7 +50,7 @@ def _is_of_23(sections: list[Section]) -> bool:
     )
 
 
-def doubt_about_pressures(sections: list[Section]) -> tuple[str, bool] | None:
+def pressure_ambiguity(sections: list[Section]) -> tuple[str, bool] | None:
     """Where the versions read a file differently and it may be of either; and whether grossly so."""
     emitters = any(
         is_number(row.optional(1)) and float(row.fields[1]) for row in rows_in(sections, "EMITTERS")

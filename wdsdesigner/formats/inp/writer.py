@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from wdsdesigner.formats.inp.entries import LEGENDS, Entry, Key, Setting, entries, key_of, one_line
+from wdsdesigner.formats.inp.entries import LEGENDS, Conventions, Entry, Key, entries, key_of, one_line
 from wdsdesigner.formats.inp.reader import Reader
-from wdsdesigner.formats.inp.references import following, is_timed
+from wdsdesigner.formats.inp.references import is_timed, with_changed_ids
 from wdsdesigner.formats.inp.rows import SECTIONS, Row, Section, joined, row_of, rows_in, split_sections
 from wdsdesigner.formats.inp.spelling import in_order, portable
 from wdsdesigner.formats.inp.version22 import for_engine
@@ -23,12 +23,12 @@ _FINE = {"Trials": "200", "Accuracy": f"{FINEST_ACCURACY:f}".rstrip("0")}
 class _Base(NamedTuple):
     sections: list[Section]
     entries: Mapping[Key, Entry]
-    setting: Setting
+    conventions: Conventions
     lost: list[str]
     network: Network
 
 
-class Draft(NamedTuple):
+class InpFile(NamedTuple):
     sections: list[Section]
     lost: list[str]  # controls and rules that are switched off, since what they name is gone
 
@@ -41,11 +41,13 @@ class Draft(NamedTuple):
 
 @lru_cache(maxsize=3)
 def _imported(text: str, nodes: tuple[tuple[str, str], ...], links: tuple[tuple[str, str], ...]) -> _Base:
-    sections, lost = following(portable(split_sections(text)), {"node": dict(nodes), "link": dict(links)})
+    sections, lost = with_changed_ids(
+        portable(split_sections(text)), {"node": dict(nodes), "link": dict(links)}
+    )
     reader = Reader(sections)
     network = reader.read()
-    setting = Setting(reader.units.flow_unit, reader.default_pattern, reader.volume_curves())
-    held = entries(network, setting)
+    conventions = Conventions(reader.units.flow_unit, reader.default_pattern, reader.volume_curves())
+    held = entries(network, conventions)
     if not any(row.begins("UNIT") for row in rows_in(sections, "OPTIONS")):
         del held["OPTIONS", "Units"]  # wntr has no default
     for section in sections:  # EPANET 2.2 refuses the place of what is not there
@@ -53,10 +55,10 @@ def _imported(text: str, nodes: tuple[tuple[str, str], ...], links: tuple[tuple[
             section.rows[:] = [
                 row if key_of(section.name, row) in held else row.silenced() for row in section.rows
             ]
-    return _Base(sections, held, setting, lost, network)
+    return _Base(sections, held, conventions, lost, network)
 
 
-def filed_network(origin: Origin) -> Network:
+def imported_network(origin: Origin) -> Network:
     """The network as the file has it, before any edit."""
     untouched = replace(origin, renamed_nodes={}, renamed_links={})
     return replace(_imported(origin.text, (), ()).network, origin=untouched)
@@ -69,7 +71,7 @@ def _base(project: Project, network: Network) -> _Base:
         )
     titles = [row_of(f" {line}") for text in (project.name, project.description) if (line := one_line(text))]
     sections = [Section("TITLE", "[TITLE]", [*titles, row_of("")]), Section("END", "[END]", [])]
-    return _Base(sections, {}, Setting(file_flow_unit(project), "1", {}), [], Network())
+    return _Base(sections, {}, Conventions(file_flow_unit(project), "1", {}), [], Network())
 
 
 def _row(fields: Iterable[str | float], comment: str = "") -> Row:
@@ -114,7 +116,7 @@ def _patched(base: list[Section], held: Mapping[Key, Entry], wanted: Mapping[Key
     return in_order(sections)
 
 
-def draft(project: Project, network: Network, *, fine: bool, title: str = "") -> Draft:
+def inp_file(project: Project, network: Network, *, fine: bool, title: str = "") -> InpFile:
     """The file of a network whose every pipe has a size.
 
     `fine` asks for EPANET's finest accuracy, since designs clear their limits by millimetres. A model with
@@ -123,13 +125,18 @@ def draft(project: Project, network: Network, *, fine: bool, title: str = "") ->
     base = _base(project, network)
     if strays := [j.id for j in network.junctions if j.has_emitter and ("node", j.id) not in base.entries]:
         raise InputError(f"The imported file has no emitter for {named('junction', strays)}. Was it renamed?")
-    wanted = entries(network, base.setting)
-    if base.setting.default_pattern not in (*network.patterns, "1"):  # wntr refuses one that is not defined
-        wanted["PATTERNS", base.setting.default_pattern] = [("PATTERNS", (base.setting.default_pattern, 1.0))]
+    wanted = entries(network, base.conventions)
+    if base.conventions.default_pattern not in (
+        *network.patterns,
+        "1",
+    ):  # wntr refuses one that is not defined
+        wanted["PATTERNS", base.conventions.default_pattern] = [
+            ("PATTERNS", (base.conventions.default_pattern, 1.0))
+        ]
     if not network.origin or (fine and not needs_epanet(network)):
         wanted |= {("OPTIONS", name): [("OPTIONS", (name, value))] for name, value in _FINE.items()}
     nodes, links = {node.id for node in nodes_of(network)}, {link.id for link in network.links}
-    sections, lost = following(
+    sections, lost = with_changed_ids(
         _patched(base.sections, base.entries, wanted),
         {
             "node": {name: "" for kind, name in base.entries if kind == "node" and name not in nodes},
@@ -140,10 +147,10 @@ def draft(project: Project, network: Network, *, fine: bool, title: str = "") ->
         titles = [row for section in sections if section.name == "TITLE" for row in section.rows]
         others = (section for section in sections if section.name != "TITLE")
         sections = in_order([Section("TITLE", "[TITLE]", [row_of(f" {one_line(title)}"), *titles]), *others])
-    return Draft(sections, [*base.lost, *lost])
+    return InpFile(sections, [*base.lost, *lost])
 
 
-def held_still(file: Draft, shut: Collection[str]) -> Draft:
+def without_timed_controls(file: InpFile, shut: Collection[str]) -> InpFile:
     """The file for one moment: without timed controls, and without those that would open the `shut` links."""
     sections = [
         section._replace(

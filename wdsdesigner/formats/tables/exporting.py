@@ -8,8 +8,8 @@ from wdsdesigner.formats.files import write_bytes
 from wdsdesigner.formats.tables.cells.delimited import csv_bytes
 from wdsdesigner.formats.tables.cells.workbook import workbook_bytes
 from wdsdesigner.formats.tables.edits.links import tabled_links
-from wdsdesigner.formats.tables.kinds import CATALOGUE, KINDS, LINKS, Kind
-from wdsdesigner.formats.tables.units import header_spelling, scale_of
+from wdsdesigner.formats.tables.kinds import CATALOGUE, KINDS, LINKS, TableKind
+from wdsdesigner.formats.tables.units import header_spelling, units_of
 from wdsdesigner.model.derived.sizing import sorted_catalogue
 from wdsdesigner.model.errors import InputError, named
 from wdsdesigner.model.network import Junction, base_demand
@@ -31,7 +31,7 @@ def _junction_values(junction: Junction, x_scale: float) -> dict[str, Any]:
     }
 
 
-def _records(kind: Kind, project: Project) -> list[dict[str, Any]]:
+def _records(kind: TableKind, project: Project) -> list[dict[str, Any]]:
     """A row's values in SI, by the keys of the kind's fields."""
     network = project.network
     if kind is CATALOGUE:
@@ -47,21 +47,24 @@ def _records(kind: Kind, project: Project) -> list[dict[str, Any]]:
     return [_junction_values(junction, network.x_scale) for junction in network.junctions]
 
 
-def _rows(kind: Kind, project: Project) -> list[Sequence[str | float | None]]:
+def _rows(kind: TableKind, project: Project) -> list[Sequence[str | float | None]]:
     records, columns = _records(kind, project), []
     for field in kind.fields:
         heading, values = field.key, [record[field.key] for record in records]
         if field.key in _ONLY_IF_USED and all(value is None for value in values):
             continue
         if field.measure:
-            scale = scale_of(field.measure, project)
-            heading, factor = heading + header_spelling(scale.usual), scale.factors[scale.usual]
+            column_units = units_of(field.measure, project)
+            heading, factor = (
+                heading + header_spelling(column_units.usual),
+                column_units.factors[column_units.usual],
+            )
             values = [None if value is None else float(f"{value / factor:.14g}") for value in values]
         columns.append([heading, *values])
     return list(zip(*columns, strict=True))
 
 
-def write_tables(project: Project, path: Path, only: Kind | None = None) -> list[str]:
+def write_tables(project: Project, path: Path, only: TableKind | None = None) -> list[str]:
     """Write one table as CSV, or one or all as a workbook, by the path's suffix. Returns notices."""
     kinds = [only] if only else list(KINDS.values())
     if path.suffix.lower() == XLSX_SUFFIX:

@@ -20,7 +20,7 @@ class Field:
 
 
 @dataclass(frozen=True)
-class Kind:
+class TableKind:
     name: str
     fields: tuple[Field, ...]  # the first tells the rows apart
     example: str
@@ -48,7 +48,7 @@ _ROUGHNESS = (
 )
 _ROLES = {role.value: role for role in LinkRole} | {"new": LinkRole.CANDIDATE, "proposed": LinkRole.CANDIDATE}
 
-JUNCTIONS = Kind(
+JUNCTIONS = TableKind(
     "junctions",
     (
         _NODE,
@@ -73,7 +73,7 @@ JUNCTIONS = Kind(
     "node_id,elevation_m,demand_lps,x,y",
     "junctions?|nodes?",
 )
-LINKS = Kind(
+LINKS = TableKind(
     "links",
     (
         Field("link_id", "link", (rf"(?:link|pipe|route){_ID}", "id", "name|label"), required=True),
@@ -98,8 +98,10 @@ LINKS = Kind(
     "link_id,from,to,length_m",
     "links?|pipes?",
 )
-LIMITS = Kind("limits", (_NODE, *_PRESSURES), "node_id,min_pressure_m,max_pressure_m", "(?:pressure )?limits")
-CATALOGUE = Kind(
+LIMITS = TableKind(
+    "limits", (_NODE, *_PRESSURES), "node_id,min_pressure_m,max_pressure_m", "(?:pressure )?limits"
+)
+CATALOGUE = TableKind(
     "catalogue",
     (
         Field(

@@ -81,7 +81,7 @@ def header_spelling(symbol: str) -> str:
 
 
 @dataclass(frozen=True)
-class Scale:
+class ColumnUnits:
     factors: Mapping[str, float]  # to SI, by symbol
     usual: str  # the project's unit
     advice: str = ""
@@ -98,37 +98,39 @@ class Scale:
         return [symbol for symbol in self.factors if symbol]
 
 
-def _roughness_scale(formula: HeadLoss, measures: Measures) -> Scale:
+def _roughness_units(formula: HeadLoss, measures: Measures) -> ColumnUnits:
     advice = f" The network's head loss formula is {formula}."
     if formula == HeadLoss.DARCY_WEISBACH:
         heights = {unit: FACTORS["diameter"][unit] for unit in ("mm", "cm", "m", "in", "ft")}
-        return Scale({**heights, "0.001 ft": FOOT / 1000}, measures.roughness(formula).symbol, advice)
+        return ColumnUnits({**heights, "0.001 ft": FOOT / 1000}, measures.roughness(formula).symbol, advice)
     symbol = "C" if formula == HeadLoss.HAZEN_WILLIAMS else "n"
-    return Scale({symbol: 1.0}, symbol, advice)
+    return ColumnUnits({symbol: 1.0}, symbol, advice)
 
 
-def scale_of(measure: Measure, project: Project) -> Scale:
+def units_of(measure: Measure, project: Project) -> ColumnUnits:
     measures = Measures(project.units)
     match measure:
         case Measure.LENGTH:
-            return Scale(FACTORS["length"], measures.length.symbol)
+            return ColumnUnits(FACTORS["length"], measures.length.symbol)
         case Measure.DIAMETER:
             factors = {unit: FACTORS["diameter"][unit] for unit in ("mm", "cm", "m", "in", "ft")}
-            return Scale(factors, measures.diameter.symbol)
+            return ColumnUnits(factors, measures.diameter.symbol)
         case Measure.PRESSURE:
             factors = {unit: FACTORS["pressure"][unit.lower()] for unit in ("m", "ft", "psi", "kPa", "bar")}
-            return Scale(factors, measures.pressure.symbol)
+            return ColumnUnits(factors, measures.pressure.symbol)
         case Measure.FLOW:
             factors = dict(Measures(Units(flow_unit=unit)).flow for unit in FlowUnit)
             factors = {symbol: factor for symbol, factor in factors.items() if symbol in _SPELLINGS}
             more = {"L/h": 0.001 / 3600, "L/d": 0.001 / 86400, "m³/s": 1.0}
-            return Scale(factors | more, measures.flow.symbol if measures.flow.symbol in factors else "m³/s")
+            return ColumnUnits(
+                factors | more, measures.flow.symbol if measures.flow.symbol in factors else "m³/s"
+            )
         case Measure.PRICE:
             factors = {f"per {unit}": 1 / metres for unit, metres in FACTORS["length"].items()}
-            return Scale(factors, f"per {measures.length.symbol}")
+            return ColumnUnits(factors, f"per {measures.length.symbol}")
         case Measure.ROUGHNESS:
-            return _roughness_scale(project.network.head_loss, measures)
+            return _roughness_units(project.network.head_loss, measures)
         case Measure.COORDINATE:  # never converted: the unit only says what kind of map they are for
-            return Scale(dict.fromkeys(("", "m", "ft", DEGREES), 1.0), "")
+            return ColumnUnits(dict.fromkeys(("", "m", "ft", DEGREES), 1.0), "")
         case Measure.PLAIN:
-            return Scale({"": 1.0}, "", " It takes a plain number.")
+            return ColumnUnits({"": 1.0}, "", " It takes a plain number.")

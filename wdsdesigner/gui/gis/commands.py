@@ -8,7 +8,7 @@ from wdsdesigner.formats.gis import LAYER_KINDS
 from wdsdesigner.gui.map.view import MapView
 from wdsdesigner.gui.messages import Button, ask, reporting
 from wdsdesigner.gui.shell.file_commands import FileCommands
-from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.results import Results
 from wdsdesigner.model.errors import listed
 from wdsdesigner.model.templates import empty_project
 from wdsdesigner.reports import wording
@@ -19,17 +19,17 @@ _MESSAGE_TIME = 6000
 
 
 class GisCommands:
-    def __init__(self, window: QMainWindow, study: Study, files: FileCommands, view: MapView) -> None:
-        self._window, self._study, self._files, self._map = window, study, files, view
+    def __init__(self, window: QMainWindow, results: Results, files: FileCommands, view: MapView) -> None:
+        self._window, self._results, self._files, self._map = window, results, files, view
 
     def import_layers(self, routes: Path | None = None) -> None:
         """Into the open project, or else into a new one."""
         from wdsdesigner.formats.gis.importing import with_import  # the GIS libraries are slow to load
-        from wdsdesigner.gui.gis.dialog import ImportDialog
+        from wdsdesigner.gui.gis.dialog import GisImportDialog
 
-        document = self._study.document
+        document = self._results.document
         project = document.project if document.is_open else empty_project()
-        dialog = ImportDialog(self._window, project, self._study.chores, self._files.ask_to_read)
+        dialog = GisImportDialog(self._window, project, self._results.background, self._files.ask_to_read)
         if routes:
             dialog.routes.use_file(routes)
         if dialog.exec() and dialog.imported:
@@ -42,7 +42,7 @@ class GisCommands:
     def export(self) -> None:
         """The selected design, or the base graph if there is none."""
         # Taken now, since a run goes on while the dialogs are open.
-        project, chosen = self._study.document.project, self._study.selected
+        project, chosen = self._results.document.project, self._results.selected
         name = f"{project.name} {project.requirements.layout if chosen else 'base graph'}"
         if chosen and not chosen.feasible:
             if not self._agreed(

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 
 from wdsdesigner.formats.gis.contents import Contents, contents_of
 from wdsdesigner.formats.gis.importing import Imported, Importer
-from wdsdesigner.formats.gis.log import Cancelled, Remark, Weight
+from wdsdesigner.formats.gis.log import Cancelled, Remark, Severity
 from wdsdesigner.formats.gis.plan import ImportPlan
 from wdsdesigner.gui.gis.fields import Form, SystemChoice
 from wdsdesigner.gui.gis.picker import AskToRead
@@ -35,7 +35,7 @@ from wdsdesigner.model.errors import InputError, counted
 from wdsdesigner.model.project import Project
 
 _SIZE = QSize(1200, 760)
-_LULL = 250  # milliseconds without a change, before the preview is redone
+_DEBOUNCE = 250  # milliseconds without a change, before the preview is redone
 _PREVIEW = "import preview"
 _INVITATION = "Choose a file in any step. Nothing changes until you press Import."
 
@@ -60,7 +60,7 @@ def _page(step: Step) -> QScrollArea:
     return page
 
 
-class ImportDialog(QDialog):
+class GisImportDialog(QDialog):
     def __init__(self, parent: QWidget, project: Project, worker: Background, ask_to_read: AskToRead) -> None:
         super().__init__(parent)
         self.setWindowTitle("Import GIS layers")
@@ -80,7 +80,7 @@ class ImportDialog(QDialog):
         self.back, self.next, self.cancel, self.ok = (
             configured(QPushButton(text), autoDefault=False) for text in ("Back", "Next", "Cancel", "Import")
         )
-        self._lull = QTimer(self, singleShot=True, interval=_LULL)
+        self._debounce = QTimer(self, singleShot=True, interval=_DEBOUNCE)
         self._clock = QTimer(self, interval=100)
         self._arrange(bool(places(project.network)) and not project.network.crs)
         self._connect()
@@ -110,7 +110,7 @@ class ImportDialog(QDialog):
             step.changed.connect(self._follow_inputs)
             step.contents_wanted.connect(partial(self._read, step))
         self._network.changed.connect(self._follow_inputs)
-        self._lull.timeout.connect(self._preview)
+        self._debounce.timeout.connect(self._preview)
         self._clock.timeout.connect(self._show_progress)
         self._worker.failed.connect(self._fail)
         self.tabs.currentChanged.connect(self._follow_tab)
@@ -122,7 +122,7 @@ class ImportDialog(QDialog):
         self.remarks.itemClicked.connect(lambda: self._locate(self.remarks.currentRow()))
 
     def is_settled(self) -> bool:
-        return not (self._jobs or self._lull.isActive())
+        return not (self._jobs or self._debounce.isActive())
 
     def _follow_tab(self) -> None:
         self.back.setEnabled(self.tabs.currentIndex() > 0)
@@ -164,7 +164,7 @@ class ImportDialog(QDialog):
         self.ok.setEnabled(False)
         for step in self._steps:
             step.arrange()
-        self._lull.start()
+        self._debounce.start()
 
     def _plan(self) -> ImportPlan | None:
         parts = (self.routes.plan(), self.demands.plan(), self.elevations.plan(), self.backdrop.plan())
@@ -212,33 +212,35 @@ class ImportDialog(QDialog):
         self.imported = outcome if isinstance(outcome, Imported) else None
         self.ok.setEnabled(self.imported is not None)
         if isinstance(outcome, Exception):  # the map stays, as a help in mending the fault
-            self._list([Remark(Weight.BLOCKER, str(outcome))])
+            self._list([Remark(Severity.BLOCKER, str(outcome))])
         else:
             self.map.show_import(outcome)
-            self._list(outcome.remarks if outcome else [Remark(Weight.NOTE, _INVITATION)])
+            self._list(outcome.remarks if outcome else [Remark(Severity.NOTE, _INVITATION)])
 
     def _list(self, remarks: Sequence[Remark]) -> None:
         theme = colours()
         symbols = {
-            Weight.RESULT: icon("check", theme.good),
-            Weight.BLOCKER: icon("alert-circle", theme.bad),
-            Weight.WARNING: icon("alert-outline", theme.warning),
-            Weight.NOTE: icon("information-outline", theme.muted),
+            Severity.RESULT: icon("check", theme.good),
+            Severity.BLOCKER: icon("alert-circle", theme.bad),
+            Severity.WARNING: icon("alert-outline", theme.warning),
+            Severity.NOTE: icon("information-outline", theme.muted),
         }
         self._remarks = ()
         self.remarks.clear()
         self._remarks = remarks
-        doubts = sum(remark.weight in (Weight.BLOCKER, Weight.WARNING) for remark in remarks)
-        self._caution.setText(f"{counted(doubts, 'warning')} to check" if doubts and self.imported else "")
+        warnings = sum(remark.severity in (Severity.BLOCKER, Severity.WARNING) for remark in remarks)
+        self._caution.setText(
+            f"{counted(warnings, 'warning')} to check" if warnings and self.imported else ""
+        )
         for remark in remarks:
-            QListWidgetItem(symbols[remark.weight], remark.message, self.remarks)
+            QListWidgetItem(symbols[remark.severity], remark.message, self.remarks)
 
     def _locate(self, index: int) -> None:
         if 0 <= index < len(self._remarks):
             self.map.reveal(self._remarks[index])
 
     def done(self, result: int) -> None:
-        self._lull.stop()
+        self._debounce.stop()
         for kind in list(self._jobs):
             self._drop(kind)
         super().done(result)

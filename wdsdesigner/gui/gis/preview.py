@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from wdsdesigner.formats.gis.importing import Imported, with_import
-from wdsdesigner.formats.gis.log import Remark, Weight
+from wdsdesigner.formats.gis.log import Remark, Severity
 from wdsdesigner.gui.map.geometry import Array, Viewport
 from wdsdesigner.gui.map.symbols import draw_dots, draw_fault, draw_lines, pen, stamp
 from wdsdesigner.gui.map.tools.tool import PanTool, Pointer
@@ -32,8 +32,10 @@ class _Marks(PanTool):
         super().__init__(view)
         remarks = imported.remarks if imported else ()
         self._services = imported.services if imported else np.empty((0, 2, 2))
-        self._flagged = _places(view, (r for r in remarks if r.weight == Weight.WARNING), with_links=False)
-        lacking = _places(view, (r for r in remarks if r.weight == Weight.BLOCKER))
+        self._flagged = _places(
+            view, (r for r in remarks if r.severity == Severity.WARNING), with_links=False
+        )
+        lacking = _places(view, (r for r in remarks if r.severity == Severity.BLOCKER))
         # Before any elevation is given, marks on every junction would say nothing.
         self._lacking = lacking[: len(lacking) * (len(lacking) < len(view.drawing.network.junctions))]
         links = [view.drawing.link_index[link] for remark in remarks for link in remark.links]
@@ -92,7 +94,7 @@ class PreviewMap(MapView):
             self._move(Viewport.fitting(points, self.width(), self.height(), _MARGIN))
 
     def _read_out(self, at: Pointer) -> str:
-        network, units = self.drawing.network, self.look.measures
+        network, units = self.drawing.network, self.map_style.measures
         if at.link:
             link = network.links[self.drawing.link_index[at.link]]
             return f"{units.length.show(link.length, 1)}, cost factor {link.cost_factor:g}"

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 from wdsdesigner.gui.run.control import Activity
 from wdsdesigner.gui.shell.actions import Actions
 from wdsdesigner.gui.shell.tabs import Tabs
-from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.widgets import Panel, label, row
 from wdsdesigner.model.derived.loads import draws_water
 from wdsdesigner.model.network import existing_ends, is_designed, new_junctions
@@ -17,20 +17,20 @@ Advice = tuple[str, str, Callable[[], object] | None]  # the text, and a button 
 
 
 class Guidance(Panel):
-    def __init__(self, study: Study, tabs: Tabs, actions: Actions) -> None:
+    def __init__(self, results: Results, tabs: Tabs, actions: Actions) -> None:
         super().__init__(role="banner")
-        self._study, self._tabs, self._actions = study, tabs, actions
+        self._results, self._tabs, self._actions = results, tabs, actions
         self.text, self.button = label(wrap=True), QPushButton()
         self._compiling = ""
         self._remedy: Callable[[], object] | None = None
         self.setLayout(row((self.text, 1), self.button, margins=(14, 5, 10, 5)))
         self.button.clicked.connect(lambda: self._remedy and self._remedy())
-        study.solving.compiling.connect(self._note_compiling)
+        results.solving.compiling.connect(self._note_compiling)
         for signal in (
-            study.findings_changed,
-            study.front_changed,
-            study.run.activity_changed,
-            study.document.changed,
+            results.findings_changed,
+            results.front_changed,
+            results.run.activity_changed,
+            results.document.changed,
         ):
             signal.connect(self._refresh)
 
@@ -46,14 +46,18 @@ class Guidance(Panel):
         return show
 
     def _set_demands(self) -> None:
-        page, network = self._tabs.junctions, self._study.document.project.network
+        page, network = self._tabs.junctions, self._results.document.project.network
         old = existing_ends(network)
         self._tabs.setCurrentWidget(page)
         page.set_for_selection([row for row, j in enumerate(network.junctions) if j.id not in old], "Demand")
 
     def _advice(self) -> Advice:
-        study, tabs, actions = self._study, self._tabs, self._actions
-        project, network, findings = study.document.project, study.document.project.network, study.findings
+        results, tabs, actions = self._results, self._tabs, self._actions
+        project, network, findings = (
+            results.document.project,
+            results.document.project.network,
+            results.findings,
+        )
         if not network.sources:
             return (
                 "Start with a source: a reservoir that feeds the network.",
@@ -78,7 +82,7 @@ class Guidance(Panel):
                 "Draw link",
                 actions["link"].trigger,
             )
-        new = new_junctions(network) if findings.doubts and not study.snapshot else []
+        new = new_junctions(network) if findings.warnings and not results.snapshot else []
         if new and not any(draws_water(j, case) for j in new for case in project.requirements.load_cases):
             return (
                 "Give the junctions their demands and elevations in the table.",
@@ -103,8 +107,8 @@ class Guidance(Panel):
         if self._compiling:
             return self._compiling, "", None
         places = [node for obstacle in findings.obstacles for node in obstacle.nodes]
-        if study.snapshot and study.run.activity == Activity.IDLE and not study.is_stale:
-            places += (miss.place for miss in study.snapshot.best.shortfalls)
+        if results.snapshot and results.run.activity == Activity.IDLE and not results.is_stale:
+            places += (miss.place for miss in results.snapshot.best.shortfalls)
         if places and blames_the_existing(project, places):
             return (
                 "The existing network misses a limit, and may do so already today.",
@@ -113,7 +117,7 @@ class Guidance(Panel):
             )
         if findings.obstacles:
             return f"No design can work. {findings.obstacles[0]}", "Problems", self._showing(tabs.problems)
-        if study.is_stale:
+        if results.is_stale:
             return (
                 "Stale: the inputs have changed. The earlier designs are shown as they fare now.",
                 "Run again",

@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from wdsdesigner.gui.shell.theme import colours, icon
-from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.selection import Selection
 from wdsdesigner.model.errors import Problem
 
@@ -15,28 +15,28 @@ class ProblemsPanel(QListWidget):
     counted = Signal(int)
     located = Signal()
 
-    def __init__(self, study: Study, selection: Selection) -> None:
+    def __init__(self, results: Results, selection: Selection) -> None:
         super().__init__()
         self.setWordWrap(True)
         self.setSpacing(2)
-        self._study, self._selection = study, selection
+        self._results, self._selection = results, selection
         self._listed: list[Problem] = []
         self.itemClicked.connect(self._locate)
         self.itemActivated.connect(self._locate)
-        study.findings_changed.connect(self.refresh)
+        results.findings_changed.connect(self.refresh)
 
     def refresh(self) -> None:
-        findings, theme = self._study.findings, colours()
+        findings, theme = self._results.findings, colours()
         kinds = (
             (icon("alert-circle", theme.bad), [*findings.faults, *findings.obstacles]),
-            (icon("alert-outline", theme.warning), findings.doubts),
+            (icon("alert-outline", theme.warning), findings.warnings),
             (
                 icon("information-outline", theme.muted),
-                list(map(Problem, self._study.document.project.notices)),
+                list(map(Problem, self._results.document.project.notices)),
             ),
         )
         entries = [(symbol, problem) for symbol, problems in kinds for problem in problems]
-        self.counted.emit(len(findings.faults) + len(findings.obstacles) + len(findings.doubts))
+        self.counted.emit(len(findings.faults) + len(findings.obstacles) + len(findings.warnings))
         entries = entries[:_MOST_LISTED] or [(icon("check", theme.good), Problem("No problems found."))]
         self._listed = [problem for _, problem in entries]
         self.clear()

@@ -18,7 +18,7 @@ from wdsdesigner.gui.messages import ask, reporting
 from wdsdesigner.gui.shell.actions import ROLES, TOOLS, Actions
 from wdsdesigner.gui.shell.file_commands import FileCommands
 from wdsdesigner.gui.shell.workspace import Workspace
-from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.tables.page import TablePage
 from wdsdesigner.gui.tables.sheets.catalogue import size_choices
 from wdsdesigner.model.edits.designs import step_sizes, try_sizes
@@ -47,9 +47,9 @@ _IMAGES = "Images (*.png *.jpg *.jpeg *.bmp *.gif)"
 
 
 class MapCommands(QObject):
-    def __init__(self, study: Study, workspace: Workspace, actions: Actions, files: FileCommands) -> None:
+    def __init__(self, results: Results, workspace: Workspace, actions: Actions, files: FileCommands) -> None:
         super().__init__(workspace)
-        self._study, self._document, self._actions, self._files = study, study.document, actions, files
+        self._results, self._document, self._actions, self._files = results, results.document, actions, files
         self._map, self._tabs, self._selection = workspace.map, workspace.tabs, workspace.selection
         tools = QActionGroup(self)
         for name in _TOOLS:
@@ -81,7 +81,7 @@ class MapCommands(QObject):
         self._map.tool_finished.connect(actions["select"].trigger)
         self._map.menu_asked.connect(self._show_menu)
         self._document.opened.connect(lambda: self.use("select"))
-        for signal in (self._document.changed, self._selection.changed, study.findings_changed):
+        for signal in (self._document.changed, self._selection.changed, results.findings_changed):
             signal.connect(self._enable)
         self._enable()
 
@@ -92,7 +92,7 @@ class MapCommands(QObject):
 
     def _enable(self) -> None:
         project, selection, is_open = self._document.project, self._selection, self._document.is_open
-        network, may_try = project.network, selection.links and not self._study.findings.faults
+        network, may_try = project.network, selection.links and not self._results.findings.faults
         always = (
             *(tool.name for tool in TOOLS),
             "select_all",
@@ -156,11 +156,11 @@ class MapCommands(QObject):
 
     def _set_role(self, role: LinkRole) -> None:
         """A link that becomes existing needs a diameter: its own, or that of the selected design."""
-        project, ids, built = self._document.project, self._selection.links, self._study.design().diameters
+        project, ids, built = self._document.project, self._selection.links, self._results.design().diameters
         unsized = [
             k for k in project.network.links if k.id in ids and not (k.diameter or k.device or k.id in built)
         ]
-        diameter, unit = None, self._map.look.measures.diameter
+        diameter, unit = None, self._map.map_style.measures.diameter
         if role == LinkRole.EXISTING and unsized:
             prompt = f"Internal diameter of the existing pipe ({unit.symbol}):"
             typed, accepted = QInputDialog.getDouble(
@@ -198,11 +198,11 @@ class MapCommands(QObject):
         self.use("select")
 
     def _step(self, steps: int) -> None:
-        self._document.apply("What if", step_sizes, self._study.design(), self._selection.links, steps)
+        self._document.apply("What if", step_sizes, self._results.design(), self._selection.links, steps)
 
     def _try_size(self, links: list[str], diameter: float | None) -> None:
         with reporting(self._map, "The design was not changed."):
-            self._document.apply("What if", try_sizes, self._study.design(), dict.fromkeys(links, diameter))
+            self._document.apply("What if", try_sizes, self._results.design(), dict.fromkeys(links, diameter))
 
     def _show_menu(self, at: Pointer, place: QPoint) -> None:
         selection, actions, project = self._selection, self._actions, self._document.project
@@ -219,7 +219,7 @@ class MapCommands(QObject):
             sizes.addAction("Not built", partial(self._try_size, designed, None))
             for text, diameter in size_choices(project).items():
                 sizes.addAction(
-                    f"{text} {self._map.look.measures.diameter.symbol}",
+                    f"{text} {self._map.map_style.measures.diameter.symbol}",
                     partial(self._try_size, designed, diameter),
                 )
         if selection.links:

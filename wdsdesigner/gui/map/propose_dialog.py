@@ -22,7 +22,7 @@ class ProposeDialog(QDialog):
     def __init__(self, view: MapView) -> None:
         super().__init__(view)
         self.setWindowTitle("Propose candidate links")
-        self._view, self._unit = view, view.look.measures.length
+        self._view, self._unit = view, view.map_style.measures.length
         self.pairs: list[tuple[str, str]] = []
         self.rule = QComboBox()
         self.rule.addItems(list(Rule))

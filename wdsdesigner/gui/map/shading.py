@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wdsdesigner.gui.map.geometry import Array
-from wdsdesigner.gui.state.case_view import Colouring, Sight
+from wdsdesigner.gui.state.case_view import CaseView, Colouring
 from wdsdesigner.model.derived.loads import draws_water, pressure_bands
-from wdsdesigner.model.derived.pipes import fall_along
+from wdsdesigner.model.derived.pipes import head_loss_in
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures, Unit
@@ -45,46 +45,51 @@ class Shading(NamedTuple):
         return f"{self.title} {self.number(self.low)} to {self.number(self.high)} {self.unit.symbol}"
 
 
-def _node_values(project: Project, design: Assessment, sight: Sight) -> list[float]:
-    junctions, heads = project.network.junctions, sight.state.heads
-    if sight.colouring == Colouring.SURPLUS and not sight.is_chosen:
+def _node_values(project: Project, design: Assessment, case_view: CaseView) -> list[float]:
+    junctions, heads = project.network.junctions, case_view.state.heads
+    if case_view.colouring == Colouring.SURPLUS and not case_view.is_chosen:
         return [design.surplus.get(junction.id, math.nan) for junction in junctions]
     pressures = [math.nan if (head := heads.get(j.id)) is None else head - j.elevation for j in junctions]
-    if sight.colouring == Colouring.PRESSURE:
+    if case_view.colouring == Colouring.PRESSURE:
         return pressures
     return [
         pressure - low
-        for pressure, (low, _) in zip(pressures, pressure_bands(project, sight.case), strict=True)
+        for pressure, (low, _) in zip(pressures, pressure_bands(project, case_view.case), strict=True)
     ]
 
 
-def _link_values(project: Project, sight: Sight, diameters: Array) -> Array:
+def _link_values(project: Project, case_view: CaseView, diameters: Array) -> Array:
     links, bores = project.network.links, np.where(diameters > 0, diameters, np.nan)
-    if sight.colouring == Colouring.VELOCITY:
-        return np.array([abs(sight.state.flows.get(link.id, math.nan)) for link in links]) / (
+    if case_view.colouring == Colouring.VELOCITY:
+        return np.array([abs(case_view.state.flows.get(link.id, math.nan)) for link in links]) / (
             math.pi / 4 * bores**2
         )
-    if sight.colouring == Colouring.HEAD_LOSS:
+    if case_view.colouring == Colouring.HEAD_LOSS:
         return np.array(
-            [math.nan if (fall := fall_along(k, sight.state)) is None else fall / k.length for k in links]
+            [
+                math.nan if (fall := head_loss_in(k, case_view.state)) is None else fall / k.length
+                for k in links
+            ]
         )
-    if sight.colouring == Colouring.BREAK:
-        return np.array([(sight.left_short or {}).get(link.id, math.nan) for link in links])
+    if case_view.colouring == Colouring.BREAK:
+        return np.array([(case_view.left_short or {}).get(link.id, math.nan) for link in links])
     return bores
 
 
-def shading_of(project: Project, design: Assessment, sight: Sight, diameters: Array) -> Shading:
-    measures, colouring = Measures(project.units), sight.colouring
+def shading_of(project: Project, design: Assessment, case_view: CaseView, diameters: Array) -> Shading:
+    measures, colouring = Measures(project.units), case_view.colouring
     of_links = colouring not in (Colouring.SURPLUS, Colouring.PRESSURE)
     if of_links:
-        values = _link_values(project, sight, diameters)
+        values = _link_values(project, case_view, diameters)
     else:
-        values = np.array(_node_values(project, design, sight) + [math.nan] * len(project.network.sources))
+        values = np.array(
+            _node_values(project, design, case_view) + [math.nan] * len(project.network.sources)
+        )
     if (
         colouring == Colouring.SURPLUS
     ):  # a bare corner's limit is 0, so its surplus would only speckle the map
         junctions = enumerate(project.network.junctions)
-        values[[n for n, j in junctions if j.min_pressure is None and not draws_water(j, sight.case)]] = (
+        values[[n for n, j in junctions if j.min_pressure is None and not draws_water(j, case_view.case)]] = (
             math.nan
         )
     unit = {

@@ -7,7 +7,7 @@ import numpy as np
 
 from wdsdesigner.gui.map.geometry import Array
 from wdsdesigner.gui.map.shading import shading_of
-from wdsdesigner.gui.state.case_view import Colouring, Sight, governing
+from wdsdesigner.gui.state.case_view import CaseView, Colouring, governing_view
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.designs import differences
 from wdsdesigner.model.network import LinkRole, nodes_of
@@ -37,7 +37,7 @@ class MapStyle:
         project: Project,
         assessment: Assessment | None,
         baseline: Design | None = None,
-        sight: Sight | None = None,
+        case_view: CaseView | None = None,
     ) -> None:
         links, nodes, sources = project.network.links, nodes_of(project.network), project.network.sources
         self.measures = Measures(project.units)
@@ -67,30 +67,32 @@ class MapStyle:
             [j.has_emitter for j in project.network.junctions] + [False] * len(sources), bool
         )
         self.directions, self.shading = np.zeros(len(links)), None
-        self.is_waiting = bool(sight and sight.colouring == Colouring.BREAK and sight.left_short is None)
+        self.is_waiting = bool(
+            case_view and case_view.colouring == Colouring.BREAK and case_view.left_short is None
+        )
         self.faults = {
             fault: np.zeros(len(links if fault in LINK_FAULTS else nodes), bool) for fault in Fault
         }
         if assessment:
-            sight = sight or governing(project, assessment)
-            flows = sight.state.flows
+            case_view = case_view or governing_view(project, assessment)
+            flows = case_view.state.flows
             self.directions = np.sign(np.array([flows.get(link.id, 0.0) for link in links]).round(7))
-            self.shading = shading_of(project, assessment, sight, self.diameters)
+            self.shading = shading_of(project, assessment, case_view, self.diameters)
             for fault in {miss.fault for miss in assessment.shortfalls}:
                 self.faults[fault] = _among(
                     links if fault in LINK_FAULTS else nodes, places_with(assessment, fault)
                 )
         self.faulty_links = np.any([self.faults[fault] for fault in LINK_FAULTS], axis=0)
-        self.shut = _among(links, sight.case.closed_links if sight else ())
+        self.shut = _among(links, case_view.case.closed_links if case_view else ())
         self.burning = _among(
-            nodes, sight.case.extra_demands.keys() & set(sight.case.hydrants) if sight else ()
+            nodes, case_view.case.extra_demands.keys() & set(case_view.case.hydrants) if case_view else ()
         )
         self.compares = bool(assessment and baseline)
         self.former = baseline.diameters if baseline else {}
         changes = differences(baseline, assessment.design) if assessment and baseline else ((), (), ())
         self.added, self.dropped, self.resized = (_among(links, ids) for ids in changes)
         self.critical = assessment.critical_node if assessment else None
-        elsewhere = bool(assessment and sight and sight.case.name != assessment.critical_case)
+        elsewhere = bool(assessment and case_view and case_view.case.name != assessment.critical_case)
         self.critical_text = (
             f"Critical node {critical_node(project, assessment, with_case=elsewhere)}" if assessment else ""
         )

@@ -27,7 +27,7 @@ from wdsdesigner.gui.map.style import MapStyle
 from wdsdesigner.gui.map.symbols import draw_lines, pen
 from wdsdesigner.gui.map.tools.tool import Pointer, Tool
 from wdsdesigner.gui.shell.theme import colours
-from wdsdesigner.gui.state.case_view import Sight
+from wdsdesigner.gui.state.case_view import CaseView
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.state.selection import Selection
 from wdsdesigner.model.design import Design
@@ -64,7 +64,7 @@ class MapView(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.document, self.selection, self._describe = document, selection, describe
         self.drawing = Geometry(document.project.network)
-        self.look = MapStyle(document.project, None)
+        self.map_style = MapStyle(document.project, None)
         self.viewport = Viewport()
         self.tool = Tool(self)
         self.preview: Array | None = None  # segments that are only proposed
@@ -77,13 +77,13 @@ class MapView(QWidget):
         selection.changed.connect(self.redraw)
 
     def show_design(
-        self, assessment: Assessment | None, baseline: Design | None, sight: Sight | None = None
+        self, assessment: Assessment | None, baseline: Design | None, case_view: CaseView | None = None
     ) -> None:
         project = self.document.project
         if project.network is not self.drawing.network:
             self.drawing = Geometry(project.network)
             self.tool.cancel()
-        self.look = MapStyle(project, assessment, baseline, sight)
+        self.map_style = MapStyle(project, assessment, baseline, case_view)
         self.redraw()
 
     def use(self, tool: Tool) -> None:
@@ -159,7 +159,7 @@ class MapView(QWidget):
             if self.document.project.backdrop:
                 backdrop.draw_backdrop(painter, self.document.project.backdrop, self.viewport)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            network = MapPainter(painter, self.drawing, self.look, self.viewport, QRectF(self.rect()))
+            network = MapPainter(painter, self.drawing, self.map_style, self.viewport, QRectF(self.rect()))
             network.highlight(self.selection.nodes, self.selection.links)
             if self.preview is not None:
                 draw_lines(painter, self.viewport.to_pixels(self.preview), pen(colours().accent, 1.0))
@@ -182,7 +182,7 @@ class MapView(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self.tool.paint(painter)
             pixels_per_metre = self.viewport.scale / self.drawing.network.map_scale
-            overlays.draw_scale_bar(painter, area, pixels_per_metre, self.look.measures.length)
+            overlays.draw_scale_bar(painter, area, pixels_per_metre, self.map_style.measures.length)
             if self.tool.hint:
                 overlays.draw_hint(painter, area, self.tool.hint)
 

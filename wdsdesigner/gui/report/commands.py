@@ -11,30 +11,30 @@ from wdsdesigner.formats.tables.exporting import XLSX_SUFFIX
 from wdsdesigner.gui.messages import Button, ask, reporting, waiting
 from wdsdesigner.gui.report.choice_dialog import ChoiceDialog
 from wdsdesigner.gui.shell.file_commands import FileCommands
-from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.results import Results
 from wdsdesigner.model.errors import InputError, counted, listed
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures
-from wdsdesigner.reports.handover.designs import PDF_SUFFIX, Handover, Search, named_best, with_name
+from wdsdesigner.reports.handover.designs import PDF_SUFFIX, Handover, SearchRecord, named_best, with_name
 
 
-def _selected(study: Study) -> Assessment | None:
+def _selected(results: Results) -> Assessment | None:
     """The selected design under a name: that of a kept one, if it is the same."""
-    if (chosen := study.selected) is None:
+    if (chosen := results.selected) is None:
         return None
-    same = [kept for kept in study.kept if kept.design.diameters == chosen.design.diameters]
+    same = [kept for kept in results.kept if kept.design.diameters == chosen.design.diameters]
     if same:
         return next((kept for kept in same if kept.design.name == chosen.design.name), same[0])
-    if study.follows_best and not study.is_stale:
+    if results.follows_best and not results.is_stale:
         return named_best(chosen)
-    return with_name(chosen, "Changed by hand" if study.shows_what_if else "Selected design")
+    return with_name(chosen, "Changed by hand" if results.shows_what_if else "Selected design")
 
 
-def _search(study: Study) -> Search | None:
-    snapshot = study.snapshot
+def _search(results: Results) -> SearchRecord | None:
+    snapshot = results.snapshot
     if not (snapshot and snapshot.settings):
         return None
-    return Search(
+    return SearchRecord(
         settings=snapshot.settings,
         records=snapshot.records,
         seconds=snapshot.seconds,
@@ -54,8 +54,8 @@ def _try_workbook(handover: Handover, path: Path) -> str:
 
 
 class ReportCommands:
-    def __init__(self, window: QMainWindow, study: Study, files: FileCommands) -> None:
-        self._window, self._study, self._files = window, study, files
+    def __init__(self, window: QMainWindow, results: Results, files: FileCommands) -> None:
+        self._window, self._results, self._files = window, results, files
         self.handlers: dict[str, Callable[[], object]] = {
             "export_report": self._report,
             "export_workbook": self._workbook,
@@ -64,15 +64,15 @@ class ReportCommands:
 
     def _choose(self, title: str) -> Handover | None:
         """All is taken now, since a run goes on while the dialogs are open."""
-        study, selected = self._study, _selected(self._study)
-        designs = [selected] * all(kept is not selected for kept in study.kept) if selected else []
+        results, selected = self._results, _selected(self._results)
+        designs = [selected] * all(kept is not selected for kept in results.kept) if selected else []
         offer = Handover(
-            project=study.document.project,
+            project=results.document.project,
             version=__version__,
-            designs=(*designs, *study.kept),
-            front=study.snapshot,
-            front_is_stale=study.is_stale,
-            search=_search(study),
+            designs=(*designs, *results.kept),
+            front=results.snapshot,
+            front_is_stale=results.is_stale,
+            search=_search(results),
         )
         if len(offer.designs) < 2:
             return offer if offer.designs else None
@@ -109,7 +109,7 @@ class ReportCommands:
                 self._files.tell(f"Exported {path.name}")
 
         self._files.tell(f"Writing {path.name}…")
-        self._study.chores.submit(str(path), lambda: _try_workbook(handover, path), finish)
+        self._results.background.submit(str(path), lambda: _try_workbook(handover, path), finish)
 
     def _figures(self) -> None:
         from wdsdesigner.gui.report.figures import figure_files, write_figures

@@ -11,7 +11,7 @@ from wdsdesigner.gui.map.style import MapStyle
 from wdsdesigner.gui.map.symbols import pen
 from wdsdesigner.gui.report.page import Drawing, font, stacked
 from wdsdesigner.gui.shell.theme import LIGHT
-from wdsdesigner.gui.state.case_view import Colouring, governing
+from wdsdesigner.gui.state.case_view import Colouring, governing_view
 from wdsdesigner.model.edits.placing import with_every_place
 from wdsdesigner.model.network import is_designed
 from wdsdesigner.model.project import Project
@@ -59,8 +59,8 @@ class MapFigures:
 
     def sizes(self, width: float, most_height: float) -> Drawing:
         """Coloured by diameter, since a crowded map has no room to label every pipe."""
-        sight = governing(self._project, self._design)._replace(colouring=Colouring.SIZE)
-        style = MapStyle(self._project, self._design, sight=sight)
+        case_view = governing_view(self._project, self._design)._replace(colouring=Colouring.SIZE)
+        style = MapStyle(self._project, self._design, case_view=case_view)
         return self._with_legend(style, self._shown, width, most_height)
 
     def overview(self, width: float, most_height: float) -> Drawing:

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QFormLayout, QPushButton
 
 from wdsdesigner.gui.run.control import Activity
 from wdsdesigner.gui.shell.actions import Actions
-from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.widgets import Panel, button_for, column, configured, label, row
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures
@@ -19,11 +19,11 @@ def _link(tip: str) -> QPushButton:
 
 
 class DesignPanel(Panel):
-    def __init__(self, study: Study, actions: Actions) -> None:
+    def __init__(self, results: Results, actions: Actions) -> None:
         super().__init__()
-        self._study = study
+        self._results = results
         self._shrink()
-        study.document.opened.connect(self._shrink)
+        results.document.opened.connect(self._shrink)
         self.title, self.cost, self.verdict = label(role="heading"), label(role="figure"), label()
         self.detail, self.caveat = label(role="muted", wrap=True), label(role="warning")
         self.critical, self.pipes, self.comparison = label(), label(), label(wrap=True)
@@ -31,9 +31,9 @@ class DesignPanel(Panel):
         self.branched = _link("Show the cheapest branched design that this run met")
         self.branched.clicked.connect(self._show_branched)
         self.what_if = configured(_link("Show the design last changed by hand"), text="Last what-if")
-        self.what_if.clicked.connect(lambda: study.select(study.document.project.what_if))
+        self.what_if.clicked.connect(lambda: results.select(results.document.project.what_if))
         self.end_comparison = configured(_link(""), text="End comparison")
-        self.end_comparison.clicked.connect(lambda: study.compare_with(None))
+        self.end_comparison.clicked.connect(lambda: results.compare_with(None))
         self.follow_button = button_for(actions["follow"], "link")
         self.keep_button, self.export_button = (
             button_for(actions["keep"]),
@@ -65,10 +65,10 @@ class DesignPanel(Panel):
         for each in (self.cost, self.detail, self.critical):
             each.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         for signal in (
-            study.selection_changed,
-            study.front_changed,
-            study.findings_changed,
-            study.run.activity_changed,
+            results.selection_changed,
+            results.front_changed,
+            results.findings_changed,
+            results.run.activity_changed,
         ):
             signal.connect(self._refresh)
         self._refresh()
@@ -81,24 +81,26 @@ class DesignPanel(Panel):
         self.setMinimumHeight(max(self.minimumHeight(), self.heightForWidth(self.width())))
 
     def _show_branched(self) -> None:
-        if self._study.snapshot and self._study.snapshot.branched:
-            self._study.select(self._study.snapshot.branched.design)
+        if self._results.snapshot and self._results.snapshot.branched:
+            self._results.select(self._results.snapshot.branched.design)
 
     def _title(self, design: Assessment) -> str:
-        study = self._study
-        if not study.follows_best:
-            return "What if" if study.shows_what_if else design.design.name or "Selected design"
-        if study.is_stale:
+        results = self._results
+        if not results.follows_best:
+            return "What if" if results.shows_what_if else design.design.name or "Selected design"
+        if results.is_stale:
             return "Best of the earlier designs" if design.feasible else "Nearest of the earlier designs"
         return "Cheapest feasible design" if design.feasible else "Nearest miss: none is feasible"
 
     def _refresh(self) -> None:
-        study, project = self._study, self._study.document.project
-        design, snapshot, baseline = study.selected, study.snapshot, study.baseline
+        results, project = self._results, self._results.document.project
+        design, snapshot, baseline = results.selected, results.snapshot, results.baseline
         index = project.settings.trade_off
-        branched = snapshot.branched if snapshot and study.follows_best and not (baseline or index) else None
-        self.follow_button.setVisible(bool(snapshot) and not study.follows_best)
-        self.what_if.setVisible(bool(project.what_if) and study.follows_best)
+        branched = (
+            snapshot.branched if snapshot and results.follows_best and not (baseline or index) else None
+        )
+        self.follow_button.setVisible(bool(snapshot) and not results.follows_best)
+        self.what_if.setVisible(bool(project.what_if) and results.follows_best)
         self.end_comparison.setVisible(baseline is not None)
         for widget in (self.cost, self.verdict, self.caveat, self.keep_button, self.export_button):
             widget.setVisible(design is not None)
@@ -140,12 +142,12 @@ class DesignPanel(Panel):
             self._make_room()
 
     def _show_nothing(self) -> None:
-        study = self._study
-        if study.findings.faults:
+        results = self._results
+        if results.findings.faults:
             texts = "No design yet", "The project is not ready to run. The Problems tab says what it needs."
-        elif study.run.activity != Activity.IDLE:
+        elif results.run.activity != Activity.IDLE:
             texts = "No design yet", "Starting…"
-        elif study.document.project.front or not study.follows_best:
+        elif results.document.project.front or not results.follows_best:
             texts = "Solving…", ""
         else:
             texts = "No design yet", "Choose Branched, Looped or Fixed, then press Run."

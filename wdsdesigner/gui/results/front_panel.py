@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QComboBox
 
 from wdsdesigner.gui.results.pareto_plot import ParetoPlot
 from wdsdesigner.gui.run.control import Activity
-from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.widgets import Panel, column, configured, label, row
 from wdsdesigner.model.edits.project import set_settings
 from wdsdesigner.model.settings import TradeOff
@@ -18,9 +18,9 @@ _AXES = (None, *TradeOff)
 class FrontPanel(Panel):
     """While a run is going, the choice is between the two axes that it has. Otherwise it sets up the next."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, results: Results) -> None:
         super().__init__()
-        self._study, self._setting = study, study.document.project.settings.trade_off
+        self._results, self._setting = results, results.document.project.settings.trade_off
         self.plot, self._title, self.hint = ParetoPlot(), label(role="heading"), label(role="muted")
         self.axis = configured(QComboBox(), accessibleName="Against", toolTip="What more money should buy")
         self._choices = QStandardItemModel(self)
@@ -30,36 +30,38 @@ class FrontPanel(Panel):
         self.setLayout(
             column(row(self._title, self.axis, 1, self.hint, margins=(14, 5, 14, 0)), (self.plot, 1))
         )
-        self.plot.picked.connect(study.select)
-        study.selection_changed.connect(lambda: self.plot.show_selection(study.selected))
-        study.front_changed.connect(self._refresh)
-        study.run.activity_changed.connect(self._refresh)
-        study.document.changed.connect(self._follow_setting)
+        self.plot.picked.connect(results.select)
+        results.selection_changed.connect(lambda: self.plot.show_selection(results.selected))
+        results.front_changed.connect(self._refresh)
+        results.run.activity_changed.connect(self._refresh)
+        results.document.changed.connect(self._follow_setting)
 
     def _choose(self, number: int) -> None:
-        if self._study.run.activity == Activity.IDLE:
-            self._study.document.apply("Change trade-off", set_settings, trade_off=_AXES[number])
+        if self._results.run.activity == Activity.IDLE:
+            self._results.document.apply("Change trade-off", set_settings, trade_off=_AXES[number])
         self._refresh()
 
     def _follow_setting(self) -> None:
-        if (setting := self._study.document.project.settings.trade_off) != self._setting:
+        if (setting := self._results.document.project.settings.trade_off) != self._setting:
             self._setting = setting
             self.axis.setCurrentIndex(_AXES.index(setting))
             self._refresh()
 
     def _refresh(self) -> None:
-        study, index, idle = (
-            self._study,
+        results, index, idle = (
+            self._results,
             _AXES[self.axis.currentIndex()],
-            self._study.run.activity == Activity.IDLE,
+            self._results.run.activity == Activity.IDLE,
         )
         for number, each in enumerate(_AXES):
             self._choices.item(number).setEnabled(idle or each in (None, self._setting))
-        snapshot = study.snapshot if study.snapshot and index in (None, study.snapshot.trade_off) else None
-        currency = study.document.project.units.currency
+        snapshot = (
+            results.snapshot if results.snapshot and index in (None, results.snapshot.trade_off) else None
+        )
+        currency = results.document.project.units.currency
         self._title.setText(f"Cost ({currency}) against" if currency else "Cost against")
-        self.plot.show_front(snapshot, index, Measures(study.document.project.units))
-        hint = "Stale" if study.is_stale else "Click a point"
+        self.plot.show_front(snapshot, index, Measures(results.document.project.units))
+        hint = "Stale" if results.is_stale else "Click a point"
         self.hint.setText(
             "Run to trace it" if index and idle and self.plot.count() < 2 else hint if snapshot else ""
         )

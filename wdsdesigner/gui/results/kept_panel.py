@@ -5,9 +5,9 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QToolButton
 
 from wdsdesigner.gui.run.control import Activity
-from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.tables.sheet import Column, Sheet
-from wdsdesigner.gui.tables.view import Table
+from wdsdesigner.gui.tables.view import SheetView
 from wdsdesigner.gui.widgets import Panel, column, configured, row
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.designs import differences, discard_design, rename_design
@@ -38,10 +38,10 @@ def _renamed(project: Project, names: list[tuple[_Row, str]]) -> Project:
 
 
 class KeptPanel(Panel):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, results: Results) -> None:
         super().__init__()
-        self._study = study
-        self.table = Table(study.document)
+        self._results = results
+        self.table = SheetView(results.document)
         self.buttons: dict[str, QToolButton] = {}
         for text, tip, handler in (
             (
@@ -52,7 +52,7 @@ class KeptPanel(Panel):
             (
                 "Run from this",
                 "Start a search from this design",
-                lambda: study.start(self._chosen()[0].design),
+                lambda: results.start(self._chosen()[0].design),
             ),
             ("Discard", "Remove from the project", self._discard),
         ):
@@ -62,8 +62,8 @@ class KeptPanel(Panel):
         self.setLayout(column(self.table))
         self.table.rows_picked.connect(self._show_chosen)
         self.table.clicked.connect(self._show_chosen)
-        study.kept_changed.connect(self._refresh)
-        study.run.activity_changed.connect(self._enable)
+        results.kept_changed.connect(self._refresh)
+        results.run.activity_changed.connect(self._enable)
 
     def _chosen(self) -> list[_Row]:
         return self.table.picked_rows()
@@ -71,23 +71,23 @@ class KeptPanel(Panel):
     def _show_chosen(self) -> None:
         self._enable()
         for kept in self._chosen()[-1:]:
-            self._study.select(kept.design)
+            self._results.select(kept.design)
 
     def _compare(self) -> None:
-        self._study.compare_with(self._chosen()[0].assessment)
+        self._results.compare_with(self._chosen()[0].assessment)
 
     def _discard(self) -> None:
-        self._study.document.apply("Discard design", discard_design, self._chosen()[0].number)
+        self._results.document.apply("Discard design", discard_design, self._chosen()[0].number)
 
     def _enable(self) -> None:
-        chosen, idle = self._chosen(), self._study.run.activity == Activity.IDLE
+        chosen, idle = self._chosen(), self._results.run.activity == Activity.IDLE
         solved = bool(chosen) and all(kept.assessment for kept in chosen)
         self.buttons["Compare"].setEnabled(solved and len(chosen) <= 2)
         self.buttons["Run from this"].setEnabled(solved and len(chosen) == 1 and idle)
         self.buttons["Discard"].setEnabled(len(chosen) == 1)
 
     def _refresh(self) -> None:
-        project, solved = self._study.document.project, self._study.kept
+        project, solved = self._results.document.project, self._results.kept
         rows = [_Row(i, design, solved[i] if solved else None) for i, design in enumerate(project.kept)]
         columns = [
             Column("Name", lambda kept: kept.design.name, edit=_renamed, tip="Type to rename"),

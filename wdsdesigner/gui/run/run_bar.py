@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
 
 from wdsdesigner.gui.run.control import Activity
 from wdsdesigner.gui.shell.actions import Actions
-from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.widgets import Panel, configured, row
 from wdsdesigner.model.edits.project import set_requirements, set_settings
 from wdsdesigner.model.requirements import Layout
@@ -26,9 +26,9 @@ _DURATIONS = {"10 s": 10.0, "1 min": 60.0, "10 min": 600.0, "until stopped": Non
 
 
 class RunBar(QToolBar):
-    def __init__(self, study: Study, actions: Actions) -> None:
+    def __init__(self, results: Results, actions: Actions) -> None:
         super().__init__("Tools", movable=False, iconSize=QSize(20, 20))
-        self._study, self._actions = study, actions
+        self._results, self._actions = results, actions
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         for group in (("new", "open", "save"), ("undo", "redo"), ("fit", "zoom_in", "zoom_out")):
             self.addActions([actions[name] for name in group])
@@ -48,13 +48,13 @@ class RunBar(QToolBar):
         self.buttons["pause"].setMinimumWidth(self.fontMetrics().horizontalAdvance("Resume") + 48)
         self.addSeparator()
         self._button("advanced")
-        study.document.changed.connect(self._refresh)
-        study.run.activity_changed.connect(self._refresh)
+        results.document.changed.connect(self._refresh)
+        results.run.activity_changed.connect(self._refresh)
 
     def _segment(self, layout: Layout, tip: str) -> QToolButton:
         button = configured(QToolButton(), text=layout.capitalize(), toolTip=tip, checkable=True)
         button.setProperty("role", "segment")
-        edit = partial(self._study.document.apply, "Change layout", set_requirements, layout=layout)
+        edit = partial(self._results.document.apply, "Change layout", set_requirements, layout=layout)
         button.clicked.connect(lambda: edit())
         return button
 
@@ -66,12 +66,12 @@ class RunBar(QToolBar):
 
     def _choose_duration(self) -> None:
         if (text := self.duration.currentText()) in _DURATIONS:
-            self._study.document.apply(
+            self._results.document.apply(
                 "Change duration", set_settings, seconds=_DURATIONS[text], evaluations=None
             )
 
     def _refresh(self) -> None:
-        project, activity = self._study.document.project, self._study.run.activity
+        project, activity = self._results.document.project, self._results.run.activity
         self.layouts[project.requirements.layout].setChecked(True)
         for widget in (*self.layouts.values(), self.duration):
             widget.setEnabled(activity == Activity.IDLE)

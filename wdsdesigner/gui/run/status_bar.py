@@ -6,7 +6,7 @@ from PySide6.QtWidgets import (
 )
 
 from wdsdesigner.gui.run.control import Activity
-from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.widgets import label
 from wdsdesigner.model.settings import Method
 from wdsdesigner.model.units import Measures
@@ -15,9 +15,9 @@ _STEPS = 1000
 
 
 class RunStatus(QStatusBar):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, results: Results) -> None:
         super().__init__(sizeGripEnabled=False)
-        self._study = study
+        self._results = results
         self.text, self._method = label(), label(role="muted")
         self.progress = QProgressBar(textVisible=False)
         self.progress.setFixedWidth(160)
@@ -25,14 +25,14 @@ class RunStatus(QStatusBar):
         self.addWidget(self.text, 1)
         self.addPermanentWidget(self.progress)
         self.addPermanentWidget(self._method)
-        for signal in (study.front_changed, study.run.activity_changed, study.document.changed):
+        for signal in (results.front_changed, results.run.activity_changed, results.document.changed):
             signal.connect(self._refresh)
-        study.solving.compiling.connect(self.showMessage)
+        results.solving.compiling.connect(self.showMessage)
         self._refresh()
 
     def _refresh(self) -> None:
-        study, project = self._study, self._study.document.project
-        snapshot, settings, activity = study.snapshot, project.settings, study.run.activity
+        results, project = self._results, self._results.document.project
+        snapshot, settings, activity = results.snapshot, project.settings, results.run.activity
         parts = [] if activity == Activity.IDLE else [activity.name.capitalize()]
         if snapshot and snapshot.evaluations and activity != Activity.STARTING:
             best = snapshot.best
@@ -52,4 +52,4 @@ class RunStatus(QStatusBar):
         self.progress.setRange(0, 0 if share is None and activity != Activity.PAUSED else _STEPS)
         self.progress.setValue(round((share or 0) * _STEPS))
         method = "The paper's method" if settings.method == Method.PAPER else "Default method"
-        self._method.setText(f"{method}, seed {settings.seed}" if study.document.is_open else "")
+        self._method.setText(f"{method}, seed {settings.seed}" if results.document.is_open else "")

@@ -14,7 +14,7 @@ from wdsdesigner.gui.inputs.inp_dialog import InpDialog
 from wdsdesigner.gui.messages import Button, ask, reporting
 from wdsdesigner.gui.state.autosave import Autosave, abandoned_copy
 from wdsdesigner.gui.state.preferences import Preferences
-from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.results import Results
 from wdsdesigner.model.checks.faults import drawing_faults
 from wdsdesigner.model.edits.placing import with_every_place
 from wdsdesigner.model.errors import raise_faults
@@ -37,11 +37,11 @@ def _drawable(source: str | Path, encoding: str | None = None) -> Project:
 
 
 class FileCommands:
-    def __init__(self, window: QMainWindow, study: Study, preferences: Preferences) -> None:
-        self._window, self._study, self._document = window, study, study.document
+    def __init__(self, window: QMainWindow, results: Results, preferences: Preferences) -> None:
+        self._window, self._results, self._document = window, results, results.document
         self._preferences = preferences
         self._folder = next((path.parent for path in preferences.recent_files()), Path.cwd())
-        self.autosave = Autosave(study)
+        self.autosave = Autosave(results)
         self.autosave.failed.connect(self.tell)
 
     def new(self) -> None:
@@ -97,7 +97,7 @@ class FileCommands:
 
     def may_discard(self) -> bool:
         """Offer to save unsaved work. Returns False if the user would rather stay."""
-        self._study.store_front()
+        self._results.store_front()
         if not self._document.has_unsaved_work():
             return True
         question = f"Save the changes to {self._document.project.name or 'this project'}?"
@@ -111,7 +111,7 @@ class FileCommands:
         if path is None:
             return False
         with reporting(self._window, "The project could not be saved. It is still open; try another place."):
-            self._study.store_front()
+            self._results.store_front()
             name = path.stem if document.project.name == empty_project().name else document.project.name
             write_project(replace(document.project, name=name), path)
             document.apply("Name the project", replace, name=name)
@@ -123,7 +123,7 @@ class FileCommands:
 
     def export(self, case: str | None = None) -> None:
         # Taken now, since a run goes on while the dialogs are open.
-        project, chosen = self._document.project, self._study.selected
+        project, chosen = self._document.project, self._results.selected
         if chosen is None:
             return
         name, title = f"{project.name} {case or project.requirements.layout}", ""

@@ -29,7 +29,7 @@ from wdsdesigner.gui.shell.welcome import Welcome
 from wdsdesigner.gui.shell.workspace import Workspace
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.state.preferences import Preferences
-from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.tables.commands import TableCommands
 from wdsdesigner.model.checks.faults import design_faults
 from wdsdesigner.model.edits.designs import keep_design
@@ -50,31 +50,31 @@ class MainWindow(QMainWindow):
         self._preferences = Preferences()
         apply_theme(self._preferences.theme())
         self.document = Document(self)
-        self.study = Study(self.document)
+        self.results = Results(self.document)
         self.errors = ErrorReporter(self)
-        self.files = FileCommands(self, self.study, self._preferences)
+        self.files = FileCommands(self, self.results, self._preferences)
         self.commands = Actions(self)
         self.welcome = Welcome(self.commands, self._preferences.recent_files())
-        self.workspace = Workspace(self.study, self.commands)
-        self.map_commands = MapCommands(self.study, self.workspace, self.commands, self.files)
+        self.workspace = Workspace(self.results, self.commands)
+        self.map_commands = MapCommands(self.results, self.workspace, self.commands, self.files)
         self.tables = TableCommands(self, self.document, self.files, self.workspace)
         RequirementCommands(self.document, self.workspace, self.commands)
-        self.gis = GisCommands(self, self.study, self.files, self.workspace.map)
-        self.reports = ReportCommands(self, self.study, self.files)
-        self.run_bar = RunBar(self.study, self.commands)
+        self.gis = GisCommands(self, self.results, self.files, self.workspace.map)
+        self.reports = ReportCommands(self, self.results, self.files)
+        self.run_bar = RunBar(self.results, self.commands)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.workspace)
         self.setCentralWidget(self._pages)
         self.addToolBar(self.run_bar)
-        self.setStatusBar(RunStatus(self.study))
+        self.setStatusBar(RunStatus(self.results))
         self.setAcceptDrops(True)
         self._fill_menus()
         self._connect()
         self._refresh()
         self._restore_layout()
         # After the first paint, which the solver's imports would otherwise hold up.
-        QTimer.singleShot(50, self, lambda: self.study.solving.submit("prepare", lambda: None))
+        QTimer.singleShot(50, self, lambda: self.results.solving.submit("prepare", lambda: None))
 
     def _fill_menus(self) -> None:
         for name, card in self.welcome.cards.items():
@@ -87,7 +87,7 @@ class MainWindow(QMainWindow):
             self.commands.handle({theme.name: partial(self._set_theme, theme.name)})
 
     def _connect(self) -> None:
-        study, files, history = self.study, self.files, self.document.history
+        results, files, history = self.results, self.files, self.document.history
         after_typing: dict[str, Callable[[], object]] = {
             "new": files.new,
             "open": files.choose_and_open,
@@ -95,12 +95,14 @@ class MainWindow(QMainWindow):
             "save_as": lambda: files.save(choose=True),
             "export": files.export,
             "export_case": lambda: (
-                files.export(sight.case.name) if (sight := self.workspace.viewing.sight) else None
+                files.export(case_view.case.name)
+                if (case_view := self.workspace.view_state.case_view)
+                else None
             ),
             "import_gis": self.gis.import_layers,
             "export_gis": self.gis.export,
             "run": self._run,
-            "continue": study.run.carry_on,
+            "continue": results.run.carry_on,
             **self.tables.handlers,
             **self.reports.handlers,
         }
@@ -110,24 +112,24 @@ class MainWindow(QMainWindow):
                 "quit": self.close,
                 "undo": history.undo,
                 "redo": history.redo,
-                "pause": study.run.toggle_pause,
-                "stop": study.run.stop,
+                "pause": results.run.toggle_pause,
+                "stop": results.run.stop,
                 "advanced": self._advanced,
-                "follow": lambda: study.select(None),
+                "follow": lambda: results.select(None),
                 "keep": self._keep,
                 "manual": lambda: show_manual(self),
                 "about": lambda: show_about(self),
             }
         )
         self.welcome.chosen.connect(files.open)
-        for failed in (study.run.failed, study.solving.failed, study.chores.failed):
+        for failed in (results.run.failed, results.solving.failed, results.background.failed):
             failed.connect(self.errors.report)
         for signal in (
             self.document.changed,
             history.indexChanged,
-            study.run.activity_changed,
-            study.selection_changed,
-            study.kept_changed,
+            results.run.activity_changed,
+            results.selection_changed,
+            results.kept_changed,
         ):
             signal.connect(self._refresh)
 
@@ -141,7 +143,7 @@ class MainWindow(QMainWindow):
             ask(self, "The project is not ready to run.", "\n".join(fault.message for fault in faults[:8]))
         else:
             self.map_commands.use("select")
-            self.study.start()
+            self.results.start()
 
     def _advanced(self) -> None:
         dialog = AdvancedDialog(self.document.project.settings, self)
@@ -150,8 +152,8 @@ class MainWindow(QMainWindow):
         dialog.deleteLater()
 
     def _keep(self) -> None:
-        if self.study.selected:
-            self.document.apply("Keep design", keep_design, self.study.selected.design)
+        if self.results.selected:
+            self.document.apply("Keep design", keep_design, self.results.selected.design)
             self.workspace.tabs.setCurrentWidget(self.workspace.tabs.kept)
 
     def _list_recent(self) -> None:
@@ -169,7 +171,7 @@ class MainWindow(QMainWindow):
         self.workspace.restyle()
 
     def _refresh(self) -> None:
-        document, study, activity = self.document, self.study, self.study.run.activity
+        document, results, activity = self.document, self.results, self.results.run.activity
         idle, going = (
             document.is_open and activity == Activity.IDLE,
             activity in (Activity.RUNNING, Activity.PAUSED),
@@ -183,12 +185,12 @@ class MainWindow(QMainWindow):
                 "advanced": idle,
                 "pause": going,
                 "stop": going or activity == Activity.STARTING,
-                "continue": study.run.can_continue(),
-                "follow": not study.follows_best,
-                "keep": study.selected,
-                "export": study.selected,
-                **dict.fromkeys(self.reports.handlers, study.selected or study.kept),
-                "export_case": study.selected,
+                "continue": results.run.can_continue(),
+                "follow": not results.follows_best,
+                "keep": results.selected,
+                "export": results.selected,
+                **dict.fromkeys(self.reports.handlers, results.selected or results.kept),
+                "export_case": results.selected,
                 "export_gis": document.project.network.links,
             }
         )
@@ -219,8 +221,8 @@ class MainWindow(QMainWindow):
         if not self.files.may_discard():
             event.ignore()
             return
-        self.workspace.viewing.close()
-        self.study.close()
+        self.workspace.view_state.close()
+        self.results.close()
         self.files.autosave.close()
         self._preferences.setValue("window", self.saveGeometry())
         for name, splitter in self.workspace.splitters.items():

@@ -9,20 +9,20 @@ from wdsdesigner.gui.inputs.problems_panel import ProblemsPanel
 from wdsdesigner.gui.inputs.requirements_panel import RequirementsPanel
 from wdsdesigner.gui.map.tools.tool import Pointer
 from wdsdesigner.gui.results.kept_panel import KeptPanel
-from wdsdesigner.gui.results.profile_panel import WhyPanel
+from wdsdesigner.gui.results.profile_panel import ProfilePanel
 from wdsdesigner.gui.shell.actions import Actions
-from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.selection import Selection
-from wdsdesigner.gui.state.view_state import Viewing
+from wdsdesigner.gui.state.view_state import ViewState
 from wdsdesigner.gui.tables.catalogue_page import CataloguePage
 from wdsdesigner.gui.tables.page import TablePage
 from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.sheets.cases import case_sheet
 from wdsdesigner.gui.tables.sheets.catalogue import catalogue_sheet
-from wdsdesigner.gui.tables.sheets.context import Context
+from wdsdesigner.gui.tables.sheets.context import SheetContext
 from wdsdesigner.gui.tables.sheets.links import link_sheet
 from wdsdesigner.gui.tables.sheets.nodes import junction_sheet, source_sheet
-from wdsdesigner.gui.tables.view import Table
+from wdsdesigner.gui.tables.view import SheetView
 from wdsdesigner.model.derived.statistics import summarise
 from wdsdesigner.reports.wording import statistics_rows
 
@@ -32,9 +32,11 @@ _NOT_IN_READ_OUTS = {"X", "Y", "Cost factor", "Minor loss", "Status"}
 class Tabs(QTabWidget):
     """Only the page on top is kept up to date."""
 
-    def __init__(self, study: Study, viewing: Viewing, selection: Selection, actions: Actions) -> None:
+    def __init__(
+        self, results: Results, view_state: ViewState, selection: Selection, actions: Actions
+    ) -> None:
         super().__init__()
-        self._study, self._selection, document = study, selection, study.document
+        self._results, self._selection, document = results, selection, results.document
         self.junctions = TablePage(
             document, "Place junctions on the map, or paste rows of ID, elevation and demand."
         )
@@ -44,22 +46,22 @@ class Tabs(QTabWidget):
         )
         self.catalogue = CataloguePage(document, actions["catalogue"])
         self.requirements = RequirementsPanel(document, actions)
-        self.cases, self.why, self._viewing = (
+        self.cases, self.profile, self._view_state = (
             TablePage(document, ""),
-            WhyPanel(study, viewing, selection),
-            viewing,
+            ProfilePanel(results, view_state, selection),
+            view_state,
         )
         self.cases.add_menu("Add a usual case", actions.menus["cases"])
         self.cases.buttons["Paste"].hide()
         self.kept, self.problems, self.runs = (
-            KeptPanel(study),
-            ProblemsPanel(study, selection),
-            Table(document),
+            KeptPanel(results),
+            ProblemsPanel(results, selection),
+            SheetView(document),
         )
         self._sheets = {
             self.junctions: junction_sheet,
             self.sources: source_sheet,
-            self.links: lambda context: link_sheet(context, study.design),
+            self.links: lambda context: link_sheet(context, results.design),
             self.catalogue: catalogue_sheet,
             self.cases: case_sheet,
         }
@@ -71,7 +73,7 @@ class Tabs(QTabWidget):
             (self.catalogue, "Catalogue"),
             (self.requirements, "Requirements"),
             (self.cases, "Load cases"),
-            (self.why, "Why"),
+            (self.profile, "Why"),
             (self.kept, "Kept designs"),
             (self.problems, "Problems"),
             (self.runs, "Repeated runs"),
@@ -86,12 +88,12 @@ class Tabs(QTabWidget):
         self.currentChanged.connect(self._refresh_page)
         self.currentChanged.connect(self._tools.setCurrentIndex)
         selection.changed.connect(self._show_selection)
-        viewing.changed.connect(self._refresh_page)
-        study.front_changed.connect(self._refresh_runs)
+        view_state.changed.connect(self._refresh_page)
+        results.front_changed.connect(self._refresh_runs)
         document.changed.connect(self._refresh_page)
         document.opened.connect(self._start_afresh)
         self.problems.counted.connect(lambda count: self._set_count(self.problems, "Problems", count))
-        study.kept_changed.connect(
+        results.kept_changed.connect(
             lambda: self._set_count(self.kept, "Kept designs", len(document.project.kept))
         )
         self._shown: tuple[object, ...] = ()
@@ -118,7 +120,7 @@ class Tabs(QTabWidget):
 
     def _sheet(self, page: TablePage) -> Sheet:
         return self._sheets[page](
-            Context(self._study.document.project, self._study.selected, self._viewing.sight)
+            SheetContext(self._results.document.project, self._results.selected, self._view_state.case_view)
         )
 
     def _start_afresh(self) -> None:
@@ -129,7 +131,7 @@ class Tabs(QTabWidget):
 
     def _refresh_page(self) -> None:
         page = self.currentWidget()
-        showing = (page, self._study.document.project, self._viewing.sight)
+        showing = (page, self._results.document.project, self._view_state.case_view)
         if isinstance(page, TablePage) and list(map(id, showing)) != list(map(id, self._shown)):
             self._shown = showing
             page.show_sheet(self._sheet(page))
@@ -144,7 +146,7 @@ class Tabs(QTabWidget):
         if isinstance(by, TablePage):
             return
         selection, page = self._selection, self.currentWidget()
-        sources = {source.id for source in self._study.document.project.network.sources}
+        sources = {source.id for source in self._results.document.project.network.sources}
         holding = {
             self.junctions: selection.nodes - sources,
             self.sources: selection.nodes & sources,
@@ -153,7 +155,7 @@ class Tabs(QTabWidget):
         pages = [each for each, ids in holding.items() if ids]
         if (
             pages
-            and page not in (*pages, self.why, self.cases)
+            and page not in (*pages, self.profile, self.cases)
             and by is not self.problems
             and by is not None
         ):
@@ -171,14 +173,14 @@ class Tabs(QTabWidget):
         self.setTabText(self.indexOf(page), f"{title} ({count})" if count else title)
 
     def _refresh_runs(self) -> None:
-        records = self._study.snapshot.records if self._study.snapshot else ()
+        records = self._results.snapshot.records if self._results.snapshot else ()
         place, repeated = self.indexOf(self.runs), len(records) > 1
         if repeated != self.isTabVisible(place):
             self.setTabVisible(place, repeated)
             if repeated:
                 self.setCurrentIndex(place)
         if repeated:
-            figures = dict(statistics_rows(self._study.document.project, records, summarise(records)))
+            figures = dict(statistics_rows(self._results.document.project, records, summarise(records)))
             self.runs.show_sheet(
                 Sheet(rows=[figures], columns=[Column(name, itemgetter(name)) for name in figures])
             )

@@ -1,4 +1,4 @@
-"""The map, the plot, the selected design and the tabs, kept in step with the study."""
+"""The map, the plot, the selected design and the tabs, kept in step with the results."""
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QSplitter, QToolBar, QWidget
@@ -11,9 +11,9 @@ from wdsdesigner.gui.results.design_panel import DesignPanel
 from wdsdesigner.gui.results.front_panel import FrontPanel
 from wdsdesigner.gui.shell.actions import TOOLS, Actions
 from wdsdesigner.gui.shell.tabs import Tabs
-from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.selection import Selection
-from wdsdesigner.gui.state.view_state import Viewing
+from wdsdesigner.gui.state.view_state import ViewState
 from wdsdesigner.gui.tables.page import TablePage
 from wdsdesigner.gui.widgets import Panel, column, configured, row
 
@@ -29,18 +29,18 @@ def _fill(splitter: QSplitter, first: QWidget, second: QWidget, share: int) -> Q
 
 
 class Workspace(QSplitter):
-    def __init__(self, study: Study, actions: Actions) -> None:
+    def __init__(self, results: Results, actions: Actions) -> None:
         super().__init__(Qt.Orientation.Vertical)
-        self._study = study
-        self.selection = Selection(study.document)
-        self.viewing, self.front = Viewing(study), FrontPanel(study)
-        self.chooser = ViewChooser(study, self.viewing)
-        self.tabs = Tabs(study, self.viewing, self.selection, actions)
-        self.map, self._legend = MapView(study.document, self.selection, self.tabs.describe), MapLegend()
+        self._results = results
+        self.selection = Selection(results.document)
+        self.view_state, self.front = ViewState(results), FrontPanel(results)
+        self.chooser = ViewChooser(results, self.view_state)
+        self.tabs = Tabs(results, self.view_state, self.selection, actions)
+        self.map, self._legend = MapView(results.document, self.selection, self.tabs.describe), MapLegend()
         self.guidance, self.plot, self.panel = (
-            Guidance(study, self.tabs, actions),
+            Guidance(results, self.tabs, actions),
             self.front.plot,
-            DesignPanel(study, actions),
+            DesignPanel(results, actions),
         )
         self.tool_bar = configured(QToolBar(), role="tools", iconSize=QSize(20, 20))
         self.tool_bar.setOrientation(Qt.Orientation.Vertical)
@@ -55,17 +55,17 @@ class Workspace(QSplitter):
         self.tabs.problems.located.connect(lambda: self.map.reveal_selection(closely=True))
         self.selection.changed.connect(
             lambda by: (
-                self.map.reveal_selection() if isinstance(by, TablePage) or by is self.tabs.why else None
+                self.map.reveal_selection() if isinstance(by, TablePage) or by is self.tabs.profile else None
             )
         )
-        self.viewing.changed.connect(self._show_selection)
-        study.document.changed.connect(self._follow_document)
-        study.document.opened.connect(self._start_afresh)
-        self._backdrop = study.document.project.backdrop
+        self.view_state.changed.connect(self._show_selection)
+        results.document.changed.connect(self._follow_document)
+        results.document.opened.connect(self._start_afresh)
+        self._backdrop = results.document.project.backdrop
 
     def restyle(self) -> None:
         self.plot.restyle()
-        self.tabs.why.plot.restyle()
+        self.tabs.profile.plot.restyle()
         self.tabs.problems.refresh()
         self._show_selection()
 
@@ -76,13 +76,13 @@ class Workspace(QSplitter):
         self.map.fit()
 
     def _follow_document(self) -> None:
-        if self._study.document.project.backdrop is not self._backdrop:
-            self._backdrop = self._study.document.project.backdrop
+        if self._results.document.project.backdrop is not self._backdrop:
+            self._backdrop = self._results.document.project.backdrop
             self.map.redraw()
 
     def _show_selection(self) -> None:
-        study = self._study
+        results = self._results
         self.map.show_design(
-            study.selected, study.baseline.design if study.baseline else None, self.viewing.sight
+            results.selected, results.baseline.design if results.baseline else None, self.view_state.case_view
         )
-        self._legend.show_style(self.map.look)
+        self._legend.show_style(self.map.map_style)

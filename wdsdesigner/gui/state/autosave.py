@@ -11,7 +11,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from wdsdesigner.formats.project_file import write_project
 from wdsdesigner.gui.state.background import Background
 from wdsdesigner.gui.state.preferences import state_folder
-from wdsdesigner.gui.state.results import Study
+from wdsdesigner.gui.state.results import Results
 from wdsdesigner.model.edits.designs import set_front
 from wdsdesigner.model.project import Project
 
@@ -67,9 +67,9 @@ def abandoned_copy() -> Copy | None:
 class Autosave(QObject):
     failed = Signal(str)
 
-    def __init__(self, study: Study) -> None:
-        super().__init__(study)
-        self._study, self._document = study, study.document
+    def __init__(self, results: Results) -> None:
+        super().__init__(results)
+        self._results, self._document = results, results.document
         self._copy = Copy.at(_folder() / f"{uuid.uuid4().hex}.wdsd")
         self._writer = Background(self)
         self._writer.failed.connect(
@@ -77,8 +77,8 @@ class Autosave(QObject):
         )
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._save)
-        study.document.changed.connect(lambda: self._save_within(_AFTER_AN_EDIT))
-        study.run.reported.connect(lambda: self._save_within(_DURING_A_RUN))
+        results.document.changed.connect(lambda: self._save_within(_AFTER_AN_EDIT))
+        results.run.reported.connect(lambda: self._save_within(_DURING_A_RUN))
 
     def adopt(self, copy: Copy) -> None:
         """Carry on in a recovered copy, so that there is no moment without one."""
@@ -97,7 +97,7 @@ class Autosave(QObject):
             self._timer.start(delay)
 
     def _save(self) -> None:
-        document, copy, live = self._document, self._copy, self._study.live_front()
+        document, copy, live = self._document, self._copy, self._results.live_front()
         project, origin = document.project, document.path
         needed = document.has_unsaved_work() or (live is not None and origin is not None)
 

@@ -19,7 +19,7 @@ class Colouring(StrEnum):
     BREAK = "Demand short after a break"
 
 
-class Sight(NamedTuple):
+class CaseView(NamedTuple):
     case: LoadCase
     state: SteadyState
     is_chosen: bool = False  # and not merely the case that governs the critical node
@@ -27,5 +27,5 @@ class Sight(NamedTuple):
     left_short: Mapping[str, float] | None = None  # by broken pipe, once it is known
 
 
-def governing(project: Project, design: Assessment) -> Sight:
-    return Sight(case_named(project, design.critical_case), design.states[design.critical_case])
+def governing_view(project: Project, design: Assessment) -> CaseView:
+    return CaseView(case_named(project, design.critical_case), design.states[design.critical_case])

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _LINKS_PER_MILLISECOND = 20  # a large project waits for a lull in the editing before it is examined
 
 
-class Study(QObject):
+class Results(QObject):
     """Every verdict here is for today's inputs: when they change, all designs are solved again."""
 
     front_changed = Signal()
@@ -32,7 +32,7 @@ class Study(QObject):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.document = document
-        self.solving, self.chores = Background(self, needs_solver=True), Background(self)
+        self.solving, self.background = Background(self, needs_solver=True), Background(self)
         self.run = RunControl(document, self.solving)
         self.findings = Findings()
         self.snapshot: Snapshot | None = None
@@ -45,8 +45,8 @@ class Study(QObject):
         self._is_solvable = False
         self._front_is_stored = True
         self._reviewer: Reviewer | None = None
-        self._lull = QTimer(self, singleShot=True)
-        self._lull.timeout.connect(self._examine)
+        self._debounce = QTimer(self, singleShot=True)
+        self._debounce.timeout.connect(self._examine)
         self.run.reported.connect(self._take_report)
         self.run.ended.connect(self.store_front)
         document.opened.connect(self._forget)
@@ -71,7 +71,7 @@ class Study(QObject):
         )
 
     def is_settled(self) -> bool:
-        return not self._lull.isActive() and self.solving.is_idle() and self.chores.is_idle()
+        return not self._debounce.isActive() and self.solving.is_idle() and self.background.is_idle()
 
     def design(self) -> Design:
         """The design that is selected, or about to be."""
@@ -109,10 +109,10 @@ class Study(QObject):
             self.document.apply("Run", lambda _: stored)
 
     def close(self) -> None:
-        self._lull.stop()
+        self._debounce.stop()
         self.run.drop()
         self.solving.close()
-        self.chores.close()
+        self.background.close()
 
     def _forget(self) -> None:
         self.run.drop()
@@ -149,18 +149,18 @@ class Study(QObject):
 
     def _start_over(self) -> None:
         self.run.drop()
-        self.chores.cancel("findings")
+        self.background.cancel("findings")
         self.solving.cancel("front", "selection", "kept")
         self._is_solvable, self._front_is_stored = False, True
         self.snapshot = self.selected = self.baseline = None
         self.kept = []
         for signal in (self.front_changed, self.selection_changed, self.kept_changed):
             signal.emit()
-        self._lull.start(min(len(self.document.project.network.links) // _LINKS_PER_MILLISECOND, 400))
+        self._debounce.start(min(len(self.document.project.network.links) // _LINKS_PER_MILLISECOND, 400))
 
     def _examine(self) -> None:
         project = self.document.project
-        self.chores.submit("findings", lambda: examine(project), self._take_findings)
+        self.background.submit("findings", lambda: examine(project), self._take_findings)
 
     def _take_findings(self, findings: Findings) -> None:
         self.findings, self._is_solvable = findings, not findings.faults

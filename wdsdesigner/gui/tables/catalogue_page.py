@@ -11,7 +11,7 @@ from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.tables import clipboard
 from wdsdesigner.gui.tables.page import TablePage
 from wdsdesigner.gui.tables.sheet import Sheet
-from wdsdesigner.model.checks.warnings import catalogue_doubts
+from wdsdesigner.model.checks.warnings import catalogue_warnings
 from wdsdesigner.model.edits.project import set_catalogue
 from wdsdesigner.model.templates import TEMPLATES, template_catalogue
 
@@ -31,7 +31,7 @@ class CataloguePage(TablePage):
 
     def show_sheet(self, sheet: Sheet) -> None:
         super().show_sheet(sheet)
-        self.say("  ".join(catalogue_doubts(self._document.project)[:3]))
+        self.say("  ".join(catalogue_warnings(self._document.project)[:3]))
 
     def _use_template(self, name: str) -> None:
         sizes = template_catalogue(name, self._document.project.network.head_loss)

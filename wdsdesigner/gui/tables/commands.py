@@ -8,14 +8,14 @@ from PySide6.QtWidgets import QMainWindow
 
 from wdsdesigner.formats.tables.exporting import CSV_SUFFIX, XLSX_SUFFIX, write_tables
 from wdsdesigner.formats.tables.importing import with_table
-from wdsdesigner.formats.tables.kinds import KINDS, Kind
+from wdsdesigner.formats.tables.kinds import KINDS, TableKind
 from wdsdesigner.formats.tables.reading.table import Table
 from wdsdesigner.formats.tables.reading.table_file import TableFile
 from wdsdesigner.gui.messages import reporting, waiting
 from wdsdesigner.gui.shell.file_commands import FileCommands
 from wdsdesigner.gui.shell.workspace import Workspace
 from wdsdesigner.gui.state.document import Document
-from wdsdesigner.gui.tables.import_dialog import ImportDialog
+from wdsdesigner.gui.tables.import_dialog import TableImportDialog
 from wdsdesigner.model.derived.drawing import places
 from wdsdesigner.model.edits.placing import with_every_place
 from wdsdesigner.model.project import Project
@@ -43,10 +43,10 @@ class TableCommands:
             self.handlers[name] = partial(self._choose, kind)
             self.handlers[f"export_{name}"] = partial(self._export, kind)
 
-    def _choose(self, kind: Kind) -> None:
+    def _choose(self, kind: TableKind) -> None:
         if path := self._files.ask_to_read(f"Import {kind.name}", _READABLE):
             with reporting(self._window, "The table could not be read."), waiting():
-                dialog = ImportDialog(self._window, TableFile(path), kind, self._document.project)
+                dialog = TableImportDialog(self._window, TableFile(path), kind, self._document.project)
                 dialog.chosen.connect(self._import)
                 dialog.finished.connect(dialog.deleteLater)
                 dialog.open()
@@ -61,7 +61,7 @@ class TableCommands:
                 self._space.map.fit()
             self._files.tell(f"Imported {table.place}. {outcome}")
 
-    def _export(self, only: Kind | None) -> None:
+    def _export(self, only: TableKind | None) -> None:
         project, name = self._document.project, only.name if only else "tables"
         kinds = (f"{_CSV};;{_WORKBOOKS}", CSV_SUFFIX, XLSX_SUFFIX) if only else (_WORKBOOKS, XLSX_SUFFIX)
         if path := self._files.ask_to_write(f"Export {name}", f"{project.name} {name}", *kinds):

@@ -10,7 +10,7 @@ from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.gui.tables.model import Index
 
 if TYPE_CHECKING:
-    from wdsdesigner.gui.tables.view import Table
+    from wdsdesigner.gui.tables.view import SheetView
 
 _Hint = QStyledItemDelegate.EndEditHint
 _LEAVING = {
@@ -23,7 +23,7 @@ _LEAVING = {
 
 
 class CellEditor(QStyledItemDelegate):
-    def __init__(self, table: "Table") -> None:
+    def __init__(self, table: "SheetView") -> None:
         super().__init__(table)
         self._table = table
         self._text = ""  # as the editor was opened, or last committed

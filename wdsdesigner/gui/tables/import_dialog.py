@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 from wdsdesigner.formats.encodings import CODE_PAGES
 from wdsdesigner.formats.tables.cells.grid import Grid
 from wdsdesigner.formats.tables.importing import with_table
-from wdsdesigner.formats.tables.kinds import Kind
+from wdsdesigner.formats.tables.kinds import TableKind
 from wdsdesigner.formats.tables.reading.headers import ColumnMap, Headers, Use
 from wdsdesigner.formats.tables.reading.table import Table
 from wdsdesigner.formats.tables.reading.table_file import TableFile
@@ -30,10 +30,10 @@ _SIZE = QSize(980, 640)
 _MARKS = {"Automatic": "", "Point: 1,234.5": ".", "Comma: 1.234,5": ","}
 
 
-class ImportDialog(QDialog):
+class TableImportDialog(QDialog):
     chosen = Signal(object, str)  # the table, and what it does to the project
 
-    def __init__(self, parent: QWidget, file: TableFile, kind: Kind, project: Project) -> None:
+    def __init__(self, parent: QWidget, file: TableFile, kind: TableKind, project: Project) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import {kind.name} from {file.name}")
         self._file, self._project, self._headers = file, project, Headers(kind, project)

@@ -98,16 +98,16 @@ class ImportPreview(QTableWidget):
             self.setColumnWidth(index, min(max(widest + _PADDING, _NARROWEST), _WIDEST))
 
     def _show_unit(self, box: QComboBox, use: Use) -> None:
-        scale = self._headers.scales.get(use.key)
-        symbols = scale.choices if scale else []
+        column_units = self._headers.units_by_key.get(use.key)
+        symbols = column_units.choices if column_units else []
         box.clear()
         box.setEnabled(bool(symbols))
         box.setPlaceholderText("Choose…" if symbols else " ")
-        if scale and symbols:
+        if column_units and symbols:
             box.addItem(
-                f"{scale.usual} (assumed)"
-                if len(symbols) > 1 and scale.usual
-                else scale.usual or "As the map",
+                f"{column_units.usual} (assumed)"
+                if len(symbols) > 1 and column_units.usual
+                else column_units.usual or "As the map",
                 "",
             )
             for symbol in symbols if len(symbols) > 1 else ():
@@ -140,10 +140,12 @@ class ImportPreview(QTableWidget):
 
     def _as_read(self, text: str, key: str, value: float | None) -> str:
         """The number in the project's unit, where that is not plain from the cell."""
-        scale = self._headers.scales.get(key)
-        if scale is None or value is None:
+        column_units = self._headers.units_by_key.get(key)
+        if column_units is None or value is None:
             return ""
-        number = value / scale.factors[scale.usual]
+        number = value / column_units.factors[column_units.usual]
         is_plain = text.removeprefix("-").replace(".", "", 1).isdecimal() and isclose(float(text), number)
-        shown = f"{number:.7g} {scale.usual}" if scale.usual else f"{number:.12g}"  # coordinates are long
+        shown = (
+            f"{number:.7g} {column_units.usual}" if column_units.usual else f"{number:.12g}"
+        )  # coordinates are long
         return "" if is_plain else f"  →  {shown}"

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLineEdit, QMenu, QToolButton
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.tables.set_dialog import SetDialog
 from wdsdesigner.gui.tables.sheet import Sheet
-from wdsdesigner.gui.tables.view import Table
+from wdsdesigner.gui.tables.view import SheetView
 from wdsdesigner.gui.widgets import Panel, column, configured, label, row
 
 
@@ -17,7 +17,7 @@ class TablePage(Panel):
     def __init__(self, document: Document, empty_text: str) -> None:
         super().__init__()
         self._document = document
-        self.table = table = Table(document)
+        self.table = table = SheetView(document)
         self.filter = configured(
             QLineEdit(), placeholderText="Filter", clearButtonEnabled=True, maximumWidth=150
         )

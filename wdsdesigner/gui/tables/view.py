@@ -29,7 +29,7 @@ from wdsdesigner.model.errors import InputError
 _WIDEST_COLUMN = 320
 
 
-class Table(QTableView):
+class SheetView(QTableView):
     rows_picked = Signal()  # by the user
 
     def __init__(self, document: Document) -> None:

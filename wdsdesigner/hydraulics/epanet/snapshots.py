@@ -1,4 +1,4 @@
-"""A load case as an INP file of one moment, with pumps and valves as the controls leave them by then."""
+"""A load case as a snapshot: an INP file of one instant, with links as the controls leave them by then."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from wdsdesigner.formats.inp.references import scheduled_links
 from wdsdesigner.formats.inp.version22 import valves_converted
-from wdsdesigner.formats.inp.writer import Draft, draft, held_still
+from wdsdesigner.formats.inp.writer import InpFile, inp_file, without_timed_controls
 from wdsdesigner.hydraulics.epanet import toolkit
 from wdsdesigner.model.derived.loads import head_in
 from wdsdesigner.model.derived.sizing import as_it_stands
@@ -23,7 +23,7 @@ _VAST = 1e6  # the diameter, in metres, of a tank whose level cannot move
 _MOST_STEPS = 20_000
 
 
-class Operation(NamedTuple):
+class LinkStatuses(NamedTuple):
     """How the switched links stand in a load case."""
 
     shut: frozenset[str] = frozenset()
@@ -96,16 +96,16 @@ def _status(link: Link, state: float, setting: float) -> str:
     return f"{setting:.10g}" if is_pump(link) else "Open"
 
 
-def operation_in(project: Project, case: LoadCase) -> Operation:
+def link_statuses_in(project: Project, case: LoadCase) -> LinkStatuses:
     """Found on the whole base graph, simulated from the start with the tanks' levels held."""
     if not any(link.switched for link in project.network.links):
-        return Operation()
+        return LinkStatuses()
     network = _under(connected_part(as_it_stands(project)), case)
     network = replace(network, sources=tuple(map(_pinned, network.sources)))
-    file = draft(project, replace(network, times=replace(network.times, duration=case.time)), fine=False)
+    file = inp_file(project, replace(network, times=replace(network.times, duration=case.time)), fine=False)
     scheduled = scheduled_links(file.sections)
     if not scheduled:
-        file = draft(project, _starting_at(network, case.time), fine=False)
+        file = inp_file(project, _starting_at(network, case.time), fine=False)
     elif unclear := sorted(scheduled & valves_converted(file.sections)):
         raise EngineError(
             f"EPANET 2.2 cannot follow the schedule of {named('valve', unclear)}: the kind of valve, "
@@ -114,7 +114,7 @@ def operation_in(project: Project, case: LoadCase) -> Operation:
     links = [link for link in network.links if link.switched]
     states = _states_at(file.engine_text(), case.time, tuple(link.id for link in links))
     statuses = {link.id: _status(link, *state) for link, state in zip(links, states, strict=True)}
-    return Operation(
+    return LinkStatuses(
         shut=frozenset(name for name, status in statuses.items() if status == "Closed"),
         statuses={name: status for name, status in statuses.items() if name in scheduled},
     )
@@ -130,21 +130,25 @@ def _set(link: Link, status: str) -> Link:
     return replace(link, closed=False, device=device and replace(device, status=status))
 
 
-def is_first_moment(case: LoadCase) -> bool:
+def is_initial_snapshot(case: LoadCase) -> bool:
     return case == LoadCase(name=case.name, limits=case.limits)
 
 
-def moment_file(
-    project: Project, network: Network, case: LoadCase, operation: Operation | None = None, title: str = ""
-) -> Draft:
+def snapshot_file(
+    project: Project,
+    network: Network,
+    case: LoadCase,
+    link_statuses: LinkStatuses | None = None,
+    title: str = "",
+) -> InpFile:
     """A network as one steady state. If that is the file's own first moment, it is the export itself.
 
-    With no `operation`, the controls are followed on this very network.
+    With no `link_statuses`, the controls are followed on this very network.
     """
-    if is_first_moment(case):
-        return draft(project, network, fine=True, title=title)
-    operation = operation or operation_in(replace(project, network=network), case)
-    statuses = {**operation.statuses, **dict.fromkeys(case.closed_links, "Closed")}
+    if is_initial_snapshot(case):
+        return inp_file(project, network, fine=True, title=title)
+    link_statuses = link_statuses or link_statuses_in(replace(project, network=network), case)
+    statuses = {**link_statuses.statuses, **dict.fromkeys(case.closed_links, "Closed")}
     links = tuple(_set(link, statuses[link.id]) if link.id in statuses else link for link in network.links)
     network = replace(_starting_at(_under(network, case), case.time), links=links)
-    return held_still(draft(project, network, fine=True, title=title), case.closed_links)
+    return without_timed_controls(inp_file(project, network, fine=True, title=title), case.closed_links)

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from wdsdesigner.hydraulics.epanet.snapshots import operation_in
+from wdsdesigner.hydraulics.epanet.snapshots import link_statuses_in
 from wdsdesigner.hydraulics.solver import packing, workspaces
 from wdsdesigner.hydraulics.solver.engines import Engines
 from wdsdesigner.hydraulics.solver.kernels import arrays
@@ -63,11 +63,11 @@ class CompiledSolver:
     def __init__(self, project: Project, threads: int = 1) -> None:
         self.project, self.threads, network = project, threads, project.network
         self.scenarios, cases = scenarios(project), base_loads(project)
-        operations = [operation_in(project, case) for case in cases]
-        self.graph = packing.pack_graph(project, operations)
-        self.loads = packing.pack_loads(project, operations, self.scenarios)
+        statuses_by_load = [link_statuses_in(project, case) for case in cases]
+        self.graph = packing.pack_graph(project, statuses_by_load)
+        self.loads = packing.pack_loads(project, statuses_by_load, self.scenarios)
         self.uses_epanet = needs_epanet(network)
-        self._engines = Engines(project, list(zip(cases, operations, strict=True)) * self.uses_epanet)
+        self._engines = Engines(project, list(zip(cases, statuses_by_load, strict=True)) * self.uses_epanet)
         self.loads.cases["model"] = np.array(self._engines.model_of_load or [0] * len(cases))[
             self.loads.cases["load"]
         ]

@@ -9,7 +9,7 @@ import numpy as np
 from wdsdesigner.formats.inp.version22 import engine_units
 from wdsdesigner.formats.inp.writer import FINEST_ACCURACY
 from wdsdesigner.hydraulics.epanet import toolkit
-from wdsdesigner.hydraulics.epanet.snapshots import Operation, connected_part, moment_file
+from wdsdesigner.hydraulics.epanet.snapshots import LinkStatuses, connected_part, snapshot_file
 from wdsdesigner.hydraulics.solver.kernels import arrays
 from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, OPTION, Engine
 from wdsdesigner.model.derived.sizing import as_it_stands
@@ -61,7 +61,7 @@ def _close_all(models: list[toolkit.Toolkit]) -> None:
 class Engines:
     """With no loads, this hands out empty engines."""
 
-    def __init__(self, project: Project, loads: Sequence[tuple[LoadCase, Operation]]) -> None:
+    def __init__(self, project: Project, loads: Sequence[tuple[LoadCase, LinkStatuses]]) -> None:
         self._project = project
         self._open: list[toolkit.Toolkit] = []
         self.close = weakref.finalize(self, _close_all, self._open)
@@ -74,11 +74,11 @@ class Engines:
         )
         switched = {link.id for link in project.network.links if link.switched}
         texts = []
-        for case, operation in loads:
+        for case, link_statuses in loads:
             closed = tuple(link for link in case.closed_links if link in switched)
             plain = LoadCase(time=case.time, tank_levels=case.tank_levels, closed_links=closed)
             network = replace(self._network, junctions=bare, demand_multiplier=1.0)
-            texts.append(moment_file(project, network, plain, operation).engine_text())
+            texts.append(snapshot_file(project, network, plain, link_statuses).engine_text())
         self._texts = list(dict.fromkeys(texts))
         self.model_of_load = [self._texts.index(text) for text in texts]
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from wdsdesigner.formats.inp.version22 import engine_units
-from wdsdesigner.hydraulics.epanet.snapshots import Operation
+from wdsdesigner.hydraulics.epanet.snapshots import LinkStatuses
 from wdsdesigner.hydraulics.solver.kernels import arrays
 from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, NONE, Graph, Loads
 from wdsdesigner.hydraulics.solver.kernels.head_loss import HAZEN_WILLIAMS_EXPONENT
@@ -23,8 +23,8 @@ from wdsdesigner.model.derived.loads import (
 )
 from wdsdesigner.model.derived.scenarios import Scenario, base_loads
 from wdsdesigner.model.derived.sizing import sorted_catalogue
-from wdsdesigner.model.derived.supply import is_usable, loops_are_for_breaks, paths_needed, sure_links
-from wdsdesigner.model.network import DeviceKind, Link, is_dead, is_designed, is_one_way, nodes_of
+from wdsdesigner.model.derived.supply import is_usable, loops_are_for_breaks, paths_needed, unbreakable_links
+from wdsdesigner.model.network import DeviceKind, Link, is_designed, is_one_way, nodes_of, passes_no_flow
 from wdsdesigner.model.project import Project, file_flow_unit
 from wdsdesigner.model.requirements import Limits, LoadCase
 from wdsdesigner.model.units import FOOT, FlowUnit, HeadLoss, Measures
@@ -62,11 +62,11 @@ def _kind(link: Link) -> int:
     return _KINDS.get(link.device.kind, arrays.VALVE) if link.device else arrays.PIPE_LINK
 
 
-def pack_graph(project: Project, operations: Sequence[Operation]) -> Graph:
+def pack_graph(project: Project, statuses_by_load: Sequence[LinkStatuses]) -> Graph:
     """A supply path may not use a link that the controls leave shut in every load, or leave an empty tank."""
     network, loads = project.network, base_loads(project)
     number = {node.id: index for index, node in enumerate(nodes_of(network))}
-    shut = frozenset.intersection(*(operation.shut for operation in operations))
+    shut = frozenset.intersection(*(link_statuses.shut for link_statuses in statuses_by_load))
     empty = {s.id for s in network.sources for case in loads if is_empty(s, head_in(network, s, case))}
     links = np.array(
         [
@@ -74,10 +74,10 @@ def pack_graph(project: Project, operations: Sequence[Operation]) -> Graph:
                 number[link.start],
                 number[link.end],
                 _kind(link),
-                0 if is_dead(link) else _ways(link, (), empty),
-                sure,
+                0 if passes_no_flow(link) else _ways(link, (), empty),
+                unbreakable,
             )
-            for link, sure in zip(network.links, sure_links(project), strict=True)
+            for link, unbreakable in zip(network.links, unbreakable_links(project), strict=True)
         ],
         arrays.LINK,
     )
@@ -164,12 +164,12 @@ def _ways(link: Link, full: Collection[str], empty: Collection[str]) -> int:
     return arrays.FORWARD * forward + arrays.BACKWARD * backward
 
 
-def _pack_passage(project: Project, case: LoadCase, operation: Operation) -> list[int]:
+def _pack_passage(project: Project, case: LoadCase, link_statuses: LinkStatuses) -> list[int]:
     network = project.network
     heads = [(source, head_in(network, source, case)) for source in network.sources]
     full = {source.id for source, head in heads if is_full(source, head)}
     empty = {source.id for source, head in heads if is_empty(source, head)}
-    closed = operation.shut.union(case.closed_links)
+    closed = link_statuses.shut.union(case.closed_links)
     return [_ways(k, full, empty) if is_usable(k) and k.id not in closed else 0 for k in network.links]
 
 
@@ -186,11 +186,13 @@ def _pack_flow_limits(project: Project, limits: Limits) -> Array:
     return packed
 
 
-def pack_loads(project: Project, operations: Sequence[Operation], cases: Sequence[Scenario]) -> Loads:
+def pack_loads(
+    project: Project, statuses_by_load: Sequence[LinkStatuses], cases: Sequence[Scenario]
+) -> Loads:
     network, loads, named = project.network, base_loads(project), len(project.requirements.load_cases)
     limits = [limits_in(project, case) for case in loads[:named]] + [Limits()] * (len(loads) - named)
     passage = np.array(
-        [_pack_passage(project, *load) for load in zip(loads, operations, strict=True)], np.uint8
+        [_pack_passage(project, *load) for load in zip(loads, statuses_by_load, strict=True)], np.uint8
     )
     nodes = np.stack([_pack_nodes(project, case) for case in loads])
     nodes["most_head"][named:] = math.inf  # a break is about supply alone

@@ -51,7 +51,7 @@ def pack_factor(graph: Graph) -> Factor:
     )
 
 
-def private(shape: int | tuple[int, ...], dtype: np.typing.DTypeLike = float) -> Array:
+def aligned_zeros(shape: int | tuple[int, ...], dtype: np.typing.DTypeLike = float) -> Array:
     """Zeros that share no cache line with another array, which another thread might be writing."""
     margin = 128
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize
@@ -65,17 +65,18 @@ def new_work(graph: Graph, pattern: Factor, cases: int, engine: Engine) -> tuple
     nodes, links = len(pattern.row_of), len(graph.links)
     width = arrays.MOST_DENSE_LOOPS + 1
     factor = pattern._replace(
-        share=private(len(pattern.share)), diagonal=private(len(pattern.diagonal), arrays.DIAGONAL)
+        share=aligned_zeros(len(pattern.share)),
+        diagonal=aligned_zeros(len(pattern.diagonal), arrays.DIAGONAL),
     )
     return factor, Work(
-        open_options=private(links, arrays.OPTION),
-        place=private(nodes, INDEX),
-        branches=private(nodes + 2 * links, arrays.BRANCH),
-        terms=private(2 * width * width + 6 * nodes, arrays.TERM),
-        loop_matrix=private(width * width),
-        visits=private(nodes, arrays.VISIT),
-        paths=private(nodes, np.int8),
-        head=private((cases, nodes)),
-        flow=private((cases, links)),
+        open_options=aligned_zeros(links, arrays.OPTION),
+        place=aligned_zeros(nodes, INDEX),
+        branches=aligned_zeros(nodes + 2 * links, arrays.BRANCH),
+        terms=aligned_zeros(2 * width * width + 6 * nodes, arrays.TERM),
+        loop_matrix=aligned_zeros(width * width),
+        visits=aligned_zeros(nodes, arrays.VISIT),
+        paths=aligned_zeros(nodes, np.int8),
+        head=aligned_zeros((cases, nodes)),
+        flow=aligned_zeros((cases, links)),
         engine=engine,
     )

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from wdsdesigner.formats.inp.writer import filed_network
+from wdsdesigner.formats.inp.writer import imported_network
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict.limits import flow_figures, plain_case
 from wdsdesigner.model.edits.project import take_as_existing
@@ -33,7 +33,7 @@ def _figures(solver: "CompiledSolver") -> _Figures:
     return _Figures(solver.supply_paths(options), np.array(heads), np.array(flows))
 
 
-def _as_filed(project: Project, origin: Origin) -> Project:
+def _as_imported(project: Project, origin: Origin) -> Project:
     """The imported file with nothing changed, under the project's loads."""
     nodes, links = (
         {new: old for old, new in names.items()} for names in (origin.renamed_nodes, origin.renamed_links)
@@ -52,12 +52,12 @@ def _as_filed(project: Project, origin: Origin) -> Project:
     asked = replace(
         project.requirements, load_cases=cases, breaks=rule, today_tolerance=None, whole_life=None
     )
-    return take_as_existing(Project(network=filed_network(origin), requirements=asked))
+    return take_as_existing(Project(network=imported_network(origin), requirements=asked))
 
 
 def _filed_figures(solver: "CompiledSolver", origin: Origin, own: _Figures) -> _Figures:
     """In the order of the project's junctions and links. What the file lacks has its `own`."""
-    with type(solver)(_as_filed(solver.project, origin)) as filed:
+    with type(solver)(_as_imported(solver.project, origin)) as filed:
         theirs, network = _figures(filed), filed.project.network
     found, loads = _Figures(*(part.copy() for part in own)), len(own.heads)
     for part, renamed in (("junctions", origin.renamed_nodes), ("links", origin.renamed_links)):

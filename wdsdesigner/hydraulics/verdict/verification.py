@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from wdsdesigner.formats.inp.version22 import engine_units
-from wdsdesigner.formats.inp.writer import draft
+from wdsdesigner.formats.inp.writer import inp_file
 from wdsdesigner.hydraulics.epanet import toolkit
-from wdsdesigner.hydraulics.epanet.snapshots import connected_part, moment_file
+from wdsdesigner.hydraulics.epanet.snapshots import connected_part, snapshot_file
 from wdsdesigner.hydraulics.solver.compiled import Solution
 from wdsdesigner.model.derived.scenarios import base_loads
 from wdsdesigner.model.derived.sizing import as_it_stands
@@ -88,7 +88,7 @@ def check_in_epanet(project: Project) -> None:
     """Raise now if EPANET is missing or refuses the imported file, since no design could then be verified."""
     toolkit.library()
     if project.network.origin and (network := connected_part(as_it_stands(project))).junctions:
-        toolkit.Toolkit(draft(project, network, fine=True).engine_text()).close()
+        toolkit.Toolkit(inp_file(project, network, fine=True).engine_text()).close()
 
 
 def epanet_solutions(
@@ -105,7 +105,7 @@ def epanet_solutions(
                 (solution, solution._replace(heads=solution.heads * np.nan)) for solution in solutions
             )
             continue
-        with toolkit.Toolkit(moment_file(project, exported, loads[load]).engine_text()) as opened:
+        with toolkit.Toolkit(snapshot_file(project, exported, loads[load]).engine_text()) as opened:
             if full_demands:
                 opened.meet_full_demands()
             model = _Model(project, exported, loads[load], opened)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from wdsdesigner.model.checks.faults import missing_for_design, project_faults
 from wdsdesigner.model.checks.obstacles import find_obstacles
-from wdsdesigner.model.checks.warnings import doubts
+from wdsdesigner.model.checks.warnings import find_warnings
 from wdsdesigner.model.errors import Problem
 from wdsdesigner.model.project import Project
 
@@ -13,10 +13,10 @@ from wdsdesigner.model.project import Project
 class Findings:
     faults: list[Problem] = field(default_factory=list)  # no run can start
     obstacles: list[Problem] = field(default_factory=list)  # no run can succeed
-    doubts: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
 
 
 def examine(project: Project) -> Findings:
     if faults := project_faults(project):
-        return Findings(faults, [], doubts(project))
-    return Findings(missing_for_design(project), find_obstacles(project), doubts(project))
+        return Findings(faults, [], find_warnings(project))
+    return Findings(missing_for_design(project), find_obstacles(project), find_warnings(project))

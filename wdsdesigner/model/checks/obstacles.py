@@ -7,7 +7,7 @@ from wdsdesigner.model.derived.supply import (
     paths_needed,
     reached_nodes,
     supplied_today,
-    sure_links,
+    unbreakable_links,
     usable_links,
 )
 from wdsdesigner.model.errors import Problem, named
@@ -25,9 +25,9 @@ def _with_two_paths(project: Project) -> set[str]:
     sources = {source.id for source in project.network.sources}
     graph = networkx.Graph()
     graph.add_node(root)
-    for link, sure in zip(project.network.links, sure_links(project), strict=True):
-        # A node in the middle of each link keeps parallel links apart. One that is sure counts twice.
-        for twin in range(is_usable(link) * (1 + sure)):
+    for link, unbreakable in zip(project.network.links, unbreakable_links(project), strict=True):
+        # A node in the middle of each link keeps parallel links apart. An unbreakable one counts twice.
+        for twin in range(is_usable(link) * (1 + unbreakable)):
             graph.add_edges_from(
                 ((twin, link.id), root if n in sources else n) for n in (link.start, link.end)
             )

@@ -12,29 +12,31 @@ from wdsdesigner.model.project import Project
 from wdsdesigner.model.units import Measures
 
 
-def catalogue_doubts(project: Project) -> list[str]:
+def catalogue_warnings(project: Project) -> list[str]:
     """What is allowed in a catalogue, but is more likely a mistake."""
     unit, sizes = Measures(project.units).diameter, sorted_catalogue(project)
 
     def shown(size: PipeSize) -> str:
         return f"{unit.from_si(size.diameter):.5g} {unit.symbol}"
 
-    doubts = [f"{shown(size)} has no price." for size in sizes if not size.cost]
-    doubts += [
+    warnings = [f"{shown(size)} has no price." for size in sizes if not size.cost]
+    warnings += [
         f"{shown(larger)} costs less than the smaller {shown(smaller)}."
         for smaller, larger in pairwise(sizes)
         if 0 < larger.cost < smaller.cost
     ]
     if examples := sum(size.example_price for size in sizes):
-        doubts.append(f"The catalogue has {counted(examples, 'example price')}. Replace them with your own.")
+        warnings.append(
+            f"The catalogue has {counted(examples, 'example price')}. Replace them with your own."
+        )
     if 0 < (unrated := sum(size.pressure_rating is None for size in sizes)) < len(sizes):
-        doubts.append(f"{counted(unrated, 'size')} without a pressure rating will be taken to bear any.")
+        warnings.append(f"{counted(unrated, 'size')} without a pressure rating will be taken to bear any.")
     if project.requirements.whole_life and not any(size.yearly_upkeep for size in sizes):
-        doubts.append("The whole-life cost is asked for, but no size has a yearly upkeep.")
-    return doubts
+        warnings.append("The whole-life cost is asked for, but no size has a yearly upkeep.")
+    return warnings
 
 
-def _demand_doubts(project: Project) -> Iterator[Problem]:
+def _demand_warnings(project: Project) -> Iterator[Problem]:
     network, cases = project.network, project.requirements.load_cases
     new = new_junctions(network)
     if new and not any(draws_water(junction, case) for junction in new for case in cases):
@@ -48,8 +50,8 @@ def _demand_doubts(project: Project) -> Iterator[Problem]:
         yield Problem(text, steady)
 
 
-def doubts(project: Project) -> list[Problem]:
-    found = [*_demand_doubts(project), *map(Problem, catalogue_doubts(project))]
+def find_warnings(project: Project) -> list[Problem]:
+    found = [*_demand_warnings(project), *map(Problem, catalogue_warnings(project))]
     has_own = any(junction.max_pressure is not None for junction in project.network.junctions)
     for case in project.requirements.load_cases[1:]:
         if case.name.startswith("Night") and limits_in(project, case).max_pressure is None and not has_own:

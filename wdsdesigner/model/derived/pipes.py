@@ -20,7 +20,7 @@ def diameter_in(design: Design, link: Link) -> float | None:
     return link.diameter if link.role == LinkRole.EXISTING else design.diameters.get(link.id)
 
 
-def fall_along(link: Link, state: SteadyState) -> float | None:
+def head_loss_in(link: Link, state: SteadyState) -> float | None:
     """The head that a pipe loses; None for any other link, and for one that is unbuilt or unsupplied."""
     start, end = state.heads.get(link.start), state.heads.get(link.end)
     if link.device or link.id not in state.flows or start is None or end is None:
@@ -29,6 +29,6 @@ def fall_along(link: Link, state: SteadyState) -> float | None:
 
 
 def greatest_losses(project: Project, design: Design, state: SteadyState, count: int = 10) -> list[Loss]:
-    falls = ((link, fall_along(link, state)) for link in project.network.links)
+    falls = ((link, head_loss_in(link, state)) for link in project.network.links)
     losses = (Loss(k.id, fall, fall / k.length, diameter_in(design, k) or 0.0) for k, fall in falls if fall)
     return sorted(losses, key=lambda loss: -loss.head)[:count]

@@ -43,7 +43,7 @@ def loops_are_for_breaks(project: Project) -> bool:
     )
 
 
-def sure_links(project: Project) -> list[bool]:
+def unbreakable_links(project: Project) -> list[bool]:
     """For each link, whether two supply paths may both use it."""
     rule = project.requirements.breaks if loops_are_for_breaks(project) else None
     return [rule is not None and not can_break(rule, link) for link in project.network.links]

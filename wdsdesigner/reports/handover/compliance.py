@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from wdsdesigner.model.derived.loads import limits_in
-from wdsdesigner.model.derived.pipes import diameter_in, fall_along
+from wdsdesigner.model.derived.pipes import diameter_in, head_loss_in
 from wdsdesigner.model.derived.scenarios import has_several_cases, scenarios
 from wdsdesigner.model.derived.supply import loops_are_for_breaks, paths_needed
 from wdsdesigner.model.errors import counted, listed
@@ -16,7 +16,7 @@ from wdsdesigner.model.results import LINK_FAULTS, Assessment, Fault, Shortfall
 from wdsdesigner.model.units import Measures, Unit
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.handover.blocks import Alarm, Column, Table
-from wdsdesigner.reports.handover.pressures import Moment, moments
+from wdsdesigner.reports.handover.pressures import CaseReadings, case_readings
 from wdsdesigner.reports.handover.quantities import velocity
 
 MET, NOT_MET, NOT_KNOWN = "Met", Alarm("NOT MET"), Alarm("Not known")
@@ -65,8 +65,10 @@ def _limit(value: float | None, unit: Unit, own: int = 0) -> str:
     return "; ".join(parts + [f"own limit at {counted(own, 'junction')}"] * bool(own))
 
 
-def _readings(project: Project, design: Assessment, moment: Moment, limits: Limits) -> Iterator[_Measured]:
-    for each in moment.readings:
+def _readings(
+    project: Project, design: Assessment, case_state: CaseReadings, limits: Limits
+) -> Iterator[_Measured]:
+    for each in case_state.readings:
         if each.pressure is not None:
             # A bare corner is held only to 0, which is not the limit stated.
             if each.draws_water or each.junction.min_pressure is not None or each.surplus < 0:
@@ -74,9 +76,9 @@ def _readings(project: Project, design: Assessment, moment: Moment, limits: Limi
             yield _Measured(
                 Fault.HIGH_PRESSURE, each.junction.id, each.pressure, each.pressure > each.maximum
             )
-    state = design.states[moment.name]
+    state = design.states[case_state.name]
     for link in project.network.links:
-        fall, diameter = fall_along(link, state), diameter_in(design.design, link)
+        fall, diameter = head_loss_in(link, state), diameter_in(design.design, link)
         if fall is not None and diameter:
             speed, gradient = velocity(state.flows[link.id], diameter), fall / link.length
             yield _Measured(Fault.HIGH_VELOCITY, link.id, speed, speed > (limits.max_velocity or math.inf))
@@ -91,9 +93,9 @@ def _figures(project: Project, design: Assessment, load: int, limits: Limits) ->
     """For each kind of limit, the extremes of one load case, less what is beyond it but excused."""
     found: dict[Fault, list[Figure]] = {fault: [] for fault in Fault}
     missed = {(miss.fault, miss.place) for miss in design.shortfalls}
-    for moment in moments(project, design, load):
-        fire = f" (fire at {moment.hydrant})" * bool(moment.hydrant)
-        for fault, place, value, is_beyond in _readings(project, design, moment, limits):
+    for case_state in case_readings(project, design, load):
+        fire = f" (fire at {case_state.hydrant})" * bool(case_state.hydrant)
+        for fault, place, value, is_beyond in _readings(project, design, case_state, limits):
             if not is_beyond or (fault, place) in missed or not design.excused:
                 found[fault].append((value, f"{'in' if fault in LINK_FAULTS else 'at'} {place}{fire}"))
         found = {fault: figures and [min(figures), max(figures)] for fault, figures in found.items()}

@@ -20,7 +20,7 @@ PDF_SUFFIX = ".pdf"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Search:
+class SearchRecord:
     """The run that found the front."""
 
     settings: RunSettings
@@ -37,7 +37,7 @@ class Handover:
     designs: tuple[Assessment, ...]  # each has a name
     front: "Snapshot | None" = None
     front_is_stale: bool = False
-    search: Search | None = None
+    search: SearchRecord | None = None
 
     @property
     def title(self) -> str:
@@ -77,12 +77,12 @@ def named_best(best: Assessment) -> Assessment:
     return with_name(best, "Cheapest feasible design found" if best.feasible else "Nearest miss")
 
 
-def of_result(project: Project, result: Result, command: Sequence[str], version: str) -> Handover:
+def handover_of_result(project: Project, result: Result, command: Sequence[str], version: str) -> Handover:
     """The best design of a run that has just ended."""
     from wdsdesigner.search.review import Reviewer
 
     front = Reviewer(project).front((point.design for point in result.front), project.settings.trade_off)
-    search = Search(
+    search = SearchRecord(
         settings=project.settings, records=result.runs, seconds=result.seconds, command=tuple(command)
     )
     return Handover(
@@ -104,7 +104,7 @@ def kept_designs(project: Project, names: Sequence[str]) -> list[Design]:
     return [kept[name] for name in dict.fromkeys(names or kept)]
 
 
-def of_saved(project: Project, designs: Sequence[Design], version: str) -> Handover:
+def handover_of_saved(project: Project, designs: Sequence[Design], version: str) -> Handover:
     """These designs, or with none the best of the saved front, judged by today's inputs."""
     from wdsdesigner.search.review import Reviewer
 

@@ -37,14 +37,16 @@ class Reading(NamedTuple):
         return self.pressure - self.minimum
 
 
-class Moment(NamedTuple):
+class CaseReadings(NamedTuple):
     name: str
     load: int  # its place in `base_loads`
     hydrant: str | None
     readings: list[Reading]
 
 
-def moments(project: Project, design: Assessment, only_load: int | None = None) -> Iterator[Moment]:
+def case_readings(
+    project: Project, design: Assessment, only_load: int | None = None
+) -> Iterator[CaseReadings]:
     """Each solved state that the assessment holds: all load cases and fires, and a break that is critical."""
     network, loads = project.network, base_loads(project)
     for name, load, hydrant, _ in scenarios(project):
@@ -57,15 +59,15 @@ def moments(project: Project, design: Assessment, only_load: int | None = None) 
             pressure = None if (head := state.heads[junction.id]) is None else head - junction.elevation
             band = (low, math.inf if is_break else high)
             readings.append(Reading(junction, name, demand, draws_water(junction, case), pressure, *band))
-        yield Moment(name, load, hydrant, readings)
+        yield CaseReadings(name, load, hydrant, readings)
 
 
 def _worst_by_load(project: Project, design: Assessment) -> list[Reading]:
     worst: dict[tuple[int, str], Reading] = {}
-    for moment in moments(project, design):
+    for case_state in case_readings(project, design):
         # One break alone would overstate the margins.
-        for reading in moment.readings if moment.load < len(project.requirements.load_cases) else ():
-            key = (moment.load, reading.junction.id)
+        for reading in case_state.readings if case_state.load < len(project.requirements.load_cases) else ():
+            key = (case_state.load, reading.junction.id)
             if key not in worst or reading.surplus < worst[key].surplus:
                 worst[key] = reading
     return list(worst.values())
@@ -121,7 +123,9 @@ def junction_results(project: Project, design: Assessment) -> Table:
         readings = _worst_by_load(project, design)
         notes.append("Of the fires in a load case, each junction's worst is listed.")
     else:
-        readings = [reading for moment in moments(project, design) for reading in moment.readings]
+        readings = [
+            reading for case_state in case_readings(project, design) for reading in case_state.readings
+        ]
     return _table(project, design, "Junction results", readings, *notes)
 
 
@@ -158,7 +162,7 @@ def tightest_junctions(project: Project, design: Assessment) -> list[Table]:
 
 def load_case_results(project: Project, design: Assessment) -> Table:
     measures, loads, rows = Measures(project.units), base_loads(project), list[list[Cell]]()
-    for name, load, hydrant, readings in moments(project, design):
+    for name, load, hydrant, readings in case_readings(project, design):
         case, served = loads[load], [r for r in readings if r.pressure is not None and r.draws_water]
         lowest = min(served, key=lambda reading: reading.pressure or 0.0, default=None)
         rows.append(

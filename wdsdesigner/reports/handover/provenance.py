@@ -6,7 +6,7 @@ from datetime import date
 from wdsdesigner.model.errors import counted, listed
 from wdsdesigner.model.settings import Method, RunSettings
 from wdsdesigner.reports.handover.blocks import Table, facts
-from wdsdesigner.reports.handover.designs import Handover, Search
+from wdsdesigner.reports.handover.designs import Handover, SearchRecord
 from wdsdesigner.reports.wording import INDEX_WORDS
 
 
@@ -30,7 +30,7 @@ def _settings(settings: RunSettings) -> list[tuple[str, str]]:
     ]
 
 
-def _repeating(search: Search) -> list[tuple[str, str]]:
+def _repeating(search: SearchRecord) -> list[tuple[str, str]]:
     """A run is repeated by the evaluations that it spent, however it ended."""
     budgets = {record.evaluations for record in search.records}
     if not search.is_whole:

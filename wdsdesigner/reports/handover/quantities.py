@@ -3,7 +3,7 @@
 import math
 
 from wdsdesigner.model.catalogue import PipeSize
-from wdsdesigner.model.derived.pipes import fall_along
+from wdsdesigner.model.derived.pipes import head_loss_in
 from wdsdesigner.model.derived.scenarios import scenarios
 from wdsdesigner.model.derived.sizing import size_places, sorted_catalogue
 from wdsdesigner.model.design import Design
@@ -77,7 +77,7 @@ def pipe_schedule(project: Project, design: Assessment) -> Table:
     faults = {fault: set(wording.places_with(design, fault)) for fault in LINK_FAULTS}
     rows: list[list[Cell]] = []
     for link, size in laid(project, design.design):
-        flow, fall = state.flows[link.id] if state.converged else None, fall_along(link, state)
+        flow, fall = state.flows[link.id] if state.converged else None, head_loss_in(link, state)
         missed = ", ".join(wording.FAULT_WORDS[fault] for fault in faults if link.id in faults[fault])
         rows.append(
             [

@@ -13,7 +13,7 @@ _FEW_CASES = 3
 _MOST_ADDED = 6
 
 
-class Screen:
+class ActiveCases:
     def __init__(self, solver: CompiledSolver, wanted: bool) -> None:
         self._solver, self._confirmed = solver, math.inf
         count = len(solver.scenarios)

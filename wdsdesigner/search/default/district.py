@@ -11,7 +11,7 @@ from wdsdesigner.model.derived.supply import is_usable, reached_nodes
 from wdsdesigner.model.edits.project import set_requirements
 from wdsdesigner.model.network import Demand, Junction, Network, Source, is_designed, nodes_of
 from wdsdesigner.model.requirements import Layout
-from wdsdesigner.search.space import Space, conform, design_space
+from wdsdesigner.search.space import Space, design_space, repair_designs
 
 
 def _reduced(solver: CompiledSolver) -> Network:
@@ -74,4 +74,4 @@ class District:
     def widened(self, design: Array) -> Array:
         whole = self._whole.choices["idle"].copy()
         whole[self._links] = design
-        return conform(self._whole, whole)
+        return repair_designs(self._whole, whole)

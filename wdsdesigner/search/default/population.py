@@ -11,12 +11,12 @@ from wdsdesigner.hydraulics.solver.compiled import INDEX_CODES, CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import OPTION, SCORE
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.model.settings import RunSettings
-from wdsdesigner.search.default.active_cases import Screen
+from wdsdesigner.search.default.active_cases import ActiveCases
 from wdsdesigner.search.default.district import District
-from wdsdesigner.search.default.trade_offs import MOST_SHOWN, ValueFront, thinned
+from wdsdesigner.search.default.trade_offs import MOST_SHOWN, TradeOffFront, thinned
 from wdsdesigner.search.default.walker import SLICE, Job, Walker
 from wdsdesigner.search.objectives import NormalisedSurvival, Scored, distinct, joined, objectives, stretched
-from wdsdesigner.search.space import conform, design_space
+from wdsdesigner.search.space import design_space, repair_designs
 
 _WALKERS = 4  # fixed, so that the result does not depend on the number of threads
 _WORK_PER_GENERATION = 2.5 * SLICE
@@ -34,18 +34,18 @@ class DefaultSearch:
         self._solver, self._space, self._start = solver, design_space(solver), start
         self._trade_off = settings.trade_off
         self._random = np.random.default_rng(settings.seed)
-        self._screen, district = (
-            Screen(solver, wanted=not settings.trade_off),
+        self._active_cases, district = (
+            ActiveCases(solver, wanted=not settings.trade_off),
             District.of(solver, self._space),
         )
         self._walkers = [
-            Walker(solver, self._space, district, self._screen.loads, random)
+            Walker(solver, self._space, district, self._active_cases.loads, random)
             for random in self._random.spawn(_WALKERS)
         ]
         self._pickers = self._random.spawn(_WALKERS)
         self._jobs_begun = [0] * _WALKERS
         self._population = Scored(np.zeros((0, len(solver.nothing_built)), OPTION), np.zeros(0, SCORE))
-        self._values = ValueFront(self._population)
+        self._trade_offs = TradeOffFront(self._population)
         self._is_slow = (
             solver.uses_epanet or len(solver.scenarios) > 1 or not district or district.solver is not solver
         )
@@ -56,7 +56,7 @@ class DefaultSearch:
         return self._bred + sum(walker.evaluations for walker in self._walkers)
 
     def population(self) -> Scored:
-        return joined(self._population, thinned(self._values.members, MOST_SHOWN))
+        return joined(self._population, thinned(self._trade_offs.members, MOST_SHOWN))
 
     def step(self, most_evaluations: int) -> Scored:
         """One generation: some plain offspring, and a stretch of each walker's search."""
@@ -66,7 +66,7 @@ class DefaultSearch:
         found: list[list[Scored]] = [[] for _ in self._walkers]
 
         amount = _WORK_PER_GENERATION
-        if self._screen.is_partial():  # or a walk goes far on cases that turn out not to be enough
+        if self._active_cases.is_partial():  # or a walk goes far on cases that turn out not to be enough
             amount = min(amount, _SOLVES_BETWEEN_CHECKS * self._walkers[0].work_per_solve)
 
         def walk(index: int) -> None:
@@ -84,24 +84,24 @@ class DefaultSearch:
         offspring = joined(self._scored(designs), *(s for some in found for s in some))
         if self._trade_off:
             offspring = self._valued(offspring)
-        while self._screen.tightened_by(offspring):
+        while self._active_cases.tightened_by(offspring):
             offspring = self._scored(joined(offspring, self._population).designs)
             self._population = self._population.take([])
             for walker in self._walkers:
-                walker.use(self._screen.loads)
+                walker.use(self._active_cases.loads)
         self._population = self._survivors(joined(self._population, offspring))
         return offspring
 
     def _scored(self, designs: Array) -> Scored:
-        return Scored(designs, self._solver.score(designs, self._trade_off, self._screen.loads))
+        return Scored(designs, self._solver.score(designs, self._trade_off, self._active_cases.loads))
 
     def _valued(self, offspring: Scored) -> Scored:
         """Measure what the walks for cost found, and take the good value out from among the offspring."""
         unmeasured = ~(offspring.scores["benefit"] > -np.inf)
         offspring.scores[unmeasured] = self._scored(offspring.designs[unmeasured]).scores
-        self._values.add(offspring)
+        self._trade_offs.add(offspring)
         dear = offspring.scores["infeasibility"] == 0
-        return joined(offspring.take(~dear), self._values.members.take(slice(1)))
+        return joined(offspring.take(~dear), self._trade_offs.members.take(slice(1)))
 
     def _next_job(self, index: int) -> Job:
         """Jobs grow longer, so that an answer comes early and a long run is not wasted on short tries.
@@ -111,8 +111,8 @@ class DefaultSearch:
         walker, number = self._walkers[index], self._jobs_begun[index]
         self._jobs_begun[index] += 1
         designed = len(self._space.designed)
-        if self._trade_off and index and number and len(self._values.members.scores):
-            design, worth = self._values.pick(self._pickers[index])
+        if self._trade_off and index and number and len(self._trade_offs.members.scores):
+            design, worth = self._trade_offs.pick(self._pickers[index])
             evaluations = min(_FIRST_TRADE * (1 + number / 4), _LONGEST_TRADE) * designed
             return walker.trading(design, INDEX_CODES[self._trade_off], worth, evaluations)
         # Where each solve is dear for the few links to choose, jobs must be longer to get as far.
@@ -141,7 +141,7 @@ class DefaultSearch:
     def _first_designs(self) -> Array:
         """From every link at its largest, which is often feasible at once, down to nothing."""
         sizes = np.linspace(self._space.choices["largest"], 0, 8).round()
-        return conform(self._space, sizes if self._start is None else np.vstack([self._start, sizes]))
+        return repair_designs(self._space, sizes if self._start is None else np.vstack([self._start, sizes]))
 
     def _breed(self) -> Array:
         """Plain offspring, which fill the front between the walkers' designs and no pipes at all."""
@@ -155,7 +155,7 @@ class DefaultSearch:
         crossing = random.random(first.shape) < rates * random.integers(2, size=(count, 1))
         crossed = np.where(crossing, second, first)
         changes = (random.random(first.shape) < rates) * random.choice([-1, -1, 1], (count, 1))
-        return conform(self._space, crossed + changes * (crossed > 0))
+        return repair_designs(self._space, crossed + changes * (crossed > 0))
 
     def _survivors(self, everyone: Scored) -> Scored:
         values = objectives(everyone.scores, trade_off=False)

@@ -39,7 +39,7 @@ def thinned(front: Scored, most: int) -> Scored:
     return front.take(kept)
 
 
-class ValueFront:
+class TradeOffFront:
     def __init__(self, nothing: Scored) -> None:
         self.members = nothing
 

@@ -7,10 +7,10 @@ from scipy.sparse.csgraph import dijkstra
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import FLOW_LIMIT, INDEX, NONE, OPTION, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
-from wdsdesigner.hydraulics.solver.workspaces import private
+from wdsdesigner.hydraulics.solver.workspaces import aligned_zeros
 from wdsdesigner.search.default.kernels import arrays
 from wdsdesigner.search.default.kernels.trees import anneal_tree, size_tree
-from wdsdesigner.search.space import Space, conform
+from wdsdesigner.search.space import Space, repair_designs
 
 _NO_NODES = np.zeros(0, np.int64)
 
@@ -46,14 +46,14 @@ class TreeSearch:
             loads=loads,
             step=max(top - needed.min(initial=top), 1.0) / (arrays.GRID - 1),
             limits=_strictest(solver.loads),
-            nodes=private(count, arrays.TREE_NODE),
-            tables=private((count, 2, 2 * arrays.GRID), np.float32),
-            saved=private(count, arrays.TREE_NODE),
-            touched=private(count, INDEX),
-            below=private(arrays.GRID + 1, np.float32),
-            losses=private(solver.loads.pipes.shape[1]),
-            tally=private(1, arrays.TREE_TALLY),
-            random=private(1, np.uint64),
+            nodes=aligned_zeros(count, arrays.TREE_NODE),
+            tables=aligned_zeros((count, 2, 2 * arrays.GRID), np.float32),
+            saved=aligned_zeros(count, arrays.TREE_NODE),
+            touched=aligned_zeros(count, INDEX),
+            below=aligned_zeros(arrays.GRID + 1, np.float32),
+            losses=aligned_zeros(solver.loads.pipes.shape[1]),
+            tally=aligned_zeros(1, arrays.TREE_TALLY),
+            random=aligned_zeros(1, np.uint64),
         )
         self._tree.random[0] = random.integers(2**63)
         self._owners = np.repeat(np.arange(count), np.diff(self._graph.first_neighbour))
@@ -89,11 +89,11 @@ class TreeSearch:
         self.depth = max(sum(depths) / count, 1.0)
         self._anneal(outwards[::-1].copy(), 0, 0.0)
 
-    def anneal(self, moves: int, heat: float) -> None:
-        self._anneal(_NO_NODES, moves, heat)
+    def anneal(self, moves: int, temperature: float) -> None:
+        self._anneal(_NO_NODES, moves, temperature)
 
-    def _anneal(self, order: Array, moves: int, heat: float) -> None:
-        anneal_tree(self._graph, self._loads, self._space.choices, self._tree, order, moves, heat)
+    def _anneal(self, order: Array, moves: int, temperature: float) -> None:
+        anneal_tree(self._graph, self._loads, self._space.choices, self._tree, order, moves, temperature)
 
     def cost(self) -> float:
         """Over that of every link at its idle option."""
@@ -103,4 +103,4 @@ class TreeSearch:
         options = self._space.choices["idle"].astype(OPTION)
         heads = np.zeros(len(self._tree.nodes))
         size_tree(self._graph, self._loads, self._space.choices, self._tree, heads, options)
-        return conform(self._space, options)
+        return repair_designs(self._space, options)

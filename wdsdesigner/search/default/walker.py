@@ -9,57 +9,57 @@ from wdsdesigner.hydraulics.solver.compiled import EPANET_SLOWNESS, CompiledSolv
 from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, OPTION, SCORE, Factor, Graph, Loads, Work
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.kernels.scoring import score_batch
-from wdsdesigner.hydraulics.solver.workspaces import private
+from wdsdesigner.hydraulics.solver.workspaces import aligned_zeros
 from wdsdesigner.search.default.district import District
 from wdsdesigner.search.default.kernels import arrays
-from wdsdesigner.search.default.kernels.arrays import BEST, CURRENT, MET, WIDTH
+from wdsdesigner.search.default.kernels.arrays import BEST, CURRENT, NEAR_MISS, WIDTH
 from wdsdesigner.search.default.kernels.local_search import walk_on
 from wdsdesigner.search.default.kernels.moves import prune
 from wdsdesigner.search.default.kernels.trade_offs import trade_on
 from wdsdesigner.search.default.trees import TreeSearch
 from wdsdesigner.search.objectives import Scored
-from wdsdesigner.search.space import Space, conform
+from wdsdesigner.search.space import Space, repair_designs
 
 # A job yields the work that each of its steps took. Work is in rough microseconds, reckoned from the
 # network's size alone, so that a run's course never depends on the clock.
 Job = Iterator[float]
 SLICE = 10_000.0
 
-# Heats, and the excess cost at which a trial is given up, as shares of the mean cost of a pipe.
-_TREE_HEAT = (0.3, 0.01)
-_WALK_HEAT = (0.3, 0.02)
-_TRADE_HEAT = (0.1, 0.004)
+# Temperatures, and the excess cost at which a trial is given up, as shares of the mean cost of a pipe.
+_TREE_TEMPERATURES = (0.3, 0.01)
+_WALK_TEMPERATURES = (0.3, 0.02)
+_TRADE_TEMPERATURES = (0.1, 0.004)
 _SLACK = 0.3
-# Evaluations for each junction or link, below which an anneal cannot afford to start at full heat.
+# Evaluations for each junction or link, below which an anneal cannot afford to start at full temperature.
 _TREE_PATIENCE = 300
 _WALK_PATIENCE = 200
 
 
-def _new_walk(solver: CompiledSolver, cases: int) -> tuple[arrays.Walk, arrays.Model]:
+def _new_walk(solver: CompiledSolver, cases: int) -> tuple[arrays.Walk, arrays.LinearModel]:
     nodes, links, rows = solver.loads.nodes.shape[1], len(solver.graph.links), solver.graph.junctions
     walk = arrays.Walk(
-        designs=private((4, links), OPTION),
-        scores=private(4, SCORE),
-        flows=private((cases, links)),
-        random=private(1, np.uint64),
-        tally=private(1, arrays.TALLY),
-        link_marks=private(links, INDEX),
-        node_marks=private(nodes, INDEX),
-        kicked=private(arrays.MOST_KICKS, INDEX),
-        queue=private(nodes, INDEX),
-        spares=private(arrays.SPARE_LINKS, INDEX),
-        keys=private(arrays.SPARE_LINKS),
+        designs=aligned_zeros((4, links), OPTION),
+        scores=aligned_zeros(4, SCORE),
+        flows=aligned_zeros((cases, links)),
+        random=aligned_zeros(1, np.uint64),
+        tally=aligned_zeros(1, arrays.TALLY),
+        link_marks=aligned_zeros(links, INDEX),
+        node_marks=aligned_zeros(nodes, INDEX),
+        kicked=aligned_zeros(arrays.MOST_KICKS, INDEX),
+        queue=aligned_zeros(nodes, INDEX),
+        spares=aligned_zeros(arrays.SPARE_LINKS, INDEX),
+        keys=aligned_zeros(arrays.SPARE_LINKS),
     )
-    model = arrays.Model(
-        links=private(WIDTH, INDEX),
-        steps=private((2, WIDTH), arrays.STEP),
-        linearised=private((cases, WIDTH), arrays.LINEARISED),
-        rises=private((cases, rows + 1, WIDTH), np.float32),
-        injections=private((2, cases, WIDTH), np.float32),
-        excesses=private((2, cases, WIDTH), np.float32),
-        margins=private((cases, rows, 2), np.float32),
-        totals=private(WIDTH, np.float32),
-        conductances=private(links),
+    model = arrays.LinearModel(
+        links=aligned_zeros(WIDTH, INDEX),
+        steps=aligned_zeros((2, WIDTH), arrays.STEP),
+        linearised=aligned_zeros((cases, WIDTH), arrays.LINEARISED),
+        rises=aligned_zeros((cases, rows + 1, WIDTH), np.float32),
+        injections=aligned_zeros((2, cases, WIDTH), np.float32),
+        excesses=aligned_zeros((2, cases, WIDTH), np.float32),
+        margins=aligned_zeros((cases, rows, 2), np.float32),
+        totals=aligned_zeros(WIDTH, np.float32),
+        conductances=aligned_zeros(links),
     )
     return walk, model
 
@@ -80,7 +80,7 @@ class Walker:
         self._walk, self._model = _new_walk(solver, 0)
         self._walk.random[0] = random.integers(2**63)
         self._trees = district and TreeSearch(district.solver, district.space, random)
-        self._shelf: arrays.Shelf | None = None
+        self._archive: arrays.Archive | None = None
         self._found: list[Scored] = []
         self._limit = 0
         self._credit = 0.0
@@ -94,7 +94,9 @@ class Walker:
         self._walk = self._walk._replace(flows=walk.flows)
         self._walk.scores["cost"] = self._walk.scores["infeasibility"] = math.inf
         nodes, links = loads.nodes.shape[1], len(solver.graph.links)
-        self._work = self._work._replace(head=private((cases, nodes)), flow=private((cases, links)))
+        self._work = self._work._replace(
+            head=aligned_zeros((cases, nodes)), flow=aligned_zeros((cases, links))
+        )
         each = 4 + 0.15 * links + 0.03 * len(self._factor.share)
         self.work_per_solve = cases * each * (EPANET_SLOWNESS if solver.uses_epanet else 1)
 
@@ -119,14 +121,14 @@ class Walker:
         """Anneal a tree, where a dead end bears `closing_share` of a closing pipe, and close its loops."""
         trees, district = self._trees, self._district
         if not (trees and district):
-            return conform(self._space, self._space.choices["idle"])
+            return repair_designs(self._space, self._space.choices["idle"])
         junctions = district.solver.graph.junctions
         trees.plant(0.5 if tree_amount > 50 * junctions else 0.1, closing_share)
         yield 300.0 + 3 * junctions
         each = 1.0 + 0.7 * trees.depth
         warmth = min(tree_amount / each / junctions / _TREE_PATIENCE, 1.0) ** 0.5
-        for count, heat in self._cooling(tree_amount / each, each, _TREE_HEAT, warmth):
-            trees.anneal(count, heat * trees.cost() / junctions)
+        for count, temperature in self._cooling(tree_amount / each, each, _TREE_TEMPERATURES, warmth):
+            trees.anneal(count, temperature * trees.cost() / junctions)
             yield 30 + count * each
         design = district.widened(trees.design())
         score = self._score(design)
@@ -137,22 +139,25 @@ class Walker:
         return design
 
     def from_design(self, design: Array, amount: float, warmth: float) -> Job:
-        """Anneal the whole design, feasible or not, from `warmth` times the full heat."""
+        """Anneal the whole design, feasible or not, from `warmth` times the full temperature."""
         each = self.work_per_solve
         warmth *= min(amount / each / len(self._space.designed) / _WALK_PATIENCE, 1.0)
         self._begin_at(design)
-        for count, heat in self._cooling(amount / each, each, _WALK_HEAT, warmth):
+        for count, temperature in self._cooling(amount / each, each, _WALK_TEMPERATURES, warmth):
             walk, pipe_cost = self._walk, self._pipe_cost()
             scores, best_before = walk.scores, walk.scores[BEST].tobytes()
-            walk_on(*self._arguments(), self._model, count, heat * pipe_cost, _SLACK * pipe_cost)
-            news = ((BEST, scores[BEST].tobytes() != best_before), (MET, scores["cost"][MET] < math.inf))
+            walk_on(*self._arguments(), self._model, count, temperature * pipe_cost, _SLACK * pipe_cost)
+            news = (
+                (BEST, scores[BEST].tobytes() != best_before),
+                (NEAR_MISS, scores["cost"][NEAR_MISS] < math.inf),
+            )
             rows = [row for row, is_new in news if is_new]
             self._found.append(Scored(walk.designs[rows], scores[rows]))
             yield 50 + count * self.work_per_solve
 
     def trading(self, design: Array, index: int, worth: float, evaluations: float) -> Job:
         """Anneal a feasible design, paying `worth` for each unit by which an index rises."""
-        shelf = self._shelf = self._shelf or arrays.Shelf(
+        archive = self._archive = self._archive or arrays.Archive(
             designs=np.zeros((arrays.BINS, len(design)), OPTION),
             scores=np.zeros(arrays.BINS, SCORE),
             steps=np.zeros(arrays.BINS, np.int64),
@@ -160,10 +165,12 @@ class Walker:
         )
         self._begin_at(design)
         each = self.work_per_solve / 3  # there is no model to build
-        for count, heat in self._cooling(evaluations, each, _TRADE_HEAT, self._random.uniform() ** 2):
-            trade_on(*self._arguments(), shelf, index, count, heat * self._pipe_cost(), worth)
-            self._found.append(Scored(shelf.designs[shelf.fresh], shelf.scores[shelf.fresh]))
-            shelf.fresh[:] = False
+        for count, temperature in self._cooling(
+            evaluations, each, _TRADE_TEMPERATURES, self._random.uniform() ** 2
+        ):
+            trade_on(*self._arguments(), archive, index, count, temperature * self._pipe_cost(), worth)
+            self._found.append(Scored(archive.designs[archive.fresh], archive.scores[archive.fresh]))
+            archive.fresh[:] = False
             yield 50 + count * each
 
     def _begin_at(self, design: Array) -> None:
@@ -190,7 +197,7 @@ class Walker:
     def _close_loops(self, design: Array) -> Job:
         """Lay every unbuilt link at its smallest, then take out, dearest first, those that no path needs."""
         spares = np.flatnonzero((design == 0) & (self._space.choices["designed"] > 0))
-        design[:] = conform(self._space, np.where(design, design, self._space.choices["smallest"]))
+        design[:] = repair_designs(self._space, np.where(design, design, self._space.choices["smallest"]))
         costs = self._solver.loads.pipes["cost"][spares, design[spares]]
         spares = spares[np.argsort(-costs * self._random.uniform(1, 1.5, len(spares)))].astype(INDEX)
         each = (0.05 if self._solver.graph.directed else 0.01) * len(design)
@@ -199,10 +206,10 @@ class Walker:
             yield 30 + len(part) * each
 
     def _cooling(
-        self, evaluations: float, each: float, heats: tuple[float, float], warmth: float
+        self, evaluations: float, each: float, temperatures: tuple[float, float], warmth: float
     ) -> Iterator[tuple[int, float]]:
-        """Batches of evaluations, each with its heat, which falls geometrically."""
-        hot, cold = heats[1] + heats[0] * warmth, heats[1]
+        """Batches of evaluations, each with its temperature, which falls geometrically."""
+        hot, cold = temperatures[1] + temperatures[0] * warmth, temperatures[1]
         total, done = max(evaluations, 1), 0
         while done < total:
             count = self._spend(min(SLICE / each, total / 8))

@@ -127,7 +127,7 @@ def _kinds(shapes: Array) -> Array:
     return kinds
 
 
-def screened(layer: Layer, choice: LayerChoice, wanted: Collection[str], log: Log) -> Layer:
+def usable_features(layer: Layer, choice: LayerChoice, wanted: Collection[str], log: Log) -> Layer:
     """The features that pass the filter, all of them valid and of the kinds wanted.
 
     A closed line counts as a polygon where lines are not wanted, since CAD draws outlines so.

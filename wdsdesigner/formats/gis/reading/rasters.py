@@ -26,7 +26,7 @@ _ASCII_HEADER = re.compile(
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Grid:
+class Raster:
     name: str
     crs: CRS | None
     matrix: Array  # 2 by 3, from (column, row, 1) to (x, y); cell corners are at whole numbers
@@ -83,7 +83,7 @@ def opened_raster(path: Path) -> Iterator[Any]:
         raise InputError(f"{path.name}: the file is damaged, or is not what its name says.") from error
 
 
-def read_raster(path: Path) -> Grid:
+def read_raster(path: Path) -> Raster:
     """Its first band. Cells are read when asked for, so the file may be of any size."""
 
     def cells(columns: Array, rows: Array) -> Array:
@@ -99,7 +99,7 @@ def read_raster(path: Path) -> Grid:
             return values * raster.scales[0] + raster.offsets[0]
 
     with opened_raster(path) as raster:
-        return Grid(
+        return Raster(
             name=path.name,
             crs=parse_system(raster.crs.to_wkt(version="WKT2_2019")) if raster.crs else system_beside(path),
             matrix=np.reshape(raster.transform[:6], (2, 3)),
@@ -117,7 +117,7 @@ def _numbers(words: list[str], place: str) -> Array:
         raise InputError(f'{place}: "{word[:30]}" is not a number.') from error
 
 
-def read_ascii_grid(path: Path) -> Grid:
+def read_ascii_grid(path: Path) -> Raster:
     """Esri's format. GDAL is not asked, since it reads a cell that is no number as a height of zero."""
     header, rows = dict[str, float](), []
     for number, line in enumerate(read_text(path)[0].replace(",", ".").replace("−", "-").split("\n"), 1):
@@ -144,7 +144,7 @@ def read_ascii_grid(path: Path) -> Grid:
             f"{path.name}: its header promises {width * height:,} cells, but it has {len(values):,}."
         )
     table = np.where(values == header.get("nodata_value", -9999), np.nan, values).reshape(height, width)
-    return Grid(
+    return Raster(
         name=path.name,
         crs=system_beside(path),
         matrix=matrix,
@@ -153,5 +153,5 @@ def read_ascii_grid(path: Path) -> Grid:
     )
 
 
-def read_grid(path: Path) -> Grid:
+def read_grid(path: Path) -> Raster:
     return read_ascii_grid(path) if path.suffix.lower() == ".asc" else read_raster(path)

@@ -14,9 +14,9 @@ from rasterio.windows import Window
 
 from wdsdesigner.formats.gis.coordinate_systems import Array
 from wdsdesigner.formats.gis.log import Log
-from wdsdesigner.formats.gis.map_frame import Frame
+from wdsdesigner.formats.gis.map_frame import MapFrame
 from wdsdesigner.formats.gis.plan import LayerChoice
-from wdsdesigner.formats.gis.reading.rasters import Grid, opened_raster
+from wdsdesigner.formats.gis.reading.rasters import Raster, opened_raster
 from wdsdesigner.model.derived.drawing import places
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Network
@@ -69,7 +69,7 @@ def _compact(pixels: Array) -> bytes:
     return png if len(png) <= _LARGEST_PNG else _encoded(np.where(pixels[3] > 127, pixels[:3], 255), "JPEG")
 
 
-def _wanted_box(covered: Array, network: Network, frame: Frame, name: str) -> tuple[Array, Array]:
+def _wanted_box(covered: Array, network: Network, frame: MapFrame, name: str) -> tuple[Array, Array]:
     covered = covered[np.isfinite(covered).all(axis=1)]
     low, high = covered.min(axis=0, initial=np.inf), covered.max(axis=0, initial=-np.inf)
     points = np.array([*places(network).values(), *(bend for k in network.links for bend in k.vertices)])
@@ -84,7 +84,7 @@ def _wanted_box(covered: Array, network: Network, frame: Frame, name: str) -> tu
     return low, high
 
 
-def place_image(network: Network, grid: Grid, choice: LayerChoice, frame: Frame, log: Log) -> Backdrop:
+def place_image(network: Network, grid: Raster, choice: LayerChoice, frame: MapFrame, log: Log) -> Backdrop:
     crs = frame.system_of(grid.footprint(choice.system), log)
     turn, shift = grid.matrix[:, :2], grid.matrix[:, 2]
     covered = frame.into_map(_outline(np.zeros(2), np.array(grid.size)) @ turn.T + shift, crs)

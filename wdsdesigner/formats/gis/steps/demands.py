@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from wdsdesigner.formats.gis.coordinate_systems import Array
 from wdsdesigner.formats.gis.log import Log
-from wdsdesigner.formats.gis.map_frame import Frame
+from wdsdesigner.formats.gis.map_frame import MapFrame
 from wdsdesigner.formats.gis.plan import PointDemands
 from wdsdesigner.formats.gis.reading.layer import Layer
 from wdsdesigner.formats.gis.steps.noding import as_lines
@@ -54,7 +54,7 @@ def _gaps_to_routes(network: Network, junctions: Sequence[Junction], points: Arr
 
 
 def from_points(
-    network: Network, layer: Layer, plan: PointDemands, frame: Frame, log: Log
+    network: Network, layer: Layer, plan: PointDemands, frame: MapFrame, log: Log
 ) -> tuple[dict[str, float], Array]:
     """The flow at each junction, and segments from each point to its junction."""
     linked = {end for k in network.links if k.role != LinkRole.EXCLUDED for end in (k.start, k.end)}

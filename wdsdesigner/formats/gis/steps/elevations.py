@@ -10,10 +10,10 @@ from pyproj import CRS
 
 from wdsdesigner.formats.gis.coordinate_systems import Array
 from wdsdesigner.formats.gis.log import Log
-from wdsdesigner.formats.gis.map_frame import Frame
+from wdsdesigner.formats.gis.map_frame import MapFrame
 from wdsdesigner.formats.gis.plan import HEIGHT_UNITS, Terrain
 from wdsdesigner.formats.gis.reading.layer import Layer
-from wdsdesigner.formats.gis.reading.rasters import Grid
+from wdsdesigner.formats.gis.reading.rasters import Raster
 from wdsdesigner.formats.gis.steps.interpolation import interpolated
 from wdsdesigner.model.errors import InputError, counted, named
 from wdsdesigner.model.network import NO_ELEVATION, Junction, Network, lacks_elevation
@@ -29,7 +29,7 @@ def _plausible(metres: Array) -> Array:
     return (metres > _LOWEST) & (metres < _HIGHEST)
 
 
-def _unit(plan: Terrain, name: str, words: str, crs: CRS | None, frame: Frame, log: Log) -> float:
+def _unit(plan: Terrain, name: str, words: str, crs: CRS | None, frame: MapFrame, log: Log) -> float:
     """Metres in a unit of height: as the user says, or the file, or else as the map is measured."""
     axes = crs.axis_info if crs else []
     said = " ".join([words, *(axis.unit_name for axis in axes[2:])]).lower()
@@ -47,7 +47,7 @@ def _positions(junctions: Sequence[Junction]) -> Array:
     return np.array([junction.position or (np.nan, np.nan) for junction in junctions])
 
 
-def from_grid(network: Network, grid: Grid, plan: Terrain, frame: Frame, log: Log) -> Array:
+def from_grid(network: Network, grid: Raster, plan: Terrain, frame: MapFrame, log: Log) -> Array:
     footprint = grid.footprint(plan.layer.system)
     points = frame.out_of_map(_positions(network.junctions), frame.system_of(footprint, log))
     unit = _unit(plan, grid.name, grid.unit, footprint.crs, frame, log)
@@ -59,7 +59,7 @@ def has_heights(layer: Layer) -> bool:
     return bool(np.nan_to_num(shapely.get_coordinates(layer.shapes, include_z=True)[:, 2]).any())
 
 
-def _known_points(layer: Layer, plan: Terrain, frame: Frame, log: Log) -> tuple[Array, Array]:
+def _known_points(layer: Layer, plan: Terrain, frame: MapFrame, log: Log) -> tuple[Array, Array]:
     """Points on the map, and their heights in the layer's unit."""
     footprint = layer.footprint(plan.layer.system)
     if not plan.field:
@@ -81,12 +81,12 @@ def _known_points(layer: Layer, plan: Terrain, frame: Frame, log: Log) -> tuple[
     return points[:, :2], layer.values(plan.field)[owners]
 
 
-def _densified(shapes: Array, frame: Frame) -> tuple[Array, Array]:
+def _densified(shapes: Array, frame: MapFrame) -> tuple[Array, Array]:
     step = max(_CONTOUR_STEP / frame.scale, shapely.length(shapes).sum() / 1e6)
     return shapely.get_coordinates(shapely.segmentize(shapes, step), include_z=True, return_index=True)
 
 
-def from_layer(network: Network, layer: Layer, plan: Terrain, frame: Frame, log: Log) -> Array:
+def from_layer(network: Network, layer: Layer, plan: Terrain, frame: MapFrame, log: Log) -> Array:
     points, heights = _known_points(layer, plan, frame, log)
     crs = layer.footprint(plan.layer.system).crs
     heights = heights * _unit(plan, layer.name, plan.field, crs, frame, log)

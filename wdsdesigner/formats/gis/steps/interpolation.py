@@ -9,7 +9,7 @@ from wdsdesigner.formats.gis.coordinate_systems import Array
 _MANY_POINTS = 50_000
 
 
-def _telling(known: Array, wanted: Array, reach: float, touch: float) -> Array:
+def _worth_triangulating(known: Array, wanted: Array, reach: float, touch: float) -> Array:
     """The rows of the points worth triangulating: of a crowd, the fewer the farther from a wanted point."""
     gaps = KDTree(wanted).query(known, distance_upper_bound=4 * reach)[0]
     rows = np.flatnonzero(gaps < np.inf)
@@ -29,7 +29,7 @@ def interpolated(
     triangles unless a known point is within `touch`.
     """
     found, level = np.full(len(wanted), np.nan), np.zeros(len(wanted), bool)
-    near = _telling(known, wanted, reach, touch)
+    near = _worth_triangulating(known, wanted, reach, touch)
     if not len(near):
         return found, level
     middle = wanted.mean(axis=0)  # large coordinates cost Qhull its precision

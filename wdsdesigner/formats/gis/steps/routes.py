@@ -9,7 +9,7 @@ import shapely
 
 from wdsdesigner.formats.gis.coordinate_systems import Array
 from wdsdesigner.formats.gis.log import Log
-from wdsdesigner.formats.gis.map_frame import EVEN_SCALE, Frame
+from wdsdesigner.formats.gis.map_frame import EVEN_SCALE, MapFrame
 from wdsdesigner.formats.gis.plan import Routes
 from wdsdesigner.formats.gis.reading.layer import Layer
 from wdsdesigner.formats.gis.steps import chains, noding
@@ -57,7 +57,7 @@ def _not_yet_in(network: Network, pieces: list[Piece], tolerance: float, log: Lo
 
 
 def _links(
-    network: Network, pieces: Sequence[Piece], ids: Mapping[Point, str], frame: Frame, grid: float
+    network: Network, pieces: Sequence[Piece], ids: Mapping[Point, str], frame: MapFrame, grid: float
 ) -> list[Link]:
     lines = shapely.simplify(as_lines([piece.points for piece in pieces]), 2 * grid, preserve_topology=False)
     names, links = free_ids("P", network.links), []
@@ -100,7 +100,7 @@ def _report_loose_ends(
     pieces: Sequence[Piece],
     new: Mapping[Point, str],
     tolerance: float,
-    frame: Frame,
+    frame: MapFrame,
     log: Log,
 ) -> None:
     """Dead ends that look as if they were meant to join something."""
@@ -124,7 +124,9 @@ def _report_loose_ends(
         )
 
 
-def _pieces(network: Network, layer: Layer, plan: Routes, frame: Frame, grid: float, log: Log) -> list[Piece]:
+def _pieces(
+    network: Network, layer: Layer, plan: Routes, frame: MapFrame, grid: float, log: Log
+) -> list[Piece]:
     tolerance = max(plan.tolerance, _LEAST_TOLERANCE) / frame.scale
     anchors = dict.fromkeys(places(network).values())
     lines, owners = shapely.get_parts(
@@ -148,7 +150,7 @@ def _pieces(network: Network, layer: Layer, plan: Routes, frame: Frame, grid: fl
     return sorted(pieces, key=lambda piece: sorted((-y, x) for x, y in piece.ends))  # IDs run from the north
 
 
-def add_routes(network: Network, layer: Layer, plan: Routes, frame: Frame, log: Log) -> Network:
+def add_routes(network: Network, layer: Layer, plan: Routes, frame: MapFrame, log: Log) -> Network:
     """The network with the layer's routes. What it had stays as it was; new junctions lack an elevation."""
     grid = 10.0 ** round(math.log10(_GRID / frame.scale))
     pieces = _pieces(network, layer, plan, frame, grid, log)

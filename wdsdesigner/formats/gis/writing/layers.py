@@ -13,7 +13,7 @@ from pyproj import CRS
 
 from wdsdesigner.formats.files import write_bytes, write_text
 from wdsdesigner.formats.gis.coordinate_systems import WGS84, system_name
-from wdsdesigner.formats.gis.map_frame import Frame, frame_of
+from wdsdesigner.formats.gis.map_frame import MapFrame, frame_of
 from wdsdesigner.formats.gis.reading.layer import objects
 from wdsdesigner.formats.gis.steps.noding import as_lines
 from wdsdesigner.formats.gis.writing.dxf import dxf_bytes
@@ -25,7 +25,7 @@ _LONGEST_SHAPEFILE_FIELD = 10
 _STALE_SIDECARS = (".prj", ".qix", ".sbn", ".sbx")  # they would describe the shapes that were there before
 
 
-def _moved(features: Sequence[Feature], frame: Frame, crs: CRS | None) -> list[Feature]:
+def _moved(features: Sequence[Feature], frame: MapFrame, crs: CRS | None) -> list[Feature]:
     points = frame.out_of_map(np.reshape([point for each in features for point in each.points], (-1, 2)), crs)
     if not np.isfinite(points).all():
         raise InputError("A node or a bend lies outside the network's coordinate system.")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 from wdsdesigner.formats.tables.cells.grid import MOST_ROWS, Grid, Row, quoted, too_large
-from wdsdesigner.formats.tables.kinds import Kind
+from wdsdesigner.formats.tables.kinds import TableKind
 from wdsdesigner.formats.tables.reading.headers import ColumnMap
 from wdsdesigner.model.errors import InputError, named, raise_faults
 
@@ -18,10 +18,10 @@ _SPLIT_NUMBER = re.compile(r"[^.,]*\d,\d")
 _REMARK = re.compile(r"[^;|\t]*[^\W\d]{2}:? [^\W\d]{2}[^;|\t]*")
 
 
-class Body:
+class DataRows:
     """`ids` are those of the project, since a junction may well be called "Total"."""
 
-    def __init__(self, grid: Grid, kind: Kind, mapped: ColumnMap, ids: Collection[str]) -> None:
+    def __init__(self, grid: Grid, kind: TableKind, mapped: ColumnMap, ids: Collection[str]) -> None:
         self._grid, self._ids = grid, ids
         self.header = next((row for row in grid.rows if row.line == mapped.header), Row(0, []))
         self._key = next(index for index, use in mapped.uses.items() if use.key == kind.fields[0].key)

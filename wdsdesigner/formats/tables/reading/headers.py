@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from wdsdesigner.formats.numbers import is_number
 from wdsdesigner.formats.tables.cells.grid import HEADER_WITHIN, MOST_COLUMNS, Grid, Row
-from wdsdesigner.formats.tables.kinds import Field, Kind
-from wdsdesigner.formats.tables.units import scale_of, words
+from wdsdesigner.formats.tables.kinds import Field, TableKind
+from wdsdesigner.formats.tables.units import units_of, words
 from wdsdesigner.model.project import Project
 
 
@@ -26,7 +26,7 @@ class ColumnMap:
 
 
 class _Match(NamedTuple):
-    doubt: tuple[bool, int]  # whether words are left over, and how far down the field's names it is
+    penalty: tuple[bool, int]  # whether words are left over, and how far down the field's names it is
     field: Field
     unit: str | None
 
@@ -34,9 +34,9 @@ class _Match(NamedTuple):
 class Headers:
     """Reads rows as headers of one kind of table."""
 
-    def __init__(self, kind: Kind, project: Project) -> None:
+    def __init__(self, kind: TableKind, project: Project) -> None:
         self.kind = kind
-        self.scales = {f.key: scale_of(f.measure, project) for f in kind.fields if f.measure}
+        self.units_by_key = {f.key: units_of(f.measure, project) for f in kind.fields if f.measure}
         self._patterns = [
             (each, rank, re.compile(rf"(?:{name})\b ?(.*)"))
             for each in kind.fields
@@ -47,16 +47,18 @@ class Headers:
         found, spelling = [], words(heading)
         for each, rank, pattern in self._patterns:
             if (match := pattern.fullmatch(spelling)) and (each.measure or not match[1]):
-                unit = self.scales[each.key].symbol(match[1]) if each.measure else ""
+                unit = self.units_by_key[each.key].symbol(match[1]) if each.measure else ""
                 found.append(_Match((unit is None, rank), each, unit))
-        return min(found, key=lambda match: match.doubt, default=None)
+        return min(found, key=lambda match: match.penalty, default=None)
 
     def _uses(self, row: Row) -> dict[int, Use]:
         """Of several columns for one field, the surest. Equals all stay, for the table to refuse."""
         cells = enumerate(row.cells[:MOST_COLUMNS])
         matches = {index: match for index, cell in cells if cell and (match := self._match(cell))}
-        least = {match.field: match.doubt for match in sorted(matches.values(), key=lambda m: m.doubt)[::-1]}
-        return {i: Use(m.field.key, m.unit) for i, m in matches.items() if m.doubt == least[m.field]}
+        least = {
+            match.field: match.penalty for match in sorted(matches.values(), key=lambda m: m.penalty)[::-1]
+        }
+        return {i: Use(m.field.key, m.unit) for i, m in matches.items() if m.penalty == least[m.field]}
 
     def lacking(self, uses: Mapping[int, Use]) -> list[Field]:
         used = {use.key for use in uses.values()}
@@ -89,13 +91,20 @@ class Headers:
             return ColumnMap(mapped.header, mapped.uses, 0, mapped.decimal)
         uses = dict(mapped.uses)
         for index, (key, unit) in mapped.uses.items():
-            if key in self.scales and (below := self.scales[key].symbol(words(under.cell(index)))) != "":
+            if (
+                key in self.units_by_key
+                and (below := self.units_by_key[key].symbol(words(under.cell(index)))) != ""
+            ):
                 uses[index] = Use(key, below if unit in ("", below) else None)
         return ColumnMap(mapped.header, uses, under.line, mapped.decimal)
 
     def _holds_units(self, row: Row, uses: Mapping[int, Use]) -> bool:
-        cells = [(self.scales[use.key], row.cell(i)) for i, use in uses.items() if use.key in self.scales]
-        units = [scale.symbol(words(cell)) for scale, cell in cells]
+        cells = [
+            (self.units_by_key[use.key], row.cell(i))
+            for i, use in uses.items()
+            if use.key in self.units_by_key
+        ]
+        units = [column_units.symbol(words(cell)) for column_units, cell in cells]
         numbers = [
             cell
             for (_, cell), unit in zip(cells, units, strict=True)
@@ -105,11 +114,11 @@ class Headers:
 
     def unit_in(self, heading: str, key: str) -> str | None:
         """For a column that the user assigns: the unit at the end of a header that is strange to us."""
-        if key not in self.scales:
+        if key not in self.units_by_key:
             return ""
         bracketed = re.search(r"[(\[]([^()\[\]]*)[)\]]$", heading[-200:])
         if bracketed:
-            return self.scales[key].symbol(words(bracketed[1]))
+            return self.units_by_key[key].symbol(words(bracketed[1]))
         parts = words(heading).split()
-        endings = (self.scales[key].symbol(" ".join(parts[start:])) for start in range(len(parts)))
+        endings = (self.units_by_key[key].symbol(" ".join(parts[start:])) for start in range(len(parts)))
         return next(filter(None, endings), "")

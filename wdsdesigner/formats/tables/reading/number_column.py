@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from wdsdesigner.formats.numbers import BARE, CURRENCY, decimal_marks, is_number, read_number
 from wdsdesigner.formats.tables.cells.grid import Number, quoted
-from wdsdesigner.formats.tables.units import Scale, words
+from wdsdesigner.formats.tables.units import ColumnUnits, words
 from wdsdesigner.model.errors import InputError
 
 _LARGEST = 1e12
@@ -21,9 +21,9 @@ class _Parts(NamedTuple):
 
 
 class NumberColumn:
-    def __init__(self, cells: Iterable[str], scale: Scale, unit: str, is_money: bool) -> None:
-        self._scale, self._is_money = scale, is_money
-        self._symbol = cache(lambda spelling: scale.symbol(words(spelling)))
+    def __init__(self, cells: Iterable[str], column_units: ColumnUnits, unit: str, is_money: bool) -> None:
+        self._column_units, self._is_money = column_units, is_money
+        self._symbol = cache(lambda spelling: column_units.symbol(words(spelling)))
         filled = [cell for cell in cells if cell]
         self._parts = {cell: self._split(cell) for cell in filled if not isinstance(cell, Number)}
         self.texts = [parts.digits for parts in self._parts.values() if parts.digits]
@@ -32,10 +32,12 @@ class NumberColumn:
         self.mark = marks.pop() if len(marks) == 1 else ""
         self.currencies = {sign.upper() for text in self.texts if is_money for sign in CURRENCY.findall(text)}
         in_cells = {self._unit_of(cell) for cell in filled}
-        self.is_assumed = not unit and "" in in_cells and len(scale.choices) > 1 and bool(scale.usual)
+        self.is_assumed = (
+            not unit and "" in in_cells and len(column_units.choices) > 1 and bool(column_units.usual)
+        )
         # Where other cells name a unit of their own, a bare number could as well be in theirs.
-        self._bare_is_doubtful = self.is_assumed and bool(in_cells - {"", scale.usual})
-        self.unit = unit or scale.usual
+        self._bare_is_ambiguous = self.is_assumed and bool(in_cells - {"", column_units.usual})
+        self.unit = unit or column_units.usual
 
     def _split(self, cell: str) -> _Parts:
         if BARE.fullmatch(cell):
@@ -58,9 +60,9 @@ class NumberColumn:
         else:
             raise InputError(f"{quoted(cell)} is not a number.")
         unit = self._unit_of(cell)
-        if not unit and self._bare_is_doubtful:
+        if not unit and self._bare_is_ambiguous:
             raise InputError(f"{quoted(cell)} has no unit, while others have. Name one in the header.")
-        value = number * self._scale.factors[unit or self.unit]
+        value = number * self._column_units.factors[unit or self.unit]
         if not abs(value) < _LARGEST:
             raise InputError(f"{quoted(cell)} is out of range.")
         return value

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 from wdsdesigner.formats.numbers import CURRENCY
 from wdsdesigner.formats.tables.cells.grid import Grid, Row, Unreadable, column_letter, quoted
-from wdsdesigner.formats.tables.kinds import LINKS, Kind
-from wdsdesigner.formats.tables.reading.data_rows import Body
+from wdsdesigner.formats.tables.kinds import LINKS, TableKind
+from wdsdesigner.formats.tables.reading.data_rows import DataRows
 from wdsdesigner.formats.tables.reading.headers import ColumnMap, Headers
 from wdsdesigner.formats.tables.reading.number_column import NumberColumn
 from wdsdesigner.formats.tables.reading.table_file import TableFile
@@ -25,7 +25,7 @@ class Table:
         self._fields = {each.key: each for each in self.kind.fields}
         self._check_header(grid, headers, mapped)
         elements = project.network.links if self.kind is LINKS else nodes_of(project.network)
-        body = Body(grid, self.kind, mapped, {e.id for e in elements if not self.kind.fields[0].measure})
+        body = DataRows(grid, self.kind, mapped, {e.id for e in elements if not self.kind.fields[0].measure})
         self.rows, self._header = body.rows, body.header
         self.notices = [*grid.notices, *body.notices]
         self.columns: dict[str, int] = {}
@@ -34,7 +34,7 @@ class Table:
             if (first := self.columns.setdefault(key, index)) != index:
                 both = f"{self._heading(first)} and {self._heading(index)}"
                 raise self._header_fault(f"{both} could both be the {self._fields[key].title}. Keep one.")
-            if key in headers.scales:
+            if key in headers.units_by_key:
                 self._add_numbers(key, unit, headers, project)
         self._settle_marks(mapped.decimal, grid.separator)
         width = max(len(row.cells) for row in self.rows)
@@ -63,17 +63,19 @@ class Table:
         return quoted(cell) if (cell := self._header.cell(index)) else column_letter(index)
 
     def _add_numbers(self, key: str, unit: str | None, headers: Headers, project: Project) -> None:
-        index, scale = self.columns[key], headers.scales[key]
+        index, column_units = self.columns[key], headers.units_by_key[key]
         heading, is_money = self._heading(index), self._fields[key].measure == Measure.PRICE
         if unit is None:
-            known = f" Use {', '.join(scale.choices)}." if scale.choices else ""
+            known = f" Use {', '.join(column_units.choices)}." if column_units.choices else ""
             raise self._header_fault(
-                f"the unit of column {heading} is not known, or is given in two ways.{known}{scale.advice}"
+                f"the unit of column {heading} is not known, or is given in two ways.{known}{column_units.advice}"
             )
         cells = (cell for row in self.rows if not isinstance(cell := row.cell(index), Unreadable))
-        column = self.numbers[key] = NumberColumn(cells, scale, unit, is_money)
+        column = self.numbers[key] = NumberColumn(cells, column_units, unit, is_money)
         if column.is_assumed:
-            self.note(f"column {heading} names no unit and was read {'in ' * (not is_money)}{scale.usual}.")
+            self.note(
+                f"column {heading} names no unit and was read {'in ' * (not is_money)}{column_units.usual}."
+            )
         if len(column.currencies) > 1:
             signs = " and ".join(sorted(column.currencies))
             raise self._header_fault(f"column {heading} mixes {signs}. Give all prices in one currency.")
@@ -132,7 +134,7 @@ class Table:
         return made
 
 
-def read_table(path: Path, kind: Kind, project: Project, encoding: str | None = None) -> Table:
+def read_table(path: Path, kind: TableKind, project: Project, encoding: str | None = None) -> Table:
     """Read a CSV or XLSX file with no help from the user."""
     headers = Headers(kind, project)
     grid = TableFile(path).grid(headers, encoding=encoding)

@@ -75,4 +75,4 @@ class LinkTool(Tool):
         if points:
             metres = drawn_length([*points, self.snapped(at)]) * self.view.drawing.network.map_scale
             painter.setPen(QColor(colours().accent))
-            painter.drawText(at.pixel + QPointF(14, -10), self.view.look.measures.length.show(metres, 0))
+            painter.drawText(at.pixel + QPointF(14, -10), self.view.map_style.measures.length.show(metres, 0))

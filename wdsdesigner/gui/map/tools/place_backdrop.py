@@ -22,7 +22,7 @@ class DistanceDialog(QDialog):
     def __init__(self, view: "MapView", metres_now: float) -> None:
         super().__init__(view)
         self.setWindowTitle("Scale the backdrop")
-        unit, links = view.look.measures.length, view.drawing.network.links
+        unit, links = view.map_style.measures.length, view.drawing.network.links
         self.distance = configured(QDoubleSpinBox(), minimum=0.01, maximum=1e7, suffix=f" {unit.symbol}")
         self.distance.setValue(unit.from_si(metres_now))
         self.whole_map = QCheckBox("The network was drawn on this image: scale it too")
@@ -55,7 +55,7 @@ class ScaleTool(_TwoPointTool):
         points, self.first = (self.first.point, at.point), None
         dialog = DistanceDialog(self.view, drawn_length(points) * self.view.drawing.network.map_scale)
         if dialog.exec():
-            metres = self.view.look.measures.length.to_si(dialog.distance.value())
+            metres = self.view.map_style.measures.length.to_si(dialog.distance.value())
             if self.apply("Scale backdrop", rescale, *points, metres, dialog.whole_map.isChecked()):
                 self.view.fit()
                 self.view.tool_finished.emit()

@@ -8,7 +8,7 @@ from itertools import count
 
 from wdsdesigner.formats.numbers import read_number
 from wdsdesigner.gui.tables.sheet import PLAIN, Column, Sheet
-from wdsdesigner.gui.tables.sheets.context import Context, field_column
+from wdsdesigner.gui.tables.sheets.context import SheetContext, field_column
 from wdsdesigner.model.derived.loads import limits_in
 from wdsdesigner.model.edits.cases import set_cases
 from wdsdesigner.model.errors import InputError, named
@@ -73,7 +73,7 @@ def _new_cases(project: Project) -> Iterator[LoadCase]:
     )
 
 
-def case_sheet(context: Context) -> Sheet:
+def case_sheet(context: SheetContext) -> Sheet:
     project, network, units = context.project, context.network, context.units
     junctions, tanks = (
         {j.id for j in network.junctions},

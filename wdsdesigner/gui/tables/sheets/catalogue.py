@@ -8,7 +8,7 @@ from typing import Any
 
 from wdsdesigner.formats.tables.edits.catalogue import roughness_fault
 from wdsdesigner.gui.tables.sheet import Column, Sheet
-from wdsdesigner.gui.tables.sheets.context import Context, field_column
+from wdsdesigner.gui.tables.sheets.context import SheetContext, field_column
 from wdsdesigner.model.catalogue import PipeSize, diameter_key
 from wdsdesigner.model.derived.sizing import sorted_catalogue
 from wdsdesigner.model.edits.project import set_catalogue
@@ -24,7 +24,7 @@ def size_choices(project: Project) -> dict[str, float]:
     return {f"{unit.from_si(size.diameter):.5g}": size.diameter for size in sorted_catalogue(project)}
 
 
-def roughness_column(context: Context, title: str, optional: bool = False) -> Column:
+def roughness_column(context: SheetContext, title: str, optional: bool = False) -> Column:
     formula = context.network.head_loss
 
     def roughened(row: Any, roughness: float | None) -> Any:
@@ -50,7 +50,7 @@ def _new_sizes(project: Project) -> Iterator[PipeSize]:
         yield PipeSize(diameter=diameter, cost=0.0, roughness=usual_roughness(project))
 
 
-def catalogue_sheet(context: Context) -> Sheet:
+def catalogue_sheet(context: SheetContext) -> Sheet:
     project, units, currency = context.project, context.units, context.project.units.currency
     price = Unit(
         f"{currency}/{units.length.symbol}" if currency else f"per {units.length.symbol}",

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from wdsdesigner.gui.state.case_view import Sight
+from wdsdesigner.gui.state.case_view import CaseView
 from wdsdesigner.gui.tables.sheet import Column
 from wdsdesigner.model.catalogue import diameter_key
 from wdsdesigner.model.checks.faults import id_fault
@@ -46,16 +46,16 @@ def repeated_ids(title: str, rows: Sequence[Any]) -> Callable[[Any], Iterable[tu
     return lambda row: [(title, f'The ID "{row.id}" is already in use.')] * (counts[row.id] > 1)
 
 
-class Context:
+class SheetContext:
     """Results are for the load case on show."""
 
-    def __init__(self, project: Project, design: Assessment | None, sight: Sight | None) -> None:
+    def __init__(self, project: Project, design: Assessment | None, case_view: CaseView | None) -> None:
         self.project, self.network, self.design = project, project.network, design
         self.units = Measures(project.units)
         self.money = Unit(project.units.currency, 1.0)
-        self.case = sight.case if sight else next(iter(project.requirements.load_cases), LoadCase())
-        self.state = sight.state if sight else SteadyState(heads={}, flows={})
-        self.left_short = sight.left_short if sight else None
+        self.case = case_view.case if case_view else next(iter(project.requirements.load_cases), LoadCase())
+        self.state = case_view.state if case_view else SteadyState(heads={}, flows={})
+        self.left_short = case_view.left_short if case_view else None
         self.new = design.design.diameters if design else {}
         self._prices = {diameter_key(size.diameter): size.cost for size in project.catalogue}
 

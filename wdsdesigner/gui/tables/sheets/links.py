@@ -7,8 +7,8 @@ from typing import Any
 
 from wdsdesigner.gui.tables.sheet import PLAIN, Column, Sheet
 from wdsdesigner.gui.tables.sheets.catalogue import roughness_column, size_choices
-from wdsdesigner.gui.tables.sheets.context import Context, field_column, id_column, repeated_ids
-from wdsdesigner.model.derived.pipes import diameter_in, fall_along
+from wdsdesigner.gui.tables.sheets.context import SheetContext, field_column, id_column, repeated_ids
+from wdsdesigner.model.derived.pipes import diameter_in, head_loss_in
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.designs import try_sizes
 from wdsdesigner.model.edits.network import delete_rows, free_ids, new_link, set_links
@@ -55,7 +55,7 @@ def _with_length(link: Link, length: float | None) -> Link:
     return replace(link, length=length or link.length, length_follows_drawing=length is None)
 
 
-def _result_columns(context: Context, base: Callable[[], Design]) -> list[Column]:
+def _result_columns(context: SheetContext, base: Callable[[], Design]) -> list[Column]:
     units, state = context.units, context.state
 
     def velocity(link: Link) -> float | None:
@@ -77,12 +77,12 @@ def _result_columns(context: Context, base: Callable[[], Design]) -> list[Column
         Column("Cost", context.cost, context.money, 0),
         Column("Flow", lambda link: state.flows.get(link.id), units.flow),
         Column("Velocity", velocity, units.velocity),
-        Column("Head loss", lambda link: fall_along(link, state), units.length),
+        Column("Head loss", lambda link: head_loss_in(link, state), units.length),
         *[Column("Short if broken", lambda link: short.get(link.id), units.flow)] * bool(short),
     ]
 
 
-def link_sheet(context: Context, base: Callable[[], Design]) -> Sheet:
+def link_sheet(context: SheetContext, base: Callable[[], Design]) -> Sheet:
     """`base` gives the design to which a what-if applies."""
     network, units = context.network, context.units
     open_size: dict[str, Any] = {

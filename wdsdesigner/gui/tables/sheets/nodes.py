@@ -7,7 +7,7 @@ from functools import cache, partial
 from typing import Any
 
 from wdsdesigner.gui.tables.sheet import PLAIN, Column, Sheet
-from wdsdesigner.gui.tables.sheets.context import Context, field_column, id_column, repeated_ids
+from wdsdesigner.gui.tables.sheets.context import SheetContext, field_column, id_column, repeated_ids
 from wdsdesigner.model.checks.faults import level_fits
 from wdsdesigner.model.derived.loads import demand_in
 from wdsdesigner.model.derived.scenarios import has_several_cases
@@ -99,7 +99,7 @@ def _pattern_column(network: Network) -> Column:
     return Column("Pattern", text, put=put, choices=choices, optional=True, tip=tip)
 
 
-def junction_sheet(context: Context) -> Sheet:
+def junction_sheet(context: SheetContext) -> Sheet:
     network, units, case, heads = context.network, context.units, context.case, context.state.heads
     limits = context.project.requirements.limits
     surplus, paths = (context.design.surplus, context.design.supply_paths) if context.design else ({}, {})
@@ -170,7 +170,7 @@ def _with_head(source: Source, head: float) -> Source:
     return replace(source, head=head)
 
 
-def source_sheet(context: Context) -> Sheet:
+def source_sheet(context: SheetContext) -> Sheet:
     network, units = context.network, context.units
 
     @cache

@@ -35,8 +35,8 @@ NONE = 2**32 - 1
 
 # One option of one link. `reynolds` is the Reynolds number of a unit flow.
 PIPE = record(numbers="resistance minor relative_roughness reynolds first_gradient cost area diameter")
-# `ways` is how supply paths may pass, and both may use a link that is `sure`.
-LINK = record("start end kind ways sure")
+# `ways` is how supply paths may pass, and both may use a link that is `unbreakable`.
+LINK = record("start end kind ways unbreakable")
 NEIGHBOUR = record("node link")
 # One node under one load. Heads are limits; `dry_shortfall` is what it lacks when unsupplied.
 LOAD = record("draws_water", "demand least_head most_head dry_shortfall")

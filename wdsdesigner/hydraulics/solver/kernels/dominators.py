@@ -90,6 +90,6 @@ def count_directed(graph: Graph, options: Array, visits: Array, paths: Array) ->
             while feeder >= 0 and visits[feeder].order < rank:
                 feeder = integer(visits[feeder].low)
             if feeder >= 0 and feeder != node:
-                feeds += 1 + integer(graph.links[graph.neighbours[index].link].sure)
+                feeds += 1 + integer(graph.links[graph.neighbours[index].link].unbreakable)
         dominator = visits[node].low
         paths[node] = paths[dominator] if feeds > 1 and (dominator == root or graph.share_junctions) else 1

@@ -71,7 +71,7 @@ def _count_undirected(graph: Graph, options: Array, visits: Array, paths: Array)
             neighbour = graph.neighbours[visit.cursor]
             visit.cursor += 1
             if options[neighbour.link] == 0 or (
-                neighbour.link == visit.link and not graph.links[neighbour.link].sure
+                neighbour.link == visit.link and not graph.links[neighbour.link].unbreakable
             ):
                 continue
             next_visit = visits[neighbour.node]

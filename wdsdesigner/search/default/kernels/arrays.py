@@ -14,14 +14,14 @@ STEP = record("option", "price")
 # A column's link in one load case: as solved, then as the model now has it.
 LINEARISED = record(numbers="flow fall conductance resistance injection excess")
 
-CURRENT, TRIAL, BEST, MET = range(4)  # rows of `Walk.designs`, each with its score
+CURRENT, TRIAL, BEST, NEAR_MISS = range(4)  # rows of `Walk.designs`, each with its score
 TALLY = record("stamp columns kicks")
 MOST_KICKS = 8
 SPARE_LINKS = 16  # how many unbuilt links are tried at once for mending supply paths
 
 
-class Model(NamedTuple):
-    """How the heads answer to a change of size in each link of a window."""
+class LinearModel(NamedTuple):
+    """How the heads answer to a change of size in each link of a neighbourhood."""
 
     links: Array  # [column]
     steps: Array  # [UP or DOWN, column]
@@ -53,7 +53,7 @@ BINS = 2048
 BIN_RATIO = 1.002
 
 
-class Shelf(NamedTuple):
+class Archive(NamedTuple):
     designs: Array  # [bin]
     scores: Array
     steps: Array  # which step of cost a bin holds

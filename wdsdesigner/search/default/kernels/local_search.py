@@ -5,9 +5,9 @@ import math
 from wdsdesigner.hydraulics.solver.kernels.arrays import Factor, Graph, Loads, Work
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, entry_point, integer, kernel
 from wdsdesigner.hydraulics.solver.kernels.scoring import score_design
-from wdsdesigner.search.default.kernels.arrays import BEST, CURRENT, MET, TRIAL, Model, Walk
+from wdsdesigner.search.default.kernels.arrays import BEST, CURRENT, NEAR_MISS, TRIAL, LinearModel, Walk
 from wdsdesigner.search.default.kernels.moves import copy, kick, mend_paths, nearby
-from wdsdesigner.search.default.kernels.neighbourhood import choose_window
+from wdsdesigner.search.default.kernels.neighbourhood import choose_neighbourhood
 from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
 from wdsdesigner.search.default.kernels.resizing import resize
 from wdsdesigner.search.default.kernels.sensitivity import linearise
@@ -36,16 +36,16 @@ def walk_on(
     factor: Factor,
     work: Work,
     walk: Walk,
-    model: Model,
+    model: LinearModel,
     evaluations: int,
-    heat: float,
+    temperature: float,
     slack: float,
 ) -> None:
     """Solve exactly `evaluations` designs. A current design whose cost is infinite is only resized."""
     options, tally, random = walk.designs[TRIAL], walk.tally[0], walk.random
     score, current, best = walk.scores[TRIAL], walk.scores[CURRENT], walk.scores[BEST]
     # Besides its best, a walk reports the cheapest miss within a random distance of feasible.
-    near, walk.scores[MET].cost = 0.03 * 1000 ** uniform(random), math.inf
+    near, walk.scores[NEAR_MISS].cost = 0.03 * 1000 ** uniform(random), math.inf
     while evaluations:
         fresh = current.cost == math.inf
         copy(walk.designs[CURRENT], options)
@@ -59,12 +59,12 @@ def walk_on(
         mend_paths(graph, loads, choices, work, walk)
         # The bar that the trial must clear: no penalty weighs cost against infeasibility.
         bar_infeasibility = current.infeasibility * (1 + 0.1 * uniform(random) ** 8)
-        bar_cost = current.cost - heat * math.log(uniform(random))
+        bar_cost = current.cost - temperature * math.log(uniform(random))
         for round_ in range(_MOST_ROUNDS):
             score_design(graph, loads, factor, work, options, not fresh, score)
             score.benefit, evaluations = math.nan, evaluations - 1
-            if 0 < score.infeasibility < near and score.cost < walk.scores[MET].cost:
-                _store(walk, MET)
+            if 0 < score.infeasibility < near and score.cost < walk.scores[NEAR_MISS].cost:
+                _store(walk, NEAR_MISS)
             if _beats(score, bar_infeasibility, bar_cost):
                 bar_infeasibility, bar_cost = score.infeasibility, score.cost
                 _store(walk, CURRENT)
@@ -74,7 +74,7 @@ def walk_on(
                     _store(walk, BEST)
             if not evaluations or round_ == _MOST_ROUNDS - 1 or (score.paths and not bar_infeasibility):
                 break
-            choose_window(graph, loads, choices, designed, work, walk, model.links)
+            choose_neighbourhood(graph, loads, choices, designed, work, walk, model.links)
             linearise(graph, loads, choices, factor, work, model, options, integer(tally.columns))
             steps, price = resize(graph, loads, choices, work, walk, model, round_ == 0)
             if round_ and not steps:

@@ -12,7 +12,7 @@ _UPSTREAM = WIDTH // 4  # the most links taken from one way to a source
 
 @kernel
 def _include(choices: Array, walk: Walk, flow: Array, columns: Array, link: int) -> None:
-    """Add a link to the window. A group goes in once, led by the built member with the most flow."""
+    """Add a link to the neighbourhood. A group goes in once, led by the built member with the most flow."""
     tally, options = walk.tally[0], walk.designs[TRIAL]
     if tally.columns == WIDTH or not choices[link].designed or walk.link_marks[link] == tally.stamp:
         return
@@ -42,7 +42,7 @@ def _worst_node(graph: Graph, loads: Loads, work: Work, random: Array) -> tuple[
 
 
 @kernel
-def choose_window(
+def choose_neighbourhood(
     graph: Graph, loads: Loads, choices: Array, designed: Array, work: Work, walk: Walk, columns: Array
 ) -> None:
     """Every designed link if there is room; else those around and upstream of the kick and the faults."""

@@ -6,17 +6,17 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, Graph, Loads, Wor
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, integer, kernel, single
 from wdsdesigner.hydraulics.solver.kernels.scoring import pipe_excess
 from wdsdesigner.hydraulics.solver.kernels.topology import count_paths
-from wdsdesigner.search.default.kernels.arrays import DOWN, TRIAL, UP, WIDTH, Model, Walk
+from wdsdesigner.search.default.kernels.arrays import DOWN, TRIAL, UP, WIDTH, LinearModel, Walk
 from wdsdesigner.search.default.kernels.moves import set_option
 from wdsdesigner.search.default.kernels.random_numbers import uniform
-from wdsdesigner.search.default.kernels.sensitivity import foresee
+from wdsdesigner.search.default.kernels.sensitivity import predict_injection
 
 _NOISE = 1.0  # how far chance may raise a step's merit, so that repeats take other ways
 _MOST_STEPS = 4 * WIDTH
 
 
 @kernel
-def _plan(loads: Loads, choices: Array, model: Model, options: Array, column: int) -> None:
+def _plan(loads: Loads, choices: Array, model: LinearModel, options: Array, column: int) -> None:
     """Work out a column's step up and its step down from where it stands."""
     link = integer(model.links[column])
     choice, option, pipes = choices[link], integer(options[link]), loads.pipes[link]
@@ -41,14 +41,16 @@ def _plan(loads: Loads, choices: Array, model: Model, options: Array, column: in
                 break
         for case in range(len(loads.cases)):
             state = model.linearised[case, column]
-            injection, flow = foresee(loads, state, link, target) if possible else (state.injection, 0.0)
+            injection, flow = (
+                predict_injection(loads, state, link, target) if possible else (state.injection, 0.0)
+            )
             model.injections[way, case, column] = injection - state.injection
             excess = pipe_excess(loads, loads.cases[case], link, target, flow) if possible else 0.0
             model.excesses[way, case, column] = excess
 
 
 @kernel
-def _take(loads: Loads, choices: Array, model: Model, options: Array, way: int, column: int) -> None:
+def _take(loads: Loads, choices: Array, model: LinearModel, options: Array, way: int, column: int) -> None:
     set_option(choices, options, integer(model.links[column]), integer(model.steps[way, column].option))
     for case in range(len(loads.cases)):
         state, injection = model.linearised[case, column], model.injections[way, case, column]
@@ -62,7 +64,7 @@ def _take(loads: Loads, choices: Array, model: Model, options: Array, way: int, 
 
 
 @kernel
-def _weigh_gains(model: Model, way: int, columns: int) -> tuple[float, float]:
+def _weigh_gains(model: LinearModel, way: int, columns: int) -> tuple[float, float]:
     """Put into `totals` how much each step would cut the shortfall. Returns the shortfall, low and other."""
     totals, low, other, zero = model.totals, 0.0, 0.0, single(0.0)
     for column in range(WIDTH):
@@ -89,7 +91,7 @@ def _weigh_gains(model: Model, way: int, columns: int) -> tuple[float, float]:
 
 
 @kernel
-def _weigh_use(model: Model, columns: int) -> None:
+def _weigh_use(model: LinearModel, columns: int) -> None:
     """Put into `totals` the greatest share of any junction's margin that each step down would use."""
     totals, tiny = model.totals, single(1e-7)
     for column in range(WIDTH):
@@ -111,9 +113,9 @@ def _weigh_use(model: Model, columns: int) -> None:
 
 @kernel
 def resize(
-    graph: Graph, loads: Loads, choices: Array, work: Work, walk: Walk, model: Model, hold: bool
+    graph: Graph, loads: Loads, choices: Array, work: Work, walk: Walk, model: LinearModel, hold: bool
 ) -> tuple[int, float]:
-    """Resize the trial design's window. Returns the number of steps taken and what they add to the cost.
+    """Resize the trial design's neighbourhood. Returns how many steps that took, and what they cost.
 
     With `hold`, the kicked links stay as they are, since undoing the kick is often the greediest step.
     """

@@ -22,7 +22,7 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import (
 )
 from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, integer, kernel, single
-from wdsdesigner.search.default.kernels.arrays import WIDTH, Model
+from wdsdesigner.search.default.kernels.arrays import WIDTH, LinearModel
 
 _FAR = 1e9  # the margin of a junction that is not supplied, or has no maximum
 _THROTTLING = 0.05  # the loss, in metres, from which a valve is taken to be regulating
@@ -77,7 +77,7 @@ def linearise(
     choices: Array,
     factor: Factor,
     work: Work,
-    model: Model,
+    model: LinearModel,
     options: Array,
     columns: int,
 ) -> None:
@@ -145,7 +145,7 @@ def linearise(
 
 
 @kernel
-def foresee(loads: Loads, state: Record, link: int, option: int) -> tuple[float, float]:
+def predict_injection(loads: Loads, state: Record, link: int, option: int) -> tuple[float, float]:
     """The injection that stands for giving a link this option, and the flow that it would carry."""
     if state.resistance < 0:  # dry or closed
         return 0.0, 0.0

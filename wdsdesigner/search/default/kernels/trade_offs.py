@@ -6,7 +6,7 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import Factor, Graph, Loads, W
 from wdsdesigner.hydraulics.solver.kernels.indices import benefit
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, entry_point, integer, kernel
 from wdsdesigner.hydraulics.solver.kernels.scoring import score_design
-from wdsdesigner.search.default.kernels.arrays import BIN_RATIO, BINS, CURRENT, TRIAL, Shelf, Walk
+from wdsdesigner.search.default.kernels.arrays import BIN_RATIO, BINS, CURRENT, TRIAL, Archive, Walk
 from wdsdesigner.search.default.kernels.moves import copy, kick, mend_paths, nearby, set_option
 from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
 
@@ -33,13 +33,13 @@ def _alter(graph: Graph, choices: Array, designed: Array, walk: Walk) -> None:
 
 
 @kernel
-def _shelve(walk: Walk, shelf: Shelf) -> None:
+def _archive_trial(walk: Walk, archive: Archive) -> None:
     score = walk.scores[TRIAL]
     step = integer(math.log(1 + score.cost) / math.log(BIN_RATIO)) + 1
     place = step % BINS
-    if shelf.steps[place] != step or score.benefit > shelf.scores[place].benefit:
-        copy(walk.designs[TRIAL], shelf.designs[place])
-        shelf.scores[place], shelf.steps[place], shelf.fresh[place] = score, step, True
+    if archive.steps[place] != step or score.benefit > archive.scores[place].benefit:
+        copy(walk.designs[TRIAL], archive.designs[place])
+        archive.scores[place], archive.steps[place], archive.fresh[place] = score, step, True
 
 
 @entry_point
@@ -51,10 +51,10 @@ def trade_on(
     factor: Factor,
     work: Work,
     walk: Walk,
-    shelf: Shelf,
+    archive: Archive,
     index: int,
     evaluations: int,
-    heat: float,
+    temperature: float,
     worth: float,
 ) -> None:
     """Solve exactly `evaluations` designs, paying `worth` for a unit of benefit."""
@@ -72,9 +72,9 @@ def trade_on(
         score_design(graph, loads, factor, work, options, not fresh, score)
         score.benefit = benefit(graph, loads, work, options, index)
         if score.infeasibility == 0:
-            _shelve(walk, shelf)
+            _archive_trial(walk, archive)
         loss = score.cost - current.cost - worth * (score.benefit - current.benefit)
-        if fresh or (score.infeasibility == 0 and loss < -heat * math.log(uniform(walk.random))):
+        if fresh or (score.infeasibility == 0 and loss < -temperature * math.log(uniform(walk.random))):
             copy(options, walk.designs[CURRENT])
             walk.scores[CURRENT] = score
             for case in range(len(walk.flows)):

@@ -175,9 +175,9 @@ def _reprice(graph: Graph, loads: Loads, choices: Array, tree: Tree, top: int) -
 
 @entry_point
 def anneal_tree(
-    graph: Graph, loads: Loads, choices: Array, tree: Tree, order: Array, moves: int, heat: float
+    graph: Graph, loads: Loads, choices: Array, tree: Tree, order: Array, moves: int, temperature: float
 ) -> None:
-    """Price the nodes in `order`, children first, if any are given. Then try `moves` moves at one heat."""
+    """Price any nodes in `order`, children first. Then try `moves` moves at one temperature."""
     tally, nodes = tree.tally[0], tree.nodes
     for index in range(len(order)):
         _price(graph, loads, choices, tree, order[index])
@@ -193,7 +193,8 @@ def anneal_tree(
         _reprice(graph, loads, choices, tree, top)
         cost, deficit = _total(graph, tree)
         if deficit < tally.deficit - 1e-9 or (
-            deficit <= tally.deficit + 1e-9 and cost <= tally.cost - heat * math.log(uniform(tree.random))
+            deficit <= tally.deficit + 1e-9
+            and cost <= tally.cost - temperature * math.log(uniform(tree.random))
         ):
             tally.cost, tally.deficit = cost, deficit
         else:
