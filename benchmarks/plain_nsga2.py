@@ -17,7 +17,7 @@ from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import Graph
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, entry_point
 from wdsdesigner.hydraulics.solver.kernels.topology import count_paths
-from wdsdesigner.hydraulics.verdict.assessment import assess
+from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.project import Project
 from wdsdesigner.search.space import design_space
 
@@ -62,7 +62,8 @@ class _Sizing(Problem):
 
 def least_cost(project: Project, seconds: float, seed: int) -> float | None:
     """The cheapest verified design that it finds in the time, on one core."""
-    sizing = _Sizing(CompiledSolver(project))
+    judge = Judge(project)
+    sizing = _Sizing(judge.solver)
     algorithm = NSGA2(
         pop_size=100,
         sampling=IntegerRandomSampling(),
@@ -74,7 +75,5 @@ def least_cost(project: Project, seconds: float, seed: int) -> float | None:
     while time.perf_counter() < deadline and algorithm.has_next():
         algorithm.next()
     sizing.epanet.model.close()
-    verdicts = (
-        assess(sizing.solver, sizing.solver.decode(design)) for _, design in reversed(sizing.feasible)
-    )
+    verdicts = (judge.assess(judge.solver.decode(design)) for _, design in reversed(sizing.feasible))
     return next((verdict.cost for verdict in verdicts if verdict.feasible), None)

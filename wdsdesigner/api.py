@@ -54,12 +54,11 @@ def analyze(project: Project, *, at: int = 0) -> SteadyState:
 
 def assess(project: Project, design: Design) -> Assessment:
     """Cost, pressures and verdict of one design, which is feasible only if EPANET agrees."""
-    from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
-    from wdsdesigner.hydraulics.verdict import assessment
+    from wdsdesigner.hydraulics.verdict.assessment import Judge
 
     raise_faults(design_faults(project))
-    with CompiledSolver(project) as solver:
-        return assessment.assess(solver, design)
+    with Judge(project) as judge:
+        return judge.assess(design)
 
 
 def optimize(

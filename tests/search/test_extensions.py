@@ -9,7 +9,7 @@ from paths import PUMPED
 
 import wdsdesigner as wds
 from wdsdesigner.cli import main
-from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.edits.network import offer_duplicates
 from wdsdesigner.model.edits.project import set_requirements
 
@@ -18,7 +18,8 @@ from wdsdesigner.model.edits.project import set_requirements
 @pytest.mark.parametrize("layout", ["branched", "looped"])
 def test_the_search_finds_the_cheapest_extension_and_epanet_23_agrees(tmp_path, layout, method):
     project = set_requirements(extended(), layout=wds.Layout(layout), today_tolerance=0.5)
-    with CompiledSolver(project) as solver:
+    with Judge(project) as judge:
+        solver = judge.solver
         scores = solver.score(every_design(solver))
     best = wds.optimize(project, method=method, evaluations=30_000 if method == "default" else 3000).best
     assert (best.feasible, best.cost) == (

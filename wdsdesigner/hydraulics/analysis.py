@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from wdsdesigner.hydraulics.epanet.solutions import epanet_solutions
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
-from wdsdesigner.hydraulics.verdict.verification import epanet_solutions
 from wdsdesigner.model.checks.faults import project_faults
 from wdsdesigner.model.derived.sizing import as_it_stands
 from wdsdesigner.model.errors import raise_faults

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
-from wdsdesigner.hydraulics.verdict.assessment import assess
+from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.search.objectives import Scored, joined, non_dominated
 
@@ -15,12 +14,12 @@ from wdsdesigner.search.objectives import Scored, joined, non_dominated
 class Incumbent:
     """Collects ever cheaper claims, and puts off the slow check until somebody asks."""
 
-    def __init__(self, solver: CompiledSolver) -> None:
+    def __init__(self, judge: Judge) -> None:
         self.assessment: Assessment | None = None
         self.scored: Scored | None = None
         self.found_at: int | None = None
         self.refused: Assessment | None = None
-        self._solver = solver
+        self._judge = judge
         self._claims: list[tuple[Scored, int]] = []
         self._cheapest_claim = math.inf
         self._refused_costs: list[float] = []
@@ -33,12 +32,12 @@ class Incumbent:
             self._claims.append((batch.take([costs.argmin()]), evaluations))
 
     def close(self) -> None:
-        self._solver.close()
+        self._judge.close()
 
     def confirm(self) -> None:
         while self._claims:
             claim, evaluations = self._claims.pop()
-            verdict = assess(self._solver, self._solver.decode(claim.designs[0]))
+            verdict = self._judge.assess(self._judge.solver.decode(claim.designs[0]))
             if verdict.feasible:
                 self.assessment, self.scored, self.found_at = verdict, claim, evaluations
                 self._claims.clear()
@@ -49,7 +48,7 @@ class Incumbent:
 
 
 def verified_front(
-    solver: CompiledSolver, everyone: Scored, incumbents: Sequence[Incumbent], trade_off: bool
+    judge: Judge, everyone: Scored, incumbents: Sequence[Incumbent], trade_off: bool
 ) -> tuple[Scored, Assessment]:
     """The front to show, and its cheapest feasible design or else the nearest miss."""
     for incumbent in incumbents:
@@ -62,4 +61,4 @@ def verified_front(
         shown |= everyone.scores["cost"] > best.cost + 1e-3
     front = non_dominated(joined(*filter(None, [best_scored]), everyone.take(shown)), trade_off)
     best = best or next((incumbent.refused for incumbent in incumbents if incumbent.refused), None)
-    return front, best or assess(solver, solver.decode(front.designs[-1]))
+    return front, best or judge.assess(judge.solver.decode(front.designs[-1]))

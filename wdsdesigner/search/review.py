@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
-from wdsdesigner.hydraulics.verdict.assessment import assess
+from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.designs import fitted
 from wdsdesigner.model.project import Project
@@ -19,10 +18,11 @@ from wdsdesigner.search.run import Snapshot
 class Reviewer:
     def __init__(self, project: Project) -> None:
         self.project = project
-        self._solver = CompiledSolver(project)
+        self._judge = Judge(project)
+        self._solver = self._judge.solver
 
     def assess(self, design: Design) -> Assessment:
-        return assess(self._solver, fitted(self.project, design))
+        return self._judge.assess(fitted(self.project, design))
 
     def state(self, design: Design, scenario: str) -> SteadyState:
         return self._solver.state(fitted(self.project, design), scenario)
@@ -32,7 +32,7 @@ class Reviewer:
         if not rows:
             return None
         scored = Scored(np.array(rows), self._solver.score(np.array(rows), trade_off))
-        incumbent = Incumbent(self._solver)
+        incumbent = Incumbent(self._judge)
         incumbent.offer(scored, scored.scores["infeasibility"] == 0, 0)
-        front, best = verified_front(self._solver, scored, [incumbent], trade_off is not None)
+        front, best = verified_front(self._judge, scored, [incumbent], trade_off is not None)
         return Snapshot(front=front, decode=self._solver.decode, trade_off=trade_off, best=best)

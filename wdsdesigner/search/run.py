@@ -9,7 +9,7 @@ from typing import Self
 
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver, available_cores
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
-from wdsdesigner.hydraulics.verdict.assessment import assess
+from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.hydraulics.verdict.verification import check_in_epanet
 from wdsdesigner.model.checks.faults import design_faults, settings_faults
 from wdsdesigner.model.derived.statistics import summarise
@@ -67,14 +67,15 @@ class Run:
     ) -> None:
         raise_faults([*design_faults(project), *settings_faults(project.settings)])
         self.project, self.settings = project, project.settings
-        self._solver = CompiledSolver(project, threads or available_cores())
+        self._judge = Judge(project, threads or available_cores())
+        self._solver = self._judge.solver
         check_in_epanet(project)
         self._start = None if start is None else self._solver.encode(start)
         self._make_search = make_search or _METHODS[self.settings.method]
         self._trade_off = self.settings.trade_off is not None
         looped = project.requirements.layout == Layout.LOOPED
         compares = looped and not project.requirements.breaks
-        self._branched = Incumbent(CompiledSolver(_as_branched(project))) if compares else None
+        self._branched = Incumbent(Judge(_as_branched(project))) if compares else None
         self._searches: list[tuple[Search, Incumbent]] = []
         self._seconds, self._is_whole = 0.0, False
 
@@ -85,7 +86,7 @@ class Run:
         self.close()
 
     def close(self) -> None:
-        self._solver.close()
+        self._judge.close()
         if self._branched:
             self._branched.close()
 
@@ -100,7 +101,7 @@ class Run:
             if number == len(self._searches):
                 own = replace(settings, seed=settings.seed + number)
                 self._searches.append(
-                    (self._make_search(self._solver, own, self._start), Incumbent(self._solver))
+                    (self._make_search(self._solver, own, self._start), Incumbent(self._judge))
                 )
             for share in self._advance(*self._searches[number], interrupted):
                 yield self._snapshot(None if share is None else (number + share) / settings.runs)
@@ -147,7 +148,7 @@ class Run:
             self._branched.confirm()
         everyone = joined(*(search.population() for search, _ in self._searches))
         incumbents = [incumbent for _, incumbent in self._searches]
-        front, best = verified_front(self._solver, everyone, incumbents, self._trade_off)
+        front, best = verified_front(self._judge, everyone, incumbents, self._trade_off)
         records = tuple(
             RunRecord(
                 seed=self.settings.seed + number,
@@ -181,7 +182,7 @@ class Run:
             design, cost = last.decode(options), round(float(score["cost"]), 6)
             indices: Mapping[TradeOff, float] = {}
             if score["infeasibility"] == 0:
-                verdict = last.best if design == last.best.design else assess(self._solver, design)
+                verdict = last.best if design == last.best.design else self._judge.assess(design)
                 if not verdict.feasible:
                     continue
                 cost, indices = verdict.cost, verdict.indices

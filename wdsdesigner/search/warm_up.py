@@ -13,9 +13,8 @@ from pathlib import Path
 
 import numpy as np
 
-from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import cache_folder
-from wdsdesigner.hydraulics.verdict.assessment import assess
+from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.catalogue import PipeSize
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import Demand, Junction, Link, Network, Source
@@ -40,13 +39,14 @@ def exercise(part: str) -> None:
         links=tuple(Link(id=name, start="S", end="J", length=100.0) for name in "AB"),
     )
     project = Project(network=network, catalogue=(PipeSize(diameter=0.1, cost=1.0, roughness=100.0),))
-    with CompiledSolver(project) as solver:
+    with Judge(project) as judge:
+        solver = judge.solver
         space = design_space(solver)
         walker = Walker(solver, space, District.of(solver, space), solver.loads, np.random.default_rng(0))
         if part == "walk":
             walker.work(SLICE, 1, lambda: walker.from_design(solver.all_built, 1.0, 0.0))
             return
-        assess(solver, Design(diameters={"A": 0.1, "B": 0.1}))  # loads EPANET and networkx too
+        judge.assess(Design(diameters={"A": 0.1, "B": 0.1}))  # loads EPANET and networkx too
         walker.work(SLICE, 1, lambda: walker.trading(solver.all_built, 1, 1.0, 1))
         walker.work(SLICE, 9, lambda: walker.new_tree(1.0, 0.0))
 

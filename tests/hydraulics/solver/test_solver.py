@@ -9,9 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import wdsdesigner as wds
+from wdsdesigner.hydraulics.epanet.solutions import epanet_solutions
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
-from wdsdesigner.hydraulics.verdict.assessment import assess
-from wdsdesigner.hydraulics.verdict.verification import epanet_solutions
 from wdsdesigner.model.derived.sizing import as_built
 from wdsdesigner.model.edits.project import set_requirements
 
@@ -104,7 +103,7 @@ def test_the_compiled_score_is_the_sum_of_the_listed_shortfalls(seed, layout, wi
     cases = (wds.LoadCase(), fire)[: 1 + with_fire]
     project = random_project(seed, 10, 6, layout=wds.Layout(layout), limits=limits, load_cases=cases)
     solver, chosen = CompiledSolver(project), random_design(seed, project, 0.8)
-    (score,), verdict = solver.score(solver.encode(chosen)[None]), assess(solver, chosen)
+    (score,), verdict = solver.score(solver.encode(chosen)[None]), wds.assess(project, chosen)
     assert (score["cost"], score["infeasibility"]) == pytest.approx((verdict.cost, verdict.infeasibility))
 
 

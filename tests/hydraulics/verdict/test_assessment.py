@@ -6,8 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import wdsdesigner as wds
-from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
-from wdsdesigner.hydraulics.verdict.assessment import assess
+from wdsdesigner.hydraulics.solver import compiled
+from wdsdesigner.hydraulics.solver.kernels.scoring import score_batch
+from wdsdesigner.hydraulics.verdict import verification
+from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.edits.project import set_limits
 from wdsdesigner.model.results import Fault
 
@@ -15,19 +17,21 @@ from wdsdesigner.model.results import Fault
 @settings(max_examples=60)
 @given(st.integers(0, 10**6))
 def test_the_compiled_score_is_the_assessed_infeasibility(seed):
-    solver = CompiledSolver(demanding(seed, 10, 8))
+    judge = Judge(demanding(seed, 10, 8))
+    solver = judge.solver
     chosen = random_design(seed, solver.project, 0.85)
     (score,) = solver.score(solver.encode(chosen)[None])
-    assert score["infeasibility"] == pytest.approx(assess(solver, chosen).infeasibility, rel=1e-5, abs=1e-3)
+    assert score["infeasibility"] == pytest.approx(judge.assess(chosen).infeasibility, rel=1e-5, abs=1e-3)
 
 
 def test_a_design_that_does_not_converge_is_infeasible():
-    solver = CompiledSolver(town("S-a a-b S-b", min_pressure=0.0))
+    judge = Judge(town("S-a a-b S-b", min_pressure=0.0))
+    solver = judge.solver
     solver.loads.pipes["resistance"][1] = math.nan
     chosen = design("S-a a-b S-b")
     assert solver.score(solver.encode(chosen)[None])["infeasibility"][0] > 0
-    assert (Fault.UNSOLVED, "") in faults(assess(solver, chosen))
-    assert not assess(solver, chosen).feasible
+    assert (Fault.UNSOLVED, "") in faults(judge.assess(chosen))
+    assert not judge.assess(chosen).feasible
 
 
 def test_unsupplied_parts_have_no_head_and_no_flow():
@@ -68,9 +72,43 @@ def test_upper_limits_are_named():
 
 
 def test_our_solver_alone_cannot_make_a_design_feasible():
-    solver = CompiledSolver(town("S-a", {"a": 30}))
+    judge = Judge(town("S-a", {"a": 30}))
+    solver = judge.solver
     solver.loads.pipes["resistance"] /= 1000
-    found = assess(solver, design("S-a", 80))
+    found = judge.assess(design("S-a", 80))
     assert not found.shortfalls
     assert not found.feasible
     assert "limit missed at a" in found.epanet_objection
+
+
+def ring_that_must_survive_a_break():
+    return town("S-a a-b b-c c-S", breaks=wds.BreakRule(demand_share=0.7))
+
+
+def test_a_feasible_design_is_solved_once_in_each_scenario(monkeypatch):
+    judge, solved = Judge(ring_that_must_survive_a_break()), []
+
+    def counting(graph, loads, factor, work, designs, *rest):
+        solved.append(len(loads.cases) * len(designs))
+        score_batch(graph, loads, factor, work, designs, *rest)
+
+    monkeypatch.setattr(compiled, "score_batch", counting)
+    found = judge.assess(design("S-a a-b b-c c-S"))
+    assert found.feasible
+    assert found.indices
+    assert sum(solved) == len(judge.solver.scenarios) == 5
+
+
+@pytest.mark.parametrize("millimetres", [200, 100, 80])
+@pytest.mark.parametrize("solver_is_wrong", [False, True])
+def test_the_verdict_is_the_same_however_little_may_wait_for_epanet(
+    monkeypatch, millimetres, solver_is_wrong
+):
+    judge, chosen = Judge(ring_that_must_survive_a_break()), design("S-a a-b b-c c-S", millimetres)
+    if solver_is_wrong:
+        judge.solver.loads.pipes["resistance"] /= 1000
+    at_once = judge.assess(chosen)
+    assert at_once.feasible == (millimetres > 80)
+    assert ("Break of" in at_once.epanet_objection) == (solver_is_wrong and millimetres == 80)
+    monkeypatch.setattr(verification, "_MOST_BYTES_WAITING", 1)
+    assert judge.assess(chosen) == at_once

@@ -163,3 +163,17 @@ def test_odd_spellings_are_exported_so_that_both_epanet_22_and_wntr_open_them(tm
     wds.export(project, tmp_path / "out.inp")
     assert epanet_heads(tmp_path / "out.inp", tmp_path) == pytest.approx(wds.analyze(project).heads, abs=0.01)
     assert "N" in wntr.network.WaterNetworkModel(str(tmp_path / "out.inp")).pipe_name_list
+
+
+def test_epanet_runs_a_pump_that_our_solver_takes_to_be_off(tmp_path):
+    """With the largest pipe the booster rests, so the search shuts the check valve behind it too."""
+    rows = (
+        "[JUNCTIONS]|A 0 10|Out 0 0|[RESERVOIRS]|R 50|Well 20|[CURVES]|C 20 90|"
+        "[PIPES]|N R A 500 200 130|NonReturn Out A 10 200 130 0 CV|[PUMPS]|Booster Well Out HEAD C|"
+        "[STATUS]|Booster 0|[CONTROLS]|LINK Booster OPEN IF NODE A BELOW 45"
+    )
+    project = set_limits(model(tmp_path, rows, candidates="N"), max_pressure=55.0, min_pressure=10.0)
+    found = wds.assess(project, design("N", 80))
+    wds.export(project, tmp_path / "out.inp", found.design)
+    assert simulated(tmp_path / "out.inp", tmp_path)[0]["A"] > 55
+    assert (found.feasible, found.shortfalls) == (False, ())

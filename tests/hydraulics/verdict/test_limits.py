@@ -1,12 +1,15 @@
 """Further limits, ratings and fires, against cases worked out without our solver."""
 
 import math
+import pickle
 
 import pytest
 from builders import changed, design, epanet_heads, extended, faults, fire, loss, rated, town
 
 import wdsdesigner as wds
-from wdsdesigner.model.edits.project import set_limits
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.verdict.limits import limits_in_force
+from wdsdesigner.model.edits.project import set_limits, set_requirements
 
 
 def test_velocity_and_head_loss_limits_are_named_with_their_amounts():
@@ -61,3 +64,13 @@ def test_the_residual_pressure_holds_for_junctions_with_higher_limits_of_their_o
     found = wds.assess(project, design("S-a", 150))
     assert found.feasible
     assert found.surplus["a"] == pytest.approx(10 - loss(5, 150), abs=0.01)
+
+
+def test_finding_the_limits_leaves_the_solver_with_those_stated():
+    project = set_requirements(rated(extended(60.0), [10.0] * 3), today_tolerance=0.5, breaks=wds.BreakRule())
+    with CompiledSolver(project) as solver:
+        stated = pickle.dumps((solver.graph, solver.loads))
+        limits = limits_in_force(solver)
+        assert pickle.dumps((solver.graph, solver.loads)) == stated
+    assert limits.excused
+    assert limits.loads.overloads.any()

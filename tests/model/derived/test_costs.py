@@ -4,7 +4,7 @@ import pytest
 from builders import design, extended, town
 
 import wdsdesigner as wds
-from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.edits.project import set_requirements
 
 
@@ -21,7 +21,8 @@ def test_whole_life_cost_by_hand():
         (2400 * 1.5 * years, kilowatts * 3000 * 0.2 * years)
     )
     assert found.cost == pytest.approx(2400 * 43 + found.costs.upkeep + found.costs.energy)
-    with CompiledSolver(project) as solver:
+    with Judge(project) as judge:
+        solver = judge.solver
         assert solver.score(solver.encode(found.design)[None])["cost"][0] == pytest.approx(found.cost)
 
 

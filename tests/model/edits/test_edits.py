@@ -13,7 +13,7 @@ from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.tables.sheet import Cell
 from wdsdesigner.gui.tables.sheets.cases import case_sheet
 from wdsdesigner.gui.tables.sheets.catalogue import catalogue_sheet
-from wdsdesigner.gui.tables.sheets.context import Context
+from wdsdesigner.gui.tables.sheets.context import SheetContext
 from wdsdesigner.gui.tables.sheets.links import link_sheet
 from wdsdesigner.gui.tables.sheets.nodes import junction_sheet, source_sheet
 from wdsdesigner.model.checks.faults import project_faults
@@ -43,7 +43,7 @@ RICH = wds.load(FILES / "format-1.wdsd")
 def random_edit(dice, project):
     """An edit and its arguments."""
     nodes, links = [n.id for n in nodes_of(project.network)], [k.id for k in project.network.links]
-    point, context = (dice.uniform(0, 5000), dice.uniform(-900, 900)), Context(project, None, None)
+    point, context = (dice.uniform(0, 5000), dice.uniform(-900, 900)), SheetContext(project, None, None)
     sheet = dice.choice(
         [
             junction_sheet(context),

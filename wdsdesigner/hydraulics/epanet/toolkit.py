@@ -18,16 +18,8 @@ from typing import Any, Self
 from wdsdesigner.model.errors import EngineError
 
 # Codes from EPANET's epanet2_enums.h.
-DIAMETER, ROUGHNESS, MINOR_LOSS, INITIAL_STATUS, INITIAL_SETTING, FLOW, SETTING, STATE = (
-    0,
-    2,
-    3,
-    4,
-    5,
-    8,
-    12,
-    16,
-)
+DIAMETER, ROUGHNESS, MINOR_LOSS, INITIAL_STATUS, INITIAL_SETTING = 0, 2, 3, 4, 5
+FLOW, SETTING, STATE = 8, 12, 16
 BASE_DEMAND, HEAD = 1, 10
 TRIALS, ACCURACY, EXTRA_TRIALS = 0, 1, 14
 CLOSED, OPEN = 2, 3
@@ -35,7 +27,6 @@ UNBALANCED = 1
 FIRST_ERROR = 100
 FRESH_FLOWS = 10  # and saving nothing
 
-HAIRLINE = 1e-5  # a diameter that stands for a break, where EPANET will not hold the pipe closed
 
 # EPANET's parser keeps state between calls.
 _OPENING = threading.Lock()

@@ -5,20 +5,20 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from queue import SimpleQueue
-from typing import NamedTuple, Self, TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
 
 from wdsdesigner.hydraulics.epanet.snapshots import link_statuses_in
+from wdsdesigner.hydraulics.solution import Solution
 from wdsdesigner.hydraulics.solver import packing, workspaces
 from wdsdesigner.hydraulics.solver.engines import Engines
 from wdsdesigner.hydraulics.solver.kernels import arrays
 from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, OPTION, SCORE, Factor, Loads, Work
+from wdsdesigner.hydraulics.solver.kernels.indices import measure_indices
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.kernels.scoring import score_batch
-from wdsdesigner.hydraulics.verdict.limits import completed
-from wdsdesigner.hydraulics.verdict.today import excuse_today
-from wdsdesigner.model.derived.scenarios import Scenario, base_loads, scenarios
+from wdsdesigner.model.derived.scenarios import base_loads, scenarios
 from wdsdesigner.model.derived.sizing import size_places, sorted_catalogue
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import LinkRole, is_designed, needs_epanet, nodes_of
@@ -41,15 +41,6 @@ INDEX_CODES = {
 }
 
 
-class Solution(NamedTuple):
-    """Arrays in the order of the project's nodes and links. Heads are NaN where unsupplied."""
-
-    scenario: Scenario
-    heads: Array
-    flows: Array
-    converged: bool
-
-
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -58,33 +49,35 @@ class CompiledSolver:
     """Scores batches of designs over several threads. Call it from one thread at a time.
 
     The kernels solve a network of plain pipes themselves, and hand any other to EPANET in memory.
+    Scores are against the limits as the project states them, until `hold_to` gives others.
     """
 
     def __init__(self, project: Project, threads: int = 1) -> None:
-        self.project, self.threads, network = project, threads, project.network
-        self.scenarios, cases = scenarios(project), base_loads(project)
-        statuses_by_load = [link_statuses_in(project, case) for case in cases]
+        self.project, self.threads = project, threads
+        network, loads = project.network, base_loads(project)
+        statuses_by_load = [link_statuses_in(project, load) for load in loads]
+        self.scenarios = scenarios(project)
         self.graph = packing.pack_graph(project, statuses_by_load)
         self.loads = packing.pack_loads(project, statuses_by_load, self.scenarios)
+
         self.uses_epanet = needs_epanet(network)
-        self._engines = Engines(project, list(zip(cases, statuses_by_load, strict=True)) * self.uses_epanet)
-        self.loads.cases["model"] = np.array(self._engines.model_of_load or [0] * len(cases))[
-            self.loads.cases["load"]
-        ]
+        snapshots = list(zip(loads, statuses_by_load, strict=True)) if self.uses_epanet else []
+        self._engines = Engines(project, snapshots)
+        models = np.array(self._engines.model_of_load or [0] * len(loads))
+        self.loads.cases["model"] = models[self.loads.cases["load"]]
+
         self._pattern = workspaces.pack_factor(self.graph)
         self._factor, self._work = self.new_work(min(len(self.scenarios), _CASES_AT_ONCE))
         self._idle: SimpleQueue[tuple[Factor, Work]] = SimpleQueue()
         self._pool = ThreadPoolExecutor(threads, "solver")
+
         self._link_ids = [link.id for link in network.links]
         self._diameters = [size.diameter for size in sorted_catalogue(project)]
-        existing = [link.role == LinkRole.EXISTING for link in network.links]
-        self.nothing_built = (np.array(existing, bool) * (len(self._diameters) + 1)).astype(OPTION)
-        self.all_built = self.nothing_built + np.array([is_designed(k) for k in network.links], OPTION) * len(
-            self._diameters
-        )
-        tolerance = project.requirements.today_tolerance
-        self.excused = () if tolerance is None else excuse_today(self, tolerance)
-        self.loads = completed(self)
+        largest = len(self._diameters)
+        existing = np.array([link.role == LinkRole.EXISTING for link in network.links], OPTION)
+        designed = np.array([is_designed(link) for link in network.links], OPTION)
+        self.nothing_built = existing * (largest + 1)
+        self.all_built = self.nothing_built + designed * largest
 
     def __enter__(self) -> Self:
         return self
@@ -95,6 +88,11 @@ class CompiledSolver:
     def close(self) -> None:
         self._pool.shutdown()
         self._engines.close()
+
+    def hold_to(self, paths_needed: Array, loads: Loads) -> None:
+        """Score against these limits from now on."""
+        self.graph = self.graph._replace(paths_needed=paths_needed)
+        self.loads = loads
 
     def new_work(self, cases: int = 2) -> tuple[Factor, Work]:
         """Room for one thread, which keeps the heads and flows of so many cases."""
@@ -141,6 +139,13 @@ class CompiledSolver:
         score_batch(self.graph, loads, self._factor, self._work, options[None], np.zeros(1, SCORE), False, 0)
         return self._work.head[: len(cases)].copy(), self._work.flow[: len(cases)].copy()
 
+    def solve_load(self, options: Array, load: int, nodes: Array | None = None) -> tuple[Array, Array]:
+        """Heads and flows under one load, with no fire and no break."""
+        case = self.loads.cases[self.loads.cases["load"] == load][:1]
+        case["broken"] = case["hydrant"] = NONE
+        (heads,), (flows,) = self.solve(options, case, nodes)
+        return heads, flows
+
     def solutions(self, options: Array) -> Iterator[Solution]:
         """One for each scenario, but for breaks of pipes that are not built."""
         cases = self.loads.cases
@@ -155,9 +160,19 @@ class CompiledSolver:
         score_batch(graph, loads, self._factor, self._work, options[None], np.zeros(1, SCORE), False, 0)
         return self._work.paths[: graph.junctions].copy()
 
-    def indices(self, options: Array) -> dict[TradeOff, float]:
-        first = self.loads._replace(cases=self.loads.cases[:1])
-        return {index: float(self.score(options[None], index, first)["benefit"][0]) for index in TradeOff}
+    def velocities_and_gradients(self, options: Array, heads: Array, flows: Array) -> tuple[Array, Array]:
+        """By link, in m/s and m/km."""
+        links = self.graph.links
+        areas = self.loads.pipes["area"][np.arange(len(options)), options]
+        losses = np.nan_to_num(abs(heads[links["start"]] - heads[links["end"]])) * (flows != 0)
+        return abs(flows) / areas, losses * self.loads.flow_limits["per_km"][0]
+
+    def indices(self, options: Array, first: Solution) -> dict[TradeOff, float]:
+        """From the design's solution in the first scenario."""
+        self._work.head[0], self._work.flow[0] = first.heads, first.flows
+        values = np.zeros(len(INDEX_CODES))
+        measure_indices(self.graph, self.loads, self._work, options, values)
+        return {index: float(values[INDEX_CODES[index]]) for index in TradeOff}
 
     def steady_state(self, options: Array, solution: Solution) -> SteadyState:
         nodes, flows = nodes_of(self.project.network), solution.flows.tolist()

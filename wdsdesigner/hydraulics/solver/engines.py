@@ -9,12 +9,13 @@ import numpy as np
 from wdsdesigner.formats.inp.version22 import engine_units
 from wdsdesigner.formats.inp.writer import FINEST_ACCURACY
 from wdsdesigner.hydraulics.epanet import toolkit
+from wdsdesigner.hydraulics.epanet.open_model import LinkValue, OpenModel
 from wdsdesigner.hydraulics.epanet.snapshots import LinkStatuses, connected_part, snapshot_file
 from wdsdesigner.hydraulics.solver.kernels import arrays
 from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, OPTION, Engine
 from wdsdesigner.model.derived.sizing import as_it_stands
 from wdsdesigner.model.errors import EngineError
-from wdsdesigner.model.network import Demand, DeviceKind, Link, is_plain_pipe, nodes_of
+from wdsdesigner.model.network import Demand, nodes_of
 from wdsdesigner.model.project import Project, file_flow_unit
 from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.model.units import Measures
@@ -22,6 +23,7 @@ from wdsdesigner.model.units import Measures
 _FUNCTIONS = ("setlinkvalue", "setnodevalue", "getlinkvalue", "getnodevalue", "initH", "runH")
 _UNKNOWN = 255  # no option, so that every link is set before the first solve
 _LEAST_TRIALS = 100.0
+_NO_VALUE = LinkValue(arrays.NONE, 0.0)
 
 
 def _refine(model: toolkit.Toolkit) -> None:
@@ -40,17 +42,11 @@ def _refine(model: toolkit.Toolkit) -> None:
     model.call("setoption", toolkit.ACCURACY, FINEST_ACCURACY)
 
 
-def _handling(model: toolkit.Toolkit, link: Link) -> tuple[float, float, int, int, int]:
+def _pack_link(model: OpenModel, number: int) -> tuple[float, float, float, int, int, int]:
     """An ENGINE_LINK."""
-    index, device = model.index("link", link.id), link.device
-    if device is None:
-        return 0.0, link.minor_loss, index, arrays.BY_STATUS if is_plain_pipe(link) else arrays.BY_DIAMETER, 0
-    if link.switched:
-        return 0.0, 0.0, index, arrays.LEFT_ALONE, 0
-    if device.status == "Open" or device.kind == DeviceKind.GPV:
-        return 1.0, 0.0, index, arrays.BY_SETTING, toolkit.INITIAL_STATUS
-    (setting,) = model.values("link", [index], toolkit.INITIAL_SETTING)
-    return setting, 0.0, index, arrays.BY_SETTING, toolkit.INITIAL_SETTING
+    shutting, opening = model.shutting(number) or _NO_VALUE, model.opening(number) or _NO_VALUE
+    minor_loss = model.network.links[number].minor_loss
+    return shutting.value, opening.value, minor_loss, model.link_indices[number], shutting.code, opening.code
 
 
 def _close_all(models: list[toolkit.Toolkit]) -> None:
@@ -98,16 +94,12 @@ class Engines:
             value=np.zeros(1),
         )
         for number, text in enumerate(self._texts):
-            self._open.append(model := toolkit.Toolkit(text))
-            present, links = (
-                {node.id for node in nodes_of(self._network)},
-                {k.id for k in self._network.links},
-            )
+            model = OpenModel(self._project, self._network, text)
+            self._open.append(model)
             engine.handles[number] = model.handle.value
-            engine.nodes[number] = [model.index("node", n.id) if n.id in present else 0 for n in nodes]
-            absent = (0.0, 0.0, 0, arrays.LEFT_ALONE, 0)
-            engine.links[number] = [_handling(model, k) if k.id in links else absent for k in network.links]
-            for index, demand in zip(engine.nodes[number].tolist(), demands.tolist(), strict=True):
+            engine.nodes[number] = model.node_indices
+            engine.links[number] = [_pack_link(model, link) for link in range(len(network.links))]
+            for index, demand in zip(model.node_indices, demands.tolist(), strict=True):
                 if index and demand:
                     model.call("setnodevalue", index, toolkit.BASE_DEMAND, demand / measures.flow.in_si)
             _refine(model)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.project import set_requirements
 from wdsdesigner.model.project import Project
@@ -21,7 +21,8 @@ def demand_left_short(
     """
     rule = replace(project.requirements.breaks or BreakRule(), new_pipes_only=False)
     found = {}
-    with CompiledSolver(set_requirements(project, breaks=rule)) as solver:
+    with Judge(set_requirements(project, breaks=rule)) as judge:
+        solver = judge.solver
         nodes = solver.loads.nodes[-1, : solver.graph.junctions]
         for scenario, heads, _, _ in solver.solutions(solver.encode(design)):
             if abandoned():

@@ -1,91 +1,99 @@
-"""The limits and prices that take a solve to know: static heads, and the cost of lift."""
+"""The limits in force: those that the project states, adjusted by what it takes a solve to know."""
 
-from itertools import product
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse
-from scipy.sparse.csgraph import connected_components
 
-from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, PUMP, Loads
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.arrays import PUMP, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.verdict.static_pressure import static_pressures
+from wdsdesigner.hydraulics.verdict.today import measure_today
 from wdsdesigner.model.derived.costs import annuity
 from wdsdesigner.model.derived.sizing import sorted_catalogue
-from wdsdesigner.model.network import Network, Source, is_designed
 
-if TYPE_CHECKING:
-    from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
-
+_FLOW_TOLERANCE = 1.05  # on a velocity or a head loss that is too high today
 _KILOWATTS = 9.81  # to lift 1 m³/s by 1 m
 
 
-def flow_figures(solver: "CompiledSolver", options: Array, heads: Array, flows: Array) -> tuple[Array, Array]:
-    """Each link's velocity, and its head loss in m/km."""
-    links, area = solver.graph.links, solver.loads.pipes["area"][np.arange(len(options)), options]
-    falls = np.nan_to_num(abs(heads[links["start"]] - heads[links["end"]])) * (flows != 0)
-    return abs(flows) / area, falls * solver.loads.flow_limits["per_km"][0]
+@dataclass
+class LimitsInForce:
+    paths_needed: Array
+    loads: Loads
+    excused: tuple[str, ...] = ()  # the junctions and pipes that need only be no worse than today
 
 
-def plain_case(solver: "CompiledSolver", load: int) -> Array:
-    case = solver.loads.cases[solver.loads.cases["load"] == load][:1]
-    case["broken"] = case["hydrant"] = NONE
-    return case
+def _excuse_today(limits: LimitsInForce, solver: CompiledSolver) -> None:
+    """Move each limit that the existing network misses to what it has now."""
+    network, tolerance = solver.project.network, solver.project.requirements.today_tolerance
+    if tolerance is None:
+        return
+    today = measure_today(solver)
+    too_few_paths = today.supplied[0] & (today.paths < limits.paths_needed)
+    limits.paths_needed[too_few_paths] = today.paths[too_few_paths]
 
+    loads = len(today.supplied)
+    nodes = limits.loads.nodes[:loads, : len(network.junctions)]
+    low = today.supplied & (today.highest_heads < nodes["least_head"])
+    high = today.supplied & (today.lowest_heads > nodes["most_head"])
+    cut_off = today.supplied[0] & np.isnan(today.highest_heads) & (nodes["draws_water"] > 0)
+    nodes["least_head"][low] = today.highest_heads[low] - tolerance
+    nodes["most_head"][high] = today.lowest_heads[high] + tolerance
+    nodes["draws_water"][cut_off] = nodes["dry_shortfall"][cut_off] = 0
 
-def _top_level(network: Network, source: Source) -> float:
-    if source.tank:
-        return source.tank.elevation + source.tank.max_level
-    return max(source.head * factor for factor in network.patterns.get(source.pattern or "", (1.0,)))
+    links = limits.loads.flow_limits[:loads]
+    fast = today.velocities > links["most_velocity"]
+    steep = today.gradients > links["most_gradient"]
+    links["most_velocity"][fast] = today.velocities[fast] * _FLOW_TOLERANCE
+    links["most_gradient"][steep] = today.gradients[steep] * _FLOW_TOLERANCE
 
-
-def _static_heads(solver: "CompiledSolver") -> Array:
-    """By node, the highest head that any design could bring to it when nothing is drawn."""
-    network, links = solver.project.network, solver.graph.links
-    tops = [_top_level(network, source) for source in network.sources]
-    heads = np.array([-np.inf] * solver.graph.junctions + tops)
-    joining = np.isin(np.arange(len(links)), solver.graph.neighbours["link"])
-    if solver.uses_epanet:  # pumps and valves part the network into zones
-        still = solver.loads.nodes.copy()
-        still["demand"] = 0.0
-        for load in np.unique(solver.loads.cases["load"]).tolist():
-            rise = max(tops - still["least_head"][load, solver.graph.junctions :])  # tanks full
-            for options, nodes in product((solver.nothing_built, solver.all_built), (still, None)):
-                heads = np.fmax(heads, solver.solve(options, plain_case(solver, load), nodes)[0][0] + rise)
-        joining &= [is_designed(link) for link in network.links]
-    pairs = (links["start"][joining].astype(np.int32), links["end"][joining].astype(np.int32))
-    _, zones = connected_components(
-        scipy.sparse.coo_array((np.ones(joining.sum()), pairs), (len(heads),) * 2)
+    moved_junctions = too_few_paths | (low | high | cut_off).any(axis=0)
+    limits.excused = (
+        *(network.junctions[number].id for number in np.flatnonzero(moved_junctions)),
+        *(network.links[number].id for number in np.flatnonzero((fast | steep).any(axis=0))),
     )
-    highest = np.full(len(heads), -np.inf)
-    np.maximum.at(highest, zones, heads)
-    return highest[zones]
 
 
-def _rate(solver: "CompiledSolver") -> None:
-    """A pipe bears the static head above its lower end. At a reservoir, the other end counts."""
-    network, links = solver.project.network, solver.graph.links
-    ground = [j.elevation for j in network.junctions] + [
-        s.tank.elevation if s.tank else s.head for s in network.sources
-    ]
-    pressures = _static_heads(solver) - ground
-    borne = np.maximum(pressures[links["start"]], pressures[links["end"]])
+def _let_single_paths_break(limits: LimitsInForce, solver: CompiledSolver) -> None:
+    """A junction that is allowed a single path may lose it."""
+    if solver.project.requirements.breaks:
+        nodes = limits.loads.nodes[-1, : solver.graph.junctions]
+        single = limits.paths_needed < 2
+        nodes["draws_water"][single] = nodes["dry_shortfall"][single] = 0
+
+
+def _hold_to_ratings(limits: LimitsInForce, solver: CompiledSolver) -> None:
+    """Each size must bear the static pressure where it is laid."""
     ratings = np.array([size.pressure_rating or np.inf for size in sorted_catalogue(solver.project)])
-    solver.loads.overloads[:, 1:-1] = np.maximum(borne[:, None] - ratings, 0.0)
-    solver.loads.cases["rated"][0] = solver.loads.cases["has_flow_limits"][0] = True
+    if np.isfinite(ratings).any():
+        limits.loads.overloads[:, 1:-1] = np.maximum(static_pressures(solver)[:, None] - ratings, 0.0)
+        limits.loads.cases["rated"][0] = limits.loads.cases["has_flow_limits"][0] = True
 
 
-def completed(solver: "CompiledSolver") -> Loads:
-    """The solver's loads made whole."""
-    asked, loads, graph = solver.project.requirements, solver.loads, solver.graph
-    if asked.breaks:  # a junction that is allowed a single path may lose it
-        nodes = loads.nodes[-1, : graph.junctions]
-        nodes["draws_water"][graph.paths_needed < 2] = nodes["dry_shortfall"][graph.paths_needed < 2] = 0
-    if any(size.pressure_rating for size in solver.project.catalogue):
-        _rate(solver)
-    pumps = graph.links["kind"] == PUMP
-    if (life := asked.whole_life) and pumps.any():
-        # A pump must deliver its yearly volume whatever the design, or choking it would look like a saving.
-        flows = solver.solve(solver.all_built, plain_case(solver, 0))[1][0]
+def _price_the_lift(limits: LimitsInForce, solver: CompiledSolver) -> None:
+    """A pump must deliver its yearly volume whatever the design, or choking it would look like a saving."""
+    life, pumps = solver.project.requirements.whole_life, solver.graph.links["kind"] == PUMP
+    if life and pumps.any():
+        _, flows = solver.solve_load(solver.all_built, 0)
         yearly = _KILOWATTS / life.pump_efficiency * life.pump_hours * life.energy_price
-        loads = loads._replace(lift_prices=np.maximum(flows, 0.0) * pumps * yearly * annuity(life))
-    return loads
+        prices = np.maximum(flows, 0.0) * pumps * yearly * annuity(life)
+        limits.loads = limits.loads._replace(lift_prices=prices)
+
+
+# In this order, since a junction that has one path today may lose it in a break.
+_ADJUSTMENTS = (_excuse_today, _let_single_paths_break, _hold_to_ratings, _price_the_lift)
+
+
+def limits_in_force(solver: CompiledSolver) -> LimitsInForce:
+    """The solver is only asked for heads and flows, and keeps the limits that it has."""
+    stated = solver.loads
+    loads = stated._replace(
+        cases=stated.cases.copy(),
+        nodes=stated.nodes.copy(),
+        flow_limits=stated.flow_limits.copy(),
+        overloads=stated.overloads.copy(),
+    )
+    limits = LimitsInForce(solver.graph.paths_needed.copy(), loads)
+    for adjust in _ADJUSTMENTS:
+        adjust(limits, solver)
+    return limits

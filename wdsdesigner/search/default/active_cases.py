@@ -6,7 +6,7 @@ import numpy as np
 
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
-from wdsdesigner.hydraulics.verdict.assessment import misses
+from wdsdesigner.hydraulics.verdict.shortfalls import misses
 from wdsdesigner.search.objectives import Scored
 
 _FEW_CASES = 3

@@ -68,7 +68,8 @@ class Table:
         if unit is None:
             known = f" Use {', '.join(column_units.choices)}." if column_units.choices else ""
             raise self._header_fault(
-                f"the unit of column {heading} is not known, or is given in two ways.{known}{column_units.advice}"
+                f"the unit of column {heading} is not known, or is given in two ways."
+                f"{known}{column_units.advice}"
             )
         cells = (cell for row in self.rows if not isinstance(cell := row.cell(index), Unreadable))
         column = self.numbers[key] = NumberColumn(cells, column_units, unit, is_money)

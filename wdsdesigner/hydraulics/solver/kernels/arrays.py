@@ -91,9 +91,8 @@ class Factor(NamedTuple):
     diagonal: Array  # by row: pivot, ground, and room for a vector
 
 
-# How a link is shut in EPANET, and what opens a pump or a valve again.
-BY_STATUS, BY_DIAMETER, BY_SETTING, LEFT_ALONE = range(4)
-ENGINE_LINK = record("index manner opening_code", "opening_value minor_loss")
+# A link in EPANET, with the values that shut it and open it again. A code is NONE where there is no such.
+ENGINE_LINK = record("index shutting_code opening_code", "shutting_value opening_value minor_loss")
 SET_LINK, SET_NODE, GET_LINK, GET_NODE, START, RUN = range(6)
 
 

@@ -13,9 +13,7 @@ from wdsdesigner.hydraulics.epanet.toolkit import (
     FIRST_ERROR,
     FLOW,
     FRESH_FLOWS,
-    HAIRLINE,
     HEAD,
-    INITIAL_STATUS,
     MINOR_LOSS,
     ROUGHNESS,
     UNBALANCED,
@@ -81,24 +79,21 @@ def _find_supplied(graph: Graph, nodes: Array, passage: Array, work: Work) -> No
 
 
 @kernel
-def _lay(loads: Loads, work: Work, model: int, link: int, option: int) -> None:
+def _lay(graph: Graph, loads: Loads, work: Work, model: int, link: int, option: int) -> None:
     engine = work.engine
     own, pipe = engine.links[model, link], loads.pipes[link, option]
     function, handle, index = engine.functions[arrays.SET_LINK], engine.handles[model], integer(own.index)
     engine.laid[model, link] = option
-    if own.manner == arrays.BY_DIAMETER and not option:
-        _call(function, (handle, index, DIAMETER, HAIRLINE / engine.units[1]))
-    elif not option:
-        _call(function, (handle, index, INITIAL_STATUS, 0.0))
-    elif own.manner == arrays.BY_SETTING:
-        _call(function, (handle, index, integer(own.opening_code), own.opening_value))
-    else:
+    if not option:
+        _call(function, (handle, index, integer(own.shutting_code), own.shutting_value))
+        return
+    if graph.links[link].kind == arrays.PIPE_LINK:
         _call(function, (handle, index, DIAMETER, pipe.diameter / engine.units[1]))
         _call(function, (handle, index, ROUGHNESS, pipe.relative_roughness * pipe.diameter / engine.units[2]))
         # Set anew, since EPANET would rescale it, and the rounding would depend on what came before.
         _call(function, (handle, index, MINOR_LOSS, own.minor_loss))
-        if own.manner == arrays.BY_STATUS:
-            _call(function, (handle, index, INITIAL_STATUS, 1.0))
+    if own.opening_code != NONE:
+        _call(function, (handle, index, integer(own.opening_code), own.opening_value))
 
 
 @kernel
@@ -115,8 +110,8 @@ def solve_in_epanet(
         if work.place[links[link].start] == _DRY or work.place[links[link].end] == _DRY:
             work.open_options[link] = 0
         changed = work.open_options[link] != engine.laid[model, link]
-        if changed and engine.links[model, link].manner != arrays.LEFT_ALONE:
-            _lay(loads, work, model, link, integer(work.open_options[link]))
+        if changed and engine.links[model, link].shutting_code != NONE:
+            _lay(graph, loads, work, model, link, integer(work.open_options[link]))
     for node in range(graph.junctions):
         demand = nodes[node].demand + (case.fire_flow if node == case.hydrant != NONE else 0.0)
         demand = demand if work.place[node] == _WET else 0.0

@@ -5,6 +5,7 @@ import math
 from wdsdesigner.hydraulics.solver.kernels.arrays import (
     ENTROPY,
     NETWORK_RESILIENCE,
+    NO_INDEX,
     PIPE_LINK,
     PUMP,
     SURPLUS,
@@ -12,7 +13,7 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import (
     Loads,
     Work,
 )
-from wdsdesigner.hydraulics.solver.kernels.jit import Array, kernel
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, entry_point, kernel
 
 
 @kernel
@@ -74,3 +75,10 @@ def benefit(graph: Graph, loads: Loads, work: Work, options: Array, index: int) 
         if work.head[0, node] - nodes[node].least_head < least:
             least = work.head[0, node] - nodes[node].least_head
     return least if least < math.inf else 0.0
+
+
+@entry_point
+def measure_indices(graph: Graph, loads: Loads, work: Work, options: Array, values: Array) -> None:
+    """Put each index into `values` at its code, for the state in the first row of `work`."""
+    for index in range(NO_INDEX + 1, len(values)):
+        values[index] = benefit(graph, loads, work, options, index)

@@ -6,7 +6,7 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import Factor, Graph, Loads, W
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, entry_point, integer, kernel
 from wdsdesigner.hydraulics.solver.kernels.scoring import score_design
 from wdsdesigner.search.default.kernels.arrays import BEST, CURRENT, NEAR_MISS, TRIAL, LinearModel, Walk
-from wdsdesigner.search.default.kernels.moves import copy, kick, mend_paths, nearby
+from wdsdesigner.search.default.kernels.moves import accept_trial, begin_trial, copy, kick, mend_paths, nearby
 from wdsdesigner.search.default.kernels.neighbourhood import choose_neighbourhood
 from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
 from wdsdesigner.search.default.kernels.resizing import resize
@@ -48,10 +48,8 @@ def walk_on(
     near, walk.scores[NEAR_MISS].cost = 0.03 * 1000 ** uniform(random), math.inf
     while evaluations:
         fresh = current.cost == math.inf
-        copy(walk.designs[CURRENT], options)
-        for case in range(len(walk.flows)):
-            copy(walk.flows[case], work.flow[case])
-        tally.kicks, link = 0, integer(designed[pick(random, len(designed))])
+        begin_trial(walk, work)
+        link = integer(designed[pick(random, len(designed))])
         if not fresh and (current.infeasibility == 0 or uniform(random) < 0.5):
             kick(graph, choices, walk, link)
             while uniform(random) < _ANOTHER_KICK:
@@ -67,9 +65,7 @@ def walk_on(
                 _store(walk, NEAR_MISS)
             if _beats(score, bar_infeasibility, bar_cost):
                 bar_infeasibility, bar_cost = score.infeasibility, score.cost
-                _store(walk, CURRENT)
-                for case in range(len(walk.flows)):
-                    copy(work.flow[case], walk.flows[case])
+                accept_trial(walk, work)
                 if _beats(score, best.infeasibility, best.cost):
                     _store(walk, BEST)
             if not evaluations or round_ == _MOST_ROUNDS - 1 or (score.paths and not bar_infeasibility):

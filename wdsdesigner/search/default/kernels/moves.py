@@ -3,7 +3,7 @@
 from wdsdesigner.hydraulics.solver.kernels.arrays import Graph, Loads, Work
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, entry_point, integer, kernel
 from wdsdesigner.hydraulics.solver.kernels.topology import count_paths
-from wdsdesigner.search.default.kernels.arrays import MOST_KICKS, SPARE_LINKS, TRIAL, Walk
+from wdsdesigner.search.default.kernels.arrays import CURRENT, MOST_KICKS, SPARE_LINKS, TRIAL, Walk
 from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
 
 _REVERSAL = 0.35
@@ -13,6 +13,23 @@ _REVERSAL = 0.35
 def copy(source: Array, target: Array) -> None:
     for index in range(len(source)):
         target[index] = source[index]
+
+
+@kernel
+def begin_trial(walk: Walk, work: Work) -> None:
+    """Start from the current design, with its flows for a warm start."""
+    copy(walk.designs[CURRENT], walk.designs[TRIAL])
+    for case in range(len(walk.flows)):
+        copy(walk.flows[case], work.flow[case])
+    walk.tally[0].kicks = 0
+
+
+@kernel
+def accept_trial(walk: Walk, work: Work) -> None:
+    copy(walk.designs[TRIAL], walk.designs[CURRENT])
+    walk.scores[CURRENT] = walk.scores[TRIAL]
+    for case in range(len(walk.flows)):
+        copy(work.flow[case], walk.flows[case])
 
 
 @kernel

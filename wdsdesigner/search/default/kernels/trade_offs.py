@@ -7,7 +7,15 @@ from wdsdesigner.hydraulics.solver.kernels.indices import benefit
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, entry_point, integer, kernel
 from wdsdesigner.hydraulics.solver.kernels.scoring import score_design
 from wdsdesigner.search.default.kernels.arrays import BIN_RATIO, BINS, CURRENT, TRIAL, Archive, Walk
-from wdsdesigner.search.default.kernels.moves import copy, kick, mend_paths, nearby, set_option
+from wdsdesigner.search.default.kernels.moves import (
+    accept_trial,
+    begin_trial,
+    copy,
+    kick,
+    mend_paths,
+    nearby,
+    set_option,
+)
 from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
 
 
@@ -61,10 +69,7 @@ def trade_on(
     options, score, current = walk.designs[TRIAL], walk.scores[TRIAL], walk.scores[CURRENT]
     for _ in range(evaluations):
         fresh = current.cost == math.inf
-        copy(walk.designs[CURRENT], options)
-        for case in range(len(walk.flows)):
-            copy(walk.flows[case], work.flow[case])
-        walk.tally[0].kicks = 0
+        begin_trial(walk, work)
         if not fresh:
             _alter(graph, choices, designed, walk)
         if walk.tally[0].kicks:
@@ -75,7 +80,4 @@ def trade_on(
             _archive_trial(walk, archive)
         loss = score.cost - current.cost - worth * (score.benefit - current.benefit)
         if fresh or (score.infeasibility == 0 and loss < -temperature * math.log(uniform(walk.random))):
-            copy(options, walk.designs[CURRENT])
-            walk.scores[CURRENT] = score
-            for case in range(len(walk.flows)):
-                copy(work.flow[case], walk.flows[case])
+            accept_trial(walk, work)

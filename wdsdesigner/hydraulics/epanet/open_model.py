@@ -1,0 +1,91 @@
+"""A project's network held open in EPANET, and how a part of it is shut off there."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wdsdesigner.formats.inp.version22 import engine_units
+from wdsdesigner.hydraulics.epanet import toolkit
+from wdsdesigner.model.network import DeviceKind, Network, is_plain_pipe, nodes_of
+from wdsdesigner.model.project import Project, file_flow_unit
+from wdsdesigner.model.units import Measures
+
+_HAIRLINE = 1e-5  # a diameter that stands for a break, where EPANET will not hold the pipe closed
+
+
+class LinkValue(NamedTuple):
+    """What to give EN_setlinkvalue, in the file's units."""
+
+    code: int
+    value: float
+
+
+class OpenModel(toolkit.Toolkit):
+    """The file of a `part` of the project's network. Nodes and links go by their numbers in the whole."""
+
+    def __init__(self, project: Project, part: Network, inp_text: str) -> None:
+        super().__init__(inp_text)
+        self.network = project.network
+        self.measures = Measures(engine_units(file_flow_unit(project)))
+        nodes = {node.id: self.index("node", node.id) for node in nodes_of(part)}
+        links = {link.id: self.index("link", link.id) for link in part.links}
+        # EPANET's own indices, with 0 for what the file lacks.
+        self.node_indices = [nodes.get(node.id, 0) for node in nodes_of(self.network)]
+        self.link_indices = [links.get(link.id, 0) for link in self.network.links]
+
+    def shutting(self, number: int) -> LinkValue | None:
+        """What shuts a link. None for one that is absent, and for a pump or valve that the controls run."""
+        link = self.network.links[number]
+        if not self.link_indices[number] or (link.device and link.switched):
+            return None
+        if link.device or is_plain_pipe(link):
+            return LinkValue(toolkit.INITIAL_STATUS, 0.0)
+        return LinkValue(toolkit.DIAMETER, _HAIRLINE / self.measures.diameter.in_si)
+
+    def opening(self, number: int) -> LinkValue | None:
+        """What opens a link again. None where giving a pipe its diameter is enough, or nothing shuts it."""
+        link, shutting = self.network.links[number], self.shutting(number)
+        if shutting is None or shutting.code == toolkit.DIAMETER:
+            return None
+        if link.device is None or link.device.status == "Open" or link.device.kind == DeviceKind.GPV:
+            return LinkValue(toolkit.INITIAL_STATUS, 1.0)
+        (setting,) = self.values("link", [self.link_indices[number]], toolkit.INITIAL_SETTING)
+        return LinkValue(toolkit.INITIAL_SETTING, setting)
+
+    @contextmanager
+    def _changed(self, what: str, index: int, code: int, value: float) -> Iterator[None]:
+        before = self.number(f"get{what}", index, code)
+        self.call(f"set{what}", index, code, value)
+        yield
+        self.call(f"set{what}", index, code, before)
+
+    @contextmanager
+    def shut_off(self, junctions: Iterable[int], links: Iterable[int]) -> Iterator[None]:
+        """For a while, these junctions draw nothing and these links are shut."""
+        with ExitStack() as changes:
+            for index in filter(None, (self.node_indices[number] for number in junctions)):
+                for category in range(1, self.whole_number("getnumdemands", index) + 1):
+                    changes.enter_context(self._changed("basedemand", index, category, 0.0))
+            for number in links:
+                if shutting := self.shutting(number):
+                    changes.enter_context(self._changed("linkvalue", self.link_indices[number], *shutting))
+            yield
+
+    @contextmanager
+    def extra_demand(self, junction: str, flow: float) -> Iterator[None]:
+        """For a while, a junction's last base demand is greater by this flow, in m³/s."""
+        index = self.index("node", junction)
+        last = self.whole_number("getnumdemands", index)
+        raised = self.number("getbasedemand", index, last) + flow / self.measures.flow.in_si
+        with self._changed("basedemand", index, last, raised):
+            yield
+
+    def heads(self) -> NDArray[np.float64]:
+        """In metres, and NaN for a node that the file lacks."""
+        return np.array(self.values("node", self.node_indices, toolkit.HEAD)) * self.measures.length.in_si
+
+    def flows(self) -> NDArray[np.float64]:
+        return np.nan_to_num(self.values("link", self.link_indices, toolkit.FLOW)) * self.measures.flow.in_si

@@ -1,0 +1,17 @@
+"""One steady state as arrays, whichever engine solved it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wdsdesigner.model.derived.scenarios import Scenario
+
+
+class Solution(NamedTuple):
+    """In the order of the project's nodes and links. Heads are NaN where unsupplied."""
+
+    scenario: Scenario
+    heads: NDArray[np.float64]
+    flows: NDArray[np.float64]
+    converged: bool

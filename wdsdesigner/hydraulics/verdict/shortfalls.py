@@ -1,0 +1,96 @@
+"""What a design lacks against the solver's limits, in one steady state and over them all."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from wdsdesigner.hydraulics.solution import Solution
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.model.results import LINK_FAULTS, Fault, Shortfall
+
+Miss = tuple[Fault, Array, Array]  # the junctions or links that have a fault, and by how much
+
+
+def misses(solver: CompiledSolver, options: Array, paths: Array, solution: Solution) -> Iterator[Miss]:
+    """What one steady state lacks."""
+    load, junctions = solution.scenario.load, solver.graph.junctions
+    nodes, limits, heads = (
+        solver.loads.nodes[load, :junctions],
+        solver.loads.flow_limits[load],
+        solution.heads[:junctions],
+    )
+    dry = np.flatnonzero(np.isnan(heads) & (nodes["draws_water"] > 0))
+    # One that no pipe reaches has its missing paths counted once, for all cases.
+    yield Fault.UNSUPPLIED, dry, nodes["dry_shortfall"][dry] + np.minimum(paths[dry], 1)
+    velocities, gradients = solver.velocities_and_gradients(options, solution.heads, solution.flows)
+    for fault, amounts in (
+        (Fault.LOW_PRESSURE, nodes["least_head"] - heads),
+        (Fault.HIGH_PRESSURE, heads - nodes["most_head"]),
+        (Fault.HIGH_VELOCITY, velocities - limits["most_velocity"]),
+        (Fault.LOW_VELOCITY, (limits["least_velocity"] - velocities) * (options > 0)),
+        (Fault.HIGH_GRADIENT, gradients - limits["most_gradient"]),
+    ):
+        places = np.flatnonzero(amounts > 0)
+        yield fault, places, amounts[places]
+
+
+def place_id(solver: CompiledSolver, fault: Fault, number: int) -> str:
+    network = solver.project.network
+    return (network.links[number] if fault in LINK_FAULTS else network.junctions[number]).id
+
+
+def _standing_shortfalls(solver: CompiledSolver, options: Array, paths: Array) -> Iterator[Shortfall]:
+    """Those that no load changes."""
+    missing = solver.graph.paths_needed - paths
+    for number in np.flatnonzero(missing > 0).tolist():
+        fault = Fault.SINGLE_PATH if paths[number] else Fault.UNSUPPLIED
+        yield Shortfall(fault=fault, place=place_id(solver, fault, number), amount=int(missing[number]))
+    overloads = solver.loads.overloads[np.arange(len(options)), options]
+    for number in np.flatnonzero(overloads).tolist():
+        place = place_id(solver, Fault.OVER_RATING, number)
+        yield Shortfall(fault=Fault.OVER_RATING, place=place, amount=float(overloads[number]))
+
+
+class Shortfalls:
+    """Gathered from one solution after another.
+
+    Of the fires or the breaks under one load, each place's worst is listed. All count in the infeasibility.
+    """
+
+    def __init__(self, solver: CompiledSolver, options: Array, paths: Array) -> None:
+        self._solver, self._options, self._paths = solver, options, paths
+        self._listed = list(_standing_shortfalls(solver, options, paths))
+        self._amounts = [shortfall.amount for shortfall in self._listed]
+        # By load and fault: each place's greatest amount, or -1, and the scenario that gave it.
+        self._worst: dict[tuple[int, Fault], tuple[Array, Array]] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._amounts)
+
+    def add(self, solution: Solution) -> None:
+        scenario, size = solution.scenario, max(len(self._options), len(self._paths))
+        if not solution.converged:
+            self._listed.append(Shortfall(fault=Fault.UNSOLVED, place="", amount=1.0, case=scenario.name))
+            self._amounts.append(1.0)
+        for fault, places, amounts in misses(self._solver, self._options, self._paths, solution):
+            if len(places):
+                nothing_yet = (np.full(size, -1.0), np.empty(size, object))
+                greatest, cases = self._worst.setdefault((scenario.load, fault), nothing_yet)
+                worse = amounts > greatest[places]
+                greatest[places[worse]], cases[places[worse]] = amounts[worse], scenario.name
+                self._amounts.append(amounts.sum())
+
+    def infeasibility(self) -> float:
+        return math.fsum(self._amounts)
+
+    def listed(self) -> tuple[Shortfall, ...]:
+        worst = (
+            Shortfall(
+                fault=fault, place=place_id(self._solver, fault, n), amount=float(greatest[n]), case=cases[n]
+            )
+            for (_, fault), (greatest, cases) in self._worst.items()
+            for n in np.flatnonzero(greatest >= 0).tolist()
+        )
+        return (*self._listed, *worst)
