@@ -8,14 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from wdsdesigner.formats.opening import open_project
-from wdsdesigner.formats.tables.edits.catalogue import read_catalogue
-from wdsdesigner.formats.tables.edits.limits import read_limits
+from wdsdesigner.formats.tables.importing import with_table
+from wdsdesigner.formats.tables.kinds import CATALOGUE, LIMITS
+from wdsdesigner.formats.tables.reading.table import read_table
 from wdsdesigner.hydraulics.solver.compiled import available_cores
 from wdsdesigner.model.edits.network import add_links, set_nodes
 from wdsdesigner.model.edits.project import (
     choose_candidates,
     set_catalogue,
-    set_junction_limits,
     set_limits,
     set_requirements,
     take_as_existing,
@@ -36,12 +36,13 @@ def _from_files(
     stem: str, layout: Layout, catalogue: str = "", candidates: str = "*", **limits: float
 ) -> Project:
     project = choose_candidates(open_project(DATA / f"{stem}.inp"), candidates)
-    sizes, _ = read_catalogue(DATA / (catalogue or f"{stem}.costs.csv"), project)
+    prices = DATA / (catalogue or f"{stem}.costs.csv")
+    project, _ = with_table(read_table(prices, CATALOGUE, project), project)
     if (nodes := DATA / f"{stem}.nodes.csv").exists():
-        project = set_junction_limits(project, read_limits(nodes, project)[0])
+        project, _ = with_table(read_table(nodes, LIMITS, project), project)
     # Some files hold a good design. With it wiped, no search can have started from it.
     links = tuple(replace(k, diameter=None) if is_designed(k) else k for k in project.network.links)
-    project = replace(project, catalogue=sizes, network=replace(project.network, links=links))
+    project = replace(project, network=replace(project.network, links=links))
     return set_requirements(set_limits(project, **limits), layout=layout)
 
 

@@ -2,10 +2,9 @@ from builders import town, written
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from paths import FILES
-from table_files import PRICES
+from table_files import PRICES, imported
 
 import wdsdesigner as wds
-from wdsdesigner.formats.tables.edits.catalogue import read_catalogue
 
 
 @settings(max_examples=500)
@@ -28,7 +27,7 @@ def test_damage_gives_our_own_error_or_a_result(tmp_path, name, cuts):
     path = written(tmp_path, name, content)
     try:
         found = (
-            read_catalogue(path, town("S-a"))[0]
+            imported(tmp_path, "catalogue", content, town("S-a"))[0].catalogue
             if name.endswith("csv")
             else wds.analyze(wds.load(path)).heads
         )

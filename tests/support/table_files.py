@@ -9,6 +9,8 @@ from wdsdesigner.formats.tables.importing import with_table
 from wdsdesigner.formats.tables.kinds import KINDS
 from wdsdesigner.formats.tables.reading.table import read_table
 
+PRICES = "diameter_mm,cost_per_m,roughness\n100,27.5,130\n300,1240.5,140\n"
+
 
 def workbook(**sheets):
     """From rows of values. A pair is a value with its number format."""
@@ -41,6 +43,3 @@ def imported(folder, kind, content, project, encoding=None):
     path.write_bytes(data)
     table = read_table(path, KINDS[kind], project, encoding)
     return with_table(table, project)[0], "\n".join(table.notices)
-
-
-PRICES = "diameter_mm,cost_per_m,roughness\n100,27.5,130\n300,1240.5,140\n"

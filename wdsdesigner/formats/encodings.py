@@ -21,6 +21,7 @@ CODE_PAGES = {
     "cp932": "Japanese",
     "cp949": "Korean",
 }
+GUESS_ADVICE = "If names look wrong, choose another encoding."  # in the notice of every guessed code page
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -78,7 +79,7 @@ def _guessed(data: bytes, name: str) -> tuple[str, list[str]]:
     except UnicodeDecodeError:
         page, text = "cp1252", data.decode("latin-1").translate(_WESTERN)
     notice = f"{name} is not UTF-8 and was read as {CODE_PAGES[page]} ({page})."
-    return text, [f"{notice} If names look wrong, choose another encoding."]
+    return text, [f"{notice} {GUESS_ADVICE}"]
 
 
 def decoded(data: bytes, name: str, encoding: str | None = None) -> tuple[str, list[str]]:

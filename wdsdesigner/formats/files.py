@@ -14,12 +14,16 @@ from wdsdesigner.model.errors import InputError
 _LARGEST_FILE = 200_000_000
 
 
-def read_bytes(path: Path) -> bytes:
+def read_start(path: Path, most_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(_LARGEST_FILE + 1)
+            return file.read(most_bytes)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from error
+
+
+def read_bytes(path: Path) -> bytes:
+    data = read_start(path, _LARGEST_FILE + 1)
     if len(data) > _LARGEST_FILE:
         raise InputError(f"{path.name}: the file is over {_LARGEST_FILE // 10**6} MB.")
     return data

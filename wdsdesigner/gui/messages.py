@@ -44,3 +44,7 @@ def waiting() -> Iterator[None]:
         yield
     finally:
         QApplication.restoreOverrideCursor()
+
+
+def confirmed(parent: QWidget, question: str, detail: str = "") -> bool:
+    return ask(parent, question, detail, Button.Yes | Button.Cancel) == Button.Yes

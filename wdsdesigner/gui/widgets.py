@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QComboBox,
     QDialog,
     QDialogButtonBox,
     QFrame,
@@ -14,6 +15,8 @@ from PySide6.QtWidgets import (
     QPushButton,
     QWidget,
 )
+
+from wdsdesigner.formats.encodings import CODE_PAGES
 
 Made = TypeVar("Made", bound=QObject)
 # A widget or a layout, alone or with its stretch; or a bare stretch.
@@ -39,6 +42,15 @@ def button_for(action: QAction, role: str = "") -> QPushButton:
     button.clicked.connect(action.trigger)
     action.enabledChanged.connect(button.setEnabled)
     return button
+
+
+def encoding_choice(guessing: str) -> QComboBox:
+    """The code pages, after a first entry for leaving it to a guess."""
+    box = QComboBox()
+    box.addItem(guessing, None)
+    for page, script in CODE_PAGES.items():
+        box.addItem(f"{script} ({page})", page)
+    return box
 
 
 def dialog_buttons(dialog: QDialog) -> QDialogButtonBox:

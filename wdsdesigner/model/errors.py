@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 
 _MOST_FAULTS_SHOWN = 20
 
@@ -14,6 +15,16 @@ class EngineError(RuntimeError):
     """EPANET could not be loaded, or refused a model."""
 
 
+class Topic(Enum):
+    """The part of a project in which a problem is mended."""
+
+    JUNCTIONS = auto()
+    SOURCES = auto()
+    CATALOGUE = auto()
+    REQUIREMENTS = auto()
+    LOAD_CASES = auto()
+
+
 @dataclass(frozen=True)
 class Problem:
     """A sentence about the project, with the places to which it points."""
@@ -21,6 +32,7 @@ class Problem:
     message: str
     nodes: Sequence[str] = ()
     links: Sequence[str] = ()
+    topic: Topic | None = None
 
     def __str__(self) -> str:
         return self.message

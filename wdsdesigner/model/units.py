@@ -40,12 +40,17 @@ class Unit(NamedTuple):
         """The value in this unit, less the last digits' noise: 0.1016 m is 4 in, not 3.9999..."""
         return float(f"{value / self.in_si:.13g}")
 
+    def heading(self, title: str) -> str:
+        return f"{title} ({self.symbol})" if self.symbol else title
+
     def show(self, value: float, decimals: int = 2) -> str:
         return f"{value / self.in_si:,.{decimals}f} {self.symbol}"
 
 
+PLAIN = Unit("", 1.0)
 MILLIMETRE = Unit("mm", 0.001)
 LITRE_PER_SECOND = Unit("L/s", 0.001)
+LITRE_PER_DAY = Unit("L/d", 0.001 / _DAY)
 
 
 class FlowUnit(StrEnum):
@@ -85,6 +90,7 @@ _FLOWS = {
     FlowUnit.IMGD: Unit("IMGD", 4546.09 / _DAY),
     FlowUnit.AFD: Unit("ac·ft/d", 43560 * FOOT**3 / _DAY),
 }
+FLOW_UNITS = {unit.symbol: unit for unit in (*_FLOWS.values(), LITRE_PER_DAY)}
 _US_FLOWS = {FlowUnit.CFS, FlowUnit.GPM, FlowUnit.MGD, FlowUnit.IMGD, FlowUnit.AFD}
 
 
@@ -111,7 +117,7 @@ class Measures:
         self._roughness_height = Unit("0.001 ft", FOOT / 1000) if us else MILLIMETRE
 
     def roughness(self, formula: HeadLoss) -> Unit:
-        return self._roughness_height if formula == HeadLoss.DARCY_WEISBACH else Unit("", 1.0)
+        return self._roughness_height if formula == HeadLoss.DARCY_WEISBACH else PLAIN
 
     def money(self, amount: float) -> str:
         gap = " " if self.currency[-1:].isalpha() else ""

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from wdsdesigner.model.derived.pipes import Loss, greatest_losses
-from wdsdesigner.model.derived.profile import Station, profile
+from wdsdesigner.model.derived.profile import Profiles, Station
 from wdsdesigner.model.derived.scenarios import case_named
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
@@ -25,7 +25,7 @@ def explain(project: Project, design: Assessment, node: str) -> Explanation:
 
     state, case = design.states[design.critical_case], case_named(project, design.critical_case)
     return Explanation(
-        profile(project, case, state, node or design.critical_node or ""),
+        Profiles(project, case, state).to(node or design.critical_node or ""),
         greatest_losses(project, design.design, state),
         demand_left_short(project, design.design),
     )

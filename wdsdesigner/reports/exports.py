@@ -9,6 +9,7 @@ from wdsdesigner.formats.files import write_text
 from wdsdesigner.formats.inp.writer import inp_file
 from wdsdesigner.hydraulics.epanet.snapshots import connected_part, snapshot_file
 from wdsdesigner.model.checks.faults import project_faults
+from wdsdesigner.model.derived.pipes import diameter_in
 from wdsdesigner.model.derived.scenarios import case_named
 from wdsdesigner.model.derived.sizing import as_built, as_it_stands
 from wdsdesigner.model.design import Design
@@ -66,9 +67,7 @@ def export_inp(
 def diameters_mm(project: Project, design: Design) -> dict[str, float]:
     """The diameter of every link but pumps and valves, once the design is built: 0 where there is no pipe."""
     return {
-        link.id: MILLIMETRE.from_si(
-            (link.diameter or 0.0) if link.role == LinkRole.EXISTING else design.diameters.get(link.id, 0.0)
-        )
+        link.id: MILLIMETRE.from_si(diameter_in(design, link) or 0.0)
         for link in project.network.links
         if not link.device
     }

@@ -1,6 +1,5 @@
 """A design, or the base graph, as GIS layers; and bare routes as an EPANET file."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,8 +9,10 @@ from wdsdesigner.formats.gis import LAYER_KINDS
 from wdsdesigner.formats.gis.writing.features import Feature
 from wdsdesigner.formats.inp.writer import inp_file
 from wdsdesigner.model.catalogue import PipeSize, diameter_key
+from wdsdesigner.model.derived.costs import construction_cost
 from wdsdesigner.model.derived.drawing import course, places
 from wdsdesigner.model.derived.loads import demand_in
+from wdsdesigner.model.derived.pipes import velocity_in
 from wdsdesigner.model.derived.scenarios import case_named
 from wdsdesigner.model.derived.sizing import as_built, as_it_stands
 from wdsdesigner.model.errors import InputError, named
@@ -57,10 +58,11 @@ class _Describer:
         if (assessment := self._assessment) is None:
             return found | {"cost_fact": link.cost_factor}
         size = None if role == LinkRole.EXISTING else self._sizes[diameter_key(link.diameter or 0.0)]
-        flow = assessment.states[self._case.name].flows.get(link.id, 0.0)
-        speed = abs(flow) / (math.pi * link.diameter**2 / 4) if link.diameter else None
+        state = assessment.states[self._case.name]
+        flow, speed = state.flows.get(link.id, 0.0), velocity_in(assessment.design, link, state)
+        cost = round(construction_cost(link, size), 2) if size else 0.0
         found |= {"size": size.label if size else "", "material": size.material if size else ""}
-        found |= {"cost": _cost(link, size), **self._measured("flow", units.flow, flow, 6)}
+        found |= {"cost": cost, **self._measured("flow", units.flow, flow, 6)}
         return found | self._measured("vel", units.velocity, speed) | self._verdict(assessment)
 
     def node(self, node: Junction | Source) -> Attributes:
@@ -86,10 +88,6 @@ class _Describer:
         )
         found |= self._measured("spare", units.pressure, assessment.surplus.get(node.id))
         return found | self._verdict(assessment)
-
-
-def _cost(link: Link, size: PipeSize | None) -> float:
-    return round(link.length * link.cost_factor * size.cost, 2) if size else 0.0
 
 
 def _label(attributes: Attributes, *shown: str) -> str:

@@ -1,10 +1,8 @@
 import pytest
-from builders import town, written
-from table_files import PRICES
+from builders import town
+from table_files import PRICES, imported
 
 import wdsdesigner as wds
-from wdsdesigner.formats.tables.edits.catalogue import read_catalogue
-from wdsdesigner.formats.tables.edits.limits import read_limits
 
 
 @pytest.mark.parametrize(
@@ -17,7 +15,7 @@ from wdsdesigner.formats.tables.edits.limits import read_limits
     ],
 )
 def test_a_catalogue_reads_the_same_however_it_was_typed(tmp_path, text):
-    sizes, _ = read_catalogue(written(tmp_path, "prices.csv", text), town("S-a"))
+    sizes = imported(tmp_path, "catalogue", text, town("S-a"))[0].catalogue
     assert [v for s in sizes for v in (s.diameter, s.cost, s.roughness)] == pytest.approx(
         [0.1, 27.5, 130, 0.3, 1240.5, 140]
     )
@@ -26,7 +24,7 @@ def test_a_catalogue_reads_the_same_however_it_was_typed(tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (PRICES.replace("27.5", '"12,5O"'), 'prices.csv, row 2: cost "12,5O" is not a number.'),
+        (PRICES.replace("27.5", '"12,5O"'), 't.csv, row 2: cost "12,5O" is not a number.'),
         (PRICES.replace("27.5", "27,5"), "row 2: there are more cells than headers"),
         ("diameter_mm;cost_per_m;roughness\n100;1.240;130", "decimal mark or a thousands separator"),
         (PRICES.replace("300", "100"), "row 3: this diameter is also in row 2"),
@@ -37,12 +35,12 @@ def test_a_catalogue_reads_the_same_however_it_was_typed(tmp_path, text):
 )
 def test_a_bad_catalogue_says_where_and_why(tmp_path, text, message):
     with pytest.raises(wds.InputError, match=message):
-        read_catalogue(written(tmp_path, "prices.csv", text), town("S-a"))
+        imported(tmp_path, "catalogue", text, town("S-a"))
 
 
 def test_limits_take_their_unit_from_the_header(tmp_path):
-    path = written(tmp_path, "limits.csv", "Node ID,Min pressure (psi),Max pressure (ft)\na,43.33,200\nb,,\n")
-    limits, _ = read_limits(path, town("S-a a-b"))
-    assert (limits["a"].min_pressure, limits["a"].max_pressure) == pytest.approx((30.48, 60.96))
+    text = "Node ID,Min pressure (psi),Max pressure (ft)\na,43.33,200\nb,,\n"
+    first = imported(tmp_path, "limits", text, town("S-a a-b"))[0].network.junctions[0]
+    assert (first.min_pressure, first.max_pressure) == pytest.approx((30.48, 60.96))
     with pytest.raises(wds.InputError, match='row 3: "b" is not a junction'):
-        read_limits(path, town("S-a"))
+        imported(tmp_path, "limits", text, town("S-a"))

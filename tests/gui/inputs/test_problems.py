@@ -1,6 +1,10 @@
+import pytest
+from builders import changed, rated, town
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from window_user import LEFT, Key, Modifier
+
+import wdsdesigner as wds
 
 
 def test_problems_are_live_and_a_click_goes_to_the_place(user):
@@ -19,3 +23,21 @@ def test_problems_are_live_and_a_click_goes_to_the_place(user):
     user.key(Key.Key_Z, Modifier.ControlModifier)
     user.settle()
     assert problems.item(0).text() == "No problems found."
+
+
+@pytest.mark.parametrize(
+    ("project", "page"),
+    [
+        (town("S-a", min_pressure=None), "requirements"),
+        (town("S-a", load_cases=(wds.LoadCase(multiplier=0),)), "cases"),
+        (rated(town("S-a"), [-1.0] * 5), "catalogue"),
+        (changed(town("S-a"), "a", elevation=9999.0), "junctions"),
+        (changed(town("S-pressure"), "S-pressure", length=0.0), "problems"),
+    ],
+)
+def test_the_guidance_leads_to_where_a_fault_is_mended_whatever_its_words(user, project, page):
+    user.window.document.open(project, None)
+    user.settle()
+    user.go_to(user.tabs.links)
+    user.press(user.space.guidance.button)
+    assert user.tabs.currentWidget() is getattr(user.tabs, page)

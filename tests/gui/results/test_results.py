@@ -1,9 +1,13 @@
+from unittest.mock import Mock
+
 import pytest
 from PySide6.QtTest import QTest
 from window_user import LEFT, Button, Key, Modifier, choose, fill
 
+from wdsdesigner.gui.results import profile_panel
 from wdsdesigner.gui.state.case_view import Colouring
-from wdsdesigner.model.edits.project import set_settings
+from wdsdesigner.hydraulics.verdict import breaks
+from wdsdesigner.model.edits.project import set_limits, set_settings
 from wdsdesigner.model.settings import TradeOff
 
 
@@ -115,3 +119,41 @@ def test_a_what_if_in_the_table_is_undone(user):
     user.key(Key.Key_Z, Modifier.ControlModifier)
     user.settle()
     assert user.panel.cost.text() == "$38,600"
+
+
+def counted_calls(monkeypatch, module, name):
+    monkeypatch.setattr(module, name, spy := Mock(wraps=getattr(module, name)))
+    return spy
+
+
+def test_a_click_on_the_map_only_follows_the_way_to_its_node(user, monkeypatch):
+    user.open("pumpedtown")
+    user.run(3000)
+    user.go_to(user.tabs.profile)
+    spies = [counted_calls(monkeypatch, profile_panel, name) for name in ("Profiles", "greatest_losses")]
+    for node in ("Q1", "Q2"):
+        user.click(node)
+        assert user.tabs.profile.stations[-1].node == node
+    assert [spy.call_count for spy in spies] == [0, 0]
+    user.window.document.apply("Lower", set_limits, min_pressure=1.0)
+    user.settle()
+    assert [spy.call_count for spy in spies] == [1, 1]
+
+
+def test_a_design_that_is_selected_again_keeps_its_results_until_the_inputs_change(user, monkeypatch):
+    analyses = counted_calls(monkeypatch, breaks, "demand_left_short")
+    user.open("network1")
+    user.run(5000)
+    best, snapshot = user.results.selected, user.results.snapshot
+    choose(user, user.space.chooser.colouring, Colouring.BREAK)
+    first = user.space.view_state.case_view.left_short
+    user.results.select(snapshot.decode(snapshot.front.designs[-2]))
+    user.settle()
+    assert user.space.view_state.case_view.left_short != first
+    user.results.select(best.design)
+    assert user.results.selected is best
+    assert (user.space.view_state.case_view.left_short, analyses.call_count) == (first, 2)
+    user.window.document.apply("Raise", set_limits, max_velocity=0.01)
+    user.settle()
+    assert not user.results.selected.feasible
+    assert user.space.view_state.case_view.left_short is not first

@@ -8,7 +8,7 @@ from enum import Enum, auto
 
 from wdsdesigner.formats.numbers import CURRENCY
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.units import FACTORS, FOOT, FlowUnit, HeadLoss, Measures, Units
+from wdsdesigner.model.units import FACTORS, FOOT, LITRE_PER_DAY, FlowUnit, HeadLoss, Measures, Units
 
 DEGREES = "degrees"
 
@@ -62,6 +62,7 @@ _SPELLINGS = {
     "n": r"(?:manning(?: ?s)? ?)?n?",
     DEGREES: r"(?:(?:longitude|long?|lng|latitude|lat) ?)?(?:deg(?:rees)?)?",
 }
+_DIAMETERS = {unit: FACTORS["diameter"][unit] for unit in ("mm", "cm", "m", "in", "ft")}
 _SIGNS = {"/": " per ", '"': " in ", "”": " in ", "″": " in ", "′": " ft ", "%": " percent ", "°": " deg "}
 _NO_UNIT = re.compile(r"|currency|none|dimensionless|unitless")
 
@@ -101,8 +102,9 @@ class ColumnUnits:
 def _roughness_units(formula: HeadLoss, measures: Measures) -> ColumnUnits:
     advice = f" The network's head loss formula is {formula}."
     if formula == HeadLoss.DARCY_WEISBACH:
-        heights = {unit: FACTORS["diameter"][unit] for unit in ("mm", "cm", "m", "in", "ft")}
-        return ColumnUnits({**heights, "0.001 ft": FOOT / 1000}, measures.roughness(formula).symbol, advice)
+        return ColumnUnits(
+            {**_DIAMETERS, "0.001 ft": FOOT / 1000}, measures.roughness(formula).symbol, advice
+        )
     symbol = "C" if formula == HeadLoss.HAZEN_WILLIAMS else "n"
     return ColumnUnits({symbol: 1.0}, symbol, advice)
 
@@ -113,18 +115,14 @@ def units_of(measure: Measure, project: Project) -> ColumnUnits:
         case Measure.LENGTH:
             return ColumnUnits(FACTORS["length"], measures.length.symbol)
         case Measure.DIAMETER:
-            factors = {unit: FACTORS["diameter"][unit] for unit in ("mm", "cm", "m", "in", "ft")}
-            return ColumnUnits(factors, measures.diameter.symbol)
+            return ColumnUnits(_DIAMETERS, measures.diameter.symbol)
         case Measure.PRESSURE:
             factors = {unit: FACTORS["pressure"][unit.lower()] for unit in ("m", "ft", "psi", "kPa", "bar")}
             return ColumnUnits(factors, measures.pressure.symbol)
         case Measure.FLOW:
             factors = dict(Measures(Units(flow_unit=unit)).flow for unit in FlowUnit)
-            factors = {symbol: factor for symbol, factor in factors.items() if symbol in _SPELLINGS}
-            more = {"L/h": 0.001 / 3600, "L/d": 0.001 / 86400, "m³/s": 1.0}
-            return ColumnUnits(
-                factors | more, measures.flow.symbol if measures.flow.symbol in factors else "m³/s"
-            )
+            factors |= {"L/h": 0.001 / 3600, "L/d": LITRE_PER_DAY.in_si}
+            return ColumnUnits(factors, measures.flow.symbol)
         case Measure.PRICE:
             factors = {f"per {unit}": 1 / metres for unit, metres in FACTORS["length"].items()}
             return ColumnUnits(factors, f"per {measures.length.symbol}")

@@ -6,16 +6,14 @@ from PySide6.QtWidgets import QMainWindow
 
 from wdsdesigner.formats.gis import LAYER_KINDS
 from wdsdesigner.gui.map.view import MapView
-from wdsdesigner.gui.messages import Button, ask, reporting
+from wdsdesigner.gui.messages import confirmed, reporting
 from wdsdesigner.gui.shell.file_commands import FileCommands
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.model.errors import listed
 from wdsdesigner.model.templates import empty_project
-from wdsdesigner.reports import wording
 from wdsdesigner.reports.gis_export import export_layers, files_written
 
 _KINDS = ";;".join(f"{kind} (*{suffix})" for suffix, kind in LAYER_KINDS.items())
-_MESSAGE_TIME = 6000
 
 
 class GisCommands:
@@ -45,21 +43,14 @@ class GisCommands:
         project, chosen = self._results.document.project, self._results.selected
         name = f"{project.name} {project.requirements.layout if chosen else 'base graph'}"
         if chosen and not chosen.feasible:
-            if not self._agreed(
-                "This design is not feasible. Export it all the same?", *wording.lacks(chosen)
-            ):
+            if not self._files.may_export(chosen):
                 return
             name += " not feasible"
         if path := self._ask_to_write("Export the design" if chosen else "Export the base graph", name):
             with reporting(self._window, "The layers could not be exported."):
-                if notices := export_layers(project, path, chosen):
-                    ask(self._window, f"Exported {path.name}.", "\n".join(notices))
-                self._window.statusBar().showMessage(f"Exported {path.name}", _MESSAGE_TIME)
-
-    def _agreed(self, question: str, *details: str) -> bool:
-        return ask(self._window, question, "\n".join(details), Button.Yes | Button.Cancel) == Button.Yes
+                self._files.tell_exported(path, export_layers(project, path, chosen))
 
     def _ask_to_write(self, title: str, stem: str) -> Path | None:
         path = self._files.ask_to_write(title, stem, _KINDS, *LAYER_KINDS)
         unasked = [each.name for each in files_written(path)[1:] if each.exists()] if path else []
-        return path if not unasked or self._agreed(f"Replace {listed(unasked)}?") else None
+        return path if not unasked or confirmed(self._window, f"Replace {listed(unasked)}?") else None

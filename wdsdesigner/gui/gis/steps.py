@@ -6,24 +6,24 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QCheckBox
 
 from wdsdesigner.formats.gis import GRID_SUFFIXES, IMAGE_SUFFIXES, LAYER_SUFFIXES, TABLE_SUFFIXES
-from wdsdesigner.formats.gis.plan import LayerChoice, LevelGround, PointDemands, Routes, SpreadDemand, Terrain
+from wdsdesigner.formats.gis.plan import (
+    HIGHEST_GROUND,
+    LOWEST_GROUND,
+    LayerChoice,
+    LevelGround,
+    PointDemands,
+    Routes,
+    SpreadDemand,
+    Terrain,
+)
 from wdsdesigner.gui.gis.fields import Amount, Choice
 from wdsdesigner.gui.gis.picker import AskToRead, LayerPicker
 from wdsdesigner.gui.widgets import label
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import has_demand, lacks_elevation
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.units import FlowUnit, Measures, Unit, Units
+from wdsdesigner.model.units import FLOW_UNITS, PLAIN, Measures, Unit
 
-_PLAIN = Unit("", 1.0)
-_FLOW_UNITS = {
-    unit.symbol: unit
-    for unit in (
-        *(Measures(Units(flow_unit=each)).flow for each in FlowUnit),
-        Unit("L/d", 0.001 / 86400),
-        Unit("m³/s", 1.0),
-    )
-}
 _FLOW_SPELLINGS = {"lps": "L/s", "lpm": "L/min", "lpd": "L/d", "lday": "L/d", "m3day": "m³/d"}
 _FLOW_SPELLINGS |= {"cmh": "m³/h", "cmd": "m³/d", "cms": "m³/s", "cfs": "ft³/s"}
 
@@ -34,7 +34,7 @@ def _flow_unit_in(heading: str) -> str | None:
     def words(text: str) -> list[str]:
         return [word for word in re.findall("[a-z0-9]+", text.lower().replace("³", "3")) if word != "per"]
 
-    known = {"".join(words(symbol)): symbol for symbol in _FLOW_UNITS} | _FLOW_SPELLINGS
+    known = {"".join(words(symbol)): symbol for symbol in FLOW_UNITS} | _FLOW_SPELLINGS
     return known.get("".join(words(heading)[-2:])) or known.get("".join(words(heading)[-1:]))
 
 
@@ -117,11 +117,11 @@ class DemandsStep(Step):
         self.method = self.start_with_method(
             {"People in each": "people", "Flow of each": "flow", "Total, spread by length": "total"}
         )
-        self.people_field, self.people = Choice(), Amount(_PLAIN, usual.people, 1, 0.1)
+        self.people_field, self.people = Choice(), Amount(PLAIN, usual.people, 1, 0.1)
         self.litres = Amount(Unit("L a day", 1.0), usual.litres_a_day, 0, 1)
-        self.peak = Amount(_PLAIN, usual.peak_factor, 2, 0.01, 100)
+        self.peak = Amount(PLAIN, usual.peak_factor, 2, 0.01, 100)
         self.peak.setSingleStep(0.1)
-        self.flow_field, self.flow_unit = Choice(), Choice({symbol: symbol for symbol in _FLOW_UNITS})
+        self.flow_field, self.flow_unit = Choice(), Choice({symbol: symbol for symbol in FLOW_UNITS})
         self.flow_unit.setCurrentText(units.flow.symbol)
         self.total, self.far = Amount(units.flow, 0, 3), Amount(units.length, usual.far, 0, 1)
         self.replacing = QCheckBox("Replace the demands that junctions have")
@@ -172,7 +172,7 @@ class DemandsStep(Step):
         return PointDemands(
             layer=layer,
             flow_field=self.flow_field.chosen() * by_flow,
-            flow_unit=_FLOW_UNITS[self.flow_unit.chosen()],
+            flow_unit=FLOW_UNITS[self.flow_unit.chosen()],
             people_field=self.people_field.chosen(),
             people=self.people.value(),
             litres_a_day=self.litres.value(),
@@ -191,7 +191,7 @@ class ElevationsStep(Step):
         self.method = self.start_with_method({"A file": "file", "Level ground": "level"})
         self.field, self.reach = Choice(), Amount(unit, Terrain.reach, 0, 1)
         self.unit = Choice({"As the file suggests": "", "Metres": "m", "Feet": "ft"})
-        self.level = Amount(unit, 0, 2, unit.from_si(-450), unit.from_si(8900))
+        self.level = Amount(unit, 0, 2, unit.from_si(LOWEST_GROUND), unit.from_si(HIGHEST_GROUND))
         own = [j.elevation for j in project.network.junctions if not lacks_elevation(j)]
         self.replacing, self._has_elevations = (
             QCheckBox("Replace the elevations that junctions have"),

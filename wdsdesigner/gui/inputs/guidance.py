@@ -96,14 +96,9 @@ class Guidance(Panel):
                 self._showing(tabs.catalogue),
             )
         if findings.faults:
-            pages = {
-                "Load case": tabs.cases,
-                "pressure": tabs.requirements,
-                "no elevation": tabs.junctions,
-                "no head": tabs.sources,
-            }
-            page = next((pages[word] for word in pages if word in findings.faults[0].message), tabs.problems)
-            return findings.faults[0].message, tabs.tabText(tabs.indexOf(page)), self._showing(page)
+            fault = findings.faults[0]
+            page = tabs.page_for(fault.topic)
+            return fault.message, tabs.tabText(tabs.indexOf(page)), self._showing(page)
         if self._compiling:
             return self._compiling, "", None
         places = [node for obstacle in findings.obstacles for node in obstacle.nodes]

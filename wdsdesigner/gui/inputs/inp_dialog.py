@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import (
     QCheckBox,
-    QComboBox,
     QDialog,
     QDialogButtonBox,
     QFormLayout,
@@ -14,9 +13,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from wdsdesigner.formats.encodings import CODE_PAGES
+from wdsdesigner.formats.encodings import GUESS_ADVICE
 from wdsdesigner.formats.inp.importing import with_design_time
-from wdsdesigner.gui.widgets import column, configured, dialog_buttons, label, row
+from wdsdesigner.gui.widgets import column, configured, dialog_buttons, encoding_choice, label, row
 from wdsdesigner.model.derived.totals import totals
 from wdsdesigner.model.edits.project import set_limits, set_requirements, take_as_existing
 from wdsdesigner.model.errors import InputError
@@ -46,10 +45,7 @@ class InpDialog(QDialog):
         self.no_worse.setChecked(True)
         self.time = configured(QLineEdit(show_clock(case.time)), maximumWidth=100)
         self.pressure = configured(QLineEdit(), maximumWidth=100, placeholderText="later")
-        self.encoding = QComboBox()
-        self.encoding.addItem("As guessed", None)
-        for page, title in CODE_PAGES.items():
-            self.encoding.addItem(f"{title} ({page})", page)
+        self.encoding = encoding_choice("As guessed")
         self._sample, self.error = label(role="muted"), label(role="bad", wrap=True)
         self.figures = {title: label(wrap=True) for title, _ in totals(project)}
         self.notices = configured(QListWidget(), wordWrap=True, spacing=2, accessibleName="Assumptions")
@@ -75,7 +71,7 @@ class InpDialog(QDialog):
                 row(self.time, (label(f"The demand peaks at {show_clock(case.time)}.", "muted"), 1)),
             )
         form.addRow(f"Minimum pressure ({unit.symbol})", self.pressure)
-        if any("choose another encoding" in notice for notice in project.notices):
+        if any(GUESS_ADVICE in notice for notice in project.notices):
             form.addRow("Encoding", row(self.encoding, (self._sample, 1)))
         self._heading = label("Assumptions", "heading")
         self.setLayout(

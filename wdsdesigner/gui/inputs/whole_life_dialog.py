@@ -15,10 +15,8 @@ _FIELDS = {
     "pump_efficiency": ("Pump efficiency (%)", 100, 1, 100, 1),
     "pump_hours": ("Pumping hours a year", 1, 0, 8784, 0),
 }
-_HINT = (
-    "Each size's yearly upkeep is a column of the catalogue. "
-    "Pumps are taken to deliver what they do in the first load case, for so many hours a year."
-)
+_UPKEEP_HINT = "Each size's yearly upkeep is a column of the catalogue."
+_PUMPING_HINT = "Pumps are taken to deliver what they do in the first load case, for so many hours a year."
 
 
 class WholeLifeDialog(QDialog):
@@ -39,7 +37,7 @@ class WholeLifeDialog(QDialog):
             field.setValue(getattr(life or WholeLife(), name) * factor)
             form.addRow(title, field)
             form.setRowVisible(field, has_pumps or name in ("years", "discount_rate"))
-        hint = label(_HINT if has_pumps else _HINT.partition(". ")[0] + ".", "muted", wrap=True)
+        hint = label(f"{_UPKEEP_HINT} {_PUMPING_HINT}" if has_pumps else _UPKEEP_HINT, "muted", wrap=True)
         self.setLayout(column(self.wanted, hint, dialog_buttons(self), spacing=10, margins=(14, 14, 14, 14)))
 
     def whole_life(self) -> WholeLife | None:

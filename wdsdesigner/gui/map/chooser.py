@@ -6,7 +6,6 @@ from wdsdesigner.gui.state.case_view import Colouring
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.view_state import ViewState
 from wdsdesigner.gui.widgets import Panel, configured, row
-from wdsdesigner.model.derived.scenarios import scenarios
 
 
 class ViewChooser(Panel):
@@ -33,11 +32,10 @@ class ViewChooser(Panel):
         self._view_state.choose(case, Colouring(self.colouring.currentText()))
 
     def _refresh(self) -> None:
-        view_state, project = self._view_state, self._results.document.project
+        view_state = self._view_state
         self.setVisible(view_state.case_view is not None)
         if design := self._results.selected:
-            built = design.states[design.critical_case].flows
-            names = [s.name for s in scenarios(project) if s.broken is None or s.broken in built]
+            names = view_state.case_names()
             if names != self._names:
                 self._names = names
                 self.case.clear()

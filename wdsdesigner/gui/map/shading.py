@@ -8,7 +8,9 @@ import numpy as np
 from wdsdesigner.gui.map.geometry import Array
 from wdsdesigner.gui.state.case_view import CaseView, Colouring
 from wdsdesigner.model.derived.loads import draws_water, pressure_bands
-from wdsdesigner.model.derived.pipes import head_loss_in
+from wdsdesigner.model.derived.pipes import diameter_in, head_loss_in, velocity_in
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.network import Link
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures, Unit
@@ -58,29 +60,24 @@ def _node_values(project: Project, design: Assessment, case_view: CaseView) -> l
     ]
 
 
-def _link_values(project: Project, case_view: CaseView, diameters: Array) -> Array:
-    links, bores = project.network.links, np.where(diameters > 0, diameters, np.nan)
+def _link_value(link: Link, design: Design, case_view: CaseView) -> float | None:
     if case_view.colouring == Colouring.VELOCITY:
-        return np.array([abs(case_view.state.flows.get(link.id, math.nan)) for link in links]) / (
-            math.pi / 4 * bores**2
-        )
+        return velocity_in(design, link, case_view.state)
     if case_view.colouring == Colouring.HEAD_LOSS:
-        return np.array(
-            [
-                math.nan if (fall := head_loss_in(k, case_view.state)) is None else fall / k.length
-                for k in links
-            ]
-        )
+        loss = head_loss_in(link, case_view.state)
+        return None if loss is None else loss / link.length
     if case_view.colouring == Colouring.BREAK:
-        return np.array([(case_view.left_short or {}).get(link.id, math.nan) for link in links])
-    return bores
+        return (case_view.left_short or {}).get(link.id)
+    return diameter_in(design, link)
 
 
-def shading_of(project: Project, design: Assessment, case_view: CaseView, diameters: Array) -> Shading:
+def shading_of(project: Project, design: Assessment, case_view: CaseView) -> Shading:
     measures, colouring = Measures(project.units), case_view.colouring
     of_links = colouring not in (Colouring.SURPLUS, Colouring.PRESSURE)
     if of_links:
-        values = _link_values(project, case_view, diameters)
+        values = np.array(
+            [_link_value(link, design.design, case_view) for link in project.network.links], float
+        )
     else:
         values = np.array(
             _node_values(project, design, case_view) + [math.nan] * len(project.network.sources)

@@ -77,7 +77,7 @@ class MapStyle:
             case_view = case_view or governing_view(project, assessment)
             flows = case_view.state.flows
             self.directions = np.sign(np.array([flows.get(link.id, 0.0) for link in links]).round(7))
-            self.shading = shading_of(project, assessment, case_view, self.diameters)
+            self.shading = shading_of(project, assessment, case_view)
             for fault in {miss.fault for miss in assessment.shortfalls}:
                 self.faults[fault] = _among(
                     links if fault in LINK_FAULTS else nodes, places_with(assessment, fault)

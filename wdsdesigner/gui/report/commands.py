@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMainWindow
 
 from wdsdesigner import __version__
 from wdsdesigner.formats.tables.exporting import XLSX_SUFFIX
-from wdsdesigner.gui.messages import Button, ask, reporting, waiting
+from wdsdesigner.gui.messages import ask, confirmed, reporting, waiting
 from wdsdesigner.gui.report.choice_dialog import ChoiceDialog
 from wdsdesigner.gui.shell.file_commands import FileCommands
 from wdsdesigner.gui.state.results import Results
@@ -94,7 +94,7 @@ class ReportCommands:
         if asked := self._ask("report", "PDF files", PDF_SUFFIX):
             with reporting(self._window, "The report could not be exported."), waiting():
                 write_report(*asked)
-                self._files.tell(f"Exported {asked[1].name}")
+                self._files.tell_exported(asked[1])
 
     def _workbook(self) -> None:
         """Off the window's thread: it needs no drawing, and for a large model takes seconds."""
@@ -106,7 +106,7 @@ class ReportCommands:
             if failure:
                 ask(self._window, "The workbook could not be exported.", failure)
             else:
-                self._files.tell(f"Exported {path.name}")
+                self._files.tell_exported(path)
 
         self._files.tell(f"Writing {path.name}…")
         self._results.background.submit(str(path), lambda: _try_workbook(handover, path), finish)
@@ -122,7 +122,7 @@ class ReportCommands:
             files = figure_files(handover)
         if taken := [name for name in files if (folder / name).exists()]:
             question = "The folder has figures of these names. Replace them?"
-            if ask(self._window, question, listed(taken), Button.Yes | Button.Cancel) != Button.Yes:
+            if not confirmed(self._window, question, listed(taken)):
                 return
         with reporting(self._window, "The figures could not be exported."):
             write_figures(files, folder)

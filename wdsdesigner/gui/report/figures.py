@@ -17,7 +17,7 @@ from wdsdesigner.gui.results.pareto_plot import ParetoPlot
 from wdsdesigner.gui.results.plot import Plot
 from wdsdesigner.gui.results.profile_plot import ProfilePlot
 from wdsdesigner.gui.shell.theme import LIGHT
-from wdsdesigner.model.derived.profile import profile
+from wdsdesigner.model.derived.profile import Profiles
 from wdsdesigner.model.derived.scenarios import case_named, has_several_cases
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.results import Assessment
@@ -25,7 +25,7 @@ from wdsdesigner.model.units import Measures
 from wdsdesigner.reports.handover.blocks import Picture, one_line
 from wdsdesigner.reports.handover.designs import Handover
 from wdsdesigner.reports.handover.quantities import price_warnings
-from wdsdesigner.reports.handover.summaries import STALE_FRONT, cost_title
+from wdsdesigner.reports.handover.summaries import NO_FRONT, STALE_FRONT, cost_title
 
 _FILE_WIDTH, _FILE_HEIGHT, _FILE_MARGIN = 900, 860, 16
 _PNG_SHARPNESS = 2.5
@@ -100,7 +100,7 @@ class Figures:
 
     def _profile(self, width: float) -> Figure:
         project, node, case = self._project, self._design.critical_node, self._design.critical_case
-        stations = profile(project, case_named(project, case), self._design.states[case], node or "")
+        stations = Profiles(project, case_named(project, case), self._design.states[case]).to(node or "")
         if not stations:
             return Figure("Profile", None, ["There is no profile, since no junction has a known head."])
         plot = ProfilePlot()
@@ -112,7 +112,7 @@ class Figures:
     def _front(self, width: float) -> Figure:
         handover, front, design = self._handover, self._handover.front, self._design
         if front is None:
-            return Figure("Pareto front", None, ["The project has no front: no search was run or saved."])
+            return Figure("Pareto front", None, [NO_FRONT])
         index = front.trade_off if design.indices and front.best.feasible else None
         plot, currency = ParetoPlot(), self._measures.currency
         plot.show_front(front, index, self._measures)

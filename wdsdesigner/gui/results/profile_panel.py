@@ -9,8 +9,8 @@ from wdsdesigner.gui.state.view_state import ViewState
 from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.view import SheetView
 from wdsdesigner.gui.widgets import Panel, column, label, row
-from wdsdesigner.model.derived.pipes import greatest_losses
-from wdsdesigner.model.derived.profile import Station, profile
+from wdsdesigner.model.derived.pipes import Loss, greatest_losses
+from wdsdesigner.model.derived.profile import Profiles, Station
 from wdsdesigner.model.derived.scenarios import has_several_cases
 from wdsdesigner.model.units import Measures
 
@@ -22,6 +22,8 @@ class ProfilePanel(Panel):
         self.plot, self.losses, self.title = ProfilePlot(), SheetView(results.document), label(role="muted")
         self.losses.setFixedWidth(29 * self.fontMetrics().height())
         self.stations: list[Station] = []
+        self._profiles: Profiles | None = None
+        self._greatest_losses: list[Loss] = []
         self.tools = Panel(row(1, self.title, margins=(0, 2, 12, 2)), role="")
         self.setLayout(row((self.plot, 1), column(self.losses), spacing=12))
         self.losses.rows_picked.connect(
@@ -44,9 +46,12 @@ class ProfilePanel(Panel):
         measures, picked = Measures(project.units), self._selection.nodes
         self.stations, losses, title = [], [], "Run, or select a design"
         if design and case_view:
+            if self._profiles is None or self._profiles.state is not case_view.state:
+                self._profiles = Profiles(project, case_view.case, case_view.state)
+                self._greatest_losses = greatest_losses(project, design.design, case_view.state)
             node = next(iter(picked)) if len(picked) == 1 else design.critical_node
-            self.stations = profile(project, case_view.case, case_view.state, node) if node else []
-            losses = greatest_losses(project, design.design, case_view.state)
+            self.stations = self._profiles.to(node) if node else []
+            losses = self._greatest_losses
             title = (
                 f"To {'critical ' * (node == design.critical_node)}node {node}"
                 if self.stations

@@ -1,6 +1,7 @@
 """Opening, saving, importing and exporting. A failure leaves the open project as it was."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
@@ -11,7 +12,7 @@ from PySide6.QtWidgets import QFileDialog, QMainWindow
 from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX, open_project
 from wdsdesigner.formats.project_file import write_project
 from wdsdesigner.gui.inputs.inp_dialog import InpDialog
-from wdsdesigner.gui.messages import Button, ask, reporting
+from wdsdesigner.gui.messages import Button, ask, confirmed, reporting
 from wdsdesigner.gui.state.autosave import Autosave, abandoned_copy
 from wdsdesigner.gui.state.preferences import Preferences
 from wdsdesigner.gui.state.results import Results
@@ -19,6 +20,7 @@ from wdsdesigner.model.checks.faults import drawing_faults
 from wdsdesigner.model.edits.placing import with_every_place
 from wdsdesigner.model.errors import raise_faults
 from wdsdesigner.model.project import Project
+from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.templates import empty_project
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.exports import export_inp
@@ -128,18 +130,21 @@ class FileCommands:
             return
         name, title = f"{project.name} {case or project.requirements.layout}", ""
         if not chosen.feasible:
-            question, lacks = (
-                "This design is not feasible. Export it all the same?",
-                "\n".join(wording.lacks(chosen)),
-            )
-            if ask(self._window, question, lacks, Button.Yes | Button.Cancel) != Button.Yes:
+            if not self.may_export(chosen):
                 return
             name, title = f"{name} not feasible", "NOT FEASIBLE"
         if path := self.ask_to_write("Export for EPANET", name, _EPANET, INP_SUFFIX):
             with reporting(self._window, "The design could not be exported."):
-                if notices := export_inp(project, path, chosen.design, case, title):
-                    ask(self._window, f"Exported {path.name}.", "\n".join(notices))
-                self.tell(f"Exported {path.name}")
+                self.tell_exported(path, export_inp(project, path, chosen.design, case, title))
+
+    def may_export(self, infeasible: Assessment) -> bool:
+        question = "This design is not feasible. Export it all the same?"
+        return confirmed(self._window, question, "\n".join(wording.lacks(infeasible)))
+
+    def tell_exported(self, path: Path, notices: Sequence[str] = ()) -> None:
+        if notices:
+            ask(self._window, f"Exported {path.name}.", "\n".join(notices))
+        self.tell(f"Exported {path.name}")
 
     def tell(self, message: str) -> None:
         self._window.statusBar().showMessage(message, _MESSAGE_TIME)
@@ -162,15 +167,10 @@ class FileCommands:
             return None
         path = Path(name)
         self._folder = path.parent
-        if (
-            path.suffix.lower() not in suffixes
-        ):  # the dialog has not seen this name, so has not asked about it
+        if path.suffix.lower() not in suffixes:
             suffix = next((each for each in suffixes if each in kind), suffixes[0])
             path = path.with_name(path.name + suffix)
-            question = f"{path.name} already exists. Replace it?"
-            if (
-                path.exists()
-                and ask(self._window, question, buttons=Button.Yes | Button.Cancel) != Button.Yes
-            ):
+            # The dialog has not seen this name, so has not asked about it.
+            if path.exists() and not confirmed(self._window, f"{path.name} already exists. Replace it?"):
                 return None
         return path

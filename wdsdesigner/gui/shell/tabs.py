@@ -24,6 +24,7 @@ from wdsdesigner.gui.tables.sheets.links import link_sheet
 from wdsdesigner.gui.tables.sheets.nodes import junction_sheet, source_sheet
 from wdsdesigner.gui.tables.view import SheetView
 from wdsdesigner.model.derived.statistics import summarise
+from wdsdesigner.model.errors import Topic
 from wdsdesigner.reports.wording import statistics_rows
 
 _NOT_IN_READ_OUTS = {"X", "Y", "Cost factor", "Minor loss", "Status"}
@@ -97,6 +98,17 @@ class Tabs(QTabWidget):
             lambda: self._set_count(self.kept, "Kept designs", len(document.project.kept))
         )
         self._shown: tuple[object, ...] = ()
+
+    def page_for(self, topic: Topic | None) -> QWidget:
+        """Where a problem is mended. With no topic, it is the list, where a click leads to the place."""
+        return {
+            Topic.JUNCTIONS: self.junctions,
+            Topic.SOURCES: self.sources,
+            Topic.CATALOGUE: self.catalogue,
+            Topic.REQUIREMENTS: self.requirements,
+            Topic.LOAD_CASES: self.cases,
+            None: self.problems,
+        }[topic]
 
     def commit_typing(self) -> bool:
         """Take whatever is still being typed. Returns False if it is refused."""

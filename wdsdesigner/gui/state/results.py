@@ -178,11 +178,17 @@ class Results(QObject):
             self._reviewer = Reviewer(project)
         return self._reviewer
 
+    def _already_assessed(self, design: Design) -> Assessment | None:
+        known = (self.selected, self.snapshot.best if self.snapshot else None, *self.kept)
+        return next((each for each in known if each and each.design == design), None)
+
     def _solve_wanted(self) -> None:
         design, project = self._wanted, self.document.project
         self.solving.cancel("selection")
         if design is None:
             self._show(self.snapshot.best if self.snapshot else None)
+        elif assessed := self._already_assessed(design):
+            self._show(assessed)
         elif self._is_solvable:
             self.solving.submit("selection", lambda: self.reviewer(project).assess(design), self._show)
 

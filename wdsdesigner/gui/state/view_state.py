@@ -1,15 +1,26 @@
 """Which load case of the selected design is on show, and what the map's colours stand for."""
 
 import threading
+from collections import deque
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
 from wdsdesigner.gui.state.case_view import CaseView, Colouring, governing_view
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.model.derived.scenarios import case_named, scenarios
-from wdsdesigner.model.results import Assessment
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.project import Project, solved_alike
+from wdsdesigner.model.results import Assessment, SteadyState
+
+_MOST_BREAK_ANALYSES = 8
+
+
+class _BreakAnalysis(NamedTuple):
+    project: Project
+    diameters: Mapping[str, float]
+    left_short: Mapping[str, float]
 
 
 class ViewState(QObject):
@@ -22,52 +33,73 @@ class ViewState(QObject):
         self.colouring = Colouring.SURPLUS
         self.case_view: CaseView | None = None
         self._outdated = threading.Event()
-        results.selection_changed.connect(self._look)
+        self._break_analyses = deque[_BreakAnalysis](maxlen=_MOST_BREAK_ANALYSES)
+        results.selection_changed.connect(self._refresh)
         results.document.opened.connect(lambda: self.choose(None, Colouring.SURPLUS))
 
     def choose(self, case: str | None, colouring: Colouring) -> None:
         self.case, self.colouring = case, colouring
-        self._look()
+        self._refresh()
 
     def close(self) -> None:
         self._outdated.set()
 
-    def _look(self) -> None:
-        results, project, design = self._results, self._results.document.project, self._results.selected
+    def case_names(self) -> list[str]:
+        """The scenarios of the selected design: all but the breaks of pipes that it does not build."""
+        design = self._results.selected
+        if design is None:
+            return []
+        built = design.states[design.critical_case].flows
+        return [
+            s.name for s in scenarios(self._results.document.project) if s.broken is None or s.broken in built
+        ]
+
+    def _refresh(self) -> None:
+        design = self._results.selected
         self._outdated.set()
-        self._outdated = outdated = threading.Event()
-        results.solving.cancel("case", "breaks")
-        self.case_view = (
-            governing_view(project, design)._replace(colouring=self.colouring) if design else None
-        )
-        if design and self.case and not self._applies(self.case, design):
-            self.case = None
-        if design and (name := self.case):
-            case = case_named(project, name)
-            if name in design.states:
-                self._amend(case=case, state=design.states[name], is_chosen=True)
-            else:
-                results.solving.submit(
-                    "case",
-                    lambda: results.reviewer(project).state(design.design, name),
-                    lambda state: self._amend(case=case, state=state, is_chosen=True),
-                )
-        if design and self.colouring == Colouring.BREAK:
-
-            def analyse() -> Mapping[str, float]:
-                from wdsdesigner.hydraulics.verdict.breaks import demand_left_short
-
-                return demand_left_short(project, design.design, outdated.is_set)
-
-            results.solving.submit("breaks", analyse, lambda found: self._amend(left_short=found))
+        self._outdated = threading.Event()
+        self._results.solving.cancel("case", "breaks")
+        self.case_view = None
+        if design:
+            self.case_view = governing_view(self._results.document.project, design)._replace(
+                colouring=self.colouring
+            )
+            if self.case and self.case not in self.case_names():
+                self.case = None
+            if self.case:
+                self._show_case(design, self.case)
+            if self.colouring == Colouring.BREAK:
+                self._show_breaks(design.design)
         self.changed.emit()
 
-    def _applies(self, name: str, design: Assessment) -> bool:
-        built = design.states[design.critical_case].flows
-        return any(
-            s.name == name and (s.broken is None or s.broken in built)
-            for s in scenarios(self._results.document.project)
-        )
+    def _show_case(self, design: Assessment, name: str) -> None:
+        results, project = self._results, self._results.document.project
+
+        def show(state: SteadyState) -> None:
+            self._amend(case=case_named(project, name), state=state, is_chosen=True)
+
+        if name in design.states:
+            show(design.states[name])
+        else:
+            results.solving.submit("case", lambda: results.reviewer(project).state(design.design, name), show)
+
+    def _show_breaks(self, design: Design) -> None:
+        project, outdated = self._results.document.project, self._outdated
+        for known in self._break_analyses:
+            if known.diameters == design.diameters and solved_alike(known.project, project):
+                self._amend(left_short=known.left_short)
+                return
+
+        def analyse() -> Mapping[str, float]:
+            from wdsdesigner.hydraulics.verdict.breaks import demand_left_short
+
+            return demand_left_short(project, design, outdated.is_set)
+
+        def show(left_short: Mapping[str, float]) -> None:
+            self._break_analyses.append(_BreakAnalysis(project, design.diameters, left_short))
+            self._amend(left_short=left_short)
+
+        self._results.solving.submit("breaks", analyse, show)
 
     def _amend(self, **parts: Any) -> None:
         self.case_view = self.case_view and self.case_view._replace(**parts)

@@ -13,7 +13,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from wdsdesigner.formats.encodings import CODE_PAGES
 from wdsdesigner.formats.tables.cells.grid import Grid
 from wdsdesigner.formats.tables.importing import with_table
 from wdsdesigner.formats.tables.kinds import TableKind
@@ -22,7 +21,7 @@ from wdsdesigner.formats.tables.reading.table import Table
 from wdsdesigner.formats.tables.reading.table_file import TableFile
 from wdsdesigner.gui.messages import waiting
 from wdsdesigner.gui.tables.import_preview import ImportPreview
-from wdsdesigner.gui.widgets import column, configured, dialog_buttons, label, row
+from wdsdesigner.gui.widgets import column, configured, dialog_buttons, encoding_choice, label, row
 from wdsdesigner.model.errors import InputError, listed
 from wdsdesigner.model.project import Project
 
@@ -42,12 +41,9 @@ class TableImportDialog(QDialog):
         self._likely: list[str] = []
         with suppress(InputError):  # the sheet at fault says so once it is chosen
             self._likely = file.likely_sheets(self._headers)
-        self.sheet, self.encoding, self.decimal = QComboBox(), QComboBox(), QComboBox()
+        self.sheet, self.encoding, self.decimal = QComboBox(), encoding_choice("Automatic"), QComboBox()
         self.sheet.addItems(file.sheets)
         self.sheet.setCurrentText(next(iter(self._likely), ""))
-        self.encoding.addItem("Automatic", None)
-        for page, script in CODE_PAGES.items():
-            self.encoding.addItem(f"{script} ({page})", page)
         self.encoding.setToolTip("For a file that is not Unicode")
         for text, mark in _MARKS.items():
             self.decimal.addItem(text, mark)

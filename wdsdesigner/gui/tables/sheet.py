@@ -9,7 +9,6 @@ from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.units import Unit
 
-PLAIN = Unit("", 1.0)
 _LARGEST = 1e9
 
 
@@ -36,7 +35,7 @@ class Column:
 
     @property
     def heading(self) -> str:
-        return f"{self.title} ({self.unit.symbol})" if self.unit and self.unit.symbol else self.title
+        return self.unit.heading(self.title) if self.unit else self.title
 
     def text(self, row: Any) -> str:
         value = self.value(row)

@@ -10,7 +10,7 @@ from wdsdesigner.model.catalogue import diameter_key
 from wdsdesigner.model.derived.loads import draws_water, head_in, is_empty, limits_in, pressure_bands
 from wdsdesigner.model.derived.scenarios import scenarios
 from wdsdesigner.model.derived.sizing import allowed_sizes, sorted_catalogue
-from wdsdesigner.model.errors import Problem, named
+from wdsdesigner.model.errors import Problem, Topic, named
 from wdsdesigner.model.network import (
     Junction,
     Link,
@@ -53,10 +53,11 @@ def _positive(value: float | None) -> bool:
 
 def _id_faults(noun: str, ids: Iterable[str]) -> Iterator[Problem]:
     for name, count in Counter(ids).items():
-        for fault in filter(None, (count > 1 and f"is used {count} times", id_fault(name))):
-            yield Problem(
-                f'The {noun} ID "{name}" {fault}.', [name] * (noun == "node"), [name] * (noun == "link")
-            )
+        nodes, links = ([name] if noun == kind else [] for kind in ("node", "link"))
+        if count > 1:
+            yield Problem(f'The {noun} ID "{name}" is used {count} times.', nodes, links)
+        if fault := id_fault(name):
+            yield Problem(f'The {noun} ID "{name}" {fault}.', nodes, links)
 
 
 def _link_faults(link: Link, nodes: set[str]) -> Iterator[str]:
@@ -225,50 +226,68 @@ def _case_faults(network: Network, case: LoadCase) -> Iterator[str]:
             yield f"{place} puts tank {name} outside its minimum and maximum level."
 
 
+def _about(topic: Topic, messages: Iterable[str]) -> list[Problem]:
+    return [Problem(message, topic=topic) for message in messages]
+
+
 def project_faults(project: Project) -> list[Problem]:
     """Faults that rule out even solving or exporting the project."""
-    cases = project.requirements.load_cases
-    faults = [*_catalogue_faults(project), *_requirement_faults(project.requirements)]
+    network, cases = project.network, project.requirements.load_cases
+    faults = _about(Topic.CATALOGUE, _catalogue_faults(project))
+    faults += _about(Topic.REQUIREMENTS, _requirement_faults(project.requirements))
     if not cases or len({case.name for case in cases}) < len(cases):
-        faults.append("The project needs at least one load case, and each needs a name of its own.")
-    elif not any(faults) and len(names := [s.name for s in scenarios(project)]) > len(set(names)):
-        faults.append("A load case has the name of a fire or a break. Rename it.")
+        text = "The project needs at least one load case, and each needs a name of its own."
+        faults.append(Problem(text, topic=Topic.LOAD_CASES))
+    elif not faults and len(names := [s.name for s in scenarios(project)]) > len(set(names)):
+        faults.append(
+            Problem("A load case has the name of a fire or a break. Rename it.", topic=Topic.LOAD_CASES)
+        )
     for case in cases:
-        faults += _case_faults(project.network, case)
-    if not project.network.sources:
-        faults.append("The network has no source: no reservoir or tank.")
-    if not project.network.junctions:
-        faults.append("The network has no junction.")
-    return [*network_faults(project.network), *map(Problem, faults)]
+        faults += _about(Topic.LOAD_CASES, _case_faults(network, case))
+    if not network.sources:
+        faults.append(Problem("The network has no source: no reservoir or tank.", topic=Topic.SOURCES))
+    if not network.junctions:
+        faults.append(Problem("The network has no junction.", topic=Topic.JUNCTIONS))
+    return [*network_faults(network), *faults]
 
 
-def _empty_tanks(network: Network, case: LoadCase) -> tuple[str, ...]:
-    return tuple(source.id for source in network.sources if is_empty(source, head_in(network, source, case)))
+def _missing_levels(network: Network) -> Iterator[Problem]:
+    if ids := tuple(source.id for source in network.sources if lacks_head(source)):
+        text = f"There is no head for {named('source', ids)}. Type the level of its water."
+        yield Problem(text, ids, topic=Topic.SOURCES)
+    if ids := tuple(junction.id for junction in network.junctions if lacks_elevation(junction)):
+        text = f"There is no elevation for {named('junction', ids)}. Type or import it, or delete them."
+        yield Problem(text, ids, topic=Topic.JUNCTIONS)
+
+
+def _missing_in_case(project: Project, case: LoadCase) -> Iterator[Problem]:
+    network = project.network
+    open_ended = tuple(j.id for j in network.junctions if draws_water(j, case) and j.min_pressure is None)
+    if open_ended and limits_in(project, case).min_pressure is None:
+        text = f"There is no minimum pressure for {named('junction', open_ended)}."
+        yield Problem(text, open_ended, topic=Topic.REQUIREMENTS)
+    bands = zip(network.junctions, pressure_bands(project, case), strict=True)
+    if crossed := tuple(junction.id for junction, (low, high) in bands if low > high):
+        text = f"The minimum pressure is above the maximum at {named('junction', crossed)}."
+        yield Problem(text, crossed, topic=Topic.REQUIREMENTS)
+    empty = tuple(source.id for source in network.sources if is_empty(source, head_in(network, source, case)))
+    if len(empty) == len(network.sources):
+        yield Problem(f"No water can leave {named('tank', empty)} at its minimum level.", empty)
 
 
 def missing_for_design(project: Project) -> list[Problem]:
     """What a project without `project_faults` still needs before it can be designed."""
-    network, faults = project.network, list(elevation_faults(project.network))
-    if not any(is_designed(link) for link in network.links):
+    faults = list(_missing_levels(project.network))
+    if not any(is_designed(link) for link in project.network.links):
         faults.append(Problem("No link is open to design."))
     if not project.catalogue:
-        faults.append(Problem("There is no catalogue of pipe sizes and prices."))
+        faults.append(Problem("There is no catalogue of pipe sizes and prices.", topic=Topic.CATALOGUE))
     elif none_fit := [link for link, sizes in allowed_sizes(project).items() if not sizes]:
         faults.append(
             Problem(f"No catalogue size lies in the range of {named('link', none_fit)}.", links=none_fit)
         )
     for case in project.requirements.load_cases:
-        open_ended = tuple(j.id for j in network.junctions if draws_water(j, case) and j.min_pressure is None)
-        if open_ended and limits_in(project, case).min_pressure is None:
-            faults.append(
-                Problem(f"There is no minimum pressure for {named('junction', open_ended)}.", open_ended)
-            )
-        bands = zip(network.junctions, pressure_bands(project, case), strict=True)
-        if crossed := tuple(junction.id for junction, (low, high) in bands if low > high):
-            text = f"The minimum pressure is above the maximum at {named('junction', crossed)}."
-            faults.append(Problem(text, crossed))
-        if len(empty := _empty_tanks(network, case)) == len(network.sources):
-            faults.append(Problem(f"No water can leave {named('tank', empty)} at its minimum level.", empty))
+        faults += _missing_in_case(project, case)
     return list({fault.message: fault for fault in faults}.values())
 
 
@@ -287,11 +306,3 @@ def settings_faults(settings: RunSettings) -> list[str]:
         (rate is None or 0 < rate <= 1, "The mutation rate must be above 0 and at most 1."),
     )
     return [message for holds, message in rules if not holds]
-
-
-def elevation_faults(network: Network) -> Iterator[Problem]:
-    if ids := tuple(source.id for source in network.sources if lacks_head(source)):
-        yield Problem(f"There is no head for {named('source', ids)}. Type the level of its water.", ids)
-    if ids := tuple(junction.id for junction in network.junctions if lacks_elevation(junction)):
-        text = f"There is no elevation for {named('junction', ids)}. Type or import it, or delete them."
-        yield Problem(text, ids)

@@ -2,11 +2,12 @@
 
 import math
 
+from wdsdesigner.model.catalogue import PipeSize
 from wdsdesigner.model.derived.sizing import (
-    size_places,
-    sorted_catalogue,
+    new_pipe_sizes,
 )
 from wdsdesigner.model.design import Design
+from wdsdesigner.model.network import Link
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import WholeLife
 from wdsdesigner.model.results import Costs
@@ -23,11 +24,14 @@ def annuity(life: WholeLife | None) -> float:
     )
 
 
+def construction_cost(link: Link, size: PipeSize) -> float:
+    return link.length * link.cost_factor * size.cost
+
+
 def pipe_costs(project: Project, design: Design) -> Costs:
-    sizes, places = sorted_catalogue(project), size_places(project, design)
-    built = [(link, sizes[places[link.id]]) for link in project.network.links if link.id in places]
+    built = new_pipe_sizes(project, design)
     yearly = math.fsum(link.length * (size.yearly_upkeep or 0.0) for link, size in built)
     return Costs(
-        construction=round(math.fsum(link.length * link.cost_factor * size.cost for link, size in built), 6),
+        construction=round(math.fsum(construction_cost(link, size) for link, size in built), 6),
         upkeep=yearly * annuity(project.requirements.whole_life),
     )

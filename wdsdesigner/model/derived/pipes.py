@@ -1,5 +1,6 @@
 """Each pipe of a solved design: its diameter, velocity and head loss."""
 
+import math
 from typing import NamedTuple
 
 from wdsdesigner.model.design import Design
@@ -18,6 +19,12 @@ class Loss(NamedTuple):
 def diameter_in(design: Design, link: Link) -> float | None:
     """Of a pipe that is in the ground once the design is built."""
     return link.diameter if link.role == LinkRole.EXISTING else design.diameters.get(link.id)
+
+
+def velocity_in(design: Design, link: Link, state: SteadyState) -> float | None:
+    """None for a link that is unbuilt, or is no pipe."""
+    flow, diameter = state.flows.get(link.id), diameter_in(design, link)
+    return abs(flow) / (math.pi / 4 * diameter**2) if flow is not None and diameter else None
 
 
 def head_loss_in(link: Link, state: SteadyState) -> float | None:

@@ -74,6 +74,12 @@ def size_places(project: Project, design: Design) -> dict[str, int]:
     return places
 
 
+def new_pipe_sizes(project: Project, design: Design) -> list[tuple[Link, PipeSize]]:
+    """The links that a design builds, each with its row of the catalogue."""
+    sizes, places = sorted_catalogue(project), size_places(project, design)
+    return [(link, sizes[places[link.id]]) for link in project.network.links if link.id in places]
+
+
 def _laid(link: Link, size: PipeSize) -> Link:
     return replace(link, role=LinkRole.EXISTING, diameter=size.diameter, roughness=size.roughness)
 

@@ -21,7 +21,7 @@ class Column(NamedTuple):
 
     @property
     def heading(self) -> str:
-        return f"{self.title} ({self.unit.symbol})" if self.unit and self.unit.symbol else self.title
+        return self.unit.heading(self.title) if self.unit else self.title
 
     def value(self, cell: Cell) -> Cell:
         return self.unit.from_si(cell) if self.unit and isinstance(cell, int | float) else cell

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from wdsdesigner.model.derived.loads import limits_in
-from wdsdesigner.model.derived.pipes import diameter_in, head_loss_in
+from wdsdesigner.model.derived.pipes import head_loss_in, velocity_in
 from wdsdesigner.model.derived.scenarios import has_several_cases, scenarios
 from wdsdesigner.model.derived.supply import loops_are_for_breaks, paths_needed
 from wdsdesigner.model.errors import counted, listed
@@ -17,7 +17,6 @@ from wdsdesigner.model.units import Measures, Unit
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.handover.blocks import Alarm, Column, Table
 from wdsdesigner.reports.handover.pressures import CaseReadings, case_readings
-from wdsdesigner.reports.handover.quantities import velocity
 
 MET, NOT_MET, NOT_KNOWN = "Met", Alarm("NOT MET"), Alarm("Not known")
 
@@ -78,9 +77,9 @@ def _readings(
             )
     state = design.states[case_state.name]
     for link in project.network.links:
-        fall, diameter = head_loss_in(link, state), diameter_in(design.design, link)
-        if fall is not None and diameter:
-            speed, gradient = velocity(state.flows[link.id], diameter), fall / link.length
+        fall, speed = head_loss_in(link, state), velocity_in(design.design, link, state)
+        if fall is not None and speed is not None:
+            gradient = fall / link.length
             yield _Measured(Fault.HIGH_VELOCITY, link.id, speed, speed > (limits.max_velocity or math.inf))
             yield _Measured(
                 Fault.HIGH_GRADIENT, link.id, gradient, gradient > (limits.max_gradient or math.inf)

@@ -2,12 +2,11 @@
 
 import math
 
-from wdsdesigner.model.catalogue import PipeSize
-from wdsdesigner.model.derived.pipes import head_loss_in
+from wdsdesigner.model.derived.costs import construction_cost
+from wdsdesigner.model.derived.pipes import head_loss_in, velocity_in
 from wdsdesigner.model.derived.scenarios import scenarios
-from wdsdesigner.model.derived.sizing import size_places, sorted_catalogue
+from wdsdesigner.model.derived.sizing import new_pipe_sizes, sorted_catalogue
 from wdsdesigner.model.design import Design
-from wdsdesigner.model.network import Link
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import LINK_FAULTS, Assessment
 from wdsdesigner.model.units import Measures, Unit
@@ -17,13 +16,8 @@ from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table
 EXAMPLE_PRICES = Alarm("EXAMPLE PRICES: the costs rest on prices from a template, not from a supplier.")
 
 
-def laid(project: Project, design: Design) -> list[tuple[Link, PipeSize]]:
-    sizes, places = sorted_catalogue(project), size_places(project, design)
-    return [(link, sizes[places[link.id]]) for link in project.network.links if link.id in places]
-
-
 def price_warnings(project: Project, *designs: Design) -> list[str]:
-    is_example = any(size.example_price for design in designs for _, size in laid(project, design))
+    is_example = any(size.example_price for design in designs for _, size in new_pipe_sizes(project, design))
     return [EXAMPLE_PRICES] * is_example
 
 
@@ -35,12 +29,12 @@ def diameter_column(measures: Measures, title: str = "Internal diameter") -> Col
     return Column(title, 2 if measures.diameter.symbol == "in" else 1, measures.diameter)
 
 
-def velocity(flow: float, diameter: float) -> float:
-    return abs(flow) / (math.pi / 4 * diameter**2)
-
-
 def bill_of_quantities(project: Project, design: Assessment) -> Table:
-    measures, pipes, rows = Measures(project.units), laid(project, design.design), list[list[Cell]]()
+    measures, pipes, rows = (
+        Measures(project.units),
+        new_pipe_sizes(project, design.design),
+        list[list[Cell]](),
+    )
     for size in sorted_catalogue(project):
         if links := [link for link, its_size in pipes if its_size is size]:
             length = math.fsum(link.length for link in links)
@@ -76,16 +70,16 @@ def pipe_schedule(project: Project, design: Assessment) -> Table:
     measures, state = Measures(project.units), design.states[case]
     faults = {fault: set(wording.places_with(design, fault)) for fault in LINK_FAULTS}
     rows: list[list[Cell]] = []
-    for link, size in laid(project, design.design):
+    for link, size in new_pipe_sizes(project, design.design):
         flow, fall = state.flows[link.id] if state.converged else None, head_loss_in(link, state)
         missed = ", ".join(wording.FAULT_WORDS[fault] for fault in faults if link.id in faults[fault])
         rows.append(
             [
                 *(link.id, link.start, link.end, link.length, size.diameter, size.label, size.roughness),
                 None if link.cost_factor == 1 else link.cost_factor,
-                link.length * link.cost_factor * size.cost,
+                construction_cost(link, size),
                 flow,
-                flow and velocity(flow, size.diameter),
+                flow and velocity_in(design.design, link, state),
                 fall and fall / link.length,
                 Alarm(missed.capitalize()),
             ]

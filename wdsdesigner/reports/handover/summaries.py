@@ -19,6 +19,7 @@ STALE_FRONT = Alarm(
     "STALE FRONT: it was found for other inputs. Its designs are judged by today's, "
     "for which a new search may find better ones."
 )
+NO_FRONT = "The project has no front: no search was run or saved."
 _REFITTED = Alarm("The links or the catalogue have changed since it was kept, and it was fitted to them.")
 _MOST_PIPES_ON_FRONT = 500
 _FORMULAS = {
@@ -141,7 +142,7 @@ def losses(project: Project, design: Assessment) -> Table:
 def front_table(handover: Handover) -> Table:
     project, snapshot, title = handover.project, handover.front, "Pareto front"
     if snapshot is None:
-        return Table(title, (), (), ["The project has no front: no search was run or saved."])
+        return Table(title, (), (), [NO_FRONT])
     designs, scores, index = handover.front_designs(), snapshot.front.scores, snapshot.trade_off
     sound = [row for row, score in enumerate(scores) if score["infeasibility"] == 0]
     bend = knee(scores["cost"][sound].tolist(), scores["benefit"][sound].tolist()) if index else None

@@ -14,6 +14,7 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from wdsdesigner.formats.files import read_start
 from wdsdesigner.formats.gis import LAYER_KINDS
 from wdsdesigner.formats.gis.coordinate_systems import parse_system, system_beside
 from wdsdesigner.formats.gis.reading.layer import Layer
@@ -25,6 +26,7 @@ _SIGNATURES = {
     ".gpkg": rb"SQLite format 3\x00",
     ".dxf": rb"AutoCAD Binary DXF|(\xef\xbb\xbf)?(\s*999\s*\n[^<\n]*\n)*\s*0\s+SECTION\s",
 }
+_HEADER_BYTES = 50_000
 _ANNOTATION = re.compile("AcDb(M?Text|Hatch|Dimension|M?Leader|Attribute)")
 _DXF_UNITS = {1: "inches", 2: "feet", 4: "millimetres", 5: "centimetres", 21: "feet"}
 
@@ -32,17 +34,9 @@ _DXF_UNITS = {1: "inches", 2: "feet", 4: "millimetres", 5: "centimetres", 21: "f
 _SETTINGS = {"DXF_INLINE_BLOCKS": False, "OGR_ARC_STEPSIZE": "2"}
 
 
-def _start_of(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(50_000)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from error
-
-
 def _check_files(path: Path) -> None:
     suffix = path.suffix.lower()
-    if not re.match(_SIGNATURES[suffix], _start_of(path)):
+    if not re.match(_SIGNATURES[suffix], read_start(path, _HEADER_BYTES)):
         raise InputError(f"{path.name}: this is not a {LAYER_KINDS[suffix]} file.")
     for sidecar in (".shx", ".dbf") if suffix == ".shp" else ():
         if not (path.with_suffix(sidecar).is_file() or path.with_suffix(sidecar.upper()).is_file()):
@@ -88,7 +82,7 @@ def _only_layer(path: Path, name: str) -> str:
 
 
 def _as_drawing(layer: Layer, path: Path) -> Layer:
-    header = re.search(rb"\$INSUNITS\s+70\s+(\d+)", _start_of(path))
+    header = re.search(rb"\$INSUNITS\s+70\s+(\d+)", read_start(path, _HEADER_BYTES))
     unit, notices = _DXF_UNITS.get(int(header[1]), "") if header else "", []
     if unit not in ("", "feet"):  # templates set these, and surveyors then draw in metres
         notices.append(

@@ -11,12 +11,17 @@ from wdsdesigner.formats.files import read_bytes, read_text
 from wdsdesigner.formats.gis.coordinate_systems import WGS84, could_be_degrees, system_beside
 from wdsdesigner.formats.gis.reading.layer import Layer, objects
 from wdsdesigner.formats.numbers import decimal_mark
-from wdsdesigner.formats.tables.cells.delimited import SEPARATORS, declared_separator, split_text
+from wdsdesigner.formats.tables.cells.delimited import (
+    COMMA_ADVICE,
+    SAMPLE_LENGTH,
+    SEPARATORS,
+    declared_separator,
+    split_text,
+)
 from wdsdesigner.formats.tables.cells.grid import HEADER_WITHIN, Grid, Number, Row
 from wdsdesigner.formats.tables.cells.workbook import Workbook
 from wdsdesigner.model.errors import InputError
 
-_TRIED_ON = 30_000  # characters
 _AXES = (
     (r"(point |coord )?x( ?coord\w*)?|east(ing)?", r"(point |coord )?y( ?coord\w*)?|north(ing)?"),
     (r"(gps )?(lon|long|lng|longitude)", r"(gps )?(lat|latitude)"),
@@ -47,7 +52,7 @@ def _grids(path: Path) -> dict[str, Grid]:
         return {sheet: book.grid(sheet) for sheet in shown if _header(book.grid(sheet))}
     text, notices = read_text(path)
     for separator in declared_separator(text) or SEPARATORS:
-        if _header(split_text(path.name, text[:_TRIED_ON], separator)):
+        if _header(split_text(path.name, text[:SAMPLE_LENGTH], separator)):
             return {"": split_text(path.name, text, separator, notices)}
     return {}
 
@@ -67,10 +72,7 @@ def _columns(name: str, header: list[str], body: list[Row]) -> Layer:
     width = max(index for index, cell in enumerate(header) if cell) + 1
     for line, cells in body:
         if any(cells[width:]):
-            raise InputError(
-                f"{name}, row {line}: there are more cells than headers. "
-                "A number with a comma in it needs quotes, or semicolons between the cells."
-            )
+            raise InputError(f"{name}, row {line}: there are more cells than headers. {COMMA_ADVICE}")
     fields = {
         title: objects([_content(row.cell(index)) for row in body])
         for index, title in enumerate(header)

@@ -18,8 +18,8 @@ from wdsdesigner.formats.gis.steps.noding import as_lines
 from wdsdesigner.model.derived.drawing import course, places
 from wdsdesigner.model.errors import InputError, counted, named
 from wdsdesigner.model.network import Demand, Junction, Link, LinkRole, Network, base_demand
+from wdsdesigner.model.units import LITRE_PER_DAY
 
-_LITRE_A_DAY = 0.001 / 86400
 _ANOTHER_PLACE = 5000.0  # metres: a layer with no point nearer than this to a route is not of this town
 
 
@@ -63,7 +63,11 @@ def from_points(
         raise InputError("There is no junction to put demands on. Choose routes first.")
     layer, amounts = _amounts(layer, plan, log)
     points, owners = _spots(frame.placed(layer.shapes, layer.footprint(plan.layer.system), log))
-    each = plan.flow_unit.in_si if plan.flow_field else plan.litres_a_day * plan.peak_factor * _LITRE_A_DAY
+    each = (
+        plan.flow_unit.in_si
+        if plan.flow_field
+        else plan.litres_a_day * plan.peak_factor * LITRE_PER_DAY.in_si
+    )
     flows = each * amounts[owners] / np.bincount(owners)[owners]
     log.advance(0.4)
     gaps = _gaps_to_routes(network, junctions, points) * frame.scale

@@ -11,14 +11,13 @@ from pyproj import CRS
 from wdsdesigner.formats.gis.coordinate_systems import Array
 from wdsdesigner.formats.gis.log import Log
 from wdsdesigner.formats.gis.map_frame import MapFrame
-from wdsdesigner.formats.gis.plan import HEIGHT_UNITS, Terrain
+from wdsdesigner.formats.gis.plan import HEIGHT_UNITS, HIGHEST_GROUND, LOWEST_GROUND, Terrain
 from wdsdesigner.formats.gis.reading.layer import Layer
 from wdsdesigner.formats.gis.reading.rasters import Raster
 from wdsdesigner.formats.gis.steps.interpolation import interpolated
 from wdsdesigner.model.errors import InputError, counted, named
 from wdsdesigner.model.network import NO_ELEVATION, Junction, Network, lacks_elevation
 
-_LOWEST, _HIGHEST = -450.0, 8900.0  # metres; anything else stands for "no data", as -9999 does
 _TOUCH = 1.0  # metres
 _CONTOUR_STEP = 10.0  # between a contour's points, so that triangles seldom reach across it
 _LEVELS_AGREE = 2.0
@@ -26,7 +25,7 @@ _FAR_FROM_ZERO = 25.0  # where all other heights are beyond this, a zero is one 
 
 
 def _plausible(metres: Array) -> Array:
-    return (metres > _LOWEST) & (metres < _HIGHEST)
+    return (metres > LOWEST_GROUND) & (metres < HIGHEST_GROUND)
 
 
 def _unit(plan: Terrain, name: str, words: str, crs: CRS | None, frame: MapFrame, log: Log) -> float:

@@ -17,6 +17,8 @@ from wdsdesigner.formats.tables.cells.grid import (
 from wdsdesigner.model.errors import InputError
 
 SEPARATORS = ",;\t|"
+SAMPLE_LENGTH = 30_000  # the characters on which each separator is tried
+COMMA_ADVICE = "A number with a comma in it needs quotes, or semicolons between the cells."
 _DECLARED = re.compile(r'\s*"?sep=([^\w"\n])"?[,;\t ]*(?=\n)', re.IGNORECASE)
 # Where a cell may begin, since a spreadsheet set to another separator splits our cells anew.
 _FORMULA = re.compile(r"""(^|[;\t\n])(?=[ "']*[=+\-@])""")

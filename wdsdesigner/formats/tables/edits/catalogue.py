@@ -1,13 +1,12 @@
 """A price list, as an edit of the project."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from wdsdesigner.formats.tables.cells.grid import Row
 from wdsdesigner.formats.tables.edits.merging import unless_same
 from wdsdesigner.formats.tables.kinds import CATALOGUE
 from wdsdesigner.formats.tables.reading.headers import Headers
-from wdsdesigner.formats.tables.reading.table import Table, read_table
+from wdsdesigner.formats.tables.reading.table import Table
 from wdsdesigner.formats.tables.reading.table_file import text_grid
 from wdsdesigner.model.catalogue import PipeSize, diameter_key
 from wdsdesigner.model.checks.faults import MOST_SIZES
@@ -28,24 +27,6 @@ _PASTED = replace(
     CATALOGUE,
     fields=tuple(replace(f, required=False) if f.key == "roughness" else f for f in CATALOGUE.fields),
 )
-
-
-def read_catalogue(
-    path: Path, project: Project, encoding: str | None = None
-) -> tuple[tuple[PipeSize, ...], list[str]]:
-    """The sizes in a price list, smallest first, and notices."""
-    table = read_table(path, CATALOGUE, project, encoding)
-    return sizes_in_table(table, project), table.notices
-
-
-def pasted_catalogue(text: str, project: Project) -> tuple[tuple[PipeSize, ...], list[str]]:
-    """The same from the clipboard."""
-    headers = Headers(_PASTED, project)
-    grid = text_grid("Pasted table", text, headers)
-    table = Table(grid, headers, headers.find(grid), project)
-    if "roughness" not in table.columns:
-        table.notices.append("It has no roughness column, so check the roughness that was filled in.")
-    return sizes_in_table(table, project), table.notices
 
 
 def roughness_fault(roughness: float, formula: HeadLoss) -> str | None:
@@ -72,7 +53,7 @@ def _size(table: Table, row: Row, project: Project) -> PipeSize:
     return size
 
 
-def sizes_in_table(table: Table, project: Project) -> tuple[PipeSize, ...]:
+def _sizes_in_table(table: Table, project: Project) -> tuple[PipeSize, ...]:
     if len(table.rows) > MOST_SIZES:
         raise InputError(f"{table.place}: there are {len(table.rows):,} sizes; the most is {MOST_SIZES}.")
     lines, present = dict[int, int](), {diameter_key(size.diameter): size for size in project.catalogue}
@@ -89,6 +70,16 @@ def sizes_in_table(table: Table, project: Project) -> tuple[PipeSize, ...]:
 
 
 def with_catalogue(table: Table, project: Project) -> tuple[Project, str]:
-    sizes = sizes_in_table(table, project)
+    sizes = _sizes_in_table(table, project)
     replaced = f", in place of {len(project.catalogue):,}" if project.catalogue else ""
     return set_catalogue(project, sizes), f"A catalogue of {counted(len(sizes), 'size')}{replaced}."
+
+
+def pasted_catalogue(text: str, project: Project) -> tuple[tuple[PipeSize, ...], list[str]]:
+    """The sizes in a price list from the clipboard, smallest first, and notices."""
+    headers = Headers(_PASTED, project)
+    grid = text_grid("Pasted table", text, headers)
+    table = Table(grid, headers, headers.find(grid), project)
+    if "roughness" not in table.columns:
+        table.notices.append("It has no roughness column, so check the roughness that was filled in.")
+    return _sizes_in_table(table, project), table.notices

@@ -1,34 +1,17 @@
 """A table of the junctions' pressure limits, as an edit of the project."""
 
-from pathlib import Path
-
 from wdsdesigner.formats.tables.cells.grid import Row
 from wdsdesigner.formats.tables.edits.junctions import check_band
 from wdsdesigner.formats.tables.edits.merging import outcome, unless_same
-from wdsdesigner.formats.tables.kinds import LIMITS
 from wdsdesigner.formats.tables.reading.id_column import IdColumn
-from wdsdesigner.formats.tables.reading.table import Table, read_table
+from wdsdesigner.formats.tables.reading.table import Table
 from wdsdesigner.model.edits.project import set_junction_limits
 from wdsdesigner.model.network import nodes_of
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import Limits
 
 
-def with_limits(table: Table, project: Project) -> tuple[Project, str]:
-    after = set_junction_limits(project, limits_in_table(table, project))
-    before = {junction.id: junction for junction in project.network.junctions}
-    return after, outcome("junction", before, after.network.junctions)
-
-
-def read_limits(
-    path: Path, project: Project, encoding: str | None = None
-) -> tuple[dict[str, Limits], list[str]]:
-    """Pressure limits by junction ID, and notices."""
-    table = read_table(path, LIMITS, project, encoding)
-    return limits_in_table(table, project), table.notices
-
-
-def limits_in_table(table: Table, project: Project) -> dict[str, Limits]:
+def _limits_in_table(table: Table, project: Project) -> dict[str, Limits]:
     """A junction keeps the limit for which the table has no column."""
     junctions = {junction.id: junction for junction in project.network.junctions}
     ids = IdColumn(table, "node_id", (node.id for node in nodes_of(project.network)))
@@ -46,3 +29,9 @@ def limits_in_table(table: Table, project: Project) -> dict[str, Limits]:
 
     table.each(take)
     return limits
+
+
+def with_limits(table: Table, project: Project) -> tuple[Project, str]:
+    after = set_junction_limits(project, _limits_in_table(table, project))
+    before = {junction.id: junction for junction in project.network.junctions}
+    return after, outcome("junction", before, after.network.junctions)

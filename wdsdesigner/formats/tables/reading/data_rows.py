@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 
+from wdsdesigner.formats.tables.cells.delimited import COMMA_ADVICE
 from wdsdesigner.formats.tables.cells.grid import MOST_ROWS, Grid, Row, quoted, too_large
 from wdsdesigner.formats.tables.kinds import TableKind
 from wdsdesigner.formats.tables.reading.headers import ColumnMap
@@ -82,6 +83,6 @@ class DataRows:
             and any(_SPLIT_NUMBER.match(f"{row.cell(i)},{row.cell(i + 1)}") for i in self._numeric)
         )
         if pushed or any(row.cells[self._width :]):
-            advice = " A number with a comma in it needs quotes, or semicolons between the cells."
-            return f"there are more cells than headers.{advice * (separator == ',')}"
+            advice = f" {COMMA_ADVICE}" if separator == "," else ""
+            return f"there are more cells than headers.{advice}"
         return None

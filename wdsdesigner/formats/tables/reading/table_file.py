@@ -5,7 +5,12 @@ from pathlib import Path
 
 from wdsdesigner.formats.encodings import decoded
 from wdsdesigner.formats.files import read_bytes
-from wdsdesigner.formats.tables.cells.delimited import SEPARATORS, declared_separator, split_text
+from wdsdesigner.formats.tables.cells.delimited import (
+    SAMPLE_LENGTH,
+    SEPARATORS,
+    declared_separator,
+    split_text,
+)
 from wdsdesigner.formats.tables.cells.grid import HEADER_WITHIN, MOST_COLUMNS, Grid
 from wdsdesigner.formats.tables.cells.workbook import Workbook
 from wdsdesigner.formats.tables.reading.headers import Headers
@@ -13,7 +18,6 @@ from wdsdesigner.formats.tables.units import words
 from wdsdesigner.model.errors import InputError, listed
 
 _LARGEST_TEXT = 50_000_000
-_TRIED_ON = 30_000  # characters
 
 
 def text_grid(place: str, text: str, headers: Headers, notices: tuple[str, ...] = ()) -> Grid:
@@ -21,7 +25,7 @@ def text_grid(place: str, text: str, headers: Headers, notices: tuple[str, ...] 
 
     def merit(separator: str) -> tuple[bool, int, int]:
         try:
-            start = split_text(place, text[:_TRIED_ON], separator)
+            start = split_text(place, text[:SAMPLE_LENGTH], separator)
         except InputError:  # too wide, which is the thing to report unless another separator finds a header
             return False, MOST_COLUMNS, 0
         mapped = headers.find(start)

@@ -7,14 +7,14 @@ from dataclasses import replace
 from itertools import count
 
 from wdsdesigner.formats.numbers import read_number
-from wdsdesigner.gui.tables.sheet import PLAIN, Column, Sheet
+from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.sheets.context import SheetContext, field_column
 from wdsdesigner.model.derived.loads import limits_in
 from wdsdesigner.model.edits.cases import set_cases
 from wdsdesigner.model.errors import InputError, named
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
-from wdsdesigner.model.units import Unit, parse_clock, show_clock
+from wdsdesigner.model.units import PLAIN, Unit, parse_clock, show_clock
 
 
 def _check_known(noun: str, ids: Collection[str], known: Collection[str]) -> None:

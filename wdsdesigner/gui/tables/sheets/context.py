@@ -9,6 +9,7 @@ from wdsdesigner.gui.state.case_view import CaseView
 from wdsdesigner.gui.tables.sheet import Column
 from wdsdesigner.model.catalogue import diameter_key
 from wdsdesigner.model.checks.faults import id_fault
+from wdsdesigner.model.derived.costs import construction_cost
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Link
 from wdsdesigner.model.project import Project
@@ -57,11 +58,11 @@ class SheetContext:
         self.state = case_view.state if case_view else SteadyState(heads={}, flows={})
         self.left_short = case_view.left_short if case_view else None
         self.new = design.design.diameters if design else {}
-        self._prices = {diameter_key(size.diameter): size.cost for size in project.catalogue}
+        self._sizes = {diameter_key(size.diameter): size for size in project.catalogue}
 
     def cost(self, link: Link) -> float | None:
         diameter = self.new.get(link.id)
-        return link.length * link.cost_factor * self._prices[diameter_key(diameter)] if diameter else None
+        return construction_cost(link, self._sizes[diameter_key(diameter)]) if diameter else None
 
     def fault_column(self, of_links: bool) -> Column:
         found: dict[str, list[str]] = {}

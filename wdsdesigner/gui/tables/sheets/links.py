@@ -5,15 +5,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from wdsdesigner.gui.tables.sheet import PLAIN, Column, Sheet
+from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.sheets.catalogue import roughness_column, size_choices
 from wdsdesigner.gui.tables.sheets.context import SheetContext, field_column, id_column, repeated_ids
-from wdsdesigner.model.derived.pipes import diameter_in, head_loss_in
+from wdsdesigner.model.derived.pipes import head_loss_in, velocity_in
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.designs import try_sizes
 from wdsdesigner.model.edits.network import delete_rows, free_ids, new_link, set_links
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Link, LinkRole, Network, is_designed, is_plain_pipe, is_pump, nodes_of
+from wdsdesigner.model.units import PLAIN
 
 
 def _check(network: Network, rows: Sequence[Link]) -> Callable[[Link], Iterable[tuple[str, str]]]:
@@ -59,8 +60,7 @@ def _result_columns(context: SheetContext, base: Callable[[], Design]) -> list[C
     units, state = context.units, context.state
 
     def velocity(link: Link) -> float | None:
-        flow, bore = state.flows.get(link.id), context.design and diameter_in(context.design.design, link)
-        return abs(flow) / (math.pi / 4 * bore**2) if flow is not None and bore else None
+        return velocity_in(context.design.design, link, state) if context.design else None
 
     short = context.left_short or {}
     return [

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
-from wdsdesigner.gui.tables.sheet import PLAIN, Column, Sheet
+from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.sheets.context import SheetContext, field_column, id_column, repeated_ids
 from wdsdesigner.model.checks.faults import level_fits
 from wdsdesigner.model.derived.loads import demand_in
@@ -26,34 +26,22 @@ from wdsdesigner.model.network import (
     lacks_head,
     nodes_of,
 )
-from wdsdesigner.model.units import Unit
+from wdsdesigner.model.units import PLAIN, Unit
 
 _NEW_NODE_GAP = 100.0  # metres
 _NEW_NODES_IN_A_ROW = 10
 
 
 def _coordinates(network: Network) -> list[Column]:
-    def placed(node: Any, axis: int, value: float) -> Any:
-        x, y = node.position or (0.0, 0.0)
-        return replace(node, position=(x, value) if axis else (value, y))
+    def column(title: str, axis: int, unit: Unit) -> Column:
+        def placed(node: Any, value: float) -> Any:
+            x, y = node.position or (0.0, 0.0)
+            return replace(node, position=(x, value) if axis else (value, y))
 
-    across, decimals = Unit("", network.x_scale), 6 if network.map_scale > 1000 else 2  # for degrees
-    return [
-        Column(
-            "X",
-            lambda node: node.position and node.position[0],
-            across,
-            decimals,
-            put=lambda n, v: placed(n, 0, v),
-        ),
-        Column(
-            "Y",
-            lambda node: node.position and node.position[1],
-            PLAIN,
-            decimals,
-            put=lambda n, v: placed(n, 1, v),
-        ),
-    ]
+        return Column(title, lambda node: node.position and node.position[axis], unit, decimals, put=placed)
+
+    decimals = 6 if network.map_scale > 1000 else 2  # for degrees
+    return [column("X", 0, Unit("", network.x_scale)), column("Y", 1, PLAIN)]
 
 
 def _new_nodes(network: Network, prefix: str) -> Iterator[tuple[str, Point]]:
