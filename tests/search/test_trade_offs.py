@@ -3,11 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from builders import (
-    catalogue,
-    every_design,
-    town,
-)
+from builders import catalogue, every_design, town
 
 import wdsdesigner as wds
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver

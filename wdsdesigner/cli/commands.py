@@ -197,7 +197,8 @@ def analyze(arguments: Namespace) -> int:
 
 
 def convert(arguments: Namespace) -> int:
-    project, suffix = problem(arguments), arguments.output.suffix.lower()
+    project = problem(arguments)
+    suffix = arguments.output.suffix.lower()
     is_table = suffix in (CSV_SUFFIX, XLSX_SUFFIX)
     if arguments.table and not is_table:
         raise InputError(

@@ -44,7 +44,7 @@ def _check_drawing() -> None:
         from wdsdesigner.gui.shell.system_libraries import missing_packages
 
         packages = " ".join(missing_packages())
-        remedy = f"\nOn Debian or Ubuntu, run: sudo apt-get install {packages}" * bool(packages)
+        remedy = f"\nOn Debian or Ubuntu, run: sudo apt-get install {packages}" if packages else ""
         raise EngineError(f"Qt, which draws the figures, did not load: {error}{remedy}") from error
     start_qt()
 

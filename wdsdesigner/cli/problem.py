@@ -90,7 +90,9 @@ def _with_network(project: Project, arguments: Namespace) -> Project:
         if path := getattr(arguments, name):
             table = tables[name] = read_table(path, KINDS[name], project, arguments.encoding)
             project, outcome = with_table(table, project)
-            tell([*table.notices, *[f"{table.place}: {outcome}"] * (name in ("junctions", "links"))])
+            tell(table.notices)
+            if name in ("junctions", "links"):
+                tell([f"{table.place}: {outcome}"])
     if arguments.candidates is not None:  # after the tables, so that the pattern can match their links
         project = choose_candidates(project, arguments.candidates)
         if "links" in tables:  # once more, since a role that the table states overrides the pattern

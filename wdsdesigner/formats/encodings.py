@@ -77,7 +77,8 @@ def _guessed(data: bytes, name: str) -> tuple[str, list[str]]:
     try:
         text = data.decode(page)
     except UnicodeDecodeError:
-        page, text = "cp1252", data.decode("latin-1").translate(_WESTERN)
+        page = "cp1252"
+        text = data.decode("latin-1").translate(_WESTERN)
     notice = f"{name} is not UTF-8 and was read as {CODE_PAGES[page]} ({page})."
     return text, [f"{notice} {GUESS_ADVICE}"]
 

@@ -23,7 +23,8 @@ def explain(project: Project, design: Assessment, node: str) -> Explanation:
     """In the governing load case. With no `node`, the profile ends at the critical one."""
     from wdsdesigner.hydraulics.verdict.breaks import demand_left_short
 
-    state, case = design.states[design.critical_case], case_named(project, design.critical_case)
+    state = design.states[design.critical_case]
+    case = case_named(project, design.critical_case)
     return Explanation(
         Profiles(project, case, state).to(node or design.critical_node or ""),
         greatest_losses(project, design.design, state),

@@ -59,7 +59,8 @@ def export_inp(
     if file.lost:
         notices.append(f"Switched off, since what they name is not in the file: {listed(file.lost, 4)}.")
     if (unit := file_flow_unit(project)) != project.units.flow_unit:
-        notices.append(f"The file is in {unit}{', as it was when imported' * bool(network.origin)}.")
+        why = ", as it was when imported" if network.origin else ""
+        notices.append(f"The file is in {unit}{why}.")
     write_text(path, file.text())
     return tuple(notices)
 

@@ -32,7 +32,9 @@ class _Describer:
     """Attributes in the project's units, which their names state. Results are for the governing case."""
 
     def __init__(self, project: Project, assessment: Assessment | None) -> None:
-        self._project, self._assessment, self._units = project, assessment, Measures(project.units)
+        self._project = project
+        self._assessment = assessment
+        self._units = Measures(project.units)
         first = project.requirements.load_cases[0]
         self._case = case_named(project, assessment.critical_case) if assessment else first
         self._sizes = {diameter_key(size.diameter): size for size in project.catalogue}
@@ -59,7 +61,8 @@ class _Describer:
             return found | {"cost_fact": link.cost_factor}
         size = None if role == LinkRole.EXISTING else self._sizes[diameter_key(link.diameter or 0.0)]
         state = assessment.states[self._case.name]
-        flow, speed = state.flows.get(link.id, 0.0), velocity_in(assessment.design, link, state)
+        flow = state.flows.get(link.id, 0.0)
+        speed = velocity_in(assessment.design, link, state)
         cost = round(construction_cost(link, size), 2) if size else 0.0
         found |= {"size": size.label if size else "", "material": size.material if size else ""}
         found |= {"cost": cost, **self._measured("flow", units.flow, flow, 6)}
@@ -69,7 +72,8 @@ class _Describer:
         units = self._units
         demand: float | None
         if isinstance(node, Junction):
-            kind, ground = "junction", None if lacks_elevation(node) else node.elevation
+            kind = "junction"
+            ground = None if lacks_elevation(node) else node.elevation
             demand = demand_in(self._project.network, node, self._case)
         else:
             kind, ground, demand = (
@@ -99,7 +103,9 @@ def _label(attributes: Attributes, *shown: str) -> str:
 
 def _features(project: Project, assessment: Assessment | None) -> Iterator[tuple[str, Feature]]:
     network = as_built(project, assessment.design) if assessment else project.network
-    describe, at, unit = _Describer(project, assessment), places(network), Measures(project.units).diameter
+    describe = _Describer(project, assessment)
+    at = places(network)
+    unit = Measures(project.units).diameter
     linked = {end for link in network.links for end in (link.start, link.end)}
     # As in the INP, a street corner that no pipe reaches and that draws nothing is no part of a design.
     nodes = [
@@ -113,7 +119,8 @@ def _features(project: Project, assessment: Assessment | None) -> Iterator[tuple
         about = describe.link(link)
         size = f" {unit.from_si(link.diameter):.4g}{unit.symbol}" if link.diameter else ""
         group = ("new" if assessment and about["role"] != LinkRole.EXISTING else str(about["role"])) + size
-        group, label = "pumps and valves" if link.device else group, _label(about, "diam", "flow")
+        group = "pumps and valves" if link.device else group
+        label = _label(about, "diam", "flow")
         yield "links", Feature(points=course(link, at), attributes=about, group=group, label=label)
     for node in nodes:
         about = describe.node(node)

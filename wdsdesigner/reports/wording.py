@@ -61,7 +61,9 @@ def agreement(assessment: Assessment) -> str:
 
 def provisos(project: Project, assessment: Assessment) -> list[str]:
     """What a verdict of feasible does not cover."""
-    found, tolerance, origin = [], project.requirements.today_tolerance, project.network.origin
+    found = []
+    tolerance = project.requirements.today_tolerance
+    origin = project.network.origin
     if assessment.excused and tolerance is not None:
         within = Measures(project.units).pressure.show(tolerance, 1)
         found.append(f"Only held to no worse than today, within {within}: {listed(assessment.excused, 4)}")

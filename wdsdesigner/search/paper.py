@@ -52,7 +52,8 @@ class Coding:
             np.maximum(ranks - spare + 1, 0) if details.spare_codes_first else (ranks + 1) * (ranks < sizes)
         )
         # A link that must be built has no use for "no pipe", so its sizes share out all the codes.
-        smallest, largest = choices["smallest"][:, None].astype(int), choices["largest"][:, None].astype(int)
+        smallest = choices["smallest"][:, None].astype(int)
+        largest = choices["largest"][:, None].astype(int)
         optional = np.where(by_rank > 0, np.clip(by_rank, smallest, largest), 0)
         compulsory = smallest + ranks * (largest - smallest + 1) // len(ranks)
         self._options = np.zeros((len(choices), len(ranks)), OPTION)

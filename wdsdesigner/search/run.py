@@ -179,7 +179,8 @@ class Run:
         if len(self._solver.scenarios) > 1 and not self._trade_off:  # the search may have left cases out
             front = non_dominated(Scored(front.designs, self._solver.score(front.designs)), trade_off=False)
         for options, score in zip(*front, strict=True):
-            design, cost = last.decode(options), round(float(score["cost"]), 6)
+            design = last.decode(options)
+            cost = round(float(score["cost"]), 6)
             indices: Mapping[TradeOff, float] = {}
             if score["infeasibility"] == 0:
                 verdict = last.best if design == last.best.design else self._judge.assess(design)

@@ -24,7 +24,8 @@ def design_space(solver: CompiledSolver) -> Space:
         if link.id not in allowed:
             rows.append((False, fixed, fixed, fixed, index))
             continue
-        smallest, largest = allowed[link.id].start + 1, allowed[link.id].stop
+        smallest = allowed[link.id].start + 1
+        largest = allowed[link.id].stop
         rows.append((True, smallest, largest, 0 if may_be_left_out(project, link) else smallest, index))
         if link.group:
             members.setdefault(link.group, []).append(index)

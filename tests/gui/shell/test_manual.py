@@ -21,6 +21,14 @@ def test_every_page_is_in_the_manual_and_every_link_leads_somewhere():
                 assert anchor in map(anchor_of, headings), (page.name, name, anchor)
 
 
+def test_the_map_of_the_code_names_only_files_that_exist():
+    paths = re.findall(r"`(\w+/[\w/]+\.py)`", (ROOT / "docs" / "code.md").read_text("utf-8"))
+    assert paths
+    assert [
+        path for path in paths if not ((ROOT / path).exists() or (ROOT / "wdsdesigner" / path).exists())
+    ] == []
+
+
 @pytest.mark.parametrize("command", ["optimize", "analyze", "convert", "report"])
 def test_every_option_is_in_the_manual(capsys, command):
     with pytest.raises(SystemExit):

@@ -11,14 +11,7 @@ from wdsdesigner.formats.gis import GRID_SUFFIXES
 from wdsdesigner.formats.gis.coordinate_systems import Array
 from wdsdesigner.formats.gis.log import Log, Progress, Remark, Severity
 from wdsdesigner.formats.gis.map_frame import Footprint, MapFrame, choose_frame, frame_of
-from wdsdesigner.formats.gis.plan import (
-    ImportPlan,
-    LayerChoice,
-    LevelGround,
-    PointDemands,
-    Routes,
-    Terrain,
-)
+from wdsdesigner.formats.gis.plan import ImportPlan, LayerChoice, LevelGround, PointDemands, Routes, Terrain
 from wdsdesigner.formats.gis.reading.any_layer import layers_in, read_layer
 from wdsdesigner.formats.gis.reading.layer import KINDS, Layer, usable_features
 from wdsdesigner.formats.gis.reading.rasters import Raster, read_grid
@@ -120,7 +113,9 @@ class Importer:
             log.begin("Joining the routes", 0.4, 0.7)
             inputs = (network, contents["routes"], routes, frame)
             network = self._stage("routes", inputs, log, lambda: add_routes(*inputs, log))
-        drawn, services, backdrop = network, np.empty((0, 2, 2)), None
+        drawn = network
+        services = np.empty((0, 2, 2))
+        backdrop = None
         if plan.demands:
             log.begin("Placing the demands", 0.7, 0.8)
             if isinstance(plan.demands, PointDemands):

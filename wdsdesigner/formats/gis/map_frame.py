@@ -95,7 +95,8 @@ class MapFrame:
         if self.crs is None:
             return shapely.length(lines) * self.scale
         points, owners = shapely.get_coordinates(lines, return_index=True)
-        points, within = points / (self.x_scale, 1), owners[1:] == owners[:-1]
+        points = points / (self.x_scale, 1)
+        within = owners[1:] == owners[:-1]
         steps = ground_distances(points[:-1][within], points[1:][within], self.crs)
         return np.bincount(owners[1:][within], steps, len(lines))
 
@@ -126,7 +127,10 @@ def _candidates(crs: CRS, longitude: float, latitude: float) -> list[CRS]:
         geodetic_crs=GeographicCRS(name="Local", datum=crs.to_2d().datum),
     )
     on_wgs84 = crs.geodetic_crs is not None and crs.geodetic_crs.name.startswith("WGS 84")
-    return [*[crs.to_2d()] * crs.is_projected, *[utm] * on_wgs84, CRS(local.to_wkt())]
+    planes = [crs.to_2d()] if crs.is_projected else []
+    if on_wgs84:
+        planes.append(utm)
+    return [*planes, CRS(local.to_wkt())]
 
 
 def _new_frame(footprint: Footprint, crs: CRS, log: Log) -> MapFrame:

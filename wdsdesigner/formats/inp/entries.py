@@ -91,7 +91,7 @@ def _source(source: Source, measures: Measures, curves: dict[str, tuple[Point, .
 def _link(link: Link, measures: Measures, roughness_unit: float) -> Entry:
     ends = (link.id, link.start, link.end)
     if device := link.device:
-        statuses = filter(None, (device.status, "Closed" * link.closed))
+        statuses = filter(None, (device.status, "Closed" if link.closed else ""))
         return [
             ("PUMPS" if is_pump(link) else "VALVES", (*ends, " ".join(device.parameters.split()))),
             *(("STATUS", (link.id, one_line(status))) for status in statuses),
@@ -117,14 +117,17 @@ def _settings(network: Network, flow_unit: FlowUnit) -> Iterator[tuple[str, str,
 
 
 def entries(network: Network, conventions: Conventions) -> dict[Key, Entry]:
-    measures, patterns, steady = Measures(Units(flow_unit=conventions.flow_unit)), dict(network.patterns), ""
+    measures = Measures(Units(flow_unit=conventions.flow_unit))
+    patterns = dict(network.patterns)
+    steady = ""
     if conventions.default_pattern in patterns and any(
         not d.pattern for j in network.junctions for d in j.demands
     ):
         # EPANET would give its default pattern to each demand that names none.
         steady = next(name for i in count() if patterns.get(name := f"Steady{i or ''}", (1.0,)) == (1.0,))
         patterns[steady] = (1.0,)
-    roughness_unit, curves = measures.roughness(network.head_loss).in_si, dict(conventions.curves)
+    roughness_unit = measures.roughness(network.head_loss).in_si
+    curves = dict(conventions.curves)
     found = {("node", j.id): _junction(j, measures, steady) for j in network.junctions}
     found |= {("node", source.id): _source(source, measures, curves) for source in network.sources}
     found |= {("link", link.id): _link(link, measures, roughness_unit) for link in network.links}

@@ -265,7 +265,8 @@ class Reader:
 
     def status(self, row: Row) -> None:
         self.known("STATUS", row)
-        link, status = self.links.get(row.fields[0]), row.text(1, "status").capitalize()
+        link = self.links.get(row.fields[0])
+        status = row.text(1, "status").capitalize()
         if len(row.fields) > 2:
             raise InputError("a range of links is not read here. Give each link a row of its own.")
         if link is None:

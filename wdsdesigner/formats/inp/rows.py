@@ -128,5 +128,7 @@ def rows_in(sections: Iterable[Section], *names: str) -> Iterator[Row]:
 def joined(sections: Iterable[Section]) -> str:
     lines = []
     for section in sections:
-        lines += [section.heading] * bool(section.name) + [row.raw for row in section.rows]
+        if section.name:
+            lines.append(section.heading)
+        lines += (row.raw for row in section.rows)
     return "\n".join(lines) + "\n"

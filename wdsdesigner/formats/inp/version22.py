@@ -81,9 +81,11 @@ def _gravity(sections: list[Section]) -> float:
 def unmodelled(sections: list[Section]) -> tuple[str, ...]:
     """What changes the heads in EPANET 2.3, and is left out here."""
     leaks = any(is_number(f) and float(f) for row in rows_in(sections, "LEAKAGE") for f in row.fields[1:3])
-    return ("pipe leakage",) * leaks + ("the ban on emitter backflow",) * (
-        _option(sections, "Backflow Allowed") == "NO"
-    )
+    found = {
+        "pipe leakage": leaks,
+        "the ban on emitter backflow": _option(sections, "Backflow Allowed") == "NO",
+    }
+    return tuple(name for name, present in found.items() if present)
 
 
 def newer_content(sections: list[Section]) -> list[str]:
@@ -118,10 +120,13 @@ def _throttling(valve: Row, sections: list[Section]) -> Conversion:
 class _Converter:
     def __init__(self, sections: list[Section]) -> None:
         unit = FlowUnit.__members__.get(_option(sections, "Units"), FlowUnit.GPM)
-        flow, pressure, emitter = 1000.0 if unit == FlowUnit.CMS else 1.0, 1.0, 1.0
+        flow = 1000.0 if unit == FlowUnit.CMS else 1.0
+        pressure = 1.0
+        emitter = 1.0
         self.is_of_23 = _is_of_23(sections)
         if self.is_of_23:  # where metres and feet are of head, and emitters are always in metres or psi
-            usual, gravity = _usual_pressure(sections), _gravity(sections)
+            usual = _usual_pressure(sections)
+            gravity = _gravity(sections)
             symbol = _PRESSURES.get(_option(sections, "Pressure"), usual.symbol)
             pressure = FACTORS["pressure"][symbol] / usual.in_si * (gravity if symbol in ("m", "ft") else 1.0)
             exponent = _option(sections, "Emitter Exponent")

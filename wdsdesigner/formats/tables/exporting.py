@@ -21,7 +21,8 @@ _ONLY_IF_USED = ("pattern", "pressure_rating", "yearly_upkeep", "example_price")
 
 
 def _junction_values(junction: Junction, x_scale: float) -> dict[str, Any]:
-    patterns, position = {demand.pattern for demand in junction.demands}, junction.position
+    patterns = {demand.pattern for demand in junction.demands}
+    position = junction.position
     return vars(junction) | {
         "node_id": junction.id,
         "demand": base_demand(junction),
@@ -50,15 +51,14 @@ def _records(kind: TableKind, project: Project) -> list[dict[str, Any]]:
 def _rows(kind: TableKind, project: Project) -> list[Sequence[str | float | None]]:
     records, columns = _records(kind, project), []
     for field in kind.fields:
-        heading, values = field.key, [record[field.key] for record in records]
+        heading = field.key
+        values = [record[field.key] for record in records]
         if field.key in _ONLY_IF_USED and all(value is None for value in values):
             continue
         if field.measure:
             column_units = units_of(field.measure, project)
-            heading, factor = (
-                heading + header_spelling(column_units.usual),
-                column_units.factors[column_units.usual],
-            )
+            heading = heading + header_spelling(column_units.usual)
+            factor = column_units.factors[column_units.usual]
             values = [None if value is None else float(f"{value / factor:.14g}") for value in values]
         columns.append([heading, *values])
     return list(zip(*columns, strict=True))
@@ -77,6 +77,8 @@ def write_tables(project: Project, path: Path, only: TableKind | None = None) ->
         )
     tabled = {link.id for link in tabled_links(project.network)}
     others = [link.id for link in project.network.links if link.id not in tabled]
-    return [f"Left out, since a table holds only pipes: {named('link', others)}."] * bool(
-        others and LINKS in kinds
+    return (
+        [f"Left out, since a table holds only pipes: {named('link', others)}."]
+        if others and LINKS in kinds
+        else []
     )

@@ -68,14 +68,18 @@ class GisImportDialog(QDialog):
         self._importer, self._worker = Importer(project), worker
         self._jobs: dict[str, _Job] = {}
         self._remarks: Sequence[Remark] = ()
-        self.routes, self.demands = RoutesStep(project, ask_to_read), DemandsStep(project, ask_to_read)
-        self.elevations, self.backdrop = ElevationsStep(project, ask_to_read), BackdropStep(ask_to_read)
+        self.routes = RoutesStep(project, ask_to_read)
+        self.demands = DemandsStep(project, ask_to_read)
+        self.elevations = ElevationsStep(project, ask_to_read)
+        self.backdrop = BackdropStep(ask_to_read)
         self._steps = (self.routes, self.demands, self.elevations, self.backdrop)
         self.tabs, self.map = QTabWidget(), PreviewMap(project)
         self.remarks = configured(QListWidget(), wordWrap=True, accessibleName="Findings")
-        self.network_system, self._network = SystemChoice("The same as the layers", planar=False), Form()
+        self.network_system = SystemChoice("The same as the layers", planar=False)
+        self._network = Form()
         self._network.add("The network is in", self.network_system, "Or type a code such as EPSG:32633.")
-        self._doing, self.bar = label(role="muted"), configured(QProgressBar(), textVisible=False)
+        self._doing = label(role="muted")
+        self.bar = configured(QProgressBar(), textVisible=False)
         self._caution = label(role="warning")  # since the list may hide some below its edge
         self.back, self.next, self.cancel, self.ok = (
             configured(QPushButton(text), autoDefault=False) for text in ("Back", "Next", "Cancel", "Import")

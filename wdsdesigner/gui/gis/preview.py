@@ -37,7 +37,7 @@ class _Marks(PanTool):
         )
         lacking = _places(view, (r for r in remarks if r.severity == Severity.BLOCKER))
         # Before any elevation is given, marks on every junction would say nothing.
-        self._lacking = lacking[: len(lacking) * (len(lacking) < len(view.drawing.network.junctions))]
+        self._lacking = lacking if len(lacking) < len(view.drawing.network.junctions) else lacking[:0]
         links = [view.drawing.link_index[link] for remark in remarks for link in remark.links]
         self._strays = view.drawing.segments[np.isin(view.drawing.owners, links)]
 
@@ -89,7 +89,8 @@ class PreviewMap(MapView):
         self.selection.set(remark.nodes, remark.links)
         points = np.concatenate([_places(self, [remark]), self.drawing.points_of(remark.nodes, ())])
         if len(points):
-            middle, reach = points.mean(axis=0), _CLOSEST_VIEW / 2 / self.drawing.network.map_scale
+            middle = points.mean(axis=0)
+            reach = _CLOSEST_VIEW / 2 / self.drawing.network.map_scale
             points = np.concatenate([points, [middle - reach, middle + reach]])
             self._move(Viewport.fitting(points, self.width(), self.height(), _MARGIN))
 

@@ -74,7 +74,8 @@ class RoutesStep(Step):
         about = "Lines that a pipe could follow, such as streets: GeoJSON, Shapefile, GeoPackage or DXF."
         super().__init__("Routes", about, LAYER_SUFFIXES, ask_to_read)
         unit = Measures(project.units).length
-        self.cost, self.tolerance = Choice(), Amount(unit, Routes.tolerance, 2, 0.02, 200)
+        self.cost = Choice()
+        self.tolerance = Amount(unit, Routes.tolerance, 2, 0.02, 200)
         self.longest = Amount(unit, 0)
         self.longest.setSpecialValueText("any")
         self.longest.setSingleStep(50)
@@ -117,7 +118,8 @@ class DemandsStep(Step):
         self.method = self.start_with_method(
             {"People in each": "people", "Flow of each": "flow", "Total, spread by length": "total"}
         )
-        self.people_field, self.people = Choice(), Amount(PLAIN, usual.people, 1, 0.1)
+        self.people_field = Choice()
+        self.people = Amount(PLAIN, usual.people, 1, 0.1)
         self.litres = Amount(Unit("L a day", 1.0), usual.litres_a_day, 0, 1)
         self.peak = Amount(PLAIN, usual.peak_factor, 2, 0.01, 100)
         self.peak.setSingleStep(0.1)
@@ -153,7 +155,8 @@ class DemandsStep(Step):
         return self.method.chosen() != "total"
 
     def arrange(self) -> None:
-        has_file, method = self.show_file_rows(self.uses_file()), self.method.chosen()
+        has_file = self.show_file_rows(self.uses_file())
+        method = self.method.chosen()
         self.show_rows(has_file and method == "people", self.people_field, self.litres, self.peak)
         self.show_rows(has_file and method == "people" and not self.people_field.chosen(), self.people)
         self.show_rows(has_file and method == "flow", self.flow_field, self.flow_unit)
@@ -171,7 +174,7 @@ class DemandsStep(Step):
             raise InputError(f"Choose the attribute of {layer.path.name} that holds the flow.")
         return PointDemands(
             layer=layer,
-            flow_field=self.flow_field.chosen() * by_flow,
+            flow_field=self.flow_field.chosen() if by_flow else "",
             flow_unit=FLOW_UNITS[self.flow_unit.chosen()],
             people_field=self.people_field.chosen(),
             people=self.people.value(),
@@ -189,14 +192,13 @@ class ElevationsStep(Step):
         super().__init__("Elevations", about, (*GRID_SUFFIXES, *LAYER_SUFFIXES, *TABLE_SUFFIXES), ask_to_read)
         unit = Measures(project.units).length
         self.method = self.start_with_method({"A file": "file", "Level ground": "level"})
-        self.field, self.reach = Choice(), Amount(unit, Terrain.reach, 0, 1)
+        self.field = Choice()
+        self.reach = Amount(unit, Terrain.reach, 0, 1)
         self.unit = Choice({"As the file suggests": "", "Metres": "m", "Feet": "ft"})
         self.level = Amount(unit, 0, 2, unit.from_si(LOWEST_GROUND), unit.from_si(HIGHEST_GROUND))
         own = [j.elevation for j in project.network.junctions if not lacks_elevation(j)]
-        self.replacing, self._has_elevations = (
-            QCheckBox("Replace the elevations that junctions have"),
-            bool(own),
-        )
+        self.replacing = QCheckBox("Replace the elevations that junctions have")
+        self._has_elevations = bool(own)
         self.replacing.setChecked(bool(own) and not any(own))  # as drawn, before any was typed
         self.add("Heights", self.field)
         self.add("Heights are in", self.unit)

@@ -53,11 +53,9 @@ class Guidance(Panel):
 
     def _advice(self) -> Advice:
         results, tabs, actions = self._results, self._tabs, self._actions
-        project, network, findings = (
-            results.document.project,
-            results.document.project.network,
-            results.findings,
-        )
+        project = results.document.project
+        network = results.document.project.network
+        findings = results.findings
         if not network.sources:
             return (
                 "Start with a source: a reservoir that feeds the network.",

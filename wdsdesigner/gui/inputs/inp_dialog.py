@@ -33,7 +33,8 @@ class InpDialog(QDialog):
         self.setWindowTitle(f"Import {name}")
         self.setMinimumWidth(40 * self.fontMetrics().height())
         self._read, self._reread, self.project = project, reread, project
-        unit, case = Measures(project.units).pressure, project.requirements.load_cases[0]
+        unit = Measures(project.units).pressure
+        case = project.requirements.load_cases[0]
         self.existing = QRadioButton(
             "Existing: they stay as they are, and I will add routes to extend the network"
         )

@@ -177,11 +177,9 @@ class RequirementsPanel(Panel):
         project = self._document.project
         asked = project.requirements
         for name, field in _FIELDS.items():
-            unit, holder, editor = (
-                unit_of(field.quantity, project.units),
-                _holder(asked, field),
-                self.fields[name],
-            )
+            unit = unit_of(field.quantity, project.units)
+            holder = _holder(asked, field)
+            editor = self.fields[name]
             value = holder and getattr(holder, field.name)
             self._titles[name].setText(f"{field.title} ({unit.symbol})")
             editor.setEnabled(holder is not None and (value is not None or bool(field.empty)))

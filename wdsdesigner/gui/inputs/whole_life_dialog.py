@@ -23,7 +23,8 @@ class WholeLifeDialog(QDialog):
     def __init__(self, project: Project, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Whole-life cost")
-        life, has_pumps = project.requirements.whole_life, any(map(is_pump, project.network.links))
+        life = project.requirements.whole_life
+        has_pumps = any(map(is_pump, project.network.links))
         self.wanted = configured(
             QGroupBox("Count upkeep and pumping, at their present value"), checkable=True
         )

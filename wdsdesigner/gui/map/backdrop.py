@@ -61,7 +61,8 @@ def corners(backdrop: Backdrop | None) -> Array:
 
 def draw_backdrop(painter: QPainter, backdrop: Backdrop, view: Viewport) -> None:
     target = QRectF(*(QPointF(*corner) for corner in view.to_pixels(corners(backdrop))))
-    wanted, copies = target.width() * painter.device().devicePixelRatio(), _copies(backdrop.image)
+    wanted = target.width() * painter.device().devicePixelRatio()
+    copies = _copies(backdrop.image)
     painter.save()
     painter.setOpacity(_OPACITY_ON_DARK if colours() == DARK else _OPACITY)
     painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)

@@ -92,7 +92,8 @@ class MapCommands(QObject):
 
     def _enable(self) -> None:
         project, selection, is_open = self._document.project, self._selection, self._document.is_open
-        network, may_try = project.network, selection.links and not self._results.findings.faults
+        network = project.network
+        may_try = selection.links and not self._results.findings.faults
         always = (
             *(tool.name for tool in TOOLS),
             "select_all",
@@ -129,10 +130,8 @@ class MapCommands(QObject):
             return
         wanted, drawing = text.strip(), self._map.drawing
         for matches in (wanted.__eq__, lambda name: fnmatchcase(name.lower(), wanted.lower())):
-            nodes, links = (
-                list(filter(matches, drawing.node_index)),
-                list(filter(matches, drawing.link_index)),
-            )
+            nodes = list(filter(matches, drawing.node_index))
+            links = list(filter(matches, drawing.link_index))
             if nodes or links:
                 self._selection.set(nodes, links, by=self._map)
                 self._map.reveal_selection(closely=True)

@@ -109,7 +109,8 @@ class Geometry:
         return int(distances.argmin()) if len(distances) and distances.min() <= within else None
 
     def nearest_link(self, point: Array, within: float) -> int | None:
-        starts, along = self.segments[:, 0], self.segments[:, 1] - self.segments[:, 0]
+        starts = self.segments[:, 0]
+        along = self.segments[:, 1] - self.segments[:, 0]
         share = ((point - starts) * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-300)
         distances = np.linalg.norm(starts + share.clip(0, 1)[:, None] * along - point, axis=1)
         return int(self.owners[distances.argmin()]) if len(distances) and distances.min() <= within else None

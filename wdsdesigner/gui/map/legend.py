@@ -55,7 +55,7 @@ def _entries(style: MapStyle) -> Iterator[Entry]:
         yield "Tank", 14, partial(draw_tanks, points=_ORIGIN, radius=6)
     for kind in (
         *dict.fromkeys(fitting_of(link) for _, link in style.devices),
-        *["Closed"] * bool(style.shut.any()),
+        *(["Closed"] if style.shut.any() else []),
     ):
         yield kind, 14, partial(draw_fitting, kind=kind, centre=QPointF(), along=np.array([1, 0]), radius=6)
     if style.emitters.any():
@@ -109,7 +109,9 @@ class MapLegend(QWidget):
         self._arrange()
 
     def _arrange(self) -> None:
-        self._places, x, row = [], _MARGIN, 0
+        self._places = []
+        x = _MARGIN
+        row = 0
         for text, symbol, _ in self._entries:
             width = symbol + 6 + self.fontMetrics().horizontalAdvance(text)
             if x > _MARGIN and x + width > self.width() - _MARGIN:

@@ -60,7 +60,9 @@ class MapPainter:
 
     def highlight(self, nodes: Iterable[str], links: Iterable[str]) -> None:
         """A halo, to be painted before all else."""
-        geometry, halo, chosen = self._geometry, self._theme.halo, np.zeros(len(self._style.widths), bool)
+        geometry = self._geometry
+        halo = self._theme.halo
+        chosen = np.zeros(len(self._style.widths), bool)
         chosen[[geometry.link_index[link] for link in links if link in geometry.link_index]] = True
         self._lines(chosen, pen(halo, 3 + 12 * self._size))
         rows = [geometry.node_index[node] for node in nodes if node in geometry.node_index]
@@ -108,7 +110,8 @@ class MapPainter:
             (style.resized, theme.warning),
         ]
         if style.shading and style.shading.of_links and not style.compares:
-            known, shades = ~np.isnan(style.shading.values), style.shading.shades()
+            known = ~np.isnan(style.shading.values)
+            shades = style.shading.shades()
             layers = [
                 (~known, theme.faint),
                 *((known & (shades == n), c) for n, c in enumerate(style.shading.colours)),
@@ -131,7 +134,8 @@ class MapPainter:
         """Each chosen link with room on it: its index, the middle and the direction of its main segment."""
         main = self._geometry.main_segments
         main = main[self._segment_seen[main] & links[self._geometry.owners[main]]]
-        main = main[: len(main) * (len(main) <= 2 * _MOST_LABELS)]
+        if len(main) > 2 * _MOST_LABELS:
+            return ()
         owners, ends = self._geometry.owners[main], self._segments[main]
         along = ends[:, 1] - ends[:, 0]
         lengths = np.linalg.norm(along, axis=1)

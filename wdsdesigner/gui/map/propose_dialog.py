@@ -34,7 +34,8 @@ class ProposeDialog(QDialog):
         chosen = len(view.selection.nodes)
         self.only_selected = QCheckBox(f"Only among the {counted(chosen, 'selected node')}")
         configured(self.only_selected, checked=chosen > 1, visible=chosen > 1)
-        self.summary, self._buttons = label(role="heading", wrap=True), dialog_buttons(self)
+        self.summary = label(role="heading", wrap=True)
+        self._buttons = dialog_buttons(self)
         self._buttons.button(QDialogButtonBox.StandardButton.Ok).setText("Add links")
         self._form = QFormLayout(self)
         self._form.addRow("Rule", self.rule)
@@ -60,7 +61,9 @@ class ProposeDialog(QDialog):
             self.longest.setValue(float(f"{self._unit.from_si(1.5 * across / len(nodes) ** 0.5):.2g}"))
 
     def _preview(self) -> None:
-        view, rule, drawing = self._view, Rule(self.rule.currentText()), self._view.drawing
+        view = self._view
+        rule = Rule(self.rule.currentText())
+        drawing = self._view.drawing
         self.neighbours.setEnabled(rule == Rule.NEAREST)
         among = view.selection.nodes if self.only_selected.isChecked() else None
         self.pairs, text = [], "No new link fits."

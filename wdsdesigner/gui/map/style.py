@@ -39,7 +39,9 @@ class MapStyle:
         baseline: Design | None = None,
         case_view: CaseView | None = None,
     ) -> None:
-        links, nodes, sources = project.network.links, nodes_of(project.network), project.network.sources
+        links = project.network.links
+        nodes = nodes_of(project.network)
+        sources = project.network.sources
         self.measures = Measures(project.units)
         self.has_design = assessment is not None
         new = assessment.design.diameters if assessment else {}
@@ -51,7 +53,8 @@ class MapStyle:
             [(k.diameter or 0.0) if k.role == LinkRole.EXISTING else new.get(k.id, 0.0) for k in links]
         )
         sizes = [size.diameter for size in project.catalogue] + self.diameters[self.diameters > 0].tolist()
-        smallest, largest = min(sizes, default=0.0), max(sizes, default=0.0)
+        smallest = min(sizes, default=0.0)
+        largest = max(sizes, default=0.0)
         share = (self.diameters - smallest) / (largest - smallest) if largest > smallest else 0.3
         self.widths = np.where(self.diameters > 0, _THINNEST + share * (_THICKEST - _THINNEST), 0.0)
         self.devices = [

@@ -138,7 +138,8 @@ class MapView(QWidget):
     def _pointer(
         self, pixel: QPointF, modifiers: Qt.KeyboardModifier = Qt.KeyboardModifier.NoModifier
     ) -> Pointer:
-        point, reach = self.viewport.to_map(pixel.x(), pixel.y()), _REACH / self.viewport.scale
+        point = self.viewport.to_map(pixel.x(), pixel.y())
+        reach = _REACH / self.viewport.scale
         node = self.drawing.nearest_node(point, reach)
         link = self.drawing.nearest_link(point, reach * 0.7) if node is None else None
         return Pointer(

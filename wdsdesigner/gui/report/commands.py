@@ -65,7 +65,8 @@ class ReportCommands:
     def _choose(self, title: str) -> Handover | None:
         """All is taken now, since a run goes on while the dialogs are open."""
         results, selected = self._results, _selected(self._results)
-        designs = [selected] * all(kept is not selected for kept in results.kept) if selected else []
+        is_kept = any(kept is selected for kept in results.kept)
+        designs = [selected] if selected and not is_kept else []
         offer = Handover(
             project=results.document.project,
             version=__version__,
@@ -84,7 +85,9 @@ class ReportCommands:
     def _ask(self, what: str, kinds: str, suffix: str) -> tuple[Handover, Path] | None:
         if (handover := self._choose(f"Export the {what}")) is None:
             return None
-        stem = f"{handover.title[:60]} {what}{' not feasible' * bool(handover.warning())}"
+        stem = f"{handover.title[:60]} {what}"
+        if handover.warning():
+            stem += " not feasible"
         path = self._files.ask_to_write(f"Export the {what}", stem, f"{kinds} (*{suffix})", suffix)
         return (handover, path) if path else None
 

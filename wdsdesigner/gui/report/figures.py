@@ -77,7 +77,8 @@ class Figures:
 
     def __init__(self, handover: Handover, design: Assessment) -> None:
         self._handover, self._project, self._design = handover, handover.project, design
-        self._maps, self._measures = MapFigures(handover.project, design), Measures(handover.project.units)
+        self._maps = MapFigures(handover.project, design)
+        self._measures = Measures(handover.project.units)
 
     def make(self, picture: Picture, width: float, most_height: float) -> Figure | None:
         """None for a further map that would add nothing."""
@@ -117,8 +118,8 @@ class Figures:
         plot, currency = ParetoPlot(), self._measures.currency
         plot.show_front(front, index, self._measures)
         plot.show_selection(design)
-        plot.setLabel("left", html.escape(cost_title(self._project) + f" ({currency})" * bool(currency)))
-        notes: list[str] = [STALE_FRONT] * handover.front_is_stale
+        plot.setLabel("left", html.escape(cost_title(self._project) + (f" ({currency})" if currency else "")))
+        notes: list[str] = [STALE_FRONT] if handover.front_is_stale else []
         notes += price_warnings(self._project, design.design, front.best.design)
         return Figure("Pareto front", _plotted(plot, width), [*notes, "The ring marks this design."])
 
@@ -135,7 +136,8 @@ def _paint(device: QPaintDevice, sheet: Drawing, size: QSize) -> None:
 
 
 def _png(sheet: Drawing, size: QSize) -> bytes:
-    image, data = QImage(size * _PNG_SHARPNESS, QImage.Format.Format_RGB32), QBuffer()
+    image = QImage(size * _PNG_SHARPNESS, QImage.Format.Format_RGB32)
+    data = QBuffer()
     image.fill(QColor(LIGHT.surface))
     image.setDevicePixelRatio(_PNG_SHARPNESS)
     _paint(image, sheet, size)
@@ -183,7 +185,7 @@ def figure_files(handover: Handover) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     with on_paper():
         for number, design in enumerate(handover.designs, 1):
-            files.update(_files(handover, design, f"-{number}" * (len(handover.designs) > 1)))
+            files.update(_files(handover, design, f"-{number}" if len(handover.designs) > 1 else ""))
     return files
 
 

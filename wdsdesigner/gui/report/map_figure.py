@@ -41,7 +41,8 @@ class MapFigures:
     def __init__(self, project: Project, design: Assessment) -> None:
         self._project, self._design = project, design
         self._geometry = geometry = Geometry(with_every_place(project.network))
-        self._style, self._whole = MapStyle(project, design), geometry.all_points()
+        self._style = MapStyle(project, design)
+        self._whole = geometry.all_points()
         designed = [link.id for link in project.network.links if is_designed(link)]
         works = geometry.points_of((), design.design.diameters or designed)
         self._works: Array | None = None

@@ -98,9 +98,11 @@ def _lines(text: str, metrics: QFontMetricsF, width: float) -> list[str]:
         if metrics.horizontalAdvance(joined := f"{lines[-1]} {word}" if lines[-1] else word) <= width:
             lines[-1] = joined
             continue
-        lines += [""] * bool(lines[-1])
+        if lines[-1]:
+            lines.append("")
         for character in word:
-            lines += [""] * bool(lines[-1] and metrics.horizontalAdvance(lines[-1] + character) > width)
+            if lines[-1] and metrics.horizontalAdvance(lines[-1] + character) > width:
+                lines.append("")
             lines[-1] += character
     return lines
 

@@ -35,10 +35,8 @@ class DesignPanel(Panel):
         self.end_comparison = configured(_link(""), text="End comparison")
         self.end_comparison.clicked.connect(lambda: results.compare_with(None))
         self.follow_button = button_for(actions["follow"], "link")
-        self.keep_button, self.export_button = (
-            button_for(actions["keep"]),
-            button_for(actions["export"], "primary"),
-        )
+        self.keep_button = button_for(actions["keep"])
+        self.export_button = button_for(actions["export"], "primary")
         self._facts = configured(QFormLayout(), horizontalSpacing=14, verticalSpacing=3)
         facts = {
             "Critical node": self.critical,
@@ -125,7 +123,9 @@ class DesignPanel(Panel):
             role="good" if design.feasible else "bad",
         )
         self.verdict.style().polish(self.verdict)
-        self.caveat.setText("At example prices" * any(size.example_price for size in project.catalogue))
+        self.caveat.setText(
+            "At example prices" if any(size.example_price for size in project.catalogue) else ""
+        )
         lines = [wording.agreement(design), *wording.provisos(project, design)]
         self.detail.setText("\n".join(lines if design.feasible else wording.lacks(design, 4)))
         self.costs.setText(wording.cost_breakdown(project, design))

@@ -21,7 +21,9 @@ class FrontPanel(Panel):
     def __init__(self, results: Results) -> None:
         super().__init__()
         self._results, self._setting = results, results.document.project.settings.trade_off
-        self.plot, self._title, self.hint = ParetoPlot(), label(role="heading"), label(role="muted")
+        self.plot = ParetoPlot()
+        self._title = label(role="heading")
+        self.hint = label(role="muted")
         self.axis = configured(QComboBox(), accessibleName="Against", toolTip="What more money should buy")
         self._choices = QStandardItemModel(self)
         self.axis.setModel(self._choices)
@@ -48,11 +50,9 @@ class FrontPanel(Panel):
             self._refresh()
 
     def _refresh(self) -> None:
-        results, index, idle = (
-            self._results,
-            _AXES[self.axis.currentIndex()],
-            self._results.run.activity == Activity.IDLE,
-        )
+        results = self._results
+        index = _AXES[self.axis.currentIndex()]
+        idle = self._results.run.activity == Activity.IDLE
         for number, each in enumerate(_AXES):
             self._choices.item(number).setEnabled(idle or each in (None, self._setting))
         snapshot = (

@@ -80,7 +80,8 @@ class KeptPanel(Panel):
         self._results.document.apply("Discard design", discard_design, self._chosen()[0].number)
 
     def _enable(self) -> None:
-        chosen, idle = self._chosen(), self._results.run.activity == Activity.IDLE
+        chosen = self._chosen()
+        idle = self._results.run.activity == Activity.IDLE
         solved = bool(chosen) and all(kept.assessment for kept in chosen)
         self.buttons["Compare"].setEnabled(solved and len(chosen) <= 2)
         self.buttons["Run from this"].setEnabled(solved and len(chosen) == 1 and idle)

@@ -99,12 +99,10 @@ class ParetoPlot(Plot):
         self, snapshot: "Snapshot | None", index: TradeOff | None = None, measures: Measures | None = None
     ) -> None:
         """Against `index`, which must be the snapshot's own, or else against infeasibility."""
-        self._snapshot, self._index, self._measures, self.knee = (
-            snapshot,
-            index,
-            measures or self._measures,
-            None,
-        )
+        self._snapshot = snapshot
+        self._index = index
+        self._measures = measures or self._measures
+        self.knee = None
         self._rows, self._points = np.zeros(0, int), np.zeros((0, 2))
         kinds = self._place_points(snapshot.front.scores) if snapshot else np.zeros(0, str)
         self._line.setData(*self._points.T)
@@ -117,7 +115,7 @@ class ParetoPlot(Plot):
             for name in shown:
                 self.key.addItem(self._kinds[name], name)
         title = INDEX_WORDS[index] if index else "Infeasibility (the sum of all that is missing)"
-        title += f" ({self._measures.pressure.symbol})" * (index == TradeOff.SURPLUS)
+        title += f" ({self._measures.pressure.symbol})" if index == TradeOff.SURPLUS else ""
         if title != self._title:
             self._title = title
             self.setLabel("bottom", title)

@@ -19,7 +19,9 @@ class ProfilePanel(Panel):
     def __init__(self, results: Results, view_state: ViewState, selection: Selection) -> None:
         super().__init__()
         self._results, self._view_state, self._selection = results, view_state, selection
-        self.plot, self.losses, self.title = ProfilePlot(), SheetView(results.document), label(role="muted")
+        self.plot = ProfilePlot()
+        self.losses = SheetView(results.document)
+        self.title = label(role="muted")
         self.losses.setFixedWidth(29 * self.fontMetrics().height())
         self.stations: list[Station] = []
         self._profiles: Profiles | None = None
@@ -38,13 +40,14 @@ class ProfilePanel(Panel):
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        project, design, case_view = (
-            self._results.document.project,
-            self._results.selected,
-            self._view_state.case_view,
-        )
-        measures, picked = Measures(project.units), self._selection.nodes
-        self.stations, losses, title = [], [], "Run, or select a design"
+        project = self._results.document.project
+        design = self._results.selected
+        case_view = self._view_state.case_view
+        measures = Measures(project.units)
+        picked = self._selection.nodes
+        self.stations = []
+        losses = []
+        title = "Run, or select a design"
         if design and case_view:
             if self._profiles is None or self._profiles.state is not case_view.state:
                 self._profiles = Profiles(project, case_view.case, case_view.state)
@@ -52,18 +55,17 @@ class ProfilePanel(Panel):
             node = next(iter(picked)) if len(picked) == 1 else design.critical_node
             self.stations = self._profiles.to(node) if node else []
             losses = self._greatest_losses
-            title = (
-                f"To {'critical ' * (node == design.critical_node)}node {node}"
-                if self.stations
-                else "No supply"
-            )
+            noun = "critical node" if node == design.critical_node else "node"
+            title = f"To {noun} {node}" if self.stations else "No supply"
             title += f", {case_view.case.name}" if has_several_cases(project) else ""
         self.title.setText(title)
         self.title.setToolTip("Select a junction on the map to see the profile to it")
         self.plot.show_profile(self.stations, measures)
         on_way = {station.link for station in self.stations}
         columns = [
-            Column("Greatest losses", lambda loss: loss.link + " (on profile)" * (loss.link in on_way)),
+            Column(
+                "Greatest losses", lambda loss: loss.link + (" (on profile)" if loss.link in on_way else "")
+            ),
             Column("Size", lambda loss: loss.diameter, measures.diameter, None),
             Column("Loss", lambda loss: loss.head, measures.length),
             Column(

@@ -2,15 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import (
-    QComboBox,
-    QDialog,
-    QDoubleSpinBox,
-    QFormLayout,
-    QGroupBox,
-    QSpinBox,
-    QWidget,
-)
+from PySide6.QtWidgets import QComboBox, QDialog, QDoubleSpinBox, QFormLayout, QGroupBox, QSpinBox, QWidget
 
 from wdsdesigner.gui.widgets import configured, dialog_buttons, label
 from wdsdesigner.model.settings import Crossover, Method, RunSettings
@@ -61,7 +53,8 @@ class AdvancedDialog(QDialog):
         form.addRow(dialog_buttons(self))
 
     def settings(self) -> RunSettings:
-        before, evaluations = self._settings, self.evaluations.value() or None
+        before = self._settings
+        evaluations = self.evaluations.value() or None
         seconds = before.seconds
         if evaluations != before.evaluations:
             seconds = None if evaluations else seconds or RunSettings().seconds

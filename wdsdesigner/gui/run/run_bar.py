@@ -3,12 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import (
-    QButtonGroup,
-    QComboBox,
-    QToolBar,
-    QToolButton,
-)
+from PySide6.QtWidgets import QButtonGroup, QComboBox, QToolBar, QToolButton
 
 from wdsdesigner.gui.run.control import Activity
 from wdsdesigner.gui.shell.actions import Actions

@@ -1,9 +1,6 @@
 """The progress of a run, in the status bar."""
 
-from PySide6.QtWidgets import (
-    QProgressBar,
-    QStatusBar,
-)
+from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from wdsdesigner.gui.run.control import Activity
 from wdsdesigner.gui.state.results import Results

@@ -24,7 +24,8 @@ class ErrorReporter:
         if isinstance(error, InputError | EngineError):
             ask(self._window, "That could not be done.", str(error))
             return
-        details, log = "".join(traceback.format_exception(error)), state_folder() / "errors.log"
+        details = "".join(traceback.format_exception(error))
+        log = state_folder() / "errors.log"
         # An error in painting comes again with every frame, and would bury the Save command in dialogs.
         if details in self._shown:
             return

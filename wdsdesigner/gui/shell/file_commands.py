@@ -128,7 +128,8 @@ class FileCommands:
         project, chosen = self._document.project, self._results.selected
         if chosen is None:
             return
-        name, title = f"{project.name} {case or project.requirements.layout}", ""
+        name = f"{project.name} {case or project.requirements.layout}"
+        title = ""
         if not chosen.feasible:
             if not self.may_export(chosen):
                 return

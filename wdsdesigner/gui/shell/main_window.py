@@ -172,10 +172,8 @@ class MainWindow(QMainWindow):
 
     def _refresh(self) -> None:
         document, results, activity = self.document, self.results, self.results.run.activity
-        idle, going = (
-            document.is_open and activity == Activity.IDLE,
-            activity in (Activity.RUNNING, Activity.PAUSED),
-        )
+        idle = document.is_open and activity == Activity.IDLE
+        going = activity in (Activity.RUNNING, Activity.PAUSED)
         self.commands.enable(dict.fromkeys(("save", "save_as", *self.tables.handlers), document.is_open))
         self.commands.enable(
             {

@@ -66,7 +66,8 @@ class Manual(QWidget):
         self.contents.addItems(
             [path.read_text("utf-8").partition("\n")[0].lstrip("# ") for path in self._paths]
         )
-        self.page, self.search = _Page(), QLineEdit(placeholderText="Find on this page")
+        self.page = _Page()
+        self.search = QLineEdit(placeholderText="Find on this page")
         self.page.document().setDocumentMargin(16)
         self.search.setMaximumWidth(200)
         self.setLayout(

@@ -47,18 +47,14 @@ class Tabs(QTabWidget):
         )
         self.catalogue = CataloguePage(document, actions["catalogue"])
         self.requirements = RequirementsPanel(document, actions)
-        self.cases, self.profile, self._view_state = (
-            TablePage(document, ""),
-            ProfilePanel(results, view_state, selection),
-            view_state,
-        )
+        self.cases = TablePage(document, "")
+        self.profile = ProfilePanel(results, view_state, selection)
+        self._view_state = view_state
         self.cases.add_menu("Add a usual case", actions.menus["cases"])
         self.cases.buttons["Paste"].hide()
-        self.kept, self.problems, self.runs = (
-            KeptPanel(results),
-            ProblemsPanel(results, selection),
-            SheetView(document),
-        )
+        self.kept = KeptPanel(results)
+        self.problems = ProblemsPanel(results, selection)
+        self.runs = SheetView(document)
         self._sheets = {
             self.junctions: junction_sheet,
             self.sources: source_sheet,
@@ -177,7 +173,8 @@ class Tabs(QTabWidget):
     def _follow_selection(self) -> None:
         page = self.currentWidget()
         if isinstance(page, TablePage) and page not in (self.catalogue, self.cases):
-            ids, table = self._selection.links if page is self.links else self._selection.nodes, page.table
+            ids = self._selection.links if page is self.links else self._selection.nodes
+            table = page.table
             if {row.id for row in table.picked_rows()} != ids:
                 table.pick({number for number, row in enumerate(table.source.sheet.rows) if row.id in ids})
 

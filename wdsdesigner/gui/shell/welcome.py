@@ -24,7 +24,8 @@ class _Thumbnail(QWidget):
     def __init__(self, project: Project) -> None:
         super().__init__()
         self.setFixedHeight(150)
-        self._geometry, self._style = Geometry(project.network), MapStyle(project, None)
+        self._geometry = Geometry(project.network)
+        self._style = MapStyle(project, None)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         view = Viewport.fitting(self._geometry.nodes, self.width(), self.height(), 12)
@@ -34,7 +35,8 @@ class _Thumbnail(QWidget):
 
 
 def _card(project: Project) -> QPushButton:
-    card, network = configured(QPushButton(), accessibleName=project.name, role="card"), project.network
+    card = configured(QPushButton(), accessibleName=project.name, role="card")
+    network = project.network
     card.setCursor(Qt.CursorShape.PointingHandCursor)
     card.setFixedSize(19 * card.fontMetrics().height(), 185 + 8 * card.fontMetrics().height())
     size = label(f"{counted(len(network.junctions), 'junction')}, {counted(len(network.links), 'route')}")

@@ -33,15 +33,15 @@ class Workspace(QSplitter):
         super().__init__(Qt.Orientation.Vertical)
         self._results = results
         self.selection = Selection(results.document)
-        self.view_state, self.front = ViewState(results), FrontPanel(results)
+        self.view_state = ViewState(results)
+        self.front = FrontPanel(results)
         self.chooser = ViewChooser(results, self.view_state)
         self.tabs = Tabs(results, self.view_state, self.selection, actions)
-        self.map, self._legend = MapView(results.document, self.selection, self.tabs.describe), MapLegend()
-        self.guidance, self.plot, self.panel = (
-            Guidance(results, self.tabs, actions),
-            self.front.plot,
-            DesignPanel(results, actions),
-        )
+        self.map = MapView(results.document, self.selection, self.tabs.describe)
+        self._legend = MapLegend()
+        self.guidance = Guidance(results, self.tabs, actions)
+        self.plot = self.front.plot
+        self.panel = DesignPanel(results, actions)
         self.tool_bar = configured(QToolBar(), role="tools", iconSize=QSize(20, 20))
         self.tool_bar.setOrientation(Qt.Orientation.Vertical)
         self.tool_bar.addActions([actions[tool.name] for tool in TOOLS])

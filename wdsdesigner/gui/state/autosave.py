@@ -97,7 +97,9 @@ class Autosave(QObject):
             self._timer.start(delay)
 
     def _save(self) -> None:
-        document, copy, live = self._document, self._copy, self._results.live_front()
+        document = self._document
+        copy = self._copy
+        live = self._results.live_front()
         project, origin = document.project, document.path
         needed = document.has_unsaved_work() or (live is not None and origin is not None)
 

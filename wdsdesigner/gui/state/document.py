@@ -38,7 +38,8 @@ class Document(QObject):
         self.is_open = False
 
     def open(self, project: Project, path: Path | None, recovered: bool = False) -> None:
-        self.project, self._saved = project, None if recovered else project
+        self.project = project
+        self._saved = None if recovered else project
         self.path, self.is_open = path, True
         self.opened.emit()
         self.history.clear()

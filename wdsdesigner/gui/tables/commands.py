@@ -52,7 +52,8 @@ class TableCommands:
                 dialog.open()
 
     def _import(self, table: Table, outcome: str) -> None:
-        before, tabs = places(self._document.project.network), self._space.tabs
+        before = places(self._document.project.network)
+        tabs = self._space.tabs
         with reporting(self._window, "The table could not be imported."), waiting():
             self._document.apply(f"Import {table.kind.name}", _imported, table)
             pages = {"links": tabs.links, "catalogue": tabs.catalogue}
@@ -62,7 +63,8 @@ class TableCommands:
             self._files.tell(f"Imported {table.place}. {outcome}")
 
     def _export(self, only: TableKind | None) -> None:
-        project, name = self._document.project, only.name if only else "tables"
+        project = self._document.project
+        name = only.name if only else "tables"
         kinds = (f"{_CSV};;{_WORKBOOKS}", CSV_SUFFIX, XLSX_SUFFIX) if only else (_WORKBOOKS, XLSX_SUFFIX)
         if path := self._files.ask_to_write(f"Export {name}", f"{project.name} {name}", *kinds):
             with reporting(self._window, f"The {name} could not be exported."), waiting():

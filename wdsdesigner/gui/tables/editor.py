@@ -32,7 +32,8 @@ class CellEditor(QStyledItemDelegate):
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         source = self._table.source
         column = source.sheet.columns[index.column()]
-        self._text, self._refused = column.exact_text(source.row_at(index.row()), self._table.mark), False
+        self._text = column.exact_text(source.row_at(index.row()), self._table.mark)
+        self._refused = False
         return QLineEdit(self._text, parent)
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:

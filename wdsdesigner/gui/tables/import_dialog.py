@@ -4,14 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from PySide6.QtCore import QSize, Signal
-from PySide6.QtWidgets import (
-    QComboBox,
-    QDialog,
-    QDialogButtonBox,
-    QPlainTextEdit,
-    QSpinBox,
-    QWidget,
-)
+from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QPlainTextEdit, QSpinBox, QWidget
 
 from wdsdesigner.formats.tables.cells.grid import Grid
 from wdsdesigner.formats.tables.importing import with_table
@@ -35,13 +28,17 @@ class TableImportDialog(QDialog):
     def __init__(self, parent: QWidget, file: TableFile, kind: TableKind, project: Project) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import {kind.name} from {file.name}")
-        self._file, self._project, self._headers = file, project, Headers(kind, project)
+        self._file = file
+        self._project = project
+        self._headers = Headers(kind, project)
         self._grid, self._mapped = Grid(file.name, []), ColumnMap()
         self._table: Table | None = None
         self._likely: list[str] = []
         with suppress(InputError):  # the sheet at fault says so once it is chosen
             self._likely = file.likely_sheets(self._headers)
-        self.sheet, self.encoding, self.decimal = QComboBox(), encoding_choice("Automatic"), QComboBox()
+        self.sheet = QComboBox()
+        self.encoding = encoding_choice("Automatic")
+        self.decimal = QComboBox()
         self.sheet.addItems(file.sheets)
         self.sheet.setCurrentText(next(iter(self._likely), ""))
         self.encoding.setToolTip("For a file that is not Unicode")
@@ -119,7 +116,8 @@ class TableImportDialog(QDialog):
         self._read(replace(self._mapped, uses={**uses, index: Use(uses[index].key, unit)}))
 
     def _read(self, mapped: ColumnMap) -> None:
-        self._mapped, self._table = replace(mapped, decimal=self.decimal.currentData()), None
+        self._mapped = replace(mapped, decimal=self.decimal.currentData())
+        self._table = None
         with waiting():
             try:
                 self._table = Table(self._grid, self._headers, self._mapped, self._project)
@@ -128,7 +126,7 @@ class TableImportDialog(QDialog):
                 self._refuse(str(error))
             else:
                 others = [f'"{sheet}"' for sheet in self._likely if sheet != self.sheet.currentText()]
-                rivals = [f"Check the sheet: {listed(others)} could also hold the table."] * bool(others)
+                rivals = [f"Check the sheet: {listed(others)} could also hold the table."] if others else []
                 self._say(outcome, "good", [*rivals, *self._table.notices])
             self.preview.show_reading(self._mapped, self._table)
 

@@ -101,7 +101,8 @@ class TableModel(QAbstractTableModel):
             or self.order[index.row()] >= len(self.sheet.rows)
         ):
             return None
-        column, row = self.sheet.columns[index.column()], self.row_at(index.row())
+        column = self.sheet.columns[index.column()]
+        row = self.row_at(index.row())
         if role == _Role.DisplayRole:
             return column.text(row)
         if role == _Role.TextAlignmentRole:

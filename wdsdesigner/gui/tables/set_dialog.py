@@ -18,7 +18,8 @@ class SetDialog(QDialog):
         self.setWindowTitle(f"Set a value for {counted(len(rows), sheet.noun)}")
         self.setMinimumWidth(400)
         self._document, self._sheet, self._rows, self._mark = document, sheet, rows, mark
-        self.column, self.value = QComboBox(), configured(QComboBox(), editable=True)
+        self.column = QComboBox()
+        self.value = configured(QComboBox(), editable=True)
         self.reason = label(role="bad", wrap=True)
         for number, each in enumerate(sheet.columns):
             if each.editable and number:

@@ -104,7 +104,8 @@ class Sheet:
 
     def filled(self, project: Project, cells: Sequence[Cell], own_mark: str = ".") -> Project:
         """The project with these cells typed in: all of them, or else none and a CellError."""
-        rows, later = list(self.rows), dict[int, list[tuple[Cell, Any]]]()
+        rows = list(self.rows)
+        later = dict[int, list[tuple[Cell, Any]]]()
         fresh = self.new_rows() if self.new_rows else iter(())
         mark = decimal_mark(cell.text for cell in cells if self.columns[cell.column].unit)
         touched: dict[int, dict[str, Cell]] = {}

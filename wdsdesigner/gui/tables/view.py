@@ -58,7 +58,9 @@ class SheetView(QTableView):
         self.selectionModel().selectionChanged.connect(self._note_picking)
 
     def show_sheet(self, sheet: Sheet) -> None:
-        before, current, scroll = self.source.sheet, self.currentIndex(), self.verticalScrollBar().value()
+        before = self.source.sheet
+        current = self.currentIndex()
+        scroll = self.verticalScrollBar().value()
         row, column = current.row(), current.column()
         self.source.show(sheet)
         if not self.currentIndex().isValid() and row >= 0:  # the model was reset
@@ -91,7 +93,9 @@ class SheetView(QTableView):
         if set(self.picked()) == set(numbers):
             return
         shown = [row for row, number in enumerate(self.source.order) if number in numbers]
-        selection, index, column = QItemSelection(), self.source.index, max(self.currentIndex().column(), 0)
+        selection = QItemSelection()
+        index = self.source.index
+        column = max(self.currentIndex().column(), 0)
         for _, run in groupby(enumerate(shown), lambda pair: pair[1] - pair[0]):
             rows = [row for _, row in run]
             selection.select(index(rows[0], column), index(rows[-1], column))
@@ -158,7 +162,9 @@ class SheetView(QTableView):
 
     def paste(self) -> None:
         """From the selection's corner on, adding rows as needed. One value fills the whole selection."""
-        text, sheet, order = QApplication.clipboard().text(), self.source.sheet, self.source.order
+        text = QApplication.clipboard().text()
+        sheet = self.source.sheet
+        order = self.source.order
         try:
             block = [] if self.paste_whole(text) else clipboard.as_block(text)
             named = clipboard.columns_named(block[0], sheet.columns) if len(block) > 1 else None
@@ -233,7 +239,7 @@ class SheetView(QTableView):
             return
         menu, cell = QMenu(self), QPersistentModelIndex(index)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        for text in [""] * column.optional + list(column.choices):
+        for text in ([""] if column.optional else []) + list(column.choices):
             menu.addAction(text or "None", partial(self.type_in, [cell], text))
         menu.popup(self.viewport().mapToGlobal(self.visualRect(index).bottomLeft()))
 

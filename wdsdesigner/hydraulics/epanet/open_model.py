@@ -47,7 +47,8 @@ class OpenModel(toolkit.Toolkit):
 
     def opening(self, number: int) -> LinkValue | None:
         """What opens a link again. None where giving a pipe its diameter is enough, or nothing shuts it."""
-        link, shutting = self.network.links[number], self.shutting(number)
+        link = self.network.links[number]
+        shutting = self.shutting(number)
         if shutting is None or shutting.code == toolkit.DIAMETER:
             return None
         if link.device is None or link.device.status == "Open" or link.device.kind == DeviceKind.GPV:

@@ -128,7 +128,8 @@ class Toolkit:
         return self.whole_number(f"get{kind}index", name.encode())
 
     def values(self, kind: str, indices: Iterable[int], code: int) -> list[float]:
-        read, found = getattr(self._library, f"EN_get{kind}value"), ctypes.c_double()
+        read = getattr(self._library, f"EN_get{kind}value")
+        found = ctypes.c_double()
         pointer = ctypes.byref(found)
         return [math.nan if read(self.handle, index, code, pointer) else found.value for index in indices]
 

@@ -112,7 +112,9 @@ class CompiledSolver:
 
     def score(self, designs: Array, index: TradeOff | None = None, loads: Loads | None = None) -> Array:
         """A SCORE for each row of options. The result does not depend on the number of threads."""
-        designs, loads, code = np.ascontiguousarray(designs, OPTION), loads or self.loads, INDEX_CODES[index]
+        designs = np.ascontiguousarray(designs, OPTION)
+        loads = loads or self.loads
+        code = INDEX_CODES[index]
         scores = np.zeros(len(designs), SCORE)
         effort = designs.size * len(loads.cases) * (EPANET_SLOWNESS if self.uses_epanet else 1)
         chunks = min(effort // _LINKS_WORTH_A_THREAD, self.threads * _CHUNKS_PER_THREAD, len(designs))
@@ -156,7 +158,8 @@ class CompiledSolver:
                 yield Solution(self.scenarios[number], heads, flows, not math.isnan(heads[-1]))
 
     def supply_paths(self, options: Array) -> Array:
-        graph, loads = self.graph._replace(counts_paths=True), self.loads._replace(cases=self.loads.cases[:0])
+        graph = self.graph._replace(counts_paths=True)
+        loads = self.loads._replace(cases=self.loads.cases[:0])
         score_batch(graph, loads, self._factor, self._work, options[None], np.zeros(1, SCORE), False, 0)
         return self._work.paths[: graph.junctions].copy()
 
@@ -175,7 +178,8 @@ class CompiledSolver:
         return {index: float(values[INDEX_CODES[index]]) for index in TradeOff}
 
     def steady_state(self, options: Array, solution: Solution) -> SteadyState:
-        nodes, flows = nodes_of(self.project.network), solution.flows.tolist()
+        nodes = nodes_of(self.project.network)
+        flows = solution.flows.tolist()
         return SteadyState(
             heads={
                 n.id: None if math.isnan(h) else h

@@ -80,8 +80,10 @@ class Engines:
 
     def new(self, demands: np.typing.NDArray[np.float64]) -> Engine:
         """`demands` are typical ones, with which the accuracy is tried."""
-        network, measures = self._project.network, Measures(engine_units(file_flow_unit(self._project)))
-        nodes, shape = nodes_of(network), (len(self._texts), len(network.links))
+        network = self._project.network
+        measures = Measures(engine_units(file_flow_unit(self._project)))
+        nodes = nodes_of(network)
+        shape = (len(self._texts), len(network.links))
         units = (measures.length, measures.diameter, measures.roughness(network.head_loss), measures.flow)
         engine = Engine(
             functions=np.array([toolkit.address(name) for name in _FUNCTIONS if self._texts], np.uint64),

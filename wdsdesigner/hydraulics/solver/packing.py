@@ -189,7 +189,9 @@ def _pack_flow_limits(project: Project, limits: Limits) -> Array:
 def pack_loads(
     project: Project, statuses_by_load: Sequence[LinkStatuses], cases: Sequence[Scenario]
 ) -> Loads:
-    network, loads, named = project.network, base_loads(project), len(project.requirements.load_cases)
+    network = project.network
+    loads = base_loads(project)
+    named = len(project.requirements.load_cases)
     limits = [limits_in(project, case) for case in loads[:named]] + [Limits()] * (len(loads) - named)
     passage = np.array(
         [_pack_passage(project, *load) for load in zip(loads, statuses_by_load, strict=True)], np.uint8

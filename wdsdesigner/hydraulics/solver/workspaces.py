@@ -20,7 +20,9 @@ def _elimination_rows(size: int, starts: Array, ends: Array) -> Array:
 
 def pack_factor(graph: Graph) -> Factor:
     """The pattern of the factor when every link is built, which holds that of any design."""
-    size, starts, ends = graph.junctions, graph.links["start"], graph.links["end"]
+    size = graph.junctions
+    starts = graph.links["start"]
+    ends = graph.links["end"]
     inner = np.flatnonzero((starts < size) & (ends < size))
     row_of = np.full(len(graph.first_neighbour) - 1, size, INDEX)
     row_of[:size] = _elimination_rows(size, starts[inner].astype(int), ends[inner].astype(int))

@@ -61,7 +61,8 @@ class Judge:
         solver = self.solver
         options = solver.encode(design)
         paths = solver.supply_paths(options)
-        shortfalls, surplus = Shortfalls(solver, options, paths), _Surplus(solver)
+        shortfalls = Shortfalls(solver, options, paths)
+        surplus = _Surplus(solver)
         verification = Verification(solver, design, options, paths)
         unbroken = []
         for solution in solver.solutions(options):

@@ -72,7 +72,8 @@ def _hold_to_ratings(limits: LimitsInForce, solver: CompiledSolver) -> None:
 
 def _price_the_lift(limits: LimitsInForce, solver: CompiledSolver) -> None:
     """A pump must deliver its yearly volume whatever the design, or choking it would look like a saving."""
-    life, pumps = solver.project.requirements.whole_life, solver.graph.links["kind"] == PUMP
+    life = solver.project.requirements.whole_life
+    pumps = solver.graph.links["kind"] == PUMP
     if life and pumps.any():
         _, flows = solver.solve_load(solver.all_built, 0)
         yearly = _KILOWATTS / life.pump_efficiency * life.pump_hours * life.energy_price

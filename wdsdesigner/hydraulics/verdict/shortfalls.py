@@ -16,11 +16,9 @@ Miss = tuple[Fault, Array, Array]  # the junctions or links that have a fault, a
 def misses(solver: CompiledSolver, options: Array, paths: Array, solution: Solution) -> Iterator[Miss]:
     """What one steady state lacks."""
     load, junctions = solution.scenario.load, solver.graph.junctions
-    nodes, limits, heads = (
-        solver.loads.nodes[load, :junctions],
-        solver.loads.flow_limits[load],
-        solution.heads[:junctions],
-    )
+    nodes = solver.loads.nodes[load, :junctions]
+    limits = solver.loads.flow_limits[load]
+    heads = solution.heads[:junctions]
     dry = np.flatnonzero(np.isnan(heads) & (nodes["draws_water"] > 0))
     # One that no pipe reaches has its missing paths counted once, for all cases.
     yield Fault.UNSUPPLIED, dry, nodes["dry_shortfall"][dry] + np.minimum(paths[dry], 1)
@@ -70,7 +68,8 @@ class Shortfalls:
         return bool(self._amounts)
 
     def add(self, solution: Solution) -> None:
-        scenario, size = solution.scenario, max(len(self._options), len(self._paths))
+        scenario = solution.scenario
+        size = max(len(self._options), len(self._paths))
         if not solution.converged:
             self._listed.append(Shortfall(fault=Fault.UNSOLVED, place="", amount=1.0, case=scenario.name))
             self._amounts.append(1.0)

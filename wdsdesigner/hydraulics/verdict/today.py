@@ -80,7 +80,8 @@ def _imported_figures(project: Project, origin: Origin, own: _Figures) -> _Figur
     """In the order of the project's junctions and links. What the file lacks has its `own`."""
     with CompiledSolver(_as_imported(project, origin)) as solver:
         theirs, network = _figures(solver), solver.project.network
-    found, loads = _Figures(*(part.copy() for part in own)), len(own.heads)
+    found = _Figures(*(part.copy() for part in own))
+    loads = len(own.heads)
     known, there = _matched(project.network.junctions, network.junctions, origin.renamed_nodes)
     found.paths[known] = theirs.paths[there]
     found.heads[:, known] = theirs.heads[:loads, there]

@@ -47,7 +47,9 @@ class Verification:
 
     def passes(self) -> bool:
         """Whether EPANET agrees in every scenario so far."""
-        project, waiting, self._waiting = self._solver.project, self._waiting, []
+        project = self._solver.project
+        waiting = self._waiting
+        self._waiting = []
         try:
             for ours, theirs in epanet_solutions(project, as_built(project, self._design), waiting):
                 self._compare(ours, theirs)
@@ -61,7 +63,8 @@ class Verification:
         solver = self._solver
         where = f' in load case "{ours.scenario.name}"' if len(solver.scenarios) > 1 else ""
         if not theirs.converged:
-            self.objection, self.difference = f"EPANET could not balance the network{where}.", None
+            self.objection = f"EPANET could not balance the network{where}."
+            self.difference = None
             return
         self.difference = float(np.nanmax(abs(theirs.heads - ours.heads), initial=self.difference or 0.0))
         for fault, places, amounts in misses(solver, self._options, self._paths, theirs):

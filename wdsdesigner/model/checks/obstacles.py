@@ -63,6 +63,11 @@ def _too_high(project: Project, case: LoadCase) -> list[str]:
     ]
 
 
+def _as_literal(text: str) -> str:
+    """Users' text, made safe within a pattern for `str.format`."""
+    return text.replace("{", "{{").replace("}", "}}")
+
+
 def find_obstacles(project: Project) -> list[Problem]:
     """Each obstacle is proof. Finding none does not prove that a feasible design exists."""
     network, cases = project.network, project.requirements.load_cases
@@ -75,13 +80,11 @@ def find_obstacles(project: Project) -> list[Problem]:
         single = [j for j in needed if needed[j] == 2 and j in reached and j not in looped]
         sound = looped | {source.id for source in network.sources}
         feeds = [k.id for k in usable if (k.start in sound) != (k.end in sound)][:100]
-        beside = f" beside {named('link', feeds)}".replace("{", "{{").replace("}", "}}") * (
-            0 < len(feeds) < 4
-        )
+        beside = _as_literal(f" beside {named('link', feeds)}") if 0 < len(feeds) < 4 else ""
         remedy = f"Add a route{beside}, or set their Paths needed to 1."
         found.append((f"Only one supply path can reach {{}}, and two are asked for. {remedy}", single))
     for case in cases:
-        where = f' in load case "{case.name}"'.replace("{", "{{").replace("}", "}}")
+        where = _as_literal(f' in load case "{case.name}"')
         if case.closed_links:
             left = reached_nodes(network, (link for link in usable if link.id not in case.closed_links))
             cut = [j.id for j in network.junctions if draws_water(j, case) and j.id in reached - left]

@@ -14,7 +14,8 @@ from wdsdesigner.model.units import Measures
 
 def catalogue_warnings(project: Project) -> list[str]:
     """What is allowed in a catalogue, but is more likely a mistake."""
-    unit, sizes = Measures(project.units).diameter, sorted_catalogue(project)
+    unit = Measures(project.units).diameter
+    sizes = sorted_catalogue(project)
 
     def shown(size: PipeSize) -> str:
         return f"{unit.from_si(size.diameter):.5g} {unit.symbol}"

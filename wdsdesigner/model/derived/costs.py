@@ -3,9 +3,7 @@
 import math
 
 from wdsdesigner.model.catalogue import PipeSize
-from wdsdesigner.model.derived.sizing import (
-    new_pipe_sizes,
-)
+from wdsdesigner.model.derived.sizing import new_pipe_sizes
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import Link
 from wdsdesigner.model.project import Project

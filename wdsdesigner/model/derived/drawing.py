@@ -36,9 +36,12 @@ def nearest_on(points: Sequence[Point], point: Point) -> tuple[float, int, Point
 
 def remeasured(network: Network, before: Network | None = None) -> Network:
     """The network with each length that follows the drawing made good, where it changed since `before`."""
-    at, known, moved = places(network), set[int](), set[str]()
+    at = places(network)
+    known = set[int]()
+    moved = set[str]()
     if before and before.map_scale == network.map_scale:
-        known, moved = set(map(id, before.links)), {node for node, _ in at.items() - places(before).items()}
+        known = set(map(id, before.links))
+        moved = {node for node, _ in at.items() - places(before).items()}
 
     def measured(link: Link) -> Link:
         if id(link) in known and link.start not in moved and link.end not in moved:

@@ -62,7 +62,8 @@ def peak_time(network: Network, sign: int = 1) -> int:
 def limits_in(project: Project, case: LoadCase) -> Limits:
     """The project's minimum velocity is for its first load case: none could be kept at night."""
     own = {name: value for name, value in vars(case.limits).items() if value is not None}
-    usual, first = project.requirements.limits, project.requirements.load_cases[:1]
+    usual = project.requirements.limits
+    first = project.requirements.load_cases[:1]
     if not first or case.name != first[0].name:
         usual = replace(usual, min_velocity=None)
     return replace(usual, **own)
@@ -74,7 +75,8 @@ def draws_water(junction: Junction, case: LoadCase) -> bool:
 
 def pressure_bands(project: Project, case: LoadCase) -> list[tuple[float, float]]:
     """The least and greatest pressure of each junction, should it be supplied."""
-    limits, residual = limits_in(project, case), case.limits.min_pressure
+    limits = limits_in(project, case)
+    residual = case.limits.min_pressure
     bands = []
     for junction in project.network.junctions:
         low = junction.min_pressure

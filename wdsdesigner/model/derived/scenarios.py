@@ -18,7 +18,8 @@ class Scenario(NamedTuple):
 
 def base_loads(project: Project) -> list[LoadCase]:
     """The load cases, and after them the load under which pipes break, if they must."""
-    cases, rule = list(project.requirements.load_cases), project.requirements.breaks
+    cases = list(project.requirements.load_cases)
+    rule = project.requirements.breaks
     if rule and cases:
         first = cases[0]
         least = first.limits.min_pressure if rule.min_pressure is None else rule.min_pressure
@@ -37,7 +38,9 @@ def base_loads(project: Project) -> list[LoadCase]:
 
 
 def scenarios(project: Project) -> list[Scenario]:
-    cases, rule, found = project.requirements.load_cases, project.requirements.breaks, []
+    cases = project.requirements.load_cases
+    rule = project.requirements.breaks
+    found = []
     for load, case in enumerate(cases):
         fires = [
             Scenario(f"{case.name} at {node}", load, hydrant=node) for node in dict.fromkeys(case.hydrants)

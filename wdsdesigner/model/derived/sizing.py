@@ -76,7 +76,8 @@ def size_places(project: Project, design: Design) -> dict[str, int]:
 
 def new_pipe_sizes(project: Project, design: Design) -> list[tuple[Link, PipeSize]]:
     """The links that a design builds, each with its row of the catalogue."""
-    sizes, places = sorted_catalogue(project), size_places(project, design)
+    sizes = sorted_catalogue(project)
+    places = size_places(project, design)
     return [(link, sizes[places[link.id]]) for link in project.network.links if link.id in places]
 
 
@@ -86,7 +87,8 @@ def _laid(link: Link, size: PipeSize) -> Link:
 
 def as_built(project: Project, design: Design) -> Network:
     """The network once the design is in the ground."""
-    sizes, places = sorted_catalogue(project), size_places(project, design)
+    sizes = sorted_catalogue(project)
+    places = size_places(project, design)
     links = tuple(
         _laid(link, sizes[places[link.id]]) if link.id in places else link
         for link in project.network.links

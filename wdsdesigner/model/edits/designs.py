@@ -22,7 +22,8 @@ def fitted(project: Project, design: Design) -> Design:
     ranks = {d: sum(key < diameter_key(d) for key in keys) for d in set(design.diameters.values()) if d}
     chosen, shared = [], dict[str, int]()
     for link in project.network.links:
-        diameter, open_to_it = design.diameters.get(link.id), allowed.get(link.id)
+        diameter = design.diameters.get(link.id)
+        open_to_it = allowed.get(link.id)
         if open_to_it and (diameter or not may_be_left_out(project, link)):
             place = min(max(ranks[diameter] if diameter else 0, open_to_it.start), open_to_it[-1])
             chosen.append((link, place))
@@ -41,7 +42,8 @@ def differences(before: Design, after: Design) -> tuple[list[str], list[str], li
 
 def try_sizes(project: Project, base: Design, sizes: Mapping[str, float | None]) -> Project:
     """Make `base` with these diameters the what-if design. None leaves a link out."""
-    catalogue, allowed = sorted_catalogue(project), allowed_sizes(project)
+    catalogue = sorted_catalogue(project)
+    allowed = allowed_sizes(project)
     links = {link.id: link for link in project.network.links}
     diameters, shared = dict(fitted(project, base).diameters), {}
     for name, diameter in sizes.items():
@@ -64,13 +66,14 @@ def try_sizes(project: Project, base: Design, sizes: Mapping[str, float | None])
 
 def step_sizes(project: Project, base: Design, links: Iterable[str], steps: int) -> Project:
     """Take links a size up or down. Below its smallest size a link is left out, if it may be."""
-    catalogue, allowed, wanted = sorted_catalogue(project), allowed_sizes(project), set(links)
+    catalogue = sorted_catalogue(project)
+    allowed = allowed_sizes(project)
+    wanted = set(links)
     now, sizes = fitted(project, base).diameters, {}
     for link in project.network.links:
         if link.id in wanted and allowed.get(link.id):
-            ladder = [None] * may_be_left_out(project, link) + [
-                catalogue[p].diameter for p in allowed[link.id]
-            ]
+            ladder: list[float | None] = [None] if may_be_left_out(project, link) else []
+            ladder += (catalogue[place].diameter for place in allowed[link.id])
             sizes[link.id] = ladder[min(max(ladder.index(now.get(link.id)) + steps, 0), len(ladder) - 1)]
     return try_sizes(project, base, sizes) if sizes else project
 

@@ -302,7 +302,8 @@ def rescale(project: Project, first: Point, second: Point, metres: float, whole_
         raise InputError("Pick two different points, and give the distance between them.")
     if whole_map or project.backdrop is None:
         return _with(project, map_scale=metres / drawn)
-    image, factor = project.backdrop, metres / (drawn * project.network.map_scale)
+    image = project.backdrop
+    factor = metres / (drawn * project.network.map_scale)
     left, top = (
         fixed + (edge - fixed) * factor for edge, fixed in zip((image.left, image.top), first, strict=True)
     )

@@ -22,7 +22,8 @@ def _by_pivots(graph: Any) -> dict[str, Point]:
     order = {node: index for index, node in enumerate(graph)}
     nodes.sort(key=order.__getitem__)
     matrix = networkx.to_scipy_sparse_array(graph, nodes, format="csr")
-    matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+    matrix.indices = matrix.indices.astype(np.int32)
+    matrix.indptr = matrix.indptr.astype(np.int32)
     distances = [dijkstra(matrix, indices=0)]
     while len(distances) < _PIVOTS:
         distances.append(dijkstra(matrix, indices=int(np.min(distances, axis=0).argmax())))

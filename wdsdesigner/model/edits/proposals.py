@@ -27,7 +27,8 @@ def _triangulated(points: np.ndarray) -> np.ndarray:
     except QhullError:  # two points, or all in one line
         return np.array(list(pairwise(np.argsort(points[:, np.ptp(points, axis=0).argmax()]))))
     corners = np.concatenate([np.roll(triangles, turn, axis=1) for turn in range(3)])
-    sides, to_ends = np.sort(corners[:, :2], axis=1), points[corners[:, :2]] - points[corners[:, 2:]]
+    sides = np.sort(corners[:, :2], axis=1)
+    to_ends = points[corners[:, :2]] - points[corners[:, 2:]]
     cosines = to_ends.prod(axis=1).sum(axis=1) / np.linalg.norm(to_ends, axis=2).prod(axis=1)
     keys = sides[:, 0].astype(int) * len(points) + sides[:, 1]
     return sides[~np.isin(keys, keys[cosines < np.cos(_WIDEST_ANGLE)])]
@@ -43,7 +44,8 @@ def propose_links(
     at = {node: place for node, place in places(network).items() if among is None or node in among}
     if len(at) < 2:
         return []
-    names, points = list(at), np.array(list(at.values())) * network.map_scale
+    names = list(at)
+    points = np.array(list(at.values())) * network.map_scale
     points -= points.mean(axis=0)
     tree = KDTree(points)
     if rule == Rule.DELAUNAY:

@@ -13,7 +13,8 @@ Element = TypeVar("Element", Junction, Link)
 
 def _merged(old: Sequence[Element], given: Sequence[Element]) -> tuple[Element, ...]:
     # Of namesakes in a faulty project, only the last is updated.
-    merged, place = list(old), {element.id: index for index, element in enumerate(old)}
+    merged = list(old)
+    place = {element.id: index for index, element in enumerate(old)}
     for element in given:
         if element.id in place:
             merged[place[element.id]] = element

@@ -61,7 +61,7 @@ def _extreme(word: str, figures: Sequence[Figure], unit: Unit) -> str:
 
 def _limit(value: float | None, unit: Unit, own: int = 0) -> str:
     parts = [] if value is None else [f"{unit.from_si(value):.5g} {unit.symbol}"]
-    return "; ".join(parts + [f"own limit at {counted(own, 'junction')}"] * bool(own))
+    return "; ".join(parts + ([f"own limit at {counted(own, 'junction')}"] if own else []))
 
 
 def _readings(
@@ -77,7 +77,8 @@ def _readings(
             )
     state = design.states[case_state.name]
     for link in project.network.links:
-        fall, speed = head_loss_in(link, state), velocity_in(design.design, link, state)
+        fall = head_loss_in(link, state)
+        speed = velocity_in(design.design, link, state)
         if fall is not None and speed is not None:
             gradient = fall / link.length
             yield _Measured(Fault.HIGH_VELOCITY, link.id, speed, speed > (limits.max_velocity or math.inf))
@@ -93,7 +94,7 @@ def _figures(project: Project, design: Assessment, load: int, limits: Limits) ->
     found: dict[Fault, list[Figure]] = {fault: [] for fault in Fault}
     missed = {(miss.fault, miss.place) for miss in design.shortfalls}
     for case_state in case_readings(project, design, load):
-        fire = f" (fire at {case_state.hydrant})" * bool(case_state.hydrant)
+        fire = f" (fire at {case_state.hydrant})" if case_state.hydrant else ""
         for fault, place, value, is_beyond in _readings(project, design, case_state, limits):
             if not is_beyond or (fault, place) in missed or not design.excused:
                 found[fault].append((value, f"{'in' if fault in LINK_FAULTS else 'at'} {place}{fire}"))
@@ -102,7 +103,8 @@ def _figures(project: Project, design: Assessment, load: int, limits: Limits) ->
 
 
 def _case_checks(project: Project, design: Assessment, load: int, misses: list[Shortfall]) -> Iterator[Check]:
-    case, measures = project.requirements.load_cases[load], Measures(project.units)
+    case = project.requirements.load_cases[load]
+    measures = Measures(project.units)
     limits = limits_in(project, case)
     figures = _figures(project, design, load, limits)
     lows = sum(junction.min_pressure is not None for junction in project.network.junctions)
@@ -131,7 +133,7 @@ def _break_checks(project: Project, misses: list[Shortfall]) -> Iterator[Check]:
         least = _limit(rule.min_pressure, Measures(project.units).pressure) or "The usual pressure"
         worst = max(misses, key=lambda miss: miss.amount, default=None)
         yield _check(
-            f"Survive a break of any one {'new ' * rule.new_pipes_only}pipe",
+            f"Survive a break of any one {'new pipe' if rule.new_pipes_only else 'pipe'}",
             f"{least} at {rule.demand_share:.0%} of demand",
             f"Worst: {worst.case}" if worst else "Holds with each pipe out in turn",
             misses,
@@ -148,7 +150,8 @@ def verification(design: Assessment) -> Check:
 
 
 def checks(project: Project, design: Assessment) -> Iterator[Check]:
-    asked, load_of = project.requirements, {each.name: each.load for each in scenarios(project)}
+    asked = project.requirements
+    load_of = {each.name: each.load for each in scenarios(project)}
     breaking = len(asked.load_cases)
 
     def misses_in(*loads: int | None) -> list[Shortfall]:
@@ -157,7 +160,7 @@ def checks(project: Project, design: Assessment) -> Iterator[Check]:
     dry = _of(misses_in(None, *range(breaking)), Fault.UNSUPPLIED)
     yield _check(
         "Supply",
-        "Every junction with demand" + ", with no break" * bool(asked.breaks),
+        "Every junction with demand" + (", with no break" if asked.breaks else ""),
         "" if dry else "None lacks it",
         dry,
     )

@@ -50,7 +50,9 @@ def case_readings(
     """Each solved state that the assessment holds: all load cases and fires, and a break that is critical."""
     network, loads = project.network, base_loads(project)
     for name, load, hydrant, _ in scenarios(project):
-        state, case, readings = design.states.get(name), loads[load], []
+        state = design.states.get(name)
+        case = loads[load]
+        readings = []
         if state is None or not state.converged or only_load not in (None, load):
             continue
         is_break = load == len(project.requirements.load_cases)  # which is about supply alone
@@ -115,8 +117,10 @@ def _table(project: Project, design: Assessment, title: str, readings: list[Read
 
 
 def junction_results(project: Project, design: Assessment) -> Table:
-    notes = ["Of the pipe breaks, only one that governs the critical node is listed."] * bool(
-        project.requirements.breaks
+    notes = (
+        ["Of the pipe breaks, only one that governs the critical node is listed."]
+        if project.requirements.breaks
+        else []
     )
     has_fires = any(case.hydrants for case in project.requirements.load_cases)
     if has_fires and len(design.states) * len(project.network.junctions) > _MOST_ROWS:
@@ -136,11 +140,8 @@ def tightest_junctions(project: Project, design: Assessment) -> list[Table]:
     for reading in sorted(_worst_by_load(project, design), key=lambda each: each.surplus):
         if reading.surplus >= 0 or reading.junction.id not in excused:  # they would crowd out the rest
             worst.setdefault(reading.junction.id, reading)
-    lists = {
-        "Junctions with the least surplus" + ", with no break" * bool(project.requirements.breaks): list(
-            worst
-        )[:_TIGHTEST]
-    }
+    title = "Junctions with the least surplus" + (", with no break" if project.requirements.breaks else "")
+    lists = {title: list(worst)[:_TIGHTEST]}
     links = project.network.links
     ends = {end for link in links if link.id in design.design.diameters for end in (link.start, link.end)}
     own = [junction for junction in worst if junction in ends][:_TIGHTEST]
@@ -161,9 +162,12 @@ def tightest_junctions(project: Project, design: Assessment) -> list[Table]:
 
 
 def load_case_results(project: Project, design: Assessment) -> Table:
-    measures, loads, rows = Measures(project.units), base_loads(project), list[list[Cell]]()
+    measures = Measures(project.units)
+    loads = base_loads(project)
+    rows = list[list[Cell]]()
     for name, load, hydrant, readings in case_readings(project, design):
-        case, served = loads[load], [r for r in readings if r.pressure is not None and r.draws_water]
+        case = loads[load]
+        served = [r for r in readings if r.pressure is not None and r.draws_water]
         lowest = min(served, key=lambda reading: reading.pressure or 0.0, default=None)
         rows.append(
             [

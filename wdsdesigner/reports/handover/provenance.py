@@ -66,5 +66,9 @@ def provenance(handover: Handover) -> Table:
     found = [design.diameters for design in handover.front_designs()]
     found += [handover.front.best.design.diameters] if handover.front else []
     others = [handover.name_of(each) for each in handover.designs if each.design.diameters not in found]
-    notes = [f"Not on this run's front, but from another run or a change by hand: {listed(others)}."]
-    return facts(title, rows + _repeating(search), [*notes * bool(others), defined])
+    notes = [defined]
+    if others:
+        notes.insert(
+            0, f"Not on this run's front, but from another run or a change by hand: {listed(others)}."
+        )
+    return facts(title, rows + _repeating(search), notes)

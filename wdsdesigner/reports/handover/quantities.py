@@ -18,7 +18,7 @@ EXAMPLE_PRICES = Alarm("EXAMPLE PRICES: the costs rest on prices from a template
 
 def price_warnings(project: Project, *designs: Design) -> list[str]:
     is_example = any(size.example_price for design in designs for _, size in new_pipe_sizes(project, design))
-    return [EXAMPLE_PRICES] * is_example
+    return [EXAMPLE_PRICES] if is_example else []
 
 
 def money_column(project: Project, title: str, decimals: int = 2) -> Column:
@@ -30,11 +30,9 @@ def diameter_column(measures: Measures, title: str = "Internal diameter") -> Col
 
 
 def bill_of_quantities(project: Project, design: Assessment) -> Table:
-    measures, pipes, rows = (
-        Measures(project.units),
-        new_pipe_sizes(project, design.design),
-        list[list[Cell]](),
-    )
+    measures = Measures(project.units)
+    pipes = new_pipe_sizes(project, design.design)
+    rows = list[list[Cell]]()
     for size in sorted_catalogue(project):
         if links := [link for link, its_size in pipes if its_size is size]:
             length = math.fsum(link.length for link in links)
@@ -71,7 +69,8 @@ def pipe_schedule(project: Project, design: Assessment) -> Table:
     faults = {fault: set(wording.places_with(design, fault)) for fault in LINK_FAULTS}
     rows: list[list[Cell]] = []
     for link, size in new_pipe_sizes(project, design.design):
-        flow, fall = state.flows[link.id] if state.converged else None, head_loss_in(link, state)
+        flow = state.flows[link.id] if state.converged else None
+        fall = head_loss_in(link, state)
         missed = ", ".join(wording.FAULT_WORDS[fault] for fault in faults if link.id in faults[fault])
         rows.append(
             [

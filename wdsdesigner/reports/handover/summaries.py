@@ -21,6 +21,7 @@ STALE_FRONT = Alarm(
 )
 NO_FRONT = "The project has no front: no search was run or saved."
 _REFITTED = Alarm("The links or the catalogue have changed since it was kept, and it was fitted to them.")
+_MOST_SOURCES = 12
 _MOST_PIPES_ON_FRONT = 500
 _FORMULAS = {
     HeadLoss.HAZEN_WILLIAMS: "Hazen-Williams",
@@ -59,14 +60,15 @@ def summary(handover: Handover, design: Assessment) -> Table:
         ("Critical node", wording.critical_node(project, design)),
         ("Indices", "; ".join(indices)),
     ]
-    notes = price_warnings(project, design.design) + [_REFITTED] * handover.was_refitted(design)
+    notes = price_warnings(project, design.design) + ([_REFITTED] if handover.was_refitted(design) else [])
     is_kept = any(kept.name == design.design.name for kept in project.kept)
-    notes += [STALE_FRONT] * (handover.front_is_stale and not is_kept)
+    notes += [STALE_FRONT] if handover.front_is_stale and not is_kept else []
     return facts(handover.name_of(design), rows, notes)
 
 
 def comparison(handover: Handover) -> Table:
-    project, measures = handover.project, Measures(handover.project.units)
+    project = handover.project
+    measures = Measures(handover.project.units)
     index = project.settings.trade_off or TradeOff.NETWORK_RESILIENCE
     lengths = {link.id: link.length for link in project.network.links}
     rows: list[list[Cell]] = [
@@ -96,7 +98,9 @@ def comparison(handover: Handover) -> Table:
 
 def basis(project: Project) -> Table:
     """The problem that was posed."""
-    network, life, measures = project.network, project.requirements.whole_life, Measures(project.units)
+    network = project.network
+    life = project.requirements.whole_life
+    measures = Measures(project.units)
     roles = Counter(link.role for link in network.links if not link.device)
     pumps = sum(map(is_pump, network.links))
     parts = {
@@ -107,22 +111,25 @@ def basis(project: Project) -> Table:
         "valve": len(network.links) - roles.total() - pumps,
     }
     heads = [f"{source.id} at {measures.length.show(source.head)}" for source in network.sources]
+    if len(heads) > _MOST_SOURCES:
+        heads[_MOST_SOURCES:] = [f"and {len(heads) - _MOST_SOURCES} more"]
     costing = ""
     if life:
         costing = f"{counted(life.years, 'year')}, discounted at {100 * life.discount_rate:g}% a year"
-        costing += bool(pumps) * (
+    if life and pumps:
+        costing += (
             f"; pumps run {life.pump_hours:,.0f} h a year at {life.pump_efficiency:.0%} efficiency, "
             f"and a kWh costs {life.energy_price:g} {measures.currency}".rstrip()
         )
     rows = [
         ("Description", project.description),
         ("Network", ", ".join(counted(count, noun) for noun, count in parts.items() if count)),
-        ("Source heads", "; ".join(heads[:12] + [f"and {len(heads) - 12} more"] * (len(heads) > 12))),
+        ("Source heads", "; ".join(heads)),
         ("Layout", project.requirements.layout.capitalize()),
         ("Analysis", f"Steady states, with {_FORMULAS[network.head_loss]} head loss"),
         ("Catalogue", counted(len(project.catalogue), "size")),
         ("Whole-life costing", costing),
-        *(("Noted on import" * (not number), notice) for number, notice in enumerate(project.notices)),
+        *(("" if number else "Noted on import", notice) for number, notice in enumerate(project.notices)),
     ]
     return facts("Basis of design", rows)
 
@@ -143,11 +150,13 @@ def front_table(handover: Handover) -> Table:
     project, snapshot, title = handover.project, handover.front, "Pareto front"
     if snapshot is None:
         return Table(title, (), (), [NO_FRONT])
-    designs, scores, index = handover.front_designs(), snapshot.front.scores, snapshot.trade_off
+    designs = handover.front_designs()
+    scores = snapshot.front.scores
+    index = snapshot.trade_off
     sound = [row for row, score in enumerate(scores) if score["infeasibility"] == 0]
     bend = knee(scores["cost"][sound].tolist(), scores["benefit"][sound].tolist()) if index else None
     pipes = [link.id for link in project.network.links if is_designed(link)]
-    notes: list[str] = [STALE_FRONT] * handover.front_is_stale
+    notes: list[str] = [STALE_FRONT] if handover.front_is_stale else []
     if any(size.example_price for size in project.catalogue):
         notes += price_warnings(project, *designs)
     if len(pipes) > _MOST_PIPES_ON_FRONT:
@@ -156,9 +165,12 @@ def front_table(handover: Handover) -> Table:
     rows: list[list[Cell]] = []
     for row, (design, score) in enumerate(zip(designs, scores, strict=True)):
         same = [each for each in handover.designs if each.design.diameters == design.diameters]
-        known = [*same, *[snapshot.best] * (snapshot.best.design.diameters == design.diameters)]
+        known = [*same, *([snapshot.best] if snapshot.best.design.diameters == design.diameters else [])]
         verdict = "Meets the limits; not verified in EPANET" if row in sound and not known else "Not feasible"
-        remarks = [*map(handover.name_of, same), *["Knee"] * (bend is not None and row == sound[bend])]
+        remarks = [
+            *map(handover.name_of, same),
+            *(["Knee"] if bend is not None and row == sound[bend] else []),
+        ]
         rows.append(
             [
                 float(score["cost"]),

@@ -97,11 +97,9 @@ def _append_table(sheet: Any, table: Table) -> None:
 
 
 def _add_sheet(book: Workbook, handover: Handover, content: _Sheet) -> None:
-    sheet, first, warning = (
-        book.create_sheet(content.name),
-        content.tables[0],
-        handover.warning(content.design),
-    )
+    sheet = book.create_sheet(content.name)
+    first = content.tables[0]
+    warning = handover.warning(content.design)
     _set_widths(sheet, content.tables)
     above = bool(warning) + 1 + (len(first.notes) + 2 if first.has_header else 0)
     sheet.freeze_panes, sheet.print_title_rows = f"A{above + 1}", f"1:{above}"
@@ -118,7 +116,8 @@ def _add_sheet(book: Workbook, handover: Handover, content: _Sheet) -> None:
 
 def write_workbook(handover: Handover, path: Path) -> None:
     book, data = Workbook(write_only=True), io.BytesIO()
-    book.properties.creator, book.properties.title = handover.program, one_line(handover.title)
+    book.properties.creator = handover.program
+    book.properties.title = one_line(handover.title)
     for content in _sheets(handover):
         _add_sheet(book, handover, content)
     book.save(data)

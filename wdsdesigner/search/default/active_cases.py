@@ -26,7 +26,8 @@ class ActiveCases:
 
     def _failed(self, design: Array) -> list[int]:
         """The cases left out so far that a design fails, worst first, and no two for the same place."""
-        solver, worst = self._solver, dict[tuple[object, int], tuple[float, int]]()
+        solver = self._solver
+        worst = dict[tuple[object, int], tuple[float, int]]()
         paths = solver.supply_paths(design)
         for solution in solver.solutions(design):
             number = self._number[solution.scenario.name]

@@ -19,7 +19,8 @@ def _reduced(solver: CompiledSolver) -> Network:
     network = solver.project.network
     (heads,), (flows,) = solver.solve(solver.all_built, solver.loads.cases[:1])
     head = {node.id: h for node, h in zip(nodes_of(network), heads.tolist(), strict=True) if not np.isnan(h)}
-    feeds, drawn = {source.id for source in network.sources}, dict[str, float]()
+    feeds = {source.id for source in network.sources}
+    drawn = dict[str, float]()
     for link, flow in zip(network.links, flows.tolist(), strict=True):
         if link.device and flow:
             inlet, outlet = (link.start, link.end) if flow > 0 else (link.end, link.start)

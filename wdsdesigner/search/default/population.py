@@ -31,13 +31,13 @@ _FIRST_TRADE, _LONGEST_TRADE = 5, 300  # evaluations for each designed link
 
 class DefaultSearch:
     def __init__(self, solver: CompiledSolver, settings: RunSettings, start: Array | None = None) -> None:
-        self._solver, self._space, self._start = solver, design_space(solver), start
+        self._solver = solver
+        self._space = design_space(solver)
+        self._start = start
         self._trade_off = settings.trade_off
         self._random = np.random.default_rng(settings.seed)
-        self._active_cases, district = (
-            ActiveCases(solver, wanted=not settings.trade_off),
-            District.of(solver, self._space),
-        )
+        self._active_cases = ActiveCases(solver, wanted=not settings.trade_off)
+        district = District.of(solver, self._space)
         self._walkers = [
             Walker(solver, self._space, district, self._active_cases.loads, random)
             for random in self._random.spawn(_WALKERS)
@@ -147,7 +147,8 @@ class DefaultSearch:
         """Plain offspring, which fill the front between the walkers' designs and no pipes at all."""
         random, parents = self._random, self._population.designs
         affordable = SLICE * 0.5 / self._walkers[0].work_per_solve
-        count, links = int(np.clip(affordable, 4, 100)), parents.shape[1]
+        count = int(np.clip(affordable, 4, 100))
+        links = parents.shape[1]
         first, second = (
             parents[random.integers(len(parents), size=count)].astype(np.int16) for _ in range(2)
         )

@@ -22,14 +22,16 @@ def best_value(scored: Scored) -> Scored:
 
 def thinned(front: Scored, most: int) -> Scored:
     """Drop, one at a time, the design that adds the least area under the front. Both ends stay."""
-    costs, benefits = front.scores["cost"].tolist(), front.scores["benefit"].tolist()
+    costs = front.scores["cost"].tolist()
+    benefits = front.scores["benefit"].tolist()
     last = len(costs) - 1
     before, after = list(range(-1, last)), list(range(1, last + 2))
 
     def area(row: int) -> float:
         return (costs[after[row]] - costs[row]) * (benefits[row] - benefits[before[row]])
 
-    queue, kept = [(area(row), row) for row in range(1, last)], np.ones(len(costs), bool)
+    queue = [(area(row), row) for row in range(1, last)]
+    kept = np.ones(len(costs), bool)
     heapq.heapify(queue)
     for _ in range(len(costs) - most):
         while area(queue[0][1]) > queue[0][0]:  # areas only grow as neighbours go
@@ -60,6 +62,7 @@ class TradeOffFront:
         spot = random.uniform(-0.03, 1.03) * along[-1]
         row = int(abs(along - spot).argmin())
         low, high = np.searchsorted(along, [spot - 0.04, spot + 0.04]).tolist()
-        low, high = min(max(low - 1, 0), len(costs) - 2), max(min(high, len(costs) - 1), 1)
+        low = min(max(low - 1, 0), len(costs) - 2)
+        high = max(min(high, len(costs) - 1), 1)
         worth = (costs[high] - costs[low]) / (benefits[high] - benefits[low])
         return designs[row], float(worth * random.lognormal(0, 0.25) * (5 if spot > along[-1] else 1))

@@ -61,7 +61,8 @@ class TreeSearch:
 
     def _closing_costs(self) -> Array:
         """For each junction that needs two paths, the mean cost of a smallest pipe from it."""
-        links, choices = self._graph.neighbours["link"], self._space.choices
+        links = self._graph.neighbours["link"]
+        choices = self._space.choices
         costs = self._loads.pipes["cost"][links, choices["smallest"][links]] * (choices["idle"][links] == 0)
         total = np.bincount(self._owners, costs, len(self._tree.loads))
         mean = total / np.maximum(np.diff(self._graph.first_neighbour), 1)
@@ -69,9 +70,12 @@ class TreeSearch:
 
     def plant(self, noise: float, closing_share: float) -> None:
         """Start from the shortest paths, over lengths made uncertain by `noise`."""
-        graph, nodes, count = self._graph, self._tree.nodes, len(self._tree.nodes)
+        graph = self._graph
+        nodes = self._tree.nodes
+        count = len(self._tree.nodes)
         self._tree.loads["leaf_cost"] = closing_share * self._closing_costs()
-        links, others = graph.neighbours["link"].astype(int), graph.neighbours["node"].astype(int)
+        links = graph.neighbours["link"].astype(int)
+        others = graph.neighbours["node"].astype(int)
         weights = (self._lengths * self._random.lognormal(0, noise, len(self._lengths)))[links]
         by_weight = np.argsort(weights, kind="stable")
         pairs, first = np.unique((self._owners * count + others)[by_weight], return_index=True)

@@ -36,7 +36,9 @@ _WALK_PATIENCE = 200
 
 
 def _new_walk(solver: CompiledSolver, cases: int) -> tuple[arrays.Walk, arrays.LinearModel]:
-    nodes, links, rows = solver.loads.nodes.shape[1], len(solver.graph.links), solver.graph.junctions
+    nodes = solver.loads.nodes.shape[1]
+    links = len(solver.graph.links)
+    rows = solver.graph.junctions
     walk = arrays.Walk(
         designs=aligned_zeros((4, links), OPTION),
         scores=aligned_zeros(4, SCORE),
@@ -89,7 +91,9 @@ class Walker:
 
     def use(self, loads: Loads) -> None:
         """Go on under these cases. The present design is solved afresh."""
-        solver, cases, self._loads = self._solver, len(loads.cases), loads
+        solver = self._solver
+        cases = len(loads.cases)
+        self._loads = loads
         walk, self._model = _new_walk(solver, cases)
         self._walk = self._walk._replace(flows=walk.flows)
         self._walk.scores["cost"] = self._walk.scores["infeasibility"] = math.inf
@@ -102,7 +106,8 @@ class Walker:
 
     def work(self, amount: float, most_evaluations: int, next_job: Callable[[], Job]) -> list[Scored]:
         """Go on for about `amount` of work, and return the designs worth showing."""
-        self._found, self._limit = [], self.evaluations + most_evaluations
+        self._found = []
+        self._limit = self.evaluations + most_evaluations
         self._credit += amount
         while self._credit > 0 and self.evaluations < self._limit:
             spent = next(self._job, None)
@@ -145,7 +150,8 @@ class Walker:
         self._begin_at(design)
         for count, temperature in self._cooling(amount / each, each, _WALK_TEMPERATURES, warmth):
             walk, pipe_cost = self._walk, self._pipe_cost()
-            scores, best_before = walk.scores, walk.scores[BEST].tobytes()
+            scores = walk.scores
+            best_before = walk.scores[BEST].tobytes()
             walk_on(*self._arguments(), self._model, count, temperature * pipe_cost, _SLACK * pipe_cost)
             news = (
                 (BEST, scores[BEST].tobytes() != best_before),
@@ -209,7 +215,8 @@ class Walker:
         self, evaluations: float, each: float, temperatures: tuple[float, float], warmth: float
     ) -> Iterator[tuple[int, float]]:
         """Batches of evaluations, each with its temperature, which falls geometrically."""
-        hot, cold = temperatures[1] + temperatures[0] * warmth, temperatures[1]
+        hot = temperatures[1] + temperatures[0] * warmth
+        cold = temperatures[1]
         total, done = max(evaluations, 1), 0
         while done < total:
             count = self._spend(min(SLICE / each, total / 8))
@@ -222,7 +229,9 @@ class Walker:
         return count
 
     def _score(self, design: Array) -> np.void:
-        designs, scores, solver = design[None].copy(), np.zeros(self._spend(1), SCORE), self._solver
+        designs = design[None].copy()
+        scores = np.zeros(self._spend(1), SCORE)
+        solver = self._solver
         score_batch(solver.graph, self._loads, self._factor, self._work, designs, scores, False, 0)
         self._found.append(Scored(designs, scores))
         return scores[0]

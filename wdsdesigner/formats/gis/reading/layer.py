@@ -83,9 +83,8 @@ class Layer:
         if not rows.any():
             return self
         if not lenient or rows.all():
-            raise InputError(
-                f"{self.name}, {self.places(rows)}: {fault}. {_REMEDY * (not rows.all())}".strip()
-            )
+            remedy = "" if rows.all() else f" {_REMEDY}"
+            raise InputError(f"{self.name}, {self.places(rows)}: {fault}.{remedy}")
         log.warn(f"{self.name}: {counted(rows.sum(), self.noun)} left out ({self.places(rows)}): {fault}.")
         return self.only(~rows)
 

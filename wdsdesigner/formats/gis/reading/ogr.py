@@ -50,7 +50,8 @@ def _check_files(path: Path) -> None:
 def _opened(path: Path) -> Iterator[Path]:
     """A path that GDAL can take, with its errors put in our words."""
     _check_files(path)
-    local, usual = path.absolute(), {name: pyogrio.get_gdal_config_option(name) for name in _SETTINGS}
+    local = path.absolute()
+    usual = {name: pyogrio.get_gdal_config_option(name) for name in _SETTINGS}
     pyogrio.set_gdal_config_options(_SETTINGS)
     try:
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
@@ -83,7 +84,8 @@ def _only_layer(path: Path, name: str) -> str:
 
 def _as_drawing(layer: Layer, path: Path) -> Layer:
     header = re.search(rb"\$INSUNITS\s+70\s+(\d+)", read_start(path, _HEADER_BYTES))
-    unit, notices = _DXF_UNITS.get(int(header[1]), "") if header else "", []
+    unit = _DXF_UNITS.get(int(header[1]), "") if header else ""
+    notices = []
     if unit not in ("", "feet"):  # templates set these, and surveyors then draw in metres
         notices.append(
             f"{path.name}: its header says {unit}, which is seldom true of a map. Check the lengths."
@@ -91,7 +93,7 @@ def _as_drawing(layer: Layer, path: Path) -> Layer:
     writing = np.array([bool(_ANNOTATION.search(text)) for text in layer.texts("SubClasses")], bool)
     if writing.any():
         notices.append(f"{path.name}: {counted(writing.sum(), 'label')} or hatches are not used.")
-    return replace(layer.only(~writing), unit="ft" * (unit == "feet"), notices=notices)
+    return replace(layer.only(~writing), unit="ft" if unit == "feet" else "", notices=notices)
 
 
 def read_ogr(path: Path, name: str) -> Layer:

@@ -50,7 +50,8 @@ class Raster:
         values = self.cells(columns, rows).reshape(4, -1)
         known = plausible(values)
         own_is_known = known[weights.argmax(axis=0), np.arange(len(spots))]
-        sums, shares = (np.where(known, values, 0) * weights).sum(axis=0), (known * weights).sum(axis=0)
+        sums = (np.where(known, values, 0) * weights).sum(axis=0)
+        shares = (known * weights).sum(axis=0)
         heights = np.full(len(points), np.nan)
         heights[inside] = np.where(own_is_known, sums / shares.clip(1e-9), np.nan)
         return heights
@@ -87,7 +88,8 @@ def read_raster(path: Path) -> Raster:
     """Its first band. Cells are read when asked for, so the file may be of any size."""
 
     def cells(columns: Array, rows: Array) -> Array:
-        values, tiles = np.empty(len(rows)), np.column_stack([rows, columns]) // _TILE * _TILE
+        values = np.empty(len(rows))
+        tiles = np.column_stack([rows, columns]) // _TILE * _TILE
         with opened_raster(path) as raster:
             if raster.count >= 3:
                 raise InputError(f"{path.name} is a picture in colours, not a grid of heights.")
@@ -136,7 +138,8 @@ def read_ascii_grid(path: Path) -> Raster:
             f"{path.name}: this is not an ASCII grid, which begins with ncols, nrows, xllcorner, yllcorner "
             "and cellsize."
         ) from error
-    matrix, values = np.array([(dx, 0, left), (0, -dy, bottom + height * dy)]), np.concatenate([[], *rows])
+    matrix = np.array([(dx, 0, left), (0, -dy, bottom + height * dy)])
+    values = np.concatenate([[], *rows])
     if min(width, height, dx, dy) <= 0 or not np.isfinite(matrix).all():
         raise InputError(f"{path.name}: a size in its header is out of range.")
     if len(values) != width * height:

@@ -39,10 +39,8 @@ def _colours(raster: Any, window: Window) -> Array:
     shrink = max(max(window.width, window.height) / _MOST_PIXELS, 1)
     shape = (math.ceil(window.height / shrink), math.ceil(window.width / shrink))
     indexed = raster.colorinterp[0] == ColorInterp.palette
-    bands, how = (
-        [1, 2, 3] if raster.count >= 3 else [1],
-        Resampling.nearest if indexed else Resampling.average,
-    )
+    bands = [1, 2, 3] if raster.count >= 3 else [1]
+    how = Resampling.nearest if indexed else Resampling.average
     values = raster.read(bands, window=window, out_shape=(len(bands), *shape), resampling=how)
     opacity = raster.dataset_mask(window=window, out_shape=shape).astype(np.uint8)
     if indexed:
@@ -71,14 +69,13 @@ def _compact(pixels: Array) -> bytes:
 
 def _wanted_box(covered: Array, network: Network, frame: MapFrame, name: str) -> tuple[Array, Array]:
     covered = covered[np.isfinite(covered).all(axis=1)]
-    low, high = covered.min(axis=0, initial=np.inf), covered.max(axis=0, initial=-np.inf)
+    low = covered.min(axis=0, initial=np.inf)
+    high = covered.max(axis=0, initial=-np.inf)
     points = np.array([*places(network).values(), *(bend for k in network.links for bend in k.vertices)])
     if len(points):
         margin = max(np.ptp(points, axis=0).max() / 4, _LEAST_MARGIN / frame.scale)
-        low, high = (
-            np.maximum(low, points.min(axis=0) - margin),
-            np.minimum(high, points.max(axis=0) + margin),
-        )
+        low = np.maximum(low, points.min(axis=0) - margin)
+        high = np.minimum(high, points.max(axis=0) + margin)
     if (low >= high).any():
         raise InputError(f"{name} does not show the place where the network is. Check its coordinate system.")
     return low, high

@@ -28,7 +28,9 @@ def without_dead_ends(pieces: Sequence[Piece], anchors: Collection[Point]) -> li
 
 def merged(pieces: Sequence[Piece], anchors: Collection[Point]) -> list[Piece]:
     """Join pieces through each node at which nothing branches off and the cost factor stays."""
-    at, used, chains = meeting(pieces), set(), []
+    at = meeting(pieces)
+    used = set()
+    chains = []
     needless = {
         node
         for node, (first, *others) in at.items()
@@ -54,7 +56,8 @@ def divided(pieces: Iterable[Piece], longest: float) -> list[Piece]:
     """Cut long pieces into equal parts, and rings into three, since a link needs two different ends."""
     parts = []
     for piece in pieces:
-        length, is_ring = drawn_length(piece.points), piece.points[0] == piece.points[-1]
+        length = drawn_length(piece.points)
+        is_ring = piece.points[0] == piece.points[-1]
         count = max(math.ceil(length / longest - 1e-3), 3 if is_ring else 1)
         if count == 1:
             parts.append(piece)

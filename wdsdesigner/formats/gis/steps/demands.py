@@ -107,7 +107,8 @@ def from_points(
 
 def along_links(network: Network, links: Sequence[Link], total: float, log: Log) -> dict[str, float]:
     """Each link's share goes in halves to its ends, or wholly to one if the other is a source."""
-    junctions, metres = {junction.id for junction in network.junctions}, defaultdict[str, float](float)
+    junctions = {junction.id for junction in network.junctions}
+    metres = defaultdict[str, float](float)
     for link in links:
         ends = [end for end in (link.start, link.end) if end in junctions]
         for end in ends if link.role != LinkRole.EXCLUDED and link.length > 0 else ():

@@ -98,7 +98,8 @@ def from_layer(network: Network, layer: Layer, plan: Terrain, frame: MapFrame, l
         usable &= heights != 0
     log.advance(0.3)
     wanted = _positions(network.junctions)
-    placed, found = np.isfinite(wanted).all(axis=1), np.full(len(wanted), np.nan)
+    placed = np.isfinite(wanted).all(axis=1)
+    found = np.full(len(wanted), np.nan)
     found[placed], level = interpolated(
         points[usable], heights[usable], wanted[placed], plan.reach / frame.scale, _TOUCH / frame.scale
     )
@@ -139,10 +140,8 @@ def with_elevations(network: Network, heights: Array, name: str, replacing: bool
             given.append(height)
         junctions.append(junction)
     show = log.measures.length.show
-    span = " to ".join(dict.fromkeys(show(pick(given), 1) for pick in (min, max))) if given else ""
-    log.result(
-        f"Elevations{f' of {span}' * bool(span)} for {counted(len(given), 'junction')}"
-        + f"; {len(kept):,} keep their own" * bool(kept)
-    )
+    span = " of " + " to ".join(dict.fromkeys(show(pick(given), 1) for pick in (min, max))) if given else ""
+    others = f"; {len(kept):,} keep their own" if kept else ""
+    log.result(f"Elevations{span} for {counted(len(given), 'junction')}{others}")
     _report_kept(kept, log)
     return replace(network, junctions=tuple(junctions))

@@ -28,12 +28,15 @@ def interpolated(
     Nothing is extrapolated: the height is NaN beyond `reach` of every known point, and outside the
     triangles unless a known point is within `touch`.
     """
-    found, level = np.full(len(wanted), np.nan), np.zeros(len(wanted), bool)
+    found = np.full(len(wanted), np.nan)
+    level = np.zeros(len(wanted), bool)
     near = _worth_triangulating(known, wanted, reach, touch)
     if not len(near):
         return found, level
     middle = wanted.mean(axis=0)  # large coordinates cost Qhull its precision
-    known, heights, wanted = known[near] - middle, heights[near], wanted - middle
+    known = known[near] - middle
+    heights = heights[near]
+    wanted = wanted - middle
     gaps, nearest = KDTree(known).query(wanted)
     found[gaps <= touch] = heights[nearest[gaps <= touch]]
     try:

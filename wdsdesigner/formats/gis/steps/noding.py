@@ -94,7 +94,9 @@ def _cut(piece: Piece, nodes: Sequence[Point]) -> list[Piece]:
     points, parts = piece.points, []
     feet = [(*nearest_on(points, node)[1:], node) for node in nodes]
     feet.sort(key=lambda foot: (foot[0], math.dist(points[foot[0]], foot[1])))
-    start, first_foot, passed = points[0], points[0], 0
+    start = points[0]
+    first_foot = points[0]
+    passed = 0
     for segment, foot, node in [*feet, (len(points) - 2, points[-1], points[-1])]:
         part = piece._replace(points=(first_foot, *points[passed + 1 : segment + 1], foot))
         parts.append(_with_ends(part, start, node))
@@ -104,10 +106,12 @@ def _cut(piece: Piece, nodes: Sequence[Point]) -> list[Piece]:
 
 def _joined_to_sides(pieces: list[Piece], anchors: Sequence[Point], tolerance: float) -> list[Piece]:
     """An end beside a line goes onto it. An anchor cannot move, so there the line gives way."""
-    nodes, fixed = list(dict.fromkeys([*meeting(pieces), *anchors])), set(anchors)
+    nodes = list(dict.fromkeys([*meeting(pieces), *anchors]))
+    fixed = set(anchors)
     lines = as_lines([piece.points for piece in pieces])
     pairs = shapely.STRtree(lines).query(shapely.points(nodes), "dwithin", tolerance)
-    cuts, feet = defaultdict[int, list[Point]](list), defaultdict[Point, list[tuple[float, Point]]](list)
+    cuts = defaultdict[int, list[Point]](list)
+    feet = defaultdict[Point, list[tuple[float, Point]]](list)
     for node, index in ((nodes[row], index) for row, index in pairs.T.tolist()):
         # Of anchors that stand close together, as the two sides of a pump do, a line joins only one.
         if all(math.dist(node, other) > tolerance for other in (*pieces[index].ends, *cuts.get(index, ()))):

@@ -40,7 +40,8 @@ def _cost_factors(layer: Layer, field: str, log: Log) -> Array:
 
 def _not_yet_in(network: Network, pieces: list[Piece], tolerance: float, log: Log) -> list[Piece]:
     """Leave out routes that the project has. One beside an existing pipe stays, as a possible duplicate."""
-    at, known = places(network), dict[frozenset[Point], list[list[Point]]]()
+    at = places(network)
+    known = dict[frozenset[Point], list[list[Point]]]()
     for link in network.links:
         if link.role != LinkRole.EXISTING and (points := course(link, at)):
             known.setdefault(frozenset((points[0], points[-1])), []).append(points)
@@ -120,7 +121,8 @@ def _report_loose_ends(
         gap = log.distance(_NEAR_MISS * tolerance * frame.scale)
         text = f"Dead ends within {gap} of a link that they do not join: {named('junction', near)}."
         log.warn(
-            text + " Routes join the project's own links only at nodes." * bool(network.links), list(near)
+            text + (" Routes join the project's own links only at nodes." if network.links else ""),
+            list(near),
         )
 
 
@@ -140,7 +142,8 @@ def _pieces(
             f"{layer.name}: no line is longer than the snapping distance. Check its coordinate system."
         )
     if not plan.keep_dead_ends:
-        whole, pieces = pieces, chains.without_dead_ends(pieces, anchors)
+        whole = pieces
+        pieces = chains.without_dead_ends(pieces, anchors)
         if not pieces:
             raise InputError(f"{layer.name} has no loop, so nothing is left without its dead ends.")
         lost = sum(drawn_length(p.points) for p in whole) - sum(drawn_length(p.points) for p in pieces)
@@ -165,7 +168,8 @@ def add_routes(network: Network, layer: Layer, plan: Routes, frame: MapFrame, lo
     strays = f"{counted(len(groups), 'stray piece')} of {stray_length} in all"
     if groups and not plan.keep_strays:
         log.warn(f"Left out: {strays}.", points=[pieces[group[0]].points[0] for group in groups])
-        pieces, apart = [piece for index, piece in enumerate(pieces) if index not in apart], set()
+        pieces = [piece for index, piece in enumerate(pieces) if index not in apart]
+        apart = set()
     nodes, names = meeting(pieces), free_ids("J", nodes_of(network))
     new = {node: next(names) for node in sorted(nodes, key=lambda at: -at[1]) if node not in known}
     links = _links(network, pieces, known | new, frame, grid)

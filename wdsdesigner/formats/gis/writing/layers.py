@@ -56,7 +56,8 @@ def _geojson_text(layers: Layers, crs: CRS | None) -> str:
 def _write_with_gdal(path: Path, name: str, features: Sequence[Feature], crs: CRS | None) -> None:
     from pyogrio.raw import write  # GDAL is slow to load
 
-    is_line, fields = len(features[0].points) > 1, list(features[0].attributes)
+    is_line = len(features[0].points) > 1
+    fields = list(features[0].attributes)
     shapes = (
         as_lines([f.points for f in features]) if is_line else shapely.points([f.points[0] for f in features])
     )

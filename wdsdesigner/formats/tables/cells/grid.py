@@ -53,7 +53,7 @@ def tidy(text: str) -> str:
 def quoted(cell: str) -> str:
     """For a message: short, and on one line."""
     text = "".join(c if c.isprintable() else " " for c in cell[:_LONGEST_QUOTED])
-    return f'"{text}{"..." * (len(cell) > _LONGEST_QUOTED)}"'
+    return f'"{text}..."' if len(cell) > _LONGEST_QUOTED else f'"{text}"'
 
 
 def column_letter(index: int) -> str:

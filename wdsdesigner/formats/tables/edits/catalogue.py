@@ -56,7 +56,8 @@ def _size(table: Table, row: Row, project: Project) -> PipeSize:
 def _sizes_in_table(table: Table, project: Project) -> tuple[PipeSize, ...]:
     if len(table.rows) > MOST_SIZES:
         raise InputError(f"{table.place}: there are {len(table.rows):,} sizes; the most is {MOST_SIZES}.")
-    lines, present = dict[int, int](), {diameter_key(size.diameter): size for size in project.catalogue}
+    lines = dict[int, int]()
+    present = {diameter_key(size.diameter): size for size in project.catalogue}
 
     def checked(row: Row) -> PipeSize:
         size = _size(table, row, project)

@@ -56,7 +56,8 @@ def _with_map_units(table: Table, project: Project) -> Network:
 class _Junctions(Merge):
     def __init__(self, table: Table, network: Network) -> None:
         super().__init__(table, "junction", network.junctions)
-        self._network, self._sources = network, {source.id for source in network.sources}
+        self._network = network
+        self._sources = {source.id for source in network.sources}
         self._has_patterns = any(d.pattern for junction in network.junctions for d in junction.demands)
         axes = list(zip(*places(network).values(), strict=True))
         self._extent = [(min(values), max(values)) for values in axes]
@@ -65,7 +66,8 @@ class _Junctions(Merge):
         table, name = self.table, self.ids.known_or_new(row)
         if name in self._sources:
             raise InputError(f"{name} is a source of this network, not a junction.")
-        old, elevation = self.before.get(name) or Junction(id=name), self.given(row, "elevation", name)
+        old = self.before.get(name) or Junction(id=name)
+        elevation = self.given(row, "elevation", name)
         if elevation is None and name not in self.before:
             raise InputError(f"junction {name} is new, so it needs an elevation.")
         own = self.optional(row, old, ("min_pressure", "max_pressure", "supply_paths"))

@@ -49,7 +49,8 @@ class DataRows:
             self._check_shape()
 
     def _not_data(self, row: Row) -> str | None:
-        key, filled = row.cell(self._key), [cell for cell in row.cells if cell]
+        key = row.cell(self._key)
+        filled = [cell for cell in row.cells if cell]
         if key in self._ids:
             return None
         at_end = row is self._grid.rows[-1]

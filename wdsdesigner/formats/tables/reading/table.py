@@ -64,7 +64,8 @@ class Table:
 
     def _add_numbers(self, key: str, unit: str | None, headers: Headers, project: Project) -> None:
         index, column_units = self.columns[key], headers.units_by_key[key]
-        heading, is_money = self._heading(index), self._fields[key].measure == Measure.PRICE
+        heading = self._heading(index)
+        is_money = self._fields[key].measure == Measure.PRICE
         if unit is None:
             known = f" Use {', '.join(column_units.choices)}." if column_units.choices else ""
             raise self._header_fault(
@@ -74,9 +75,8 @@ class Table:
         cells = (cell for row in self.rows if not isinstance(cell := row.cell(index), Unreadable))
         column = self.numbers[key] = NumberColumn(cells, column_units, unit, is_money)
         if column.is_assumed:
-            self.note(
-                f"column {heading} names no unit and was read {'in ' * (not is_money)}{column_units.usual}."
-            )
+            assumed = column_units.usual if is_money else f"in {column_units.usual}"
+            self.note(f"column {heading} names no unit and was read {assumed}.")
         if len(column.currencies) > 1:
             signs = " and ".join(sorted(column.currencies))
             raise self._header_fault(f"column {heading} mixes {signs}. Give all prices in one currency.")

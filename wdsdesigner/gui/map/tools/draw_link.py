@@ -54,7 +54,10 @@ class LinkTool(Tool):
             self.cancel()
 
     def cancel(self) -> bool:
-        start, self._start, self._bends, self.pointer = self._start, None, [], None
+        start = self._start
+        self._start = None
+        self._bends = []
+        self.pointer = None
         return start is not None
 
     def _finish(self, at: Pointer) -> None:
@@ -70,7 +73,7 @@ class LinkTool(Tool):
             return
         points = [self.snapped(self._start), *self._bends] if self._start else []
         self.sketch(
-            painter, [*points, self.snapped(at)], points + [self.snapped(at)] * bool(at.node or at.link)
+            painter, [*points, self.snapped(at)], points + ([self.snapped(at)] if at.node or at.link else [])
         )
         if points:
             metres = drawn_length([*points, self.snapped(at)]) * self.view.drawing.network.map_scale

@@ -49,7 +49,10 @@ class SelectTool(Tool):
         self._dragging |= self._pressed is not None and at.is_far_from(self._pressed)
 
     def release(self, at: Pointer) -> None:
-        pressed, bend, link, selection = self._pressed, self._bend, self._sole_link(), self.view.selection
+        pressed = self._pressed
+        bend = self._bend
+        link = self._sole_link()
+        selection = self.view.selection
         if pressed is None:
             return
         dragged = self._dragging or at.is_far_from(pressed)
@@ -103,7 +106,10 @@ class SelectTool(Tool):
         return (at.point[0] - pressed.point[0], at.point[1] - pressed.point[1])
 
     def paint(self, painter: QPainter) -> None:
-        link, pressed, at, drawing = self._sole_link(), self._pressed, self.pointer, self.view.drawing
+        link = self._sole_link()
+        pressed = self._pressed
+        at = self.pointer
+        drawing = self.view.drawing
         if link:
             self.sketch(painter, dots=link.vertices)
         if not (self._dragging and pressed and at):

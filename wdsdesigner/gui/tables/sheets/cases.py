@@ -75,10 +75,8 @@ def _new_cases(project: Project) -> Iterator[LoadCase]:
 
 def case_sheet(context: SheetContext) -> Sheet:
     project, network, units = context.project, context.network, context.units
-    junctions, tanks = (
-        {j.id for j in network.junctions},
-        {source.id for source in network.sources if source.tank},
-    )
+    junctions = {j.id for j in network.junctions}
+    tanks = {source.id for source in network.sources if source.tank}
     time = Column(
         "Time",
         lambda c: show_clock(c.time),
@@ -87,7 +85,7 @@ def case_sheet(context: SheetContext) -> Sheet:
     )
     columns = [
         field_column("Load case", "name"),
-        *[time] * bool(network.patterns or any(link.switched for link in network.links)),
+        *([time] if network.patterns or any(link.switched for link in network.links) else []),
         field_column("Demand factor", "multiplier", PLAIN, None, above_zero=True),
         _limit_column(project, "Min pressure", "min_pressure", units.pressure),
         Column(
@@ -112,13 +110,13 @@ def case_sheet(context: SheetContext) -> Sheet:
         _limit_column(project, "Max velocity", "max_velocity", units.velocity),
         _limit_column(project, "Max head loss", "max_gradient", units.gradient),
         _pairs_column("Extra demands", "extra_demands", "junction", junctions, units.flow),
-        *[_pairs_column("Tank levels", "tank_levels", "tank", tanks, units.length)] * bool(tanks),
+        *([_pairs_column("Tank levels", "tank_levels", "tank", tanks, units.length)] if tanks else []),
     ]
 
     def check(rows: Sequence[LoadCase]) -> Callable[[LoadCase], Iterable[tuple[str, str]]]:
         counts = Counter(case.name for case in rows)
         return lambda case: (
-            [("Load case", "Each load case needs a name of its own.")] * (counts[case.name] > 1)
+            [("Load case", "Each load case needs a name of its own.")] if counts[case.name] > 1 else []
         )
 
     return Sheet(

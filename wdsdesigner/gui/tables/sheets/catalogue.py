@@ -39,7 +39,9 @@ def roughness_column(context: SheetContext, title: str, optional: bool = False) 
 def _check(rows: Sequence[PipeSize]) -> Callable[[PipeSize], Iterable[tuple[str, str]]]:
     counts = Counter(diameter_key(size.diameter) for size in rows)
     return lambda size: (
-        [("Diameter", "The catalogue already has this diameter.")] * (counts[diameter_key(size.diameter)] > 1)
+        [("Diameter", "The catalogue already has this diameter.")]
+        if counts[diameter_key(size.diameter)] > 1
+        else []
     )
 
 

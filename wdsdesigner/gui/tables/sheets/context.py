@@ -44,7 +44,7 @@ def id_column(title: str) -> Column:
 
 def repeated_ids(title: str, rows: Sequence[Any]) -> Callable[[Any], Iterable[tuple[str, str]]]:
     counts = Counter(row.id for row in rows)
-    return lambda row: [(title, f'The ID "{row.id}" is already in use.')] * (counts[row.id] > 1)
+    return lambda row: [(title, f'The ID "{row.id}" is already in use.')] if counts[row.id] > 1 else []
 
 
 class SheetContext:

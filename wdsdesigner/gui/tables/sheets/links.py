@@ -18,7 +18,8 @@ from wdsdesigner.model.units import PLAIN
 
 
 def _check(network: Network, rows: Sequence[Link]) -> Callable[[Link], Iterable[tuple[str, str]]]:
-    nodes, repeated = {node.id for node in nodes_of(network)}, repeated_ids("Link", rows)
+    nodes = {node.id for node in nodes_of(network)}
+    repeated = repeated_ids("Link", rows)
 
     def faults(link: Link) -> Iterator[tuple[str, str]]:
         yield from repeated(link)
@@ -78,7 +79,7 @@ def _result_columns(context: SheetContext, base: Callable[[], Design]) -> list[C
         Column("Flow", lambda link: state.flows.get(link.id), units.flow),
         Column("Velocity", velocity, units.velocity),
         Column("Head loss", lambda link: head_loss_in(link, state), units.length),
-        *[Column("Short if broken", lambda link: short.get(link.id), units.flow)] * bool(short),
+        *([Column("Short if broken", lambda link: short.get(link.id), units.flow)] if short else []),
     ]
 
 
@@ -93,8 +94,11 @@ def link_sheet(context: SheetContext, base: Callable[[], Design]) -> Sheet:
     }
     columns = [
         id_column("Link"),
-        *[Column("Kind", _kind, tip="Change pumps and valves in EPANET")]
-        * (not all(map(is_plain_pipe, network.links))),
+        *(
+            [Column("Kind", _kind, tip="Change pumps and valves in EPANET")]
+            if not all(map(is_plain_pipe, network.links))
+            else []
+        ),
         field_column("From", "start"),
         field_column("To", "end"),
         Column(

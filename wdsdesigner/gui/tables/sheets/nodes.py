@@ -49,7 +49,9 @@ def _new_nodes(network: Network, prefix: str) -> Iterator[tuple[str, Point]]:
     xs, ys = zip(
         *([node.position for node in nodes_of(network) if node.position] or [(0.0, 0.0)]), strict=True
     )
-    gap, left, bottom = _NEW_NODE_GAP / network.map_scale, min(xs), min(ys)
+    gap = _NEW_NODE_GAP / network.map_scale
+    left = min(xs)
+    bottom = min(ys)
     for number, name in enumerate(free_ids(prefix, nodes_of(network))):
         line, place = divmod(number, _NEW_NODES_IN_A_ROW)
         yield name, (left + place * gap, bottom - (line + 1) * gap)
@@ -80,10 +82,8 @@ def _pattern_column(network: Network) -> Column:
         demands = [demand for demand in junction.demands if demand.flow] or junction.demands[:1]
         return ", ".join(dict.fromkeys(demand.pattern for demand in demands if demand.pattern)) or None
 
-    choices, tip = (
-        {name: name for name in network.patterns},
-        "With none, the demand is the same at all hours.",
-    )
+    choices = {name: name for name in network.patterns}
+    tip = "With none, the demand is the same at all hours."
     return Column("Pattern", text, put=put, choices=choices, optional=True, tip=tip)
 
 
@@ -104,7 +104,7 @@ def junction_sheet(context: SheetContext) -> Sheet:
         Column(
             "Demand", base_demand, units.flow, put=lambda j, flow: with_demand(j, flow or 0.0), optional=True
         ),
-        *[_pattern_column(network)] * bool(network.patterns),
+        *([_pattern_column(network)] if network.patterns else []),
         field_column(
             "Min pressure",
             "min_pressure",
@@ -129,8 +129,11 @@ def junction_sheet(context: SheetContext) -> Sheet:
             optional=True,
             tip="Leave it empty to follow the layout.",
         ),
-        *[Column("Design demand", lambda j: demand_in(network, j, case), units.flow, tip=case.name)]
-        * bool(varies),
+        *(
+            [Column("Design demand", lambda j: demand_in(network, j, case), units.flow, tip=case.name)]
+            if varies
+            else []
+        ),
         Column("Head", lambda j: heads.get(j.id), units.length),
         Column(
             "Pressure", lambda j: None if (h := heads.get(j.id)) is None else h - j.elevation, units.pressure

@@ -21,6 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 integer: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 single: Callable[[Any], float] = np.float32  # type: ignore[assignment]
 
+_PACKAGE = Path(__file__).resolve().parents[3]
 # Without numba's runtime a kernel cannot allocate, and pays for no reference counting.
 _OPTIONS = {
     "nogil": True,
@@ -31,12 +32,16 @@ _OPTIONS = {
 }
 
 
+def compiled_sources() -> list[Path]:
+    """The files that go into the machine code."""
+    return sorted([*_PACKAGE.glob("*/*/kernels/*.py"), *_PACKAGE.glob("hydraulics/epanet/toolkit.py")])
+
+
 @cache
 def cache_folder() -> Path:
     """A folder for this exact source: numba by itself misses a change to a kernel that another calls."""
-    package = Path(__file__).resolve().parents[3]
-    digest = hashlib.sha256(f"{numba.__version__} {package}".encode())
-    for path in sorted([*package.glob("*/*/kernels/*.py"), *package.glob("hydraulics/epanet/toolkit.py")]):
+    digest = hashlib.sha256(f"{numba.__version__} {_PACKAGE}".encode())
+    for path in compiled_sources():
         digest.update(path.read_bytes())
     if getattr(sys, "frozen", False):  # numba then drops what another build of the program compiled
         digest.update(Path(sys.executable).read_bytes())
