@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wdsdesigner.formats.inp.writer import draft
+from wdsdesigner.formats.inp.writer import inp_file
 from wdsdesigner.hydraulics.epanet import toolkit
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
@@ -26,7 +26,7 @@ class ToolkitScorer:
         project = solver.project
         links = tuple(replace(k, diameter=None) if is_designed(k) else k for k in project.network.links)
         network = as_it_stands(replace(project, network=replace(project.network, links=links)))
-        self.model = toolkit.Toolkit(draft(project, network, fine=False).engine_text())
+        self.model = toolkit.Toolkit(inp_file(project, network, fine=False).engine_text())
         self.model.call("setoption", _ACCURACY, ctypes.c_double(_EPANET_DEFAULT_ACCURACY))
         self.seconds_solving = 0.0
         self._measures = measures = Measures(project.units)
