@@ -15,3 +15,17 @@ def test_nodes_without_coordinates_get_distinct_places():
         == 5
     )
     assert places(with_every_place(partly))["S"] == (7, 7)
+
+
+def test_the_places_do_not_depend_on_how_names_hash():
+    """Python hashes text differently in each process. Other names stand in for another process."""
+
+    def placed(prefix):
+        network = town(" ".join(f"S-{prefix}{n} {prefix}{n}-{prefix}{n}x" for n in range(12))).network
+        junctions = tuple(
+            junction if junction.id.endswith("x") else replace(junction, position=(100.0 * number, 0.0))
+            for number, junction in enumerate(network.junctions)
+        )
+        return list(places(with_every_place(replace(network, junctions=junctions))).values())
+
+    assert placed("a") == placed("b")

@@ -62,7 +62,10 @@ def with_every_place(network: Network) -> Network:
     xs, ys = zip(*at.values(), strict=True)
     step = max(max(xs) - min(xs), max(ys) - min(ys)) / len(graph) ** 0.5 / 2 or 100.0
     corner = (min(xs), min(ys))
-    outwards = [node for layer in networkx.bfs_layers(graph, list(at)) for node in layer]
+    # A layer comes in the order of a set, which differs from one run of the program to the next.
+    order = {node: number for number, node in enumerate(graph)}
+    layers = networkx.bfs_layers(graph, list(at))
+    outwards = [node for layer in layers for node in sorted(layer, key=order.__getitem__)]
     for turn, node in enumerate([*outwards, *graph]):
         if node not in at:
             near = [at[other] for other in graph[node] if other in at] or [corner]
