@@ -20,9 +20,9 @@ from PySide6.QtCore import QEventLoop, QPointF, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 import wdsdesigner as wds
-from wdsdesigner.gui.run.control import Activity
 from wdsdesigner.gui.shell.application import share_the_interpreter
 from wdsdesigner.gui.shell.main_window import MainWindow
+from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.model.edits.network import add_links, delete, draw_link, move_nodes
 from wdsdesigner.model.edits.project import set_settings
 from wdsdesigner.model.templates import empty_project, template_catalogue

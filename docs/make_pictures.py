@@ -11,9 +11,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QApplication
 
 from wdsdesigner.gui.map.propose_dialog import ProposeDialog
-from wdsdesigner.gui.run.control import Activity
 from wdsdesigner.gui.shell.main_window import MainWindow
 from wdsdesigner.gui.state.case_view import Colouring
+from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.model.edits.network import add_junction, add_source
 from wdsdesigner.model.edits.project import set_catalogue, set_settings
 from wdsdesigner.model.requirements import Layout

@@ -74,7 +74,7 @@ def optimize(
     trade_off: str | None = None,
 ) -> Result:
     """Search for the cheapest feasible design. Whatever is not given is as in `project.settings`."""
-    from wdsdesigner.search.batch import run_to_end, with_settings
+    from wdsdesigner.search.run_to_end import run_to_end, with_settings
 
     if threads is not None and threads < 1:
         raise InputError("The number of threads must be above zero.")

@@ -195,7 +195,7 @@ def test_a_kept_design_that_no_longer_fits_says_so():
 
 
 @pytest.mark.parametrize(
-    ("budget", "is_whole", "command"),
+    ("budget", "is_repeatable", "command"),
     [
         ({"seconds": 5.0, "evaluations": 900}, True, "wdsdesigner optimize 'a b' --seed 7 --evaluations 900"),
         ({"seconds": 5.0}, True, "wdsdesigner optimize 'a b' --seed 7 --evaluations 900"),
@@ -203,12 +203,12 @@ def test_a_kept_design_that_no_longer_fits_says_so():
         ({"evaluations": 900}, False, None),
     ],
 )
-def test_a_command_is_stated_only_if_it_would_repeat_the_run(budget, is_whole, command):
+def test_a_command_is_stated_only_if_it_would_repeat_the_run(budget, is_repeatable, command):
     search = SearchRecord(
         settings=RunSettings(seed=7, **budget),
         records=(RunRecord(seed=7, cost=1.0, evaluations=900, evaluations_to_best=1),),
         seconds=1.0,
-        is_whole=is_whole,
+        is_repeatable=is_repeatable,
         command=("wdsdesigner", "optimize", "a b"),
     )
     rows = dict(provenance(replace(handed_over(town(RING), A=design(RING)), search=search)).rows)

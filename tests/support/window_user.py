@@ -5,8 +5,8 @@ from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
-from wdsdesigner.gui.run.control import Activity
 from wdsdesigner.gui.shell.main_window import MainWindow
+from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.model.edits.project import set_settings
 
 LEFT, Key, Modifier = Qt.MouseButton.LeftButton, Qt.Key, Qt.KeyboardModifier

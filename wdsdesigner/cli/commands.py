@@ -35,7 +35,7 @@ from wdsdesigner.reports.explanation import explain, explanation_json, explanati
 from wdsdesigner.reports.handover.designs import handover_of_result, handover_of_saved, kept_designs
 
 if TYPE_CHECKING:
-    from wdsdesigner.search.run import Snapshot
+    from wdsdesigner.search.run import RunSnapshot
 
 NOT_FOUND = 1
 _EXPORTS = (INP_SUFFIX, *LAYER_KINDS)
@@ -99,14 +99,14 @@ def _compile_with_notice() -> None:
 
 
 def _search(project: Project, threads: int | None, start: Design | None) -> Result:
-    from wdsdesigner.search.batch import run_to_end
+    from wdsdesigner.search.run_to_end import run_to_end
 
     _compile_with_notice()
     money = Measures(project.units).money
     layout = "{percentage:3.0f}% {bar} {desc}"
     with tqdm(total=1.0, bar_format=layout, leave=False, disable=None) as bar, _interruption() as asked:
 
-        def watch(snapshot: "Snapshot") -> None:
+        def watch(snapshot: "RunSnapshot") -> None:
             best = f"cheapest {money(snapshot.best.cost)}" if snapshot.best.feasible else "none feasible yet"
             text = f"{snapshot.evaluations:,} evaluations, {best}"
             progress = snapshot.progress or 0.0
@@ -122,7 +122,7 @@ def _search(project: Project, threads: int | None, start: Design | None) -> Resu
 def optimize(arguments: Namespace) -> int:
     project = problem(arguments)
     _check_outputs(arguments)
-    from wdsdesigner.search.batch import with_settings
+    from wdsdesigner.search.run_to_end import with_settings
 
     project = with_settings(
         project,

@@ -52,6 +52,6 @@ def same_inputs(first: Project, second: Project) -> bool:
     )  # identity is tried first
 
 
-def solved_alike(first: Project, second: Project) -> bool:
+def has_same_inputs(first: Project, second: Project) -> bool:
     """Whether results hold for both. Units count, since EPANET rounds the factor of each flow unit."""
     return same_inputs(first, second) and first.units == second.units

@@ -12,7 +12,7 @@ from wdsdesigner.model.results import Assessment, SteadyState
 from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.search.incumbent import Incumbent, verified_front
 from wdsdesigner.search.objectives import Scored
-from wdsdesigner.search.run import Snapshot
+from wdsdesigner.search.run import RunSnapshot
 
 
 class Reviewer:
@@ -27,7 +27,7 @@ class Reviewer:
     def state(self, design: Design, scenario: str) -> SteadyState:
         return self._solver.state(fitted(self.project, design), scenario)
 
-    def front(self, designs: Iterable[Design], trade_off: TradeOff | None) -> Snapshot | None:
+    def front(self, designs: Iterable[Design], trade_off: TradeOff | None) -> RunSnapshot | None:
         rows = [self._solver.encode(fitted(self.project, design)) for design in designs]
         if not rows:
             return None
@@ -35,4 +35,4 @@ class Reviewer:
         incumbent = Incumbent(self._judge)
         incumbent.offer(scored, scored.scores["infeasibility"] == 0, 0)
         front, best = verified_front(self._judge, scored, [incumbent], trade_off is not None)
-        return Snapshot(front=front, decode=self._solver.decode, trade_off=trade_off, best=best)
+        return RunSnapshot(front=front, decode=self._solver.decode, trade_off=trade_off, best=best)

@@ -33,7 +33,7 @@ _METHODS: dict[Method, MakeSearch] = {Method.DEFAULT: DefaultSearch, Method.PAPE
 
 
 @dataclass(frozen=True, kw_only=True)
-class Snapshot:
+class RunSnapshot:
     """A run's state. The last design of the front is `best`, unless a trade-off is asked for."""
 
     front: Scored
@@ -46,7 +46,7 @@ class Snapshot:
     progress: float | None = None  # from 0 to 1; None for a run without end
     records: tuple[RunRecord, ...] = ()
     settings: RunSettings | None = None  # None for a front that no run is behind
-    is_whole: bool = False  # whether the run began from scratch and was never continued
+    is_repeatable: bool = False  # whether the run began from scratch and was never continued
 
 
 def _as_branched(project: Project) -> Project:
@@ -77,7 +77,7 @@ class Run:
         compares = looped and not project.requirements.breaks
         self._branched = Incumbent(Judge(_as_branched(project))) if compares else None
         self._searches: list[tuple[Search, Incumbent]] = []
-        self._seconds, self._is_whole = 0.0, False
+        self._seconds, self._is_repeatable = 0.0, False
 
     def __enter__(self) -> Self:
         return self
@@ -90,13 +90,13 @@ class Run:
         if self._branched:
             self._branched.close()
 
-    def snapshots(self, interrupted: Callable[[], bool] = lambda: False) -> Iterator[Snapshot]:
+    def snapshots(self, interrupted: Callable[[], bool] = lambda: False) -> Iterator[RunSnapshot]:
         """Search, and report several times a second and at the end. Call it again to search on.
 
         The clock stands still while the caller holds a snapshot, so that is how a run is paused.
         """
         settings = self.settings
-        self._is_whole = self._start is None and not self._searches
+        self._is_repeatable = self._start is None and not self._searches
         for number in range(settings.runs):
             if number == len(self._searches):
                 own = replace(settings, seed=settings.seed + number)
@@ -142,7 +142,7 @@ class Run:
                 batch, scores["pressure"] + scores["other"] + scores["dry"] == 0, evaluations
             )
 
-    def _snapshot(self, progress: float | None) -> Snapshot:
+    def _snapshot(self, progress: float | None) -> RunSnapshot:
         began = time.perf_counter()
         if self._branched:
             self._branched.confirm()
@@ -159,7 +159,7 @@ class Run:
             for number, (search, incumbent) in enumerate(self._searches)
         )
         self._seconds += time.perf_counter() - began
-        return Snapshot(
+        return RunSnapshot(
             front=front,
             decode=self._solver.decode,
             trade_off=self.settings.trade_off,
@@ -170,10 +170,10 @@ class Run:
             progress=progress,
             records=records,
             settings=self.settings,
-            is_whole=self._is_whole,
+            is_repeatable=self._is_repeatable,
         )
 
-    def result(self, last: Snapshot, obstacles: tuple[str, ...] = ()) -> Result:
+    def result(self, last: RunSnapshot, obstacles: tuple[str, ...] = ()) -> Result:
         """The last snapshot in the model's values, with every feasible design on the front verified."""
         points, front = [], last.front
         if len(self._solver.scenarios) > 1 and not self._trade_off:  # the search may have left cases out

@@ -8,7 +8,7 @@ from builders import epanet_heads
 from PySide6.QtTest import QTest
 from window_user import LEFT, Key, Modifier
 
-from wdsdesigner.gui.run.control import Activity
+from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.model.edits.project import set_units
 from wdsdesigner.model.units import FlowUnit
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from wdsdesigner.gui.run.control import Activity
 from wdsdesigner.gui.shell.actions import Actions
 from wdsdesigner.gui.shell.tabs import Tabs
 from wdsdesigner.gui.state.results import Results
+from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.widgets import Panel, label, row
 from wdsdesigner.model.derived.loads import draws_water
 from wdsdesigner.model.network import existing_ends, is_designed, new_junctions

@@ -38,7 +38,7 @@ def _search(results: Results) -> SearchRecord | None:
         settings=snapshot.settings,
         records=snapshot.records,
         seconds=snapshot.seconds,
-        is_whole=snapshot.is_whole,
+        is_repeatable=snapshot.is_repeatable,
     )
 
 

@@ -3,9 +3,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QPushButton
 
-from wdsdesigner.gui.run.control import Activity
 from wdsdesigner.gui.shell.actions import Actions
 from wdsdesigner.gui.state.results import Results
+from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.widgets import Panel, button_for, column, configured, label, row
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures

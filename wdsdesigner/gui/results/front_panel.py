@@ -4,8 +4,8 @@ from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QComboBox
 
 from wdsdesigner.gui.results.pareto_plot import ParetoPlot
-from wdsdesigner.gui.run.control import Activity
 from wdsdesigner.gui.state.results import Results
+from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.widgets import Panel, column, configured, label, row
 from wdsdesigner.model.edits.project import set_settings
 from wdsdesigner.model.settings import TradeOff

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QToolButton
 
-from wdsdesigner.gui.run.control import Activity
 from wdsdesigner.gui.state.results import Results
+from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.view import SheetView
 from wdsdesigner.gui.widgets import Panel, column, configured, row

@@ -17,7 +17,7 @@ from wdsdesigner.model.units import Measures, Units
 from wdsdesigner.reports.wording import INDEX_WORDS
 
 if TYPE_CHECKING:
-    from wdsdesigner.search.run import Snapshot
+    from wdsdesigner.search.run import RunSnapshot
 
 _LINEAR_BELOW = 0.1
 _REACH = 18
@@ -49,7 +49,7 @@ class ParetoPlot(Plot):
         self._ring = pg.ScatterPlotItem(symbol="o", size=23, brush=None)
         for item in (self._line, *self._kinds.values(), self._ring):
             self.addItem(item)
-        self._snapshot: Snapshot | None = None
+        self._snapshot: RunSnapshot | None = None
         self._index: TradeOff | None = None
         self._measures = Measures(Units())
         self._selected: Assessment | None = None
@@ -96,7 +96,7 @@ class ParetoPlot(Plot):
         return self._measures.pressure.in_si if self._index == TradeOff.SURPLUS else 1.0
 
     def show_front(
-        self, snapshot: "Snapshot | None", index: TradeOff | None = None, measures: Measures | None = None
+        self, snapshot: "RunSnapshot | None", index: TradeOff | None = None, measures: Measures | None = None
     ) -> None:
         """Against `index`, which must be the snapshot's own, or else against infeasibility."""
         self._snapshot = snapshot

@@ -1,1 +1,1 @@
-"""Starting, following and stopping a search."""
+"""The controls that start, follow and stop a search."""

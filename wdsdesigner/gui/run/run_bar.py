@@ -5,9 +5,9 @@ from functools import partial
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QButtonGroup, QComboBox, QToolBar, QToolButton
 
-from wdsdesigner.gui.run.control import Activity
 from wdsdesigner.gui.shell.actions import Actions
 from wdsdesigner.gui.state.results import Results
+from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.widgets import Panel, configured, row
 from wdsdesigner.model.edits.project import set_requirements, set_settings
 from wdsdesigner.model.requirements import Layout

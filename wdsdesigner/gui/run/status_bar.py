@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
-from wdsdesigner.gui.run.control import Activity
 from wdsdesigner.gui.state.results import Results
+from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.widgets import label
 from wdsdesigner.model.settings import Method
 from wdsdesigner.model.units import Measures

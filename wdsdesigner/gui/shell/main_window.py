@@ -16,7 +16,6 @@ from wdsdesigner.gui.map.commands import MapCommands
 from wdsdesigner.gui.messages import ask
 from wdsdesigner.gui.report.commands import ReportCommands
 from wdsdesigner.gui.run.advanced_dialog import AdvancedDialog
-from wdsdesigner.gui.run.control import Activity
 from wdsdesigner.gui.run.run_bar import RunBar
 from wdsdesigner.gui.run.status_bar import RunStatus
 from wdsdesigner.gui.shell.about import show_about
@@ -30,6 +29,7 @@ from wdsdesigner.gui.shell.workspace import Workspace
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.state.preferences import Preferences
 from wdsdesigner.gui.state.results import Results
+from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.tables.commands import TableCommands
 from wdsdesigner.model.checks.faults import design_faults
 from wdsdesigner.model.edits.designs import keep_design

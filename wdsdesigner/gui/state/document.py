@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from wdsdesigner.model.edits.project import set_requirements, with_staleness
-from wdsdesigner.model.project import Project, solved_alike
+from wdsdesigner.model.project import Project, has_same_inputs
 
 
 class _Edit(QUndoCommand):
@@ -49,7 +49,7 @@ class Document(QObject):
         """Make one undoable edit. One that raises changes nothing."""
         before = self.project
         after = edit(before, *arguments, **keywords)
-        if not solved_alike(before, after):
+        if not has_same_inputs(before, after):
             self.inputs_about_to_change.emit()
             if self.project is not before:  # a run has ended and stored its front
                 after = edit(self.project, *arguments, **keywords)

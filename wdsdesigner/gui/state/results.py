@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from wdsdesigner.gui.run.control import Activity, RunControl
 from wdsdesigner.gui.state.background import Background
 from wdsdesigner.gui.state.document import Document
+from wdsdesigner.gui.state.run_control import Activity, RunControl
 from wdsdesigner.model.checks.findings import Findings, examine
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.designs import fitted, set_front
-from wdsdesigner.model.project import Project, solved_alike
+from wdsdesigner.model.project import Project, has_same_inputs
 from wdsdesigner.model.results import Assessment
 
 if TYPE_CHECKING:
     from wdsdesigner.search.review import Reviewer
-    from wdsdesigner.search.run import Snapshot
+    from wdsdesigner.search.run import RunSnapshot
 
 _LINKS_PER_MILLISECOND = 20  # a large project waits for a lull in the editing before it is examined
 
@@ -35,7 +35,7 @@ class Results(QObject):
         self.solving, self.background = Background(self, needs_solver=True), Background(self)
         self.run = RunControl(document, self.solving)
         self.findings = Findings()
-        self.snapshot: Snapshot | None = None
+        self.snapshot: RunSnapshot | None = None
         self.selected: Assessment | None = None
         self.baseline: Assessment | None = None  # what the selected design is compared with
         self.kept: list[Assessment] = []  # empty until they are solved
@@ -127,10 +127,10 @@ class Results(QObject):
         if (
             known
             and project.what_if is not known.what_if
-            and (self._wanted is known.what_if is not None or solved_alike(known, project))
+            and (self._wanted is known.what_if is not None or has_same_inputs(known, project))
         ):
             self._wanted = project.what_if or self._picked
-        if known is None or not solved_alike(known, project):
+        if known is None or not has_same_inputs(known, project):
             self._start_over()
             return
         if project.what_if is not known.what_if:
@@ -174,7 +174,7 @@ class Results(QObject):
         """Only for the solving thread."""
         from wdsdesigner.search.review import Reviewer
 
-        if self._reviewer is None or not solved_alike(self._reviewer.project, project):
+        if self._reviewer is None or not has_same_inputs(self._reviewer.project, project):
             self._reviewer = Reviewer(project)
         return self._reviewer
 
@@ -213,12 +213,12 @@ class Results(QObject):
                 "kept", lambda: [*map(self.reviewer(project).assess, project.kept)], self._take_kept
             )
 
-    def _take_report(self, snapshot: "Snapshot") -> None:
+    def _take_report(self, snapshot: "RunSnapshot") -> None:
         self.solving.cancel("front")
         self._front_is_stored = False
         self._take_front(snapshot)
 
-    def _take_front(self, snapshot: "Snapshot | None") -> None:
+    def _take_front(self, snapshot: "RunSnapshot | None") -> None:
         self.snapshot = snapshot
         self.front_changed.emit()
         best = snapshot.best if snapshot else None

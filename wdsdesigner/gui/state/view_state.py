@@ -11,7 +11,7 @@ from wdsdesigner.gui.state.case_view import CaseView, Colouring, governing_view
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.model.derived.scenarios import case_named, scenarios
 from wdsdesigner.model.design import Design
-from wdsdesigner.model.project import Project, solved_alike
+from wdsdesigner.model.project import Project, has_same_inputs
 from wdsdesigner.model.results import Assessment, SteadyState
 
 _MOST_BREAK_ANALYSES = 8
@@ -86,7 +86,7 @@ class ViewState(QObject):
     def _show_breaks(self, design: Design) -> None:
         project, outdated = self._results.document.project, self._outdated
         for known in self._break_analyses:
-            if known.diameters == design.diameters and solved_alike(known.project, project):
+            if known.diameters == design.diameters and has_same_inputs(known.project, project):
                 self._amend(left_short=known.left_short)
                 return
 

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from wdsdesigner.hydraulics.epanet.open_model import OpenModel
+from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
 from wdsdesigner.hydraulics.epanet.snapshots import connected_part, snapshot_file
 from wdsdesigner.hydraulics.solution import Solution
 from wdsdesigner.model.derived.scenarios import base_loads
@@ -22,7 +22,7 @@ def _pipes_among(network: Network, junctions: list[int]) -> list[int]:
     return [number for number, k in links if k.start in ids and k.end in ids and is_plain_pipe(k)]
 
 
-def _solve(model: OpenModel, ours: Solution, fire_flow: float, link_numbers: dict[str, int]) -> Solution:
+def _solve(model: LoadedModel, ours: Solution, fire_flow: float, link_numbers: dict[str, int]) -> Solution:
     """What we found unsupplied is kept out, since EPANET would draw its demand through closed pipes."""
     scenario = ours.scenario
     unsupplied = np.flatnonzero(np.isnan(ours.heads) & np.array(model.node_indices, bool)).tolist()
@@ -50,7 +50,7 @@ def epanet_solutions(
     for load, solutions in groupby(ours, lambda solution: solution.scenario.load):
         case = loads[load]
         base_fire_flow = case.fire_flow / (exported.demand_multiplier * case.multiplier)
-        with OpenModel(project, exported, snapshot_file(project, exported, case).engine_text()) as model:
+        with LoadedModel(project, exported, snapshot_file(project, exported, case).engine_text()) as model:
             if full_demands:
                 model.meet_full_demands()
             for solution in solutions:

@@ -12,7 +12,7 @@ import numpy as np
 from wdsdesigner.hydraulics.epanet.snapshots import link_statuses_in
 from wdsdesigner.hydraulics.solution import Solution
 from wdsdesigner.hydraulics.solver import packing, workspaces
-from wdsdesigner.hydraulics.solver.engines import Engines
+from wdsdesigner.hydraulics.solver.epanet_engines import Engines
 from wdsdesigner.hydraulics.solver.kernels import arrays
 from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, OPTION, SCORE, Factor, Loads, Work
 from wdsdesigner.hydraulics.solver.kernels.indices import measure_indices
@@ -49,7 +49,7 @@ class CompiledSolver:
     """Scores batches of designs over several threads. Call it from one thread at a time.
 
     The kernels solve a network of plain pipes themselves, and hand any other to EPANET in memory.
-    Scores are against the limits as the project states them, until `hold_to` gives others.
+    Scores are against the limits as the project states them, until `set_limits` gives others.
     """
 
     def __init__(self, project: Project, threads: int = 1) -> None:
@@ -89,7 +89,7 @@ class CompiledSolver:
         self._pool.shutdown()
         self._engines.close()
 
-    def hold_to(self, paths_needed: Array, loads: Loads) -> None:
+    def set_limits(self, paths_needed: Array, loads: Loads) -> None:
         """Score against these limits from now on."""
         self.graph = self.graph._replace(paths_needed=paths_needed)
         self.loads = loads

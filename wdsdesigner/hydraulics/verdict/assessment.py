@@ -44,7 +44,7 @@ class Judge:
     def __init__(self, project: Project, threads: int = 1) -> None:
         self.solver = CompiledSolver(project, threads)
         limits = limits_in_force(self.solver)
-        self.solver.hold_to(limits.paths_needed, limits.loads)
+        self.solver.set_limits(limits.paths_needed, limits.loads)
         self._excused = limits.excused
 
     def __enter__(self) -> Self:
@@ -98,10 +98,10 @@ class Judge:
         )
         if shortfalls:
             return ours
-        feasible = verification.passes()
+        verification.compare_waiting()
         return replace(
             ours,
-            feasible=feasible,
+            feasible=not verification.objection,
             epanet_difference=verification.difference,
             epanet_objection=verification.objection,
         )

@@ -13,7 +13,7 @@ from wdsdesigner.model.derived.costs import annuity
 from wdsdesigner.model.derived.sizing import sorted_catalogue
 
 _FLOW_TOLERANCE = 1.05  # on a velocity or a head loss that is too high today
-_KILOWATTS = 9.81  # to lift 1 m³/s by 1 m
+_SPECIFIC_WEIGHT = 9.81  # of water, in kN/m³: the kilowatts that lift 1 m³/s by 1 m
 
 
 @dataclass
@@ -76,7 +76,7 @@ def _price_the_lift(limits: LimitsInForce, solver: CompiledSolver) -> None:
     pumps = solver.graph.links["kind"] == PUMP
     if life and pumps.any():
         _, flows = solver.solve_load(solver.all_built, 0)
-        yearly = _KILOWATTS / life.pump_efficiency * life.pump_hours * life.energy_price
+        yearly = _SPECIFIC_WEIGHT / life.pump_efficiency * life.pump_hours * life.energy_price
         prices = np.maximum(flows, 0.0) * pumps * yearly * annuity(life)
         limits.loads = limits.loads._replace(lift_prices=prices)
 

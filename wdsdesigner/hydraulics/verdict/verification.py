@@ -41,12 +41,12 @@ class Verification:
 
     def add(self, ours: Solution) -> None:
         if len(self._waiting) * (ours.heads.nbytes + ours.flows.nbytes) >= _MOST_BYTES_WAITING:
-            self.passes()
+            self.compare_waiting()
         if not self.objection:
             self._waiting.append(ours)
 
-    def passes(self) -> bool:
-        """Whether EPANET agrees in every scenario so far."""
+    def compare_waiting(self) -> None:
+        """Have EPANET solve the scenarios that were held back, until it objects to one."""
         project = self._solver.project
         waiting = self._waiting
         self._waiting = []
@@ -56,8 +56,8 @@ class Verification:
                 if self.objection:
                     break
         except EngineError as error:
-            self.objection, self.difference = str(error), None
-        return not self.objection
+            self.objection = str(error)
+            self.difference = None
 
     def _compare(self, ours: Solution, theirs: Solution) -> None:
         solver = self._solver

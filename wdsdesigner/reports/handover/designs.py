@@ -13,7 +13,7 @@ from wdsdesigner.model.results import Assessment, Result, RunRecord
 from wdsdesigner.model.settings import RunSettings
 
 if TYPE_CHECKING:
-    from wdsdesigner.search.run import Snapshot
+    from wdsdesigner.search.run import RunSnapshot
 
 NOT_FEASIBLE = "NOT FEASIBLE"
 PDF_SUFFIX = ".pdf"
@@ -26,7 +26,7 @@ class SearchRecord:
     settings: RunSettings
     records: tuple[RunRecord, ...]
     seconds: float
-    is_whole: bool = True  # neither continued, nor begun from a design that `command` does not name
+    is_repeatable: bool = True  # neither continued, nor begun from a design that `command` does not name
     command: tuple[str, ...] = ()  # the words that posed the problem, with no budget, seed or output
 
 
@@ -35,7 +35,7 @@ class Handover:
     project: Project
     version: str  # of the program
     designs: tuple[Assessment, ...]  # each has a name
-    front: "Snapshot | None" = None
+    front: "RunSnapshot | None" = None
     front_is_stale: bool = False
     search: SearchRecord | None = None
 

@@ -33,7 +33,7 @@ def _settings(settings: RunSettings) -> list[tuple[str, str]]:
 def _repeating(search: SearchRecord) -> list[tuple[str, str]]:
     """A run is repeated by the evaluations that it spent, however it ended."""
     budgets = {record.evaluations for record in search.records}
-    if not search.is_whole:
+    if not search.is_repeatable:
         why = "The run was continued, or began from a design, so these settings alone do not repeat it."
         return [("Repeating it", why)]
     if len(budgets) != 1 or len(search.records) < search.settings.runs:

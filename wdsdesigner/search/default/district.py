@@ -69,7 +69,7 @@ class District:
         number = {link.id: index for index, link in enumerate(links)}
         places = np.array([number[link.id] for link in network.links])
         own = CompiledSolver(project)
-        own.hold_to(own.graph.paths_needed, own.loads._replace(overloads=solver.loads.overloads[places]))
+        own.set_limits(own.graph.paths_needed, own.loads._replace(overloads=solver.loads.overloads[places]))
         return cls(own, space, places)
 
     def widened(self, design: Array) -> Array:

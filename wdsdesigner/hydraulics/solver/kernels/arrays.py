@@ -68,11 +68,13 @@ class Graph(NamedTuple):
 
 
 class Loads(NamedTuple):
+    """What a design is scored under: the pipes on offer, the demands and the limits."""
+
     formula: int
     pipes: Array  # [link, option]
-    cases: Array
+    cases: Array  # a CASE for each scenario
     nodes: Array  # [load, node]; a source's `least_head` is its head
-    passage: Array  # [load, link]
+    passage: Array  # [load, link]: FORWARD, BACKWARD, BOTH_WAYS or 0
     flow_limits: Array  # [load, link]
     overloads: Array  # [link, option]: static head above the pressure rating
     lift_prices: Array  # by link: the whole-life cost of a metre of a pump's lift; empty if there is none

@@ -3,7 +3,7 @@
 import math
 
 from wdsdesigner.hydraulics.solver.kernels.arrays import NO_INDEX, NONE, Factor, Graph, Loads, Work
-from wdsdesigner.hydraulics.solver.kernels.engine import solve_in_epanet
+from wdsdesigner.hydraulics.solver.kernels.epanet_engine import solve_in_epanet
 from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.solver.kernels.indices import benefit
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, entry_point, integer, kernel

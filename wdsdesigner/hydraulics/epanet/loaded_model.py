@@ -23,7 +23,7 @@ class LinkValue(NamedTuple):
     value: float
 
 
-class OpenModel(toolkit.Toolkit):
+class LoadedModel(toolkit.Toolkit):
     """The file of a `part` of the project's network. Nodes and links go by their numbers in the whole."""
 
     def __init__(self, project: Project, part: Network, inp_text: str) -> None:

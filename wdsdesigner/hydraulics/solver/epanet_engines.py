@@ -9,7 +9,7 @@ import numpy as np
 from wdsdesigner.formats.inp.version22 import engine_units
 from wdsdesigner.formats.inp.writer import FINEST_ACCURACY
 from wdsdesigner.hydraulics.epanet import toolkit
-from wdsdesigner.hydraulics.epanet.open_model import LinkValue, OpenModel
+from wdsdesigner.hydraulics.epanet.loaded_model import LinkValue, LoadedModel
 from wdsdesigner.hydraulics.epanet.snapshots import LinkStatuses, connected_part, snapshot_file
 from wdsdesigner.hydraulics.solver.kernels import arrays
 from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, OPTION, Engine
@@ -42,7 +42,7 @@ def _refine(model: toolkit.Toolkit) -> None:
     model.call("setoption", toolkit.ACCURACY, FINEST_ACCURACY)
 
 
-def _pack_link(model: OpenModel, number: int) -> tuple[float, float, float, int, int, int]:
+def _pack_link(model: LoadedModel, number: int) -> tuple[float, float, float, int, int, int]:
     """An ENGINE_LINK."""
     shutting, opening = model.shutting(number) or _NO_VALUE, model.opening(number) or _NO_VALUE
     minor_loss = model.network.links[number].minor_loss
@@ -96,7 +96,7 @@ class Engines:
             value=np.zeros(1),
         )
         for number, text in enumerate(self._texts):
-            model = OpenModel(self._project, self._network, text)
+            model = LoadedModel(self._project, self._network, text)
             self._open.append(model)
             engine.handles[number] = model.handle.value
             engine.nodes[number] = model.node_indices

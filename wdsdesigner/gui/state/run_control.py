@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
-from wdsdesigner.gui.run.thread import RunThread
 from wdsdesigner.gui.state.background import Background
 from wdsdesigner.gui.state.document import Document
+from wdsdesigner.gui.state.run_thread import RunThread
 from wdsdesigner.model.design import Design
 
 if TYPE_CHECKING:
-    from wdsdesigner.search.run import Run, Snapshot
+    from wdsdesigner.search.run import Run, RunSnapshot
 
 
 class Activity(Enum):
@@ -93,7 +93,7 @@ class RunControl(QObject):
         self._thread.start()
         self._set(Activity.RUNNING)
 
-    def _relay(self, snapshot: "Snapshot") -> None:
+    def _relay(self, snapshot: "RunSnapshot") -> None:
         if self._thread and self.sender() is self._thread:  # not one queued by a run since dropped
             self.reported.emit(snapshot)
 

@@ -12,7 +12,7 @@ from wdsdesigner.model.errors import InputError, raise_faults
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Result
 from wdsdesigner.model.settings import Method, RunSettings, TradeOff
-from wdsdesigner.search.run import Run, Snapshot
+from wdsdesigner.search.run import Run, RunSnapshot
 from wdsdesigner.search.warm_up import warm_up
 
 # Where no design can be feasible, the search only has to find a near miss to show.
@@ -43,7 +43,7 @@ def run_to_end(
     project: Project,
     threads: int | None = None,
     start: Design | None = None,
-    watch: Callable[[Snapshot], None] = lambda _: None,
+    watch: Callable[[RunSnapshot], None] = lambda _: None,
     interrupted: Callable[[], bool] = lambda: False,
 ) -> Result:
     obstacles = tuple(obstacle.message for obstacle in find_obstacles(project))
