@@ -31,7 +31,7 @@ from wdsdesigner.model.templates import empty_project, template_catalogue
 _START = """
 import os
 from wdsdesigner.cli import main
-from wdsdesigner.gui.welcome import Welcome
+from wdsdesigner.gui.shell.welcome import Welcome
 Welcome.paintEvent = lambda *_: os._exit(0)
 main([])
 """
