@@ -74,6 +74,7 @@ def optimize(
     trade_off: str | None = None,
 ) -> Result:
     """Search for the cheapest feasible design. Whatever is not given is as in `project.settings`."""
+    from wdsdesigner.reports.advice import with_advice
     from wdsdesigner.search.run_to_end import run_to_end, with_settings
 
     if threads is not None and threads < 1:
@@ -87,4 +88,4 @@ def optimize(
         runs=runs,
         trade_off=trade_off,
     )
-    return run_to_end(project, threads, start)
+    return with_advice(project, run_to_end(project, threads, start))

@@ -14,7 +14,7 @@ from environment import ROOT, apt
 
 from installers.product import AUTHORS, BUILD, COMMAND, DIST, FROZEN, ICONS, NOTICES, RECIPES, VERSION
 
-_ARCHITECTURE = "amd64"  # wntr has no EPANET for any other
+_ARCHITECTURE = "amd64"  # EPyT and wntr have no EPANET for any other
 _DEB = DIST / f"{COMMAND}_{VERSION}_{_ARCHITECTURE}.deb"
 _ARCHIVE = DIST / f"{COMMAND}-{VERSION}-linux-x86_64.tar.gz"
 INSTALLERS = (_DEB, _ARCHIVE)

@@ -11,8 +11,8 @@ from packaging.utils import canonicalize_name
 
 Entry = tuple[str, str, str]  # PyInstaller's: the place in the bundle, the source, the kind
 
-# Required by us or by pymoo, and never imported. Of wntr we take only the EPANET library.
-_UNUSED_PACKAGES = {"wntr", "matplotlib", "autograd", "cma"}
+# Required by us or by pymoo, and never imported. Of EPyT and wntr we take only the EPANET libraries.
+_UNUSED_PACKAGES = {"epyt", "wntr", "matplotlib", "autograd", "cma"}
 _UNUSED_MODULES = (
     *(f"PySide6.Qt{name}" for name in ("DBus", "Network", "Test", "UiTools")),
     *("numba.np.ufunc.omppool", "numba.np.ufunc.tbbpool", "pyqtgraph.opengl"),

@@ -12,13 +12,12 @@ from installers.notices import write_notices
 from installers.product import AUTHORS, COMMAND, ICONS, NAME, NOTICES, RECIPES, VERSION
 from installers.trimming import excluded_modules, trimmed
 
-from wdsdesigner.hydraulics.epanet.toolkit import library_file
+from wdsdesigner.hydraulics.epanet.toolkit import Version, library_file, library_place
 
-epanet = library_file()
 analysis = Analysis(
     [str(RECIPES / "frozen_start.py")],
     pathex=[str(ROOT)],
-    binaries=[(str(epanet), f"wntr/epanet/libepanet/{epanet.parent.name}")],
+    binaries=[(str(library_file(version)), str(library_place(version).parent)) for version in Version],
     datas=[
         *((str(ROOT / folder), f"{COMMAND}/{folder}") for folder in ("docs", "resources", "sample_networks")),
         (str(ROOT / "LICENSE"), COMMAND),

@@ -106,7 +106,7 @@ def test_only_the_limit_that_is_missed_is_marked(limit, requirement):
     found = verdicts(set_limits(easy, **limit), design(RING))
     assert {name: verdict for name, verdict in found.items() if verdict != "Met"} == {
         requirement: "NOT MET",
-        "Verification in EPANET 2.2": "Not verified",
+        "Verification in EPANET 2.3": "Not verified",
     }
 
 
@@ -120,7 +120,7 @@ def test_paths_fires_breaks_and_ratings_are_each_judged():
         "Fire: minimum pressure": "NOT MET",
         "Pressure rating": "NOT MET",
         "Survive a break of any one pipe": "NOT MET",
-        "Verification in EPANET 2.2": "Not verified",
+        "Verification in EPANET 2.3": "Not verified",
     }
 
 

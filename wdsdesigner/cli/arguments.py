@@ -46,6 +46,7 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     add("--limits", type=Path, metavar="FILE", help="table with node_id,min_pressure_m[,max_pressure_m]")
     add("--min-pressure", metavar="30m", help="at junctions with demand")
     add("--max-pressure", metavar="80psi")
+    add("--max-static-pressure", metavar="100m", help="with no water drawn")
     add("--min-velocity", metavar="0.3m/s", help="in new pipes, in the first load case")
     add("--max-velocity", metavar="2m/s")
     add("--max-head-loss", metavar="10m/km")
@@ -61,7 +62,9 @@ def _add_conditions(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "load cases", "GLOBS are IDs or patterns, with commas between."
     ).add_argument
-    add("--at", metavar="H:MM", help="the first load case's time in the patterns (default: the peak)")
+    add("--steady-only", action="store_true", help="check the load cases, and no simulated period")
+    about = "the first load case's time in the patterns (default: the peak); each further one adds a case"
+    add("--at", metavar="H:MM", action="append", default=[], help=about)
     add("--night", action="store_true", help="add the hour of least demand")
     add("--hydrants", metavar="GLOBS", help="add a fire at each of these junctions in turn")
     add("--fire-flow", metavar="15L/s")
@@ -70,7 +73,7 @@ def _add_conditions(parser: argparse.ArgumentParser) -> None:
     add("--survive-break", metavar="70%", help="meet this share of the demand with any one pipe out")
     add("--break-pressure", metavar="20m", help="the minimum during a break (default: as usual)")
     add("--break-new-only", action="store_true", default=None, help="existing pipes do not break")
-    add("--case", metavar="NAME", help="write the INP as this one load case, fire or break")
+    add("--case", metavar="NAME", help="write the INP as this one load case, fire, break or moment")
     add = parser.add_argument_group("whole-life cost").add_argument
     add("--whole-life", type=_count, metavar="YEARS", help="add upkeep and pumping, at their present value")
     add("--discount-rate", metavar="5%")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import signal
 import sys
 import threading
@@ -99,6 +100,7 @@ def _compile_with_notice() -> None:
 
 
 def _search(project: Project, threads: int | None, start: Design | None) -> Result:
+    from wdsdesigner.reports.advice import with_advice
     from wdsdesigner.search.run_to_end import run_to_end
 
     _compile_with_notice()
@@ -116,7 +118,7 @@ def _search(project: Project, threads: int | None, start: Design | None) -> Resu
             if not bar.disable:
                 bar.set_description_str(text)
 
-        return run_to_end(project, threads, start, watch, asked.is_set)
+        return with_advice(project, run_to_end(project, threads, start, watch, asked.is_set), asked.is_set)
 
 
 def optimize(arguments: Namespace) -> int:
@@ -138,8 +140,13 @@ def optimize(arguments: Namespace) -> int:
         case_named(project, arguments.case)
     if arguments.explain not in (None, "", *(junction.id for junction in project.network.junctions)):
         raise InputError(f'--explain: "{arguments.explain}" is not a junction.')
-    tell((obstacle.message for obstacle in find_obstacles(project)), "No design can work")
+    obstacles = find_obstacles(project)
+    tell((obstacle.message for obstacle in obstacles), "No design can work")
     result = _search(project, arguments.threads, _kept_design(project, arguments.start))
+    if not obstacles:
+        tell(result.obstacles, "Why")
+    if result.duplicates:
+        tell([f"To offer them, add --duplicate {shlex.quote(','.join(result.duplicates))}"], "Why")
     if wording.blames_the_existing(project, (miss.place for miss in result.best.shortfalls)):
         tell(["The existing network misses a limit. If it does so today, see --no-worse-than-today."])
     why = None if arguments.explain is None else explain(project, result.best, arguments.explain)

@@ -21,8 +21,8 @@ from wdsdesigner.model.edits.network import offer_duplicates
 from wdsdesigner.model.edits.project import choose_candidates, set_limits, take_as_existing
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.requirements import USUAL_TODAY_TOLERANCE, BreakRule, Layout, WholeLife
-from wdsdesigner.model.units import Quantity, parse_clock, parse_quantity
+from wdsdesigner.model.requirements import USUAL_TODAY_TOLERANCE, BreakRule, Layout, LoadCase, WholeLife
+from wdsdesigner.model.units import Quantity, parse_clock, parse_quantity, show_clock
 
 # Options by the field that each sets, with what it measures.
 Options = dict[str, tuple[str, Quantity | None]]
@@ -32,6 +32,10 @@ _LIMITS: Options = {
     "min_velocity": ("min_velocity", "velocity"),
     "max_velocity": ("max_velocity", "velocity"),
     "max_gradient": ("max_head_loss", "gradient"),
+}
+_REQUIREMENTS: Options = {
+    "today_tolerance": ("today_tolerance", "pressure"),
+    "max_static_pressure": ("max_static_pressure", "pressure"),
 }
 _FIRE: Options = {"flow": ("fire_flow", "flow"), "residual": ("fire_pressure", "pressure")}
 _BREAKS: Options = {
@@ -105,6 +109,8 @@ def _with_network(project: Project, arguments: Namespace) -> Project:
 
 def _with_cases(project: Project, arguments: Namespace) -> Project:
     network, fire = project.network, _given(arguments, _FIRE, project)
+    for time in map(parse_clock, arguments.at[1:]):
+        project = add_case(project, LoadCase(name=f"At {show_clock(time)}", time=time))
     if arguments.night:
         project = add_case(project, night_case(project))
     if fire or arguments.hydrants:
@@ -124,7 +130,7 @@ def _with_requirements(project: Project, arguments: Namespace) -> Project:
         if own := sum(getattr(junction, name, None) is not None for junction in project.network.junctions):
             tell([f"{_flag(name)} gives way to a junction's own limit, which {own} have."])
     asked = set_limits(project, **limits).requirements
-    changes = _given(arguments, {"today_tolerance": ("today_tolerance", "pressure")}, project)
+    changes = _given(arguments, _REQUIREMENTS, project)
     if arguments.no_worse_than_today and asked.today_tolerance is None:
         changes.setdefault("today_tolerance", USUAL_TODAY_TOLERANCE)
     for name, options, kind in (("breaks", _BREAKS, BreakRule), ("whole_life", _WHOLE_LIFE, WholeLife)):
@@ -135,8 +141,7 @@ def _with_requirements(project: Project, arguments: Namespace) -> Project:
             changes[name] = replace(getattr(asked, name) or kind(), **values)
     if arguments.layout:
         changes["layout"] = Layout(arguments.layout)
-    if arguments.share_junctions:
-        changes["share_junctions"] = True
+    changes |= {switch: True for switch in ("share_junctions", "steady_only") if getattr(arguments, switch)}
     return replace(project, requirements=replace(asked, **changes))
 
 
@@ -151,5 +156,5 @@ def loaded(arguments: Namespace, design_time: str | None = None) -> Project:
 
 
 def problem(arguments: Namespace) -> Project:
-    project = _with_network(loaded(arguments, arguments.at), arguments)
+    project = _with_network(loaded(arguments, next(iter(arguments.at), None)), arguments)
     return _with_requirements(_with_cases(project, arguments), arguments)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from wdsdesigner.hydraulics.epanet.loaded_model import PressureDrivenModel
 from wdsdesigner.hydraulics.epanet.solutions import epanet_solutions
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.model.checks.faults import project_faults
@@ -21,5 +22,5 @@ def state_at(project: Project, time: int) -> SteadyState:
     with CompiledSolver(project) as solver:
         (solution,) = solver.solutions(solver.nothing_built)
         if solution.converged and (solver.uses_epanet or (network.origin and network.origin.pressure_driven)):
-            ((_, solution),) = epanet_solutions(project, network, [solution], full_demands=False)
+            ((_, solution),) = epanet_solutions(project, network, [solution], PressureDrivenModel)
         return solver.steady_state(solver.nothing_built, solution)

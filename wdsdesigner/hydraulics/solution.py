@@ -7,11 +7,14 @@ from numpy.typing import NDArray
 
 from wdsdesigner.model.derived.scenarios import Scenario
 
+Numbers = NDArray[np.float64]
+
 
 class Solution(NamedTuple):
     """In the order of the project's nodes and links. Heads are NaN where unsupplied."""
 
     scenario: Scenario
-    heads: NDArray[np.float64]
-    flows: NDArray[np.float64]
+    heads: Numbers
+    flows: Numbers
     converged: bool
+    states: Numbers | None = None  # of the links, where EPANET solved the export

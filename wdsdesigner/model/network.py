@@ -191,10 +191,18 @@ def is_pump(link: Link) -> bool:
     return link.device is not None and link.device.kind == DeviceKind.PUMP
 
 
+def constant_power(link: Link) -> float | None:
+    """Of a pump that has no curve, in the file's kW or hp."""
+    stated = re.search(r"\bPOWER (\S+)", link.device.parameters, re.IGNORECASE) if link.device else None
+    return float(stated[1]) if stated and is_pump(link) else None
+
+
 def needs_epanet(network: Network) -> bool:
     """Whether the network has more than the compiled solver knows."""
-    return any(junction.has_emitter for junction in network.junctions) or not all(
-        map(is_plain_pipe, network.links)
+    return (
+        any(junction.has_emitter for junction in network.junctions)
+        or not all(map(is_plain_pipe, network.links))
+        or bool(network.origin and network.origin.unmodelled)
     )
 
 
@@ -214,6 +222,10 @@ def base_demand(junction: Junction) -> float:
 
 def has_demand(junction: Junction) -> bool:
     return any(demand.flow for demand in junction.demands)
+
+
+def is_outlet(junction: Junction) -> bool:
+    return has_demand(junction) or junction.has_emitter
 
 
 def lacks_elevation(junction: Junction) -> bool:

@@ -7,7 +7,7 @@ from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import Network
 from wdsdesigner.model.requirements import Requirements
 from wdsdesigner.model.settings import RunSettings
-from wdsdesigner.model.units import FlowUnit, Units
+from wdsdesigner.model.units import FlowUnit, Measures, Units
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +42,10 @@ def file_flow_unit(project: Project) -> FlowUnit:
     if origin := project.network.origin:
         return origin.flow_unit
     return FlowUnit.LPS if project.units.flow_unit == FlowUnit.CMS else project.units.flow_unit
+
+
+def file_measures(project: Project) -> Measures:
+    return Measures(Units(flow_unit=file_flow_unit(project)))
 
 
 def same_inputs(first: Project, second: Project) -> bool:

@@ -67,3 +67,6 @@ class Requirements:
     today_tolerance: float | None = None
     breaks: BreakRule | None = None
     whole_life: WholeLife | None = None
+    steady_only: bool = False  # check the load cases, and no simulated period
+    max_static_pressure: float | None = None  # with no water drawn
+    max_pressure_holds_at_rest: bool = False

@@ -1,7 +1,7 @@
 """What is known about a design once it has been solved, and what a search hands back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from wdsdesigner.model.design import Design
@@ -27,19 +27,58 @@ class Fault(StrEnum):
     HIGH_GRADIENT = "high-gradient"
     OVER_RATING = "over-rating"
     UNSOLVED = "unsolved"
+    HIGH_STATIC_PRESSURE = "high-static-pressure"
+    EMPTY_TANK = "empty-tank"
+    UNFILLED_TANK = "unfilled-tank"
+    PUMP_BEYOND_CURVE = "pump-beyond-curve"
+    PUMP_WITHOUT_LIFT = "pump-without-lift"
+    VALVE_FALLS_SHORT = "valve-falls-short"
 
 
-LINK_FAULTS = (Fault.HIGH_VELOCITY, Fault.LOW_VELOCITY, Fault.HIGH_GRADIENT, Fault.OVER_RATING)
+PIPE_FAULTS = (Fault.HIGH_VELOCITY, Fault.LOW_VELOCITY, Fault.HIGH_GRADIENT, Fault.OVER_RATING)
+DEVICE_FAULTS = (Fault.PUMP_BEYOND_CURVE, Fault.PUMP_WITHOUT_LIFT, Fault.VALVE_FALLS_SHORT)
+LINK_FAULTS = (*PIPE_FAULTS, *DEVICE_FAULTS)
+TANK_FAULTS = (Fault.EMPTY_TANK, Fault.UNFILLED_TANK)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Shortfall:
-    """A requirement missed at one junction or link, by `amount` metres, m/s, m/km or paths."""
+    """A requirement missed at one node or link, by `amount` metres, m/s, m/km or paths."""
 
     fault: Fault
     place: str
     amount: float
     case: str = ""
+    time: int | None = None  # if it is in the simulated period
+
+
+@dataclass(frozen=True, kw_only=True)
+class CriticalPoint:
+    """Where and when some junctions have the least pressure to spare."""
+
+    node: str
+    surplus: float
+    case: str
+    time: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TankRange:
+    """A tank's levels over the simulated period."""
+
+    lowest: float
+    lowest_at: int
+    highest: float
+    daily_fall: float = 0.0  # if it is still falling from cycle to cycle at the end
+
+
+@dataclass(frozen=True, kw_only=True)
+class Period:
+    """What EPANET simulated. Tanks that are held at a fixed level are not among `tanks`."""
+
+    duration: int
+    tanks: Mapping[str, TankRange]
+    shortened_step: int | None = None  # if a tank is too small for the model's own time step
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +92,7 @@ class Costs:
 
 @dataclass(frozen=True, kw_only=True)
 class Assessment:
-    """A design, solved in every load case. It is `feasible` only once EPANET has agreed."""
+    """A design, solved in every load case and over the period. It is `feasible` only once EPANET has agreed."""
 
     design: Design
     cost: float
@@ -61,20 +100,34 @@ class Assessment:
     feasible: bool
     infeasibility: float
     shortfalls: tuple[Shortfall, ...]
-    states: Mapping[str, SteadyState]  # by load case name; of the breaks, only one that is critical
+    states: Mapping[str, SteadyState]  # by case; of breaks and moments, only one that is critical
     supply_paths: Mapping[str, int]  # counted up to 2
-    surplus: Mapping[str, float]  # of each supplied junction, the least over the load cases
+    surplus: Mapping[str, float]  # of each supplied junction, the least over the cases and the period
     critical_node: str | None
     critical_case: str
     min_surplus: float | None
     indices: Mapping[TradeOff, float]  # empty unless every limit is met
-    excused: tuple[str, ...] = ()  # the junctions and pipes that need only be no worse than today
+    excused: tuple[str, ...] = ()  # the nodes and pipes that need only be no worse than today
     epanet_difference: float | None = None  # the largest in head, where EPANET was asked
     epanet_objection: str = ""
+    critical_time: int | None = None  # if the critical case is a moment of the period
+    new_works: CriticalPoint | None = None  # of an extension: the critical one among its own junctions
+    period: Period | None = None
+    static_pressures: Mapping[str, float] = field(default_factory=dict)  # if there is any maximum
+    tolerated: tuple[Shortfall, ...] = ()  # what goes wrong, but is not held against the design
+    disputes: Mapping[str, Shortfall] = field(default_factory=dict)  # what another engine finds, by its name
 
     @property
     def network_resilience(self) -> float | None:
         return self.indices.get(TradeOff.NETWORK_RESILIENCE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Advice:
+    """Why no design was found, and the existing pipes whose duplicates would let one work."""
+
+    reasons: tuple[str, ...] = ()
+    duplicates: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,3 +179,4 @@ class Result:
     runs: tuple[RunRecord, ...]
     statistics: RunStatistics | None
     obstacles: tuple[str, ...]  # reasons why no design can be feasible
+    duplicates: tuple[str, ...] = ()  # as in `Advice`

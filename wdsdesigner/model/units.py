@@ -148,3 +148,8 @@ def parse_clock(text: str) -> int:
 def show_clock(seconds: int) -> str:
     text = f"{seconds // 3600}:{seconds // 60 % 60:02}"
     return f"{text}:{seconds % 60:02}" if seconds % 60 else text
+
+
+def show_minutes(seconds: int) -> str:
+    """A time in the period as people speak of it, without its seconds."""
+    return show_clock(seconds - seconds % 60)

@@ -2,20 +2,25 @@
 
 import csv
 import io
+from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from wdsdesigner.formats.files import write_text
 from wdsdesigner.formats.inp.writer import inp_file
-from wdsdesigner.hydraulics.epanet.snapshots import connected_part, snapshot_file
+from wdsdesigner.hydraulics.epanet.snapshots import LinkStatuses, connected_part, snapshot_file
 from wdsdesigner.model.checks.faults import project_faults
+from wdsdesigner.model.derived.period import has_period, moment_time
 from wdsdesigner.model.derived.pipes import diameter_in
 from wdsdesigner.model.derived.scenarios import case_named
 from wdsdesigner.model.derived.sizing import as_built, as_it_stands
+from wdsdesigner.model.derived.tanks import storage_tanks
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import InputError, listed, named, raise_faults
 from wdsdesigner.model.network import LinkRole, Network, has_demand
 from wdsdesigner.model.project import Project, file_flow_unit
+from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.model.results import FrontPoint
 from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.model.units import MILLIMETRE, show_clock
@@ -37,6 +42,26 @@ def _left_out(whole: Network, network: Network) -> list[str]:
     return [f"Left out, since no source reaches them: {named(noun, ids)}." for noun, ids in lost if ids]
 
 
+def _moment(project: Project, network: Network, time: int) -> tuple[LoadCase, LinkStatuses]:
+    from wdsdesigner.hydraulics.epanet.extremes import with_safe_step
+    from wdsdesigner.hydraulics.epanet.period import Simulation
+
+    simulation = Simulation(project, network)
+    return simulation.snapshot(with_safe_step(simulation, lambda: simulation.steps_at([time])[time]))
+
+
+def _step_for_small_tanks(project: Project, network: Network) -> int | None:
+    """The shorter step with which a design is checked, if any. Only a tank with two links can need one."""
+    from wdsdesigner.hydraulics.epanet.extremes import safe_extremes
+    from wdsdesigner.hydraulics.epanet.period import Simulation
+
+    ends = Counter(end for link in network.links for end in (link.start, link.end))
+    if not (has_period(project) and any(ends[tank] > 1 for tank in storage_tanks(project.network))):
+        return None
+    step = safe_extremes(Simulation(project, network)).simulation.network.times.hydraulic_step
+    return step if step != network.times.hydraulic_step else None
+
+
 def export_inp(
     project: Project, path: Path, design: Design | None, case: str | None = None, title: str = ""
 ) -> tuple[str, ...]:
@@ -51,11 +76,19 @@ def export_inp(
         (whole, sizing_notices(project)) if design is None else (network, _left_out(whole, network))
     )
     if snapshot:
-        file = snapshot_file(project, network, snapshot, title=f"{title} Load case: {case}")
+        statuses = None
+        if moment_time(project, snapshot.name) is not None:
+            snapshot, statuses = _moment(project, network, snapshot.time)
+        file = snapshot_file(project, network, snapshot, statuses, title=f"{title} Load case: {case}")
     else:
+        if design is not None and (step := _step_for_small_tanks(project, network)):
+            network = replace(network, times=replace(network.times, hydraulic_step=step))
+            notices.append(
+                f"The time step is cut to {show_clock(step)}, or a full tank would drain within one."
+            )
         file = inp_file(project, network, fine=design is not None, title=title)
         if design is not None and (time := project.requirements.load_cases[0].time):
-            notices.append(f"In EPANET, the demands that it is designed for come at {show_clock(time)}.")
+            notices.append(f"In EPANET, the first load case comes at {show_clock(time)}.")
     if file.lost:
         notices.append(f"Switched off, since what they name is not in the file: {listed(file.lost, 4)}.")
     if (unit := file_flow_unit(project)) != project.units.flow_unit:

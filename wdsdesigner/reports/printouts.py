@@ -6,10 +6,11 @@ from typing import Any
 
 from wdsdesigner.model.derived.knee import knee
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.results import Result, SteadyState
+from wdsdesigner.model.results import CriticalPoint, Period, Result, SteadyState
 from wdsdesigner.model.units import LITRE_PER_SECOND, Measures
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.exports import diameters_mm
+from wdsdesigner.reports.provisos import provisos
 
 
 def aligned(rows: Sequence[Sequence[str]], numbers: bool = False) -> str:
@@ -27,7 +28,7 @@ def aligned(rows: Sequence[Sequence[str]], numbers: bool = False) -> str:
 def result_text(project: Project, result: Result) -> str:
     best, measures = result.best, Measures(project.units)
     verdict = "\n".join(
-        f"{line}." for line in (f"Feasible. {wording.agreement(best)}", *wording.provisos(project, best))
+        f"{line}." for line in (f"Feasible. {wording.agreement(best)}", *provisos(project, best))
     )
     if not best.feasible:
         verdict = "\n  ".join(
@@ -39,6 +40,8 @@ def result_text(project: Project, result: Result) -> str:
         ("New pipes", wording.new_pipes(project, best)),
         ("Search", f"{result.evaluations:,} evaluations in {result.seconds:.1f} s, seed {result.seed}"),
     ]
+    if own := wording.critical_in_new_works(project, best):
+        facts.insert(2, ("In the new works", own))
     if project.requirements.whole_life:
         facts.insert(1, ("Whole life", wording.cost_breakdown(project, best)))
     if (index := project.settings.trade_off) and best.indices:
@@ -59,6 +62,23 @@ def result_text(project: Project, result: Result) -> str:
     return "\n\n".join([*parts, aligned(facts), verdict])
 
 
+def _critical_json(point: CriticalPoint) -> dict[str, Any]:
+    return {
+        "critical_node": point.node,
+        "min_surplus_m": point.surplus,
+        "critical_case": point.case,
+        "critical_time_s": point.time,
+    }
+
+
+def _period_json(period: Period) -> dict[str, Any]:
+    tanks = {
+        name: {"lowest_level_m": tank.lowest, "lowest_at_s": tank.lowest_at, "highest_level_m": tank.highest}
+        for name, tank in period.tanks.items()
+    }
+    return {"duration_s": period.duration, "tanks": tanks}
+
+
 def result_json(project: Project, result: Result) -> dict[str, Any]:
     best, branched = result.best, result.branched
     document: dict[str, Any] = {
@@ -73,10 +93,14 @@ def result_json(project: Project, result: Result) -> dict[str, Any]:
         "critical_case": best.critical_case,
         "costs": asdict(best.costs),
         "indices": {index.replace("-", "_"): value for index, value in best.indices.items()},
-        "provisos": wording.provisos(project, best),
+        "provisos": provisos(project, best),
         "infeasibility": best.infeasibility,
         "lacks": wording.lacks(best),
         "obstacles": result.obstacles,
+        "duplicates": result.duplicates,
+        "critical_time_s": best.critical_time,
+        "new_works": best.new_works and _critical_json(best.new_works),
+        "period": best.period and _period_json(best.period),
         "branched": branched
         and {"cost": branched.cost, "diameter_mm": diameters_mm(project, branched.design)},
     }

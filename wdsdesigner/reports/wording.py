@@ -2,24 +2,43 @@
 
 from collections.abc import Iterable, Sequence
 
+from wdsdesigner.model.derived.period import DAY, has_period
 from wdsdesigner.model.derived.scenarios import has_several_cases
 from wdsdesigner.model.edits.designs import differences
 from wdsdesigner.model.errors import counted, listed
 from wdsdesigner.model.network import LinkRole, is_pump
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.results import LINK_FAULTS, Assessment, Fault, RunRecord, RunStatistics
+from wdsdesigner.model.results import (
+    DEVICE_FAULTS,
+    LINK_FAULTS,
+    TANK_FAULTS,
+    Assessment,
+    CriticalPoint,
+    Fault,
+    RunRecord,
+    RunStatistics,
+    Shortfall,
+)
 from wdsdesigner.model.settings import TradeOff
-from wdsdesigner.model.units import Measures
+from wdsdesigner.model.units import Measures, show_minutes
+
+_NO_PRESSURE_AT_ALL = 1000.0  # metres short: EPANET is drawing water through a closed pipe
 
 FAULT_WORDS = {
+    Fault.UNFILLED_TANK: "that nothing fills",
+    Fault.EMPTY_TANK: "running empty",
     Fault.UNSUPPLIED: "without supply",
     Fault.LOW_PRESSURE: "short of pressure",
     Fault.SINGLE_PATH: "with a single path",
     Fault.HIGH_PRESSURE: "above the maximum pressure",
+    Fault.HIGH_STATIC_PRESSURE: "above the maximum pressure at rest",
     Fault.HIGH_VELOCITY: "above the maximum velocity",
     Fault.LOW_VELOCITY: "below the minimum velocity",
     Fault.HIGH_GRADIENT: "above the maximum head loss",
     Fault.OVER_RATING: "above the pressure rating",
+    Fault.PUMP_BEYOND_CURVE: "beyond the end of the curve",
+    Fault.PUMP_WITHOUT_LIFT: "unable to deliver the head",
+    Fault.VALVE_FALLS_SHORT: "unable to deliver the setting",
 }
 INDEX_WORDS = {
     TradeOff.NETWORK_RESILIENCE: "Network resilience",
@@ -33,43 +52,77 @@ def places_with(assessment: Assessment, fault: Fault) -> list[str]:
     return list(dict.fromkeys(miss.place for miss in assessment.shortfalls if miss.fault == fault))
 
 
+def noun_for(fault: Fault) -> str:
+    if fault in DEVICE_FAULTS:
+        return "valve" if fault == Fault.VALVE_FALLS_SHORT else "pump"
+    return "tank" if fault in TANK_FAULTS else "pipe" if fault in LINK_FAULTS else "junction"
+
+
+def when(case: str, time: int | None) -> str:
+    """For example 'at 31:00' or 'in Fire at J7', or empty."""
+    return f"at {show_minutes(time)}" if time is not None else f"in {case}" if case else ""
+
+
+def mishap(project: Project, miss: Shortfall) -> str:
+    """One shortfall as a clause, such as 'tank 2 runs empty at 4:06'."""
+    at = when(miss.case if has_several_cases(project) else "", miss.time)
+    if miss.fault == Fault.UNSOLVED:
+        return f"the flows do not balance {at}".strip()
+    what = f"is {FAULT_WORDS[miss.fault]}"
+    if miss.fault == Fault.LOW_PRESSURE and miss.amount < _NO_PRESSURE_AT_ALL:
+        what = f"is {Measures(project.units).pressure.show(miss.amount)} short of pressure"
+    elif miss.fault in TANK_FAULTS:
+        what = "runs empty" if miss.fault == Fault.EMPTY_TANK else "has nothing to fill it"
+    return f"{noun_for(miss.fault)} {miss.place} {what} {at}".strip()
+
+
+def _worst(misses: list[Shortfall]) -> str:
+    """When a fault is at its worst or, if that has no measure, when it first comes."""
+    worst = max(misses, key=lambda miss: miss.amount)
+    timed = [miss.time for miss in misses if miss.time is not None]
+    if timed and worst.fault in (Fault.UNSUPPLIED, Fault.EMPTY_TANK, *DEVICE_FAULTS):
+        return f" (first at {show_minutes(min(timed))})"
+    if worst.time is not None:
+        return f" (worst: {worst.place} at {show_minutes(worst.time)})"
+    return f" (worst: {worst.case})" if worst.case else ""
+
+
 def lacks(assessment: Assessment, most_named: int = 6) -> list[str]:
     """What keeps a design from being feasible, a line for each kind of fault."""
-    if places_with(assessment, Fault.UNSOLVED):
+    unsolved = [miss for miss in assessment.shortfalls if miss.fault == Fault.UNSOLVED]
+    if any(miss.time is None for miss in unsolved):
         return ["The flows could not be solved"]
     lines = [assessment.epanet_objection] if assessment.epanet_objection else []
+    if unsolved and not lines:
+        lines.append(f"EPANET could not balance the flows {when('', unsolved[0].time)}")
     for fault, words in FAULT_WORDS.items():
         if places := places_with(assessment, fault):
-            noun = "pipe" if fault in LINK_FAULTS else "junction"
-            worst = max(
-                (miss for miss in assessment.shortfalls if miss.fault == fault), key=lambda miss: miss.amount
+            misses = [miss for miss in assessment.shortfalls if miss.fault == fault]
+            only_case = not assessment.period and len(assessment.states) == 1
+            where = "" if only_case else _worst(misses)
+            lines.append(
+                f"{counted(len(places), noun_for(fault))} {words}: {listed(places, most_named)}{where}"
             )
-            only_case = list(assessment.states) == [worst.case]
-            where = f" (worst: {worst.case})" if worst.case and not only_case else ""
-            lines.append(f"{counted(len(places), noun)} {words}: {listed(places, most_named)}{where}")
     if not set(assessment.excused).isdisjoint(miss.place for miss in assessment.shortfalls):
         lines.append("Some are worse than today by more than the tolerance: widen it, or offer duplicates")
     return lines
 
 
+def duration_words(seconds: int) -> str:
+    days = round(seconds / DAY)
+    return (
+        counted(days, "day")
+        if abs(seconds - days * DAY) < 3600 and days > 1
+        else f"{seconds / 3600:,.0f} hours"
+    )
+
+
 def agreement(assessment: Assessment) -> str:
-    metres = assessment.epanet_difference or 0.0
+    metres, period = assessment.epanet_difference or 0.0, assessment.period
+    verified = "Verified in EPANET" + (f" over {duration_words(period.duration)}" if period else "")
     if metres > 0.05:  # a model with pumps and valves can have more than one steady state
-        return f"Verified in EPANET, which meets the limits with heads up to {metres:,.2f} m apart from these"
-    return f"Verified in EPANET: heads agree within {max(1000 * metres, 0.1):.1f} mm"
-
-
-def provisos(project: Project, assessment: Assessment) -> list[str]:
-    """What a verdict of feasible does not cover."""
-    found = []
-    tolerance = project.requirements.today_tolerance
-    origin = project.network.origin
-    if assessment.excused and tolerance is not None:
-        within = Measures(project.units).pressure.show(tolerance, 1)
-        found.append(f"Only held to no worse than today, within {within}: {listed(assessment.excused, 4)}")
-    if origin and origin.unmodelled:
-        found.append(f"The check does not model {' or '.join(origin.unmodelled)}")
-    return found
+        return f"{verified}, which meets the limits with heads up to {metres:,.2f} m apart from these"
+    return f"{verified}: heads agree within {max(1000 * metres, 0.1):.1f} mm"
 
 
 def cost_breakdown(project: Project, assessment: Assessment) -> str:
@@ -93,13 +146,30 @@ def index_value(project: Project, index: TradeOff, value: float) -> str:
     return Measures(project.units).pressure.show(value) if index == TradeOff.SURPLUS else f"{value:.3f}"
 
 
+def _to_spare(project: Project, point: CriticalPoint, with_case: bool) -> str:
+    amount = Measures(project.units).pressure.show(abs(point.surplus), 3 if abs(point.surplus) < 0.1 else 2)
+    text = f"{point.node}, {amount} {'to spare' if point.surplus >= 0 else 'short'}"
+    if point.time is not None:
+        return f"{text} at {show_minutes(point.time)}"
+    if has_period(project) and with_case and not has_several_cases(project):
+        return f"{text} at {show_minutes(project.requirements.load_cases[0].time)}"
+    return f"{text} ({point.case})" if with_case and has_several_cases(project) else text
+
+
 def critical_node(project: Project, assessment: Assessment, with_case: bool = True) -> str:
-    if assessment.critical_node is None or assessment.min_surplus is None:
+    node, surplus = assessment.critical_node, assessment.min_surplus
+    if node is None or surplus is None:
         return "none is supplied"
-    surplus = assessment.min_surplus
-    amount = Measures(project.units).pressure.show(abs(surplus), 3 if abs(surplus) < 0.1 else 2)
-    case = f" ({assessment.critical_case})" if with_case and has_several_cases(project) else ""
-    return f"{assessment.critical_node}, {amount} {'to spare' if surplus >= 0 else 'short'}{case}"
+    point = CriticalPoint(
+        node=node, surplus=surplus, case=assessment.critical_case, time=assessment.critical_time
+    )
+    return _to_spare(project, point, with_case)
+
+
+def critical_in_new_works(project: Project, assessment: Assessment) -> str:
+    """Empty unless the critical node of an extension lies outside it."""
+    own = assessment.new_works
+    return _to_spare(project, own, True) if own and own.node != assessment.critical_node else ""
 
 
 def new_pipes(project: Project, assessment: Assessment) -> str:

@@ -22,11 +22,13 @@ class Incumbent:
         self._judge = judge
         self._claims: list[tuple[Scored, int]] = []
         self._cheapest_claim = math.inf
-        self._refused_costs: list[float] = []
+        self._refused: set[bytes] = set()
 
     def offer(self, batch: Scored, eligible: Array, evaluations: int) -> None:
-        costs = batch.scores["cost"].round(4)
-        costs = np.where(eligible & ~np.isin(costs, self._refused_costs), costs, math.inf)
+        costs = np.where(eligible, batch.scores["cost"].round(4), math.inf)
+        for row in np.flatnonzero(costs < self._cheapest_claim) if self._refused else ():
+            if batch.designs[row].tobytes() in self._refused:
+                costs[row] = math.inf
         if len(costs) and costs.min() < self._cheapest_claim:
             self._cheapest_claim = costs.min()
             self._claims.append((batch.take([costs.argmin()]), evaluations))
@@ -43,7 +45,7 @@ class Incumbent:
                 self._claims.clear()
             else:
                 self.refused = verdict
-                self._refused_costs.append(claim.scores["cost"][0].round(4))
+                self._refused.add(claim.designs[0].tobytes())
         self._cheapest_claim = self.scored.scores["cost"][0].round(4) if self.scored else math.inf
 
 
@@ -61,4 +63,5 @@ def verified_front(
         shown |= everyone.scores["cost"] > best.cost + 1e-3
     front = non_dominated(joined(*filter(None, [best_scored]), everyone.take(shown)), trade_off)
     best = best or next((incumbent.refused for incumbent in incumbents if incumbent.refused), None)
-    return front, best or judge.assess(judge.solver.decode(front.designs[-1]))
+    nearest = front if len(front.designs) else everyone.take([everyone.scores["cost"].argmin()])
+    return front, best or judge.assess(judge.solver.decode(nearest.designs[-1]))

@@ -1,5 +1,6 @@
 """The two objectives, and selection by them."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
@@ -7,6 +8,7 @@ from pymoo.core.population import Population
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.util.nds.non_dominated_sorting import find_non_dominated
 
+from wdsdesigner.hydraulics.solver.kernels.arrays import Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 
 
@@ -29,6 +31,13 @@ class Search(Protocol):
 
     @property
     def evaluations(self) -> int: ...
+
+    @property
+    def work(self) -> float:
+        """So far, in rough microseconds that are reckoned and not timed."""
+
+    def learn(self, with_lessons: Callable[[Loads], Loads], designs: Array) -> None:
+        """Go on under the cases that this adds to the project's, and with these designs in the population."""
 
     def step(self, most_evaluations: int) -> Scored:
         """Do a short piece of work, and return the designs that it yielded."""

@@ -1,5 +1,6 @@
 """The method of Saleh and Tanyimboh (2013), sections 4 to 6, on pymoo's NSGA-II."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +16,7 @@ from pymoo.operators.crossover.ux import UniformCrossover
 from pymoo.operators.mutation.bitflip import BitflipMutation
 
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
-from wdsdesigner.hydraulics.solver.kernels.arrays import OPTION, SCORE
+from wdsdesigner.hydraulics.solver.kernels.arrays import OPTION, SCORE, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.model.settings import Crossover, RunSettings
 from wdsdesigner.search.objectives import NormalisedSurvival, Scored, objectives
@@ -24,6 +25,7 @@ from wdsdesigner.search.space import design_space
 # The paper used single-point crossover on 48 bits and uniform crossover on 148.
 _LONGEST_FOR_SINGLE_POINT = 100
 _BREEDING_ROUNDS = 5
+_WORK_TO_BREED = 100.0
 
 
 @dataclass(frozen=True)
@@ -140,7 +142,8 @@ class PaperSearch:
     ) -> None:
         details = details or Details()
         self.evaluations = 0
-        self._solver, self._trade_off = solver, settings.trade_off
+        self.work = 0.0
+        self._solver, self._trade_off, self._loads = solver, settings.trade_off, solver.loads
         self._coding = coding = Coding(solver, details)
         first = np.random.default_rng([settings.seed, 0]).random((settings.population, coding.length)) < 0.5
         if details.start_with_no_pipes:
@@ -157,18 +160,29 @@ class PaperSearch:
         problem = Problem(n_var=coding.length, n_obj=2, xl=0, xu=1, vtype=bool)
         self._algorithm.setup(problem, seed=[settings.seed, 1], termination=NoTermination())
 
+    def _score(self, individuals: Population) -> Scored:
+        designs = self._coding.decode(np.array([individual.X for individual in individuals]))
+        scores = self._solver.score(designs, self._trade_off, self._loads)
+        values = objectives(scores, self._trade_off is not None)
+        for individual, design, score, raw in zip(individuals, designs, scores.tolist(), values, strict=True):
+            individual.data.update(design=design.copy(), score=score, raw=raw)
+            individual.X = individual.X.copy()  # a view would keep its whole generation in memory
+        self.work += len(designs) * _WORK_TO_BREED + designs.size * len(self._loads.cases)
+        return Scored(designs, scores)
+
     def step(self, most_evaluations: int) -> Scored:
         """One generation."""
         offspring = self._algorithm.ask()[:most_evaluations]
-        designs = self._coding.decode(np.array([individual.X for individual in offspring]))
-        scores = self._solver.score(designs, self._trade_off)
-        values = objectives(scores, self._trade_off is not None)
-        for individual, design, score, raw in zip(offspring, designs, scores.tolist(), values, strict=True):
-            individual.data.update(design=design.copy(), score=score, raw=raw)
-            individual.X = individual.X.copy()  # a view would keep its whole generation in memory
+        scored = self._score(offspring)
         self._algorithm.tell(infills=offspring)
-        self.evaluations += len(designs)
-        return Scored(designs, scores)
+        self.evaluations += len(offspring)
+        return scored
+
+    def learn(self, with_lessons: Callable[[Loads], Loads], designs: Array) -> None:
+        self._loads = with_lessons(self._solver.loads)
+        newcomers = Population([Individual(X=self._coding.encode(design)) for design in designs])
+        self._score(Population.merge(self._algorithm.pop, newcomers))
+        self._algorithm.tell(infills=newcomers)
 
     def population(self) -> Scored:
         members = [individual.data for individual in self._algorithm.pop]

@@ -1,9 +1,11 @@
 """Saved, kept or picked designs, judged by a project's present inputs, to which they are fitted."""
 
+from bisect import bisect_left
 from collections.abc import Iterable
 
 import numpy as np
 
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.designs import fitted
@@ -27,12 +29,24 @@ class Reviewer:
     def state(self, design: Design, scenario: str) -> SteadyState:
         return self._solver.state(fitted(self.project, design), scenario)
 
+    def _claims(self, scored: Scored) -> Array:
+        """The designs that pass the load cases, from the cheapest on that is found to hold in the period."""
+        claims, period = scored.scores["infeasibility"] == 0, self._judge.period
+        if period:
+            rows = sorted(np.flatnonzero(claims), key=lambda row: scored.scores["cost"][row])
+            # Each takes a simulation, and along a front the dearer designs are the ones that hold.
+            first = bisect_left(
+                rows, True, key=lambda row: not period.verdict(scored.designs[row]).shortfalls
+            )
+            claims[rows[: min(first, len(rows) - 1)]] = False
+        return claims
+
     def front(self, designs: Iterable[Design], trade_off: TradeOff | None) -> RunSnapshot | None:
         rows = [self._solver.encode(fitted(self.project, design)) for design in designs]
         if not rows:
             return None
         scored = Scored(np.array(rows), self._solver.score(np.array(rows), trade_off))
         incumbent = Incumbent(self._judge)
-        incumbent.offer(scored, scored.scores["infeasibility"] == 0, 0)
+        incumbent.offer(scored, self._claims(scored), 0)
         front, best = verified_front(self._judge, scored, [incumbent], trade_off is not None)
         return RunSnapshot(front=front, decode=self._solver.decode, trade_off=trade_off, best=best)

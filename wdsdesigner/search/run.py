@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver, available_cores
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict.assessment import Judge
@@ -23,6 +25,7 @@ from wdsdesigner.model.settings import Method, RunSettings, TradeOff
 from wdsdesigner.search.default.population import DefaultSearch
 from wdsdesigner.search.incumbent import Incumbent, verified_front
 from wdsdesigner.search.objectives import Scored, Search, joined, non_dominated
+from wdsdesigner.search.over_the_period import OverThePeriod
 from wdsdesigner.search.paper import PaperSearch
 
 _REPORT_EVERY = 0.15
@@ -75,8 +78,10 @@ class Run:
         self._trade_off = self.settings.trade_off is not None
         looped = project.requirements.layout == Layout.LOOPED
         compares = looped and not project.requirements.breaks
-        self._branched = Incumbent(Judge(_as_branched(project))) if compares else None
-        self._searches: list[tuple[Search, Incumbent]] = []
+        self._branched = (
+            Incumbent(Judge(_as_branched(project), today=self._judge.today)) if compares else None
+        )
+        self._searches: list[tuple[Search | OverThePeriod, Incumbent]] = []
         self._seconds, self._is_repeatable = 0.0, False
 
     def __enter__(self) -> Self:
@@ -100,16 +105,18 @@ class Run:
         for number in range(settings.runs):
             if number == len(self._searches):
                 own = replace(settings, seed=settings.seed + number)
-                self._searches.append(
-                    (self._make_search(self._solver, own, self._start), Incumbent(self._judge))
-                )
+                self._searches.append((self._new_search(own), Incumbent(self._judge)))
             for share in self._advance(*self._searches[number], interrupted):
                 yield self._snapshot(None if share is None else (number + share) / settings.runs)
             if interrupted():
                 return
 
+    def _new_search(self, settings: RunSettings) -> Search | OverThePeriod:
+        search, period = self._make_search(self._solver, settings, self._start), self._judge.period
+        return OverThePeriod(search, self._solver, period, settings.trade_off) if period else search
+
     def _advance(
-        self, search: Search, incumbent: Incumbent, interrupted: Callable[[], bool]
+        self, search: Search | OverThePeriod, incumbent: Incumbent, interrupted: Callable[[], bool]
     ) -> Iterator[float | None]:
         """Step one search through its budget. Yields the share that is spent whenever a report is due."""
         seconds, evaluations = self.settings.seconds, self.settings.evaluations
@@ -125,6 +132,8 @@ class Run:
                 (search.evaluations - first_evaluation) / (evaluations or math.inf),
             )
             done = share >= 1 or interrupted()
+            if done and isinstance(search, OverThePeriod):
+                self._take(search.conclude(), incumbent, search.evaluations)
             if done or self._seconds >= report_at:
                 before = self._seconds
                 yield min(share, 1.0) if seconds or evaluations else None
@@ -177,7 +186,10 @@ class Run:
         """The last snapshot in the model's values, with every feasible design on the front verified."""
         points, front = [], last.front
         if len(self._solver.scenarios) > 1 and not self._trade_off:  # the search may have left cases out
-            front = non_dominated(Scored(front.designs, self._solver.score(front.designs)), trade_off=False)
+            scores = self._solver.score(front.designs)
+            if self._judge.period:  # and what it learnt of the period is in none of them
+                scores["infeasibility"] = np.maximum(scores["infeasibility"], front.scores["infeasibility"])
+            front = non_dominated(Scored(front.designs, scores), trade_off=False)
         for options, score in zip(*front, strict=True):
             design = last.decode(options)
             cost = round(float(score["cost"]), 6)

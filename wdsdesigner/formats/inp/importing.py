@@ -16,10 +16,11 @@ from wdsdesigner.formats.inp.rows import (
     split_sections,
 )
 from wdsdesigner.formats.inp.spelling import file_field
-from wdsdesigner.formats.inp.version22 import newer_content, pressure_ambiguity, unmodelled
+from wdsdesigner.formats.inp.versions import newer_content, pressure_ambiguity, unmodelled
 from wdsdesigner.model.checks.faults import MOST_ELEMENTS, network_faults
 from wdsdesigner.model.derived.drawing import apparent_scale, undistorted
 from wdsdesigner.model.derived.loads import peak_time
+from wdsdesigner.model.derived.tanks import fixed_tanks
 from wdsdesigner.model.edits.placing import with_every_place
 from wdsdesigner.model.edits.project import set_requirements
 from wdsdesigner.model.errors import InputError, listed, named, raise_faults
@@ -79,8 +80,6 @@ def _file_notices(sections: list[Section]) -> Iterator[str]:
                 yield f"Line {row.line} names another file. Exports name it without its folder."
     if newer := newer_content(sections):
         yield f"Exports keep what only EPANET 2.3 knows, and so need that version: {listed(newer)}."
-    if left_out := unmodelled(sections):
-        yield f"Designs are checked in EPANET 2.2, which does not model {' or '.join(left_out)}."
 
 
 def _network_notices(network: Network, reader: Reader) -> Iterator[str]:
@@ -92,11 +91,9 @@ def _network_notices(network: Network, reader: Reader) -> Iterator[str]:
     if pipes and max(link.length for link in pipes) < 1:
         yield "Every pipe is shorter than 1 m. Are the lengths in degrees or kilometres?"
     if closed := [link.id for link in network.links if link.closed and not link.switched]:
-        yield f"Closed in the file, and so in every design: {named('link', closed)}."
-    if any(source.tank for source in network.sources):
-        yield "Tanks stand at their initial level."
-    if any(link.switched for link in network.links):
-        yield "Pumps and valves stand as controls and rules leave them by the design time, with tanks held."
+        yield f"Closed in the file: {named('link', closed)}. A pipe that a design builds is open."
+    if fixed := fixed_tanks(network):
+        yield f"Nothing in the file can fill {named('tank', fixed)}, so each is a source of fixed level."
     if reader.pressure_driven:
         yield "The file's demands depend on pressure. Designs are made for the full demands."
 
@@ -137,7 +134,7 @@ def read_inp(path: Path, encoding: str | None = None) -> Project:
 
 
 def _peak_notice(time: int) -> str:
-    return f"Designs are made for the peak demand, at {show_clock(time)}."
+    return f"The first load case is the peak demand, at {show_clock(time)}."
 
 
 def with_design_time(project: Project, time: int) -> Project:
@@ -145,7 +142,7 @@ def with_design_time(project: Project, time: int) -> Project:
     first, *others = project.requirements.load_cases or (LoadCase(),)
     if time == first.time:
         return project
-    moved = f"Designs are made for {show_clock(time)}; the demand peaks at {show_clock(first.time)}."
+    moved = f"The first load case is at {show_clock(time)}; the demand peaks at {show_clock(first.time)}."
     notices = tuple(moved if notice == _peak_notice(first.time) else notice for notice in project.notices)
     first = replace(first, time=time, name=LoadCase().name if first.name == _PEAK else first.name)
     return set_requirements(replace(project, notices=notices), load_cases=(first, *others))

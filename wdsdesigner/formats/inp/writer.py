@@ -11,7 +11,7 @@ from wdsdesigner.formats.inp.reader import Reader
 from wdsdesigner.formats.inp.references import is_timed, with_changed_ids
 from wdsdesigner.formats.inp.rows import SECTIONS, Row, Section, joined, row_of, rows_in, split_sections
 from wdsdesigner.formats.inp.spelling import in_order, portable
-from wdsdesigner.formats.inp.version22 import for_engine
+from wdsdesigner.formats.inp.versions import for_engine, newer_content
 from wdsdesigner.model.errors import InputError, named
 from wdsdesigner.model.network import Network, Origin, needs_epanet, nodes_of
 from wdsdesigner.model.project import Project, file_flow_unit
@@ -62,6 +62,10 @@ def imported_network(origin: Origin) -> Network:
     """The network as the file has it, before any edit."""
     untouched = replace(origin, renamed_nodes={}, renamed_links={})
     return replace(_imported(origin.text, (), ()).network, origin=untouched)
+
+
+def opens_in_epanet_22(origin: Origin) -> bool:
+    return not newer_content(_imported(origin.text, (), ()).sections)
 
 
 def _base(project: Project, network: Network) -> _Base:
@@ -150,11 +154,11 @@ def inp_file(project: Project, network: Network, *, fine: bool, title: str = "")
     return InpFile(sections, [*base.lost, *lost])
 
 
-def without_timed_controls(file: InpFile, shut: Collection[str]) -> InpFile:
-    """The file for one moment: without timed controls, and without those that would open the `shut` links."""
+def without_timed_controls(file: InpFile, held: Collection[str]) -> InpFile:
+    """The file for one moment: without timed controls, and without those that would move the `held` links."""
     sections = [
         section._replace(
-            rows=[r.silenced() if is_timed(r) or r.optional(1) in shut else r for r in section.rows]
+            rows=[r.silenced() if is_timed(r) or r.optional(1) in held else r for r in section.rows]
         )
         if section.name == "CONTROLS"
         else section

@@ -10,6 +10,7 @@ from wdsdesigner.gui.widgets import Panel, button_for, column, configured, label
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures
 from wdsdesigner.reports import wording
+from wdsdesigner.reports.provisos import provisos
 
 _HEIGHT_IN_LINES = 12
 
@@ -126,7 +127,7 @@ class DesignPanel(Panel):
         self.caveat.setText(
             "At example prices" if any(size.example_price for size in project.catalogue) else ""
         )
-        lines = [wording.agreement(design), *wording.provisos(project, design)]
+        lines = [wording.agreement(design), *provisos(project, design)]
         self.detail.setText("\n".join(lines if design.feasible else wording.lacks(design, 4)))
         self.costs.setText(wording.cost_breakdown(project, design))
         if index and design.indices:

@@ -12,7 +12,7 @@ from wdsdesigner.gui.widgets import column, label, row
 
 _SUMMARY = (
     "Least-cost layout and pipe sizes for water distribution systems, after Saleh and Tanyimboh (2013). "
-    "Designs are verified with EPANET 2.2. Uses Qt under the GNU LGPL, version 3."
+    "Designs are verified with EPANET 2.3. Uses Qt under the GNU LGPL, version 3."
 )
 
 

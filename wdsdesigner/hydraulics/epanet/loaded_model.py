@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wdsdesigner.formats.inp.version22 import engine_units
 from wdsdesigner.hydraulics.epanet import toolkit
-from wdsdesigner.model.network import DeviceKind, Network, is_plain_pipe, nodes_of
-from wdsdesigner.model.project import Project, file_flow_unit
-from wdsdesigner.model.units import Measures
+from wdsdesigner.model.network import DeviceKind, Network, constant_power, is_plain_pipe, nodes_of
+from wdsdesigner.model.project import Project, file_measures
 
 _HAIRLINE = 1e-5  # a diameter that stands for a break, where EPANET will not hold the pipe closed
+_WITHOUT_SETTING = (
+    DeviceKind.PUMP,
+    DeviceKind.GPV,
+)  # any other valve is made to regulate again by its setting
 
 
 class LinkValue(NamedTuple):
@@ -27,14 +29,25 @@ class LoadedModel(toolkit.Toolkit):
     """The file of a `part` of the project's network. Nodes and links go by their numbers in the whole."""
 
     def __init__(self, project: Project, part: Network, inp_text: str) -> None:
+        self.network, self.measures = project.network, file_measures(project)
+        self._part = part
         super().__init__(inp_text)
-        self.network = project.network
-        self.measures = Measures(engine_units(file_flow_unit(project)))
         nodes = {node.id: self.index("node", node.id) for node in nodes_of(part)}
         links = {link.id: self.index("link", link.id) for link in part.links}
         # EPANET's own indices, with 0 for what the file lacks.
         self.node_indices = [nodes.get(node.id, 0) for node in nodes_of(self.network)]
         self.link_indices = [links.get(link.id, 0) for link in self.network.links]
+        self._order = {"node": np.array(self.node_indices, int), "link": np.array(self.link_indices, int)}
+        self._room = {
+            kind: np.full(self.whole_number("getcount", code) + 1, np.nan)
+            for kind, code in (("node", toolkit.NODES), ("link", toolkit.LINKS))
+        }
+
+    def _prepare(self) -> None:
+        """EPANET 2.3.5 reads a pump's kilowatts a third too high from a file, but takes them rightly here."""
+        for link in self._part.links if self.measures.length.symbol == "m" else ():
+            if power := constant_power(link):
+                self.call("setlinkvalue", self.index("link", link.id), toolkit.POWER, power)
 
     def shutting(self, number: int) -> LinkValue | None:
         """What shuts a link. None for one that is absent, and for a pump or valve that the controls run."""
@@ -51,7 +64,7 @@ class LoadedModel(toolkit.Toolkit):
         shutting = self.shutting(number)
         if shutting is None or shutting.code == toolkit.DIAMETER:
             return None
-        if link.device is None or link.device.status == "Open" or link.device.kind == DeviceKind.GPV:
+        if link.device is None or link.device.status == "Open" or link.device.kind in _WITHOUT_SETTING:
             return LinkValue(toolkit.INITIAL_STATUS, 1.0)
         (setting,) = self.values("link", [self.link_indices[number]], toolkit.INITIAL_SETTING)
         return LinkValue(toolkit.INITIAL_SETTING, setting)
@@ -84,9 +97,23 @@ class LoadedModel(toolkit.Toolkit):
         with self._changed("basedemand", index, last, raised):
             yield
 
+    def read(self, kind: str, code: int) -> NDArray[np.float64]:
+        """One value of each 'node' or 'link', and NaN for those that the file lacks."""
+        self.fill(kind, code, self._room[kind][1:])
+        return self._room[kind][self._order[kind]]
+
     def heads(self) -> NDArray[np.float64]:
-        """In metres, and NaN for a node that the file lacks."""
-        return np.array(self.values("node", self.node_indices, toolkit.HEAD)) * self.measures.length.in_si
+        """In metres."""
+        return self.read("node", toolkit.HEAD) * self.measures.length.in_si
 
     def flows(self) -> NDArray[np.float64]:
-        return np.nan_to_num(self.values("link", self.link_indices, toolkit.FLOW)) * self.measures.flow.in_si
+        flows = self.read("link", toolkit.FLOW) * self.measures.flow.in_si
+        flows[np.isnan(flows)] = 0.0
+        return flows
+
+
+class PressureDrivenModel(LoadedModel):
+    """One whose demands depend on the pressure, if its file says so."""
+
+    def meet_full_demands(self) -> None:
+        pass

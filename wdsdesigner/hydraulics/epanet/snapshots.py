@@ -3,17 +3,19 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from wdsdesigner.formats.inp.references import scheduled_links
-from wdsdesigner.formats.inp.version22 import valves_converted
 from wdsdesigner.formats.inp.writer import InpFile, inp_file, without_timed_controls
 from wdsdesigner.hydraulics.epanet import toolkit
+from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
+from wdsdesigner.hydraulics.solution import Numbers
 from wdsdesigner.model.derived.loads import head_in
 from wdsdesigner.model.derived.sizing import as_it_stands
 from wdsdesigner.model.derived.supply import reached_nodes
-from wdsdesigner.model.errors import EngineError, named
+from wdsdesigner.model.errors import EngineError
 from wdsdesigner.model.network import Demand, DeviceKind, Link, Network, Source, is_pump
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
@@ -28,6 +30,7 @@ class LinkStatuses(NamedTuple):
 
     shut: frozenset[str] = frozenset()
     statuses: Mapping[str, str] = {}  # of those that depend on what came before, as in [STATUS]
+    are_held: bool = False  # so that no control acts on them
 
 
 def connected_part(network: Network, closed: Collection[str] = ()) -> Network:
@@ -63,25 +66,21 @@ def _starting_at(network: Network, time: int) -> Network:
     )
 
 
-def _pinned(source: Source) -> Source:
+def at_fixed_level(source: Source) -> Source:
     if not (source.tank and source.tank.diameter):
         return source
     return replace(source, tank=replace(source.tank, diameter=_VAST, min_volume=0.0, volume_curve=()))
 
 
-@lru_cache(maxsize=4)
-def _states_at(text: str, time: int, links: tuple[str, ...]) -> list[tuple[float, float]]:
-    """Each link's state and setting once EPANET has simulated up to a time."""
-    with toolkit.Toolkit(text) as model:
-        indices = [model.index("link", link) for link in links]
-        model.call("setoption", toolkit.EXTRA_TRIALS, 10.0)
-        model.call("initH", toolkit.FRESH_FLOWS)
-        for _ in range(_MOST_STEPS):
-            now = model.whole_number("runH")
-            states = model.values("link", indices, toolkit.STATE)
-            found = list(zip(states, model.values("link", indices, toolkit.SETTING), strict=True))
-            if not 0 < model.whole_number("nextH") <= time - now:
-                return found
+def _simulate_to(model: LoadedModel, time: int) -> dict[str, str]:
+    """The status of each switched link by then."""
+    model.call("setoption", toolkit.EXTRA_TRIALS, 10.0)
+    model.call("initH", toolkit.FRESH_FLOWS)
+    for _ in range(_MOST_STEPS):
+        now = model.whole_number("runH")
+        states, settings = model.read("link", toolkit.STATE), model.read("link", toolkit.SETTING)
+        if not 0 < model.whole_number("nextH") <= time - now:
+            return switched_statuses(model.network, states, settings)
     raise EngineError(
         f"The controls cannot be followed as far as {show_clock(time)}. Choose an earlier time."
     )
@@ -96,24 +95,29 @@ def _status(link: Link, state: float, setting: float) -> str:
     return f"{setting:.10g}" if is_pump(link) else "Open"
 
 
+def switched_statuses(network: Network, states: Numbers, settings: Numbers) -> dict[str, str]:
+    """As in [STATUS], for the switched links that EPANET has."""
+    return {
+        link.id: _status(link, states[number], settings[number])
+        for number, link in enumerate(network.links)
+        if link.switched and not np.isnan(states[number])
+    }
+
+
 def link_statuses_in(project: Project, case: LoadCase) -> LinkStatuses:
     """Found on the whole base graph, simulated from the start with the tanks' levels held."""
     if not any(link.switched for link in project.network.links):
         return LinkStatuses()
     network = _under(connected_part(as_it_stands(project)), case)
-    network = replace(network, sources=tuple(map(_pinned, network.sources)))
+    if not network.junctions:
+        return LinkStatuses()
+    network = replace(network, sources=tuple(map(at_fixed_level, network.sources)))
     file = inp_file(project, replace(network, times=replace(network.times, duration=case.time)), fine=False)
     scheduled = scheduled_links(file.sections)
     if not scheduled:
         file = inp_file(project, _starting_at(network, case.time), fine=False)
-    elif unclear := sorted(scheduled & valves_converted(file.sections)):
-        raise EngineError(
-            f"EPANET 2.2 cannot follow the schedule of {named('valve', unclear)}: the kind of valve, "
-            "or the unit of its setting, is new in 2.3. Save the model in LPS and metres, or GPM and psi."
-        )
-    links = [link for link in network.links if link.switched]
-    states = _states_at(file.engine_text(), case.time, tuple(link.id for link in links))
-    statuses = {link.id: _status(link, *state) for link, state in zip(links, states, strict=True)}
+    with LoadedModel(project, network, file.engine_text()) as model:
+        statuses = _simulate_to(model, case.time)
     return LinkStatuses(
         shut=frozenset(name for name, status in statuses.items() if status == "Closed"),
         statuses={name: status for name, status in statuses.items() if name in scheduled},
@@ -145,10 +149,11 @@ def snapshot_file(
 
     With no `link_statuses`, the controls are followed on this very network.
     """
-    if is_initial_snapshot(case):
+    if is_initial_snapshot(case) and not (link_statuses and link_statuses.are_held):
         return inp_file(project, network, fine=True, title=title)
     link_statuses = link_statuses or link_statuses_in(replace(project, network=network), case)
     statuses = {**link_statuses.statuses, **dict.fromkeys(case.closed_links, "Closed")}
     links = tuple(_set(link, statuses[link.id]) if link.id in statuses else link for link in network.links)
     network = replace(_starting_at(_under(network, case), case.time), links=links)
-    return without_timed_controls(inp_file(project, network, fine=True, title=title), case.closed_links)
+    held = statuses if link_statuses.are_held else case.closed_links
+    return without_timed_controls(inp_file(project, network, fine=True, title=title), held)

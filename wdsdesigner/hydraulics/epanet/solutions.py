@@ -6,6 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
+from wdsdesigner.hydraulics.epanet import toolkit
 from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
 from wdsdesigner.hydraulics.epanet.snapshots import connected_part, snapshot_file
 from wdsdesigner.hydraulics.solution import Solution
@@ -33,13 +34,13 @@ def _solve(model: LoadedModel, ours: Solution, fire_flow: float, link_numbers: d
     fire = model.extra_demand(scenario.hydrant, fire_flow) if scenario.hydrant else nullcontext()
     with model.shut_off(unsupplied, shut), fire:
         converged = model.solve()
-        heads, flows = model.heads(), model.flows()
+        heads, flows, states = model.heads(), model.flows(), model.read("link", toolkit.STATE)
     heads[unsupplied] = np.nan
-    return Solution(scenario, heads, flows, converged)
+    return Solution(scenario, heads, flows, converged, states)
 
 
 def epanet_solutions(
-    project: Project, built: Network, ours: Iterable[Solution], full_demands: bool = True
+    project: Project, built: Network, ours: Iterable[Solution], engine: type[LoadedModel] = LoadedModel
 ) -> Iterator[tuple[Solution, Solution]]:
     """Each of our solutions, with EPANET's for the same scenario. Controls are followed on `built`."""
     exported, loads = connected_part(built), base_loads(project)
@@ -50,8 +51,7 @@ def epanet_solutions(
     for load, solutions in groupby(ours, lambda solution: solution.scenario.load):
         case = loads[load]
         base_fire_flow = case.fire_flow / (exported.demand_multiplier * case.multiplier)
-        with LoadedModel(project, exported, snapshot_file(project, exported, case).engine_text()) as model:
-            if full_demands:
-                model.meet_full_demands()
+        with engine(project, exported, snapshot_file(project, exported, case).engine_text()) as model:
+            model.meet_full_demands()
             for solution in solutions:
                 yield solution, _solve(model, solution, base_fire_flow, link_numbers)

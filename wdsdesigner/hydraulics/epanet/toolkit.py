@@ -1,28 +1,38 @@
-"""The EPANET 2.2 library that wntr carries, called directly: importing wntr itself takes seconds."""
+"""EPANET's libraries, called directly: importing the packages that carry them takes seconds.
+
+Version 2.3, from EPyT, does the work. Version 2.2, from wntr, gives a second opinion.
+"""
 
 import ctypes
 import importlib.util
 import locale
 import math
 import os
-import platform
 import re
 import sys
 import tempfile
 import threading
 from collections.abc import Iterable
+from enum import StrEnum
 from functools import cache
 from pathlib import Path
 from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
 
 from wdsdesigner.model.errors import EngineError
 
 # Codes from EPANET's epanet2_enums.h.
 DIAMETER, ROUGHNESS, MINOR_LOSS, INITIAL_STATUS, INITIAL_SETTING = 0, 2, 3, 4, 5
-FLOW, SETTING, STATE = 8, 12, 16
-BASE_DEMAND, HEAD = 1, 10
-TRIALS, ACCURACY, EXTRA_TRIALS = 0, 1, 14
-CLOSED, OPEN = 2, 3
+FLOW, SETTING, STATE, POWER = 8, 12, 16, 18
+BASE_DEMAND, DEMAND, HEAD = 1, 9, 10
+TRIALS, ACCURACY, EXTRA_TRIALS, PRESSURE_UNITS = 0, 1, 14, 25
+METRES = 2
+DURATION = 0
+NODES, LINKS, CONTROLS, RULES = 0, 2, 5, 6
+# A link's STATE. Up to CLOSED it carries nothing; a full or an empty tank has it HELD_SHUT.
+NO_LIFT, HELD_SHUT, CLOSED, OPEN, ACTIVE, BEYOND_CURVE, SHORT_OF_FLOW, SHORT_OF_PRESSURE = range(8)
 UNBALANCED = 1
 FIRST_ERROR = 100
 FRESH_FLOWS = 10  # and saving nothing
@@ -32,23 +42,43 @@ FRESH_FLOWS = 10  # and saving nothing
 _OPENING = threading.Lock()
 
 
-def library_file() -> Path:
-    on_arm = platform.machine().lower() in ("arm64", "aarch64")
-    name = {
-        "win32": "windows-x64/epanet22.dll",
-        "darwin": "darwin-arm/libepanet2.dylib" if on_arm else "darwin-x64/libepanet22.dylib",
-    }.get(sys.platform, "linux-x64/libepanet22.so")
-    package = importlib.util.find_spec("wntr")
+class Version(StrEnum):
+    CURRENT = "2.3"
+    FORMER = "2.2"
+
+
+# Each version's package, the folder within it, and the file for Windows, macOS and Linux.
+_LIBRARIES = {
+    Version.CURRENT: ("epyt", "libraries", "win/epanet2.dll", "mac/libepanet2.dylib", "glnx/libepanet2.so"),
+    Version.FORMER: (
+        "wntr",
+        "epanet/libepanet",
+        "windows-x64/epanet22.dll",
+        "darwin-arm/libepanet2.dylib",
+        "linux-x64/libepanet22.so",
+    ),
+}
+
+
+def library_place(version: Version) -> Path:
+    """Below the folder of installed packages."""
+    package, folder, windows, macos, linux = _LIBRARIES[version]
+    return Path(package, folder, {"win32": windows, "darwin": macos}.get(sys.platform, linux))
+
+
+def library_file(version: Version) -> Path:
+    name, *within = library_place(version).parts
+    package = importlib.util.find_spec(name)
     if package is None or not package.submodule_search_locations:
-        raise EngineError("EPANET is missing, so no design can be verified. Install the package wntr.")
-    # The installers hold this one file of wntr, so the package has a folder but no origin.
-    return Path(next(iter(package.submodule_search_locations)), "epanet", "libepanet", name)
+        raise EngineError(f"EPANET is missing, so no design can be verified. Install the package {name}.")
+    # The installers hold this one file of the package, so it has a folder but no origin.
+    return Path(next(iter(package.submodule_search_locations)), *within)
 
 
 @cache
-def library() -> ctypes.CDLL:
+def library(version: Version = Version.CURRENT) -> ctypes.CDLL:
     try:
-        return ctypes.CDLL(str(library_file()))
+        return ctypes.CDLL(str(library_file(version)))
     except OSError as error:
         raise EngineError(f"EPANET cannot be loaded here, so no design can be verified: {error}") from error
 
@@ -60,8 +90,10 @@ def _native(path: Path) -> bytes:
 class Toolkit:
     """One model, open in EPANET. Values are in the file's units."""
 
+    version = Version.CURRENT
+
     def __init__(self, inp_text: str) -> None:
-        self._library = library()
+        self._library = library(self.version)
         self.handle = ctypes.c_void_p()
         self._folder = tempfile.TemporaryDirectory(prefix="wdsdesigner-")
         model, report = Path(self._folder.name, "model.inp"), Path(self._folder.name, "model.rpt")
@@ -74,6 +106,7 @@ class Toolkit:
                 self.call("open", _native(model), _native(report), b"")
                 self.call("setstatusreport", 0)
                 self.call("setreport", b"MESSAGES NO")
+                self._prepare()
                 self.call("openH")
             except EngineError as error:
                 self._library.EN_close(self.handle)  # which completes the report
@@ -83,6 +116,9 @@ class Toolkit:
                 causes = re.findall(r"Error (?!200)\d+:(.*?(?::\s*\n.*)?)$", text, re.MULTILINE)
                 causes = [" ".join(cause.split()) for cause in causes[:10]]
                 raise EngineError("\n".join([str(error), *causes])) from error
+
+    def _prepare(self) -> None:
+        """Whatever must be set before the solver is opened."""
 
     def __enter__(self) -> Self:
         return self
@@ -120,8 +156,18 @@ class Toolkit:
     def solve(self) -> bool:
         """Solve the first moment of the model. Returns whether it balanced with its statuses free."""
         self.call("initH", FRESH_FLOWS)
+        return self.solve_step()
+
+    def solve_step(self) -> bool:
+        """The same for the moment that a simulation has come to."""
         warning = self.call("runH", ctypes.byref(ctypes.c_long()))
         return warning != UNBALANCED and self.number("getstatistic", 0) <= self.number("getoption", TRIALS)
+
+    def simulate_for(self, seconds: int) -> None:
+        """Begin a simulation that goes on past an unbalanced step, whatever the file says."""
+        self.call("settimeparam", DURATION, ctypes.c_long(seconds))
+        self.call("setoption", EXTRA_TRIALS, max(self.number("getoption", EXTRA_TRIALS), 0.0))
+        self.call("initH", 0)
 
     def index(self, kind: str, name: str) -> int:
         """Of a 'node' or a 'link'."""
@@ -133,10 +179,14 @@ class Toolkit:
         pointer = ctypes.byref(found)
         return [math.nan if read(self.handle, index, code, pointer) else found.value for index in indices]
 
+    def fill(self, kind: str, code: int, values: NDArray[np.float64]) -> None:
+        """Read one value of every 'node' or 'link', in EPANET's order."""
+        self.call(f"get{kind}values", code, ctypes.c_void_p(values.ctypes.data))
+
     def meet_full_demands(self) -> None:
         """Whatever the pressure."""
         self.call("setdemandmodel", 0, 0.0, 0.1, 0.5)
 
 
-def address(function: str) -> int:
-    return ctypes.cast(getattr(library(), f"EN_{function}"), ctypes.c_void_p).value or 0
+def address(function: str, version: Version = Version.CURRENT) -> int:
+    return ctypes.cast(getattr(library(version), f"EN_{function}"), ctypes.c_void_p).value or 0

@@ -4,12 +4,15 @@ import math
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from queue import SimpleQueue
 from typing import Self, TypeVar
 
 import numpy as np
 
-from wdsdesigner.hydraulics.epanet.snapshots import link_statuses_in
+from wdsdesigner.hydraulics.epanet.extremes import Extremes
+from wdsdesigner.hydraulics.epanet.snapshots import LinkStatuses, link_statuses_in
+from wdsdesigner.hydraulics.epanet.valves import head_ceilings
 from wdsdesigner.hydraulics.solution import Solution
 from wdsdesigner.hydraulics.solver import packing, workspaces
 from wdsdesigner.hydraulics.solver.epanet_engines import Engines
@@ -18,11 +21,13 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, OPTION, SCORE, Fa
 from wdsdesigner.hydraulics.solver.kernels.indices import measure_indices
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.kernels.scoring import score_batch
-from wdsdesigner.model.derived.scenarios import base_loads, scenarios
-from wdsdesigner.model.derived.sizing import size_places, sorted_catalogue
+from wdsdesigner.model.derived.rest import has_maximum
+from wdsdesigner.model.derived.scenarios import base_loads, rest_load, scenarios
+from wdsdesigner.model.derived.sizing import allowed_sizes, size_places, sorted_catalogue
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import LinkRole, is_designed, needs_epanet, nodes_of
 from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.model.results import SteadyState
 from wdsdesigner.model.settings import TradeOff
 
@@ -56,14 +61,14 @@ class CompiledSolver:
         self.project, self.threads = project, threads
         network, loads = project.network, base_loads(project)
         statuses_by_load = [link_statuses_in(project, load) for load in loads]
-        self.scenarios = scenarios(project)
-        self.graph = packing.pack_graph(project, statuses_by_load)
+        self.scenarios, self.rest_load = scenarios(project), rest_load(project)
+        ceilings = head_ceilings(project) if has_maximum(project) else {}
+        self.graph = packing.pack_graph(project, statuses_by_load, ceilings)
         self.loads = packing.pack_loads(project, statuses_by_load, self.scenarios)
 
         self.uses_epanet = needs_epanet(network)
-        snapshots = list(zip(loads, statuses_by_load, strict=True)) if self.uses_epanet else []
-        self._engines = Engines(project, snapshots)
-        models = np.array(self._engines.model_of_load or [0] * len(loads))
+        self._engines = Engines(project)
+        models = np.array(list(map(self._engines.model_for, loads, statuses_by_load)))
         self.loads.cases["model"] = models[self.loads.cases["load"]]
 
         self._pattern = workspaces.pack_factor(self.graph)
@@ -96,8 +101,24 @@ class CompiledSolver:
 
     def new_work(self, cases: int = 2) -> tuple[Factor, Work]:
         """Room for one thread, which keeps the heads and flows of so many cases."""
-        engine = self._engines.new(self.loads.nodes["demand"][0])
-        return workspaces.new_work(self.graph, self._pattern, cases, engine)
+        factor, work = workspaces.new_work(self.graph, self._pattern, cases, self._engines.new())
+        return factor, self.with_every_model(work)
+
+    def with_every_model(self, work: Work) -> Work:
+        """Room that was made before `model_for` was last called needs this."""
+        return work._replace(engine=self._engines.completed(work.engine, self.loads.nodes["demand"][0]))
+
+    def model_for(self, case: LoadCase, link_statuses: LinkStatuses) -> int:
+        """Make ready to solve a load that the project does not list. Returns the `model` of its CASE."""
+        model = self._engines.model_for(case, link_statuses)
+        self._work = self.with_every_model(self._work)
+        return model
+
+    def largest(self) -> Array:
+        """Every link built, at the largest size that its own range allows."""
+        allowed = allowed_sizes(self.project)
+        stops = [allowed[link].stop if link in allowed else 0 for link in self._link_ids]
+        return self.nothing_built + np.array(stops, OPTION)
 
     def encode(self, design: Design) -> Array:
         places = size_places(self.project, design)
@@ -121,6 +142,8 @@ class CompiledSolver:
         if chunks < 2 or self.threads == 1:
             score_batch(self.graph, loads, self._factor, self._work, designs, scores, False, code)
             return scores
+        for factor, work in [self._idle.get() for _ in range(self._idle.qsize())]:
+            self._idle.put((factor, self.with_every_model(work)))
         while self._idle.qsize() < self.threads:
             self._idle.put(self.new_work())
         size = math.ceil(len(designs) / chunks)
@@ -135,17 +158,34 @@ class CompiledSolver:
         self.in_parallel(score_chunk, range(0, len(designs), size))
         return scores
 
-    def solve(self, options: Array, cases: Array, nodes: Array | None = None) -> tuple[Array, Array]:
-        """Heads and flows in a few cases, under other `nodes` if given. An unsolved case has no heads."""
-        loads = self.loads._replace(cases=cases, nodes=self.loads.nodes if nodes is None else nodes)
+    def solve(self, options: Array, cases: Array, loads: Loads | None = None) -> tuple[Array, Array]:
+        """Heads and flows in a few cases, of other `loads` if given. An unsolved case has no heads."""
+        loads = (loads or self.loads)._replace(cases=cases)
         score_batch(self.graph, loads, self._factor, self._work, options[None], np.zeros(1, SCORE), False, 0)
         return self._work.head[: len(cases)].copy(), self._work.flow[: len(cases)].copy()
 
-    def solve_load(self, options: Array, load: int, nodes: Array | None = None) -> tuple[Array, Array]:
+    @cached_property
+    def rest(self) -> Array:
+        """The nodes at rest as the project states them, whether or not they are scored."""
+        return packing.pack_rest(self.project)
+
+    def static_heads(self, options: Array) -> Array:
+        """By node, under gravity alone. NaN where no level reaches."""
+        self.solve(options, self.loads.cases[:0], self.loads._replace(rest=self.rest))
+        heads = self._work.borne["static"]
+        return np.where(np.isfinite(heads), heads, np.nan)
+
+    def pipe_pressures(self, heads: Array) -> Array:
+        """By link, as the kernel `pipe_pressure` has them."""
+        ends = np.stack([self.graph.links["start"], self.graph.links["end"]])
+        at_ends = np.where(ends < self.graph.junctions, heads[ends], np.fmax(*heads[ends]))
+        return np.nan_to_num(np.fmax(*(at_ends - self.rest["ground"][ends])))
+
+    def solve_load(self, options: Array, load: int) -> tuple[Array, Array]:
         """Heads and flows under one load, with no fire and no break."""
         case = self.loads.cases[self.loads.cases["load"] == load][:1]
         case["broken"] = case["hydrant"] = NONE
-        (heads,), (flows,) = self.solve(options, case, nodes)
+        (heads,), (flows,) = self.solve(options, case)
         return heads, flows
 
     def solutions(self, options: Array) -> Iterator[Solution]:
@@ -169,6 +209,12 @@ class CompiledSolver:
         areas = self.loads.pipes["area"][np.arange(len(options)), options]
         losses = np.nan_to_num(abs(heads[links["start"]] - heads[links["end"]])) * (flows != 0)
         return abs(flows) / areas, losses * self.loads.flow_limits["per_km"][0]
+
+    def peak_velocities_and_gradients(self, options: Array, extremes: Extremes) -> tuple[Array, Array]:
+        """The same, over the period."""
+        areas = self.loads.pipes["area"][np.arange(len(options)), options]
+        flows, losses = (np.maximum(peaks.values, 0.0) for peaks in (extremes.flows, extremes.losses))
+        return flows / areas, losses * self.loads.flow_limits["per_km"][0]
 
     def indices(self, options: Array, first: Solution) -> dict[TradeOff, float]:
         """From the design's solution in the first scenario."""

@@ -1,11 +1,10 @@
 """A project packed into the arrays that the kernels read."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from wdsdesigner.formats.inp.version22 import engine_units
 from wdsdesigner.hydraulics.epanet.snapshots import LinkStatuses
 from wdsdesigner.hydraulics.solver.kernels import arrays
 from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, NONE, Graph, Loads
@@ -20,14 +19,16 @@ from wdsdesigner.model.derived.loads import (
     is_full,
     limits_in,
     pressure_bands,
+    top_level,
 )
-from wdsdesigner.model.derived.scenarios import Scenario, base_loads
+from wdsdesigner.model.derived.rest import has_ratings, static_limits
+from wdsdesigner.model.derived.scenarios import Scenario, base_loads, rest_load
 from wdsdesigner.model.derived.sizing import sorted_catalogue
 from wdsdesigner.model.derived.supply import is_usable, loops_are_for_breaks, paths_needed, unbreakable_links
 from wdsdesigner.model.network import DeviceKind, Link, is_designed, is_one_way, nodes_of, passes_no_flow
 from wdsdesigner.model.project import Project, file_flow_unit
 from wdsdesigner.model.requirements import Limits, LoadCase
-from wdsdesigner.model.units import FOOT, FlowUnit, HeadLoss, Measures
+from wdsdesigner.model.units import FOOT, FlowUnit, HeadLoss, Measures, Units
 
 # EPANET works in feet and turns a file's flows into ft³/s by these rounded factors. Using the same ones
 # keeps our heads within a millimetre of its own even after a hundred metres of loss.
@@ -42,6 +43,7 @@ _EPANET_FLOW_PER_CFS = {
     FlowUnit.MLD: 2.4466,
     FlowUnit.CMH: 101.94,
     FlowUnit.CMD: 2446.6,
+    FlowUnit.CMS: 0.028317,
 }
 _FORMULAS = {
     HeadLoss.HAZEN_WILLIAMS: arrays.HAZEN_WILLIAMS,
@@ -54,6 +56,7 @@ _KINDS = {
     DeviceKind.PSV: arrays.HOLDS_START,
     DeviceKind.FCV: arrays.HOLDS_FLOW,
 }
+ROUNDING = 1e-6  # a head that a valve or a level holds at a limit meets it
 _TYPICAL_FRICTION = 0.02
 _TYPICAL_SLOPE = 0.005
 
@@ -62,26 +65,32 @@ def _kind(link: Link) -> int:
     return _KINDS.get(link.device.kind, arrays.VALVE) if link.device else arrays.PIPE_LINK
 
 
-def pack_graph(project: Project, statuses_by_load: Sequence[LinkStatuses]) -> Graph:
+def pack_graph(
+    project: Project, statuses_by_load: Sequence[LinkStatuses], ceilings: Mapping[str, float]
+) -> Graph:
     """A supply path may not use a link that the controls leave shut in every load, or leave an empty tank."""
     network, loads = project.network, base_loads(project)
     number = {node.id: index for index, node in enumerate(nodes_of(network))}
-    shut = frozenset.intersection(*(link_statuses.shut for link_statuses in statuses_by_load))
+    named = len(project.requirements.load_cases)
+    shut = frozenset.intersection(*(link_statuses.shut for link_statuses in statuses_by_load[:named]))
     empty = {s.id for s in network.sources for case in loads if is_empty(s, head_in(network, s, case))}
+    idle = shut.union(link.id for link in network.links if passes_no_flow(link))
     links = np.array(
         [
             (
+                ceilings.get(link.id, math.inf),
                 number[link.start],
                 number[link.end],
                 _kind(link),
-                0 if passes_no_flow(link) else _ways(link, (), empty),
+                0 if link.id in idle else _ways(link, (), empty),
                 unbreakable,
+                0 if link.id in idle else _ways(link, (), ()),
             )
             for link, unbreakable in zip(network.links, unbreakable_links(project), strict=True)
         ],
         arrays.LINK,
     )
-    usable = np.flatnonzero([is_usable(link) and link.id not in shut for link in network.links])
+    usable = np.flatnonzero([is_usable(link) for link in network.links])
     starts, ends = links["start"][usable], links["end"][usable]
     owners = np.concatenate([starts, ends])
     order = np.argsort(owners, kind="stable")
@@ -117,7 +126,7 @@ def _pack_pipes(project: Project) -> Array:
         for field in ("length", "minor_loss", "cost_factor")
     )
     length[length == 0] = 1.0  # of a pump or a valve, whose loss is not worked out here
-    units = engine_units(file_flow_unit(project))
+    units = Units(flow_unit=file_flow_unit(project))
     cfs = 1 / (Measures(units).flow.in_si * _EPANET_FLOW_PER_CFS[units.flow_unit])
     feet = diameter / FOOT
     area = math.pi / 4 * feet**2
@@ -146,7 +155,7 @@ def _pack_pipes(project: Project) -> Array:
     return pipes
 
 
-def _pack_nodes(project: Project, case: LoadCase) -> Array:
+def pack_nodes(project: Project, case: LoadCase) -> Array:
     network = project.network
     rows = []
     for junction, (low, high) in zip(network.junctions, pressure_bands(project, case), strict=True):
@@ -164,7 +173,7 @@ def _ways(link: Link, full: Collection[str], empty: Collection[str]) -> int:
     return arrays.FORWARD * forward + arrays.BACKWARD * backward
 
 
-def _pack_passage(project: Project, case: LoadCase, link_statuses: LinkStatuses) -> list[int]:
+def pack_passage(project: Project, case: LoadCase, link_statuses: LinkStatuses) -> list[int]:
     network = project.network
     heads = [(source, head_in(network, source, case)) for source in network.sources]
     full = {source.id for source, head in heads if is_full(source, head)}
@@ -173,17 +182,37 @@ def _pack_passage(project: Project, case: LoadCase, link_statuses: LinkStatuses)
     return [_ways(k, full, empty) if is_usable(k) and k.id not in closed else 0 for k in network.links]
 
 
-def _pack_flow_limits(project: Project, limits: Limits) -> Array:
+def pack_flow_limits(project: Project, limits: Limits) -> Array:
     links = project.network.links
     packed = np.zeros(len(links), arrays.FLOW_LIMIT)
     is_pipe = np.array([not link.device for link in links], bool)
     packed["most_velocity"] = np.where(is_pipe, limits.max_velocity or math.inf, math.inf)
     packed["most_gradient"] = np.where(is_pipe, 1000 * (limits.max_gradient or math.inf), math.inf)
     packed["least_velocity"] = [
-        (limits.min_velocity or 0.0) * (is_designed(k) and not k.closed) for k in links
+        (limits.min_velocity or 0.0) * (is_designed(k) and not (k.closed and k.switched)) for k in links
     ]
     packed["per_km"] = [1000 / (link.length or 1.0) for link in links]
     return packed
+
+
+def pack_rest(project: Project) -> Array:
+    network = project.network
+    limits = zip(network.junctions, static_limits(project), strict=True)
+    rows = [(j.elevation, -math.inf, j.elevation + limit + ROUNDING) for j, limit in limits]
+    rows += [
+        (s.tank.elevation if s.tank else s.head, top_level(network, s), math.inf) for s in network.sources
+    ]
+    return np.array(rows, arrays.REST)
+
+
+def lift_limits(junctions: Array) -> None:
+    """Ask nothing of these LOAD records."""
+    junctions["least_head"], junctions["most_head"] = -math.inf, math.inf
+    junctions["draws_water"] = junctions["dry_shortfall"] = 0
+
+
+def has_one_way_links(passage: Array) -> Array:
+    return (passage % arrays.BOTH_WAYS).max(axis=-1, initial=0)
 
 
 def pack_loads(
@@ -194,29 +223,37 @@ def pack_loads(
     named = len(project.requirements.load_cases)
     limits = [limits_in(project, case) for case in loads[:named]] + [Limits()] * (len(loads) - named)
     passage = np.array(
-        [_pack_passage(project, *load) for load in zip(loads, statuses_by_load, strict=True)], np.uint8
+        [pack_passage(project, *load) for load in zip(loads, statuses_by_load, strict=True)], np.uint8
     )
-    nodes = np.stack([_pack_nodes(project, case) for case in loads])
+    nodes = np.stack([pack_nodes(project, case) for case in loads])
     nodes["most_head"][named:] = math.inf  # a break is about supply alone
+    rest, junctions = pack_rest(project), len(network.junctions)
+    if at_rest := rest_load(project):
+        lift_limits(nodes[at_rest, :junctions])
+        nodes["most_head"][at_rest] = rest["most_head"]
     junction_number = {junction.id: number for number, junction in enumerate(network.junctions)}
     link_number = {link.id: number for number, link in enumerate(network.links)}
     packed = np.zeros(len(cases), arrays.CASE)
     packed["load"] = load = np.array([case.load for case in cases])
     packed["hydrant"] = [junction_number.get(case.hydrant or "", NONE) for case in cases]
     packed["broken"] = [link_number.get(case.broken or "", NONE) for case in cases]
+    packed["tank"] = NONE
     packed["fire_flow"] = np.array([case.fire_flow for case in loads])[load]
-    packed["has_one_way_links"] = (passage % arrays.BOTH_WAYS).max(axis=1, initial=0)[load]
+    packed["has_one_way_links"] = has_one_way_links(passage)[load]
     packed["has_flow_limits"] = np.array(
         [any((m.max_velocity, m.min_velocity, m.max_gradient)) for m in limits]
     )[load]
     pipes = _pack_pipes(project)
+    ratings = [size.pressure_rating or math.inf for size in sorted_catalogue(project)]
     return Loads(
         formula=_FORMULAS[network.head_loss],
         pipes=pipes,
         cases=packed,
         nodes=nodes,
         passage=passage,
-        flow_limits=np.stack([_pack_flow_limits(project, each) for each in limits]),
+        flow_limits=np.stack([pack_flow_limits(project, each) for each in limits]),
+        ratings=np.array([math.inf, *ratings, math.inf]) + ROUNDING,
+        rest=rest if has_ratings(project) or np.isfinite(rest["most_head"]).any() else rest[:0],
         overloads=np.zeros(pipes.shape, np.float32),
         lift_prices=np.zeros(0),
     )

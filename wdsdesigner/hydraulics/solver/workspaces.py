@@ -78,6 +78,7 @@ def new_work(graph: Graph, pattern: Factor, cases: int, engine: Engine) -> tuple
         loop_matrix=aligned_zeros(width * width),
         visits=aligned_zeros(nodes, arrays.VISIT),
         paths=aligned_zeros(nodes, np.int8),
+        borne=aligned_zeros(nodes, arrays.BORNE),
         head=aligned_zeros((cases, nodes)),
         flow=aligned_zeros((cases, links)),
         engine=engine,

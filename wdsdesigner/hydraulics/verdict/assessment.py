@@ -1,6 +1,6 @@
 """The verdict on one design. This is the only place that calls a design feasible."""
 
-import math
+from collections.abc import Iterator
 from dataclasses import astuple, replace
 from typing import Self
 
@@ -9,28 +9,18 @@ import numpy as np
 from wdsdesigner.hydraulics.solution import Solution
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.verdict import second_opinions
 from wdsdesigner.hydraulics.verdict.limits import limits_in_force
+from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck, period_summary
 from wdsdesigner.hydraulics.verdict.shortfalls import Shortfalls
+from wdsdesigner.hydraulics.verdict.surplus import Surplus
+from wdsdesigner.hydraulics.verdict.today import Today
 from wdsdesigner.hydraulics.verdict.verification import Verification
 from wdsdesigner.model.derived.costs import pipe_costs
+from wdsdesigner.model.derived.rest import has_maximum
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.results import Assessment
-
-
-class _Surplus:
-    """Each junction's least surplus so far, infinite while unsupplied, and the solution that governs."""
-
-    def __init__(self, solver: CompiledSolver) -> None:
-        self._least_heads = solver.loads.nodes["least_head"][:, : solver.graph.junctions]
-        self.least = np.full(solver.graph.junctions, np.inf)
-        self.governing: Solution | None = None
-
-    def add(self, solution: Solution) -> None:
-        surplus = solution.heads[: len(self.least)] - self._least_heads[solution.scenario.load]
-        if np.nanmin(surplus, initial=np.inf) < self.least.min():
-            self.governing = solution
-        self.least = np.fmin(self.least, surplus)
+from wdsdesigner.model.results import DEVICE_FAULTS, Assessment, Shortfall
 
 
 def _energy_cost(solver: CompiledSolver, heads: Array) -> float:
@@ -41,11 +31,13 @@ def _energy_cost(solver: CompiledSolver, heads: Array) -> float:
 class Judge:
     """Assesses a project's designs. Its `solver` has the limits in force, for a search to score by."""
 
-    def __init__(self, project: Project, threads: int = 1) -> None:
-        self.solver = CompiledSolver(project, threads)
-        limits = limits_in_force(self.solver)
+    def __init__(self, project: Project, threads: int = 1, today: Today | None = None) -> None:
+        self.solver, self.today = CompiledSolver(project, threads), today or Today(project)
+        limits = limits_in_force(self.solver, self.today)
         self.solver.set_limits(limits.paths_needed, limits.loads)
+        self.period = limits.period and PeriodCheck(self.solver, limits.period, self.today)
         self._excused = limits.excused
+        self._other_engines = dict(second_opinions.other_engines(project.network))
 
     def __enter__(self) -> Self:
         return self
@@ -57,51 +49,106 @@ class Judge:
         self.solver.close()
 
     def assess(self, design: Design) -> Assessment:
-        """Solve a design, list what it lacks and, if that is nothing, have EPANET solve it too."""
+        """Solve a design and list what it lacks. If that is nothing, EPANET solves its steady states too."""
         solver = self.solver
         options = solver.encode(design)
         paths = solver.supply_paths(options)
-        shortfalls = Shortfalls(solver, options, paths)
-        surplus = _Surplus(solver)
-        verification = Verification(solver, design, options, paths)
+        shortfalls, surplus = Shortfalls(solver, options, paths), Surplus(solver)
+        verification = Verification(solver, design, paths)
+        others = {
+            name: Verification(solver, design, paths, engine, second_opinions.TOLERANCE)
+            for name, engine in self._other_engines.items()
+        }
         unbroken = []
         for solution in solver.solutions(options):
             shortfalls.add(solution)
             surplus.add(solution)
-            if not shortfalls:
-                verification.add(solution)
+            for check in () if shortfalls else (verification, *others.values()):
+                check.add(solution)
             if solution.scenario.broken is None:
                 unbroken.append(solution)
 
-        first, governing = unbroken[0], surplus.governing or unbroken[0]
+        is_whole = bool(paths[solver.graph.paths_needed > 0].all()) and unbroken[0].converged
+        period = self.period.verdict(options) if self.period and is_whole else None
+        if self.period and period:
+            shortfalls.extend(period.shortfalls)
+            surplus.add_period(period.extremes, self.period.limits.junctions["least_head"])
+        if not shortfalls:
+            verification.compare_waiting()
+            shortfalls.extend(verification.new_warnings.values())
+        tolerated = (*(period.tolerated if period else ()), *verification.tolerated.values())
+        found = replace(
+            self._described(design, paths, unbroken, surplus),
+            infeasibility=shortfalls.infeasibility(),
+            shortfalls=shortfalls.listed(),
+            period=period and period_summary(period.extremes),
+            tolerated=tuple({(miss.fault, miss.place): miss for miss in reversed(tolerated)}.values())[::-1],
+            epanet_objection=period.extremes.breakdown if period else "",
+        )
+        if shortfalls:
+            return found
+        return replace(
+            found,
+            feasible=not verification.objection,
+            indices=solver.indices(options, unbroken[0]),
+            epanet_difference=verification.difference,
+            epanet_objection=verification.objection,
+            disputes={} if verification.objection else dict(self._disputes(options, others, found.tolerated)),
+        )
+
+    def _described(
+        self, design: Design, paths: Array, unbroken: list[Solution], surplus: Surplus
+    ) -> Assessment:
+        """All but the verdict."""
+        solver, first = self.solver, unbroken[0]
+        options, critical = solver.encode(design), surplus.critical()
+        governing = surplus.governing or first
         kept = {solution.scenario.name: solution for solution in (*unbroken, governing)}
-        ids = [junction.id for junction in solver.project.network.junctions]
-        supplied = {
-            name: least for name, least in zip(ids, surplus.least.tolist(), strict=True) if least < math.inf
-        }
         costs = replace(pipe_costs(solver.project, design), energy=_energy_cost(solver, first.heads))
-        ours = Assessment(
+        ids = [junction.id for junction in solver.project.network.junctions]
+        return Assessment(
             design=design,
             cost=round(sum(astuple(costs)), 6),
             costs=costs,
             feasible=False,
-            infeasibility=shortfalls.infeasibility(),
-            shortfalls=shortfalls.listed(),
+            infeasibility=0.0,
+            shortfalls=(),
             states={name: solver.steady_state(options, solution) for name, solution in kept.items()},
             supply_paths=dict(zip(ids, paths.tolist(), strict=True)),
-            surplus=supplied,
-            critical_node=ids[surplus.least.argmin()] if supplied else None,
+            surplus=surplus.by_junction(),
+            critical_node=critical.node if critical else None,
             critical_case=governing.scenario.name,
-            min_surplus=min(supplied.values(), default=None),
-            indices={} if shortfalls else solver.indices(options, first),
+            critical_time=critical.time if critical else None,
+            min_surplus=critical.surplus if critical else None,
+            new_works=surplus.of_new_works(design),
+            static_pressures=self._static_pressures(options, unbroken),
+            indices={},
             excused=self._excused,
         )
-        if shortfalls:
-            return ours
-        verification.compare_waiting()
-        return replace(
-            ours,
-            feasible=not verification.objection,
-            epanet_difference=verification.difference,
-            epanet_objection=verification.objection,
-        )
+
+    def _static_pressures(self, options: Array, solutions: list[Solution]) -> dict[str, float]:
+        solver = self.solver
+        if not has_maximum(solver.project):
+            return {}
+        driven = (each.heads for each in solutions if each.scenario.load == solver.rest_load)
+        pressures = np.fmax.reduce([solver.static_heads(options), *driven]) - solver.rest["ground"]
+        pairs = zip(solver.project.network.junctions, pressures.tolist(), strict=False)
+        return {junction.id: pressure for junction, pressure in pairs if not np.isnan(pressure)}
+
+    def _disputes(
+        self, options: Array, others: dict[str, Verification], known: tuple[Shortfall, ...]
+    ) -> Iterator[tuple[str, Shortfall]]:
+        """The first limit that each other engine finds missed."""
+        told = {(miss.fault, miss.place) for miss in known}
+        for name, verification in others.items():
+            verification.compare_waiting()
+            found = [verification.miss] if verification.miss else []
+            if self.period and not found:
+                run = self.period.run(options, False, self._other_engines[name], second_opinions.TOLERANCE)
+                found = [
+                    m
+                    for m in run.shortfalls
+                    if m.fault not in DEVICE_FAULTS and (m.fault, m.place) not in told
+                ]
+            if found:
+                yield name, min(found, key=lambda miss: (miss.time or 0, -miss.amount))

@@ -21,10 +21,10 @@ def demand_left_short(
     """
     rule = replace(project.requirements.breaks or BreakRule(), new_pipes_only=False)
     found = {}
-    with Judge(set_requirements(project, breaks=rule)) as judge:
+    with Judge(set_requirements(project, breaks=rule, steady_only=True)) as judge:
         solver = judge.solver
         nodes = solver.loads.nodes[-1, : solver.graph.junctions]
-        for scenario, heads, _, _ in solver.solutions(solver.encode(design)):
+        for scenario, heads, *_ in solver.solutions(solver.encode(design)):
             if abandoned():
                 break
             if scenario.broken:

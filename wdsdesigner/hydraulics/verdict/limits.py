@@ -1,60 +1,148 @@
 """The limits in force: those that the project states, adjusted by what it takes a solve to know."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from wdsdesigner.hydraulics.epanet.extremes import WARNINGS
+from wdsdesigner.hydraulics.solver import packing
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
-from wdsdesigner.hydraulics.solver.kernels.arrays import PUMP, Loads
+from wdsdesigner.hydraulics.solver.kernels.arrays import HOLDS_FLOW, HOLDS_START, NONE, PUMP, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
-from wdsdesigner.hydraulics.verdict.static_pressure import static_pressures
-from wdsdesigner.hydraulics.verdict.today import measure_today
+from wdsdesigner.hydraulics.verdict.today import Figures, Today
 from wdsdesigner.model.derived.costs import annuity
-from wdsdesigner.model.derived.sizing import sorted_catalogue
+from wdsdesigner.model.derived.loads import limits_in
+from wdsdesigner.model.derived.period import has_period, moment_case
+from wdsdesigner.model.derived.scenarios import base_loads
+from wdsdesigner.model.requirements import LoadCase
 
-_FLOW_TOLERANCE = 1.05  # on a velocity or a head loss that is too high today
+_FLOW_TOLERANCE = 1.05  # on a velocity, a head loss or a time without water that is too high today
 _SPECIFIC_WEIGHT = 9.81  # of water, in kN/m³: the kilowatts that lift 1 m³/s by 1 m
+
+
+@dataclass
+class PeriodLimits:
+    """What holds at every step: a LOAD for each junction and a FLOW_LIMIT for each link."""
+
+    junctions: Array
+    links: Array
+    dry_seconds: Array  # for which each junction may be without water
+    emptied_today: dict[str, int] = field(default_factory=dict)  # the tanks that may run empty
 
 
 @dataclass
 class LimitsInForce:
     paths_needed: Array
     loads: Loads
-    excused: tuple[str, ...] = ()  # the junctions and pipes that need only be no worse than today
+    period: PeriodLimits | None
+    excused: tuple[str, ...] = ()  # the nodes and pipes that need only be no worse than today
 
 
-def _excuse_today(limits: LimitsInForce, solver: CompiledSolver) -> None:
-    """Move each limit that the existing network misses to what it has now."""
-    network, tolerance = solver.project.network, solver.project.requirements.today_tolerance
-    if tolerance is None:
-        return
-    today = measure_today(solver)
-    too_few_paths = today.supplied[0] & (today.paths < limits.paths_needed)
-    limits.paths_needed[too_few_paths] = today.paths[too_few_paths]
+class _Excuses:
+    """Moves each limit that the existing network misses to what it has now, and remembers where."""
 
-    loads = len(today.supplied)
-    nodes = limits.loads.nodes[:loads, : len(network.junctions)]
-    low = today.supplied & (today.highest_heads < nodes["least_head"])
-    high = today.supplied & (today.lowest_heads > nodes["most_head"])
-    cut_off = today.supplied[0] & np.isnan(today.highest_heads) & (nodes["draws_water"] > 0)
-    nodes["least_head"][low] = today.highest_heads[low] - tolerance
-    nodes["most_head"][high] = today.lowest_heads[high] + tolerance
-    nodes["draws_water"][cut_off] = nodes["dry_shortfall"][cut_off] = 0
+    def __init__(self, solver: CompiledSolver, today: Today, tolerance: float) -> None:
+        self.junctions = np.zeros(solver.graph.junctions, bool)
+        self.links = np.zeros(len(solver.graph.links), bool)
+        self._ground = solver.rest["ground"][: solver.graph.junctions]
+        self._customers, self._tolerance = today.customers(), tolerance
 
-    links = limits.loads.flow_limits[:loads]
-    fast = today.velocities > links["most_velocity"]
-    steep = today.gradients > links["most_gradient"]
-    links["most_velocity"][fast] = today.velocities[fast] * _FLOW_TOLERANCE
-    links["most_gradient"][steep] = today.gradients[steep] * _FLOW_TOLERANCE
+    def entitled(self, nodes: Array) -> Array:
+        """Whoever draws water for the first time has no today to be held to."""
+        return self._customers | (nodes["draws_water"] == 0)
 
-    moved_junctions = too_few_paths | (low | high | cut_off).any(axis=0)
-    limits.excused = (
-        *(network.junctions[number].id for number in np.flatnonzero(moved_junctions)),
-        *(network.links[number].id for number in np.flatnonzero((fast | steep).any(axis=0))),
+    def raise_ceilings(self, nodes: Array, pressures: Array, entitled: Array) -> None:
+        heads = self._ground + pressures
+        high = entitled & (heads > nodes["most_head"])
+        nodes["most_head"][high] = heads[high] + self._tolerance
+        self.junctions |= high
+
+    def grant(self, nodes: Array, links: Array, today: Figures) -> None:
+        entitled, heads = self.entitled(nodes), self._ground + today.lowest
+        low = entitled & (heads < nodes["least_head"])
+        nodes["least_head"][low] = heads[low] - self._tolerance
+        self.junctions |= low
+        self.raise_ceilings(nodes, today.highest, entitled)
+        for limit, values in (("most_velocity", today.velocities), ("most_gradient", today.gradients)):
+            over = values > links[limit]
+            links[limit][over] = values[over] * _FLOW_TOLERANCE
+            self.links |= over
+
+
+def _is_a_moment(case: LoadCase) -> bool:
+    return case == LoadCase(name=case.name, time=case.time, limits=case.limits)
+
+
+def _worse(steady: Figures, period: Figures) -> Figures:
+    return steady._replace(
+        lowest=np.fmin(steady.lowest, period.lowest),
+        highest=np.fmax(steady.highest, period.highest),
+        velocities=np.fmax(steady.velocities, period.velocities),
+        gradients=np.fmax(steady.gradients, period.gradients),
     )
 
 
-def _let_single_paths_break(limits: LimitsInForce, solver: CompiledSolver) -> None:
+def _excuse_today(limits: LimitsInForce, solver: CompiledSolver, today: Today) -> None:
+    network, tolerance = solver.project.network, solver.project.requirements.today_tolerance
+    if tolerance is None:
+        return
+    standing, excuses = today.standing, _Excuses(solver, today, tolerance)
+    nodes_by_load = limits.loads.nodes[:, : len(network.junctions)]
+    is_old = (standing.paths > 0) & excuses.entitled(nodes_by_load[0])
+    too_few_paths = is_old & (standing.paths < limits.paths_needed)
+    limits.paths_needed[too_few_paths] = standing.paths[too_few_paths]
+    excuses.junctions |= too_few_paths
+
+    for case, nodes, links in zip(
+        base_loads(solver.project), nodes_by_load, limits.loads.flow_limits, strict=True
+    ):
+        if figures := standing.loads.get(case.name):
+            cut_off = (
+                is_old & excuses.entitled(nodes) & np.isinf(figures.dry_seconds) & (nodes["draws_water"] > 0)
+            )
+            # A case that only picks a time stands for the period, and has the same worst to be held to.
+            whole_day = standing.period if _is_a_moment(case) else None
+            excuses.grant(nodes, links, _worse(figures, whole_day) if whole_day else figures)
+            nodes["draws_water"][cut_off] = nodes["dry_shortfall"][cut_off] = 0
+            excuses.junctions |= cut_off
+    if len(limits.loads.rest):
+        excuses.raise_ceilings(limits.loads.rest[: len(network.junctions)], standing.static, is_old)
+    if limits.period and standing.period:
+        excuses.grant(limits.period.junctions, limits.period.links, standing.period)
+        dry = is_old & (standing.period.dry_seconds > 0)
+        allowed = standing.period.dry_seconds * _FLOW_TOLERANCE + network.times.hydraulic_step
+        limits.period.dry_seconds[dry] = allowed[dry]
+        limits.period.emptied_today = today.emptied_tanks()
+        excuses.junctions |= dry
+    limits.excused = (
+        *(limits.period.emptied_today if limits.period else ()),
+        *(network.junctions[number].id for number in np.flatnonzero(excuses.junctions)),
+        *(network.links[number].id for number in np.flatnonzero(excuses.links)),
+    )
+
+
+def _allow_for_rounding(limits: LimitsInForce, solver: CompiledSolver, _: Today) -> None:
+    """A valve that is set to a limit holds it, to within EPANET's arithmetic."""
+    if solver.uses_epanet:
+        nodes = limits.loads.nodes[:, : solver.graph.junctions]
+        nodes["least_head"] -= packing.ROUNDING
+        nodes["most_head"] += packing.ROUNDING
+
+
+def _bar_new_warnings(limits: LimitsInForce, solver: CompiledSolver, today: Today) -> None:
+    """A design may not take a pump or a valve where EPANET warns of it, unless the model came so."""
+    named, cases = len(solver.project.requirements.load_cases), limits.loads.cases
+    devices = np.flatnonzero(np.isin(solver.graph.links["kind"], (PUMP, HOLDS_FLOW, HOLDS_START)))
+    for number in devices.tolist():
+        name = solver.project.network.links[number].id
+        barred = sum(1 << state for state, fault in WARNINGS.items() if (fault, name) not in today.warnings)
+        limits.loads.flow_limits["barred"][:named, number] = barred
+        if limits.period:
+            limits.period.links["barred"][number] = barred
+    cases["has_barred_states"] = (cases["load"] < named) & (cases["hydrant"] == NONE) & bool(len(devices))
+
+
+def _let_single_paths_break(limits: LimitsInForce, solver: CompiledSolver, _: Today) -> None:
     """A junction that is allowed a single path may lose it."""
     if solver.project.requirements.breaks:
         nodes = limits.loads.nodes[-1, : solver.graph.junctions]
@@ -62,39 +150,60 @@ def _let_single_paths_break(limits: LimitsInForce, solver: CompiledSolver) -> No
         nodes["draws_water"][single] = nodes["dry_shortfall"][single] = 0
 
 
-def _hold_to_ratings(limits: LimitsInForce, solver: CompiledSolver) -> None:
-    """Each size must bear the static pressure where it is laid."""
-    ratings = np.array([size.pressure_rating or np.inf for size in sorted_catalogue(solver.project)])
+def _estimate_overloads(limits: LimitsInForce, solver: CompiledSolver, _: Today) -> None:
+    """Trees are sized before their heads are known, so for the most that any layout could bring."""
+    ratings = limits.loads.ratings
     if np.isfinite(ratings).any():
-        limits.loads.overloads[:, 1:-1] = np.maximum(static_pressures(solver)[:, None] - ratings, 0.0)
-        limits.loads.cases["rated"][0] = limits.loads.cases["has_flow_limits"][0] = True
+        heads = solver.static_heads(solver.all_built)
+        for load in np.unique(solver.loads.cases["load"]).tolist():
+            heads = np.fmax(heads, solver.solve_load(solver.all_built, load)[0])
+        limits.loads.overloads[:] = np.maximum(solver.pipe_pressures(heads)[:, None] - ratings, 0.0)
 
 
-def _price_the_lift(limits: LimitsInForce, solver: CompiledSolver) -> None:
+def _price_the_lift(limits: LimitsInForce, solver: CompiledSolver, _: Today) -> None:
     """A pump must deliver its yearly volume whatever the design, or choking it would look like a saving."""
     life = solver.project.requirements.whole_life
     pumps = solver.graph.links["kind"] == PUMP
     if life and pumps.any():
-        _, flows = solver.solve_load(solver.all_built, 0)
+        flows = solver.solve_load(solver.all_built, 0)[1]
         yearly = _SPECIFIC_WEIGHT / life.pump_efficiency * life.pump_hours * life.energy_price
         prices = np.maximum(flows, 0.0) * pumps * yearly * annuity(life)
         limits.loads = limits.loads._replace(lift_prices=prices)
 
 
 # In this order, since a junction that has one path today may lose it in a break.
-_ADJUSTMENTS = (_excuse_today, _let_single_paths_break, _hold_to_ratings, _price_the_lift)
+_ADJUSTMENTS = (
+    _excuse_today,
+    _let_single_paths_break,
+    _allow_for_rounding,
+    _bar_new_warnings,
+    _estimate_overloads,
+    _price_the_lift,
+)
 
 
-def limits_in_force(solver: CompiledSolver) -> LimitsInForce:
+def _stated_for_the_period(solver: CompiledSolver) -> PeriodLimits:
+    project, junctions = solver.project, solver.graph.junctions
+    case = moment_case(project, 0)
+    return PeriodLimits(
+        junctions=packing.pack_nodes(project, case)[:junctions],
+        links=packing.pack_flow_limits(project, limits_in(project, case)),
+        dry_seconds=np.full(junctions, -1.0),
+    )
+
+
+def limits_in_force(solver: CompiledSolver, today: Today) -> LimitsInForce:
     """The solver is only asked for heads and flows, and keeps the limits that it has."""
     stated = solver.loads
     loads = stated._replace(
         cases=stated.cases.copy(),
         nodes=stated.nodes.copy(),
         flow_limits=stated.flow_limits.copy(),
+        rest=stated.rest.copy(),
         overloads=stated.overloads.copy(),
     )
-    limits = LimitsInForce(solver.graph.paths_needed.copy(), loads)
+    period = _stated_for_the_period(solver) if has_period(solver.project) else None
+    limits = LimitsInForce(solver.graph.paths_needed.copy(), loads, period)
     for adjust in _ADJUSTMENTS:
-        adjust(limits, solver)
+        adjust(limits, solver, today)
     return limits

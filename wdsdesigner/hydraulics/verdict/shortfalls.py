@@ -1,7 +1,7 @@
 """What a design lacks against the solver's limits, in one steady state and over them all."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -11,6 +11,13 @@ from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.model.results import LINK_FAULTS, Fault, Shortfall
 
 Miss = tuple[Fault, Array, Array]  # the junctions or links that have a fault, and by how much
+
+
+def overloads(solver: CompiledSolver, options: Array, heads: Array) -> Array:
+    """By link, the pressure above its rating. Empty if no rating is checked."""
+    if not len(solver.loads.rest):
+        return np.zeros(0)
+    return solver.pipe_pressures(heads) - solver.loads.ratings[options]
 
 
 def misses(solver: CompiledSolver, options: Array, paths: Array, solution: Solution) -> Iterator[Miss]:
@@ -23,12 +30,14 @@ def misses(solver: CompiledSolver, options: Array, paths: Array, solution: Solut
     # One that no pipe reaches has its missing paths counted once, for all cases.
     yield Fault.UNSUPPLIED, dry, nodes["dry_shortfall"][dry] + np.minimum(paths[dry], 1)
     velocities, gradients = solver.velocities_and_gradients(options, solution.heads, solution.flows)
+    at_rest = load == solver.rest_load
     for fault, amounts in (
         (Fault.LOW_PRESSURE, nodes["least_head"] - heads),
-        (Fault.HIGH_PRESSURE, heads - nodes["most_head"]),
+        (Fault.HIGH_STATIC_PRESSURE if at_rest else Fault.HIGH_PRESSURE, heads - nodes["most_head"]),
         (Fault.HIGH_VELOCITY, velocities - limits["most_velocity"]),
         (Fault.LOW_VELOCITY, (limits["least_velocity"] - velocities) * (options > 0)),
         (Fault.HIGH_GRADIENT, gradients - limits["most_gradient"]),
+        (Fault.OVER_RATING, overloads(solver, options, solution.heads)),
     ):
         places = np.flatnonzero(amounts > 0)
         yield fault, places, amounts[places]
@@ -45,16 +54,18 @@ def _standing_shortfalls(solver: CompiledSolver, options: Array, paths: Array) -
     for number in np.flatnonzero(missing > 0).tolist():
         fault = Fault.SINGLE_PATH if paths[number] else Fault.UNSUPPLIED
         yield Shortfall(fault=fault, place=place_id(solver, fault, number), amount=int(missing[number]))
-    overloads = solver.loads.overloads[np.arange(len(options)), options]
-    for number in np.flatnonzero(overloads).tolist():
-        place = place_id(solver, Fault.OVER_RATING, number)
-        yield Shortfall(fault=Fault.OVER_RATING, place=place, amount=float(overloads[number]))
+    rest = solver.loads.rest
+    excess = solver.static_heads(options) - rest["most_head"] if len(rest) else np.zeros(0)
+    for number in np.flatnonzero(excess > 0).tolist():
+        fault = Fault.HIGH_STATIC_PRESSURE
+        yield Shortfall(fault=fault, place=place_id(solver, fault, number), amount=float(excess[number]))
 
 
 class Shortfalls:
     """Gathered from one solution after another.
 
-    Of the fires or the breaks under one load, each place's worst is listed. All count in the infeasibility.
+    Of the fires or the breaks under one load, each place's worst is listed. All count in the infeasibility,
+    but a pipe's rating counts once, under the greatest pressure of all.
     """
 
     def __init__(self, solver: CompiledSolver, options: Array, paths: Array) -> None:
@@ -63,18 +74,38 @@ class Shortfalls:
         self._amounts = [shortfall.amount for shortfall in self._listed]
         # By load and fault: each place's greatest amount, or -1, and the scenario that gave it.
         self._worst: dict[tuple[int, Fault], tuple[Array, Array]] = {}
+        self._overloads: dict[str, Shortfall] = {}
+        if len(solver.loads.rest):
+            amounts = overloads(solver, options, solver.static_heads(options))
+            self._add_overloads(np.flatnonzero(amounts > 0), amounts[amounts > 0], "")
 
     def __bool__(self) -> bool:
-        return bool(self._amounts)
+        return bool(self._amounts or self._overloads)
+
+    def _add_overloads(self, links: Array, amounts: Array, case: str) -> None:
+        fault = Fault.OVER_RATING
+        self.extend(
+            Shortfall(fault=fault, place=place_id(self._solver, fault, link), amount=amount, case=case)
+            for link, amount in zip(links.tolist(), amounts.tolist(), strict=True)
+        )
+
+    def extend(self, found: Iterable[Shortfall]) -> None:
+        for miss in found:
+            if miss.fault != Fault.OVER_RATING:
+                self._listed.append(miss)
+                self._amounts.append(miss.amount)
+            elif miss.place not in self._overloads or miss.amount > self._overloads[miss.place].amount:
+                self._overloads[miss.place] = miss
 
     def add(self, solution: Solution) -> None:
         scenario = solution.scenario
         size = max(len(self._options), len(self._paths))
         if not solution.converged:
-            self._listed.append(Shortfall(fault=Fault.UNSOLVED, place="", amount=1.0, case=scenario.name))
-            self._amounts.append(1.0)
+            self.extend([Shortfall(fault=Fault.UNSOLVED, place="", amount=1.0, case=scenario.name)])
         for fault, places, amounts in misses(self._solver, self._options, self._paths, solution):
-            if len(places):
+            if fault == Fault.OVER_RATING:
+                self._add_overloads(places, amounts, scenario.name)
+            elif len(places):
                 nothing_yet = (np.full(size, -1.0), np.empty(size, object))
                 greatest, cases = self._worst.setdefault((scenario.load, fault), nothing_yet)
                 worse = amounts > greatest[places]
@@ -82,7 +113,7 @@ class Shortfalls:
                 self._amounts.append(amounts.sum())
 
     def infeasibility(self) -> float:
-        return math.fsum(self._amounts)
+        return math.fsum([*self._amounts, *(miss.amount for miss in self._overloads.values())])
 
     def listed(self) -> tuple[Shortfall, ...]:
         worst = (
@@ -92,4 +123,4 @@ class Shortfalls:
             for (_, fault), (greatest, cases) in self._worst.items()
             for n in np.flatnonzero(greatest >= 0).tolist()
         )
-        return (*self._listed, *worst)
+        return (*self._listed, *self._overloads.values(), *worst)

@@ -1,104 +1,200 @@
-"""The existing network as it is today, against which "no worse than today" is judged."""
+"""The existing network as it is today, with nothing that the project adds."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from wdsdesigner.formats.inp.writer import imported_network
+from wdsdesigner.hydraulics.epanet.extremes import Extremes, safe_extremes, warnings_in
+from wdsdesigner.hydraulics.epanet.period import Simulation
+from wdsdesigner.hydraulics.epanet.snapshots import connected_part
+from wdsdesigner.hydraulics.epanet.solutions import epanet_solutions
+from wdsdesigner.hydraulics.solution import Solution
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
-from wdsdesigner.model.edits.project import take_as_existing
-from wdsdesigner.model.network import Junction, Link, Origin
+from wdsdesigner.hydraulics.verdict.baselines import Baseline, as_it_came, existing_alone
+from wdsdesigner.model.derived.period import has_period
+from wdsdesigner.model.derived.scenarios import Scenario, base_loads
+from wdsdesigner.model.derived.sizing import as_it_stands
+from wdsdesigner.model.errors import EngineError
+from wdsdesigner.model.network import Network, constant_power, is_outlet, nodes_of
 from wdsdesigner.model.project import Project
+from wdsdesigner.model.results import Fault
 
 
-class Today(NamedTuple):
-    """An imported file may hold the new routes as well, or pipes and demands that the project has changed.
+class Figures(NamedTuple):
+    """The worst pressures and flows under one load, or over the period. NaN where there are none."""
 
-    So each figure is the better of the existing links alone and the file as it came.
-    """
-
-    supplied: Array  # [load, junction], by the existing links alone
-    paths: Array  # [junction]
-    highest_heads: Array  # [load, junction]
-    lowest_heads: Array
-    velocities: Array  # [load, link]
-    gradients: Array
-
-
-class _Figures(NamedTuple):
-    """Of one network with nothing built, shaped as in `Today`."""
-
-    paths: Array
-    heads: Array
+    lowest: Array
+    highest: Array
     velocities: Array
     gradients: Array
+    dry_seconds: Array
 
 
-def _figures(solver: CompiledSolver) -> _Figures:
-    options, by_load = solver.nothing_built, []
-    for load in range(solver.loads.cases["load"].max() + 1):
-        heads, flows = solver.solve_load(options, load)
-        by_load.append(
-            (heads[: solver.graph.junctions], *solver.velocities_and_gradients(options, heads, flows))
+def _steady_figures(solver: CompiledSolver, states: Sequence[Solution]) -> Figures:
+    junctions = solver.graph.junctions
+    pressures = np.array([state.heads - solver.rest["ground"] for state in states])[:, :junctions]
+    flows = [solver.velocities_and_gradients(solver.nothing_built, s.heads, s.flows) for s in states]
+    velocities, gradients = np.max(flows, axis=0)
+    lowest, highest = np.fmin.reduce(pressures), np.fmax.reduce(pressures)
+    return Figures(lowest, highest, velocities, gradients, np.zeros(junctions))
+
+
+def _period_figures(solver: CompiledSolver, extremes: Extremes) -> Figures:
+    ground = solver.rest["ground"][: solver.graph.junctions]
+    lowest, highest = (
+        np.where(np.isfinite(heads), heads - ground, np.nan)
+        for heads in (extremes.lowest_heads, extremes.heads.values)
+    )
+    flows = solver.peak_velocities_and_gradients(solver.nothing_built, extremes)
+    return Figures(lowest, highest, *flows, extremes.dry_seconds)
+
+
+class _Measured:
+    """One baseline, solved. What it gives is in the order of the project's own junctions and links."""
+
+    def __init__(self, baseline: Baseline) -> None:
+        self.baseline, self.project = baseline, baseline.project
+
+    @cached_property
+    def extremes(self) -> Extremes:
+        return safe_extremes(Simulation(self.project, as_it_stands(self.project), self.baseline.fixed_tanks))
+
+    def in_export(self, solutions: Iterable[Solution]) -> list[Solution]:
+        with suppress(EngineError):
+            pairs = epanet_solutions(self.project, as_it_stands(self.project), solutions)
+            return [theirs for _, theirs in pairs]
+        return []
+
+    def _placed(self, figures: Figures) -> Figures:
+        at_junctions, at_links = self.baseline.at_junctions, self.baseline.at_links
+        return Figures(
+            at_junctions(figures.lowest),
+            at_junctions(figures.highest),
+            at_links(figures.velocities),
+            at_links(figures.gradients),
+            at_junctions(figures.dry_seconds),
         )
-    return _Figures(solver.supply_paths(options), *map(np.array, zip(*by_load, strict=True)))
+
+    def measure(self, with_period: bool) -> "Standing":
+        with CompiledSolver(self.project) as solver:
+            options, loads = solver.nothing_built, base_loads(self.project)
+            solutions = [
+                Solution(Scenario(case.name, load), *solver.solve_load(options, load), True)
+                for load, case in enumerate(loads)
+            ]
+            # A pump of constant power may run or stall, and the verdict meets both of these steady states.
+            if any(map(constant_power, self.project.network.links)):
+                solutions += self.in_export(solutions)
+            by_load = {
+                case.name: _steady_figures(solver, [s for s in solutions if s.scenario.load == load])
+                for load, case in enumerate(loads)
+            }
+            static = (solver.static_heads(options) - solver.rest["ground"])[: solver.graph.junctions]
+            return Standing(
+                paths=self.baseline.at_junctions(solver.supply_paths(options)),
+                static=self.baseline.at_junctions(static),
+                loads={name: self._placed(figures) for name, figures in by_load.items()},
+                period=self._placed(_period_figures(solver, self.extremes)) if with_period else None,
+            )
 
 
-def _as_imported(project: Project, origin: Origin) -> Project:
-    """The imported file with nothing changed, under the project's loads."""
-    nodes, links = (
-        {new: old for old, new in names.items()} for names in (origin.renamed_nodes, origin.renamed_links)
+class Standing(NamedTuple):
+    """How the existing network stands. `static` is the pressure at rest."""
+
+    paths: Array
+    static: Array
+    loads: Mapping[str, Figures]
+    period: Figures | None
+
+
+def _better(own: Figures, came: Figures) -> Figures:
+    """A junction that only new pipes can supply has no figures."""
+    unsupplied = np.isnan(own.lowest)
+    return Figures(
+        lowest=np.where(unsupplied, np.nan, np.fmax(own.lowest, came.lowest)),
+        highest=np.where(unsupplied, np.nan, np.fmin(own.highest, came.highest)),
+        velocities=np.fmin(own.velocities, came.velocities),
+        gradients=np.fmin(own.gradients, came.gradients),
+        dry_seconds=np.where(
+            unsupplied & np.isnan(came.lowest), np.inf, np.fmin(own.dry_seconds, came.dry_seconds)
+        ),
     )
-    cases = tuple(
-        replace(
-            case,
-            extra_demands={nodes.get(name, name): flow for name, flow in case.extra_demands.items()},
-            tank_levels={nodes.get(name, name): level for name, level in case.tank_levels.items()},
-            closed_links=tuple(links.get(name, name) for name in case.closed_links),
-            hydrants=(),
+
+
+def _hydraulic_parts(network: Network) -> Iterator[Any]:
+    part = connected_part(network)
+    yield (part.patterns, part.times, part.demand_multiplier, part.viscosity)
+    yield from ((j.id, j.elevation, j.demands) for j in part.junctions)
+    yield from ((s.id, s.head, s.pattern, s.tank) for s in part.sources)
+    for k in part.links:
+        yield (k.id, k.start, k.end, k.length, k.diameter, k.roughness, k.minor_loss, k.closed, k.device)
+
+
+class Today:
+    """An imported file may hold the new routes as well, or pipes that the project opens to design.
+
+    So each figure is the better of the file as it came and the existing links alone. Each is solved when
+    it is first asked for.
+    """
+
+    def __init__(self, project: Project) -> None:
+        self._project = project
+
+    @cached_property
+    def _came(self) -> _Measured:
+        return _Measured(as_it_came(self._project))
+
+    @cached_property
+    def _own(self) -> _Measured:
+        own = existing_alone(self._project)
+        parts = [list(_hydraulic_parts(as_it_stands(each.project))) for each in (own, self._came.baseline)]
+        return self._came if parts[0] == parts[1] else _Measured(own)
+
+    @cached_property
+    def standing(self) -> Standing:
+        with_period = has_period(self._project)
+        came = self._came.measure(with_period)
+        own = came if self._own is self._came else self._own.measure(with_period)
+        return Standing(
+            paths=np.where(own.paths > 0, np.fmax(own.paths, came.paths), 0).astype(np.int8),
+            static=np.where(np.isnan(own.static), np.nan, np.fmin(own.static, came.static)),
+            loads={name: _better(each, came.loads.get(name, each)) for name, each in own.loads.items()},
+            period=own.period and _better(own.period, came.period or own.period),
         )
-        for case in project.requirements.load_cases
-    )
-    rule = project.requirements.breaks and replace(project.requirements.breaks, new_pipes_only=False)
-    asked = replace(project.requirements, load_cases=cases, breaks=rule, whole_life=None)
-    return take_as_existing(Project(network=imported_network(origin), requirements=asked))
 
+    def customers(self) -> Array:
+        """By junction, whether it draws water today."""
+        baseline = self._came.baseline
+        return baseline.at_junctions(np.array([is_outlet(j) for j in baseline.project.network.junctions])) > 0
 
-def _matched(
-    own: Sequence[Junction | Link], imported: Sequence[Junction | Link], renamed: Mapping[str, str]
-) -> tuple[Array, Array]:
-    """Which of the project's junctions or links the file has, and their numbers there."""
-    numbers = {renamed.get(each.id, each.id): number for number, each in enumerate(imported)}
-    found = np.array([numbers.get(each.id, -1) for each in own])
-    return found >= 0, found[found >= 0]
+    def emptied_tanks(self) -> dict[str, int]:
+        """With the time of each."""
+        came, own = (
+            {
+                each.baseline.node_names[each.extremes.log.tanks.ids[tank]]: time
+                for tank, time in each.extremes.log.emptied_at().items()
+            }
+            for each in (self._came, self._own)
+        )
+        return {tank: time for tank, time in came.items() if tank in own}
 
+    def is_ever_unbalanced(self) -> bool:
+        return self._came.extremes.unbalanced_at is not None
 
-def _imported_figures(project: Project, origin: Origin, own: _Figures) -> _Figures:
-    """In the order of the project's junctions and links. What the file lacks has its `own`."""
-    with CompiledSolver(_as_imported(project, origin)) as solver:
-        theirs, network = _figures(solver), solver.project.network
-    found = _Figures(*(part.copy() for part in own))
-    loads = len(own.heads)
-    known, there = _matched(project.network.junctions, network.junctions, origin.renamed_nodes)
-    found.paths[known] = theirs.paths[there]
-    found.heads[:, known] = theirs.heads[:loads, there]
-    known, there = _matched(project.network.links, network.links, origin.renamed_links)
-    found.velocities[:, known] = theirs.velocities[:loads, there]
-    found.gradients[:, known] = theirs.gradients[:loads, there]
-    return found
-
-
-def measure_today(solver: CompiledSolver) -> Today:
-    own, origin = _figures(solver), solver.project.network.origin
-    imported = _imported_figures(solver.project, origin, own) if origin else own
-    return Today(
-        supplied=~np.isnan(own.heads),
-        paths=np.maximum(own.paths, imported.paths),
-        highest_heads=np.fmax(own.heads, imported.heads),
-        lowest_heads=np.fmin(own.heads, imported.heads),
-        velocities=np.minimum(own.velocities, imported.velocities),
-        gradients=np.minimum(own.gradients, imported.gradients),
-    )
+    @cached_property
+    def warnings(self) -> set[tuple[Fault, str]]:
+        """What EPANET says of pumps and valves in the model as it came, in a load case or at any time."""
+        came = self._came
+        network, cases = came.project.network, came.project.requirements.load_cases
+        heads, flows = np.zeros(len(nodes_of(network))), np.zeros(len(network.links))
+        supplied = (
+            Solution(Scenario(case.name, load), heads, flows, True) for load, case in enumerate(cases)
+        )
+        found = set(came.extremes.warnings) if has_period(self._project) else set()
+        for solution in came.in_export(supplied):
+            found.update(() if solution.states is None else warnings_in(solution.states))
+        return {(fault, came.baseline.link_names[network.links[link].id]) for fault, link in found}

@@ -4,6 +4,8 @@ import numpy as np
 
 from wdsdesigner.formats.inp.writer import inp_file
 from wdsdesigner.hydraulics.epanet import toolkit
+from wdsdesigner.hydraulics.epanet.extremes import WARNINGS, warnings_in
+from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
 from wdsdesigner.hydraulics.epanet.snapshots import connected_part
 from wdsdesigner.hydraulics.epanet.solutions import epanet_solutions
 from wdsdesigner.hydraulics.solution import Solution
@@ -14,7 +16,7 @@ from wdsdesigner.model.derived.sizing import as_built, as_it_stands
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import EngineError
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.results import Fault
+from wdsdesigner.model.results import Fault, Shortfall
 
 TOLERANCE = 0.001  # what EPANET may fall short by: metres of head, m/s or m/km
 _MOST_BYTES_WAITING = 64_000_000
@@ -27,22 +29,38 @@ def check_in_epanet(project: Project) -> None:
         toolkit.Toolkit(inp_file(project, network, fine=True).engine_text()).close()
 
 
+def is_barred(flow_limits: Array, warning: Fault, link: int) -> bool:
+    barred = int(flow_limits["barred"][link])
+    return any(barred >> state & 1 for state, fault in WARNINGS.items() if fault == warning)
+
+
 class Verification:
     """It is handed our solutions as they come, and holds them back for as long as memory allows.
 
     So a design that fails late seldom troubles EPANET, and one that holds is not solved by us again.
     """
 
-    def __init__(self, solver: CompiledSolver, design: Design, options: Array, paths: Array) -> None:
-        self._solver, self._design, self._options, self._paths = solver, design, options, paths
+    def __init__(
+        self,
+        solver: CompiledSolver,
+        design: Design,
+        paths: Array,
+        engine: type[LoadedModel] = LoadedModel,
+        tolerance: float = TOLERANCE,
+    ) -> None:
+        self._solver, self._design, self._options, self._paths = solver, design, solver.encode(design), paths
+        self._engine, self._tolerance = engine, tolerance
         self._waiting: list[Solution] = []
         self.difference: float | None = 0.0  # the largest in head; None if EPANET gave no heads
         self.objection = ""
+        self.miss: Shortfall | None = None  # what the objection is to
+        self.new_warnings: dict[tuple[Fault, int], Shortfall] = {}
+        self.tolerated: dict[tuple[Fault, int], Shortfall] = {}
 
     def add(self, ours: Solution) -> None:
         if len(self._waiting) * (ours.heads.nbytes + ours.flows.nbytes) >= _MOST_BYTES_WAITING:
             self.compare_waiting()
-        if not self.objection:
+        if not self.objection and ours.scenario.load != self._solver.rest_load:
             self._waiting.append(ours)
 
     def compare_waiting(self) -> None:
@@ -51,24 +69,42 @@ class Verification:
         waiting = self._waiting
         self._waiting = []
         try:
-            for ours, theirs in epanet_solutions(project, as_built(project, self._design), waiting):
+            for ours, theirs in epanet_solutions(
+                project, as_built(project, self._design), waiting, self._engine
+            ):
                 self._compare(ours, theirs)
                 if self.objection:
                     break
         except EngineError as error:
-            self.objection = str(error)
-            self.difference = None
+            self._give_up(str(error), "")
+
+    def _give_up(self, why: str, case: str) -> None:
+        self.objection, self.difference = why, None
+        self.miss = Shortfall(fault=Fault.UNSOLVED, place="", amount=1.0, case=case)
+
+    def _note_warnings(self, theirs: Solution) -> None:
+        """One that a fire or a break brings about is not the design's doing."""
+        scenario = theirs.scenario
+        for fault, link in () if theirs.states is None else warnings_in(theirs.states):
+            is_new = (
+                is_barred(self._solver.loads.flow_limits[scenario.load], fault, link) and not scenario.hydrant
+            )
+            found = Shortfall(
+                fault=fault, place=place_id(self._solver, fault, link), amount=1.0, case=scenario.name
+            )
+            (self.new_warnings if is_new else self.tolerated).setdefault((fault, link), found)
 
     def _compare(self, ours: Solution, theirs: Solution) -> None:
         solver = self._solver
         where = f' in load case "{ours.scenario.name}"' if len(solver.scenarios) > 1 else ""
         if not theirs.converged:
-            self.objection = f"EPANET could not balance the network{where}."
-            self.difference = None
+            self._give_up(f"EPANET could not balance the network{where}.", ours.scenario.name)
             return
+        self._note_warnings(theirs)
         self.difference = float(np.nanmax(abs(theirs.heads - ours.heads), initial=self.difference or 0.0))
         for fault, places, amounts in misses(solver, self._options, self._paths, theirs):
-            if len(missed := places[(amounts > TOLERANCE) | (fault == Fault.UNSUPPLIED)]):
-                place = place_id(solver, fault, missed[0])
+            if len(amounts) and (amounts.max() > self._tolerance or fault == Fault.UNSUPPLIED):
+                place = place_id(solver, fault, places[amounts.argmax()])
+                self.miss = Shortfall(fault=fault, place=place, amount=amounts.max(), case=ours.scenario.name)
                 self.objection = f"EPANET finds a limit missed at {place}{where} ({fault})."
                 return

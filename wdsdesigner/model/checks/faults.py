@@ -189,6 +189,8 @@ def _limit_faults(limits: Limits, place: str) -> Iterator[str]:
 
 def _requirement_faults(asked: Requirements) -> Iterator[str]:
     yield from _limit_faults(asked.limits, "Requirements")
+    if asked.max_static_pressure is not None and not _positive(asked.max_static_pressure):
+        yield "The maximum static pressure must be above zero."
     if not 0 <= (asked.today_tolerance or 0.0) < _LARGEST:
         yield "The tolerance on today's pressures must be zero or more."
     if (rule := asked.breaks) and not (0 < rule.demand_share <= 10 and _sane(rule.min_pressure)):
@@ -240,7 +242,10 @@ def project_faults(project: Project) -> list[Problem]:
         faults.append(Problem(text, topic=Topic.LOAD_CASES))
     elif not faults and len(names := [s.name for s in scenarios(project)]) > len(set(names)):
         faults.append(
-            Problem("A load case has the name of a fire or a break. Rename it.", topic=Topic.LOAD_CASES)
+            Problem(
+                "A load case has the name of a fire, a break or the state at rest. Rename it.",
+                topic=Topic.LOAD_CASES,
+            )
         )
     for case in cases:
         faults += _about(Topic.LOAD_CASES, _case_faults(network, case))

@@ -3,12 +3,13 @@
 import math
 from dataclasses import replace
 
-from wdsdesigner.model.network import Junction, Network, Source, has_demand
+from wdsdesigner.model.network import Junction, LinkRole, Network, Source, is_outlet, is_pump
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import Limits, LoadCase
 
 _LEVEL_TOLERANCE = 0.00015  # EPANET takes a tank within 0.0005 ft of a limit to be at it
 _MOST_PERIODS = 10_000
+SUCTION_LIMIT = -5.0  # the 10 m that the air can lift, less a usual pump's need and a margin
 
 
 def pattern_factor(network: Network, pattern: str | None, time: int) -> float:
@@ -28,6 +29,12 @@ def head_in(network: Network, source: Source, case: LoadCase) -> float:
     if source.tank and source.id in case.tank_levels:
         return source.tank.elevation + case.tank_levels[source.id]
     return source.head * pattern_factor(network, source.pattern, case.time)
+
+
+def top_level(network: Network, source: Source) -> float:
+    if source.tank and source.tank.diameter:
+        return source.tank.elevation + source.tank.max_level
+    return max(source.head * factor for factor in network.patterns.get(source.pattern or "", (1.0,)))
 
 
 def is_full(source: Source, head: float) -> bool:
@@ -70,18 +77,36 @@ def limits_in(project: Project, case: LoadCase) -> Limits:
 
 
 def draws_water(junction: Junction, case: LoadCase) -> bool:
-    return has_demand(junction) or bool(case.extra_demands.get(junction.id)) or junction.id in case.hydrants
+    return is_outlet(junction) or bool(case.extra_demands.get(junction.id)) or junction.id in case.hydrants
+
+
+def suction_sides(network: Network) -> set[str]:
+    """The junctions that are joined to a pump's inlet, and to nobody who draws water."""
+    inlets = {link.start for link in network.links if is_pump(link)}
+    if not inlets:
+        return set()
+    import networkx
+
+    junctions = {junction.id: junction for junction in network.junctions}
+    pipes = (link for link in network.links if not is_pump(link) and link.role != LinkRole.EXCLUDED)
+    graph = networkx.Graph((k.start, k.end) for k in pipes if k.start in junctions and k.end in junctions)
+    graph.add_nodes_from(inlets & junctions.keys())
+    parts = (part for part in networkx.connected_components(graph) if part & inlets)
+    return set[str]().union(*(part for part in parts if not any(is_outlet(junctions[name]) for name in part)))
 
 
 def pressure_bands(project: Project, case: LoadCase) -> list[tuple[float, float]]:
     """The least and greatest pressure of each junction, should it be supplied."""
     limits = limits_in(project, case)
     residual = case.limits.min_pressure
+    suction = suction_sides(project.network)
     bands = []
     for junction in project.network.junctions:
         low = junction.min_pressure
-        if low is None:
-            low = (limits.min_pressure or 0.0) if draws_water(junction, case) else 0.0
+        if low is None and draws_water(junction, case):
+            low = limits.min_pressure or 0.0
+        elif low is None:
+            low = SUCTION_LIMIT if junction.id in suction else 0.0
         elif residual is not None:  # what is enough in a fire is enough for all
             low = min(low, residual)
         high = junction.max_pressure if junction.max_pressure is not None else limits.max_pressure

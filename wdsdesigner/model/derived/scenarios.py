@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from wdsdesigner.model.derived.period import moment_case, moment_time
+from wdsdesigner.model.derived.rest import AT_REST, has_maximum, is_driven, rest_case
 from wdsdesigner.model.derived.supply import can_break
 from wdsdesigner.model.errors import InputError, listed
 from wdsdesigner.model.project import Project
@@ -16,9 +18,18 @@ class Scenario(NamedTuple):
     broken: str | None = None
 
 
+def rest_load(project: Project) -> int | None:
+    """The place in `base_loads` of the load at rest. Under gravity alone it takes no solve, and has none."""
+    cases = project.requirements.load_cases
+    return len(cases) if cases and is_driven(project.network) and has_maximum(project) else None
+
+
 def base_loads(project: Project) -> list[LoadCase]:
-    """The load cases, and after them the load under which pipes break, if they must."""
+    """The load cases, then the load at rest and that under which pipes break, where these are needed."""
     cases = list(project.requirements.load_cases)
+    if rest_load(project):
+        taken = any(case.name == AT_REST for case in cases)
+        cases.append(replace(rest_case(project.network, cases[0]), name="No draw" if taken else AT_REST))
     rule = project.requirements.breaks
     if rule and cases:
         first = cases[0]
@@ -38,8 +49,8 @@ def base_loads(project: Project) -> list[LoadCase]:
 
 
 def scenarios(project: Project) -> list[Scenario]:
-    cases = project.requirements.load_cases
     rule = project.requirements.breaks
+    cases = base_loads(project)[: -1 if rule else None]
     found = []
     for load, case in enumerate(cases):
         fires = [
@@ -58,7 +69,9 @@ def has_several_cases(project: Project) -> bool:
 
 
 def case_named(project: Project, name: str) -> LoadCase:
-    """One scenario as a load case of a single steady state."""
+    """One scenario as a load case of a single steady state. A moment of the period lacks its tank levels."""
+    if (time := moment_time(project, name)) is not None:
+        return moment_case(project, time)
     known = {scenario.name: scenario for scenario in scenarios(project)}
     if name not in known:
         raise InputError(f'There is no load case "{name}". There are: {listed(list(known))}.')

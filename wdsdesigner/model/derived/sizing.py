@@ -82,7 +82,11 @@ def new_pipe_sizes(project: Project, design: Design) -> list[tuple[Link, PipeSiz
 
 
 def _laid(link: Link, size: PipeSize) -> Link:
-    return replace(link, role=LinkRole.EXISTING, diameter=size.diameter, roughness=size.roughness)
+    """A pipe that is built is open, unless it waits for a control."""
+    closed = link.closed and link.switched
+    return replace(
+        link, role=LinkRole.EXISTING, diameter=size.diameter, roughness=size.roughness, closed=closed
+    )
 
 
 def as_built(project: Project, design: Design) -> Network:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from wdsdesigner.model.derived.loads import draws_water
-from wdsdesigner.model.network import Link, LinkRole, Network, has_demand, is_designed
+from wdsdesigner.model.network import Link, LinkRole, Network, is_designed, is_outlet
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import BreakRule, Layout
 
@@ -18,7 +18,8 @@ def reached_nodes(network: Network, links: Iterable[Link]) -> set[str]:
 
 
 def is_usable(link: Link) -> bool:
-    return link.role != LinkRole.EXCLUDED and (link.switched or not link.closed)
+    """A route that a file holds as a closed placeholder is open once it is built."""
+    return link.role != LinkRole.EXCLUDED and (link.switched or is_designed(link) or not link.closed)
 
 
 def usable_links(network: Network) -> list[Link]:
@@ -63,11 +64,11 @@ def paths_needed(project: Project) -> list[int]:
         if junction.supply_paths is not None:
             needed.append(junction.supply_paths)
         elif requirements.breaks and (
-            has_demand(junction) or requirements.load_cases[0].extra_demands.get(junction.id)
+            is_outlet(junction) or requirements.load_cases[0].extra_demands.get(junction.id)
         ):
             needed.append(2)
         elif any(draws_water(junction, case) for case in requirements.load_cases):
             needed.append(usual)
         else:
-            needed.append(int(junction.has_emitter or junction.id in required_ends))
+            needed.append(int(junction.id in required_ends))
     return needed

@@ -147,7 +147,7 @@ def make_source(project: Project, name: str) -> Project:
     """Turn a junction into a reservoir, which keeps its ID and its links."""
     network, cases = project.network, project.requirements.load_cases
     junction = next(junction for junction in network.junctions if junction.id == name)
-    if junction.has_emitter or any(draws_water(junction, case) for case in cases):
+    if any(draws_water(junction, case) for case in cases):
         raise InputError(
             f"Junction {name} draws water. Clear its demand first, or place the source beside it."
         )
@@ -170,15 +170,22 @@ def add_links(project: Project, pairs: Iterable[tuple[str, str]]) -> Project:
     return _with(project, links=(*project.network.links, *(new_link(next(names), *pair) for pair in pairs)))
 
 
+def can_be_duplicated(link: Link) -> bool:
+    """A pipe beside one that controls shut would let through what they are there to stop."""
+    return link.role == LinkRole.EXISTING and is_plain_pipe(link) and not link.closed
+
+
 def offer_duplicates(project: Project, ids: Collection[str]) -> Project:
     """Add a candidate along each of these existing pipes that has none yet."""
     links = project.network.links
     taken, offered = {k.id for k in links}, {(k.start, k.end, k.vertices) for k in links if is_designed(k)}
     spare, added = free_ids("P", links), []
     for link in links:
-        # A pipe beside one that controls shut would let through what they are there to stop.
-        open_to_it = link.role == LinkRole.EXISTING and is_plain_pipe(link) and not link.closed
-        if link.id in ids and open_to_it and (link.start, link.end, link.vertices) not in offered:
+        if (
+            link.id in ids
+            and can_be_duplicated(link)
+            and (link.start, link.end, link.vertices) not in offered
+        ):
             name = f"{link.id}-dup"
             twin = new_link(
                 next(spare) if name in taken or id_fault(name) else name, link.start, link.end, link.vertices

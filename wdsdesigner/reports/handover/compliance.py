@@ -17,6 +17,7 @@ from wdsdesigner.model.units import Measures, Unit
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.handover.blocks import Alarm, Column, Table
 from wdsdesigner.reports.handover.pressures import CaseReadings, case_readings
+from wdsdesigner.reports.provisos import provisos
 
 MET, NOT_MET, NOT_KNOWN = "Met", Alarm("NOT MET"), Alarm("Not known")
 
@@ -85,7 +86,7 @@ def _readings(
             yield _Measured(
                 Fault.HIGH_GRADIENT, link.id, gradient, gradient > (limits.max_gradient or math.inf)
             )
-            if is_designed(link) and not link.closed:
+            if is_designed(link) and not (link.closed and link.switched):
                 yield _Measured(Fault.LOW_VELOCITY, link.id, speed, speed < (limits.min_velocity or 0.0))
 
 
@@ -141,7 +142,7 @@ def _break_checks(project: Project, misses: list[Shortfall]) -> Iterator[Check]:
 
 
 def verification(design: Assessment) -> Check:
-    name, asked = "Verification in EPANET 2.2", "Every limit holds there too, within 1 mm of head"
+    name, asked = "Verification in EPANET 2.3", "Every limit holds there too, within 1 mm of head"
     if design.feasible:
         return Check(name, asked, wording.agreement(design), MET)
     if design.epanet_objection:
@@ -184,7 +185,7 @@ def checks(project: Project, design: Assessment) -> Iterator[Check]:
 
 
 def requirements_table(project: Project, design: Assessment) -> Table:
-    notes = [f"{line}." for line in wording.provisos(project, design)]
+    notes = [f"{line}." for line in provisos(project, design)]
     if design.excused:
         notes.append("The figures found leave out what is held only to no worse than today.")
     columns = [Column(title) for title in ("Requirement", "Asked", "Found", "Verdict")]

@@ -14,6 +14,7 @@ from wdsdesigner.reports import wording
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, facts
 from wdsdesigner.reports.handover.designs import NOT_FEASIBLE, Handover
 from wdsdesigner.reports.handover.quantities import diameter_column, money_column, price_warnings
+from wdsdesigner.reports.provisos import provisos
 
 STALE_FRONT = Alarm(
     "STALE FRONT: it was found for other inputs. Its designs are judged by today's, "
@@ -54,7 +55,7 @@ def summary(handover: Handover, design: Assessment) -> Table:
     )
     rows = [
         ("Verdict", verdict),
-        ("Provisos", ". ".join(wording.provisos(project, design))),
+        ("Provisos", ". ".join(provisos(project, design))),
         (cost_title(project), ": ".join(filter(None, cost))),
         ("New pipes", wording.new_pipes(project, design)),
         ("Critical node", wording.critical_node(project, design)),

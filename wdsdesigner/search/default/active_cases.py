@@ -17,12 +17,23 @@ class ActiveCases:
     def __init__(self, solver: CompiledSolver, wanted: bool) -> None:
         self._solver, self._confirmed = solver, math.inf
         count = len(solver.scenarios)
-        self._active = [0] if wanted and count > _FEW_CASES else list(range(count))
+        listed = [number for number, each in enumerate(solver.scenarios) if each.load != solver.rest_load]
+        self._active = list(range(count)) if not wanted else [0] if len(listed) > _FEW_CASES else listed
+        self._is_few = not wanted or len(listed) <= _FEW_CASES
         self._number = {scenario.name: number for number, scenario in enumerate(solver.scenarios)}
         self.loads = solver.loads._replace(cases=solver.loads.cases[self._active])
 
     def is_partial(self) -> bool:
         return len(self._active) < len(self._number)
+
+    def may_grow_much(self) -> bool:
+        return self.is_partial() and not self._is_few
+
+    def _causes_a_warning(self, design: Array, number: int) -> bool:
+        loads = self._solver.loads._replace(cases=self._solver.loads.cases[[number]])
+        return bool(
+            loads.cases["has_barred_states"][0] and self._solver.score(design[None], loads=loads)["other"]
+        )
 
     def _failed(self, design: Array) -> list[int]:
         """The cases left out so far that a design fails, worst first, and no two for the same place."""
@@ -36,7 +47,9 @@ class ActiveCases:
                 for fault, p, a in misses(solver, design, paths, solution)
                 if len(p)
             ]
-            if number not in self._active and (found or not solution.converged):
+            if number in self._active:
+                continue
+            if found or not solution.converged or self._causes_a_warning(design, number):
                 amount, place = max(found, default=(1.0, ("", 0)))
                 worst[place] = max(worst.get(place, (-1.0, 0)), (amount, number))
         return [number for _, number in sorted(worst.values(), reverse=True)]

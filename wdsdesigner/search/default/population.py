@@ -1,5 +1,6 @@
 """The default method: a population under NSGA-II's survival, whose offspring come from local search."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -8,7 +9,7 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from wdsdesigner.hydraulics.solver.compiled import INDEX_CODES, CompiledSolver
-from wdsdesigner.hydraulics.solver.kernels.arrays import OPTION, SCORE
+from wdsdesigner.hydraulics.solver.kernels.arrays import OPTION, SCORE, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.model.settings import RunSettings
 from wdsdesigner.search.default.active_cases import ActiveCases
@@ -50,6 +51,9 @@ class DefaultSearch:
             solver.uses_epanet or len(solver.scenarios) > 1 or not district or district.solver is not solver
         )
         self._bred = 0
+        self._with_lessons: Callable[[Loads], Loads] = lambda loads: loads
+        self._loads = self._active_cases.loads
+        self.work = 0.0
 
     @property
     def evaluations(self) -> int:
@@ -57,6 +61,22 @@ class DefaultSearch:
 
     def population(self) -> Scored:
         return joined(self._population, thinned(self._trade_offs.members, MOST_SHOWN))
+
+    def learn(self, with_lessons: Callable[[Loads], Loads], designs: Array) -> None:
+        self._with_lessons = with_lessons
+        known = self._trade_offs.members
+        self._trade_offs = TradeOffFront(known.take([]))
+        everyone = self._afresh(np.concatenate([designs, known.designs]))
+        self._population = self._survivors(self._valued(everyone) if self._trade_off else everyone)
+
+    def _afresh(self, designs: Array) -> Scored:
+        """Turn to the cases as they now are. Returns these designs and the population, scored under them."""
+        self._loads = self._with_lessons(self._active_cases.loads)
+        for walker in self._walkers:
+            walker.use(self._loads)
+        everyone = self._scored(np.concatenate([designs, self._population.designs]))
+        self._population = self._population.take([])
+        return everyone
 
     def step(self, most_evaluations: int) -> Scored:
         """One generation: some plain offspring, and a stretch of each walker's search."""
@@ -66,7 +86,7 @@ class DefaultSearch:
         found: list[list[Scored]] = [[] for _ in self._walkers]
 
         amount = _WORK_PER_GENERATION
-        if self._active_cases.is_partial():  # or a walk goes far on cases that turn out not to be enough
+        if self._active_cases.may_grow_much():  # or a walk goes far on cases that turn out not to be enough
             amount = min(amount, _SOLVES_BETWEEN_CHECKS * self._walkers[0].work_per_solve)
 
         def walk(index: int) -> None:
@@ -85,15 +105,13 @@ class DefaultSearch:
         if self._trade_off:
             offspring = self._valued(offspring)
         while self._active_cases.tightened_by(offspring):
-            offspring = self._scored(joined(offspring, self._population).designs)
-            self._population = self._population.take([])
-            for walker in self._walkers:
-                walker.use(self._active_cases.loads)
+            offspring = self._afresh(offspring.designs)
+        self.work += SLICE + amount * _WALKERS * begun
         self._population = self._survivors(joined(self._population, offspring))
         return offspring
 
     def _scored(self, designs: Array) -> Scored:
-        return Scored(designs, self._solver.score(designs, self._trade_off, self._active_cases.loads))
+        return Scored(designs, self._solver.score(designs, self._trade_off, self._loads))
 
     def _valued(self, offspring: Scored) -> Scored:
         """Measure what the walks for cost found, and take the good value out from among the offspring."""

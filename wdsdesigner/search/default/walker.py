@@ -59,7 +59,7 @@ def _new_walk(solver: CompiledSolver, cases: int) -> tuple[arrays.Walk, arrays.L
         rises=aligned_zeros((cases, rows + 1, WIDTH), np.float32),
         injections=aligned_zeros((2, cases, WIDTH), np.float32),
         excesses=aligned_zeros((2, cases, WIDTH), np.float32),
-        margins=aligned_zeros((cases, rows, 2), np.float32),
+        margins=aligned_zeros((cases, rows + 1, 2), np.float32),
         totals=aligned_zeros(WIDTH, np.float32),
         conductances=aligned_zeros(links),
     )
@@ -98,7 +98,7 @@ class Walker:
         self._walk = self._walk._replace(flows=walk.flows)
         self._walk.scores["cost"] = self._walk.scores["infeasibility"] = math.inf
         nodes, links = loads.nodes.shape[1], len(solver.graph.links)
-        self._work = self._work._replace(
+        self._work = solver.with_every_model(self._work)._replace(
             head=aligned_zeros((cases, nodes)), flow=aligned_zeros((cases, links))
         )
         each = 4 + 0.15 * links + 0.03 * len(self._factor.share)

@@ -36,15 +36,25 @@ NONE = 2**32 - 1
 # One option of one link. `reynolds` is the Reynolds number of a unit flow.
 PIPE = record(numbers="resistance minor relative_roughness reynolds first_gradient cost area diameter")
 # `ways` is how supply paths may pass, and both may use a link that is `unbreakable`.
-LINK = record("start end kind ways unbreakable")
+# At rest it passes a head by its `rest_ways`, and no higher one than its `ceiling`.
+LINK = record("start end kind ways unbreakable rest_ways", "ceiling")
 NEIGHBOUR = record("node link")
 # One node under one load. Heads are limits; `dry_shortfall` is what it lacks when unsupplied.
 LOAD = record("draws_water", "demand least_head most_head dry_shortfall")
 # One link under one load. Its head loss times `per_km` is its gradient.
-FLOW_LIMIT = record(numbers="most_velocity least_velocity most_gradient per_km")
+# `barred` has a bit for each of EPANET's states that a pump or a valve must not be in.
+FLOW_LIMIT = record("barred", "most_velocity least_velocity most_gradient per_km")
+# One node at rest. `level` is the highest that a source has.
+REST = record(numbers="ground level most_head")
+# The heads that a node bears: at rest under gravity, and the highest of that and every case.
+BORNE = record(numbers="static highest")
 # One steady state: a load, with a link `broken` or a fire at a `hydrant`, or with NONE for these.
-# Pressure ratings are counted in the one that is `rated`. `model` is the EPANET model that solves it.
-CASE = record("load broken hydrant has_one_way_links has_flow_limits rated model", "fire_flow")
+# `model` is the EPANET model that solves it. A `tank` may have to take in at least `least_inflow`, and
+# what it lacks of that, times `inflow_weight`, counts as so many metres.
+CASE = record(
+    "load broken hydrant has_one_way_links has_flow_limits has_barred_states model tank",
+    "fire_flow least_inflow inflow_weight",
+)
 # A link of the solved network. Its flow runs from place `upper` to place `lower`.
 BRANCH = record("link upper lower node cut_starts cut_ends", "flow gradient head imbalance")
 # What the gradient of one branch adds to one cell of the loop matrix.
@@ -76,7 +86,9 @@ class Loads(NamedTuple):
     nodes: Array  # [load, node]; a source's `least_head` is its head
     passage: Array  # [load, link]: FORWARD, BACKWARD, BOTH_WAYS or 0
     flow_limits: Array  # [load, link]
-    overloads: Array  # [link, option]: static head above the pressure rating
+    ratings: Array  # by option: the pressure that it bears
+    rest: Array  # by node; empty if neither a rating nor a limit at rest is to be checked
+    overloads: Array  # [link, option]: the pressure above the rating with every link built, to size trees by
     lift_prices: Array  # by link: the whole-life cost of a metre of a pump's lift; empty if there is none
 
 
@@ -121,6 +133,7 @@ class Work(NamedTuple):
     loop_matrix: Array
     visits: Array
     paths: Array
+    borne: Array  # by node
     head: Array  # [case, node]; NaN where unsupplied. Cases beyond the last row share it.
     flow: Array  # [case, link]
     engine: Engine

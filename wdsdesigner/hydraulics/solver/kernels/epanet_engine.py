@@ -16,12 +16,13 @@ from wdsdesigner.hydraulics.epanet.toolkit import (
     HEAD,
     MINOR_LOSS,
     ROUGHNESS,
+    STATE,
     UNBALANCED,
 )
 from wdsdesigner.hydraulics.solver.kernels import arrays
 from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, Graph, Loads, Work
 from wdsdesigner.hydraulics.solver.kernels.dominators import leads_from
-from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, integer, kernel
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, entry_point, integer, kernel
 
 _DRY, _WET, _TRIED = range(3)
 
@@ -144,3 +145,27 @@ def solve_in_epanet(
             )
             work.flow[row, link] = engine.value[0] * engine.units[3]
     return solved
+
+
+@kernel
+def count_barred_states(loads: Loads, work: Work, case: Record) -> int:
+    """Of the pumps and valves, in the case that EPANET has just solved."""
+    engine, count = work.engine, 0
+    if not len(engine.handles):
+        return 0
+    handle, links = engine.handles[case.model], engine.links[case.model]
+    for link in range(len(links)):
+        barred = integer(loads.flow_limits[case.load, link].barred)
+        if barred and work.open_options[link] and links[link].index:
+            arguments = (handle, integer(links[link].index), STATE, engine.value.ctypes.data)
+            _call(engine.functions[arrays.GET_LINK], arguments)
+            count += (barred >> integer(engine.value[0])) & 1
+    return count
+
+
+@entry_point
+def read_each(addresses: Array, code: int, values: Array, room: Array) -> None:
+    """One value of every node or link, from a function and a model whose library reads them one by one."""
+    for index in range(len(values)):
+        _call(addresses[0], (addresses[1], index + 1, code, room.ctypes.data))
+        values[index] = room[0]

@@ -3,11 +3,12 @@
 import math
 
 from wdsdesigner.hydraulics.solver.kernels.arrays import NO_INDEX, NONE, Factor, Graph, Loads, Work
-from wdsdesigner.hydraulics.solver.kernels.epanet_engine import solve_in_epanet
+from wdsdesigner.hydraulics.solver.kernels.epanet_engine import count_barred_states, solve_in_epanet
 from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.solver.kernels.indices import benefit
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, entry_point, integer, kernel
 from wdsdesigner.hydraulics.solver.kernels.newton import solve
+from wdsdesigner.hydraulics.solver.kernels.static_heads import spread_static_heads, static_excess
 from wdsdesigner.hydraulics.solver.kernels.topology import count_paths
 
 
@@ -26,8 +27,17 @@ def pipe_excess(loads: Loads, case: Record, link: int, option: int, flow: float)
     """All that a link lacks by itself in one case."""
     if not (case.has_flow_limits and option):
         return 0.0
-    excess = flow_excess(loads.formula, loads.pipes[link, option], loads.flow_limits[case.load, link], flow)
-    return excess + loads.overloads[link, option] if case.rated else excess
+    return flow_excess(loads.formula, loads.pipes[link, option], loads.flow_limits[case.load, link], flow)
+
+
+@kernel
+def inflow_margin(graph: Graph, case: Record, flow: Array) -> float:
+    """How much more the case's tank takes in than it must, in the metres that this counts as."""
+    inflow = 0.0
+    for index in range(graph.first_neighbour[case.tank], graph.first_neighbour[case.tank + 1]):
+        link = graph.neighbours[index].link
+        inflow += flow[link] if graph.links[link].end == case.tank else -flow[link]
+    return (inflow - case.least_inflow) * case.inflow_weight
 
 
 @kernel
@@ -40,6 +50,8 @@ def score_design(
         cost += loads.pipes[link, options[link]].cost
     if graph.counts_paths:
         paths += count_paths(graph, options, work.visits, work.paths)
+    if len(loads.rest):
+        spread_static_heads(graph, loads, work, options)
     for number in range(len(loads.cases)):
         case, row = loads.cases[number], min(number, len(work.head) - 1)
         nodes, head = loads.nodes[case.load], work.head[row]
@@ -71,6 +83,15 @@ def score_design(
                 other += max(head[node] - load.most_head, 0.0)
         for link in range(len(options) if case.has_flow_limits else 0):
             other += pipe_excess(loads, case, link, integer(options[link]), work.flow[row, link])
+        for node in range(len(loads.rest)):
+            if head[node] > work.borne[node].highest:
+                work.borne[node].highest = head[node]
+        if case.tank != NONE:
+            other += max(-inflow_margin(graph, case, work.flow[row]), 0.0)
+        if case.has_barred_states and solved:
+            other += count_barred_states(loads, work, case)
+    if len(loads.rest):
+        other += static_excess(graph, loads, work, options)
     for link in range(len(loads.lift_prices)):
         lift = work.head[0, graph.links[link].end] - work.head[0, graph.links[link].start]
         cost += lift * loads.lift_prices[link] if lift > 0 else 0.0

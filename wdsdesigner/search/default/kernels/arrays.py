@@ -12,7 +12,8 @@ UP, DOWN = 0, 1
 # One step up or down of a column's link. `option` is NONE where there is no such step.
 STEP = record("option", "price")
 # A column's link in one load case: as solved, then as the model now has it.
-LINEARISED = record(numbers="flow fall conductance resistance injection excess")
+# The first case also has the `pressure` that the link must be rated for.
+LINEARISED = record(numbers="flow fall conductance resistance injection excess pressure")
 
 CURRENT, TRIAL, BEST, NEAR_MISS = range(4)  # rows of `Walk.designs`, each with its score
 TALLY = record("stamp columns kicks")
@@ -30,6 +31,7 @@ class LinearModel(NamedTuple):
     injections: Array  # [UP or DOWN, case, column]: the flow that stands in for the step
     excesses: Array  # [UP or DOWN, case, column]: how far the link is outside its own limits after the step
     margins: Array  # [case, row, 2]: head above the minimum, and below the maximum
+    # In both, the row after the junctions' is for the inflow of the case's tank.
     totals: Array  # [column]
     conductances: Array  # by link
 

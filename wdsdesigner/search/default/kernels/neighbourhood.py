@@ -1,8 +1,9 @@
 """Choosing the links that are resized together."""
 
-from wdsdesigner.hydraulics.solver.kernels.arrays import Graph, Loads, Work
+from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, Graph, Loads, Work
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, integer, kernel
-from wdsdesigner.hydraulics.solver.kernels.scoring import pipe_excess
+from wdsdesigner.hydraulics.solver.kernels.scoring import inflow_margin, pipe_excess
+from wdsdesigner.hydraulics.solver.kernels.static_heads import overload, pipe_pressure
 from wdsdesigner.search.default.kernels.arrays import TRIAL, WIDTH, Walk
 from wdsdesigner.search.default.kernels.moves import main_feed
 from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
@@ -29,7 +30,10 @@ def _include(choices: Array, walk: Walk, flow: Array, columns: Array, link: int)
 
 @kernel
 def _worst_node(graph: Graph, loads: Loads, work: Work, random: Array) -> tuple[int, int]:
-    """A junction that is far outside its pressure limits, and the load case; or -1 for the junction."""
+    """A junction that is far outside its limits or beside a tank that fills too slowly, and the case.
+
+    With none, the junction is -1.
+    """
     worst, found, found_case = 0.0, -1, 0
     for case in range(len(loads.cases)):
         for node in range(graph.junctions):
@@ -38,6 +42,12 @@ def _worst_node(graph: Graph, loads: Loads, work: Work, random: Array) -> tuple[
                 miss = max(load.least_head - head, head - load.most_head) * uniform(random)
                 if miss > worst:
                     worst, found, found_case = miss, node, case
+        tank = loads.cases[case].tank
+        miss = 0.0 if tank == NONE else -inflow_margin(graph, loads.cases[case], work.flow[case])
+        if miss > worst:
+            first, stop = integer(graph.first_neighbour[tank]), integer(graph.first_neighbour[tank + 1])
+            worst, found_case = miss, case
+            found = integer(graph.neighbours[first + pick(random, stop - first)].node)
     return found, found_case
 
 
@@ -58,6 +68,9 @@ def choose_neighbourhood(
         for link in range(len(options) if loads.cases[each].has_flow_limits else 0):
             if pipe_excess(loads, loads.cases[each], link, integer(options[link]), work.flow[each, link]):
                 _include(choices, walk, flow, columns, link)
+    for link in range(len(options) if len(loads.rest) else 0):
+        if overload(loads, pipe_pressure(graph, loads, work, link), integer(options[link])):
+            _include(choices, walk, flow, columns, link)
     for index in range(-1, tally.kicks):
         node = worst
         if index >= 0:

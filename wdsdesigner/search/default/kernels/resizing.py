@@ -5,6 +5,7 @@ import math
 from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, Graph, Loads, Work
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, integer, kernel, single
 from wdsdesigner.hydraulics.solver.kernels.scoring import pipe_excess
+from wdsdesigner.hydraulics.solver.kernels.static_heads import overload
 from wdsdesigner.hydraulics.solver.kernels.topology import count_paths
 from wdsdesigner.search.default.kernels.arrays import DOWN, TRIAL, UP, WIDTH, LinearModel, Walk
 from wdsdesigner.search.default.kernels.moves import set_option
@@ -21,10 +22,12 @@ def _plan(loads: Loads, choices: Array, model: LinearModel, options: Array, colu
     link = integer(model.links[column])
     choice, option, pipes = choices[link], integer(options[link]), loads.pipes[link]
     up, down = max(option + 1, choice.smallest), option - 1
-    overloads = loads.overloads[link]
-    while up < choice.largest and overloads[up] > 0:
+    pressure, ratings = model.linearised[0, column].pressure, loads.ratings
+    while up < choice.largest and pressure > ratings[up]:
         up += 1
-    while down >= choice.smallest and (pipes[down].cost >= pipes[option].cost > 0 or overloads[down] > 0):
+    while down >= choice.smallest and (
+        pipes[down].cost >= pipes[option].cost > 0 or pressure > ratings[down]
+    ):
         down -= 1
     if down < choice.smallest:
         down = 0 if option and choice.idle == 0 and choice.mate == link else -1
@@ -47,6 +50,8 @@ def _plan(loads: Loads, choices: Array, model: LinearModel, options: Array, colu
             model.injections[way, case, column] = injection - state.injection
             excess = pipe_excess(loads, loads.cases[case], link, target, flow) if possible else 0.0
             model.excesses[way, case, column] = excess
+        if possible:
+            model.excesses[way, 0, column] += overload(loads, pressure, target)
 
 
 @kernel
@@ -127,6 +132,8 @@ def resize(
             state = model.linearised[case, column]
             state.injection = 0.0
             state.excess = pipe_excess(loads, loads.cases[case], link, integer(options[link]), state.flow)
+        first = model.linearised[0, column]
+        first.excess += overload(loads, first.pressure, integer(options[link]))
         _plan(loads, choices, model, options, column)
         if hold and tally.kicks and link == walk.kicked[0]:
             model.steps[UP, column].option = model.steps[DOWN, column].option = NONE

@@ -13,6 +13,7 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import (
     HOLDS_END,
     HOLDS_FLOW,
     HOLDS_START,
+    NONE,
     PIPE_LINK,
     PUMP,
     Factor,
@@ -22,6 +23,8 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import (
 )
 from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, integer, kernel, single
+from wdsdesigner.hydraulics.solver.kernels.scoring import inflow_margin
+from wdsdesigner.hydraulics.solver.kernels.static_heads import pipe_pressure
 from wdsdesigner.search.default.kernels.arrays import WIDTH, LinearModel
 
 _FAR = 1e9  # the margin of a junction that is not supplied, or has no maximum
@@ -53,21 +56,49 @@ def _substitute(factor: Factor, rises: Array) -> None:
 
 
 @kernel
-def _connect_device(factor: Factor, link: int, ends: Record, head: Array, flow: float) -> None:
-    """A rough stand-in for a pump or a valve, from its working point. EPANET judges the outcome."""
+def _connect_device(factor: Factor, link: int, ends: Record, head: Array, flow: float) -> float:
+    """A rough conductance for a pump or a valve, from its working point. EPANET judges the outcome."""
     fall = abs(head[ends.start] - head[ends.end])
-    if math.isnan(fall) or (flow == 0 and fall > _THROTTLING):
-        return
+    if math.isnan(fall) or (fall > _THROTTLING and (flow == 0 or ends.kind == HOLDS_FLOW)):
+        return 0.0
     if fall > _THROTTLING and ends.kind in (HOLDS_END, HOLDS_START):
         factor.diagonal[factor.row_of[ends.end if ends.kind == HOLDS_END else ends.start]].ground += _FIRM
-    elif fall <= _THROTTLING or ends.kind != HOLDS_FLOW:
-        # A pump's curve falls by two thirds of its lift at EPANET's design point.
-        sparse.connect(
-            factor,
-            link,
-            ends,
-            min((abs(flow) + _STILL) / (fall * (2 / 3 if ends.kind == PUMP else 2) + 1e-9), _FIRM),
-        )
+        return 0.0
+    # A pump's curve falls by two thirds of its lift at EPANET's design point.
+    conductance = min((abs(flow) + _STILL) / (fall * (2 / 3 if ends.kind == PUMP else 2) + 1e-9), _FIRM)
+    sparse.connect(factor, link, ends, conductance)
+    return conductance
+
+
+@kernel
+def _rated_head(graph: Graph, loads: Loads, work: Work, options: Array, node: int) -> float:
+    """What the pipes at a junction bear. No less than the static head, which no size can lower."""
+    if not len(loads.rest):
+        return math.inf
+    rating = math.inf
+    for index in range(graph.first_neighbour[node], graph.first_neighbour[node + 1]):
+        rating = min(rating, loads.ratings[options[graph.neighbours[index].link]])
+    return max(loads.rest[node].ground + rating, work.borne[node].static)
+
+
+@kernel
+def _linearise_inflow(
+    graph: Graph, asked: Record, factor: Factor, model: LinearModel, flow: Array, case: int, columns: int
+) -> None:
+    """Fill the last row, so that a tank's inflow is bought and sold like a junction's head."""
+    rises, margins, row = model.rises[case], model.margins[case], graph.junctions
+    margins[row, 0] = margins[row, 1] = _FAR
+    if asked.tank == NONE:
+        return
+    margins[row, 0] = inflow_margin(graph, asked, flow)
+    for column in range(columns):
+        gain = 0.0
+        for index in range(graph.first_neighbour[asked.tank], graph.first_neighbour[asked.tank + 1]):
+            way = graph.neighbours[index]
+            gain += model.conductances[way.link] * rises[factor.row_of[way.node], column]
+            if way.link == model.links[column]:  # the injection is forced against this very link
+                gain += -1.0 if graph.links[way.link].end == asked.tank else 1.0
+        rises[row, column] = gain * asked.inflow_weight
 
 
 @kernel
@@ -94,7 +125,7 @@ def linearise(
             if not options[link] or shut or math.isnan(head[links[link].start]):
                 continue
             if links[link].kind != PIPE_LINK:
-                _connect_device(factor, link, links[link], head, flow[link])
+                conductances[link] = _connect_device(factor, link, links[link], head, flow[link])
             else:
                 pipe = loads.pipes[link, options[link]]
                 gradient = head_loss(loads.formula, pipe, abs(flow[link]) + _STILL)[1]
@@ -104,8 +135,9 @@ def linearise(
         for node in range(graph.junctions):
             load, margins = nodes[node], model.margins[case, row_of[node]]
             dry = math.isnan(head[node])
-            margins[0] = _FAR if dry else head[node] - load.least_head
-            margins[1] = _FAR if dry else min(load.most_head - head[node], _FAR)
+            margins[0] = _FAR if dry else min(head[node] - load.least_head, _FAR)
+            most_head = min(load.most_head, _rated_head(graph, loads, work, options, node))
+            margins[1] = _FAR if dry else min(most_head - head[node], _FAR)
             for column in range(WIDTH):
                 rises[node, column] = 0.0
         # First force the flows, then measure the resistance that they meet. A group acts as one link.
@@ -142,6 +174,9 @@ def linearise(
                 state.resistance = max(response / own if own else response, 0.0) if live else -1.0
             if not measuring:
                 _substitute(factor, rises)
+        _linearise_inflow(graph, loads.cases[case], factor, model, flow, case, columns)
+    for column in range(columns):
+        model.linearised[0, column].pressure = pipe_pressure(graph, loads, work, integer(model.links[column]))
 
 
 @kernel

@@ -1,0 +1,184 @@
+"""The worst that each place sees over the simulated period."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wdsdesigner.hydraulics.epanet import toolkit
+from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
+from wdsdesigner.hydraulics.epanet.period import LEVEL_TOLERANCE, Simulation, Step, StepTooLongError
+from wdsdesigner.hydraulics.solution import Numbers
+from wdsdesigner.model.derived.period import DAY, WEEK, cycle_length
+from wdsdesigner.model.errors import EngineError
+from wdsdesigner.model.network import is_outlet, nodes_of
+from wdsdesigner.model.results import Fault
+
+WARNINGS = {
+    toolkit.BEYOND_CURVE: Fault.PUMP_BEYOND_CURVE,
+    toolkit.NO_LIFT: Fault.PUMP_WITHOUT_LIFT,
+    toolkit.SHORT_OF_FLOW: Fault.VALVE_FALLS_SHORT,
+    toolkit.SHORT_OF_PRESSURE: Fault.VALVE_FALLS_SHORT,
+}
+_LEAST_FALL = 0.005  # in a cycle
+
+Outcome = TypeVar("Outcome")
+
+
+def warnings_in(states: Numbers) -> Iterator[tuple[Fault, int]]:
+    """What EPANET warns of at pumps and valves, with the link's number."""
+    for link in np.flatnonzero((states == toolkit.NO_LIFT) | (states > toolkit.ACTIVE)).tolist():
+        yield WARNINGS[int(states[link])], link
+
+
+class Peaks:
+    """Each place's greatest value and when it first came; -inf if it never had one."""
+
+    def __init__(self, places: int) -> None:
+        self.values, self.times = np.full(places, -np.inf), np.zeros(places, int)
+
+    def add(self, time: int, values: Numbers) -> None:
+        greater = values > self.values
+        np.copyto(self.values, values, where=greater)
+        self.times[greater] = time
+
+
+class TankLog:
+    """The heads and inflows of the simulated tanks, step by step. NaN for a tank that is left out."""
+
+    def __init__(self, simulation: Simulation) -> None:
+        self.tanks = simulation.tanks
+        self.times: list[int] = []
+        self.heads: list[Numbers] = []
+        self.inflows: list[Numbers] = []
+        self._cycle = cycle_length(simulation.project.network)
+
+    def add(self, step: Step) -> None:
+        self.times.append(step.time)
+        self.heads.append(step.heads[self.tanks.numbers])
+        self.inflows.append(step.demands[self.tanks.numbers])
+
+    def emptied_at(self) -> dict[int, int]:
+        """By tank. One that starts empty has not run empty until it has held water."""
+        if not self.times:
+            return {}
+        depths = np.array(self.heads) - self.tanks.bottoms
+        has_held = np.maximum.accumulate(depths >= LEVEL_TOLERANCE)
+        empty = has_held & (depths < LEVEL_TOLERANCE)
+        return {
+            tank: self.times[empty[:, tank].argmax()] for tank in np.flatnonzero(empty.any(axis=0)).tolist()
+        }
+
+    def daily_falls(self) -> Numbers:
+        """Of each tank that is lower than a cycle ago, and has not come back up to where it was."""
+        times, heads = np.array(self.times), np.array(self.heads)
+        end, window = times[-1], min(self._cycle, times[-1] // 2)
+        late = times > end - window
+        if not window or not (before := ~late & (times >= end - 2 * window)).any():
+            return np.zeros(heads.shape[1])
+        falls = np.array([np.interp(end - self._cycle, times, each) for each in heads.T]) - heads[-1]
+        falling = (falls > _LEAST_FALL) & (heads[late].max(axis=0) < heads[before].max(axis=0) - _LEAST_FALL)
+        if window == self._cycle:  # a pump that starts every other day gives lower days, but no new low
+            falling &= heads[late].min(axis=0) < heads[~late].min(axis=0)
+        falling[list(self.emptied_at())] = False
+        return np.where(falling, falls * DAY / self._cycle, 0.0)
+
+
+def period_steps(
+    simulation: Simulation, log: TankLog, repeats: bool = True, engine: type[LoadedModel] = LoadedModel
+) -> Iterator[Step]:
+    """The period, and if it `repeats` one more week for as long as a tank is falling. Steps are logged."""
+    end = simulation.length
+    for step in simulation.steps(engine) if simulation.network.junctions else ():
+        log.add(step)
+        yield step
+        if step.time >= end:
+            if not (repeats and log.daily_falls().any()):
+                return
+            end += WEEK
+
+
+def with_safe_step(simulation: Simulation, run: Callable[[], Outcome]) -> Outcome:
+    """Run the simulation, and again with a shorter step for as long as a tank is too small for it."""
+    while True:
+        try:
+            return run()
+        except StepTooLongError as error:
+            simulation.shorten_step(error.safe_step)
+
+
+class Extremes:
+    """By junction and by link. `governing` is the step that comes nearest to the `least_heads`."""
+
+    def __init__(
+        self,
+        simulation: Simulation,
+        least_heads: Numbers | None = None,
+        repeats: bool = True,
+        engine: type[LoadedModel] = LoadedModel,
+    ) -> None:
+        network = simulation.project.network
+        junctions, links = len(network.junctions), len(network.links)
+        self.simulation, self.log = simulation, TankLog(simulation)
+        self.negated_heads, self.heads = Peaks(junctions), Peaks(junctions)
+        self.flows, self.losses = Peaks(links), Peaks(links)
+        self.dry_seconds, self.dry_from = np.zeros(junctions), np.full(junctions, -1)
+        self.warnings: dict[tuple[Fault, int], int] = {}  # the first time of each
+        self.unbalanced_at: int | None = None
+        self.governing: Step | None = None
+        self.breakdown = ""  # why EPANET did not get to the end
+        try:
+            self._gather(period_steps(simulation, self.log, repeats, engine), least_heads)
+        except EngineError as error:
+            self.breakdown = str(error)
+
+    @property
+    def lowest_heads(self) -> Numbers:
+        return -self.negated_heads.values
+
+    @property
+    def duration(self) -> int:
+        return max(self.log.times, default=0)
+
+    @property
+    def first_end(self) -> int:
+        """The time of the step with which the period ends, if it is not repeated."""
+        return next((time for time in self.log.times if time >= self.simulation.length), self.duration)
+
+    def step_at(self, time: int) -> Step:
+        if self.governing and self.governing.time == time:
+            return self.governing
+        return self.simulation.steps_at([time])[time]
+
+    def _gather(self, steps: Iterable[Step], least_heads: Numbers | None) -> None:
+        network = self.simulation.project.network
+        number = {node.id: index for index, node in enumerate(nodes_of(network))}
+        starts, ends = np.array([(number[k.start], number[k.end]) for k in network.links]).T
+        outlets = np.array([is_outlet(junction) for junction in network.junctions], bool)
+        least_surplus, last_time = np.inf, 0
+        dry: NDArray[np.bool_] = np.zeros(len(outlets), bool)
+        for step in steps:
+            time, heads = step.time, step.heads[: len(outlets)]
+            self.dry_seconds[dry] += time - last_time
+            dry, last_time = np.isnan(heads) & outlets, time
+            self.dry_from[dry & (self.dry_from < 0)] = time
+            self.negated_heads.add(time, -heads)
+            self.heads.add(time, heads)
+            self.flows.add(time, abs(step.flows))
+            self.losses.add(time, abs(step.heads[starts] - step.heads[ends]) * (step.states > toolkit.CLOSED))
+            for warning in warnings_in(step.states):
+                self.warnings.setdefault(warning, time)
+            if not step.balanced and self.unbalanced_at is None:
+                self.unbalanced_at = time
+            if least_heads is not None and (surplus := np.fmin.reduce(heads - least_heads)) < least_surplus:
+                least_surplus, self.governing = surplus, step
+
+
+def safe_extremes(
+    simulation: Simulation,
+    least_heads: Numbers | None = None,
+    repeats: bool = True,
+    engine: type[LoadedModel] = LoadedModel,
+) -> Extremes:
+    return with_safe_step(simulation, lambda: Extremes(simulation, least_heads, repeats, engine))

@@ -1,0 +1,157 @@
+"""What a design lacks over the simulated period."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from wdsdesigner.hydraulics.epanet.extremes import Extremes, safe_extremes
+from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
+from wdsdesigner.hydraulics.epanet.period import Simulation
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.arrays import OPTION
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.verdict.limits import PeriodLimits
+from wdsdesigner.hydraulics.verdict.shortfalls import overloads, place_id
+from wdsdesigner.hydraulics.verdict.today import Today
+from wdsdesigner.hydraulics.verdict.verification import TOLERANCE, is_barred
+from wdsdesigner.model.derived.period import moment_name
+from wdsdesigner.model.derived.sizing import as_built
+from wdsdesigner.model.derived.tanks import fixed_tanks, unfilled_tanks
+from wdsdesigner.model.network import Network
+from wdsdesigner.model.results import TANK_FAULTS, Fault, Period, Shortfall, TankRange
+
+_REMEMBERED = 8
+
+
+class PeriodVerdict(NamedTuple):
+    extremes: Extremes
+    shortfalls: tuple[Shortfall, ...]
+    tolerated: tuple[Shortfall, ...]
+
+    def causes(self) -> list[Shortfall]:
+        """The shortfalls, less those that come after a tank has given way and are its doing."""
+        tanks = [miss for miss in self.shortfalls if miss.fault in TANK_FAULTS]
+        until = min((miss.time or 0 for miss in tanks), default=math.inf)
+        return [*tanks, *(miss for miss in self.shortfalls if (miss.time or 0) < until)]
+
+
+def _at(time: int, fault: Fault, place: str, amount: float = 1.0) -> Shortfall:
+    return Shortfall(
+        fault=fault, place=place, amount=float(amount), case=moment_name(int(time)), time=int(time)
+    )
+
+
+class PeriodCheck:
+    """EPANET alone does this check, on the very file that an export would write."""
+
+    def __init__(self, solver: CompiledSolver, limits: PeriodLimits, today: Today) -> None:
+        self.limits, self._solver, self._today = limits, solver, today
+        self._fixed = fixed_tanks(solver.project.network)
+        self._remembered = lru_cache(_REMEMBERED)(self._verdict)
+        self._strongest_lasts: bool | None = None
+
+    def verdict(self, options: Array) -> PeriodVerdict:
+        return self._remembered(options.astype(OPTION).tobytes())
+
+    def simulation(self, options: Array) -> Simulation:
+        return Simulation(self._solver.project, self._built(options), self._fixed)
+
+    def run(
+        self,
+        options: Array,
+        repeats: bool = True,
+        engine: type[LoadedModel] = LoadedModel,
+        tolerance: float = TOLERANCE,
+    ) -> PeriodVerdict:
+        simulation = self.simulation(options)
+        extremes = safe_extremes(simulation, self.limits.junctions["least_head"], repeats, engine)
+        found = [
+            *self._solving(extremes),
+            *self._tanks(extremes),
+            *self._warnings(extremes),
+            *((miss, True) for miss in self._limits(options, extremes, tolerance)),
+        ]
+        counted, tolerated = (
+            tuple(miss for miss, counts in found if counts == kind) for kind in (True, False)
+        )
+        return PeriodVerdict(extremes, counted, tolerated)
+
+    def _built(self, options: Array) -> Network:
+        return as_built(self._solver.project, self._solver.decode(options))
+
+    def _verdict(self, packed: bytes) -> PeriodVerdict:
+        """What gives way only as the period repeats counts if pipes can prevent it, and is told otherwise."""
+        options = np.frombuffer(packed, OPTION)
+        whole = self.run(options)
+        if not whole.shortfalls or whole.extremes.duration <= whole.extremes.first_end:
+            return whole
+        if self._strongest_lasts is None:
+            self._strongest_lasts = not self.run(self._solver.largest()).shortfalls
+        if self._strongest_lasts:
+            return whole
+        first = self.run(options, repeats=False)
+        return first if first.shortfalls else first._replace(tolerated=(*first.tolerated, *whole.shortfalls))
+
+    def _solving(self, extremes: Extremes) -> Iterator[tuple[Shortfall, bool]]:
+        """Here and below, each finding comes with whether it counts against the design."""
+        if extremes.breakdown:
+            yield _at(extremes.duration, Fault.UNSOLVED, ""), True
+        elif extremes.unbalanced_at is not None:
+            yield _at(extremes.unbalanced_at, Fault.UNSOLVED, ""), not self._today.is_ever_unbalanced()
+
+    def _tanks(self, extremes: Extremes) -> Iterator[tuple[Shortfall, bool]]:
+        tanks = extremes.log.tanks
+        for name in unfilled_tanks(extremes.simulation.built, self._fixed):
+            yield Shortfall(fault=Fault.UNFILLED_TANK, place=name, amount=1.0), True
+        for tank, time in extremes.log.emptied_at().items():
+            name = tanks.ids[tank]
+            sooner_is_worse = 2 - time / max(extremes.duration, 1)
+            yield _at(time, Fault.EMPTY_TANK, name, sooner_is_worse), name not in self.limits.emptied_today
+
+    def _warnings(self, extremes: Extremes) -> Iterator[tuple[Shortfall, bool]]:
+        for (fault, link), time in extremes.warnings.items():
+            yield (
+                _at(time, fault, place_id(self._solver, fault, link)),
+                is_barred(self.limits.links, fault, link),
+            )
+
+    def _limits(self, options: Array, extremes: Extremes, tolerance: float) -> Iterator[Shortfall]:
+        solver, nodes, links = self._solver, self.limits.junctions, self.limits.links
+        dry = (extremes.dry_from >= 0) & (extremes.dry_seconds > self.limits.dry_seconds)
+        velocities, gradients = solver.peak_velocities_and_gradients(options, extremes)
+        highest = np.append(extremes.heads.values, solver.rest["level"][len(nodes) :])
+        times = np.append(extremes.heads.times, np.zeros(len(highest) - len(nodes), int))
+        starts, ends = solver.graph.links["start"], solver.graph.links["end"]
+        pressures = highest - solver.rest["ground"]
+        worse_ends = np.where(pressures[starts] > pressures[ends], starts, ends)
+        for fault, amounts, when in (
+            (Fault.UNSUPPLIED, (nodes["dry_shortfall"] + 1) * dry, extremes.dry_from),
+            (Fault.LOW_PRESSURE, nodes["least_head"] - extremes.lowest_heads, extremes.negated_heads.times),
+            (Fault.HIGH_PRESSURE, extremes.heads.values - nodes["most_head"], extremes.heads.times),
+            (Fault.HIGH_VELOCITY, velocities - links["most_velocity"], extremes.flows.times),
+            (Fault.HIGH_GRADIENT, gradients - links["most_gradient"], extremes.losses.times),
+            (Fault.OVER_RATING, overloads(solver, options, highest), times[worse_ends]),
+        ):
+            for number in np.flatnonzero(amounts > tolerance).tolist():
+                yield _at(when[number], fault, place_id(solver, fault, number), amounts[number])
+
+
+def period_summary(extremes: Extremes) -> Period:
+    log, simulation = extremes.log, extremes.simulation
+    ranges = {}
+    if log.times:
+        levels, falls = np.array(log.heads) - log.tanks.floors, log.daily_falls()
+        for tank in np.flatnonzero(~np.isnan(levels[0])).tolist():
+            own = levels[:, tank]
+            ranges[log.tanks.ids[tank]] = TankRange(
+                lowest=float(own.min()),
+                lowest_at=log.times[own.argmin()],
+                highest=float(own.max()),
+                daily_fall=float(falls[tank]),
+            )
+    step = simulation.network.times.hydraulic_step
+    shortened = step if step != simulation.built.times.hydraulic_step else None
+    return Period(duration=extremes.duration, tanks=ranges, shortened_step=shortened)

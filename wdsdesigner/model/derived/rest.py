@@ -1,0 +1,59 @@
+"""The network at rest, with no water drawn."""
+
+import math
+
+from wdsdesigner.model.derived.loads import demand_in, pressure_bands
+from wdsdesigner.model.network import Network, is_pump
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import LoadCase
+
+AT_REST = "At rest"
+_TRICKLE = 0.001  # of the demand, since EPANET cannot tell when no flow at all has converged
+
+
+def has_ratings(project: Project) -> bool:
+    return any(size.pressure_rating for size in project.catalogue)
+
+
+def has_maximum(project: Project) -> bool:
+    """Whether anything puts a ceiling on pressures, at rest or not."""
+    asked = project.requirements
+    ceilings = (
+        asked.max_static_pressure,
+        asked.limits.max_pressure,
+        *(case.limits.max_pressure for case in asked.load_cases),
+        *(junction.max_pressure for junction in project.network.junctions),
+    )
+    return has_ratings(project) or any(ceiling is not None for ceiling in ceilings)
+
+
+def usual_maxima(project: Project) -> list[float]:
+    """Each junction's maximum pressure in the first load case."""
+    return [high for _, high in pressure_bands(project, project.requirements.load_cases[0])]
+
+
+def static_limits(project: Project) -> list[float]:
+    asked = project.requirements
+    limit = math.inf if asked.max_static_pressure is None else asked.max_static_pressure
+    if asked.max_pressure_holds_at_rest:
+        return [min(limit, usual) for usual in usual_maxima(project)]
+    return [limit] * len(project.network.junctions)
+
+
+def is_driven(network: Network) -> bool:
+    """Whether pumps or inflows can raise a head above the level of the sources."""
+    inflows = (demand.flow < 0 for junction in network.junctions for demand in junction.demands)
+    return any(map(is_pump, network.links)) or any(inflows)
+
+
+def rest_case(network: Network, first: LoadCase) -> LoadCase:
+    """Tanks are full and inflows go on. It is no earlier than one step, so that rules have acted."""
+    moment = LoadCase(time=max(first.time, network.times.hydraulic_step))
+    demands = {junction.id: demand_in(network, junction, moment) for junction in network.junctions}
+    return LoadCase(
+        name=AT_REST,
+        time=moment.time,
+        multiplier=_TRICKLE,
+        extra_demands={name: flow for name, flow in demands.items() if flow < 0},
+        tank_levels={s.id: s.tank.max_level for s in network.sources if s.tank and s.tank.diameter},
+    )

@@ -1,0 +1,96 @@
+"""Which tanks are storage that the network fills, and which stand for a supply from outside it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+
+from wdsdesigner.model.derived.loads import top_level
+from wdsdesigner.model.derived.supply import is_usable
+from wdsdesigner.model.network import Network, Source, is_one_way, is_pump, passes_no_flow
+
+
+def _tanks(network: Network) -> list[Source]:
+    """EPANET takes one without a diameter for a reservoir."""
+    return [source for source in network.sources if source.tank and source.tank.diameter]
+
+
+class _Filling:
+    """Follows water downhill and through pumps, but not through a source."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._sources = {source.id: source for source in network.sources}
+        self._onward = defaultdict[str, list[tuple[str, bool]]](list)
+        for link in network.links:
+            if is_usable(link) and not passes_no_flow(link):
+                self._onward[link.start].append((link.end, is_pump(link)))
+                if not is_one_way(link):
+                    self._onward[link.end].append((link.start, False))
+
+    def _heads_from(self, start: str, head: float) -> dict[str, float]:
+        heads, waiting = {start: head}, [start]
+        while waiting:
+            here = waiting.pop()
+            for there, lifts in self._onward[here]:
+                brought = math.inf if lifts else heads[here]
+                if there != start and brought > heads.get(there, -math.inf):
+                    heads[there] = brought
+                    if there not in self._sources:
+                        waiting.append(there)
+        return heads
+
+    def filled_by(self, name: str) -> set[str]:
+        """A tank must stand above another's top to fill it, or two in one zone would fill each other."""
+        source = self._sources.get(name)
+        heads = self._heads_from(name, top_level(self._network, source) if source else math.inf)
+        found = set()
+        for other in self._sources.values():
+            if (tank := other.tank) and tank.diameter and other.id != name:
+                level = tank.max_level if source and source.tank else tank.min_level
+                if heads.get(other.id, -math.inf) > tank.elevation + level:
+                    found.add(other.id)
+        return found
+
+    def reached_from(self, supplies: Iterable[str]) -> set[str]:
+        """The tanks that these fill, and those that such tanks fill in turn."""
+        filled, waiting = set[str](), list(supplies)
+        while waiting:
+            more = self.filled_by(waiting.pop()) - filled
+            filled |= more
+            waiting += more
+        return filled
+
+
+def _supplies(network: Network) -> list[str]:
+    tanks = {tank.id for tank in _tanks(network)}
+    inflows = (j.id for j in network.junctions if any(demand.flow < 0 for demand in j.demands))
+    return [*(source.id for source in network.sources if source.id not in tanks), *inflows]
+
+
+def fixed_tanks(network: Network) -> list[str]:
+    """Those that nothing in the base graph can fill. Each is taken as a source of fixed level."""
+    if not (tanks := _tanks(network)):
+        return []
+    filling, fixed = _Filling(network), list[str]()
+    filled = filling.reached_from(_supplies(network))
+    while left := [tank for tank in tanks if tank.id not in filled and tank.id not in fixed]:
+        by_others = set[str]().union(*(filling.filled_by(tank.id) for tank in left))
+        # Of tanks that fill each other, the pump draws from the lowest.
+        first = [tank.id for tank in left if tank.id not in by_others] or [min(left, key=lambda t: t.head).id]
+        fixed += first
+        filled |= filling.reached_from(first)
+    return fixed
+
+
+def storage_tanks(network: Network) -> list[str]:
+    """Those whose level is simulated."""
+    fixed = fixed_tanks(network)
+    return [tank.id for tank in _tanks(network) if tank.id not in fixed]
+
+
+def unfilled_tanks(built: Network, fixed: Iterable[str]) -> list[str]:
+    """The storage that a design leaves with no way to be filled."""
+    fixed = list(fixed)
+    tanks = [tank.id for tank in _tanks(built) if tank.id not in fixed]
+    filled = _Filling(built).reached_from([*_supplies(built), *fixed]) if tanks else set()
+    return [tank for tank in tanks if tank not in filled]

@@ -1,0 +1,47 @@
+"""Why no design was found, and what to do about it, in the engineer's words."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from wdsdesigner.model.derived.period import has_period
+from wdsdesigner.model.errors import named
+from wdsdesigner.model.network import existing_ends
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.results import Advice, Assessment, Result
+from wdsdesigner.reports.wording import mishap
+from wdsdesigner.search.diagnosis import Diagnosis, diagnose
+
+
+def _reasons(project: Project, found: Diagnosis) -> Iterator[str]:
+    first, still = found.first, found.with_largest
+    text = mishap(project, first)
+    yield f"{text[0].upper()}{text[1:]}."
+    if still is None:
+        yield "Larger pipes would mend that, so a longer search may find a design."
+        return
+    if (still.fault, still.place) == (first.fault, first.place):
+        yield f"No pipe on offer mends that: even with the largest, {mishap(project, still)}."
+    else:
+        yield f"The largest pipes on offer mend that, but then {mishap(project, still)}."
+    if found.duplicates:
+        yield f"A design holds with duplicates beside existing {named('pipe', found.duplicates)}."
+        return
+    if found.tried_duplicates:
+        yield "Duplicates beside the existing pipes that lose the most head were not enough either."
+    if found.pumps:
+        yield f"Tank {still.place} is filled by {named('pump', found.pumps)}: too small, or too seldom on."
+
+
+def advise(project: Project, nearest: Assessment, abandoned: Callable[[], bool] = lambda: False) -> Advice:
+    """It takes several simulations. For a new network in one steady state, the nearest miss says it all."""
+    is_worth_it = has_period(project) or existing_ends(project.network)
+    found = diagnose(project, nearest, abandoned) if is_worth_it and not nearest.feasible else None
+    return Advice(reasons=tuple(_reasons(project, found)), duplicates=found.duplicates) if found else Advice()
+
+
+def with_advice(project: Project, result: Result, abandoned: Callable[[], bool] = lambda: False) -> Result:
+    """Unless it is already known why no design can work."""
+    if result.obstacles or abandoned():
+        return result
+    advice = advise(project, result.best, abandoned)
+    return replace(result, obstacles=advice.reasons, duplicates=advice.duplicates)

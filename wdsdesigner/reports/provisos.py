@@ -1,0 +1,103 @@
+"""What stands beside a verdict of feasible: all that it excuses, assumes or does not cover."""
+
+from collections.abc import Iterator
+
+from wdsdesigner.model.derived.loads import SUCTION_LIMIT, suction_sides
+from wdsdesigner.model.derived.period import DAY, changes_with_time
+from wdsdesigner.model.derived.rest import usual_maxima
+from wdsdesigner.model.derived.tanks import fixed_tanks
+from wdsdesigner.model.errors import listed, named
+from wdsdesigner.model.network import constant_power, is_pump
+from wdsdesigner.model.project import Project, file_measures
+from wdsdesigner.model.results import DEVICE_FAULTS, Assessment, Fault, Shortfall
+from wdsdesigner.model.units import Measures, show_clock
+from wdsdesigner.reports.wording import duration_words, mishap
+
+_MOST_TOLD = 3
+_ROUNDING = 0.001
+_LEAST_SUCTION = 0.05
+
+
+def _some(project: Project, misses: list[Shortfall]) -> str:
+    rest = f"; and {len(misses) - _MOST_TOLD:,} more" if len(misses) > _MOST_TOLD else ""
+    return "; ".join(mishap(project, miss) for miss in misses[:_MOST_TOLD]) + rest
+
+
+def _of_today(project: Project, assessment: Assessment) -> Iterator[str]:
+    tolerance = project.requirements.today_tolerance
+    if assessment.excused and tolerance is not None:
+        within = Measures(project.units).pressure.show(tolerance, 1)
+        yield f"Only held to no worse than today, within {within}: {listed(assessment.excused, 4)}"
+
+
+def _of_the_period(project: Project, assessment: Assessment) -> Iterator[str]:
+    network, period = project.network, assessment.period
+    if project.requirements.steady_only:
+        if changes_with_time(network):
+            yield "Only steady states were checked, not the period: tanks may empty, and other hours may fail"
+        return
+    if fixed := fixed_tanks(network):
+        yield f"Held at a fixed level, since nothing in the model can fill it: tank {', '.join(fixed)}"
+    if period is None:
+        return
+    if step := period.shortened_step:
+        yield f"For a small tank's sake, the check and the export use a time step of {show_clock(step)}"
+    length = Measures(project.units).length
+    for name, tank in period.tanks.items():
+        if tank.daily_fall:
+            after = duration_words(period.duration)
+            yield f"Tank {name} is still falling after {after}, by {length.show(tank.daily_fall, 3)} a day"
+
+
+def _tolerated(project: Project, assessment: Assessment) -> Iterator[str]:
+    end = assessment.period.duration if assessment.period else DAY
+    later = [miss for miss in assessment.tolerated if (miss.time or 0) > end]
+    within = [miss for miss in assessment.tolerated if (miss.time or 0) <= end]
+    if later:
+        yield f"If the period goes on, {_some(project, later[:1])}. The largest pipes fail too"
+    if emptied := [miss for miss in within if miss.fault == Fault.EMPTY_TANK]:
+        yield f"As it does today, {_some(project, emptied)}"
+    if warnings := [miss for miss in within if miss.fault in (*DEVICE_FAULTS, Fault.UNSOLVED)]:
+        yield f"EPANET warns that {_some(project, warnings)}"
+
+
+def _of_pressures(project: Project, assessment: Assessment) -> Iterator[str]:
+    junctions, show = project.network.junctions, Measures(project.units).pressure.show
+    static = assessment.static_pressures
+    maxima = zip(junctions, usual_maxima(project), strict=True) if static else ()
+    if over := [j.id for j, most in maxima if static.get(j.id, 0.0) > most + _ROUNDING]:
+        over.sort(key=lambda name: -static[name])
+        highest, where = show(static[over[0]], 1), named("junction", over)
+        yield f"At rest the pressure is above the maximum, up to {highest}, at {where}"
+    sides = suction_sides(project.network)
+    pressures = {
+        j.id: assessment.surplus[j.id] + SUCTION_LIMIT
+        for j in junctions
+        if j.id in sides and j.min_pressure is None and j.id in assessment.surplus.keys() - assessment.excused
+    }
+    if lifted := [name for name, pressure in pressures.items() if pressure < -_LEAST_SUCTION]:
+        lowest = show(min(pressures.values()), 1)
+        yield f"A pump draws by suction, down to {lowest}, at {named('junction', lifted)}. Check that it can"
+
+
+def _of_pumping(project: Project, assessment: Assessment) -> Iterator[str]:
+    life, flows = project.requirements.whole_life, next(iter(assessment.states.values())).flows
+    idle = [link.id for link in project.network.links if is_pump(link) and not flows.get(link.id)]
+    if life and life.energy_price and idle:
+        yield f"Off in the first load case, and so without a cost of energy: {named('pump', idle)}"
+
+
+def _of_other_engines(project: Project, assessment: Assessment) -> Iterator[str]:
+    for engine, miss in assessment.disputes.items():
+        yield f"{engine} differs from this check in EPANET 2.3: there, {mishap(project, miss)}"
+    pumps = [link.id for link in project.network.links if constant_power(link)]
+    if pumps and file_measures(project).length.symbol == "m":
+        yield (
+            f"EPANET 2.3.5 gives {named('pump', pumps)} a third more than the stated power. "
+            "The check uses the stated power, as EPANET 2.2 does"
+        )
+
+
+def provisos(project: Project, assessment: Assessment) -> list[str]:
+    kinds = (_of_today, _of_the_period, _tolerated, _of_pressures, _of_pumping, _of_other_engines)
+    return [sentence for kind in kinds for sentence in kind(project, assessment)]

@@ -1,0 +1,156 @@
+"""Why no design was found: what gives way, and whether larger pipes or duplicates of old ones would help."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wdsdesigner.hydraulics.epanet.period import Step
+from wdsdesigner.hydraulics.solution import Solution
+from wdsdesigner.hydraulics.verdict.assessment import Judge
+from wdsdesigner.model.derived.pipes import head_loss_in
+from wdsdesigner.model.derived.profile import Profiles
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.edits.network import can_be_duplicated, offer_duplicates
+from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.network import Link, is_pump
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.results import TANK_FAULTS, Assessment, Fault, Shortfall, SteadyState
+from wdsdesigner.search.lessons import filling_time
+
+_ROUNDS, _PLACES_IN_A_ROUND, _PIPES_ON_A_WAY = 4, 3, 12
+_SHARE_OF_THE_LOSS = 0.8
+_LEAST_LOSS = 0.01
+_CAUSES_FIRST = (*TANK_FAULTS, Fault.UNSUPPLIED, Fault.LOW_PRESSURE)
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    first: Shortfall  # of the nearest miss
+    with_largest: Shortfall | None  # what gives way with the largest pipes: the same place, if that does
+    pumps: tuple[str, ...] = ()  # that fill a tank which gives way
+    duplicates: tuple[str, ...] = ()  # with which a design holds
+    tried_duplicates: bool = False
+
+
+def _causes_first(assessment: Assessment) -> list[Shortfall]:
+    """An empty tank comes before the junctions that it leaves dry."""
+
+    def rank(miss: Shortfall) -> tuple[int, float]:
+        kind = _CAUSES_FIRST.index(miss.fault) if miss.fault in _CAUSES_FIRST else len(_CAUSES_FIRST)
+        return kind, (miss.time or 0) if miss.fault == Fault.UNSUPPLIED else -miss.amount
+
+    return sorted(assessment.shortfalls, key=rank)
+
+
+def _with_largest(judge: Judge, layout: Design) -> Assessment:
+    """The better of that layout and of every link, since a link between two zones can do harm."""
+    solver = judge.solver
+    largest = solver.largest()
+    options = [np.where(solver.encode(layout) > 0, largest, 0), largest]
+    designs = {each.tobytes(): solver.decode(each) for each in options}
+    return min(map(judge.assess, designs.values()), key=lambda found: found.infeasibility)
+
+
+class _Ways:
+    """The links by which water comes to where a design gives way."""
+
+    def __init__(self, judge: Judge, design: Design) -> None:
+        self._judge, self._design, self._project = judge, design, judge.solver.project
+        self._options = judge.solver.encode(design)
+        self._links = {link.id: link for link in self._project.network.links}
+
+    def _state(self, step: Step) -> SteadyState:
+        solver = self._judge.solver
+        return solver.steady_state(self._options, Solution(solver.scenarios[0], step.heads, step.flows, True))
+
+    def _to(self, node: str, state: SteadyState) -> list[Link]:
+        stations = Profiles(self._project, self._project.requirements.load_cases[0], state).to(node)
+        return [self._links[station.link] for station in stations if station.link]
+
+    def to(self, miss: Shortfall) -> tuple[list[Link], SteadyState] | None:
+        period = self._judge.period
+        if miss.fault == Fault.EMPTY_TANK and period:
+            extremes = period.verdict(self._options).extremes
+            state = self._state(
+                extremes.step_at(filling_time(extremes, extremes.log.tanks.ids.index(miss.place)))
+            )
+            without_it = replace(state, heads={**state.heads, miss.place: None})
+            risers = [
+                k for k in self._links.values() if miss.place in (k.start, k.end) and k.id in state.flows
+            ]
+            ways = (self._to(k.end if k.start == miss.place else k.start, without_it) for k in risers)
+            return [*risers, *(link for way in ways for link in way)], state
+        if miss.fault not in (Fault.LOW_PRESSURE, Fault.HIGH_VELOCITY, Fault.HIGH_GRADIENT):
+            return None
+        if miss.time is not None and period:
+            state = self._state(period.verdict(self._options).extremes.step_at(miss.time))
+        else:
+            state = self._judge.solver.state(self._design, miss.case)
+        return self._to(miss.place, state) if miss.fault == Fault.LOW_PRESSURE else [
+            self._links[miss.place]
+        ], state
+
+    def pumps(self, miss: Shortfall) -> tuple[str, ...]:
+        way = self.to(miss) if miss.fault == Fault.EMPTY_TANK else None
+        return tuple(dict.fromkeys(link.id for link in way[0] if is_pump(link))) if way else ()
+
+    def losing_head(self, miss: Shortfall) -> Iterator[str]:
+        """The few old pipes on the way that lose most of the head that old pipes lose."""
+        links, state = self.to(miss) or ([], SteadyState(heads={}, flows={}))
+        losses = {link.id: head_loss_in(link, state) or 0.0 for link in links if can_be_duplicated(link)}
+        left = _SHARE_OF_THE_LOSS * sum(losses.values())
+        for name in sorted(losses, key=lambda name: -losses[name])[:_PIPES_ON_A_WAY]:
+            if left > 0 and losses[name] > _LEAST_LOSS:
+                left -= losses[name]
+                yield name
+
+
+def _worth_duplicating(judge: Judge, found: Assessment) -> list[str]:
+    ways = _Ways(judge, found.design)
+    return [name for miss in _causes_first(found)[:_PLACES_IN_A_ROUND] for name in ways.losing_head(miss)]
+
+
+def _reinforcement(
+    project: Project, design: Design, pipes: list[str], abandoned: Callable[[], bool]
+) -> tuple[str, ...]:
+    """Lay duplicates at the largest size, along ever more pipes, until the design holds."""
+    offered: list[str] = []
+    for _ in range(_ROUNDS):
+        if abandoned() or not (pipes := [name for name in dict.fromkeys(pipes) if name not in offered]):
+            break
+        known = len(project.network.links)
+        try:
+            project = offer_duplicates(project, pipes)
+        except InputError:  # each has one on offer already
+            break
+        offered += pipes
+        largest = max(size.diameter for size in project.catalogue)
+        design = Design(
+            diameters={**design.diameters, **{k.id: largest for k in project.network.links[known:]}}
+        )
+        with Judge(project) as judge:
+            found = judge.assess(design)
+            if found.feasible:
+                return tuple(offered)
+            pipes = _worth_duplicating(judge, found)
+    return ()
+
+
+def diagnose(
+    project: Project, nearest: Assessment, abandoned: Callable[[], bool] = lambda: False
+) -> Diagnosis | None:
+    """None if the nearest miss lacks nothing that has a place."""
+    if not nearest.shortfalls:
+        return None
+    first = _causes_first(nearest)[0]
+    with Judge(project) as judge:
+        strongest = _with_largest(judge, nearest.design)
+        misses = _causes_first(strongest)
+        if not misses:
+            return Diagnosis(first, None)
+        same = (miss for miss in misses if (miss.fault, miss.place) == (first.fault, first.place))
+        still = next(same, misses[0])
+        pumps, pipes = _Ways(judge, strongest.design).pumps(still), _worth_duplicating(judge, strongest)
+    duplicates = _reinforcement(project, strongest.design, pipes, abandoned)
+    return Diagnosis(first, still, pumps, duplicates, tried_duplicates=bool(pipes))

@@ -1,0 +1,162 @@
+"""A search whose claims are tried over the simulated period, and which learns from each refusal."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck
+from wdsdesigner.model.settings import TradeOff
+from wdsdesigner.search import trials
+from wdsdesigner.search.lessons import Lessons
+from wdsdesigner.search.objectives import Scored, Search, joined
+from wdsdesigner.search.space import design_space
+
+# Work is in rough microseconds, as the walkers reckon it.
+_WORK_TO_OPEN, _WORK_TO_OPEN_A_LINK = 4000.0, 40.0
+_WORK_IN_A_STEP, _WORK_IN_A_STEP_FOR_A_LINK = 80.0, 0.8
+_WORK_TO_SCORE = 100.0
+_AS_NEAR = 1.02  # of two misses that are this alike, the cheaper is shown
+_LAST_TRIES = 3
+
+
+class OverThePeriod:
+    """Wraps a search of steady cases. It yields as feasible only the designs that hold in the period.
+
+    Simulations get about as much work as the search itself.
+    """
+
+    def __init__(
+        self, search: Search, solver: CompiledSolver, period: PeriodCheck, trade_off: TradeOff | None
+    ) -> None:
+        self._search, self._solver, self._period, self._trade_off = search, solver, period, trade_off
+        self._space, self._lessons = design_space(solver), Lessons(solver, period)
+        self._tried: set[bytes] = set()
+        self._holding: Scored | None = None
+        self._refused: Scored | None = None  # the last claim that was
+        self._nearest: Scored | None = None
+        self._trials: Iterator[Array] = iter(())
+        self._spent = 0.0
+        self._turn = 0
+
+    @property
+    def evaluations(self) -> int:
+        return self._search.evaluations
+
+    def step(self, most_evaluations: int) -> Scored:
+        batch, holding = self._search.step(most_evaluations), self._holding
+        while self._spent <= self._search.work and self._try_one():
+            pass
+        self._spent = max(self._spent, self._search.work)  # work that was not wanted is not saved up
+        misses = batch.take(batch.scores["infeasibility"] > 0)
+        return joined(misses, self._holding) if self._holding and self._holding is not holding else misses
+
+    def conclude(self) -> Scored:
+        """Try what the last steps found, and failing that the same in larger sizes."""
+        if (claim := self._claim()) is not None and not self._try(claim, is_claim=True):
+            for _, design in zip(range(_LAST_TRIES), trials.stronger(self._space, claim), strict=False):
+                if self._try(design):
+                    break
+        return self._holding or self.population().take([])
+
+    def population(self) -> Scored:
+        everyone = self._search.population()
+        if self._holding or not self._nearest:
+            return joined(everyone, *filter(None, [self._holding]))
+        # What was never simulated is taken to miss in the period as much as the nearest that was.
+        others = everyone.take(everyone.scores["infeasibility"] > 0)
+        others.scores["infeasibility"] += self._nearest.scores["infeasibility"]
+        return joined(others, self._nearest)
+
+    def _bar(self) -> float:
+        return float(self._holding.scores["cost"][0]) - 1e-4 if self._holding else math.inf
+
+    def _claim(self) -> Array | None:
+        """The cheapest untried design that passes the search's cases."""
+        designs, scores = self._search.population()
+        rows = np.flatnonzero((scores["infeasibility"] == 0) & (scores["cost"] < self._bar()))
+        by_cost = designs[rows[np.argsort(scores["cost"][rows], kind="stable")]]
+        return next((design for design in by_cost if design.tobytes() not in self._tried), None)
+
+    def _try_one(self) -> bool:
+        """Claims and direct trials take turns. Returns False if there is neither."""
+        self._turn += 1
+        claim = self._claim()
+        if (claim is None or self._turn % 2) and (trial := self._next_trial()) is not None:
+            self._try(trial)
+        elif claim is not None:
+            self._try(claim, is_claim=True)
+        else:
+            return False
+        return True
+
+    def _next_trial(self) -> Array | None:
+        costs = self._solver.loads.pipes["cost"]
+        for design in self._trials:
+            is_cheaper = costs[np.arange(len(design)), design].sum() < self._bar()
+            if is_cheaper and design.tobytes() not in self._tried:
+                return design
+        if self._holding or not self._lessons:
+            return None
+        # The lessons may ask too much, so that no design passes them.
+        designs, scores = self._search.population()
+        nearest = designs[np.lexsort((scores["cost"], scores["infeasibility"]))[0]]
+        return nearest if nearest.tobytes() not in self._tried and scores["infeasibility"].min() else None
+
+    def _try(self, design: Array, is_claim: bool = False) -> bool:
+        """Returns whether the design holds, and is the cheapest so far."""
+        solver = self._solver
+        self._tried.add(design.tobytes())
+        self._spent += _WORK_TO_SCORE + len(solver.scenarios) * len(design)
+        scored = Scored(design[None].copy(), solver.score(design[None], self._trade_off))
+        if scored.scores["infeasibility"][0] or scored.scores["cost"][0] >= self._bar():
+            return False
+        verdict = self._period.verdict(design)
+        steps, links = len(verdict.extremes.log.times), len(design)
+        work = _WORK_TO_OPEN + _WORK_TO_OPEN_A_LINK * links
+        work += steps * (_WORK_IN_A_STEP + _WORK_IN_A_STEP_FOR_A_LINK * links)
+        self._spent += work
+        if not verdict.shortfalls:
+            self._take_holding(scored)
+            return True
+        scored.scores["infeasibility"] = sum(miss.amount for miss in verdict.causes())
+        self._note_miss(scored)
+        if is_claim:
+            self._spent += work  # to come to the moments again
+            self._refused = scored
+            self._plan_trials()
+            if self._lessons.learn(design, verdict):
+                self._pass_on()
+        return False
+
+    def _take_holding(self, scored: Scored) -> None:
+        self._holding = scored
+        self._plan_trials()
+        is_known = (self._search.population().designs == scored.designs).all(axis=1).any()
+        if self._lessons.admit(scored.designs[0]) or not is_known:
+            self._pass_on()
+
+    def _plan_trials(self) -> None:
+        """Until a claim is refused, the steady cases are guide enough."""
+        if self._refused and self._holding:
+            costs = self._solver.loads.pipes["cost"]
+            self._trials = trials.cheaper(
+                self._space, costs, self._holding.designs[0], self._refused.designs[0]
+            )
+        elif self._refused:
+            self._trials = trials.stronger(self._space, self._refused.designs[0])
+
+    def _pass_on(self) -> None:
+        known = self._holding.designs if self._holding else self._solver.largest()[None]
+        self._search.learn(self._lessons.added_to, known)
+
+    def _note_miss(self, scored: Scored) -> None:
+        new, old = scored.scores[0], self._nearest.scores[0] if self._nearest else None
+        if (
+            old is None
+            or new["infeasibility"] * _AS_NEAR < old["infeasibility"]
+            or (new["infeasibility"] <= old["infeasibility"] * _AS_NEAR and new["cost"] < old["cost"])
+        ):
+            self._nearest = scored
