@@ -15,7 +15,7 @@ from epanet_judge import FOOT, TODAY_TOLERANCE, names_a_version, objections, tan
 
 import wdsdesigner as wds
 from wdsdesigner.model.edits.project import choose_candidates, set_limits, set_requirements
-from wdsdesigner.reports.wording import provisos
+from wdsdesigner.reports.provisos import provisos
 
 _PRICES = {50: 18, 80: 27, 100: 35, 150: 58, 200: 85, 300: 160}
 _PER_LITRE_A_SECOND = {"LPS": 1.0, "CMH": 3.6, "LPM": 60.0, "GPM": 15.8503, "MGD": 0.0228245}
