@@ -100,7 +100,7 @@ class Assessment:
     feasible: bool
     infeasibility: float
     shortfalls: tuple[Shortfall, ...]
-    states: Mapping[str, SteadyState]  # by case; of breaks and moments, only one that is critical
+    states: Mapping[str, SteadyState]  # by case; of breaks and moments, only a critical one
     supply_paths: Mapping[str, int]  # counted up to 2
     surplus: Mapping[str, float]  # of each supplied junction, the least over the cases and the period
     critical_node: str | None
@@ -114,6 +114,7 @@ class Assessment:
     new_works: CriticalPoint | None = None  # of an extension: the critical one among its own junctions
     period: Period | None = None
     static_pressures: Mapping[str, float] = field(default_factory=dict)  # if there is any maximum
+    suctions: Mapping[str, float] = field(default_factory=dict)  # the least pressure, where it is negative
     tolerated: tuple[Shortfall, ...] = ()  # what goes wrong, but is not held against the design
     disputes: Mapping[str, Shortfall] = field(default_factory=dict)  # what another engine finds, by its name
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from wdsdesigner.model.derived.loads import SUCTION_LIMIT, suction_sides
+from wdsdesigner.model.derived.loads import suction_sides
 from wdsdesigner.model.derived.period import DAY, changes_with_time
 from wdsdesigner.model.derived.rest import usual_maxima
 from wdsdesigner.model.derived.tanks import fixed_tanks
@@ -69,15 +69,13 @@ def _of_pressures(project: Project, assessment: Assessment) -> Iterator[str]:
         over.sort(key=lambda name: -static[name])
         highest, where = show(static[over[0]], 1), named("junction", over)
         yield f"At rest the pressure is above the maximum, up to {highest}, at {where}"
-    sides = suction_sides(project.network)
-    pressures = {
-        j.id: assessment.surplus[j.id] + SUCTION_LIMIT
-        for j in junctions
-        if j.id in sides and j.min_pressure is None and j.id in assessment.surplus.keys() - assessment.excused
-    }
-    if lifted := [name for name, pressure in pressures.items() if pressure < -_LEAST_SUCTION]:
-        lowest = show(min(pressures.values()), 1)
-        yield f"A pump draws by suction, down to {lowest}, at {named('junction', lifted)}. Check that it can"
+    if sucked := {name: low for name, low in assessment.suctions.items() if low < -_LEAST_SUCTION}:
+        lowest, where = (
+            show(min(sucked.values()), 1),
+            named("junction", sorted(sucked, key=sucked.__getitem__)),
+        )
+        why = ", on a pump's suction side" if sucked.keys() <= suction_sides(project.network) else ""
+        yield f"The pressure falls below zero, to {lowest}, at {where}{why}"
 
 
 def _of_pumping(project: Project, assessment: Assessment) -> Iterator[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from wdsdesigner.model.derived.period import DAY, has_period
 from wdsdesigner.model.derived.scenarios import has_several_cases
 from wdsdesigner.model.edits.designs import differences
-from wdsdesigner.model.errors import counted, listed
+from wdsdesigner.model.errors import counted, listed, named
 from wdsdesigner.model.network import LinkRole, is_pump
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import (
@@ -103,7 +103,9 @@ def lacks(assessment: Assessment, most_named: int = 6) -> list[str]:
             lines.append(
                 f"{counted(len(places), noun_for(fault))} {words}: {listed(places, most_named)}{where}"
             )
-    if not set(assessment.excused).isdisjoint(miss.place for miss in assessment.shortfalls):
+    if sooner := [tank for tank in places_with(assessment, Fault.EMPTY_TANK) if tank in assessment.excused]:
+        lines.append(f"Today, that comes later for {named('tank', sooner)}")
+    if set(assessment.excused).difference(sooner) & {miss.place for miss in assessment.shortfalls}:
         lines.append("Some are worse than today by more than the tolerance: widen it, or offer duplicates")
     return lines
 

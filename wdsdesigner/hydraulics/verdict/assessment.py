@@ -122,6 +122,7 @@ class Judge:
             min_surplus=critical.surplus if critical else None,
             new_works=surplus.of_new_works(design),
             static_pressures=self._static_pressures(options, unbroken),
+            suctions=surplus.suctions(),
             indices={},
             excused=self._excused,
         )

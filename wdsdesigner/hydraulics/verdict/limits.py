@@ -11,9 +11,10 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import HOLDS_FLOW, HOLDS_START
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict.today import Figures, Today
 from wdsdesigner.model.derived.costs import annuity
-from wdsdesigner.model.derived.loads import limits_in
+from wdsdesigner.model.derived.loads import SUCTION_LIMIT, limits_in
 from wdsdesigner.model.derived.period import has_period, moment_case
 from wdsdesigner.model.derived.scenarios import base_loads
+from wdsdesigner.model.network import existing_ends
 from wdsdesigner.model.requirements import LoadCase
 
 _FLOW_TOLERANCE = 1.05  # on a velocity, a head loss or a time without water that is too high today
@@ -27,7 +28,7 @@ class PeriodLimits:
     junctions: Array
     links: Array
     dry_seconds: Array  # for which each junction may be without water
-    emptied_today: dict[str, int] = field(default_factory=dict)  # the tanks that may run empty
+    emptied_today: dict[str, int] = field(default_factory=dict)  # with the time of each
 
 
 @dataclass
@@ -46,6 +47,9 @@ class _Excuses:
         self.links = np.zeros(len(solver.graph.links), bool)
         self._ground = solver.rest["ground"][: solver.graph.junctions]
         self._customers, self._tolerance = today.customers(), tolerance
+        self._has_no_own_minimum = np.array(
+            [j.min_pressure is None for j in solver.project.network.junctions]
+        )
 
     def entitled(self, nodes: Array) -> Array:
         """Whoever draws water for the first time has no today to be held to."""
@@ -61,7 +65,11 @@ class _Excuses:
         entitled, heads = self.entitled(nodes), self._ground + today.lowest
         low = entitled & (heads < nodes["least_head"])
         nodes["least_head"][low] = heads[low] - self._tolerance
-        self.junctions |= low
+        # Where nobody draws water and the pipe is under suction already, only the column must not break.
+        sucked = low & (nodes["draws_water"] == 0) & (today.lowest < 0) & self._has_no_own_minimum
+        sucked &= nodes["least_head"] > self._ground + SUCTION_LIMIT
+        nodes["least_head"][sucked] = self._ground[sucked] + SUCTION_LIMIT
+        self.junctions |= low & ~sucked
         self.raise_ceilings(nodes, today.highest, entitled)
         for limit, values in (("most_velocity", today.velocities), ("most_gradient", today.gradients)):
             over = values > links[limit]
@@ -80,6 +88,21 @@ def _worse(steady: Figures, period: Figures) -> Figures:
         velocities=np.fmax(steady.velocities, period.velocities),
         gradients=np.fmax(steady.gradients, period.gradients),
     )
+
+
+def _leave_stranded(limits: LimitsInForce, solver: CompiledSolver, without_supply: Array) -> Array:
+    """An old junction that has no supply today, and that no route could give one, may stay so."""
+    network = solver.project.network
+    old = existing_ends(network)
+    stranded = without_supply & (limits.paths_needed > 0) & np.array([j.id in old for j in network.junctions])
+    if stranded.any():
+        stranded &= solver.supply_paths(solver.all_built) == 0
+    limits.paths_needed[stranded] = 0
+    for nodes in limits.loads.nodes[:, : len(stranded)]:
+        nodes["draws_water"][stranded] = nodes["dry_shortfall"][stranded] = 0
+    if limits.period:
+        limits.period.dry_seconds[stranded], limits.period.junctions["least_head"][stranded] = np.inf, -np.inf
+    return stranded
 
 
 def _excuse_today(limits: LimitsInForce, solver: CompiledSolver, today: Today) -> None:
@@ -114,6 +137,7 @@ def _excuse_today(limits: LimitsInForce, solver: CompiledSolver, today: Today) -
         limits.period.dry_seconds[dry] = allowed[dry]
         limits.period.emptied_today = today.emptied_tanks()
         excuses.junctions |= dry
+    excuses.junctions |= _leave_stranded(limits, solver, standing.stranded)
     limits.excused = (
         *(limits.period.emptied_today if limits.period else ()),
         *(network.junctions[number].id for number in np.flatnonzero(excuses.junctions)),

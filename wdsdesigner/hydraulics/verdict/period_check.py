@@ -24,6 +24,8 @@ from wdsdesigner.model.network import Network
 from wdsdesigner.model.results import TANK_FAULTS, Fault, Period, Shortfall, TankRange
 
 _REMEMBERED = 8
+# Any new demand empties a tank a little sooner. One that runs empty today may lose a tenth, or an hour.
+_SHARE_OF_TODAYS_TIME, _HOUR = 0.9, 3600
 
 
 class PeriodVerdict(NamedTuple):
@@ -109,7 +111,9 @@ class PeriodCheck:
         for tank, time in extremes.log.emptied_at().items():
             name = tanks.ids[tank]
             sooner_is_worse = 2 - time / max(extremes.duration, 1)
-            yield _at(time, Fault.EMPTY_TANK, name, sooner_is_worse), name not in self.limits.emptied_today
+            today = self.limits.emptied_today.get(name, math.inf)
+            too_soon = time < min(today * _SHARE_OF_TODAYS_TIME, today - _HOUR)
+            yield _at(time, Fault.EMPTY_TANK, name, sooner_is_worse), too_soon
 
     def _warnings(self, extremes: Extremes) -> Iterator[tuple[Shortfall, bool]]:
         for (fault, link), time in extremes.warnings.items():

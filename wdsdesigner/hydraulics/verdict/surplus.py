@@ -21,11 +21,13 @@ class Surplus:
         self._network, junctions = solver.project.network, solver.graph.junctions
         self._least_heads = solver.loads.nodes["least_head"][:, :junctions]
         self._least = np.full(junctions, np.inf)
+        self._ground, self._lowest_heads = solver.rest["ground"][:junctions], np.full(junctions, np.inf)
         self._cases = np.empty(junctions, object)  # a scenario's name, or a time in the period
         self.governing: Solution | None = None
 
     def add(self, solution: Solution) -> None:
         surplus = solution.heads[: len(self._least)] - self._least_heads[solution.scenario.load]
+        self._lowest_heads = np.fmin(self._lowest_heads, solution.heads[: len(self._least)])
         if np.nanmin(surplus, initial=np.inf) < self._least.min():
             self.governing = solution
         self._cases[surplus < self._least] = solution.scenario.name
@@ -33,6 +35,7 @@ class Surplus:
 
     def add_period(self, extremes: Extremes, least_heads: Array) -> None:
         """Within EPANET's tolerance, a step is no worse than a load case or than the limit."""
+        self._lowest_heads = np.fmin(self._lowest_heads, extremes.lowest_heads)
         surplus = extremes.lowest_heads - least_heads
         surplus[(surplus < 0) & (surplus >= -TOLERANCE)] = 0.0
         lower = surplus < self._least - TOLERANCE
@@ -47,6 +50,10 @@ class Surplus:
     def by_junction(self) -> dict[str, float]:
         pairs = zip(self._network.junctions, self._least.tolist(), strict=True)
         return {junction.id: least for junction, least in pairs if least < np.inf}
+
+    def suctions(self) -> dict[str, float]:
+        pressures = self._lowest_heads - self._ground
+        return {self._network.junctions[n].id: float(pressures[n]) for n in np.flatnonzero(pressures < 0)}
 
     def critical(self, among: Array | None = None) -> CriticalPoint | None:
         least = self._least if among is None else np.where(among, self._least, np.inf)

@@ -94,8 +94,10 @@ class _Measured:
                 for load, case in enumerate(loads)
             }
             static = (solver.static_heads(options) - solver.rest["ground"])[: solver.graph.junctions]
+            paths = self.baseline.at_junctions(solver.supply_paths(options))
             return Standing(
-                paths=self.baseline.at_junctions(solver.supply_paths(options)),
+                paths=paths,
+                stranded=paths == 0,
                 static=self.baseline.at_junctions(static),
                 loads={name: self._placed(figures) for name, figures in by_load.items()},
                 period=self._placed(_period_figures(solver, self.extremes)) if with_period else None,
@@ -106,6 +108,7 @@ class Standing(NamedTuple):
     """How the existing network stands. `static` is the pressure at rest."""
 
     paths: Array
+    stranded: Array  # whether a junction is there, and has no supply
     static: Array
     loads: Mapping[str, Figures]
     period: Figures | None
@@ -161,6 +164,7 @@ class Today:
         own = came if self._own is self._came else self._own.measure(with_period)
         return Standing(
             paths=np.where(own.paths > 0, np.fmax(own.paths, came.paths), 0).astype(np.int8),
+            stranded=own.stranded & came.stranded,
             static=np.where(np.isnan(own.static), np.nan, np.fmin(own.static, came.static)),
             loads={name: _better(each, came.loads.get(name, each)) for name, each in own.loads.items()},
             period=own.period and _better(own.period, came.period or own.period),

@@ -81,7 +81,7 @@ def draws_water(junction: Junction, case: LoadCase) -> bool:
 
 
 def suction_sides(network: Network) -> set[str]:
-    """The junctions that are joined to a pump's inlet, and to nobody who draws water."""
+    """Pumps' inlets where nobody draws water, and all that is joined to them if nobody draws there either."""
     inlets = {link.start for link in network.links if is_pump(link)}
     if not inlets:
         return set()
@@ -92,7 +92,8 @@ def suction_sides(network: Network) -> set[str]:
     graph = networkx.Graph((k.start, k.end) for k in pipes if k.start in junctions and k.end in junctions)
     graph.add_nodes_from(inlets & junctions.keys())
     parts = (part for part in networkx.connected_components(graph) if part & inlets)
-    return set[str]().union(*(part for part in parts if not any(is_outlet(junctions[name]) for name in part)))
+    bare = {name for name, junction in junctions.items() if not is_outlet(junction)}
+    return (inlets & bare).union(*(part for part in parts if part <= bare))
 
 
 def pressure_bands(project: Project, case: LoadCase) -> list[tuple[float, float]]:
