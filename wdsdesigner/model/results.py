@@ -92,7 +92,7 @@ class Costs:
 
 @dataclass(frozen=True, kw_only=True)
 class Assessment:
-    """A design, solved in every load case and over the period. It is `feasible` only once EPANET has agreed."""
+    """A design, solved in every load case and over the period. It is `feasible` only if EPANET agrees."""
 
     design: Design
     cost: float

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -40,6 +41,7 @@ class OverThePeriod:
         self._trials: Iterator[Array] = iter(())
         self._spent = 0.0
         self._turn = 0
+        self._has_tried_directly = False
 
     @property
     def evaluations(self) -> int:
@@ -54,11 +56,10 @@ class OverThePeriod:
         return joined(misses, self._holding) if self._holding and self._holding is not holding else misses
 
     def conclude(self) -> Scored:
-        """Try what the last steps found, and failing that the same in larger sizes."""
-        if (claim := self._claim()) is not None and not self._try(claim, is_claim=True):
-            for _, design in zip(range(_LAST_TRIES), trials.stronger(self._space, claim), strict=False):
-                if self._try(design):
-                    break
+        """Try what the last steps found. A run too short to have tried larger sizes tries some too."""
+        had_time = self._holding or self._has_tried_directly
+        if (claim := self._claim()) is not None and not self._try(claim, is_claim=True) and not had_time:
+            any(map(self._try, islice(trials.stronger(self._space, claim), _LAST_TRIES)))
         return self._holding or self.population().take([])
 
     def population(self) -> Scored:
@@ -85,6 +86,7 @@ class OverThePeriod:
         self._turn += 1
         claim = self._claim()
         if (claim is None or self._turn % 2) and (trial := self._next_trial()) is not None:
+            self._has_tried_directly = True
             self._try(trial)
         elif claim is not None:
             self._try(claim, is_claim=True)

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.model.derived.supply import is_usable, reached_nodes
 from wdsdesigner.model.edits.project import set_requirements
@@ -71,6 +72,17 @@ class District:
         own = CompiledSolver(project)
         own.set_limits(own.graph.paths_needed, own.loads._replace(overloads=solver.loads.overloads[places]))
         return cls(own, space, places)
+
+    def moments(self, whole: CompiledSolver, loads: Loads) -> Array:
+        """The district's nodes under each load that `loads` has learnt, fed at the heads that it gives."""
+        number = {node.id: index for index, node in enumerate(nodes_of(whole.project.network))}
+        nodes = [number[node.id] for node in nodes_of(self.solver.project.network)]
+        cases = loads.cases[(loads.cases["load"] >= len(whole.loads.nodes)) & (loads.cases["tank"] == NONE)]
+        rows, first_source = loads.nodes[cases["load"]][:, nodes], self.solver.graph.junctions
+        for index, row in enumerate(rows):
+            (heads,), _ = whole.solve(whole.all_built, cases[[index]], loads)
+            row["least_head"][first_source:] = np.nan_to_num(heads[nodes[first_source:]], nan=np.inf)
+        return rows
 
     def widened(self, design: Array) -> Array:
         whole = self._whole.choices["idle"].copy()

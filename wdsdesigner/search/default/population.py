@@ -38,7 +38,7 @@ class DefaultSearch:
         self._trade_off = settings.trade_off
         self._random = np.random.default_rng(settings.seed)
         self._active_cases = ActiveCases(solver, wanted=not settings.trade_off)
-        district = District.of(solver, self._space)
+        self._district = district = District.of(solver, self._space)
         self._walkers = [
             Walker(solver, self._space, district, self._active_cases.loads, random)
             for random in self._random.spawn(_WALKERS)
@@ -68,6 +68,9 @@ class DefaultSearch:
         self._trade_offs = TradeOffFront(known.take([]))
         everyone = self._afresh(np.concatenate([designs, known.designs]))
         self._population = self._survivors(self._valued(everyone) if self._trade_off else everyone)
+        if self._district and len(moments := self._district.moments(self._solver, self._loads)):
+            for walker in self._walkers:
+                walker.grow_trees_for(moments)
 
     def _afresh(self, designs: Array) -> Scored:
         """Turn to the cases as they now are. Returns these designs and the population, scored under them."""

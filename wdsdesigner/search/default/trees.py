@@ -25,14 +25,17 @@ def _strictest(loads: Loads) -> Array:
 
 
 class TreeSearch:
-    """Prices trees for the worst of all load cases at once. The walk that follows sees the real ones."""
+    """Prices trees for the worst of all loads and `moments` at once. The walk that follows sees the real ones."""
 
-    def __init__(self, solver: CompiledSolver, space: Space, random: np.random.Generator) -> None:
+    def __init__(
+        self, solver: CompiledSolver, space: Space, random: np.random.Generator, moments: Array | None = None
+    ) -> None:
         self._graph, self._loads, self._space, self._random = solver.graph, solver.loads, space, random
         self._lengths = np.array([link.length for link in solver.project.network.links])
         cases, junctions = solver.loads.cases, solver.graph.junctions
         cases = cases[cases["broken"] == NONE]  # a tree stands no break
         nodes, fires = solver.loads.nodes[np.unique(cases["load"])], cases[cases["hydrant"] != NONE]
+        nodes = nodes if moments is None else np.concatenate([nodes, moments])
         count = nodes.shape[1]
         loads = np.zeros(count, arrays.TREE_LOAD)
         loads["demand"] = nodes["demand"].max(axis=0)

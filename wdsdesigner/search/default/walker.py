@@ -104,6 +104,11 @@ class Walker:
         each = 4 + 0.15 * links + 0.03 * len(self._factor.share)
         self.work_per_solve = cases * each * (EPANET_SLOWNESS if solver.uses_epanet else 1)
 
+    def grow_trees_for(self, moments: Array) -> None:
+        """From the next tree on."""
+        if district := self._district:
+            self._trees = TreeSearch(district.solver, district.space, self._random, moments)
+
     def work(self, amount: float, most_evaluations: int, next_job: Callable[[], Job]) -> list[Scored]:
         """Go on for about `amount` of work, and return the designs worth showing."""
         self._found = []
