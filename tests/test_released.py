@@ -14,6 +14,7 @@ from paths import FILES
 
 import wdsdesigner as wds
 from wdsdesigner.cli import main
+from wdsdesigner.model.edits.project import set_requirements
 
 REQUIRED = inspect.Parameter.empty
 
@@ -165,6 +166,8 @@ OPTIMIZE_KEYS = {
     "greatest_losses_m": dict,
     "short_after_break_lps": dict,
 }
+# Their designs hold in steady states, and not over the period.
+DRAIN_A_TANK = [["optimize", "format-1-extension.wdsd"], ["report", "format-1.wdsd"]]
 # Between them, these give every field of the format a value other than its default.
 # Each has its checksum, so that none is saved anew, and the cost of its kept design.
 SAVED_PROJECTS = {
@@ -266,7 +269,7 @@ def test_results_keep_their_fields():
 @pytest.mark.parametrize("line", COMMANDS, ids=lambda line: " ".join(line.split())[:80])
 def test_a_command_keeps_its_options(run, line):
     status, _, errors = run(line)
-    assert status == 0, errors
+    assert status == (1 if line.split()[:2] in DRAIN_A_TANK else 0), errors
     assert all(Path(name).stat().st_size for name in COMMANDS[line])
 
 
@@ -293,6 +296,6 @@ def test_a_saved_project_opens_whole(tmp_path, name):
     wds.save(project, tmp_path / name)
     assert_holds(json.loads((tmp_path / name).read_text("utf-8"))["project"], json.loads(text)["project"])
     assert wds.load(tmp_path / name) == project
-    kept = wds.assess(project, project.kept[0])
+    kept = wds.assess(set_requirements(project, steady_only=True), project.kept[0])
     assert kept.feasible
     assert kept.cost == pytest.approx(cost, abs=0.01)

@@ -74,6 +74,7 @@ def test_a_district_from_tables_in_a_foreign_folder_with_no_working_directory(tm
         "--json",
         "--at",
         "0:00",
+        "--steady-only",
     ]
     command = ["optimize", str(folder / "сеть.inp"), *options, "--out", str(folder / "новая.inp")]
     assert main([*command, "--min-pressure", "30.5m"]) == 1

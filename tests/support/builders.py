@@ -136,7 +136,10 @@ def simulated(path, scratch, most_steps=200):
 
 
 def extended(min_pressure=20.0, time=0):
-    """The pumped model, with two new junctions and five routes to them."""
+    """The pumped model, with two new junctions and five routes to them.
+
+    Its tariff rule never restarts the pump, so it holds in steady states alone.
+    """
     project = take_as_existing(wds.load(PUMPED))
     new = [wds.Junction(id=name, elevation=24.0, demands=(wds.Demand(flow=0.003),)) for name in "xy"]
     project = set_nodes(project, "junctions", [*project.network.junctions, *new])
@@ -146,7 +149,9 @@ def extended(min_pressure=20.0, time=0):
         set_links(project, [*project.network.links, *links]), catalogue=catalogue((50, 80, 100))
     )
     return set_requirements(
-        set_limits(project, min_pressure=min_pressure), load_cases=(wds.LoadCase(time=time),)
+        set_limits(project, min_pressure=min_pressure),
+        load_cases=(wds.LoadCase(time=time),),
+        steady_only=True,
     )
 
 

@@ -45,10 +45,8 @@ def test_a_real_model_gives_epanets_heads_and_comes_back_the_same(data, tmp_path
     assert simulated(tmp_path / "out.inp", tmp_path, 12) == expected
     metres = Measures(project.units).length.in_si
     heads = {node: head for node, head in wds.analyze(project).heads.items() if head is not None}
-    # Behind a stalled pump, EPANET 2.2 and 2.3 themselves differ.
-    stalled = {"O-Pump-11", "I-RV-4"} if name == "us_ky10" else set()
     assert len(heads) >= len(expected[0]) - 2
-    assert {n for n, head in heads.items() if abs(head - expected[0][n] * metres) > 0.002} == stalled
+    assert {n for n, head in heads.items() if abs(head - expected[0][n] * metres) > 0.002} == set()
     if "leakage" not in name:
         assert epanet_heads(tmp_path / "out.inp", tmp_path).keys() == expected[0].keys()
     if "leakage" not in name and "16k" not in name:
@@ -183,9 +181,11 @@ def test_what_only_epanet_23_knows_is_solved_alike_and_kept(tmp_path, feature):
     assert simulated(tmp_path / "out.inp", tmp_path) == expected
 
 
-def test_leakage_is_kept_and_owned_up_to(tmp_path):
+def test_leakage_is_solved_and_kept(tmp_path):
     project = loaded(tmp_path, TEXT.replace("[QUALITY]", "[LEAKAGE]\nM2 1.5 0\n[QUALITY]"))
-    assert "does not model pipe leakage" in " ".join(project.notices)
+    heads = wds.analyze(project).heads
+    assert heads == pytest.approx(simulated(tmp_path / "model.inp", tmp_path)[0], abs=0.002)
+    assert heads["B"] < wds.analyze(wds.load(PUMPED)).heads["B"] - 0.005
     assert "[LEAKAGE]\nM2 1.5 0" in exported(tmp_path, project)[0]
 
 

@@ -72,6 +72,9 @@ def test_a_rating_must_bear_a_pump_that_runs_only_at_night(tmp_path):
     project = replace(
         project, catalogue=tuple(replace(size, pressure_rating=60.0) for size in project.catalogue)
     )
+    (miss,) = wds.assess(project, design("N")).shortfalls
+    assert (miss.fault, miss.time) == ("over-rating", 7200)
+    project = set_requirements(project, steady_only=True)
     assert wds.assess(project, design("N")).feasible
     night = add_case(project, wds.LoadCase(name="Night", time=7200))
     assert [miss.fault for miss in wds.assess(night, design("N")).shortfalls] == ["over-rating"]
@@ -173,7 +176,7 @@ def test_epanet_runs_a_pump_that_our_solver_takes_to_be_off(tmp_path):
         "[STATUS]|Booster 0|[CONTROLS]|LINK Booster OPEN IF NODE A BELOW 45"
     )
     project = set_limits(model(tmp_path, rows, candidates="N"), max_pressure=55.0, min_pressure=10.0)
-    found = wds.assess(project, design("N", 80))
+    found = wds.assess(set_requirements(project, steady_only=True), design("N", 80))
     wds.export(project, tmp_path / "out.inp", found.design)
     assert simulated(tmp_path / "out.inp", tmp_path)[0]["A"] > 55
     assert (found.feasible, found.shortfalls) == (False, ())

@@ -9,6 +9,7 @@ from builders import changed, design, epanet_heads, extended, faults, fire, loss
 import wdsdesigner as wds
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.verdict.limits import limits_in_force
+from wdsdesigner.hydraulics.verdict.today import Today
 from wdsdesigner.model.edits.project import set_limits, set_requirements
 
 
@@ -33,7 +34,7 @@ def test_a_rating_is_held_against_static_head_at_the_lower_end_with_the_tank_ful
     project = changed(changed(town("S-a a-b"), "S", tank=tank), "b", elevation=-30.0)
     project = rated(project, [80.0, 80.0, 100.0, 80.0, 80.0])
     (miss,) = wds.assess(project, design("S-a a-b", 100)).shortfalls
-    assert (miss.fault, miss.place, miss.amount) == ("over-rating", "a-b", 63 + 30 - 80)
+    assert (miss.fault, miss.place, miss.amount) == ("over-rating", "a-b", pytest.approx(63 + 30 - 80))
     assert wds.optimize(project, evaluations=2000).best.design.diameters["a-b"] == 0.15
 
 
@@ -43,7 +44,7 @@ def test_behind_a_pump_the_static_head_is_what_the_pump_can_give():
     misses = wds.assess(project, design("A-x x-y", 100)).shortfalls
     assert {miss.place for miss in misses if miss.fault == "over-rating"} == {"A-x", "x-y"}
     assert max(miss.amount for miss in misses if miss.fault == "over-rating") == pytest.approx(
-        shut_off + 3 - 20 - 55, abs=0.5
+        shut_off - 20 - 55, abs=0.5
     )
 
 
@@ -70,7 +71,7 @@ def test_finding_the_limits_leaves_the_solver_with_those_stated():
     project = set_requirements(rated(extended(60.0), [10.0] * 3), today_tolerance=0.5, breaks=wds.BreakRule())
     with CompiledSolver(project) as solver:
         stated = pickle.dumps((solver.graph, solver.loads))
-        limits = limits_in_force(solver)
+        limits = limits_in_force(solver, Today(project))
         assert pickle.dumps((solver.graph, solver.loads)) == stated
     assert limits.excused
     assert limits.loads.overloads.any()

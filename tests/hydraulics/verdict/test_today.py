@@ -30,5 +30,5 @@ def test_no_worse_than_today_excuses_no_new_junction_and_no_sound_one():
     assert {(miss.fault, miss.place) for miss in found.shortfalls} == {
         ("low-pressure", "x"), ("low-pressure", "B"), ("single-path", "x"), ("single-path", "y"),
     }  # fmt: skip
-    assert found.excused == ("Low",)
+    assert found.excused == ("Low", "Tap")
     assert not find_obstacles(project)

@@ -22,7 +22,7 @@ from wdsdesigner.hydraulics.solver.kernels.indices import measure_indices
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.kernels.scoring import score_batch
 from wdsdesigner.model.derived.rest import has_maximum
-from wdsdesigner.model.derived.scenarios import base_loads, rest_load, scenarios
+from wdsdesigner.model.derived.scenarios import base_loads, rest_loads, scenarios
 from wdsdesigner.model.derived.sizing import allowed_sizes, size_places, sorted_catalogue
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import LinkRole, is_designed, needs_epanet, nodes_of
@@ -61,7 +61,7 @@ class CompiledSolver:
         self.project, self.threads = project, threads
         network, loads = project.network, base_loads(project)
         statuses_by_load = [link_statuses_in(project, load) for load in loads]
-        self.scenarios, self.rest_load = scenarios(project), rest_load(project)
+        self.scenarios, self.rest_loads = scenarios(project), rest_loads(project)
         ceilings = head_ceilings(project) if has_maximum(project) else {}
         self.graph = packing.pack_graph(project, statuses_by_load, ceilings)
         self.loads = packing.pack_loads(project, statuses_by_load, self.scenarios)

@@ -22,7 +22,7 @@ from wdsdesigner.model.derived.loads import (
     top_level,
 )
 from wdsdesigner.model.derived.rest import has_ratings, static_limits
-from wdsdesigner.model.derived.scenarios import Scenario, base_loads, rest_load
+from wdsdesigner.model.derived.scenarios import Scenario, base_loads, rest_loads
 from wdsdesigner.model.derived.sizing import sorted_catalogue
 from wdsdesigner.model.derived.supply import is_usable, loops_are_for_breaks, paths_needed, unbreakable_links
 from wdsdesigner.model.network import DeviceKind, Link, is_designed, is_one_way, nodes_of, passes_no_flow
@@ -228,7 +228,7 @@ def pack_loads(
     nodes = np.stack([pack_nodes(project, case) for case in loads])
     nodes["most_head"][named:] = math.inf  # a break is about supply alone
     rest, junctions = pack_rest(project), len(network.junctions)
-    if at_rest := rest_load(project):
+    for at_rest in rest_loads(project):
         lift_limits(nodes[at_rest, :junctions])
         nodes["most_head"][at_rest] = rest["most_head"]
     junction_number = {junction.id: number for number, junction in enumerate(network.junctions)}

@@ -35,7 +35,7 @@ class Judge:
         self.solver, self.today = CompiledSolver(project, threads), today or Today(project)
         limits = limits_in_force(self.solver, self.today)
         self.solver.set_limits(limits.paths_needed, limits.loads)
-        self.period = limits.period and PeriodCheck(self.solver, limits.period, self.today)
+        self.period = PeriodCheck(self.solver, limits.period, self.today) if limits.period else None
         self._excused = limits.excused
         self._other_engines = dict(second_opinions.other_engines(project.network))
 
@@ -131,7 +131,7 @@ class Judge:
         solver = self.solver
         if not has_maximum(solver.project):
             return {}
-        driven = (each.heads for each in solutions if each.scenario.load == solver.rest_load)
+        driven = (each.heads for each in solutions if each.scenario.load in solver.rest_loads)
         pressures = np.fmax.reduce([solver.static_heads(options), *driven]) - solver.rest["ground"]
         pairs = zip(solver.project.network.junctions, pressures.tolist(), strict=False)
         return {junction.id: pressure for junction, pressure in pairs if not np.isnan(pressure)}

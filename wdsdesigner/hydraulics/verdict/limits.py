@@ -14,7 +14,7 @@ from wdsdesigner.model.derived.costs import annuity
 from wdsdesigner.model.derived.loads import SUCTION_LIMIT, limits_in
 from wdsdesigner.model.derived.period import has_period, moment_case
 from wdsdesigner.model.derived.scenarios import base_loads
-from wdsdesigner.model.network import existing_ends
+from wdsdesigner.model.network import existing_ends, has_demand
 from wdsdesigner.model.requirements import LoadCase
 
 _FLOW_TOLERANCE = 1.05  # on a velocity, a head loss or a time without water that is too high today
@@ -91,10 +91,17 @@ def _worse(steady: Figures, period: Figures) -> Figures:
 
 
 def _leave_stranded(limits: LimitsInForce, solver: CompiledSolver, without_supply: Array) -> Array:
-    """An old junction that has no supply today, and that no route could give one, may stay so."""
+    """An old emitter that has no supply today, and that no route could give one, may stay so.
+
+    A demand may not, since EPANET would draw it through the closed pipe.
+    """
     network = solver.project.network
     old = existing_ends(network)
-    stranded = without_supply & (limits.paths_needed > 0) & np.array([j.id in old for j in network.junctions])
+    stranded = (
+        without_supply
+        & (limits.paths_needed > 0)
+        & np.array([j.id in old and not has_demand(j) for j in network.junctions])
+    )
     if stranded.any():
         stranded &= solver.supply_paths(solver.all_built) == 0
     limits.paths_needed[stranded] = 0

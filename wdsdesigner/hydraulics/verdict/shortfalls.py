@@ -30,7 +30,7 @@ def misses(solver: CompiledSolver, options: Array, paths: Array, solution: Solut
     # One that no pipe reaches has its missing paths counted once, for all cases.
     yield Fault.UNSUPPLIED, dry, nodes["dry_shortfall"][dry] + np.minimum(paths[dry], 1)
     velocities, gradients = solver.velocities_and_gradients(options, solution.heads, solution.flows)
-    at_rest = load == solver.rest_load
+    at_rest = load in solver.rest_loads
     for fault, amounts in (
         (Fault.LOW_PRESSURE, nodes["least_head"] - heads),
         (Fault.HIGH_STATIC_PRESSURE if at_rest else Fault.HIGH_PRESSURE, heads - nodes["most_head"]),

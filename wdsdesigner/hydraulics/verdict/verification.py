@@ -60,7 +60,7 @@ class Verification:
     def add(self, ours: Solution) -> None:
         if len(self._waiting) * (ours.heads.nbytes + ours.flows.nbytes) >= _MOST_BYTES_WAITING:
             self.compare_waiting()
-        if not self.objection and ours.scenario.load != self._solver.rest_load:
+        if not self.objection and ours.scenario.load not in self._solver.rest_loads:
             self._waiting.append(ours)
 
     def compare_waiting(self) -> None:

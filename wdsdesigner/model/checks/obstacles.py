@@ -11,7 +11,7 @@ from wdsdesigner.model.derived.supply import (
     usable_links,
 )
 from wdsdesigner.model.errors import Problem, named
-from wdsdesigner.model.network import existing_ends, is_pump
+from wdsdesigner.model.network import existing_ends, has_demand, is_pump
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.model.units import Measures
@@ -95,10 +95,7 @@ def find_obstacles(project: Project) -> list[Problem]:
             f"{where if len(cases) > 1 else ''}."
         )
         found.append((message, _too_high(project, case)))
-    excused = (
-        set()
-        if project.requirements.today_tolerance is None
-        else supplied_today(network) | (existing_ends(network) - reached)
-    )
+    stranded = existing_ends(network) - reached - {j.id for j in network.junctions if has_demand(j)}
+    excused = set() if project.requirements.today_tolerance is None else supplied_today(network) | stranded
     found = [(text, [junction for junction in ids if junction not in excused]) for text, ids in found]
     return [Problem(text.format(named("junction", ids)), tuple(ids)) for text, ids in found if ids]

@@ -1,8 +1,10 @@
 """The network at rest, with no water drawn."""
 
 import math
+from dataclasses import replace
 
 from wdsdesigner.model.derived.loads import demand_in, pressure_bands
+from wdsdesigner.model.derived.tanks import storage_tanks
 from wdsdesigner.model.network import Network, is_pump
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
@@ -46,14 +48,17 @@ def is_driven(network: Network) -> bool:
     return any(map(is_pump, network.links)) or any(inflows)
 
 
-def rest_case(network: Network, first: LoadCase) -> LoadCase:
-    """Tanks are full and inflows go on. It is no earlier than one step, so that rules have acted."""
+def rest_cases(network: Network, first: LoadCase) -> list[LoadCase]:
+    """Inflows go on. Tanks are full, or else as they start, since pumps may be filling them.
+
+    Neither is earlier than one step, so that rules have acted.
+    """
     moment = LoadCase(time=max(first.time, network.times.hydraulic_step))
     demands = {junction.id: demand_in(network, junction, moment) for junction in network.junctions}
-    return LoadCase(
-        name=AT_REST,
-        time=moment.time,
-        multiplier=_TRICKLE,
-        extra_demands={name: flow for name, flow in demands.items() if flow < 0},
-        tank_levels={s.id: s.tank.max_level for s in network.sources if s.tank and s.tank.diameter},
+    inflows = {name: flow for name, flow in demands.items() if flow < 0}
+    filling = LoadCase(
+        name="At rest, tanks filling", time=moment.time, multiplier=_TRICKLE, extra_demands=inflows
     )
+    storage = storage_tanks(network)
+    tops = {s.id: s.tank.max_level for s in network.sources if s.tank and s.id in storage}
+    return [replace(filling, name=AT_REST, tank_levels=tops), *([filling] if tops else [])]

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from wdsdesigner.model.derived.period import moment_case, moment_time
-from wdsdesigner.model.derived.rest import AT_REST, has_maximum, is_driven, rest_case
+from wdsdesigner.model.derived.rest import has_maximum, is_driven, rest_cases
 from wdsdesigner.model.derived.supply import can_break
 from wdsdesigner.model.errors import InputError, listed
 from wdsdesigner.model.project import Project
@@ -18,18 +18,25 @@ class Scenario(NamedTuple):
     broken: str | None = None
 
 
-def rest_load(project: Project) -> int | None:
-    """The place in `base_loads` of the load at rest. Under gravity alone it takes no solve, and has none."""
+def _at_rest(project: Project) -> list[LoadCase]:
+    """Under gravity alone the pressure at rest takes no solve, and has no load."""
     cases = project.requirements.load_cases
-    return len(cases) if cases and is_driven(project.network) and has_maximum(project) else None
+    if not (cases and is_driven(project.network) and has_maximum(project)):
+        return []
+    taken = {case.name for case in cases}
+    found = rest_cases(project.network, cases[0])
+    return [replace(case, name=f"{case.name} (no draw)") if case.name in taken else case for case in found]
+
+
+def rest_loads(project: Project) -> range:
+    """Their places in `base_loads`."""
+    listed_cases = len(project.requirements.load_cases)
+    return range(listed_cases, listed_cases + len(_at_rest(project)))
 
 
 def base_loads(project: Project) -> list[LoadCase]:
-    """The load cases, then the load at rest and that under which pipes break, where these are needed."""
-    cases = list(project.requirements.load_cases)
-    if rest_load(project):
-        taken = any(case.name == AT_REST for case in cases)
-        cases.append(replace(rest_case(project.network, cases[0]), name="No draw" if taken else AT_REST))
+    """The load cases, then the loads at rest and that under which pipes break, where these are needed."""
+    cases = [*project.requirements.load_cases, *_at_rest(project)]
     rule = project.requirements.breaks
     if rule and cases:
         first = cases[0]

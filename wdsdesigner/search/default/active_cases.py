@@ -17,7 +17,9 @@ class ActiveCases:
     def __init__(self, solver: CompiledSolver, wanted: bool) -> None:
         self._solver, self._confirmed = solver, math.inf
         count = len(solver.scenarios)
-        listed = [number for number, each in enumerate(solver.scenarios) if each.load != solver.rest_load]
+        listed = [
+            number for number, each in enumerate(solver.scenarios) if each.load not in solver.rest_loads
+        ]
         self._active = list(range(count)) if not wanted else [0] if len(listed) > _FEW_CASES else listed
         self._is_few = not wanted or len(listed) <= _FEW_CASES
         self._number = {scenario.name: number for number, scenario in enumerate(solver.scenarios)}

@@ -25,7 +25,7 @@ def _strictest(loads: Loads) -> Array:
 
 
 class TreeSearch:
-    """Prices trees for the worst of all loads and `moments` at once. The walk that follows sees the real ones."""
+    """Prices trees for the worst of all loads and `moments` at once. The walk sees the real ones."""
 
     def __init__(
         self, solver: CompiledSolver, space: Space, random: np.random.Generator, moments: Array | None = None
