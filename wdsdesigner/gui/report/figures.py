@@ -3,18 +3,27 @@
 import html
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
-from PySide6.QtCore import QBuffer, QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QImage, QImageWriter, QPaintDevice, QPainter, QPen
+from PySide6.QtCore import QBuffer, QRect, QSize
+from PySide6.QtGui import QColor, QImage, QImageWriter, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from wdsdesigner.formats.files import write_bytes
 from wdsdesigner.gui.report.map_figure import MapFigures
-from wdsdesigner.gui.report.page import Drawing, banner, font, gap, on_paper, paragraph, resolution, stacked
+from wdsdesigner.gui.report.page import (
+    Drawing,
+    Figure,
+    banner,
+    gap,
+    on_paper,
+    paragraph,
+    resolution,
+    stacked,
+)
+from wdsdesigner.gui.report.period_figures import PeriodFigures
+from wdsdesigner.gui.report.plotting import plotted
 from wdsdesigner.gui.report.svg import portable
 from wdsdesigner.gui.results.pareto_plot import ParetoPlot
-from wdsdesigner.gui.results.plot import Plot
 from wdsdesigner.gui.results.profile_plot import ProfilePlot
 from wdsdesigner.gui.shell.theme import LIGHT
 from wdsdesigner.model.derived.profile import Profiles
@@ -23,53 +32,14 @@ from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures
 from wdsdesigner.reports.handover.blocks import Picture, one_line
-from wdsdesigner.reports.handover.designs import Handover
+from wdsdesigner.reports.handover.designs import Handover, state_words
 from wdsdesigner.reports.handover.quantities import price_warnings
 from wdsdesigner.reports.handover.summaries import NO_FRONT, STALE_FRONT, cost_title
 
 _FILE_WIDTH, _FILE_HEIGHT, _FILE_MARGIN = 900, 860, 16
 _PNG_SHARPNESS = 2.5
-_PLOT_SHAPE = 0.4
+_MAPS = (Picture.MAP, Picture.SIZES, Picture.OVERVIEW)
 _SURROUNDS = 90  # what a figure's title and notes take
-
-
-class Figure(NamedTuple):
-    title: str
-    drawing: Drawing | None  # where there is none, the notes say why
-    notes: list[str]
-
-
-def _plotted(plot: Plot, width: float) -> Drawing:
-    size = QSize(int(width), int(width * _PLOT_SHAPE))
-    for side in ("left", "bottom", "top"):
-        plot.getAxis(side).setTickFont(font(10.5))
-        plot.getAxis(side).label.setFont(font(11))
-    for _, entry in plot.key.items:
-        entry.item.setFont(font(10.5))
-        entry.setText(entry.text.replace("verified when picked", "not verified in EPANET"))
-    plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-    plot.resize(size)
-    plot.show()
-    for _ in range(2):  # an axis learns its width by being painted
-        plot.grab()
-        plot.getPlotItem().layout.activate()
-    plot.hide()
-
-    def draw(painter: QPainter) -> None:
-        for item in plot.scene().items():
-            if hasattr(item, "setExportMode"):  # or symbols are copied from small bitmaps
-                item.setExportMode(True, {"antialias": True})
-        area = QRectF(0, 0, size.width(), size.height())
-        # A plot's pens count the device's own pixels, of which a PNG has more.
-        options = (getattr(item, "opts", {}) for item in plot.scene().items())
-        pens = [(pen, pen.widthF()) for each in options if isinstance(pen := each.get("pen"), QPen)]
-        for pen, usual in pens:
-            pen.setWidthF(usual * painter.device().devicePixelRatio())
-        plot.scene().render(painter, area, area)
-        for pen, usual in pens:
-            pen.setWidthF(usual)
-
-    return Drawing(size.height(), draw)
 
 
 class Figures:
@@ -81,22 +51,25 @@ class Figures:
         self._measures = Measures(handover.project.units)
 
     def make(self, picture: Picture, width: float, most_height: float) -> Figure | None:
-        """None for a further map that would add nothing."""
+        """None for a further map that would add nothing, and for a plot of what was not simulated."""
         maps, room = self._maps, most_height - _SURROUNDS
         if picture == Picture.PROFILE:
             return self._profile(width)
         if picture == Picture.FRONT:
             return self._front(width)
+        if picture not in _MAPS:
+            period = self._handover.period_of(self._design)
+            return PeriodFigures(self._project, self._design, period).make(picture, width) if period else None
         if picture == Picture.SIZES:
             return Figure("Pipe sizes", maps.sizes(width, room), []) if maps.is_crowded else None
         if picture == Picture.OVERVIEW:
             notes = ["The frame marks the new works."]
             return Figure("The whole model", maps.overview(width, room), notes) if maps.is_close_up else None
         notes = ["Line width shows the diameter. A label that has no room is left off."]
-        if has_several_cases(self._project):
-            notes[0] += (
-                f' Surplus is the least of all load cases; flows are for "{self._design.critical_case}".'
-            )
+        if has_several_cases(self._project) or self._design.period:
+            over = "all load cases and the period" if self._design.period else "all load cases"
+            state = state_words(self._design, self._design.critical_case)
+            notes[0] += f" Surplus is the least of {over}; flows are for {state}."
         return Figure("Map of the new works" if maps.is_close_up else "Map", maps.main(width, room), notes)
 
     def _profile(self, width: float) -> Figure:
@@ -107,8 +80,9 @@ class Figures:
         plot = ProfilePlot()
         plot.show_profile(stations, self._measures)
         plot.curves["Ground"].setFillLevel(plot.viewRange()[1][0])  # so that it needs no clipping
-        note = f'From {stations[0].node} along the main flow to the critical node {node}, in "{case}".'
-        return Figure("Profile", _plotted(plot, width), [note])
+        state = state_words(self._design, case)
+        note = f"From {stations[0].node} along the main flow to the critical node {node}, in {state}."
+        return Figure("Profile", plotted(plot, width), [note])
 
     def _front(self, width: float) -> Figure:
         handover, front, design = self._handover, self._handover.front, self._design
@@ -121,7 +95,7 @@ class Figures:
         plot.setLabel("left", html.escape(cost_title(self._project) + (f" ({currency})" if currency else "")))
         notes: list[str] = [STALE_FRONT] if handover.front_is_stale else []
         notes += price_warnings(self._project, design.design, front.best.design)
-        return Figure("Pareto front", _plotted(plot, width), [*notes, "The ring marks this design."])
+        return Figure("Pareto front", plotted(plot, width), [*notes, "The ring marks this design."])
 
 
 def notes_under(notes: Sequence[str], width: float) -> list[Drawing]:
@@ -176,7 +150,7 @@ def _files(handover: Handover, design: Assessment, ending: str) -> Iterator[tupl
             yield f"{picture}{ending}.png", _png(sheet, size)
             yield (
                 f"{picture}{ending}.svg",
-                _svg(sheet, size, title, picture not in (Picture.FRONT, Picture.PROFILE)),
+                _svg(sheet, size, title, picture in _MAPS),
             )
 
 

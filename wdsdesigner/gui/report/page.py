@@ -34,6 +34,12 @@ class Drawing(NamedTuple):
         painter.restore()
 
 
+class Figure(NamedTuple):
+    title: str
+    drawing: Drawing | None  # where there is none, the notes say why
+    notes: list[str]
+
+
 def stacked(*parts: Drawing) -> Drawing:
     def draw(painter: QPainter) -> None:
         top = 0.0

@@ -6,11 +6,12 @@ from PySide6.QtCore import QBuffer, QMarginsF
 from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
 
 from wdsdesigner.formats.files import write_bytes
-from wdsdesigner.gui.report.figures import Figure, Figures, notes_under
+from wdsdesigner.gui.report.figures import Figures, notes_under
 from wdsdesigner.gui.report.page import (
     PIXELS_PER_INCH,
     RIGHT,
     Drawing,
+    Figure,
     banner,
     gap,
     on_paper,

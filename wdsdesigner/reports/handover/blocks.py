@@ -58,6 +58,9 @@ class Picture(StrEnum):
     OVERVIEW = "overview"
     FRONT = "front"
     PROFILE = "profile"
+    TANKS = "tanks"
+    PRESSURE = "pressure"
+    NEW_WORKS_PRESSURE = "new-works-pressure"
 
 
 def facts(title: str, rows: Sequence[tuple[str, str]], notes: Sequence[str] = ()) -> Table:

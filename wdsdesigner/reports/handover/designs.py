@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from wdsdesigner.model.checks.faults import design_faults
@@ -11,8 +12,10 @@ from wdsdesigner.model.errors import InputError, listed, raise_faults
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Result, RunRecord
 from wdsdesigner.model.settings import RunSettings
+from wdsdesigner.model.units import show_minutes
 
 if TYPE_CHECKING:
+    from wdsdesigner.reports.handover.simulated import PeriodResults
     from wdsdesigner.search.run import RunSnapshot
 
 NOT_FEASIBLE = "NOT FEASIBLE"
@@ -65,8 +68,25 @@ class Handover:
         kept = (each for each in self.project.kept if each.name == design.design.name)
         return any(any(differences(each, design.design)) for each in kept)
 
+    @cached_property
+    def _periods(self) -> "list[PeriodResults | None]":
+        from wdsdesigner.reports.handover.simulated import period_results
+
+        return [period_results(self.project, design) for design in self.designs]
+
+    def period_of(self, design: Assessment) -> "PeriodResults | None":
+        """The report, the workbook and the figures share one simulation."""
+        return next(found for each, found in zip(self.designs, self._periods, strict=True) if each is design)
+
     def front_designs(self) -> list[Design]:
         return [self.front.decode(options) for options in self.front.front.designs] if self.front else []
+
+
+def state_words(design: Assessment, case: str) -> str:
+    """One of a design's states in a sentence: a load case in quotes, or 'the period at 31:00'."""
+    if case == design.critical_case and design.critical_time is not None:
+        return f"the period at {show_minutes(design.critical_time)}"
+    return f'"{case}"'
 
 
 def with_name(design: Assessment, name: str) -> Assessment:

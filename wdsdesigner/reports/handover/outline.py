@@ -7,7 +7,9 @@ from wdsdesigner.model.results import Assessment
 from wdsdesigner.reports.handover import compliance, pressures, quantities, summaries
 from wdsdesigner.reports.handover.blocks import Column, Picture, Table
 from wdsdesigner.reports.handover.designs import Handover
+from wdsdesigner.reports.handover.period_pressures import tightest_in_period
 from wdsdesigner.reports.handover.provenance import provenance
+from wdsdesigner.reports.handover.tanks import tank_table
 
 _MOST_ROWS = 1000
 
@@ -34,16 +36,30 @@ def _closing(handover: Handover) -> list[Table | Picture]:
     return [summaries.basis(handover.project), provenance(handover), signatures]
 
 
+def _over_the_period(handover: Handover, design: Assessment) -> list[Table | Picture]:
+    if (period := handover.period_of(design)) is None:
+        return []
+    return [
+        tank_table(handover.project, design, period),
+        Picture.TANKS,
+        Picture.PRESSURE,
+        Picture.NEW_WORKS_PRESSURE,
+        *tightest_in_period(handover.project, design, period),
+    ]
+
+
 def chapters(handover: Handover) -> Iterator[Chapter]:
     project, several = handover.project, len(handover.designs) > 1
     if several:
         yield Chapter(None, [summaries.comparison(handover), *_closing(handover)])
     for design in handover.designs:
+        period = handover.period_of(design)
         blocks: list[Table | Picture] = [
             summaries.summary(handover, design),
             Picture.MAP,
             Picture.OVERVIEW,
-            compliance.requirements_table(project, design),
+            compliance.requirements_table(project, design, period),
+            *_over_the_period(handover, design),
             _shortened(pressures.load_case_results(project, design)),
             quantities.bill_of_quantities(project, design),
             *pressures.tightest_junctions(project, design),
@@ -52,6 +68,6 @@ def chapters(handover: Handover) -> Iterator[Chapter]:
             Picture.FRONT,
             *([] if several else _closing(handover)),
             Picture.SIZES,
-            _shortened(quantities.pipe_schedule(project, design)),
+            _shortened(quantities.pipe_schedule(project, design, period)),
         ]
         yield Chapter(design, blocks)

@@ -5,17 +5,22 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from wdsdesigner.model.derived.loads import demand_in, draws_water, pressure_bands
-from wdsdesigner.model.derived.scenarios import base_loads, scenarios
+from wdsdesigner.model.derived.period import has_period
+from wdsdesigner.model.derived.scenarios import base_loads, rest_load, scenarios
 from wdsdesigner.model.network import Junction
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Fault
 from wdsdesigner.model.units import Measures, show_clock
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table
 from wdsdesigner.reports.handover.quantities import flow_column
-from wdsdesigner.reports.wording import FAULT_WORDS, places_with
+from wdsdesigner.reports.wording import FAULT_WORDS
 
 _MOST_ROWS = 60_000
 _TIGHTEST = 10
+_APART_FROM_THE_PERIOD = (
+    "A load case has the demands of its time, but not the tank levels and pump states "
+    "that the period has reached by then."
+)
 
 
 class Reading(NamedTuple):
@@ -47,15 +52,15 @@ class CaseReadings(NamedTuple):
 def case_readings(
     project: Project, design: Assessment, only_load: int | None = None
 ) -> Iterator[CaseReadings]:
-    """Each solved state that the assessment holds: all load cases and fires, and a break that is critical."""
-    network, loads = project.network, base_loads(project)
+    """All load cases and fires that were solved, and a break that is critical. At rest, nothing is served."""
+    network, loads, at_rest = project.network, base_loads(project), rest_load(project)
     for name, load, hydrant, _ in scenarios(project):
         state = design.states.get(name)
         case = loads[load]
         readings = []
-        if state is None or not state.converged or only_load not in (None, load):
+        if state is None or not state.converged or load == at_rest or only_load not in (None, load):
             continue
-        is_break = load == len(project.requirements.load_cases)  # which is about supply alone
+        is_break = load >= len(project.requirements.load_cases)  # which is about supply alone
         for junction, (low, high) in zip(network.junctions, pressure_bands(project, case), strict=True):
             demand = demand_in(network, junction, case) + case.fire_flow * (junction.id == hydrant)
             pressure = None if (head := state.heads[junction.id]) is None else head - junction.elevation
@@ -94,7 +99,8 @@ def _remark(reading: Reading, faults: dict[Fault, set[str]]) -> str:
 
 def _table(project: Project, design: Assessment, title: str, readings: list[Reading], *notes: str) -> Table:
     measures, rows = Measures(project.units), list[list[Cell]]()
-    faults = {fault: set(places_with(design, fault)) for fault in Fault}
+    steady = [miss for miss in design.shortfalls if miss.time is None]
+    faults = {fault: {miss.place for miss in steady if miss.fault == fault} for fault in Fault}
     for each in readings:
         ground, pressure = each.junction.elevation, each.pressure
         head, surplus = (None, None) if pressure is None else (ground + pressure, each.surplus)
@@ -111,7 +117,7 @@ def _table(project: Project, design: Assessment, title: str, readings: list[Read
         Column("Surplus", 3, measures.pressure),
         Column("Remark"),
     )
-    if not all(state.converged for state in design.states.values()):
+    if any(name in design.states and not design.states[name].converged for name, *_ in scenarios(project)):
         notes = (*notes, Alarm("A load case whose flows could not be solved has no rows."))
     return Table(title, columns, rows, notes)
 
@@ -140,13 +146,16 @@ def tightest_junctions(project: Project, design: Assessment) -> list[Table]:
     for reading in sorted(_worst_by_load(project, design), key=lambda each: each.surplus):
         if reading.surplus >= 0 or reading.junction.id not in excused:  # they would crowd out the rest
             worst.setdefault(reading.junction.id, reading)
-    title = "Junctions with the least surplus" + (", with no break" if project.requirements.breaks else "")
+    scope = " in the load cases" if has_period(project) else ""
+    title = f"Junctions with the least surplus{scope}" + (
+        ", with no break" if project.requirements.breaks else ""
+    )
     lists = {title: list(worst)[:_TIGHTEST]}
     links = project.network.links
     ends = {end for link in links if link.id in design.design.diameters for end in (link.start, link.end)}
     own = [junction for junction in worst if junction in ends][:_TIGHTEST]
     if len(set(own).intersection(*lists.values())) < len(own) / 2:
-        lists["Junctions on the new pipes with the least surplus"] = own
+        lists[f"Junctions on the new pipes with the least surplus{scope}"] = own
     note = "The workbook lists all junctions and load cases."
     tables = [
         _table(project, design, title, [worst[name] for name in names], note).without_empty_columns()
@@ -157,7 +166,8 @@ def tightest_junctions(project: Project, design: Assessment) -> list[Table]:
             [*pair] for pair in sorted(design.surplus.items(), key=lambda pair: pair[1])
         ]
         columns = (Column("Junction"), Column("Surplus", 3, Measures(project.units).pressure))
-        tables.insert(0, Table("Least surplus with every break counted", columns, least[:_TIGHTEST]))
+        counted = "every break and the period" if design.period else "every break"
+        tables.insert(0, Table(f"Least surplus with {counted} counted", columns, least[:_TIGHTEST]))
     return tables
 
 
@@ -189,4 +199,5 @@ def load_case_results(project: Project, design: Assessment) -> Table:
         Column("At"),
         Column("Pressure at hydrant", 2, measures.pressure),
     )
-    return Table("Load cases", columns, rows).without_empty_columns()
+    notes = [_APART_FROM_THE_PERIOD] if design.period and design.period.tanks else []
+    return Table("Load cases", columns, rows, notes).without_empty_columns()

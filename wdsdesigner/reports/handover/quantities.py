@@ -8,10 +8,12 @@ from wdsdesigner.model.derived.scenarios import scenarios
 from wdsdesigner.model.derived.sizing import new_pipe_sizes, sorted_catalogue
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.results import LINK_FAULTS, Assessment
-from wdsdesigner.model.units import Measures, Unit
+from wdsdesigner.model.results import PIPE_FAULTS, Assessment
+from wdsdesigner.model.units import Measures, Unit, show_minutes
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table
+from wdsdesigner.reports.handover.designs import state_words
+from wdsdesigner.reports.handover.simulated import PeriodResults
 
 EXAMPLE_PRICES = Alarm("EXAMPLE PRICES: the costs rest on prices from a template, not from a supplier.")
 
@@ -61,16 +63,17 @@ def bill_of_quantities(project: Project, design: Assessment) -> Table:
     return Table("Bill of quantities", columns, rows, notes, has_total=True).without_empty_columns()
 
 
-def pipe_schedule(project: Project, design: Assessment) -> Table:
+def pipe_schedule(project: Project, design: Assessment, period: PeriodResults | None) -> Table:
     """The new pipes, with what they carry in the critical node's case, or the first if that is a break."""
     breaks = {scenario.name for scenario in scenarios(project) if scenario.broken}
     case = next(iter(design.states)) if design.critical_case in breaks else design.critical_case
     measures, state = Measures(project.units), design.states[case]
-    faults = {fault: set(wording.places_with(design, fault)) for fault in LINK_FAULTS}
+    faults = {fault: set(wording.places_with(design, fault)) for fault in PIPE_FAULTS}
     rows: list[list[Cell]] = []
     for link, size in new_pipe_sizes(project, design.design):
         flow = state.flows[link.id] if state.converged else None
         fall = head_loss_in(link, state)
+        peak = period.peak_velocity(link) if period else None
         missed = ", ".join(wording.FAULT_WORDS[fault] for fault in faults if link.id in faults[fault])
         rows.append(
             [
@@ -80,6 +83,7 @@ def pipe_schedule(project: Project, design: Assessment) -> Table:
                 flow,
                 flow and velocity_in(design.design, link, state),
                 fall and fall / link.length,
+                *((peak.value, show_minutes(peak.time)) if peak else (None, None)),
                 Alarm(missed.capitalize()),
             ]
         )
@@ -95,13 +99,17 @@ def pipe_schedule(project: Project, design: Assessment) -> Table:
         flow_column(measures, "Flow"),
         Column("Velocity", 2, measures.velocity),
         Column("Head loss", 2, measures.gradient),
+        Column("Peak velocity", 2, measures.velocity),
+        Column("Time of peak"),
         Column("Limit missed"),
     )
     if not rows:
         return Table("Pipe schedule", (), (), ["The design lays no new pipe."])
     notes = [
         *price_warnings(project, design.design),
-        f'New pipes only. Flows are those of "{case}"; a negative one runs from To to From.',
+        f"New pipes only. Flows are those of {state_words(design, case)}; "
+        "a negative one runs from To to From.",
+        *(["The peak velocity is that of the whole period."] if period else []),
     ]
     return Table("Pipe schedule", columns, rows, notes).without_empty_columns()
 

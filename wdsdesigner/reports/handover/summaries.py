@@ -3,7 +3,9 @@
 from collections import Counter
 
 from wdsdesigner.model.derived.knee import knee
+from wdsdesigner.model.derived.period import has_period, period_length
 from wdsdesigner.model.derived.pipes import greatest_losses
+from wdsdesigner.model.derived.scenarios import has_several_cases
 from wdsdesigner.model.errors import counted
 from wdsdesigner.model.network import LinkRole, is_designed, is_pump
 from wdsdesigner.model.project import Project
@@ -12,7 +14,7 @@ from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.model.units import HeadLoss, Measures
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, facts
-from wdsdesigner.reports.handover.designs import NOT_FEASIBLE, Handover
+from wdsdesigner.reports.handover.designs import NOT_FEASIBLE, Handover, state_words
 from wdsdesigner.reports.handover.quantities import diameter_column, money_column, price_warnings
 from wdsdesigner.reports.provisos import provisos
 
@@ -22,6 +24,7 @@ STALE_FRONT = Alarm(
 )
 NO_FRONT = "The project has no front: no search was run or saved."
 _REFITTED = Alarm("The links or the catalogue have changed since it was kept, and it was fitted to them.")
+_NOT_SIMULATED = Alarm("Not simulated. The figures here are those of the load cases alone.")
 _MOST_SOURCES = 12
 _MOST_PIPES_ON_FRONT = 500
 _FORMULAS = {
@@ -40,6 +43,20 @@ def _index_column(project: Project, index: TradeOff) -> Column:
     return Column(wording.INDEX_WORDS[index], 3, unit)
 
 
+def _critical_nodes(project: Project, design: Assessment) -> tuple[str, str]:
+    """Of the whole model, and of the new works if a period is simulated and theirs is another."""
+    whole = wording.critical_node(project, design)
+    if not has_period(project):
+        return whole, ""
+    own = wording.critical_in_new_works(project, design)
+    if not has_several_cases(project):  # or its time would be taken for a step of the period
+        if design.critical_node and design.critical_time is None:
+            whole += ", in the load case"
+        if own and design.new_works and design.new_works.time is None:
+            own += ", in the load case"
+    return whole, own
+
+
 def summary(handover: Handover, design: Assessment) -> Table:
     project = handover.project
     verdict = f"Feasible. {wording.agreement(design)}."
@@ -53,12 +70,15 @@ def summary(handover: Handover, design: Assessment) -> Table:
         for index, value in design.indices.items()
         if index != TradeOff.SURPLUS
     )
+    critical, critical_in_new_works = _critical_nodes(project, design)
     rows = [
         ("Verdict", verdict),
         ("Provisos", ". ".join(provisos(project, design))),
         (cost_title(project), ": ".join(filter(None, cost))),
         ("New pipes", wording.new_pipes(project, design)),
-        ("Critical node", wording.critical_node(project, design)),
+        ("Critical node", critical),
+        ("In the new works", critical_in_new_works),
+        ("Period", _NOT_SIMULATED if has_period(project) and not design.period else ""),
         ("Indices", "; ".join(indices)),
     ]
     notes = price_warnings(project, design.design) + ([_REFITTED] if handover.was_refitted(design) else [])
@@ -80,7 +100,7 @@ def comparison(handover: Handover) -> Table:
             len(each.design.diameters),
             sum(lengths[link] for link in each.design.diameters),
             each.indices.get(index),
-            wording.critical_node(project, each),
+            "; in the new works ".join(filter(None, _critical_nodes(project, each))),
         ]
         for each in handover.designs
     ]
@@ -122,12 +142,15 @@ def basis(project: Project) -> Table:
             f"; pumps run {life.pump_hours:,.0f} h a year at {life.pump_efficiency:.0%} efficiency, "
             f"and a kWh costs {life.energy_price:g} {measures.currency}".rstrip()
         )
+    analysis = "Steady states"
+    if has_period(project):
+        analysis += f" and a period of at least {wording.duration_words(period_length(network))} in EPANET"
     rows = [
         ("Description", project.description),
         ("Network", ", ".join(counted(count, noun) for noun, count in parts.items() if count)),
         ("Source heads", "; ".join(heads)),
         ("Layout", project.requirements.layout.capitalize()),
-        ("Analysis", f"Steady states, with {_FORMULAS[network.head_loss]} head loss"),
+        ("Analysis", f"{analysis}, with {_FORMULAS[network.head_loss]} head loss"),
         ("Catalogue", counted(len(project.catalogue), "size")),
         ("Whole-life costing", costing),
         *(("" if number else "Noted on import", notice) for number, notice in enumerate(project.notices)),
@@ -144,7 +167,8 @@ def losses(project: Project, design: Assessment) -> Table:
         diameter_column(measures),
     )
     rows = greatest_losses(project, design.design, design.states[design.critical_case], 5)
-    return Table("Pipes that lose the most head", columns, rows)
+    notes = [f"In {state_words(design, design.critical_case)}."] if rows and design.period else []
+    return Table("Pipes that lose the most head", columns, rows, notes)
 
 
 def front_table(handover: Handover) -> Table:

@@ -1,4 +1,4 @@
-"""The workbook: quantities, pipes, junctions and requirements of each design, and the front."""
+"""The workbook: quantities, pipes, junctions, requirements and the period of each design, and the front."""
 
 import io
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,10 @@ from wdsdesigner.model.results import Assessment
 from wdsdesigner.reports.handover import compliance, pressures, quantities, summaries
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, one_line
 from wdsdesigner.reports.handover.designs import NOT_FEASIBLE, Handover
+from wdsdesigner.reports.handover.period_pressures import all_lowest
 from wdsdesigner.reports.handover.provenance import provenance
+from wdsdesigner.reports.handover.series import series_table
+from wdsdesigner.reports.handover.tanks import tank_table
 
 _RED = "B3261E"
 _WIDEST_COLUMN, _WIDEST_PROSE = 48, 110
@@ -34,6 +37,20 @@ class _Sheet(NamedTuple):
     tables: Sequence[Table]
 
 
+def _tables_of(handover: Handover, design: Assessment) -> Iterator[tuple[str, Table]]:
+    project, period = handover.project, handover.period_of(design)
+    yield "Quantities", quantities.bill_of_quantities(project, design)
+    yield "Pipes", quantities.pipe_schedule(project, design, period)
+    yield "Junctions", pressures.junction_results(project, design)
+    yield "Load cases", pressures.load_case_results(project, design)
+    yield "Requirements", compliance.requirements_table(project, design, period)
+    if period and period.tanks:
+        yield "Tanks", tank_table(project, design, period)
+    if period:
+        yield "Lowest pressures", all_lowest(project, design, period)
+        yield "Period", series_table(project, period)
+
+
 def _sheets(handover: Handover) -> Iterator[_Sheet]:
     project, designs = handover.project, handover.designs
     glances = [summaries.summary(handover, design) for design in designs]
@@ -41,14 +58,8 @@ def _sheets(handover: Handover) -> Iterator[_Sheet]:
     if len(designs) > 1:
         yield _Sheet("Comparison", None, [summaries.comparison(handover)])
     for number, design in enumerate(designs, 1):
-        for name, make in (
-            ("Quantities", quantities.bill_of_quantities),
-            ("Pipes", quantities.pipe_schedule),
-            ("Junctions", pressures.junction_results),
-            ("Load cases", pressures.load_case_results),
-            ("Requirements", compliance.requirements_table),
-        ):
-            yield _Sheet(f"{name} {number}" if len(designs) > 1 else name, design, [make(project, design)])
+        for name, table in _tables_of(handover, design):
+            yield _Sheet(f"{name} {number}" if len(designs) > 1 else name, design, [table])
     yield _Sheet("Front", None, [summaries.front_table(handover)])
 
 

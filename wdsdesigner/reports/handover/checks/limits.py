@@ -1,0 +1,202 @@
+"""The limits on pressure, velocity and head loss, in each load case and over the period."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from wdsdesigner.hydraulics.verdict.verification import TOLERANCE
+from wdsdesigner.model.derived.loads import limits_in, pressure_bands
+from wdsdesigner.model.derived.period import has_period, moment_case
+from wdsdesigner.model.derived.pipes import head_loss_in, velocity_in
+from wdsdesigner.model.derived.scenarios import has_several_cases
+from wdsdesigner.model.network import Link, is_designed, is_outlet
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import Limits
+from wdsdesigner.model.results import PIPE_FAULTS, Assessment, Fault, Shortfall
+from wdsdesigner.model.units import Measures, show_minutes
+from wdsdesigner.reports.handover.checks.row import (
+    Check,
+    as_far_as_simulated,
+    as_far_as_solved,
+    figure_words,
+    judged,
+    limit_words,
+    of_kind,
+    sentences,
+)
+from wdsdesigner.reports.handover.pressures import CaseReadings, case_readings
+from wdsdesigner.reports.handover.simulated import PeriodResults
+
+_MINIMA = (Fault.LOW_PRESSURE, Fault.LOW_VELOCITY)
+
+
+class _Measured(NamedTuple):
+    fault: Fault
+    place: str
+    value: float
+    is_beyond: bool  # the limit as it is stated
+    when: str
+
+    @property
+    def badness(self) -> float:
+        return -self.value if self.fault in _MINIMA else self.value
+
+
+Figures = dict[Fault, _Measured]  # the worst of each kind
+
+
+def _above(fault: Fault, link: Link, value: float, limit: float | None, when: str) -> _Measured:
+    return _Measured(fault, link.id, value, value > (limit or math.inf), when)
+
+
+def _in_state(
+    project: Project, design: Assessment, case_state: CaseReadings, limits: Limits, when: str
+) -> Iterator[_Measured]:
+    for each in case_state.readings:
+        if (pressure := each.pressure) is not None:
+            name = each.junction.id
+            # A bare corner is held only to 0, which is not the limit stated.
+            if each.draws_water or each.junction.min_pressure is not None or each.surplus < 0:
+                yield _Measured(Fault.LOW_PRESSURE, name, each.surplus, each.surplus < 0, when)
+            yield _Measured(Fault.HIGH_PRESSURE, name, pressure, pressure > each.maximum, when)
+    state = design.states[case_state.name]
+    for link in project.network.links:
+        fall = head_loss_in(link, state)
+        speed = velocity_in(design.design, link, state)
+        if fall is not None and speed is not None:
+            yield _above(Fault.HIGH_VELOCITY, link, speed, limits.max_velocity, when)
+            yield _above(Fault.HIGH_GRADIENT, link, fall / link.length, limits.max_gradient, when)
+            if is_designed(link) and not (link.closed and link.switched):
+                yield _Measured(Fault.LOW_VELOCITY, link.id, speed, speed < (limits.min_velocity or 0), when)
+
+
+def _in_load(project: Project, design: Assessment, load: int, when: str = "") -> Iterator[_Measured]:
+    limits = limits_in(project, project.requirements.load_cases[load])
+    for case_state in case_readings(project, design, load):
+        fire = f" (fire at {case_state.hydrant})" if case_state.hydrant else ""
+        yield from _in_state(project, design, case_state, limits, fire or when)
+
+
+def _in_period(project: Project, period: PeriodResults, limits: Limits) -> Iterator[_Measured]:
+    def at(time: int) -> str:
+        return f" at {show_minutes(time)}"
+
+    trace = period.built
+    for junction in project.network.junctions:
+        if (name := junction.id) in trace.lowest:
+            (low, high), highest = period.bands[name], trace.highest[name]
+            surplus = period.surplus(name, low)
+            if is_outlet(junction) or junction.min_pressure is not None or surplus < 0:
+                yield _Measured(Fault.LOW_PRESSURE, name, surplus, surplus < 0, at(trace.lowest[name].time))
+            is_high = highest.value > high + TOLERANCE
+            yield _Measured(Fault.HIGH_PRESSURE, name, highest.value, is_high, at(highest.time))
+    for link in project.network.links:
+        if (speed := period.peak_velocity(link)) and (fall := trace.losses.get(link.id)):
+            gradient = fall.value / link.length
+            yield _above(Fault.HIGH_VELOCITY, link, speed.value, limits.max_velocity, at(speed.time))
+            yield _above(Fault.HIGH_GRADIENT, link, gradient, limits.max_gradient, at(fall.time))
+
+
+def _worst(design: Assessment, misses: Sequence[Shortfall], measured: Iterable[_Measured]) -> Figures:
+    """Less what is beyond its limit but excused."""
+    missed, found = {(miss.fault, miss.place) for miss in misses}, Figures()
+    for each in measured:
+        if not each.is_beyond or (each.fault, each.place) in missed or not design.excused:
+            pair = (found.get(each.fault, each), each)
+            pick = min if each.fault in _MINIMA else max
+            found[each.fault] = pick(pair, key=lambda one: (one.value, one.place, one.when))
+    return found
+
+
+def _rows(
+    project: Project, title: str, limits: Limits, figures: Figures, misses: Sequence[Shortfall]
+) -> Iterator[tuple[Fault, Check]]:
+    measures = Measures(project.units)
+    lows = sum(junction.min_pressure is not None for junction in project.network.junctions)
+    highs = sum(junction.max_pressure is not None for junction in project.network.junctions)
+    least = limits.min_pressure if lows else limits.min_pressure or 0.0
+    pressure, speed, gradient = measures.pressure, measures.velocity, measures.gradient
+    for name, fault, limit, own, unit, word in (
+        ("Minimum pressure", Fault.LOW_PRESSURE, least, lows, pressure, "Least surplus"),
+        ("Maximum pressure", Fault.HIGH_PRESSURE, limits.max_pressure, highs, pressure, "Highest"),
+        ("Maximum velocity", Fault.HIGH_VELOCITY, limits.max_velocity or None, 0, speed, "Highest"),
+        ("Minimum velocity, new pipes", Fault.LOW_VELOCITY, limits.min_velocity or None, 0, speed, "Lowest"),
+        ("Maximum head loss", Fault.HIGH_GRADIENT, limits.max_gradient or None, 0, gradient, "Highest"),
+    ):
+        if asked := limit_words(limit, unit, own):
+            found = ""
+            if worst := figures.get(fault):
+                place = f"{'in' if fault in PIPE_FAULTS else 'at'} {worst.place}{worst.when}"
+                found = figure_words(word, worst.value, place, unit)
+            check = judged(
+                f"{title}: {name.lower()}" if title else name, asked, found, of_kind(misses, fault)
+            )
+            yield fault, as_far_as_solved(check, misses)
+
+
+def _period_limits(project: Project) -> Limits:
+    return limits_in(project, moment_case(project, 0))
+
+
+def shares_rows_with_period(project: Project) -> bool:
+    """Whether the only load case and the period have the same limits, and so one row for each."""
+    if has_several_cases(project) or not has_period(project):
+        return False
+    case = project.requirements.load_cases[0]
+    same_limits = replace(limits_in(project, case), min_velocity=None) == _period_limits(project)
+    return same_limits and pressure_bands(project, case) == pressure_bands(project, moment_case(project, 0))
+
+
+def load_case_checks(
+    project: Project, design: Assessment, load: int, misses: Sequence[Shortfall]
+) -> Iterator[Check]:
+    case = project.requirements.load_cases[load]
+    title = case.name if has_several_cases(project) or has_period(project) else ""
+    figures = _worst(design, misses, _in_load(project, design, load))
+    return (check for _, check in _rows(project, title, limits_in(project, case), figures, misses))
+
+
+def _period_figures(project: Project, design: Assessment, period: PeriodResults | None) -> Figures:
+    misses = [miss for miss in design.shortfalls if miss.time is not None]
+    return _worst(design, misses, _in_period(project, period, _period_limits(project))) if period else {}
+
+
+def period_limit_checks(
+    project: Project, design: Assessment, period: PeriodResults | None
+) -> Iterator[Check]:
+    misses = [miss for miss in design.shortfalls if miss.time is not None]
+    figures = _period_figures(project, design, period)
+    for _, check in _rows(project, "Period", _period_limits(project), figures, misses):
+        yield as_far_as_simulated(check, project, design)
+
+
+def _why_not_critical(project: Project, design: Assessment, least: _Measured | None) -> str:
+    """Why the least surplus of the customers is not that of the critical node."""
+    junction = next((j for j in project.network.junctions if j.id == design.critical_node), None)
+    if not (junction and least) or least.value <= (design.min_surplus or 0.0) + TOLERANCE:
+        return ""
+    if junction.id in design.excused:
+        return f"The critical node {junction.id} is held only to no worse than today"
+    return f"The critical node {junction.id} draws no water, and has a lower limit"
+
+
+def shared_checks(
+    project: Project, design: Assessment, period: PeriodResults | None, misses: Sequence[Shortfall]
+) -> Iterator[Check]:
+    """Over the only load case, whose `misses` these are, and the period."""
+    case = project.requirements.load_cases[0]
+    when = f" in the load case at {show_minutes(case.time)}"
+    figures = _worst(design, misses, _in_load(project, design, 0, when))
+    for fault, figure in _period_figures(project, design, period).items():
+        # As in the verdict, a step must be worse by more than EPANET's tolerance to displace the load case.
+        margin = TOLERANCE if fault == Fault.LOW_PRESSURE else 0.0
+        if fault not in figures or figure.badness > figures[fault].badness + margin:
+            figures[fault] = figure
+    misses = [*misses, *(miss for miss in design.shortfalls if miss.time is not None)]
+    for fault, check in _rows(project, "", limits_in(project, case), figures, misses):
+        if fault == Fault.LOW_VELOCITY:
+            yield check._replace(asked=f"{check.asked}, in the load case only")
+        else:
+            aside = _why_not_critical(project, design, figures.get(fault)) if fault in _MINIMA else ""
+            yield as_far_as_simulated(check._replace(found=sentences(check.found, aside)), project, design)

@@ -1,0 +1,104 @@
+"""The limit with no water drawn, and the pressure ratings, which hold then and in every other state."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from wdsdesigner.hydraulics.verdict.verification import TOLERANCE
+from wdsdesigner.model.derived.loads import top_level
+from wdsdesigner.model.derived.period import has_period
+from wdsdesigner.model.derived.rest import has_ratings, static_limits, usual_maxima
+from wdsdesigner.model.derived.sizing import new_pipe_sizes
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.results import Assessment, Fault, Shortfall
+from wdsdesigner.model.units import Measures, show_minutes
+from wdsdesigner.reports.handover.blocks import Alarm
+from wdsdesigner.reports.handover.checks.row import (
+    Check,
+    as_far_as_simulated,
+    as_far_as_solved,
+    figure_words,
+    judged,
+    limit_words,
+    of_kind,
+)
+from wdsdesigner.reports.handover.simulated import PeriodResults
+
+
+def _above_the_maximum(project: Project, design: Assessment) -> Iterator[Check]:
+    """A maximum that is met only by friction must not stand in the table alone."""
+    static, unit = design.static_pressures, Measures(project.units).pressure
+    maxima = zip(project.network.junctions, usual_maxima(project), strict=True)
+    if over := [(static[j.id], j.id) for j, most in maxima if static.get(j.id, -math.inf) > most + TOLERANCE]:
+        highest, name = max(over)
+        found = figure_words("Above the maximum: up to", highest, f"at {name}", unit)
+        yield Check("Pressure at rest", "Not asked for", found, Alarm("Not limited"))
+
+
+def rest_check(project: Project, design: Assessment, at_rest: Sequence[Shortfall]) -> Iterator[Check]:
+    """`at_rest` is what the design lacks in that state, or in every state."""
+    limits = dict(zip((j.id for j in project.network.junctions), static_limits(project), strict=True))
+    if not (stated := {limit for limit in limits.values() if limit < math.inf}):
+        yield from _above_the_maximum(project, design)
+        return
+    unit = Measures(project.units).pressure
+    misses = of_kind(design.shortfalls, Fault.HIGH_STATIC_PRESSURE)
+    missed = {miss.place for miss in misses}
+    figures = [
+        (pressure, name)
+        for name, pressure in design.static_pressures.items()
+        if name in missed or pressure <= limits[name] + TOLERANCE  # any other is excused
+    ]
+    found = figure_words("Highest", max(figures)[0], f"at {max(figures)[1]}", unit) if figures else ""
+    usual = max(stated, key=list(limits.values()).count)
+    asked = limit_words(usual, unit, sum(limit not in (usual, math.inf) for limit in limits.values()))
+    if math.inf in limits.values():
+        asked = limit_words(None, unit, sum(limit < math.inf for limit in limits.values())).capitalize()
+    yield as_far_as_solved(judged("Maximum pressure at rest", asked, found, misses), at_rest)
+
+
+def _highest_heads(
+    project: Project, design: Assessment, period: PeriodResults
+) -> dict[str, tuple[float, str]]:
+    """Of each junction, with when it comes."""
+    found = {}
+    for junction in project.network.junctions:
+        name, ground = junction.id, junction.elevation
+        heads = [(state.heads[name], f'in "{case}"') for case, state in design.states.items()]
+        if peak := period.built.highest.get(name):
+            heads.insert(0, (ground + peak.value, f"at {show_minutes(peak.time)}"))
+        if name in design.static_pressures:
+            heads.insert(0, (ground + design.static_pressures[name], "at rest"))
+        if known := [(head, when) for head, when in heads if head is not None]:
+            found[name] = max(known, key=lambda pair: pair[0])
+    return found
+
+
+def _least_margin(project: Project, design: Assessment, heads: Mapping[str, tuple[float, str]]) -> str:
+    """As in the verdict, the end at a source has the greater head of the two."""
+    network, unit = project.network, Measures(project.units).pressure
+    ground = {junction.id: junction.elevation for junction in network.junctions}
+    ground |= {s.id: s.tank.elevation if s.tank else s.head for s in network.sources}
+    tops = {source.id: (top_level(network, source), "at rest") for source in network.sources}
+    margins = []
+    for link, size in new_pipe_sizes(project, design.design):
+        ends = {end: peak for end in (link.start, link.end) if (peak := heads.get(end) or tops.get(end))}
+        for end, own in ends.items() if size.pressure_rating else ():
+            head, when = max(ends.values()) if end in tops else own
+            margins.append(((size.pressure_rating or 0.0) - (head - ground[end]), f"in {link.id} {when}"))
+    word = "Least margin with no break" if project.requirements.breaks else "Least margin"
+    return figure_words(word, *min(margins), unit) if margins else ""
+
+
+def rating_check(project: Project, design: Assessment, period: PeriodResults | None) -> Iterator[Check]:
+    if not has_ratings(project):
+        return
+    over = of_kind(design.shortfalls, Fault.OVER_RATING)
+    found = _least_margin(project, design, _highest_heads(project, design, period)) if period else ""
+    states = (
+        "at rest, in every load case and over the period" if has_period(project) else "at rest and in use"
+    )
+    check = judged(
+        "Pressure rating", f"Within each rating, {states}", found or ("" if over else "None above"), over
+    )
+    check = as_far_as_solved(check, of_kind(design.shortfalls, Fault.UNSOLVED))
+    yield as_far_as_simulated(check, project, design)

@@ -1,0 +1,58 @@
+"""The tanks' levels over the period."""
+
+from wdsdesigner.model.network import Tank
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.results import TANK_FAULTS, Assessment
+from wdsdesigner.model.units import Measures, show_minutes
+from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table
+from wdsdesigner.reports.handover.simulated import PeriodResults
+from wdsdesigner.reports.wording import duration_words, when
+
+
+def tanks_of(project: Project) -> dict[str, Tank]:
+    return {source.id: source.tank for source in project.network.sources if source.tank}
+
+
+def by_reserve(project: Project, period: PeriodResults) -> list[str]:
+    """The simulated tanks, from the one that comes nearest to its minimum level."""
+    tanks = tanks_of(project)
+    return sorted(period.tanks, key=lambda name: period.tanks[name].lowest - tanks[name].min_level)
+
+
+def tank_remark(project: Project, design: Assessment, period: PeriodResults, name: str) -> str:
+    for miss in design.shortfalls:
+        if miss.fault in TANK_FAULTS and miss.place == name:
+            return Alarm("Nothing fills it" if miss.time is None else f"Runs empty {when('', miss.time)}")
+    for miss in design.tolerated:
+        if miss.fault in TANK_FAULTS and miss.place == name:
+            why = "if the period goes on" if (miss.time or 0) > period.duration else "and does so today"
+            return f"Runs empty {when('', miss.time)}, {why}"
+    fall = period.tanks[name].daily_fall
+    return f"Still falling, by {Measures(project.units).length.show(fall, 3)} a day" if fall else ""
+
+
+def tank_table(project: Project, design: Assessment, period: PeriodResults) -> Table:
+    length, tanks = Measures(project.units).length, tanks_of(project)
+    rows: list[list[Cell]] = []
+    for name, levels in period.tanks.items():
+        today = period.today.lowest.get(name)
+        rows.append(
+            [
+                *(name, tanks[name].min_level, tanks[name].max_level),
+                *(levels.lowest, show_minutes(levels.lowest_at), levels.highest),
+                today.value if today else None,
+                tank_remark(project, design, period, name),
+            ]
+        )
+    columns = (
+        Column("Tank"),
+        Column("Minimum level", 2, length),
+        Column("Maximum level", 2, length),
+        Column("Lowest", 2, length),
+        Column("Time"),
+        Column("Highest", 2, length),
+        Column("Today's lowest", 2, length),
+        Column("Remark"),
+    )
+    notes = [f"Levels above each tank's floor, over {duration_words(period.duration)}."] if rows else []
+    return Table("Tanks", columns, rows, notes).without_empty_columns()
