@@ -20,7 +20,7 @@ from wdsdesigner.model.network import Junction, Link, LinkRole, Source, has_dema
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.templates import usual_roughness
-from wdsdesigner.model.units import Measures, Unit
+from wdsdesigner.model.units import Measures, Unit, show_minutes
 from wdsdesigner.reports.exports import sizing_notices
 
 Attributes = dict[str, str | float | None]
@@ -29,16 +29,22 @@ _STAND_IN_DIAMETER = 0.1
 
 
 class _Describer:
-    """Attributes in the project's units, which their names state. Results are for the governing case."""
+    """Attributes in the project's units, which their names state. Results are for the governing case.
+
+    Where a period was simulated, its worst comes too. No name is longer than a shapefile's ten letters.
+    """
 
     def __init__(self, project: Project, assessment: Assessment | None) -> None:
+        from wdsdesigner.reports.handover.simulated import period_results  # the solver is slow to load
+
         self._project = project
+        self._period = period_results(project, assessment) if assessment else None
         self._assessment = assessment
         self._units = Measures(project.units)
         first = project.requirements.load_cases[0]
         self._case = case_named(project, assessment.critical_case) if assessment else first
         self._sizes = {diameter_key(size.diameter): size for size in project.catalogue}
-        self._roles = {link.id: link.role for link in project.network.links}
+        self._links = {link.id: link for link in project.network.links}
 
     def _measured(self, name: str, unit: Unit, value: float | None, decimals: int = 3) -> Attributes:
         symbol = self._project.units.flow_unit.lower() if unit == self._units.flow else unit.symbol
@@ -48,11 +54,15 @@ class _Describer:
             else round(value / unit.in_si, decimals)
         }
 
+    def _timed(self, name: str, unit: Unit, extreme: tuple[float, int] | None) -> Attributes:
+        time = show_minutes(extreme[1]) if extreme else ""
+        return self._measured(name, unit, extreme[0] if extreme else None) | {f"{name}_at": time}
+
     def _verdict(self, assessment: Assessment) -> Attributes:
         return {"load_case": self._case.name, "design": "feasible" if assessment.feasible else "NOT FEASIBLE"}
 
     def link(self, link: Link) -> Attributes:
-        units, role = self._units, self._roles[link.id]
+        units, role = self._units, self._links[link.id].role
         kind = link.device.kind.value if link.device else "pipe"
         found: Attributes = {"id": link.id, "kind": kind, "from_node": link.start, "to_node": link.end}
         found |= {"role": role.value, **self._measured("length", units.length, link.length)}
@@ -66,7 +76,10 @@ class _Describer:
         cost = round(construction_cost(link, size), 2) if size else 0.0
         found |= {"size": size.label if size else "", "material": size.material if size else ""}
         found |= {"cost": cost, **self._measured("flow", units.flow, flow, 6)}
-        return found | self._measured("vel", units.velocity, speed) | self._verdict(assessment)
+        found |= self._measured("vel", units.velocity, speed)
+        if self._period:
+            found |= self._timed("peak", units.velocity, self._period.peak_velocity(self._links[link.id]))
+        return found | self._verdict(assessment)
 
     def node(self, node: Junction | Source) -> Attributes:
         units = self._units
@@ -91,6 +104,9 @@ class _Describer:
             "press", units.pressure, None if head is None or ground is None else head - ground
         )
         found |= self._measured("spare", units.pressure, assessment.surplus.get(node.id))
+        if self._period:
+            found |= self._timed("lowest", units.pressure, self._period.built.lowest.get(node.id))
+            found |= self._timed("today", units.pressure, self._period.today.lowest.get(node.id))
         return found | self._verdict(assessment)
 
 
