@@ -46,7 +46,7 @@ def words(sheet):
 
 
 def verdicts(project, chosen):
-    return {c.requirement: c.verdict for c in compliance.checks(project, wds.assess(project, chosen))}
+    return {c.requirement: c.verdict for c in compliance.checks(project, wds.assess(project, chosen), None)}
 
 
 def test_the_bill_adds_up_with_cost_factors_and_leaves_existing_pipes_out(book):
@@ -104,7 +104,7 @@ def test_only_the_limit_that_is_missed_is_marked(limit, requirement):
     easy = set_limits(town(RING), max_pressure=70.0, max_velocity=2.0, min_velocity=0.01, max_gradient=0.01)
     assert set(verdicts(easy, design(RING)).values()) == {"Met"}
     found = verdicts(set_limits(easy, **limit), design(RING))
-    assert {name: verdict for name, verdict in found.items() if verdict != "Met"} == {
+    assert {name: verdict for name, verdict in found.items() if verdict not in ("Met", "Not limited")} == {
         requirement: "NOT MET",
         "Verification in EPANET 2.3": "Not verified",
     }

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 import openpyxl
 import pytest
-from builders import design, town
+from builders import design, extended, town
 from pypdf import PdfReader
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QImage
@@ -22,6 +22,7 @@ from window_user import LEFT, Button
 import wdsdesigner as wds
 from wdsdesigner.cli import main
 from wdsdesigner.gui.shell.theme import DARK, LIGHT, colours
+from wdsdesigner.model.edits.network import set_nodes
 from wdsdesigner.model.edits.placing import with_every_place
 
 RING = "S-a a-b b-c S-c"
@@ -86,6 +87,38 @@ def test_the_stated_command_repeats_the_result_and_holds_no_folder(tmp_path, cap
     assert "--time" not in command
     main([*shlex.split(command)[1:], "--json"])
     assert json.loads(capsys.readouterr().out)["diameter_mm"] == first["diameter_mm"]
+
+
+@pytest.mark.parametrize("options", ["--at 7:00 --at 3:00 --max-static-pressure 90m", "--steady-only"])
+def test_the_stated_command_keeps_the_options_of_the_period(options):
+    main(f"optimize pumpedtown {options} --evaluations 200 --workbook w.xlsx".split())
+    assert summary("w.xlsx")["Command"].startswith(f"wdsdesigner optimize pumpedtown {options} --seed")
+
+
+def test_the_report_and_the_figures_show_the_period(tmp_path):
+    project = extended()
+    well, top = project.network.sources
+    project = set_nodes(project, "sources", [well, replace(top, id="<b>Top")])
+    save(project, Whole=design("A-x x-y", 100), Nothing=wds.Design())
+    main(["report", "town.wdsd", "--report", "r.pdf", "--figures", "figures"])
+    whole, nothing = (" ".join(p for p in pages("r.pdf")[1:] if f"{n} –" in p) for n in ("Whole", "Nothing"))
+    for expected in (
+        *(
+            "In the new works",
+            "Tank levels",
+            "Tank <b>Top",
+            "Today's lowest",
+            "Pressure at the critical node",
+        ),
+        *("Pressure at the new works' critical node", "Lowest pressures over the period", "Peak velocity"),
+    ):
+        assert expected in whole
+    assert ("Not simulated" in nothing, "Tank levels" in nothing) == (True, False)
+    stems = {path.stem for path in (tmp_path / "figures").glob("*.png")}
+    assert {"tanks-1", "pressure-1", "new-works-pressure-1"} <= stems
+    assert not {"tanks-2", "pressure-2"} & stems
+    assert all(words in svg_words("figures/tanks-1.svg") for words in ("<b>Top", "Today", "Level (m)"))
+    assert "Minimum" in svg_words("figures/new-works-pressure-1.svg")
 
 
 def test_every_page_and_figure_of_an_infeasible_design_is_marked():
