@@ -7,12 +7,13 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
-from builders import changed, design, extended, fire, rated, simulated, town, written
+from builders import changed, design, extended, fire, loss, rated, simulated, town, written
 
 import wdsdesigner as wds
 from wdsdesigner.model.edits.network import set_nodes
 from wdsdesigner.model.edits.project import set_limits, set_requirements
 from wdsdesigner.model.requirements import BreakRule
+from wdsdesigner.model.results import Fault, Shortfall
 from wdsdesigner.model.units import parse_clock, show_minutes
 from wdsdesigner.reports.gis_export import export_layers
 from wdsdesigner.reports.handover import compliance, pressures, summaries
@@ -60,8 +61,8 @@ GROUND = {"A": 5.0, "High": 24.0, "n": 12.0, "T": 45.0}
 def tower(tmp_path):
     """A pumped town with a water tower, and one new junction."""
 
-    def tower(demand=8, min_pressure=20.0, **requirements):
-        model = wds.load(written(tmp_path, "today.inp", TOWER.format(demand=demand))).network
+    def tower(demand=8, min_pressure=20.0, more="", **requirements):
+        model = wds.load(written(tmp_path, "today.inp", more + TOWER.format(demand=demand))).network
         draw = (wds.Demand(flow=0.003, pattern="Day"),)
         new = wds.Junction(id="n", elevation=12.0, demands=draw, position=(100.0, -600.0))
         old = (replace(link, role=wds.LinkRole.EXISTING) for link in model.links)
@@ -208,7 +209,7 @@ def test_nothing_is_met_over_a_period_that_was_not_simulated(tower, sheets):
 
 def test_a_period_that_breaks_down_proves_nothing(tower):
     project = tower()
-    broke = wds.Shortfall(fault=wds.Fault.UNSOLVED, place="", amount=1.0, case="Period at 5:00", time=18_000)
+    broke = Shortfall(fault=Fault.UNSOLVED, place="", amount=1.0, case="Period at 5:00", time=18_000)
     found = replace(wds.assess(project, MAIN), feasible=False, shortfalls=(broke,))
     first, *rest = compliance.checks(project, found, period_results(project, found))
     assert first[2:] == ("The period could not be solved at 5:00", "NOT MET")
@@ -217,7 +218,7 @@ def test_a_period_that_breaks_down_proves_nothing(tower):
 
 def test_a_tank_that_empties_after_the_period_is_not_simply_met(tower):
     project = tower()
-    later = wds.Shortfall(fault=wds.Fault.EMPTY_TANK, place="T", amount=1.0, time=300 * 3600)
+    later = Shortfall(fault=Fault.EMPTY_TANK, place="T", amount=1.0, time=300 * 3600)
     found = replace(wds.assess(project, MAIN), tolerated=(later,))
     rows = {row.requirement: row for row in compliance.checks(project, found, period_results(project, found))}
     assert rows["Tanks"].verdict == rows["Simulated period"].verdict == "Met for 7 days only"
@@ -234,13 +235,25 @@ def test_steady_only_is_said_and_a_model_without_a_period_has_no_such_rows(tower
 
 
 def test_a_junction_held_to_today_has_the_verdicts_minimum(tower, epanet, sheets):
-    project = tower(min_pressure=24.0, today_tolerance=2.0)
+    project = changed(tower(min_pressure=24.0, today_tolerance=2.0), "n", elevation=0.0)
     found, rows = wds.assess(project, MAIN), rows_of(project)
     high = by_first_column(sheets(project)["Lowest pressures"])["High"]
     assert high["Minimum (m)"] == pytest.approx(min(epanet()["High"].values()) - 2, abs=0.005)
     assert (found.critical_node, found.min_surplus) == ("High", pytest.approx(high["Surplus (m)"]))
     assert rows["No worse than today"].found.endswith(f"{found.min_surplus:.2f} m, at High at {high['Time']}")
     assert "critical node High is held only" in rows["Minimum pressure"].found
+
+
+def test_old_suction_and_old_lack_of_supply_are_not_passed_off_as_met(tmp_path, tower, sheets):
+    more = (
+        "[JUNCTIONS]\nCrest 49 0\nLost 0 1\n[PIPES]\nPC A Crest 50 100 130\nPL A Lost 50 100 130 0 Closed\n"
+    )
+    project = tower(more=more, today_tolerance=2.0)
+    rows, lowest = rows_of(project), by_first_column(sheets(project)["Lowest pressures"])
+    assert (lowest["Crest"]["Minimum (m)"], lowest["Crest"]["Remark"]) == (-5, "Under suction today too")
+    assert lowest["Crest"]["Surplus (m)"] == pytest.approx(wds.assess(project, MAIN).surplus["Crest"])
+    assert figure(rows["Minimum pressure"]) > 0
+    assert rows["Supply"][2:] == ("Without supply at some or all times: Lost", "Excused: as today")
 
 
 def test_the_state_at_rest_is_neither_a_load_case_nor_a_break(tower):
@@ -284,7 +297,7 @@ def test_a_maximum_that_only_friction_meets_has_the_pressure_at_rest_beside_it()
 
 def test_a_pumps_warning_is_put_down_to_a_pump(tower):
     project = tower()
-    miss = wds.Shortfall(fault=wds.Fault.PUMP_BEYOND_CURVE, place="U", amount=1.0, case="P", time=7200)
+    miss = Shortfall(fault=Fault.PUMP_BEYOND_CURVE, place="U", amount=1.0, case="P", time=7200)
     found = replace(wds.assess(project, MAIN), feasible=False, shortfalls=(miss,))
     rows = compliance.checks(project, found, period_results(project, found))
     assert [row[::2] for row in rows if row.verdict == "NOT MET"] == [
@@ -297,7 +310,8 @@ def test_a_new_network_has_a_period_but_no_today(sheets):
     project = replace(project, network=replace(project.network, patterns={"=Day": (0.5, 2.0)}))
     book = sheets(project, design("S-a", 100))
     row = by_first_column(book["Lowest pressures"])["a"]
-    assert (row["Time"], "Today's lowest (m)" in row, "Tanks" in book) == ("1:00", False, False)
+    assert row["Lowest (m)"] == pytest.approx(60 - loss(10, 100), abs=0.02)
+    assert ("Today's lowest (m)" in row, "Tanks" in book) == (False, False)
     assert "a period of at least 24 hours" in dict(summaries.basis(project).rows)["Analysis"]
 
 

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 import openpyxl
 import pytest
-from builders import design, extended, town
+from builders import changed, design, extended, town
 from pypdf import PdfReader
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QImage
@@ -97,6 +97,7 @@ def test_the_stated_command_keeps_the_options_of_the_period(options):
 
 def test_the_report_and_the_figures_show_the_period(tmp_path):
     project = extended()
+    project = changed(project, "C", elevation=35.0)  # so the critical node is an old one
     well, top = project.network.sources
     project = set_nodes(project, "sources", [well, replace(top, id="<b>Top")])
     save(project, Whole=design("A-x x-y", 100), Nothing=wds.Design())

@@ -29,8 +29,18 @@ from wdsdesigner.reports.handover.checks.row import (
     limit_words,
     of_kind,
 )
+from wdsdesigner.reports.handover.pressures import case_readings
 from wdsdesigner.reports.handover.simulated import PeriodResults
 from wdsdesigner.reports.provisos import provisos
+
+
+def _ever_dry(project: Project, design: Assessment, period: PeriodResults | None) -> list[str]:
+    named = len(project.requirements.load_cases)
+    readings = (
+        each for state in case_readings(project, design) if state.load < named for each in state.readings
+    )
+    dry = (each.junction.id for each in readings if each.draws_water and each.pressure is None)
+    return list(dict.fromkeys([*dry, *(period.built.dry_from if period else ())]))
 
 
 def _supply_check(
@@ -39,8 +49,10 @@ def _supply_check(
     dry = of_kind(misses, Fault.UNSUPPLIED)
     asked = "Every junction with demand" + (", with no break" if project.requirements.breaks else "")
     check = judged("Supply", asked, "" if dry else "None lacks it", dry)
-    if not dry and period and (excused := list(period.built.dry_from)):
-        return check._replace(found=f"At times without supply: {listed(excused, 6)}", verdict=AS_TODAY)
+    if not dry and design.excused and (excused := _ever_dry(project, design, period)):
+        return check._replace(
+            found=f"Without supply at some or all times: {listed(excused, 6)}", verdict=AS_TODAY
+        )
     return as_far_as_simulated(check, project, design)
 
 

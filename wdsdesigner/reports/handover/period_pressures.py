@@ -9,6 +9,7 @@ from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Fault
 from wdsdesigner.model.units import Measures, show_minutes
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table
+from wdsdesigner.reports.handover.pressures import UNDER_SUCTION
 from wdsdesigner.reports.handover.simulated import Extreme, PeriodResults
 from wdsdesigner.reports.wording import FAULT_WORDS, duration_words
 
@@ -20,7 +21,8 @@ _LEAST_DROP = 0.005
 
 def _remarks(design: Assessment, period: PeriodResults) -> dict[str, str]:
     """The gravest of each junction, which is written last."""
-    remarks = dict.fromkeys(period.held_to_today, "Held to no worse than today")
+    remarks = dict.fromkeys(period.lowered, UNDER_SUCTION)
+    remarks |= dict.fromkeys(period.held_to_today, "Held to no worse than today")
     remarks |= {name: f"Dry from {show_minutes(t)}, as today" for name, t in period.built.dry_from.items()}
     for fault in (Fault.HIGH_PRESSURE, Fault.LOW_PRESSURE, Fault.UNSUPPLIED):
         for miss in design.shortfalls:

@@ -15,6 +15,7 @@ from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table
 from wdsdesigner.reports.handover.quantities import flow_column
 from wdsdesigner.reports.wording import FAULT_WORDS
 
+UNDER_SUCTION = "Under suction today too"
 _MOST_ROWS = 60_000
 _TIGHTEST = 10
 _APART_FROM_THE_PERIOD = (
@@ -80,7 +81,7 @@ def _worst_by_load(project: Project, design: Assessment) -> list[Reading]:
     return list(worst.values())
 
 
-def _remark(reading: Reading, faults: dict[Fault, set[str]]) -> str:
+def _remark(reading: Reading, faults: dict[Fault, set[str]], old_suction: set[str]) -> str:
     """The assessment decides what is a fault, since it knows which junctions are excused."""
     if reading.pressure is None:
         fault = Fault.UNSUPPLIED
@@ -92,6 +93,8 @@ def _remark(reading: Reading, faults: dict[Fault, set[str]]) -> str:
         fault = Fault.SINGLE_PATH
     if reading.junction.id in faults[fault]:
         return Alarm(FAULT_WORDS[fault].capitalize())
+    if fault == Fault.LOW_PRESSURE and reading.junction.id in old_suction:
+        return UNDER_SUCTION
     return {Fault.UNSUPPLIED: "Not supplied; not required", Fault.SINGLE_PATH: ""}.get(
         fault, "Held only to no worse than today"
     )
@@ -101,11 +104,12 @@ def _table(project: Project, design: Assessment, title: str, readings: list[Read
     measures, rows = Measures(project.units), list[list[Cell]]()
     steady = [miss for miss in design.shortfalls if miss.time is None]
     faults = {fault: {miss.place for miss in steady if miss.fault == fault} for fault in Fault}
+    old_suction = design.suctions.keys() - design.excused
     for each in readings:
         ground, pressure = each.junction.elevation, each.pressure
         head, surplus = (None, None) if pressure is None else (ground + pressure, each.surplus)
         given = (each.case, each.junction.id, ground, each.demand)
-        rows.append([*given, head, pressure, each.minimum, surplus, _remark(each, faults)])
+        rows.append([*given, head, pressure, each.minimum, surplus, _remark(each, faults, old_suction)])
     columns = (
         Column("Load case"),
         Column("Junction"),

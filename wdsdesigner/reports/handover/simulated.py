@@ -14,7 +14,7 @@ from wdsdesigner.hydraulics.solution import Numbers
 from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.hydraulics.verdict.baselines import as_it_came
 from wdsdesigner.hydraulics.verdict.verification import TOLERANCE
-from wdsdesigner.model.derived.loads import pressure_bands
+from wdsdesigner.model.derived.loads import SUCTION_LIMIT, pressure_bands
 from wdsdesigner.model.derived.period import moment_case
 from wdsdesigner.model.derived.pipes import diameter_in
 from wdsdesigner.model.derived.sizing import as_built, as_it_stands
@@ -110,19 +110,26 @@ class PeriodResults:
         return dict(zip(ids, pressure_bands(self._project, moment_case(self._project, 0)), strict=True))
 
     @cached_property
-    def held_to_today(self) -> dict[str, float]:
-        """The lower minimum of each junction that misses the stated one already."""
-        if not self._design.excused:
+    def lowered(self) -> dict[str, float]:
+        """The minimum of each junction that misses the stated one today."""
+        if self._project.requirements.today_tolerance is None:
             return {}
         with Judge(self._project) as judge:
             assert judge.period
             heads = judge.period.limits.junctions["least_head"].tolist()
         minima = {j.id: h - j.elevation for j, h in zip(self._project.network.junctions, heads, strict=True)}
-        return {name: least for name, least in minima.items() if least < self.bands[name][0] - TOLERANCE}
+        return {
+            name: low for name, low in minima.items() if -math.inf < low < self.bands[name][0] - TOLERANCE
+        }
+
+    @cached_property
+    def held_to_today(self) -> set[str]:
+        """The rest of those `lowered` draw no water and are under suction, which may go on."""
+        return {name for name, low in self.lowered.items() if abs(low - SUCTION_LIMIT) > TOLERANCE}
 
     def minimum(self, junction: str) -> float:
         """The one in force."""
-        return self.held_to_today.get(junction, self.bands[junction][0])
+        return self.lowered.get(junction, self.bands[junction][0])
 
     def surplus(self, junction: str, minimum: float | None = None) -> float:
         """As in the verdict, what is within EPANET's tolerance of the limit is at it."""

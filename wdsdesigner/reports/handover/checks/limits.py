@@ -1,7 +1,7 @@
 """The limits on pressure, velocity and head loss, in each load case and over the period."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -98,11 +98,18 @@ def _in_period(project: Project, period: PeriodResults, limits: Limits) -> Itera
             yield _above(Fault.HIGH_GRADIENT, link, gradient, limits.max_gradient, at(fall.time))
 
 
-def _worst(design: Assessment, misses: Sequence[Shortfall], measured: Iterable[_Measured]) -> Figures:
-    """Less what is beyond its limit but excused."""
+def _worst(
+    design: Assessment,
+    misses: Sequence[Shortfall],
+    measured: Iterable[_Measured],
+    lowered: Collection[str] = (),
+) -> Figures:
+    """Less what is beyond its limit but excused, and the surplus of junctions whose minimum is `lowered`."""
     missed, found = {(miss.fault, miss.place) for miss in misses}, Figures()
     for each in measured:
-        if not each.is_beyond or (each.fault, each.place) in missed or not design.excused:
+        may_be_excused = bool(design.excused) or each.place in design.suctions
+        has_other_limit = each.fault == Fault.LOW_PRESSURE and each.place in lowered
+        if (each.fault, each.place) in missed or not (has_other_limit or (each.is_beyond and may_be_excused)):
             pair = (found.get(each.fault, each), each)
             pick = min if each.fault in _MINIMA else max
             found[each.fault] = pick(pair, key=lambda one: (one.value, one.place, one.when))
@@ -159,7 +166,11 @@ def load_case_checks(
 
 def _period_figures(project: Project, design: Assessment, period: PeriodResults | None) -> Figures:
     misses = [miss for miss in design.shortfalls if miss.time is not None]
-    return _worst(design, misses, _in_period(project, period, _period_limits(project))) if period else {}
+    return (
+        _worst(design, misses, _in_period(project, period, _period_limits(project)), period.lowered)
+        if period
+        else {}
+    )
 
 
 def period_limit_checks(
@@ -176,7 +187,7 @@ def _why_not_critical(project: Project, design: Assessment, least: _Measured | N
     junction = next((j for j in project.network.junctions if j.id == design.critical_node), None)
     if not (junction and least) or least.value <= (design.min_surplus or 0.0) + TOLERANCE:
         return ""
-    if junction.id in design.excused:
+    if junction.id in design.excused and (is_outlet(junction) or junction.id not in design.suctions):
         return f"The critical node {junction.id} is held only to no worse than today"
     return f"The critical node {junction.id} draws no water, and has a lower limit"
 
@@ -187,7 +198,7 @@ def shared_checks(
     """Over the only load case, whose `misses` these are, and the period."""
     case = project.requirements.load_cases[0]
     when = f" in the load case at {show_minutes(case.time)}"
-    figures = _worst(design, misses, _in_load(project, design, 0, when))
+    figures = _worst(design, misses, _in_load(project, design, 0, when), period.lowered if period else ())
     for fault, figure in _period_figures(project, design, period).items():
         # As in the verdict, a step must be worse by more than EPANET's tolerance to displace the load case.
         margin = TOLERANCE if fault == Fault.LOW_PRESSURE else 0.0

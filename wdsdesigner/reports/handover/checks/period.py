@@ -109,7 +109,7 @@ def device_check(project: Project, design: Assessment) -> Iterator[Check]:
 
 def today_check(project: Project, design: Assessment, period: PeriodResults | None) -> Iterator[Check]:
     """The junctions that the rows of minimum pressure leave out."""
-    held = [name for name in period.held_to_today if name in design.surplus] if period else []
+    held = sorted(period.held_to_today & design.surplus.keys()) if period else []
     if not (period and held):
         return
     unit, tightest = Measures(project.units).pressure, min(held, key=design.surplus.__getitem__)
