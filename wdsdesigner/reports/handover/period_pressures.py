@@ -23,11 +23,13 @@ def _remarks(design: Assessment, period: PeriodResults) -> dict[str, str]:
     """The gravest of each junction, which is written last."""
     remarks = dict.fromkeys(period.lowered, UNDER_SUCTION)
     remarks |= dict.fromkeys(period.held_to_today, "Held to no worse than today")
-    remarks |= {name: f"Dry from {show_minutes(t)}, as today" for name, t in period.built.dry_from.items()}
+    remarks |= {
+        name: f"Dry as today, first at {show_minutes(t)}" for name, t in period.built.dry_from.items()
+    }
     for fault in (Fault.HIGH_PRESSURE, Fault.LOW_PRESSURE, Fault.UNSUPPLIED):
         for miss in design.shortfalls:
             if miss.fault == fault and miss.time is not None:
-                since = f" from {show_minutes(miss.time)}" if fault == Fault.UNSUPPLIED else ""
+                since = f", first at {show_minutes(miss.time)}" if fault == Fault.UNSUPPLIED else ""
                 remarks[miss.place] = Alarm(FAULT_WORDS[fault].capitalize() + since)
     return remarks
 

@@ -187,7 +187,7 @@ def _why_not_critical(project: Project, design: Assessment, least: _Measured | N
     junction = next((j for j in project.network.junctions if j.id == design.critical_node), None)
     if not (junction and least) or least.value <= (design.min_surplus or 0.0) + TOLERANCE:
         return ""
-    if junction.id in design.excused and (is_outlet(junction) or junction.id not in design.suctions):
+    if junction.id in design.excused:
         return f"The critical node {junction.id} is held only to no worse than today"
     return f"The critical node {junction.id} draws no water, and has a lower limit"
 
