@@ -246,9 +246,9 @@ def test_a_junction_held_to_today_has_the_verdicts_minimum(tower, epanet, sheets
 
 def test_old_suction_and_old_lack_of_supply_are_not_passed_off_as_met(tmp_path, tower, sheets):
     more = (
-        "[JUNCTIONS]\nCrest 49 0\nLost 0 1\n[PIPES]\nPC A Crest 50 100 130\nPL A Lost 50 100 130 0 Closed\n"
+        "[JUNCTIONS]\nCrest 49 0\nLost 0 0\n[PIPES]\nPC A Crest 50 100 130\nPL A Lost 50 100 130 0 Closed\n"
     )
-    project = tower(more=more, today_tolerance=2.0)
+    project = tower(more=more + "[EMITTERS]\nLost 0.1\n", today_tolerance=2.0)
     rows, lowest = rows_of(project), by_first_column(sheets(project)["Lowest pressures"])
     assert (lowest["Crest"]["Minimum (m)"], lowest["Crest"]["Remark"]) == (-5, "Under suction today too")
     assert lowest["Crest"]["Surplus (m)"] == pytest.approx(wds.assess(project, MAIN).surplus["Crest"])
@@ -265,7 +265,7 @@ def test_the_state_at_rest_is_neither_a_load_case_nor_a_break(tower):
     assert figure(rows["Maximum pressure at rest"]) == pytest.approx(45.0, abs=0.01)
     assert rows["Survive a break of any one new pipe"].verdict == "Met"
     for table in (pressures.load_case_results(project, found), pressures.junction_results(project, found)):
-        assert "At rest" not in [row[0] for row in table.rows]
+        assert not [row for row in table.rows if row[0].startswith("At rest")]
 
 
 def test_a_break_is_still_judged_beside_the_state_at_rest():
@@ -316,7 +316,7 @@ def test_a_new_network_has_a_period_but_no_today(sheets):
 
 
 def test_today_follows_a_renamed_tank_whose_name_stays_text(sheets):
-    project = extended()
+    project = set_requirements(extended(), steady_only=False)
     well, top = project.network.sources
     book = sheets(set_nodes(project, "sources", [well, replace(top, id="=A1")]), design("A-x x-y", 100))
     assert by_first_column(book["Tanks"])["=A1"]["Today's lowest (m)"] is not None

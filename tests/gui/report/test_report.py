@@ -24,6 +24,7 @@ from wdsdesigner.cli import main
 from wdsdesigner.gui.shell.theme import DARK, LIGHT, colours
 from wdsdesigner.model.edits.network import set_nodes
 from wdsdesigner.model.edits.placing import with_every_place
+from wdsdesigner.model.edits.project import set_requirements
 
 RING = "S-a a-b b-c S-c"
 
@@ -96,7 +97,7 @@ def test_the_stated_command_keeps_the_options_of_the_period(options):
 
 
 def test_the_report_and_the_figures_show_the_period(tmp_path):
-    project = extended()
+    project = set_requirements(extended(), steady_only=False)
     project = changed(project, "C", elevation=35.0)  # so the critical node is an old one
     well, top = project.network.sources
     project = set_nodes(project, "sources", [well, replace(top, id="<b>Top")])

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from wdsdesigner.model.derived.period import has_period
-from wdsdesigner.model.derived.scenarios import base_loads, rest_load, scenarios
+from wdsdesigner.model.derived.scenarios import base_loads, rest_loads, scenarios
 from wdsdesigner.model.derived.supply import loops_are_for_breaks, paths_needed
 from wdsdesigner.model.errors import counted, listed
 from wdsdesigner.model.project import Project
@@ -99,7 +99,7 @@ def checks(project: Project, design: Assessment, period: PeriodResults | None) -
     standing = [miss for miss in design.shortfalls if not miss.case]  # whatever the load
     timed = [miss for miss in design.shortfalls if miss.time is not None]
 
-    def misses_in(*loads: int | None) -> list[Shortfall]:
+    def misses_in(*loads: int) -> list[Shortfall]:
         return [
             miss for miss in design.shortfalls if miss.time is None and load_of.get(miss.case, -1) in loads
         ]
@@ -117,7 +117,7 @@ def checks(project: Project, design: Assessment, period: PeriodResults | None) -
     yield from today_check(project, design, period)
     yield from tank_check(project, design, period)
     yield from device_check(project, design)
-    yield from rest_check(project, design, [*standing, *misses_in(rest_load(project))])
+    yield from rest_check(project, design, [*standing, *misses_in(*rest_loads(project))])
     yield from rating_check(project, design, period)
     yield from _break_checks(project, misses_in(len(base_loads(project)) - 1))
     yield verification(design)

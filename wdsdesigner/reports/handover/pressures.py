@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from wdsdesigner.model.derived.loads import demand_in, draws_water, pressure_bands
 from wdsdesigner.model.derived.period import has_period
-from wdsdesigner.model.derived.scenarios import base_loads, rest_load, scenarios
+from wdsdesigner.model.derived.scenarios import base_loads, rest_loads, scenarios
 from wdsdesigner.model.network import Junction
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Fault
@@ -54,12 +54,12 @@ def case_readings(
     project: Project, design: Assessment, only_load: int | None = None
 ) -> Iterator[CaseReadings]:
     """All load cases and fires that were solved, and a break that is critical. At rest, nothing is served."""
-    network, loads, at_rest = project.network, base_loads(project), rest_load(project)
+    network, loads, at_rest = project.network, base_loads(project), rest_loads(project)
     for name, load, hydrant, _ in scenarios(project):
         state = design.states.get(name)
         case = loads[load]
         readings = []
-        if state is None or not state.converged or load == at_rest or only_load not in (None, load):
+        if state is None or not state.converged or load in at_rest or only_load not in (None, load):
             continue
         is_break = load >= len(project.requirements.load_cases)  # which is about supply alone
         for junction, (low, high) in zip(network.junctions, pressure_bands(project, case), strict=True):

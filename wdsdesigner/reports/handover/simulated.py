@@ -13,7 +13,6 @@ from wdsdesigner.hydraulics.epanet.period import Simulation, Step
 from wdsdesigner.hydraulics.solution import Numbers
 from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.hydraulics.verdict.baselines import as_it_came
-from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck
 from wdsdesigner.hydraulics.verdict.verification import TOLERANCE
 from wdsdesigner.model.derived.loads import SUCTION_LIMIT, pressure_bands
 from wdsdesigner.model.derived.period import moment_case
@@ -116,7 +115,7 @@ class PeriodResults:
         if self._project.requirements.today_tolerance is None:
             return {}
         with Judge(self._project) as judge:
-            assert isinstance(judge.period, PeriodCheck)
+            assert judge.period
             heads = judge.period.limits.junctions["least_head"].tolist()
         minima = {j.id: h - j.elevation for j, h in zip(self._project.network.junctions, heads, strict=True)}
         return {
