@@ -8,6 +8,7 @@ from wdsdesigner.model.errors import named
 from wdsdesigner.model.network import existing_ends
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Advice, Assessment, Result
+from wdsdesigner.reports.provisos import controls_that_end
 from wdsdesigner.reports.wording import mishap
 from wdsdesigner.search.diagnosis import Diagnosis, diagnose
 
@@ -36,7 +37,12 @@ def advise(project: Project, nearest: Assessment, abandoned: Callable[[], bool] 
     """It takes several simulations. For a new network in one steady state, the nearest miss says it all."""
     is_worth_it = has_period(project) or existing_ends(project.network)
     found = diagnose(project, nearest, abandoned) if is_worth_it and not nearest.feasible else None
-    return Advice(reasons=tuple(_reasons(project, found)), duplicates=found.duplicates) if found else Advice()
+    if found is None:
+        return Advice()
+    reasons = list(_reasons(project, found))
+    if (found.first.time or 0) > project.network.times.duration and (stale := controls_that_end(project)):
+        reasons.append(f"{stale}. If they should, set them by the clock.")
+    return Advice(reasons=tuple(reasons), duplicates=found.duplicates)
 
 
 def with_advice(project: Project, result: Result, abandoned: Callable[[], bool] = lambda: False) -> Result:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from wdsdesigner.formats.inp.writer import elapsed_time_links
 from wdsdesigner.model.derived.loads import suction_sides
-from wdsdesigner.model.derived.period import DAY, changes_with_time
+from wdsdesigner.model.derived.period import DAY, changes_with_time, has_period, period_length
 from wdsdesigner.model.derived.rest import usual_maxima
 from wdsdesigner.model.derived.tanks import fixed_tanks
 from wdsdesigner.model.errors import listed, named
@@ -21,6 +22,18 @@ _LEAST_SUCTION = 0.05
 def _some(project: Project, misses: list[Shortfall]) -> str:
     rest = f"; and {len(misses) - _MOST_TOLD:,} more" if len(misses) > _MOST_TOLD else ""
     return "; ".join(mishap(project, miss) for miss in misses[:_MOST_TOLD]) + rest
+
+
+def controls_that_end(project: Project) -> str:
+    """Empty unless the period outlasts the model's own duration, for which such controls were written."""
+    network = project.network
+    if not (network.origin and has_period(project) and 0 < network.times.duration < period_length(network)):
+        return ""
+    links = elapsed_time_links(network.origin)
+    own = duration_words(network.times.duration)
+    if not links:
+        return ""
+    return f"As in EPANET, controls by elapsed time do not repeat after {own}: {named('link', links)}"
 
 
 def _of_today(project: Project, assessment: Assessment) -> Iterator[str]:
@@ -42,6 +55,8 @@ def _of_the_period(project: Project, assessment: Assessment) -> Iterator[str]:
         return
     if step := period.shortened_step:
         yield f"For a small tank's sake, the check and the export use a time step of {show_clock(step)}"
+    if stale := controls_that_end(project):
+        yield stale
     length = Measures(project.units).length
     for name, tank in period.tanks.items():
         if tank.daily_fall:
@@ -57,6 +72,10 @@ def _tolerated(project: Project, assessment: Assessment) -> Iterator[str]:
         yield f"If the period goes on, {_some(project, later[:1])}. The largest pipes fail too"
     if emptied := [miss for miss in within if miss.fault == Fault.EMPTY_TANK]:
         yield f"As it does today, {_some(project, emptied)}"
+    for miss in within:
+        if miss.fault == Fault.LOW_PRESSURE:
+            short = f"junction {miss.place} is {Measures(project.units).pressure.show(miss.amount)} short"
+            yield f'With tanks held as in load case "{miss.case}", {short}. In the period it is not'
     if warnings := [miss for miss in within if miss.fault in (*DEVICE_FAULTS, Fault.UNSOLVED)]:
         yield f"EPANET warns that {_some(project, warnings)}"
 

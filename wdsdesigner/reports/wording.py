@@ -154,7 +154,7 @@ def _to_spare(project: Project, point: CriticalPoint, with_case: bool) -> str:
     if point.time is not None:
         return f"{text} at {show_minutes(point.time)}"
     if has_period(project) and with_case and not has_several_cases(project):
-        return f"{text} at {show_minutes(project.requirements.load_cases[0].time)}"
+        return f"{text} ({point.case}, at {show_minutes(project.requirements.load_cases[0].time)})"
     return f"{text} ({point.case})" if with_case and has_several_cases(project) else text
 
 

@@ -43,13 +43,19 @@ def _causes_first(assessment: Assessment) -> list[Shortfall]:
     return sorted(assessment.shortfalls, key=rank)
 
 
-def _with_largest(judge: Judge, layout: Design) -> Assessment:
-    """The better of that layout and of every link, since a link between two zones can do harm."""
+def _leaves_somebody_out(assessment: Assessment) -> bool:
+    return any(miss.fault == Fault.UNSUPPLIED and not miss.case for miss in assessment.shortfalls)
+
+
+def _with_largest(judge: Judge, nearest: Assessment, abandoned: Callable[[], bool]) -> Assessment:
+    """The better of every link and of that layout, since a link between two zones can do harm."""
     solver = judge.solver
     largest = solver.largest()
-    options = [np.where(solver.encode(layout) > 0, largest, 0), largest]
-    designs = {each.tobytes(): solver.decode(each) for each in options}
-    return min(map(judge.assess, designs.values()), key=lambda found: found.infeasibility)
+    best = judge.assess(solver.decode(largest), ask_others=False)
+    layout = solver.decode(np.where(solver.encode(nearest.design) > 0, largest, 0))
+    if abandoned() or _leaves_somebody_out(nearest) or layout == best.design:
+        return best
+    return min(judge.assess(layout, ask_others=False), best, key=lambda found: found.infeasibility)
 
 
 class _Ways:
@@ -130,7 +136,7 @@ def _reinforcement(
             diameters={**design.diameters, **{k.id: largest for k in project.network.links[known:]}}
         )
         with Judge(project) as judge:
-            found = judge.assess(design)
+            found = judge.assess(design, ask_others=False)
             if found.feasible:
                 return tuple(offered)
             pipes = _worth_duplicating(judge, found)
@@ -140,13 +146,16 @@ def _reinforcement(
 def diagnose(
     project: Project, nearest: Assessment, abandoned: Callable[[], bool] = lambda: False
 ) -> Diagnosis | None:
-    """None if the nearest miss lacks nothing that has a place."""
+    """None if the nearest miss lacks nothing that has a place, or if nobody waits for the answer."""
     if not nearest.shortfalls:
         return None
-    first = _causes_first(nearest)[0]
     with Judge(project) as judge:
-        strongest = _with_largest(judge, nearest.design)
+        strongest = _with_largest(judge, nearest, abandoned)
         misses = _causes_first(strongest)
+        # An overloaded network can miss by less with a junction left out, which is no cause of anything.
+        first = misses[0] if misses and _leaves_somebody_out(nearest) else _causes_first(nearest)[0]
+        if abandoned():
+            return None
         if not misses:
             return Diagnosis(first, None)
         same = (miss for miss in misses if (miss.fault, miss.place) == (first.fault, first.place))

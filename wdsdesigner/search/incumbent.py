@@ -39,7 +39,7 @@ class Incumbent:
     def confirm(self) -> None:
         while self._claims:
             claim, evaluations = self._claims.pop()
-            verdict = self._judge.assess(self._judge.solver.decode(claim.designs[0]))
+            verdict = self._judge.assess(self._judge.solver.decode(claim.designs[0]), ask_others=False)
             if verdict.feasible:
                 self.assessment, self.scored, self.found_at = verdict, claim, evaluations
                 self._claims.clear()
@@ -50,13 +50,15 @@ class Incumbent:
 
 
 def verified_front(
-    judge: Judge, everyone: Scored, incumbents: Sequence[Incumbent], trade_off: bool
+    judge: Judge, everyone: Scored, incumbents: Sequence[Incumbent], trade_off: bool, is_last: bool = True
 ) -> tuple[Scored, Assessment]:
     """The front to show, and its cheapest feasible design or else the nearest miss."""
     for incumbent in incumbents:
         incumbent.confirm()
     confirmed = [(c.assessment, c.scored) for c in incumbents if c.assessment and c.scored]
     best, best_scored = min(confirmed, key=lambda pair: pair[0].cost, default=(None, None))
+    if best and is_last and judge.other_engines:
+        best = judge.assess(best.design)
     # A design that only our solver calls feasible has no place on the front.
     shown = everyone.scores["infeasibility"] > 0
     if trade_off and best:

@@ -15,7 +15,7 @@ from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck, PeriodVerdi
 from wdsdesigner.model.requirements import Limits
 from wdsdesigner.model.results import TANK_FAULTS, Fault, Shortfall
 
-_MOST_MOMENTS, _MOST_AT_ONCE = 6, 3
+_MOST_MOMENTS = 6
 _MOST_EVER = 30  # each keeps a model open in every thread
 _MARGIN = 1e-4  # by which a design that holds clears a lesson
 _UNMOVED = 0.01  # a head that the largest pipes change by less is not the design's to mend
@@ -76,7 +76,7 @@ class Lessons:
         """From a design that the period refuses. Returns whether the lessons now refuse it too."""
         tanks = [miss for miss in verdict.causes() if miss.fault in TANK_FAULTS]
         timed = [miss for miss in verdict.causes() if miss.fault not in TANK_FAULTS]
-        self._learn_moments(design, verdict.extremes.simulation, timed)
+        self._learn_moments(design, verdict.extremes, timed)
         for miss in tanks:
             self._ask_more_inflow(design, miss.place)
         self._give_way()
@@ -125,16 +125,14 @@ class Lessons:
         lesson.case["has_one_way_links"] = packing.has_one_way_links(lesson.passage)
         return lesson
 
-    def _learn_moments(self, design: Array, simulation: Simulation, misses: list[Shortfall]) -> None:
-        """The worst moment of each kind of fault first, and then the next worst."""
-        misses = sorted(
-            (miss for miss in misses if miss.fault != Fault.UNSOLVED), key=lambda miss: -miss.amount
-        )
-        firsts = {miss.fault: miss for miss in reversed(misses)}.values()
-        times = list(dict.fromkeys(miss.time or 0 for miss in (*firsts, *misses)))[:_MOST_AT_ONCE]
-        if not times or self._made >= _MOST_EVER:
+    def _learn_moments(self, design: Array, extremes: Extremes, misses: list[Shortfall]) -> None:
+        """The worst moment of each kind of fault."""
+        worst = {miss.fault: miss.time for miss in sorted(misses, key=lambda miss: miss.amount)}
+        worst.pop(Fault.UNSOLVED, None)
+        if self._made >= _MOST_EVER:
             return
-        for time, step in simulation.steps_at(times).items():
+        simulation = extremes.simulation
+        for time, step in extremes.steps_at({time or 0 for time in worst.values()}).items():
             lesson = self._bare_lesson(simulation, step)
             self._set_limits(lesson, design, step)
             if self._fails(lesson, design):

@@ -17,7 +17,8 @@ from wdsdesigner.search.space import design_space
 
 # Work is in rough microseconds, as the walkers reckon it.
 _WORK_TO_OPEN, _WORK_TO_OPEN_A_LINK = 4000.0, 40.0
-_WORK_IN_A_STEP, _WORK_IN_A_STEP_FOR_A_LINK = 80.0, 0.8
+_WORK_IN_A_STEP, _WORK_IN_A_TRIAL_FOR_A_LINK = 100.0, 0.2
+_HEAD_START = 50_000.0  # since the very first designs are seldom worth a simulation
 _WORK_TO_SCORE = 100.0
 _AS_NEAR = 1.02  # of two misses that are this alike, the cheaper is shown
 _LAST_TRIES = 3
@@ -38,8 +39,9 @@ class OverThePeriod:
         self._holding: Scored | None = None
         self._refused: Scored | None = None  # the last claim that was
         self._nearest: Scored | None = None
+        self._nearest_by = math.inf
         self._trials: Iterator[Array] = iter(())
-        self._spent = 0.0
+        self._spent = _HEAD_START
         self._turn = 0
         self._has_tried_directly = False
 
@@ -116,17 +118,15 @@ class OverThePeriod:
         if scored.scores["infeasibility"][0] or scored.scores["cost"][0] >= self._bar():
             return False
         verdict = self._period.verdict(design)
-        steps, links = len(verdict.extremes.log.times), len(design)
-        work = _WORK_TO_OPEN + _WORK_TO_OPEN_A_LINK * links
-        work += steps * (_WORK_IN_A_STEP + _WORK_IN_A_STEP_FOR_A_LINK * links)
-        self._spent += work
+        run, links = verdict.extremes, len(design)
+        self._spent += _WORK_TO_OPEN + _WORK_TO_OPEN_A_LINK * links + _WORK_IN_A_STEP * len(run.log.times)
+        self._spent += _WORK_IN_A_TRIAL_FOR_A_LINK * run.trials * links
         if not verdict.shortfalls:
             self._take_holding(scored)
             return True
-        scored.scores["infeasibility"] = sum(miss.amount for miss in verdict.causes())
-        self._note_miss(scored)
+        scored.scores["infeasibility"] = sum(miss.amount for miss in verdict.shortfalls)
+        self._note_miss(scored, sum(miss.amount for miss in verdict.causes()))
         if is_claim:
-            self._spent += work  # to come to the moments again
             self._refused = scored
             self._plan_trials()
             if self._lessons.learn(design, verdict):
@@ -154,11 +154,7 @@ class OverThePeriod:
         known = self._holding.designs if self._holding else self._solver.largest()[None]
         self._search.learn(self._lessons.added_to, known)
 
-    def _note_miss(self, scored: Scored) -> None:
-        new, old = scored.scores[0], self._nearest.scores[0] if self._nearest else None
-        if (
-            old is None
-            or new["infeasibility"] * _AS_NEAR < old["infeasibility"]
-            or (new["infeasibility"] <= old["infeasibility"] * _AS_NEAR and new["cost"] < old["cost"])
-        ):
-            self._nearest = scored
+    def _note_miss(self, scored: Scored, by: float) -> None:
+        is_cheaper = not self._nearest or scored.scores["cost"][0] < self._nearest.scores["cost"][0]
+        if by * _AS_NEAR < self._nearest_by or (is_cheaper and by <= self._nearest_by * _AS_NEAR):
+            self._nearest, self._nearest_by = scored, by

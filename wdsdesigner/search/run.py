@@ -106,8 +106,8 @@ class Run:
             if number == len(self._searches):
                 own = replace(settings, seed=settings.seed + number)
                 self._searches.append((self._new_search(own), Incumbent(self._judge)))
-            for share in self._advance(*self._searches[number], interrupted):
-                yield self._snapshot(None if share is None else (number + share) / settings.runs)
+            for share, done in self._advance(*self._searches[number], interrupted):
+                yield self._snapshot(None if share is None else (number + share) / settings.runs, done)
             if interrupted():
                 return
 
@@ -117,8 +117,8 @@ class Run:
 
     def _advance(
         self, search: Search | OverThePeriod, incumbent: Incumbent, interrupted: Callable[[], bool]
-    ) -> Iterator[float | None]:
-        """Step one search through its budget. Yields the share that is spent whenever a report is due."""
+    ) -> Iterator[tuple[float | None, bool]]:
+        """Step one search through its budget. For each report, yields the share spent and if it ended."""
         seconds, evaluations = self.settings.seconds, self.settings.evaluations
         first_second, first_evaluation = self._seconds, search.evaluations
         report_at = 0.0
@@ -136,11 +136,11 @@ class Run:
                 self._take(search.conclude(), incumbent, search.evaluations)
             if done or self._seconds >= report_at:
                 before = self._seconds
-                yield min(share, 1.0) if seconds or evaluations else None
+                yield min(share, 1.0) if seconds or evaluations else None, done
                 report_at = self._seconds + max(
                     _REPORT_EVERY, (self._seconds - before) / _MOST_TIME_REPORTING
                 )
-            if done or interrupted():
+            if done:
                 return
 
     def _take(self, batch: Scored, incumbent: Incumbent, evaluations: int) -> None:
@@ -151,13 +151,13 @@ class Run:
                 batch, scores["pressure"] + scores["other"] + scores["dry"] == 0, evaluations
             )
 
-    def _snapshot(self, progress: float | None) -> RunSnapshot:
+    def _snapshot(self, progress: float | None, is_last: bool) -> RunSnapshot:
         began = time.perf_counter()
         if self._branched:
             self._branched.confirm()
         everyone = joined(*(search.population() for search, _ in self._searches))
         incumbents = [incumbent for _, incumbent in self._searches]
-        front, best = verified_front(self._judge, everyone, incumbents, self._trade_off)
+        front, best = verified_front(self._judge, everyone, incumbents, self._trade_off, is_last)
         records = tuple(
             RunRecord(
                 seed=self.settings.seed + number,
@@ -195,7 +195,9 @@ class Run:
             cost = round(float(score["cost"]), 6)
             indices: Mapping[TradeOff, float] = {}
             if score["infeasibility"] == 0:
-                verdict = last.best if design == last.best.design else self._judge.assess(design)
+                verdict = (
+                    last.best if design == last.best.design else self._judge.assess(design, ask_others=False)
+                )
                 if not verdict.feasible:
                     continue
                 cost, indices = verdict.cost, verdict.indices

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from wdsdesigner.formats.inp.entries import LEGENDS, Conventions, Entry, Key, entries, key_of, one_line
 from wdsdesigner.formats.inp.reader import Reader
-from wdsdesigner.formats.inp.references import is_timed, with_changed_ids
+from wdsdesigner.formats.inp.references import actions, is_timed, rules, with_changed_ids
 from wdsdesigner.formats.inp.rows import SECTIONS, Row, Section, joined, row_of, rows_in, split_sections
 from wdsdesigner.formats.inp.spelling import in_order, portable
 from wdsdesigner.formats.inp.versions import for_engine, newer_content
@@ -66,6 +66,16 @@ def imported_network(origin: Origin) -> Network:
 
 def opens_in_epanet_22(origin: Origin) -> bool:
     return not newer_content(_imported(origin.text, (), ()).sections)
+
+
+def elapsed_time_links(origin: Origin) -> list[str]:
+    """Those that a control or a rule sets by the time since the start, and not by the clock."""
+    sections = _imported(origin.text, (), ()).sections
+    found = [row.fields[1] for row in rows_in(sections, "CONTROLS") if row.begins("", "", "", "AT", "TIME")]
+    for rule in rules(rows_in(sections, "RULES")):
+        if any(row.begins("", "SYSTEM", "TIME") for row in rule):
+            found += [row.fields[2] for row in actions(rule)]
+    return [*filter(None, dict.fromkeys(origin.renamed_links.get(name, name) for name in found))]
 
 
 def _base(project: Project, network: Network) -> _Base:

@@ -1,6 +1,6 @@
 """The worst that each place sees over the simulated period."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import TypeVar
 
 import numpy as np
@@ -21,6 +21,7 @@ WARNINGS = {
     toolkit.SHORT_OF_FLOW: Fault.VALVE_FALLS_SHORT,
     toolkit.SHORT_OF_PRESSURE: Fault.VALVE_FALLS_SHORT,
 }
+HEAD_NOISE, _FLOW_NOISE = 5e-4, 1e-6  # by which the same moment differs from one day to the next
 _LEAST_FALL = 0.005  # in a cycle
 
 Outcome = TypeVar("Outcome")
@@ -33,15 +34,16 @@ def warnings_in(states: Numbers) -> Iterator[tuple[Fault, int]]:
 
 
 class Peaks:
-    """Each place's greatest value and when it first came; -inf if it never had one."""
+    """Each place's greatest value, or -inf, and when it first came to within the noise of that."""
 
-    def __init__(self, places: int) -> None:
+    def __init__(self, places: int, noise: float) -> None:
         self.values, self.times = np.full(places, -np.inf), np.zeros(places, int)
+        self._noise, self._to_beat = noise, self.values.copy()
 
     def add(self, time: int, values: Numbers) -> None:
-        greater = values > self.values
-        np.copyto(self.values, values, where=greater)
-        self.times[greater] = time
+        np.fmax(self.values, values, out=self.values)
+        if (greater := values > self._to_beat).any():
+            self._to_beat[greater], self.times[greater] = values[greater] + self._noise, time
 
 
 class TankLog:
@@ -121,12 +123,13 @@ class Extremes:
         network = simulation.project.network
         junctions, links = len(network.junctions), len(network.links)
         self.simulation, self.log = simulation, TankLog(simulation)
-        self.negated_heads, self.heads = Peaks(junctions), Peaks(junctions)
-        self.flows, self.losses = Peaks(links), Peaks(links)
+        self.negated_heads, self.heads = Peaks(junctions, HEAD_NOISE), Peaks(junctions, HEAD_NOISE)
+        self.flows, self.losses = Peaks(links, _FLOW_NOISE), Peaks(links, HEAD_NOISE)
         self.dry_seconds, self.dry_from = np.zeros(junctions), np.full(junctions, -1)
         self.warnings: dict[tuple[Fault, int], int] = {}  # the first time of each
         self.unbalanced_at: int | None = None
         self.governing: Step | None = None
+        self.trials = 0
         self.breakdown = ""  # why EPANET did not get to the end
         try:
             self._gather(period_steps(simulation, self.log, repeats, engine), least_heads)
@@ -146,10 +149,17 @@ class Extremes:
         """The time of the step with which the period ends, if it is not repeated."""
         return next((time for time in self.log.times if time >= self.simulation.length), self.duration)
 
+    def steps_at(self, times: Collection[int]) -> dict[int, Step]:
+        """Any but the governing one takes another run."""
+        found = (
+            {self.governing.time: self.governing} if self.governing and self.governing.time in times else {}
+        )
+        if others := sorted(set(times) - found.keys()):
+            found |= self.simulation.steps_at(others)
+        return found
+
     def step_at(self, time: int) -> Step:
-        if self.governing and self.governing.time == time:
-            return self.governing
-        return self.simulation.steps_at([time])[time]
+        return self.steps_at([time])[time]
 
     def _gather(self, steps: Iterable[Step], least_heads: Numbers | None) -> None:
         network = self.simulation.project.network
@@ -169,10 +179,11 @@ class Extremes:
             self.losses.add(time, abs(step.heads[starts] - step.heads[ends]) * (step.states > toolkit.CLOSED))
             for warning in warnings_in(step.states):
                 self.warnings.setdefault(warning, time)
+            self.trials += step.trials
             if not step.balanced and self.unbalanced_at is None:
                 self.unbalanced_at = time
             if least_heads is not None and (surplus := np.fmin.reduce(heads - least_heads)) < least_surplus:
-                least_surplus, self.governing = surplus, step
+                least_surplus, self.governing = surplus - HEAD_NOISE, step
 
 
 def safe_extremes(

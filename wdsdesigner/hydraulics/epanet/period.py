@@ -43,6 +43,7 @@ class Step(NamedTuple):
     states: Numbers
     settings: Numbers
     balanced: bool
+    trials: int
 
 
 class Tanks(NamedTuple):
@@ -131,9 +132,8 @@ class Simulation:
         cut_off = self._supply.cut_off((states > toolkit.CLOSED).tobytes())
         # A customer who draws nothing just now is not left dry, and keeps the head that EPANET shows.
         heads[cut_off[(demands[cut_off] != 0) | ~self._outlets[cut_off]]] = np.nan
-        return Step(
-            time, heads, model.flows(), demands, states, model.read("link", toolkit.SETTING), balanced
-        )
+        settings, trials = model.read("link", toolkit.SETTING), int(model.number("getstatistic", 0))
+        return Step(time, heads, model.flows(), demands, states, settings, balanced, trials)
 
     def _check_step_length(self, before: Step, step: Step) -> None:
         tanks = self.tanks

@@ -15,12 +15,12 @@ from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck, period_summ
 from wdsdesigner.hydraulics.verdict.shortfalls import Shortfalls
 from wdsdesigner.hydraulics.verdict.surplus import Surplus
 from wdsdesigner.hydraulics.verdict.today import Today
-from wdsdesigner.hydraulics.verdict.verification import Verification
+from wdsdesigner.hydraulics.verdict.verification import TOLERANCE, Verification
 from wdsdesigner.model.derived.costs import pipe_costs
 from wdsdesigner.model.derived.rest import has_maximum
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.results import DEVICE_FAULTS, Assessment, Shortfall
+from wdsdesigner.model.results import DEVICE_FAULTS, Assessment, Fault, Shortfall
 
 
 def _energy_cost(solver: CompiledSolver, heads: Array) -> float:
@@ -36,8 +36,8 @@ class Judge:
         limits = limits_in_force(self.solver, self.today)
         self.solver.set_limits(limits.paths_needed, limits.loads)
         self.period = PeriodCheck(self.solver, limits.period, self.today) if limits.period else None
-        self._excused = limits.excused
-        self._other_engines = dict(second_opinions.other_engines(project.network))
+        self._excused, self._deferred = limits.excused, limits.deferred
+        self.other_engines = dict(second_opinions.other_engines(project.network))
 
     def __enter__(self) -> Self:
         return self
@@ -48,8 +48,11 @@ class Judge:
     def close(self) -> None:
         self.solver.close()
 
-    def assess(self, design: Design) -> Assessment:
-        """Solve a design and list what it lacks. If that is nothing, EPANET solves its steady states too."""
+    def assess(self, design: Design, ask_others: bool = True) -> Assessment:
+        """Solve a design and list what it lacks. If that is nothing, EPANET solves its steady states too.
+
+        A design that a search will soon better can do without the `disputes`, which decide nothing.
+        """
         solver = self.solver
         options = solver.encode(design)
         paths = solver.supply_paths(options)
@@ -57,7 +60,8 @@ class Judge:
         verification = Verification(solver, design, paths)
         others = {
             name: Verification(solver, design, paths, engine, second_opinions.TOLERANCE)
-            for name, engine in self._other_engines.items()
+            for name, engine in self.other_engines.items()
+            if ask_others
         }
         unbroken = []
         for solution in solver.solutions(options):
@@ -77,6 +81,7 @@ class Judge:
             verification.compare_waiting()
             shortfalls.extend(verification.new_warnings.values())
         tolerated = (*(period.tolerated if period else ()), *verification.tolerated.values())
+        tolerated += tuple(self._left_to_the_period(unbroken))
         found = replace(
             self._described(design, paths, unbroken, surplus),
             infeasibility=shortfalls.infeasibility(),
@@ -95,6 +100,15 @@ class Judge:
             epanet_objection=verification.objection,
             disputes={} if verification.objection else dict(self._disputes(options, others, found.tolerated)),
         )
+
+    def _left_to_the_period(self, solutions: list[Solution]) -> Iterator[Shortfall]:
+        """The worst miss in each load case whose limits the period has taken over."""
+        for scenario, heads, *_ in solutions:
+            if (least_heads := self._deferred.get(scenario.load)) is not None:
+                amounts = np.nan_to_num(least_heads - heads[: len(least_heads)], neginf=0.0)
+                if (amount := float(amounts.max())) > TOLERANCE:
+                    place = self.solver.project.network.junctions[amounts.argmax()].id
+                    yield Shortfall(fault=Fault.LOW_PRESSURE, place=place, amount=amount, case=scenario.name)
 
     def _described(
         self, design: Design, paths: Array, unbroken: list[Solution], surplus: Surplus
@@ -145,7 +159,7 @@ class Judge:
             verification.compare_waiting()
             found = [verification.miss] if verification.miss else []
             if self.period and not found:
-                run = self.period.run(options, False, self._other_engines[name], second_opinions.TOLERANCE)
+                run = self.period.run(options, False, self.other_engines[name], second_opinions.TOLERANCE)
                 found = [
                     m
                     for m in run.shortfalls

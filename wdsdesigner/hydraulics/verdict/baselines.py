@@ -29,6 +29,8 @@ class Baseline:
     `node_names` and `link_names` give what the project now calls each of its parts, or "" if it is gone.
     """
 
+    is_imported = False  # and untouched
+
     def __init__(self, project: Project, network: Network, nodes: Names, links: Names) -> None:
         self.node_names = {node.id: nodes.get(node.id, node.id) for node in nodes_of(network)}
         self.link_names = {link.id: links.get(link.id, link.id) for link in network.links}
@@ -87,5 +89,6 @@ def as_it_came(project: Project) -> Baseline:
         return existing_alone(project)
     network = take_as_existing(Project(network=imported_network(origin))).network
     baseline = Baseline(project, network, origin.renamed_nodes, origin.renamed_links)
+    baseline.is_imported = True
     baseline.fixed_tanks.update(fixed_tanks(network))
     return baseline

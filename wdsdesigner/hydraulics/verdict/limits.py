@@ -14,10 +14,12 @@ from wdsdesigner.model.derived.costs import annuity
 from wdsdesigner.model.derived.loads import SUCTION_LIMIT, limits_in
 from wdsdesigner.model.derived.period import has_period, moment_case
 from wdsdesigner.model.derived.scenarios import base_loads
+from wdsdesigner.model.derived.tanks import storage_tanks
 from wdsdesigner.model.network import existing_ends, has_demand
 from wdsdesigner.model.requirements import LoadCase
 
 _FLOW_TOLERANCE = 1.05  # on a velocity, a head loss or a time without water that is too high today
+_HARDLY_MET = 2.0  # metres to spare
 _SPECIFIC_WEIGHT = 9.81  # of water, in kN/m³: the kilowatts that lift 1 m³/s by 1 m
 
 
@@ -37,6 +39,7 @@ class LimitsInForce:
     loads: Loads
     period: PeriodLimits | None
     excused: tuple[str, ...] = ()  # the nodes and pipes that need only be no worse than today
+    deferred: dict[int, Array] = field(default_factory=dict)  # by load: least heads that are told, not held
 
 
 class _Excuses:
@@ -152,6 +155,22 @@ def _excuse_today(limits: LimitsInForce, solver: CompiledSolver, today: Today) -
     )
 
 
+def _defer_to_the_period(limits: LimitsInForce, solver: CompiledSolver, _: Today) -> None:
+    """A case that only names a time has its tanks held, and so may be a state that never comes about.
+
+    Where even the largest pipes hardly meet it, the period alone decides.
+    """
+    cases = solver.project.requirements.load_cases
+    has_levels = limits.period and storage_tanks(solver.project.network)
+    for load, case in enumerate(cases if has_levels else ()):
+        if case == LoadCase(name=case.name, time=case.time):
+            least_heads = limits.loads.nodes["least_head"][load, : solver.graph.junctions]
+            heads = solver.solve_load(solver.largest(), load)[0][: len(least_heads)]
+            if (tight := heads < least_heads + _HARDLY_MET).any():
+                limits.deferred[load] = np.where(tight, least_heads, -np.inf)
+                least_heads[tight] = -np.inf
+
+
 def _allow_for_rounding(limits: LimitsInForce, solver: CompiledSolver, _: Today) -> None:
     """A valve that is set to a limit holds it, to within EPANET's arithmetic."""
     if solver.uses_epanet:
@@ -206,6 +225,7 @@ def _price_the_lift(limits: LimitsInForce, solver: CompiledSolver, _: Today) -> 
 _ADJUSTMENTS = (
     _excuse_today,
     _let_single_paths_break,
+    _defer_to_the_period,
     _allow_for_rounding,
     _bar_new_warnings,
     _estimate_overloads,

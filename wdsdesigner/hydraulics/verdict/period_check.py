@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdsdesigner.hydraulics.epanet.extremes import Extremes, safe_extremes
+from wdsdesigner.hydraulics.epanet.extremes import HEAD_NOISE, Extremes, safe_extremes
 from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
 from wdsdesigner.hydraulics.epanet.period import Simulation
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
@@ -152,7 +152,7 @@ def period_summary(extremes: Extremes) -> Period:
             own = levels[:, tank]
             ranges[log.tanks.ids[tank]] = TankRange(
                 lowest=float(own.min()),
-                lowest_at=log.times[own.argmin()],
+                lowest_at=log.times[(own <= own.min() + HEAD_NOISE).argmax()],
                 highest=float(own.max()),
                 daily_fall=float(falls[tank]),
             )

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from wdsdesigner.formats.inp.writer import imported_network
 from wdsdesigner.hydraulics.epanet.extremes import Extremes, safe_extremes, warnings_in
 from wdsdesigner.hydraulics.epanet.period import Simulation
 from wdsdesigner.hydraulics.epanet.snapshots import connected_part
@@ -18,10 +19,12 @@ from wdsdesigner.hydraulics.verdict.baselines import Baseline, as_it_came, exist
 from wdsdesigner.model.derived.period import has_period
 from wdsdesigner.model.derived.scenarios import Scenario, base_loads
 from wdsdesigner.model.derived.sizing import as_it_stands
+from wdsdesigner.model.edits.project import take_as_existing
 from wdsdesigner.model.errors import EngineError
-from wdsdesigner.model.network import Network, constant_power, is_outlet, nodes_of
+from wdsdesigner.model.network import Network, Origin, constant_power, is_outlet, nodes_of
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Fault
+from wdsdesigner.model.units import FlowUnit
 
 
 class Figures(NamedTuple):
@@ -53,6 +56,16 @@ def _period_figures(solver: CompiledSolver, extremes: Extremes) -> Figures:
     return Figures(lowest, highest, *flows, extremes.dry_seconds)
 
 
+@lru_cache(maxsize=1)
+def _imported_extremes(
+    text: str, unit: FlowUnit, unmodelled: tuple[str, ...], fixed: frozenset[str]
+) -> Extremes:
+    """No edit of a project changes this run, and each would otherwise pay for it again."""
+    network = imported_network(Origin(text=text, flow_unit=unit, unmodelled=unmodelled))
+    project = take_as_existing(Project(network=network))
+    return safe_extremes(Simulation(project, project.network, fixed))
+
+
 class _Measured:
     """One baseline, solved. What it gives is in the order of the project's own junctions and links."""
 
@@ -61,6 +74,9 @@ class _Measured:
 
     @cached_property
     def extremes(self) -> Extremes:
+        if (origin := self.project.network.origin) and self.baseline.is_imported:
+            fixed = frozenset(self.baseline.fixed_tanks)
+            return _imported_extremes(origin.text, origin.flow_unit, origin.unmodelled, fixed)
         return safe_extremes(Simulation(self.project, as_it_stands(self.project), self.baseline.fixed_tanks))
 
     def in_export(self, solutions: Iterable[Solution]) -> list[Solution]:

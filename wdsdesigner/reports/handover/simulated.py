@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdsdesigner.hydraulics.epanet.extremes import Peaks, safe_extremes
+from wdsdesigner.hydraulics.epanet.extremes import HEAD_NOISE, Peaks, safe_extremes
 from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
 from wdsdesigner.hydraulics.epanet.period import Simulation, Step
 from wdsdesigner.hydraulics.solution import Numbers
@@ -78,7 +78,9 @@ class Trace:
         for tank, levels in zip(tanks.ids, (np.array(extremes.log.heads) - tanks.floors).T, strict=True):
             if not np.isnan(levels[0]):
                 self.series[names[tank]] = levels
-                self.lowest[names[tank]] = Extreme(float(levels.min()), self.times[levels.argmin()])
+                self.lowest[names[tank]] = Extreme(
+                    float(levels.min()), self.times[(levels <= levels.min() + HEAD_NOISE).argmax()]
+                )
 
 
 class PeriodResults:

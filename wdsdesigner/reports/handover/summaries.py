@@ -5,7 +5,6 @@ from collections import Counter
 from wdsdesigner.model.derived.knee import knee
 from wdsdesigner.model.derived.period import has_period, period_length
 from wdsdesigner.model.derived.pipes import greatest_losses
-from wdsdesigner.model.derived.scenarios import has_several_cases
 from wdsdesigner.model.errors import counted
 from wdsdesigner.model.network import LinkRole, is_designed, is_pump
 from wdsdesigner.model.project import Project
@@ -48,13 +47,7 @@ def _critical_nodes(project: Project, design: Assessment) -> tuple[str, str]:
     whole = wording.critical_node(project, design)
     if not has_period(project):
         return whole, ""
-    own = wording.critical_in_new_works(project, design)
-    if not has_several_cases(project):  # or its time would be taken for a step of the period
-        if design.critical_node and design.critical_time is None:
-            whole += ", in the load case"
-        if own and design.new_works and design.new_works.time is None:
-            own += ", in the load case"
-    return whole, own
+    return whole, wording.critical_in_new_works(project, design)
 
 
 def summary(handover: Handover, design: Assessment) -> Table:
