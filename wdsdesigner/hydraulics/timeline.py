@@ -1,16 +1,18 @@
 """Heads and flows through the simulated period, for people to look at."""
 
 import bisect
+import copy
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from wdsdesigner.hydraulics.epanet.extremes import TankLog, period_steps, with_safe_step
+from wdsdesigner.hydraulics.epanet.extremes import Peaks, TankLog, period_steps, with_safe_step
 from wdsdesigner.hydraulics.epanet.period import Simulation
 from wdsdesigner.hydraulics.solution import Numbers
-from wdsdesigner.hydraulics.verdict.baselines import Baseline, as_it_came
+from wdsdesigner.hydraulics.verdict.baselines import Names, as_it_came
 from wdsdesigner.model.derived.period import has_period
 from wdsdesigner.model.derived.sizing import as_built, as_it_stands
 from wdsdesigner.model.design import Design
@@ -20,67 +22,115 @@ from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import SteadyState
 
 Abandoned = Callable[[], bool]
+Watcher = Callable[["Timeline"], None]
+Value = TypeVar("Value")
+
+
+class Envelope(NamedTuple):
+    """Each node's lowest and highest head over the period. `highest` has each link's greatest flow too."""
+
+    lowest: SteadyState
+    highest: SteadyState
+    lowest_at: Mapping[str, int]
+
+
+def _renamed(values: Mapping[str, Value], names: Names) -> dict[str, Value]:
+    return {new: value for name, value in values.items() if (new := names.get(name, name))}
 
 
 class Timeline:
     """Every step that EPANET took, or only the first where there is no period. It ends where EPANET fails."""
 
-    def __init__(self, simulation: Simulation, whole: bool, abandoned: Abandoned) -> None:
+    def __init__(
+        self, simulation: Simulation, whole: bool, abandoned: Abandoned, watch: Watcher | None = None
+    ) -> None:
         network = simulation.project.network
         self.times: list[int] = []
         self.tanks = [s.id for s in simulation.network.sources if s.id in simulation.tanks.ids]
         self._heads, self._flows = list[Numbers](), list[Numbers]()
-        with suppress(EngineError):
-            for step in period_steps(simulation, TankLog(simulation)):
-                self.times.append(step.time)
-                self._heads.append(step.heads.astype(np.float32))
-                self._flows.append(step.flows.astype(np.float32))
-                if not whole or abandoned():
-                    break
         present = {link.id for link in simulation.network.links}
         self._nodes = {node.id: number for number, node in enumerate(nodes_of(network))}
         self._links = {link.id: number for number, link in enumerate(network.links) if link.id in present}
         self._ground = {junction.id: junction.elevation for junction in network.junctions}
         self._ground |= {source.id: source.tank.elevation for source in network.sources if source.tank}
+        self._negated_heads, self._top_heads = Peaks(len(self._nodes)), Peaks(len(self._nodes))
+        self._top_flows = Peaks(len(network.links))
+        self._envelope: Envelope | None = None
+        with suppress(EngineError):
+            for step in period_steps(simulation, TankLog(simulation)):
+                self._add(step.time, step.heads.astype(np.float32), step.flows.astype(np.float32))
+                if not whole or abandoned():
+                    break
+                if watch:
+                    watch(self)
 
-    def use_names(self, baseline: Baseline) -> None:
-        """Call the parts of a baseline what the project now calls them."""
-        nodes, links = baseline.node_names, baseline.link_names
-        self.tanks = [nodes[tank] for tank in self.tanks if nodes[tank]]
-        self._nodes = {nodes[name]: number for name, number in self._nodes.items() if nodes[name]}
-        self._ground = {nodes[name]: ground for name, ground in self._ground.items() if nodes[name]}
-        self._links = {links[name]: number for name, number in self._links.items() if links[name]}
+    def _add(self, time: int, heads: Numbers, flows: Numbers) -> None:
+        self.times.append(time)
+        self._heads.append(heads)
+        self._flows.append(flows)
+        self._negated_heads.add(time, -heads)
+        self._top_heads.add(time, heads)
+        self._top_flows.add(time, abs(flows))
+
+    def copy(self, nodes: Names | None = None, links: Names | None = None) -> Self:
+        """The steps so far. `nodes` and `links` give new names, with "" for what is gone."""
+        twin, nodes, links = copy.copy(self), nodes or {}, links or {}
+        twin.times, twin._heads, twin._flows = self.times[:], self._heads[:], self._flows[:]
+        peaks = copy.deepcopy((self._negated_heads, self._top_heads, self._top_flows))
+        twin._negated_heads, twin._top_heads, twin._top_flows = peaks
+        twin.tanks = list(_renamed(dict.fromkeys(self.tanks), nodes))
+        twin._nodes, twin._ground = _renamed(self._nodes, nodes), _renamed(self._ground, nodes)
+        twin._links, twin._envelope = _renamed(self._links, links), None
+        return twin
 
     def step_at(self, time: int) -> int:
         """The one that is in force then."""
         return max(bisect.bisect_right(self.times, time) - 1, 0)
 
     def state(self, step: int) -> SteadyState:
-        heads, flows = self._heads[step].tolist(), self._flows[step].tolist()
+        return self._state(self._heads[step].tolist(), self._flows[step].tolist())
+
+    def _state(self, heads: list[float], flows: list[float]) -> SteadyState:
         return SteadyState(
-            heads={name: None if math.isnan(heads[n]) else heads[n] for name, n in self._nodes.items()},
+            heads={name: heads[n] if math.isfinite(heads[n]) else None for name, n in self._nodes.items()},
             flows={name: flows[number] for name, number in self._links.items()},
         )
 
+    def envelope(self) -> Envelope:
+        if self._envelope is None:
+            flows, times = self._top_flows.values.clip(0), self._negated_heads.times.tolist()
+            self._envelope = Envelope(
+                lowest=self._state((-self._negated_heads.values).tolist(), [0.0] * len(flows)),
+                highest=self._state(self._top_heads.values.tolist(), flows.tolist()),
+                lowest_at={name: times[number] for name, number in self._nodes.items()},
+            )
+        return self._envelope
+
+    def heads(self, node: str) -> Numbers | None:
+        """At each step, and NaN while it is dry. None for a node that the network lacks."""
+        if node not in self._nodes:
+            return None
+        return np.array([heads[self._nodes[node]] for heads in self._heads], float)
+
     def pressures(self, node: str) -> Numbers | None:
         """At each step, and NaN while it is dry. A tank's is its level. None for any other node."""
-        if node not in self._ground:
-            return None
-        return np.array([heads[self._nodes[node]] for heads in self._heads], float) - self._ground[node]
+        heads = self.heads(node)
+        return heads - self._ground[node] if heads is not None and node in self._ground else None
 
     def lowest_pressures(self) -> Mapping[str, tuple[float, int]]:
         """Of each junction and tank that ever has water, with the time."""
-        heads = np.nan_to_num(np.array(self._heads), nan=np.inf)
-        lowest, steps = heads.min(axis=0).tolist(), heads.argmin(axis=0).tolist()
+        envelope = self.envelope()
         return {
-            name: (lowest[number] - ground, self.times[steps[number]])
+            name: (head - ground, envelope.lowest_at[name])
             for name, ground in self._ground.items()
-            if lowest[number := self._nodes[name]] < math.inf
+            if (head := envelope.lowest.heads[name]) is not None
         }
 
 
-def _timeline(simulation: Simulation, whole: bool, abandoned: Abandoned) -> Timeline | None:
-    timeline = with_safe_step(simulation, lambda: Timeline(simulation, whole, abandoned))
+def _timeline(
+    simulation: Simulation, whole: bool, abandoned: Abandoned, watch: Watcher | None = None
+) -> Timeline | None:
+    timeline = with_safe_step(simulation, lambda: Timeline(simulation, whole, abandoned, watch))
     return timeline if timeline.times else None
 
 
@@ -93,10 +143,14 @@ def design_timeline(
     return _timeline(Simulation(project, as_built(project, design)), True, abandoned)
 
 
-def todays_timeline(project: Project, abandoned: Abandoned = lambda: False) -> Timeline | None:
-    """Of the model as it came or, if none was imported, of the existing links. It needs no price list."""
+def todays_timeline(
+    project: Project, abandoned: Abandoned = lambda: False, watch: Watcher | None = None
+) -> Timeline | None:
+    """Of the model as it came or, if none was imported, of the existing links. It needs no price list.
+
+    `watch` sees it after each step, still under the names of the imported file.
+    """
     today = as_it_came(project)
     simulation = Simulation(today.project, as_it_stands(today.project), today.fixed_tanks)
-    if timeline := _timeline(simulation, has_period(project), abandoned):
-        timeline.use_names(today)
-    return timeline
+    timeline = _timeline(simulation, has_period(project), abandoned, watch)
+    return timeline and timeline.copy(today.node_names, today.link_names)

@@ -8,6 +8,7 @@ from wdsdesigner.formats.gis import LAYER_KINDS
 from wdsdesigner.gui.map.view import MapView
 from wdsdesigner.gui.messages import confirmed, reporting
 from wdsdesigner.gui.shell.file_commands import FileCommands
+from wdsdesigner.gui.state.document import with_window_defaults
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.model.errors import listed
 from wdsdesigner.model.templates import empty_project
@@ -26,7 +27,7 @@ class GisCommands:
         from wdsdesigner.gui.gis.dialog import GisImportDialog
 
         document = self._results.document
-        project = document.project if document.is_open else empty_project()
+        project = document.project if document.is_open else with_window_defaults(empty_project())
         dialog = GisImportDialog(self._window, project, self._results.background, self._files.ask_to_read)
         if routes:
             dialog.routes.use_file(routes)

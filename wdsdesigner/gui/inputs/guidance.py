@@ -6,24 +6,34 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from wdsdesigner.gui.shell.actions import Actions
 from wdsdesigner.gui.shell.tabs import Tabs
+from wdsdesigner.gui.state.adviser import Adviser
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.run_control import Activity
-from wdsdesigner.gui.widgets import Panel, label, row
+from wdsdesigner.gui.state.selection import Selection
+from wdsdesigner.gui.widgets import Panel, column, label, row
 from wdsdesigner.model.derived.loads import draws_water
 from wdsdesigner.model.network import existing_ends, is_designed, new_junctions
 from wdsdesigner.reports.wording import blames_the_existing
 
-Advice = tuple[str, str, Callable[[], object] | None]  # the text, and a button with what it does
+Step = tuple[str, str, Callable[[], object] | None]  # the text, and a button with what it does
 
 
 class Guidance(Panel):
-    def __init__(self, results: Results, tabs: Tabs, actions: Actions) -> None:
+    def __init__(
+        self, results: Results, adviser: Adviser, selection: Selection, tabs: Tabs, actions: Actions
+    ) -> None:
         super().__init__(role="banner")
         self._results, self._tabs, self._actions = results, tabs, actions
         self.text, self.button = label(wrap=True), QPushButton()
+        self._adviser = adviser
+        self.duplicates = QPushButton("Offer duplicates")
+        self.duplicates.setToolTip("Add a candidate beside each of those pipes")
+        self.duplicates.clicked.connect(lambda: selection.set(links=adviser.offer_duplicates(), by=self))
         self._compiling = ""
         self._remedy: Callable[[], object] | None = None
-        self.setLayout(row((self.text, 1), self.button, margins=(14, 5, 10, 5)))
+        self.setLayout(
+            row((self.text, 1), column(self.duplicates, self.button, spacing=4), margins=(14, 5, 10, 5))
+        )
         self.button.clicked.connect(lambda: self._remedy and self._remedy())
         results.solving.compiling.connect(self._note_compiling)
         for signal in (
@@ -31,6 +41,7 @@ class Guidance(Panel):
             results.front_changed,
             results.run.activity_changed,
             results.document.changed,
+            adviser.changed,
         ):
             signal.connect(self._refresh)
 
@@ -51,7 +62,7 @@ class Guidance(Panel):
         self._tabs.setCurrentWidget(page)
         page.set_for_selection([row for row, j in enumerate(network.junctions) if j.id not in old], "Demand")
 
-    def _advice(self) -> Advice:
+    def _next_step(self) -> Step:
         results, tabs, actions = self._results, self._tabs, self._actions
         project = results.document.project
         network = results.document.project.network
@@ -102,14 +113,21 @@ class Guidance(Panel):
         places = [node for obstacle in findings.obstacles for node in obstacle.nodes]
         if results.snapshot and results.run.activity == Activity.IDLE and not results.is_stale:
             places += (miss.place for miss in results.snapshot.best.shortfalls)
+        reasons = " ".join(self._adviser.advice.reasons)
         if places and blames_the_existing(project, places):
             return (
-                "The existing network misses a limit, and may do so already today.",
+                f"{reasons} The existing network misses a limit, and may do so already today.".lstrip(),
                 "Ask for no worse than today",
                 tabs.requirements.today.click,
             )
         if findings.obstacles:
             return f"No design can work. {findings.obstacles[0]}", "Problems", self._showing(tabs.problems)
+        if reasons:
+            return reasons, "", None
+        if self._adviser.is_working:
+            return "No design is feasible. Finding out why…", "", None
+        if self._adviser.has_just_offered:
+            return "The duplicates are on offer. Run again to size them.", "Run again", actions["run"].trigger
         if results.is_stale:
             return (
                 "Stale: the inputs have changed. The earlier designs are shown as they fare now.",
@@ -119,8 +137,9 @@ class Guidance(Panel):
         return "", "", None
 
     def _refresh(self) -> None:
-        text, offer, self._remedy = self._advice()
+        text, offer, self._remedy = self._next_step()
         self.text.setText(text)
         self.button.setText(offer)
         self.button.setVisible(bool(offer))
+        self.duplicates.setVisible(bool(self._adviser.advice.duplicates))
         self.setVisible(bool(text))

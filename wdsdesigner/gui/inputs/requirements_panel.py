@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit
 from wdsdesigner.gui.shell.actions import Actions
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.widgets import Panel, button_for, column, configured, label, row
+from wdsdesigner.model.derived.period import changes_with_time
 from wdsdesigner.model.edits.project import set_requirements, set_units
 from wdsdesigner.model.errors import InputError, counted
 from wdsdesigner.model.project import Project
@@ -30,6 +31,7 @@ class _Field(NamedTuple):
 _FIELDS = {
     "min_pressure": _Field("Minimum pressure", "pressure", "limits", "min_pressure"),
     "max_pressure": _Field("Maximum pressure", "pressure", "limits", "max_pressure"),
+    "max_static_pressure": _Field("Maximum static pressure", "pressure", "", "max_static_pressure"),
     "max_gradient": _Field("Maximum head loss", "gradient", "limits", "max_gradient"),
     "min_velocity": _Field("Minimum velocity", "velocity", "limits", "min_velocity"),
     "max_velocity": _Field("Maximum velocity", "velocity", "limits", "max_velocity"),
@@ -39,6 +41,7 @@ _FIELDS = {
 }
 _HISTORY = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
 _TIPS = {
+    "max_static_pressure": "With no water drawn and the tanks full",
     "min_velocity": "In new pipes, in the first load case",
     "today_tolerance": "What already misses a limit may stay so, if it gets worse by no more than this",
 }
@@ -82,6 +85,14 @@ class RequirementsPanel(Panel):
         self.share = self._check_box(
             "Two supply paths may share junctions", lambda on: {"share_junctions": on}
         )
+        self.at_rest = self._check_box(
+            "The maximum holds at rest too", lambda on: {"max_pressure_holds_at_rest": on}
+        )
+        self.at_rest.setToolTip("Or else friction may be all that keeps the pressure below it")
+        self.period = self._check_box("Check the simulated period", lambda on: {"steady_only": not on})
+        self.period.setToolTip(
+            "Every limit holds at every step, and no tank runs empty. Without it, only the load cases count."
+        )
         self.breaks = self._check_box(
             "Survive any one break", lambda on: {"breaks": BreakRule() if on else None}
         )
@@ -112,13 +123,18 @@ class RequirementsPanel(Panel):
         document.changed.connect(self._refresh)
 
     def _arrange(self, actions: Actions) -> None:
-        forms = pressures, flows, breaks, shown = [configured(QFormLayout(), spacing=6) for _ in range(4)]
-        breaks.addRow(self.breaks)
-        for number, (name, field) in enumerate(self.fields.items()):
-            forms[number // 3].addRow(self._titles[name], field)
-        pressures.addRow(row(self._own, (button_for(actions["limits"], "link"), 1)))
-        flows.addRow(self.share)
-        breaks.addRow(self.new_only)
+        pressures, flows, breaks, shown = [configured(QFormLayout(), spacing=6) for _ in range(4)]
+        own_limits = row(self._own, (button_for(actions["limits"], "link"), 1))
+        for form, entries in (
+            (pressures, ("min_pressure", "max_pressure", self.at_rest, "max_static_pressure", own_limits)),
+            (flows, ("max_gradient", "min_velocity", "max_velocity", "today_tolerance", self.period)),
+            (breaks, (self.breaks, "break_share", "break_pressure", self.new_only, self.share)),
+        ):
+            for entry in entries:
+                if isinstance(entry, str):
+                    form.addRow(self._titles[entry], self.fields[entry])
+                else:
+                    form.addRow(entry)
         shown.addRow("Units", self.units)
         shown.addRow("Currency", self.currency)
         shown.addRow("Cost", self._cost)
@@ -193,6 +209,9 @@ class RequirementsPanel(Panel):
         if not self.currency.isModified():
             self.currency.setText(project.units.currency)
         self.share.setChecked(asked.share_junctions)
+        self.at_rest.setChecked(asked.max_pressure_holds_at_rest)
+        self.period.setChecked(not asked.steady_only)
+        self.period.setVisible(asked.steady_only or changes_with_time(project.network))
         self.today.setChecked(asked.today_tolerance is not None)
         self.breaks.setChecked(asked.breaks is not None)
         self.new_only.setChecked(bool(asked.breaks and asked.breaks.new_pipes_only))

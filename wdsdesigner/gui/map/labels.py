@@ -18,6 +18,7 @@ class Labels:
     def __init__(self, painter: QPainter, area: QRectF) -> None:
         self._painter, self._area = painter, area
         self._taken = np.zeros((int(area.width()) // _CELL + 1, int(area.height()) // _CELL + 1), bool)
+        self._call_outs: list[QRectF] = []
         self._paper = QColor(colours().surface)
         self._paper.setAlpha(190)
 
@@ -32,16 +33,18 @@ class Labels:
                 self._write(box, text, colour, self._paper)
                 return
 
-    def call_out(self, text: str, point: Array, gap: float, ink: Array) -> None:
+    def call_out(self, text: str, point: Array, gap: float, ink: Array, fill: str) -> None:
         """A label that is always shown, on the side where it hides the fewest points of `ink`."""
 
         def hidden(box: QRectF) -> float:
             under = (ink > (box.left() - 6, box.top() - 6)) & (ink < (box.right() + 6, box.bottom() + 6))
-            return under.all(axis=1).sum() if self._area.contains(box) else math.inf
+            is_free = self._area.contains(box) and not any(map(box.intersects, self._call_outs))
+            return under.all(axis=1).sum() if is_free else math.inf
 
         ways = [(math.cos(turn * math.pi / 4), math.sin(turn * math.pi / 4)) for turn in range(8)]
         box = min((self._box(text, point, way, gap, pad=4) for way in ways), key=hidden)
-        self._write(box, text, colours().on_accent, QColor(colours().bad))
+        self._call_outs.append(box)
+        self._write(box, text, colours().on_accent, QColor(fill))
 
     def _cells(self, box: QRectF) -> Array:
         columns = slice(max(int(box.left()) // _CELL, 0), max(int(box.right()) // _CELL + 1, 0))

@@ -8,6 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
+from wdsdesigner.gui.fault_words import fault_words
 from wdsdesigner.gui.map.style import MapStyle
 from wdsdesigner.gui.map.symbols import (
     draw_dots,
@@ -15,6 +16,7 @@ from wdsdesigner.gui.map.symbols import (
     draw_fault,
     draw_fires,
     draw_fitting,
+    draw_frame,
     draw_ring,
     draw_sources,
     draw_tanks,
@@ -22,8 +24,8 @@ from wdsdesigner.gui.map.symbols import (
     pen,
 )
 from wdsdesigner.gui.shell.theme import colours
-from wdsdesigner.model.results import LINK_FAULTS
-from wdsdesigner.reports.wording import FAULT_WORDS
+from wdsdesigner.model.results import DEVICE_FAULTS, PIPE_FAULTS, Fault
+from wdsdesigner.reports.wording import FAULT_WORDS, noun_for
 
 Entry = tuple[str, int, Callable[[QPainter], None]]  # text, and the width and drawing of its symbol
 
@@ -48,6 +50,23 @@ def _shades(shades: tuple[str, ...], painter: QPainter) -> None:
         painter.fillRect(QRectF((index - len(shades) / 2) * _SHADE, -5, _SHADE + 0.5, 10), QColor(colour))
 
 
+def _fault_entry(fault: Fault) -> Entry:
+    text = fault_words(fault).capitalize()
+    if fault in PIPE_FAULTS:
+        return text, 24, _cased
+    if fault in DEVICE_FAULTS:
+        mark = partial(
+            draw_fitting,
+            kind=noun_for(fault).capitalize(),
+            centre=QPointF(),
+            along=np.array([1, 0]),
+            radius=5.5,
+            faulty=True,
+        )
+        return text, 18, mark
+    return text, 14, partial(draw_fault, fault=fault, points=_ORIGIN, radius=4.5)
+
+
 def _entries(style: MapStyle) -> Iterator[Entry]:
     theme, measures = colours(), style.measures
     yield "Reservoir" if style.tanks.any() else "Source", 12, partial(draw_sources, points=_ORIGIN, radius=6)
@@ -68,12 +87,16 @@ def _entries(style: MapStyle) -> Iterator[Entry]:
     if style.excluded.any():
         yield "Excluded", 22, partial(_line, theme.faint, 1, _DOTTED)
     if not style.has_design:
-        yield (
-            "Junction",
-            12,
-            partial(draw_dots, points=_ORIGIN, radius=4.5, fill=theme.surface, edge=theme.muted),
-        )
-        yield "Candidate link", 22, partial(_line, theme.muted, 1, _DASHED)
+        if shading := style.shading:
+            yield shading.caption(), _SHADE * len(shading.colours), partial(_shades, shading.colours)
+        else:
+            yield (
+                "Junction",
+                12,
+                partial(draw_dots, points=_ORIGIN, radius=4.5, fill=theme.surface, edge=theme.muted),
+            )
+        if not (shading and (style.existing | style.excluded).all()):
+            yield "Candidate link", 22, partial(_line, theme.muted, 1, _DASHED)
         if style.required.any():
             yield "Required", 22, partial(_line, theme.text, 2, _SOLID)
         return
@@ -89,13 +112,9 @@ def _entries(style: MapStyle) -> Iterator[Entry]:
         caption = "Breaking each pipe in turn…" if style.is_waiting else shading.caption()
         yield caption, _SHADE * len(shading.colours), partial(_shades, shading.colours)
     yield "Critical", 14, partial(draw_ring, centre=QPointF(), radius=6)
-    for fault, words in FAULT_WORDS.items():
-        if style.faults[fault].any():
-            text = words.removeprefix("with a ").capitalize()
-            if fault in LINK_FAULTS:
-                yield text, 24, _cased
-            else:
-                yield text, 14, partial(draw_fault, fault=fault, points=_ORIGIN, radius=4.5)
+    if style.critical_in_new_works:
+        yield "Critical in the new works", 14, partial(draw_frame, centre=QPointF(), radius=6)
+    yield from (_fault_entry(fault) for fault in FAULT_WORDS if style.faults[fault].any())
 
 
 class MapLegend(QWidget):

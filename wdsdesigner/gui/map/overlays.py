@@ -1,4 +1,4 @@
-"""What lies over the map and does not move with it: the scale bar and the tool's hint."""
+"""What lies over the map and does not move with it: the scale bar, the tool's hint and a stamp."""
 
 import math
 
@@ -31,6 +31,17 @@ def draw_scale_bar(painter: QPainter, area: QRectF, pixels_per_metre: float, uni
         [QPointF(right - width, y - 5), QPointF(right - width, y), QPointF(right, y), QPointF(right, y - 5)]
     )
     painter.drawText(QPointF(left + 2, y + 1), text)
+
+
+def draw_stamp(painter: QPainter, area: QRectF, text: str) -> None:
+    """In the lower left corner, clear of the hint and the scale bar."""
+    flags = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignBottom
+    box = painter.boundingRect(area.adjusted(16, 0, 0, -8), flags, text)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(colours().tint))
+    painter.drawRoundedRect(box.adjusted(-7, -3, 7, 3), 4, 4)
+    painter.setPen(QColor(colours().text))
+    painter.drawText(box, flags, text)
 
 
 def draw_hint(painter: QPainter, area: QRectF, text: str) -> None:

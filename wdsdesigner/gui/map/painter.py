@@ -1,6 +1,6 @@
 """Drawing the network, a batch of like things at a time."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
@@ -16,6 +16,7 @@ from wdsdesigner.gui.map.symbols import (
     draw_fault,
     draw_fires,
     draw_fitting,
+    draw_frame,
     draw_lines,
     draw_ring,
     draw_sources,
@@ -26,7 +27,7 @@ from wdsdesigner.gui.map.symbols import (
 )
 from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.gui.state.case_view import Colouring
-from wdsdesigner.model.results import Fault
+from wdsdesigner.model.results import TANK_FAULTS, Fault
 
 _ROOMY = 60.0  # pixels between nodes, from which symbols have their full size
 _CROWD = 1200  # segments in sight, from which lines are plain: no dashes and no round ends
@@ -73,7 +74,9 @@ class MapPainter:
         self._paint_pipes()
         self._paint_nodes()
         self._paint_fittings()
-        self._paint_critical()
+        style, theme = self._style, self._theme
+        self._paint_critical(style.critical, style.critical_text, draw_ring, theme.bad)
+        self._paint_critical(style.critical_in_new_works, style.new_works_text, draw_frame, theme.accent)
         if labels:
             self._paint_labels()
 
@@ -146,7 +149,7 @@ class MapPainter:
 
     def _paint_nodes(self) -> None:
         style, theme, radius = self._style, self._theme, self._radius
-        replaced = [Fault.UNSUPPLIED, Fault.LOW_PRESSURE, Fault.HIGH_PRESSURE]
+        replaced = [Fault.UNSUPPLIED, Fault.LOW_PRESSURE, Fault.HIGH_PRESSURE, Fault.HIGH_STATIC_PRESSURE]
         plain = self._node_seen & ~self._is_source & ~np.any([style.faults[f] for f in replaced], axis=0)
         shading = style.shading if style.shading and not style.shading.of_links else None
         dry = np.isnan(shading.values) if shading else np.ones(len(plain), bool)
@@ -172,6 +175,10 @@ class MapPainter:
         draw_fires(self._painter, self._nodes[style.burning], max(radius, 5.0))
         for draw, sources in ((draw_sources, self._is_source & ~style.tanks), (draw_tanks, style.tanks)):
             draw(self._painter, self._nodes[self._node_seen & sources], 5 + 4 * self._size)
+        for fault in TANK_FAULTS:
+            draw_fault(
+                self._painter, self._nodes[self._node_seen & style.faults[fault]], fault, 5 + 4 * self._size
+            )
         if self._node_seen.sum() <= _MOST_LABELS:
             self._labels.reserve(self._nodes[self._node_seen], radius / 2)
 
@@ -184,27 +191,27 @@ class MapPainter:
         for link, (start, end) in zip(
             self._geometry.owners[main].tolist(), self._segments[main], strict=True
         ):
-            radius = (
-                2 + 6 * self._size if len(main) > 40 and marks[link] != "Pump" else 5.5 + 2.5 * self._size
-            )
-            draw_fitting(self._painter, marks[link], QPointF(*(start + end) / 2), end - start, radius)
+            faulty = bool(style.faulty_devices[link])
+            shrinks = len(main) > 40 and marks[link] != "Pump" and not faulty
+            radius = 2 + 6 * self._size if shrinks else 5.5 + 2.5 * self._size
+            draw_fitting(self._painter, marks[link], QPointF(*(start + end) / 2), end - start, radius, faulty)
             self._labels.reserve((start + end)[None] / 2, radius)
 
-    def _paint_critical(self) -> None:
-        index = self._geometry.node_index.get(self._style.critical or "")
+    def _paint_critical(
+        self, node: str | None, text: str, mark: Callable[[QPainter, QPointF, float], None], colour: str
+    ) -> None:
+        index = self._geometry.node_index.get(node or "")
         if index is None or not self._node_seen[index]:
             return
         point, radius = self._nodes[index], self._radius + 8
-        draw_ring(self._painter, QPointF(*point), radius)
+        mark(self._painter, QPointF(*point), radius)
         self._labels.reserve(point[None], radius)
         steps = np.linspace(0, 1, 1 if self._crowded else 9)[:, None, None]
         built = self._segments[self._segment_seen & (self._style.widths[self._geometry.owners] > 0)]
         ink = (built[:, 0] * steps + built[:, 1] * (1 - steps)).reshape(-1, 2)
         scale_bar = np.array([(self._area.right() - x, self._area.bottom() - 12) for x in range(0, 200, 4)])
         nodes = np.repeat(self._nodes, 1 if self._crowded else 6, axis=0)  # worse to hide than a pipe
-        self._labels.call_out(
-            self._style.critical_text, point, radius + 4, np.concatenate([nodes, ink, scale_bar])
-        )
+        self._labels.call_out(text, point, radius + 4, np.concatenate([nodes, ink, scale_bar]), colour)
 
     def _paint_labels(self) -> None:
         font = self._painter.font()
@@ -216,7 +223,7 @@ class MapPainter:
         for index in np.flatnonzero(self._node_seen & (self._is_source | roomy))[::-1][:_MOST_LABELS]:
             gap = 11 if self._is_source[index] else self._radius + 1
             text = self._geometry.node_ids[index]
-            if shading and shading.title == Colouring.PRESSURE and not np.isnan(shading.values[index]):
+            if shading and shading.colouring == Colouring.PRESSURE and not np.isnan(shading.values[index]):
                 text += f": {shading.number(shading.values[index])}"
             self._labels.place(text, self._nodes[index], _CORNERS, gap, theme.text)
         changed = style.added | style.dropped | style.resized
@@ -226,7 +233,7 @@ class MapPainter:
             text = " → ".join(
                 f"{style.measures.diameter.from_si(size):.4g}" if size else "none" for size in sizes
             )
-            if shading and shading.of_links and shading.title != Colouring.SIZE and not style.compares:
+            if shading and shading.of_links and shading.colouring != Colouring.SIZE and not style.compares:
                 if np.isnan(shading.values[link]):
                     continue
                 text = shading.number(shading.values[link])

@@ -12,7 +12,7 @@ from wdsdesigner.model.derived.pipes import diameter_in, head_loss_in, velocity_
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import Link
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.results import Assessment
+from wdsdesigner.model.results import Assessment, SteadyState
 from wdsdesigner.model.units import Measures, Unit
 
 # From low to high. The first is viridis; the second keeps clear of both themes' backgrounds, for thin lines.
@@ -27,6 +27,7 @@ class Shading(NamedTuple):
     high: float
     unit: Unit
     title: str
+    colouring: Colouring
 
     @property
     def colours(self) -> tuple[str, ...]:
@@ -47,17 +48,34 @@ class Shading(NamedTuple):
         return f"{self.title} {self.number(self.low)} to {self.number(self.high)} {self.unit.symbol}"
 
 
-def _node_values(project: Project, design: Assessment, case_view: CaseView) -> list[float]:
-    junctions, heads = project.network.junctions, case_view.state.heads
-    if case_view.colouring == Colouring.SURPLUS and not case_view.is_chosen:
-        return [design.surplus.get(junction.id, math.nan) for junction in junctions]
-    pressures = [math.nan if (head := heads.get(j.id)) is None else head - j.elevation for j in junctions]
+def pressures_in(project: Project, state: SteadyState) -> Array:
+    junctions = project.network.junctions
+    return np.array([state.heads.get(j.id) for j in junctions], float) - [j.elevation for j in junctions]
+
+
+def _datums(project: Project, case_view: CaseView) -> Array:
+    """What is taken off each junction's pressure. NaN for one that is left uncoloured."""
+    junctions, case = project.network.junctions, case_view.case
     if case_view.colouring == Colouring.PRESSURE:
-        return pressures
-    return [
-        pressure - low
-        for pressure, (low, _) in zip(pressures, pressure_bands(project, case_view.case), strict=True)
-    ]
+        return np.zeros(len(junctions))
+    least = np.array([low for low, _ in pressure_bands(project, case)], float)
+    # A bare corner's limit is 0, so its surplus would only speckle the map.
+    least[[j.min_pressure is None and not draws_water(j, case) for j in junctions]] = math.nan
+    return least
+
+
+def _node_values(project: Project, design: Assessment | None, case_view: CaseView) -> tuple[Array, Array]:
+    """Those to show, and those that the scale spans: the whole period's, so that it stays as time moves."""
+    datums, envelope = _datums(project, case_view), case_view.envelope
+    if design and case_view.colouring == Colouring.SURPLUS and not case_view.is_chosen:
+        least = [design.surplus.get(junction.id, math.nan) for junction in project.network.junctions]
+        values = np.where(np.isnan(datums), math.nan, least)
+        return values, values
+    values = pressures_in(project, case_view.state) - datums
+    if envelope is None:
+        return values, values
+    lowest, highest = (pressures_in(project, state) - datums for state in (envelope.lowest, envelope.highest))
+    return (lowest, lowest) if case_view.shows_lowest else (values, np.concatenate([lowest, highest]))
 
 
 def _link_value(link: Link, design: Design, case_view: CaseView) -> float | None:
@@ -65,37 +83,40 @@ def _link_value(link: Link, design: Design, case_view: CaseView) -> float | None
         return velocity_in(design, link, case_view.state)
     if case_view.colouring == Colouring.HEAD_LOSS:
         loss = head_loss_in(link, case_view.state)
-        return None if loss is None else loss / link.length
+        return None if loss is None or not link.length else loss / link.length
     if case_view.colouring == Colouring.BREAK:
         return (case_view.left_short or {}).get(link.id)
     return diameter_in(design, link)
 
 
-def shading_of(project: Project, design: Assessment, case_view: CaseView) -> Shading:
+def _link_values(project: Project, design: Design, case_view: CaseView) -> tuple[Array, Array]:
+    links, envelope = project.network.links, case_view.envelope
+    values = np.array([_link_value(link, design, case_view) for link in links], float)
+    if envelope and case_view.colouring == Colouring.VELOCITY:
+        return values, np.array([velocity_in(design, link, envelope.highest) for link in links], float)
+    return values, values
+
+
+def shading_of(project: Project, design: Assessment | None, case_view: CaseView) -> Shading:
     measures, colouring = Measures(project.units), case_view.colouring
     of_links = colouring not in (Colouring.SURPLUS, Colouring.PRESSURE)
     if of_links:
-        values = np.array(
-            [_link_value(link, design.design, case_view) for link in project.network.links], float
-        )
+        values, spanned = _link_values(project, design.design if design else Design(), case_view)
     else:
-        values = np.array(
-            _node_values(project, design, case_view) + [math.nan] * len(project.network.sources)
-        )
-    if (
-        colouring == Colouring.SURPLUS
-    ):  # a bare corner's limit is 0, so its surplus would only speckle the map
-        junctions = enumerate(project.network.junctions)
-        values[[n for n, j in junctions if j.min_pressure is None and not draws_water(j, case_view.case)]] = (
-            math.nan
-        )
+        values, spanned = _node_values(project, design, case_view)
+        values = np.append(values, [math.nan] * len(project.network.sources))
     unit = {
         Colouring.VELOCITY: measures.velocity,
         Colouring.HEAD_LOSS: measures.gradient,
         Colouring.SIZE: measures.diameter,
         Colouring.BREAK: measures.flow,
     }.get(colouring, measures.pressure)
-    known = values[~np.isnan(values)]
+    known = spanned[~np.isnan(spanned)]
     low = float(known.min()) if len(known) and colouring in (Colouring.PRESSURE, Colouring.SIZE) else 0.0
+    low = max(low, 0.0)  # where a tank has run dry, EPANET's pressures fall without bound
     title = {Colouring.SURPLUS: "Surplus", Colouring.BREAK: "Demand short"}.get(colouring, colouring.value)
-    return Shading(of_links, values, low, float(known.max(initial=low)), unit, title)
+    if case_view.shows_lowest and not of_links:
+        title = "Lowest pressure"
+    if case_view.is_today:
+        title += " today"
+    return Shading(of_links, values, low, float(known.max(initial=low)), unit, title, colouring)

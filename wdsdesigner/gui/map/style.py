@@ -1,4 +1,4 @@
-"""How each node and link is to look, for the base graph or for a design over it."""
+"""How each node and link is to look, for the base graph, for today or for a design."""
 
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 
 from wdsdesigner.gui.map.geometry import Array
-from wdsdesigner.gui.map.shading import shading_of
+from wdsdesigner.gui.map.shading import pressures_in, shading_of
 from wdsdesigner.gui.state.case_view import CaseView, Colouring, governing_view
+from wdsdesigner.model.derived.loads import pressure_bands
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.designs import differences
 from wdsdesigner.model.network import LinkRole, nodes_of
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.results import LINK_FAULTS, Assessment, Fault
+from wdsdesigner.model.results import DEVICE_FAULTS, LINK_FAULTS, PIPE_FAULTS, Assessment, Fault
 from wdsdesigner.model.units import Measures
-from wdsdesigner.reports.wording import critical_node, places_with
+from wdsdesigner.reports.wording import critical_in_new_works, critical_node, places_with
 
 _THINNEST, _THICKEST = 1.5, 8.0
 _ROLES = {role: number for number, role in enumerate(LinkRole)}
@@ -76,16 +77,21 @@ class MapStyle:
         self.faults = {
             fault: np.zeros(len(links if fault in LINK_FAULTS else nodes), bool) for fault in Fault
         }
-        if assessment:
-            case_view = case_view or governing_view(project, assessment)
+        if assessment and not case_view:
+            case_view = governing_view(project, assessment)
+        if case_view:
             flows = case_view.state.flows
             self.directions = np.sign(np.array([flows.get(link.id, 0.0) for link in links]).round(7))
             self.shading = shading_of(project, assessment, case_view)
+        if assessment and case_view:
             for fault in {miss.fault for miss in assessment.shortfalls}:
                 self.faults[fault] = _among(
                     links if fault in LINK_FAULTS else nodes, places_with(assessment, fault)
                 )
-        self.faulty_links = np.any([self.faults[fault] for fault in LINK_FAULTS], axis=0)
+            if case_view.envelope and assessment.shortfalls:
+                self._keep_faults_of_the_moment(project, case_view)
+        self.faulty_links = np.any([self.faults[fault] for fault in PIPE_FAULTS], axis=0)
+        self.faulty_devices = np.any([self.faults[fault] for fault in DEVICE_FAULTS], axis=0)
         self.shut = _among(links, case_view.case.closed_links if case_view else ())
         self.burning = _among(
             nodes, case_view.case.extra_demands.keys() & set(case_view.case.hydrants) if case_view else ()
@@ -99,3 +105,18 @@ class MapStyle:
         self.critical_text = (
             f"Critical node {critical_node(project, assessment, with_case=elsewhere)}" if assessment else ""
         )
+        own = assessment.new_works if assessment else None
+        self.critical_in_new_works = own.node if own and own.node != self.critical else None
+        self.new_works_text = f"New works: {critical_in_new_works(project, assessment)}" if assessment else ""
+        self.is_today = bool(case_view and case_view.is_today)
+
+    def _keep_faults_of_the_moment(self, project: Project, case_view: CaseView) -> None:
+        """Or a town that runs dry on the sixth day would be crossed out at every hour."""
+        pressures = pressures_in(project, case_view.state)
+        least, most = np.array(pressure_bands(project, case_view.case)).T
+        for fault, now in (
+            (Fault.UNSUPPLIED, np.isnan(pressures)),
+            (Fault.LOW_PRESSURE, pressures < least),
+            (Fault.HIGH_PRESSURE, pressures > most),
+        ):
+            self.faults[fault][: len(pressures)] &= now

@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPen, QPixmap
 from wdsdesigner.gui.map.geometry import Array
 from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.model.network import Link, Point, is_pump
-from wdsdesigner.model.results import Fault
+from wdsdesigner.model.results import TANK_FAULTS, Fault
 
 _MOST_DRAWN_SINGLY = 150
 
@@ -43,10 +43,12 @@ def _draw_shapes(
         painter.drawPolygon([QPointF(x + dx * radius, y + dy * radius) for dx, dy in outline])
 
 
-def draw_tanks(painter: QPainter, points: Array, radius: float) -> None:
+def draw_tanks(painter: QPainter, points: Array, radius: float, fill: str = "") -> None:
     """A vessel on a stem."""
     right = [(1.2, -1.0), (1.2, 0.15), (0.45, 0.15), (0.45, 1.1)]
-    _draw_shapes(painter, points, right + [(-x, y) for x, y in reversed(right)], radius, colours().text)
+    _draw_shapes(
+        painter, points, right + [(-x, y) for x, y in reversed(right)], radius, fill or colours().text
+    )
 
 
 def draw_fires(painter: QPainter, points: Array, radius: float) -> None:
@@ -63,18 +65,25 @@ def draw_emitters(painter: QPainter, points: Array, radius: float) -> None:
         painter.drawLines([QLineF(*(point + ray), *(point + 2 * ray)) for ray in rays])
 
 
-def draw_fitting(painter: QPainter, kind: str, centre: QPointF, along: Array, radius: float) -> None:
+def draw_fitting(
+    painter: QPainter, kind: str, centre: QPointF, along: Array, radius: float, faulty: bool = False
+) -> None:
     """A "Pump", "Valve", "Check valve" or "Closed" mark, turned the way that its link runs."""
     theme = colours()
     painter.save()
     painter.translate(centre)
     painter.rotate(math.degrees(math.atan2(along[1], along[0])))
     painter.scale(radius, radius)
-    painter.setPen(pen(theme.text, 1.3 / radius))
-    painter.setBrush(QColor(theme.surface))
+    ink = theme.surface if faulty else theme.text
+    if faulty:  # on a disc, since its link may be too short to show a casing
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(theme.bad))
+        painter.drawEllipse(QPointF(), 1.55, 1.55)
+    painter.setPen(pen(ink, 1.3 / radius))
+    painter.setBrush(QColor(theme.bad if faulty else theme.surface))
     if kind == "Pump":
         painter.drawEllipse(QPointF(), 1.1, 1.1)
-        painter.setBrush(QColor(theme.text))
+        painter.setBrush(QColor(ink))
         painter.drawPolygon([QPointF(0.85, 0), QPointF(-0.45, 0.65), QPointF(-0.45, -0.65)])
     elif kind == "Valve":
         painter.drawPolygon([QPointF(-1, -0.7), QPointF(1, 0.7), QPointF(1, -0.7), QPointF(-1, 0.7)])
@@ -94,9 +103,13 @@ def fitting_of(link: Link) -> str:
 def draw_fault(painter: QPainter, points: Array, fault: Fault, radius: float) -> None:
     """Each fault has a shape of its own as well as a colour."""
     theme = colours()
+    if fault in TANK_FAULTS:
+        draw_tanks(painter, points, 1.3 * radius, theme.bad)
+        return
     corners = {
         Fault.LOW_PRESSURE: [(-1.3, -0.9), (1.3, -0.9), (0, 1.4)],
         Fault.HIGH_PRESSURE: [(-1.3, 0.9), (1.3, 0.9), (0, -1.4)],
+        Fault.HIGH_STATIC_PRESSURE: [(-1.3, 1.1), (1.3, 1.1), (1.3, 0), (0, -1.4), (-1.3, 0)],
         Fault.SINGLE_PATH: [(-1.9, 0), (0, -1.9), (1.9, 0), (0, 1.9)],
     }.get(fault)
     hollow = fault == Fault.SINGLE_PATH
@@ -110,6 +123,16 @@ def draw_fault(painter: QPainter, points: Array, fault: Fault, radius: float) ->
             painter.drawPolygon([QPointF(x + dx * radius, y + dy * radius) for dx, dy in corners])
         else:
             painter.drawLines([QLineF(x - radius, y - d, x + radius, y + d) for d in (radius, -radius)])
+
+
+def draw_frame(painter: QPainter, centre: QPointF, radius: float) -> None:
+    """The mark of the new works' own critical node."""
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for colour, width in ((colours().surface, 5), (colours().accent, 2.5)):
+        painter.setPen(pen(colour, width))
+        painter.drawRoundedRect(
+            QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius), 3, 3
+        )
 
 
 def draw_ring(painter: QPainter, centre: QPointF, radius: float) -> None:

@@ -184,6 +184,8 @@ class MapView(QWidget):
             self.tool.paint(painter)
             pixels_per_metre = self.viewport.scale / self.drawing.network.map_scale
             overlays.draw_scale_bar(painter, area, pixels_per_metre, self.map_style.measures.length)
+            if self.map_style.is_today:
+                overlays.draw_stamp(painter, area, "Today, before any works")
             if self.tool.hint:
                 overlays.draw_hint(painter, area, self.tool.hint)
 

@@ -1,14 +1,19 @@
 """The selected design at a glance: cost, verdict and critical node."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QPushButton
 
+from wdsdesigner.gui.results.notes import Notes
 from wdsdesigner.gui.shell.actions import Actions
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.run_control import Activity
+from wdsdesigner.gui.state.selection import Selection
+from wdsdesigner.gui.state.view_state import LowestPressure, ViewState
 from wdsdesigner.gui.widgets import Panel, button_for, column, configured, label, row
+from wdsdesigner.model.derived.period import changes_with_time
+from wdsdesigner.model.errors import counted
 from wdsdesigner.model.results import Assessment
-from wdsdesigner.model.units import Measures
+from wdsdesigner.model.units import Measures, show_minutes
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.provisos import provisos
 
@@ -19,15 +24,27 @@ def _link(tip: str) -> QPushButton:
     return configured(QPushButton(), toolTip=tip, role="link")
 
 
+def _set_link(button: QPushButton, text: str) -> None:
+    button.setText(text.replace("&", "&&"))  # an ID may hold one
+
+
 class DesignPanel(Panel):
-    def __init__(self, results: Results, actions: Actions) -> None:
+    located = Signal()  # a node has been selected, for the map to show
+
+    def __init__(
+        self, results: Results, view_state: ViewState, selection: Selection, actions: Actions
+    ) -> None:
         super().__init__()
-        self._results = results
+        self._results, self._view_state, self._selection = results, view_state, selection
         self._shrink()
         results.document.opened.connect(self._shrink)
         self.title, self.cost, self.verdict = label(role="heading"), label(role="figure"), label()
-        self.detail, self.caveat = label(role="muted", wrap=True), label(role="warning")
-        self.critical, self.pipes, self.comparison = label(), label(), label(wrap=True)
+        self.detail, self.caveat, self.proviso_count = Notes(), label(role="warning"), label(role="muted")
+        self.pipes, self.comparison = label(), label(wrap=True)
+        self.critical, self.new_works, self.lowest = (_link("Show it on the map") for _ in range(3))
+        self.critical.clicked.connect(self._show_critical)
+        self.new_works.clicked.connect(self._show_new_works)
+        self.lowest.clicked.connect(self._show_lowest)
         self.costs, self.index, self._index_title = label(wrap=True), label(), label(role="muted")
         self.branched = _link("Show the cheapest branched design that this run met")
         self.branched.clicked.connect(self._show_branched)
@@ -41,6 +58,7 @@ class DesignPanel(Panel):
         self._facts = configured(QFormLayout(), horizontalSpacing=14, verticalSpacing=3)
         facts = {
             "Critical node": self.critical,
+            "In the new works": self.new_works,
             "New pipes": self.pipes,
             "Branched": self.branched,
             "Against": self.comparison,
@@ -49,11 +67,12 @@ class DesignPanel(Panel):
             self._facts.addRow(label(name, "muted"), value)
         self._facts.addRow(label("Whole life", "muted"), self.costs)
         self._facts.addRow(self._index_title, self.index)
+        self._facts.addRow(label("Lowest pressure", "muted"), self.lowest)
         self.setLayout(
             column(
                 row((self.title, 1), self.end_comparison, self.what_if, self.follow_button, spacing=14),
                 row((self.cost, 1), self.keep_button, self.export_button),
-                row((self.verdict, 1), self.caveat),
+                row(self.verdict, (self.proviso_count, 1), self.caveat, spacing=4),
                 self.detail,
                 self._facts,
                 1,
@@ -61,13 +80,13 @@ class DesignPanel(Panel):
                 margins=(14, 10, 14, 6),
             )
         )
-        for each in (self.cost, self.detail, self.critical):
-            each.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.cost.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         for signal in (
             results.selection_changed,
             results.front_changed,
             results.findings_changed,
             results.run.activity_changed,
+            view_state.timelines.changed,
         ):
             signal.connect(self._refresh)
         self._refresh()
@@ -78,6 +97,23 @@ class DesignPanel(Panel):
     def _make_room(self) -> None:
         """It only grows, so that the plot above does not jump while the verdict changes."""
         self.setMinimumHeight(max(self.minimumHeight(), self.heightForWidth(self.width())))
+
+    def _locate(self, node: str, case: str | None, time: int | None) -> None:
+        self._view_state.choose(case if time is None else None, self._view_state.colouring, time)
+        self._selection.set([node], by=self)
+        self.located.emit()
+
+    def _show_critical(self) -> None:
+        if (design := self._results.selected) and design.critical_node:
+            self._locate(design.critical_node, None, None)  # the governing case is its own
+
+    def _show_new_works(self) -> None:
+        if (design := self._results.selected) and (point := design.new_works):
+            self._locate(point.node, point.case, point.time)
+
+    def _show_lowest(self) -> None:
+        if lowest := self._view_state.lowest_today():
+            self._locate(lowest.node, None, None)
 
     def _show_branched(self) -> None:
         if self._results.snapshot and self._results.snapshot.branched:
@@ -101,10 +137,19 @@ class DesignPanel(Panel):
         self.follow_button.setVisible(bool(snapshot) and not results.follows_best)
         self.what_if.setVisible(bool(project.what_if) and results.follows_best)
         self.end_comparison.setVisible(baseline is not None)
-        for widget in (self.cost, self.verdict, self.caveat, self.keep_button, self.export_button):
+        for widget in (
+            self.cost,
+            self.verdict,
+            self.proviso_count,
+            self.caveat,
+            self.keep_button,
+            self.export_button,
+        ):
             widget.setVisible(design is not None)
+        new_works = wording.critical_in_new_works(project, design) if design else ""
         rows = (
             True,
+            new_works,
             not baseline,
             branched,
             baseline,
@@ -113,6 +158,7 @@ class DesignPanel(Panel):
         )
         for number, wanted in enumerate(rows):
             self._facts.setRowVisible(number, bool(design and wanted))
+        self._facts.setRowVisible(self.lowest, False)
         if design is None:
             self._show_nothing()
             return
@@ -127,13 +173,17 @@ class DesignPanel(Panel):
         self.caveat.setText(
             "At example prices" if any(size.example_price for size in project.catalogue) else ""
         )
-        lines = [wording.agreement(design), *provisos(project, design)]
-        self.detail.setText("\n".join(lines if design.feasible else wording.lacks(design, 4)))
+        stated = provisos(project, design) if design.feasible else []
+        self.proviso_count.setText(f"with {counted(len(stated), 'proviso')}" if stated else "")
+        self.detail.show_lines(
+            [wording.agreement(design), *stated] if design.feasible else wording.lacks(design, 4)
+        )
         self.costs.setText(wording.cost_breakdown(project, design))
         if index and design.indices:
             self._index_title.setText(wording.INDEX_WORDS[index])
             self.index.setText(wording.index_value(project, index, design.indices[index]))
-        self.critical.setText(wording.critical_node(project, design))
+        _set_link(self.critical, wording.critical_node(project, design))
+        _set_link(self.new_works, new_works)
         self.pipes.setText(wording.new_pipes(project, design))
         if snapshot and branched:
             self.branched.setText(wording.price_of_loops(project, snapshot.best, branched))
@@ -148,9 +198,36 @@ class DesignPanel(Panel):
             texts = "No design yet", "The project is not ready to run. The Problems tab says what it needs."
         elif results.run.activity != Activity.IDLE:
             texts = "No design yet", "Starting…"
-        elif results.document.project.front or not results.follows_best:
+        elif results.awaits_design:
             texts = "Solving…", ""
         else:
             texts = "No design yet", "Choose Branched, Looped or Fixed, then press Run."
         self.title.setText(texts[0])
-        self.detail.setText(texts[1])
+        self.detail.show_lines([texts[1]])
+        timelines = self._view_state.timelines
+        if results.awaits_design:
+            return
+        if lowest := self._view_state.lowest_today():
+            self._show_today(lowest, texts[1])
+        elif timelines.awaits_today:
+            self.detail.show_lines(["Working out today's pressures…", texts[1]])
+
+    def _show_today(self, lowest: LowestPressure, what_next: str) -> None:
+        project, timelines = self._results.document.project, self._view_state.timelines
+        end = timelines.today.times[-1] if timelines.today else 0
+        when = " at 0:00" if changes_with_time(project.network) else ""
+        span = when
+        if timelines.has_period:
+            when = f" at {show_minutes(lowest.time)}"
+            span = (
+                f", simulated to {show_minutes(end)} so far"
+                if timelines.awaits_today
+                else f", over {wording.duration_words(end)}"
+            )
+        what = "the model as it came" if project.network.origin else "the existing pipes alone"
+        self.title.setText("Today: no design yet")
+        self.detail.show_lines([f"The map and the tables show {what}{span}.", what_next])
+        _set_link(
+            self.lowest, f"{lowest.node}, {Measures(project.units).pressure.show(lowest.pressure)}{when}"
+        )
+        self._facts.setRowVisible(self.lowest, True)

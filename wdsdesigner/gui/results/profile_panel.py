@@ -12,7 +12,8 @@ from wdsdesigner.gui.widgets import Panel, column, label, row
 from wdsdesigner.model.derived.pipes import Loss, greatest_losses
 from wdsdesigner.model.derived.profile import Profiles, Station
 from wdsdesigner.model.derived.scenarios import has_several_cases
-from wdsdesigner.model.units import Measures
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.units import Measures, show_minutes
 
 
 class ProfilePanel(Panel):
@@ -48,16 +49,24 @@ class ProfilePanel(Panel):
         self.stations = []
         losses = []
         title = "Run, or select a design"
-        if design and case_view:
+        if case_view:
             if self._profiles is None or self._profiles.state is not case_view.state:
                 self._profiles = Profiles(project, case_view.case, case_view.state)
-                self._greatest_losses = greatest_losses(project, design.design, case_view.state)
-            node = next(iter(picked)) if len(picked) == 1 else design.critical_node
+                self._greatest_losses = greatest_losses(
+                    project, design.design if design else Design(), case_view.state
+                )
+            lowest = None if design else self._view_state.lowest_today()
+            usual = design.critical_node if design else lowest.node if lowest else None
+            node = next(iter(picked)) if len(picked) == 1 else usual
             self.stations = self._profiles.to(node) if node else []
             losses = self._greatest_losses
-            noun = "critical node" if node == design.critical_node else "node"
+            noun = "critical node" if design and node == usual else "node"
             title = f"To {noun} {node}" if self.stations else "No supply"
-            title += f", {case_view.case.name}" if has_several_cases(project) else ""
+            title += ", today" if case_view.is_today else ""
+            if case_view.time is not None and self._view_state.timelines.has_period:
+                title += f" at {show_minutes(case_view.time)}"
+            elif design and has_several_cases(project):
+                title += f", {case_view.case.name}"
         self.title.setText(title)
         self.title.setToolTip("Select a junction on the map to see the profile to it")
         self.plot.show_profile(self.stations, measures)

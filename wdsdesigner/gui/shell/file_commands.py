@@ -14,6 +14,7 @@ from wdsdesigner.formats.project_file import write_project
 from wdsdesigner.gui.inputs.inp_dialog import InpDialog
 from wdsdesigner.gui.messages import Button, ask, confirmed, reporting
 from wdsdesigner.gui.state.autosave import Autosave, abandoned_copy
+from wdsdesigner.gui.state.document import with_window_defaults
 from wdsdesigner.gui.state.preferences import Preferences
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.model.checks.faults import drawing_faults
@@ -48,7 +49,7 @@ class FileCommands:
 
     def new(self) -> None:
         if self.may_discard():
-            self._document.open(empty_project(), None)
+            self._document.open(with_window_defaults(empty_project()), None)
 
     def choose_and_open(self) -> None:
         if path := self.ask_to_read("Open", _OPENABLE):
@@ -60,7 +61,7 @@ class FileCommands:
             project, path = _drawable(source), Path(source).absolute()
             if path.suffix.lower() == INP_SUFFIX:
                 dialog = InpDialog(self._window, path.name, project, partial(_drawable, source))
-                accepted, project = dialog.exec(), dialog.project
+                accepted, project = dialog.exec(), with_window_defaults(dialog.project)
                 dialog.deleteLater()
                 if not accepted:
                     return

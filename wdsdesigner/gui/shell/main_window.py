@@ -122,7 +122,7 @@ class MainWindow(QMainWindow):
             }
         )
         self.welcome.chosen.connect(files.open)
-        for failed in (results.run.failed, results.solving.failed, results.background.failed):
+        for failed in (results.run.failed, *(worker.failed for worker in results.workers)):
             failed.connect(self.errors.report)
         for signal in (
             self.document.changed,

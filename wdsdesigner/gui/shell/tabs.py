@@ -9,6 +9,7 @@ from wdsdesigner.gui.inputs.problems_panel import ProblemsPanel
 from wdsdesigner.gui.inputs.requirements_panel import RequirementsPanel
 from wdsdesigner.gui.map.tools.tool import Pointer
 from wdsdesigner.gui.results.kept_panel import KeptPanel
+from wdsdesigner.gui.results.period_panel import PeriodPanel
 from wdsdesigner.gui.results.profile_panel import ProfilePanel
 from wdsdesigner.gui.shell.actions import Actions
 from wdsdesigner.gui.state.results import Results
@@ -49,6 +50,7 @@ class Tabs(QTabWidget):
         self.requirements = RequirementsPanel(document, actions)
         self.cases = TablePage(document, "")
         self.profile = ProfilePanel(results, view_state, selection)
+        self.period = PeriodPanel(results, view_state, selection)
         self._view_state = view_state
         self.cases.add_menu("Add a usual case", actions.menus["cases"])
         self.cases.buttons["Paste"].hide()
@@ -71,6 +73,7 @@ class Tabs(QTabWidget):
             (self.requirements, "Requirements"),
             (self.cases, "Load cases"),
             (self.profile, "Why"),
+            (self.period, "Over time"),
             (self.kept, "Kept designs"),
             (self.problems, "Problems"),
             (self.runs, "Repeated runs"),
@@ -78,7 +81,8 @@ class Tabs(QTabWidget):
             self.addTab(page, title)
             self._tools.addWidget(getattr(page, "tools", None) or QWidget())
         self.setCornerWidget(self._tools)
-        self.setTabVisible(self.indexOf(self.runs), False)
+        for page in (self.period, self.runs):
+            self.setTabVisible(self.indexOf(page), False)
         for elements in (self.junctions, self.sources, self.links):
             elements.table.rows_picked.connect(lambda page=elements: self._share_picking(page))
             elements.table.source.modelReset.connect(self._follow_selection)
@@ -86,6 +90,7 @@ class Tabs(QTabWidget):
         self.currentChanged.connect(self._tools.setCurrentIndex)
         selection.changed.connect(self._show_selection)
         view_state.changed.connect(self._refresh_page)
+        view_state.changed.connect(self._offer_period)
         results.front_changed.connect(self._refresh_runs)
         document.changed.connect(self._refresh_page)
         document.opened.connect(self._start_afresh)
@@ -163,7 +168,7 @@ class Tabs(QTabWidget):
         pages = [each for each, ids in holding.items() if ids]
         if (
             pages
-            and page not in (*pages, self.profile, self.cases)
+            and page not in (*pages, self.profile, self.period, self.cases)
             and by is not self.problems
             and by is not None
         ):
@@ -180,6 +185,11 @@ class Tabs(QTabWidget):
 
     def _set_count(self, page: QWidget, title: str, count: int) -> None:
         self.setTabText(self.indexOf(page), f"{title} ({count})" if count else title)
+
+    def _offer_period(self) -> None:
+        place, wanted = self.indexOf(self.period), self._view_state.timelines.has_period
+        if wanted != self.isTabVisible(place):
+            self.setTabVisible(place, wanted)
 
     def _refresh_runs(self) -> None:
         records = self._results.snapshot.records if self._results.snapshot else ()

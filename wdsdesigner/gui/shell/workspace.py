@@ -6,11 +6,13 @@ from PySide6.QtWidgets import QSplitter, QToolBar, QWidget
 from wdsdesigner.gui.inputs.guidance import Guidance
 from wdsdesigner.gui.map.chooser import ViewChooser
 from wdsdesigner.gui.map.legend import MapLegend
+from wdsdesigner.gui.map.time_bar import TimeBar
 from wdsdesigner.gui.map.view import MapView
 from wdsdesigner.gui.results.design_panel import DesignPanel
 from wdsdesigner.gui.results.front_panel import FrontPanel
 from wdsdesigner.gui.shell.actions import TOOLS, Actions
 from wdsdesigner.gui.shell.tabs import Tabs
+from wdsdesigner.gui.state.adviser import Adviser
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.selection import Selection
 from wdsdesigner.gui.state.view_state import ViewState
@@ -36,28 +38,27 @@ class Workspace(QSplitter):
         self.view_state = ViewState(results)
         self.front = FrontPanel(results)
         self.chooser = ViewChooser(results, self.view_state)
+        self.time_bar = TimeBar(results, self.view_state)
+        self.adviser = Adviser(results)
         self.tabs = Tabs(results, self.view_state, self.selection, actions)
         self.map = MapView(results.document, self.selection, self.tabs.describe)
         self._legend = MapLegend()
-        self.guidance = Guidance(results, self.tabs, actions)
+        self.guidance = Guidance(results, self.adviser, self.selection, self.tabs, actions)
         self.plot = self.front.plot
-        self.panel = DesignPanel(results, actions)
+        self.panel = DesignPanel(results, self.view_state, self.selection, actions)
         self.tool_bar = configured(QToolBar(), role="tools", iconSize=QSize(20, 20))
         self.tool_bar.setOrientation(Qt.Orientation.Vertical)
         self.tool_bar.addActions([actions[tool.name] for tool in TOOLS])
         self.tool_bar.addSeparator()
         self.tool_bar.addActions([actions[name] for name in ("propose", "delete", "find")])
         key = row((self._legend, 1), column(1, self.chooser))
-        left = Panel(row(self.tool_bar, column((self.map, 1), self.guidance, key), spacing=0))
+        left = Panel(row(self.tool_bar, column((self.map, 1), self.guidance, self.time_bar, key), spacing=0))
         right = _fill(QSplitter(Qt.Orientation.Vertical), self.front, self.panel, 99)
         top = _fill(QSplitter(), left, right, 62)
         self.splitters = {"rows": _fill(self, top, self.tabs, 72), "columns": top, "results": right}
         self.tabs.problems.located.connect(lambda: self.map.reveal_selection(closely=True))
-        self.selection.changed.connect(
-            lambda by: (
-                self.map.reveal_selection() if isinstance(by, TablePage) or by is self.tabs.profile else None
-            )
-        )
+        self.panel.located.connect(lambda: self.map.reveal_selection(closely=True))
+        self.selection.changed.connect(self._reveal)
         self.view_state.changed.connect(self._show_selection)
         results.document.changed.connect(self._follow_document)
         results.document.opened.connect(self._start_afresh)
@@ -66,8 +67,13 @@ class Workspace(QSplitter):
     def restyle(self) -> None:
         self.plot.restyle()
         self.tabs.profile.plot.restyle()
+        self.tabs.period.restyle()
         self.tabs.problems.refresh()
         self._show_selection()
+
+    def _reveal(self, by: object) -> None:
+        if isinstance(by, TablePage) or by in (self.tabs.profile, self.tabs.period, self.guidance):
+            self.map.reveal_selection()
 
     def _start_afresh(self) -> None:
         self.tabs.requirements.forget_typing()

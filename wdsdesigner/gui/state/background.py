@@ -1,11 +1,11 @@
-"""Short jobs off the window's thread, and getting the solver ready for them."""
+"""Jobs off the window's thread, and getting the solver ready for them."""
 
 import gc
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Qt, Signal
 
@@ -18,6 +18,13 @@ def _load_solver() -> None:
     gc.freeze()  # or each full collection stalls the window while it walks the libraries' objects
 
 
+class LongJob(NamedTuple):
+    """What a long job can do while it runs."""
+
+    is_abandoned: Callable[[], bool]
+    report: Callable[[Any], None]  # a result so far
+
+
 class Background(QObject):
     """Runs jobs in order on one thread, and hands back results on the window's thread.
 
@@ -27,13 +34,16 @@ class Background(QObject):
     compiling = Signal(str)  # the message to show, or "" once it is over
     failed = Signal(object)
     _finished = Signal(str, object, object)
+    _reported = Signal(object, object, object)
 
     def __init__(self, parent: QObject, needs_solver: bool = False) -> None:
         super().__init__(parent)
         self._needs_solver = needs_solver
         self._pool = ThreadPoolExecutor(1, "background")
         self._latest: dict[str, Future[Any]] = {}
+        self._abandoned: dict[str, threading.Event] = {}
         self._closing = threading.Event()
+        self._reported.connect(self._deliver_report, Qt.ConnectionType.QueuedConnection)
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def submit(
@@ -45,8 +55,19 @@ class Background(QObject):
         future = self._latest[kind] = self._pool.submit(lambda: job() if self._prepare() else None)
         future.add_done_callback(lambda done: self._finished.emit(kind, done, deliver))
 
+    def submit_long(
+        self, kind: str, job: Callable[[LongJob], Any], deliver: Callable[[Any], None], delay: float = 0.0
+    ) -> None:
+        """A job that stops once it is cancelled, and never starts if that is within `delay` seconds."""
+        abandoned = threading.Event()
+        handle = LongJob(abandoned.is_set, lambda result: self._reported.emit(abandoned, result, deliver))
+        self.submit(kind, lambda: None if abandoned.wait(delay) else job(handle), deliver)
+        self._abandoned[kind] = abandoned
+
     def cancel(self, *kinds: str) -> None:
         for kind in kinds:
+            if abandoned := self._abandoned.pop(kind, None):
+                abandoned.set()
             if future := self._latest.pop(kind, None):
                 future.cancel()
 
@@ -66,6 +87,12 @@ class Background(QObject):
             self.failed.emit(error)
         else:
             deliver(future.result())
+
+    def _deliver_report(
+        self, abandoned: threading.Event, result: Any, deliver: Callable[[Any], None]
+    ) -> None:
+        if not abandoned.is_set():
+            deliver(result)
 
     def _prepare(self) -> bool:
         """Returns False if the window closed first."""

@@ -12,6 +12,11 @@ from wdsdesigner.model.edits.project import set_requirements, with_staleness
 from wdsdesigner.model.project import Project, has_same_inputs
 
 
+def with_window_defaults(project: Project) -> Project:
+    """For a project newly made in the window. On the command line, a maximum keeps its published meaning."""
+    return set_requirements(project, max_pressure_holds_at_rest=True)
+
+
 class _Edit(QUndoCommand):
     def __init__(self, title: str, show: Callable[[Project], None], before: Project, after: Project) -> None:
         super().__init__(title)

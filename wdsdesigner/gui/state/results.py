@@ -33,6 +33,7 @@ class Results(QObject):
         super().__init__(document)
         self.document = document
         self.solving, self.background = Background(self, needs_solver=True), Background(self)
+        self.workers = [self.solving, self.background]
         self.run = RunControl(document, self.solving)
         self.findings = Findings()
         self.snapshot: RunSnapshot | None = None
@@ -70,8 +71,19 @@ class Results(QObject):
             and self.run.activity == Activity.IDLE
         )
 
+    @property
+    def awaits_design(self) -> bool:
+        """Whether there is a design to show, which is still being solved."""
+        has_one = bool(self.document.project.front) or not self.follows_best
+        return has_one and self.selected is None and not self.findings.faults
+
     def is_settled(self) -> bool:
-        return not self._debounce.isActive() and self.solving.is_idle() and self.background.is_idle()
+        return not self._debounce.isActive() and all(worker.is_idle() for worker in self.workers)
+
+    def add_worker(self) -> Background:
+        """One more thread, for jobs that would hold up the others."""
+        self.workers.append(Background(self))
+        return self.workers[-1]
 
     def design(self) -> Design:
         """The design that is selected, or about to be."""
@@ -111,8 +123,8 @@ class Results(QObject):
     def close(self) -> None:
         self._debounce.stop()
         self.run.drop()
-        self.solving.close()
-        self.background.close()
+        for worker in self.workers:
+            worker.close()
 
     def _forget(self) -> None:
         self.run.drop()

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from wdsdesigner.gui.fault_words import fault_words
 from wdsdesigner.gui.state.case_view import CaseView
 from wdsdesigner.gui.tables.sheet import Column
 from wdsdesigner.model.catalogue import diameter_key
@@ -14,9 +15,9 @@ from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Link
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
-from wdsdesigner.model.results import LINK_FAULTS, Assessment, SteadyState
-from wdsdesigner.model.units import Measures, Unit
-from wdsdesigner.reports.wording import FAULT_WORDS, places_with
+from wdsdesigner.model.results import LINK_FAULTS, Assessment, Fault, Shortfall, SteadyState
+from wdsdesigner.model.units import Measures, Unit, show_minutes
+from wdsdesigner.reports.wording import FAULT_WORDS
 
 
 def field_column(
@@ -47,8 +48,12 @@ def repeated_ids(title: str, rows: Sequence[Any]) -> Callable[[Any], Iterable[tu
     return lambda row: [(title, f'The ID "{row.id}" is already in use.')] if counts[row.id] > 1 else []
 
 
+def _with_time(miss: Shortfall) -> str:
+    return fault_words(miss.fault) + ("" if miss.time is None else f" at {show_minutes(miss.time)}")
+
+
 class SheetContext:
-    """Results are for the load case on show."""
+    """Results are for the load case or the moment on show."""
 
     def __init__(self, project: Project, design: Assessment | None, case_view: CaseView | None) -> None:
         self.project, self.network, self.design = project, project.network, design
@@ -57,6 +62,7 @@ class SheetContext:
         self.case = case_view.case if case_view else next(iter(project.requirements.load_cases), LoadCase())
         self.state = case_view.state if case_view else SteadyState(heads={}, flows={})
         self.left_short = case_view.left_short if case_view else None
+        self.todays_envelope = case_view.envelope if case_view and case_view.is_today else None
         self.new = design.design.diameters if design else {}
         self._sizes = {diameter_key(size.diameter): size for size in project.catalogue}
 
@@ -65,11 +71,14 @@ class SheetContext:
         return construction_cost(link, self._sizes[diameter_key(diameter)]) if diameter else None
 
     def fault_column(self, of_links: bool) -> Column:
-        found: dict[str, list[str]] = {}
-        for fault, words in FAULT_WORDS.items():
-            if self.design and (fault in LINK_FAULTS) == of_links:
-                for place in places_with(self.design, fault):
-                    found.setdefault(place, []).append(words.removeprefix("with a "))
-        return Column(
-            "Fault", lambda row: ", ".join(found.get(row.id, ())).capitalize() or None, alarming=True
-        )
+        """Each fault at its worst, whichever case is on show."""
+        worst: dict[str, dict[Fault, Shortfall]] = {}
+        for miss in sorted(self.design.shortfalls if self.design else (), key=lambda miss: miss.amount):
+            if (miss.fault in LINK_FAULTS) == of_links:
+                worst.setdefault(miss.place, {})[miss.fault] = miss
+
+        def text(row: Any) -> str | None:
+            misses = worst.get(row.id, {})
+            return ", ".join(_with_time(misses[f]) for f in FAULT_WORDS if f in misses).capitalize() or None
+
+        return Column("Fault", text, alarming=True)

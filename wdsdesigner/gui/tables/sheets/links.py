@@ -61,7 +61,7 @@ def _result_columns(context: SheetContext, base: Callable[[], Design]) -> list[C
     units, state = context.units, context.state
 
     def velocity(link: Link) -> float | None:
-        return velocity_in(context.design.design, link, state) if context.design else None
+        return velocity_in(context.design.design if context.design else Design(), link, state)
 
     short = context.left_short or {}
     return [

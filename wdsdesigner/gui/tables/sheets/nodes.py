@@ -26,10 +26,14 @@ from wdsdesigner.model.network import (
     lacks_head,
     nodes_of,
 )
-from wdsdesigner.model.units import PLAIN, Unit
+from wdsdesigner.model.units import PLAIN, Unit, show_minutes
 
 _NEW_NODE_GAP = 100.0  # metres
 _NEW_NODES_IN_A_ROW = 10
+
+
+def _above(head: float | None, ground: float) -> float | None:
+    return None if head is None else head - ground
 
 
 def _coordinates(network: Network) -> list[Column]:
@@ -87,10 +91,34 @@ def _pattern_column(network: Network) -> Column:
     return Column("Pattern", text, put=put, choices=choices, optional=True, tip=tip)
 
 
+def _worst_columns(context: SheetContext) -> list[Column]:
+    """Always two, since a change in their number would close a cell that is being typed in."""
+    unit, design = context.units.pressure, context.design
+    if envelope := context.todays_envelope:
+        heads = envelope.lowest.heads
+        return [
+            Column(
+                "Lowest today",
+                lambda j: _above(heads.get(j.id), j.elevation),
+                unit,
+                tip="The lowest pressure in the period",
+            ),
+            Column(
+                "Lowest at",
+                lambda j: None if heads.get(j.id) is None else show_minutes(envelope.lowest_at[j.id]),
+            ),
+        ]
+    surplus, paths = (design.surplus, design.supply_paths) if design else ({}, {})
+    is_least = has_several_cases(context.project) or bool(design and design.period)
+    return [
+        Column("Least surplus" if is_least else "Surplus", lambda j: surplus.get(j.id), unit),
+        Column("Paths", lambda j: {0: "0", 1: "1", 2: "2+"}.get(paths.get(j.id, -1))),
+    ]
+
+
 def junction_sheet(context: SheetContext) -> Sheet:
     network, units, case, heads = context.network, context.units, context.case, context.state.heads
     limits = context.project.requirements.limits
-    surplus, paths = (context.design.surplus, context.design.supply_paths) if context.design else ({}, {})
     own = "Faint values are the project's. Type one for this junction alone, or clear the cell."
     varies = network.patterns or network.demand_multiplier * case.multiplier != 1 or case.extra_demands
     columns = [
@@ -135,15 +163,8 @@ def junction_sheet(context: SheetContext) -> Sheet:
             else []
         ),
         Column("Head", lambda j: heads.get(j.id), units.length),
-        Column(
-            "Pressure", lambda j: None if (h := heads.get(j.id)) is None else h - j.elevation, units.pressure
-        ),
-        Column(
-            "Least surplus" if has_several_cases(context.project) else "Surplus",
-            lambda j: surplus.get(j.id),
-            units.pressure,
-        ),
-        Column("Paths", lambda j: {0: "0", 1: "1", 2: "2+"}.get(paths.get(j.id, -1))),
+        Column("Pressure", lambda j: _above(heads.get(j.id), j.elevation), units.pressure),
+        *_worst_columns(context),
         context.fault_column(of_links=False),
         *_coordinates(network),
     ]
@@ -183,6 +204,14 @@ def source_sheet(context: SheetContext) -> Sheet:
         ),
         *_coordinates(network),
         Column("Kind", lambda source: "Tank" if source.tank else "Reservoir"),
-        Column("Outflow", lambda source: outflows()[source.id] if context.design else None, units.flow),
+        Column("Outflow", lambda source: outflows()[source.id] if context.state.flows else None, units.flow),
     ]
+    if any(source.tank for source in network.sources):
+        level = Column(
+            "Level",
+            lambda s: s.tank and _above(context.state.heads.get(s.id), s.tank.elevation),
+            units.length,
+            tip="Above the tank's floor, in the case or at the time on show",
+        )
+        columns += [level, context.fault_column(of_links=False)]
     return _node_sheet(network, "source", columns, partial(new_source, context.project))

@@ -1,0 +1,81 @@
+"""The slider under the map, which picks a moment of the simulated period."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QAbstractSlider, QPushButton, QSlider
+
+from wdsdesigner.gui.state.results import Results
+from wdsdesigner.gui.state.run_control import Activity
+from wdsdesigner.gui.state.view_state import ViewState
+from wdsdesigner.gui.widgets import Panel, configured, label, row
+from wdsdesigner.model.derived.period import DAY
+from wdsdesigner.model.units import show_minutes
+
+_HOUR = 3600
+_STEPS = {
+    QAbstractSlider.SliderAction.SliderSingleStepAdd.value: 1,
+    QAbstractSlider.SliderAction.SliderSingleStepSub.value: -1,
+}
+_TIP = "The arrow keys go from step to step, and Page Up and Page Down by six hours"
+
+
+def _with_day(time: int) -> str:
+    return f"{show_minutes(time)}, day {time // DAY + 1}"
+
+
+class TimeBar(Panel):
+    def __init__(self, results: Results, view_state: ViewState) -> None:
+        super().__init__()
+        self._results, self._view_state = results, view_state
+        self.title, self.time, self.note = label(role="muted"), label(role="heading"), label(role="muted")
+        self.time.setMinimumWidth(self.fontMetrics().horizontalAdvance(_with_day(28 * DAY) + "00"))
+        self.slider = configured(
+            QSlider(Qt.Orientation.Horizontal), accessibleName="Time", toolTip=_TIP, pageStep=6 * _HOUR
+        )
+        self.slider.setTickPosition(QSlider.TickPosition.TicksBelow)
+        self.slider.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.slider.actionTriggered.connect(self._move)
+        self.critical = configured(QPushButton("Critical time"), role="link")
+        self.critical.setToolTip("Go to when the pressure is at its worst")
+        self.critical.clicked.connect(lambda: view_state.choose_time(view_state.critical_time()))
+        self.setLayout(
+            row(self.title, self.time, (self.slider, 1), self.note, self.critical, margins=(12, 4, 12, 2))
+        )
+        for signal in (view_state.changed, view_state.timelines.changed, results.run.activity_changed):
+            signal.connect(self._refresh)
+        self.hide()
+
+    def _move(self, action: int) -> None:
+        timeline = self._view_state.timeline
+        if timeline is None:
+            return
+        if action in _STEPS:  # EPANET's steps are uneven, since a pump or a tank may cut one short
+            step = timeline.step_at(self.slider.value()) + _STEPS[action]
+            self.slider.setSliderPosition(timeline.times[min(max(step, 0), len(timeline.times) - 1)])
+        self._view_state.choose_time(self.slider.sliderPosition())
+
+    def _note(self) -> str:
+        results, timelines = self._results, self._view_state.timelines
+        if results.selected is None:
+            return "Simulating…" if timelines.awaits_today else ""
+        if timelines.design or results.run.activity in (Activity.IDLE, Activity.PAUSED):
+            return "Simulating…" if timelines.awaits_design else ""
+        return "Simulating…" if timelines.awaits_design else "Waits for the run"
+
+    def _refresh(self) -> None:
+        view_state, case_view = self._view_state, self._view_state.case_view
+        timeline, note = view_state.timeline, self._note()
+        self.setVisible(view_state.timelines.has_period)
+        time = case_view.time if case_view else None
+        self.title.setText("Today at" if case_view and case_view.is_today else "Time")
+        self.time.setText("–" if time is None else _with_day(time))
+        self.note.setText(note)
+        self.note.setVisible(bool(note))
+        # It is not disabled for the moment that a simulation takes, or it would lose the keyboard.
+        self.slider.setEnabled(bool(timeline) or view_state.timelines.awaits_design)
+        self.critical.setEnabled(bool(timeline))
+        if timeline:
+            end = timeline.times[-1]
+            self.slider.setMaximum(end)
+            self.slider.setTickInterval(DAY if end > 2 * DAY else 6 * _HOUR)
+        if not self.slider.isSliderDown():
+            self.slider.setValue((time or 0) if view_state.time is None else view_state.time)
