@@ -67,6 +67,11 @@ def extension(window: MainWindow) -> None:
     run(window)
     window.workspace.tabs.setCurrentWidget(window.workspace.tabs.profile)
     take(window, "extension")
+    space = window.workspace
+    space.tabs.setCurrentWidget(space.tabs.period)
+    space.selection.set(["C3"])
+    space.view_state.choose(None, Colouring.PRESSURE, time=31 * 3600)
+    take(window, "period")
 
 
 def own_network(window: MainWindow) -> None:

@@ -5,6 +5,7 @@ from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
+from wdsdesigner.gui.map.legend import entries
 from wdsdesigner.gui.shell.main_window import MainWindow
 from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.model.edits.project import set_settings
@@ -57,6 +58,18 @@ class User:
     def open(self, source):
         self.window.files.open(source)
         self.settle()
+
+    def import_existing(self, path, min_pressure=""):
+        """Open an INP file, with its pipes as existing ones."""
+
+        def answer(dialog):
+            dialog.existing.click()
+            dialog.pressure.setFocus()
+            self.type(f"{min_pressure}\n")
+
+        self.in_dialog(answer)
+        self.open(path)
+        self.back_from_dialog()
 
     def start_new(self):
         self.press(self.window.welcome.new_button)
@@ -173,6 +186,10 @@ class User:
 
 def ends(user):
     return [(link.start, link.end) for link in user.network.links]
+
+
+def legend(user):
+    return [text for text, *_ in entries(user.map.map_style)]
 
 
 def choose(user, box, text):

@@ -10,14 +10,14 @@ from typing import NamedTuple, Self, TypeVar
 import numpy as np
 
 from wdsdesigner.hydraulics.epanet.extremes import Peaks, TankLog, period_steps, with_safe_step
-from wdsdesigner.hydraulics.epanet.period import Simulation
+from wdsdesigner.hydraulics.epanet.period import LEVEL_TOLERANCE, Simulation
 from wdsdesigner.hydraulics.solution import Numbers
 from wdsdesigner.hydraulics.verdict.baselines import Names, as_it_came
 from wdsdesigner.model.derived.period import has_period
 from wdsdesigner.model.derived.sizing import as_built, as_it_stands
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import EngineError
-from wdsdesigner.model.network import nodes_of
+from wdsdesigner.model.network import is_outlet, nodes_of
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import SteadyState
 
@@ -27,7 +27,10 @@ Value = TypeVar("Value")
 
 
 class Envelope(NamedTuple):
-    """Each node's lowest and highest head over the period. `highest` has each link's greatest flow too."""
+    """Each node's lowest and highest head over the period. `highest` has each link's greatest flow too.
+
+    It ends where the supply fails for want of stored water, since EPANET's heads then fall without bound.
+    """
 
     lowest: SteadyState
     highest: SteadyState
@@ -56,6 +59,11 @@ class Timeline:
         self._negated_heads, self._top_heads = Peaks(len(self._nodes)), Peaks(len(self._nodes))
         self._top_flows = Peaks(len(network.links))
         self._envelope: Envelope | None = None
+        self._storage = simulation.tanks
+        self._outlets = np.flatnonzero([is_outlet(junction) for junction in network.junctions])
+        self._outlet_ground = np.array([junction.elevation for junction in network.junctions])[self._outlets]
+        self.runs_dry_at: int | None = None
+        self.empty_tanks: list[str] = []  # at that time
         with suppress(EngineError):
             for step in period_steps(simulation, TankLog(simulation)):
                 self._add(step.time, step.heads.astype(np.float32), step.flows.astype(np.float32))
@@ -68,9 +76,22 @@ class Timeline:
         self.times.append(time)
         self._heads.append(heads)
         self._flows.append(flows)
-        self._negated_heads.add(time, -heads)
-        self._top_heads.add(time, heads)
-        self._top_flows.add(time, abs(flows))
+        if self.runs_dry_at is None and (tanks := self._tanks_that_fail(heads)):
+            self.runs_dry_at, self.empty_tanks = time, tanks
+        if self.runs_dry_at is None:
+            self._negated_heads.add(time, -heads)
+            self._top_heads.add(time, heads)
+            self._top_flows.add(time, abs(flows))
+
+    def _tanks_that_fail(self, heads: Numbers) -> list[str]:
+        """The empty ones, if a customer who has had pressure so far has none now."""
+        storage, outlets, ground = self._storage, self._outlets, self._outlet_ground
+        empty = np.flatnonzero(heads[storage.numbers] < storage.bottoms + LEVEL_TOLERANCE)
+        if not len(empty):
+            return []
+        lowest = -self._negated_heads.values[outlets]
+        newly_dry = np.isfinite(lowest) & (lowest >= ground) & ~(heads[outlets] >= ground)
+        return [storage.ids[number] for number in empty] if newly_dry.any() else []
 
     def copy(self, nodes: Names | None = None, links: Names | None = None) -> Self:
         """The steps so far. `nodes` and `links` give new names, with "" for what is gone."""
@@ -79,6 +100,7 @@ class Timeline:
         peaks = copy.deepcopy((self._negated_heads, self._top_heads, self._top_flows))
         twin._negated_heads, twin._top_heads, twin._top_flows = peaks
         twin.tanks = list(_renamed(dict.fromkeys(self.tanks), nodes))
+        twin.empty_tanks = list(_renamed(dict.fromkeys(self.empty_tanks), nodes))
         twin._nodes, twin._ground = _renamed(self._nodes, nodes), _renamed(self._ground, nodes)
         twin._links, twin._envelope = _renamed(self._links, links), None
         return twin
@@ -119,11 +141,12 @@ class Timeline:
 
     def lowest_pressures(self) -> Mapping[str, tuple[float, int]]:
         """Of each junction and tank that ever has water, with the time."""
-        envelope = self.envelope()
+        heads = np.nan_to_num(np.array(self._heads), nan=np.inf)
+        lowest, steps = heads.min(axis=0).tolist(), heads.argmin(axis=0).tolist()
         return {
-            name: (head - ground, envelope.lowest_at[name])
+            name: (lowest[number] - ground, self.times[steps[number]])
             for name, ground in self._ground.items()
-            if (head := envelope.lowest.heads[name]) is not None
+            if lowest[number := self._nodes[name]] < math.inf
         }
 
 

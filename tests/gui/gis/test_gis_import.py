@@ -67,6 +67,7 @@ def test_the_village_is_imported_in_one_undo_step_designed_and_exported(user, tm
     people = pyogrio.raw.read(VILLAGE / "houses.geojson")[3][0].sum()
     assert sum(map(base_demand, user.network.junctions)) == pytest.approx(people * 0.150 * 2.5 / 86400)
     assert user.project.backdrop
+    assert user.project.requirements.max_pressure_holds_at_rest
     user.key(Key.Key_Z, Modifier.ControlModifier)
     assert (user.network.links, user.network.crs, user.project.backdrop) == ((), "", None)
     user.key(Key.Key_Y, Modifier.ControlModifier)

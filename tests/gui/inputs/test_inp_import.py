@@ -22,7 +22,7 @@ def test_a_real_model_is_imported_extended_and_given_back(user, tmp_path):
     assert seen == {
         "links": "7 pipes, 1 pump, 1 valve, 1 check valve",
         "time": "3:00",
-        "first": "Designs are made for the peak demand, at 3:00.",
+        "first": "The first load case is the peak demand, at 3:00.",
     }
     assert user.project.requirements.today_tolerance == 0.5
     user.press(user.space.guidance.button)

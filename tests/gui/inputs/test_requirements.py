@@ -1,6 +1,7 @@
 import pytest
 from builders import epanet_heads
-from window_user import Key, Modifier, choose, fill
+from paths import FILES, PUMPED
+from window_user import Key, Modifier, choose, fill, legend
 
 import wdsdesigner as wds
 
@@ -78,3 +79,43 @@ def test_switching_units_changes_no_stored_value(user):
     assert ("psi" in user.panel.critical.text(), user.results.is_stale) == (True, False)
     user.enter(user.tabs.links, 0, "Length", "1000")
     assert user.network.links[0].length == pytest.approx(304.8)
+
+
+def test_the_maximum_holds_at_rest_only_in_projects_that_the_window_makes(user, tmp_path):
+    def holds():
+        assert (
+            user.tabs.requirements.at_rest.isChecked() == user.project.requirements.max_pressure_holds_at_rest
+        )
+        return user.project.requirements.max_pressure_holds_at_rest
+
+    user.start_new()
+    assert (holds(), user.window.document.has_unsaved_work()) == (True, False)
+    user.import_existing(PUMPED)
+    assert holds()
+    for source in ("network1", FILES / "format-1.wdsd"):
+        user.open(source)
+        assert not holds()
+
+
+def test_a_limit_at_rest_is_set_and_its_faults_are_marked(user):
+    user.open("pumpedtown")
+    user.run(5000)
+    panel = user.tabs.requirements
+    user.go_to(panel)
+    fill(user, panel.fields["max_static_pressure"], "30")
+    assert user.project.requirements.max_static_pressure == 30
+    assert "Above the maximum pressure at rest" in legend(user)
+    panel.at_rest.click()
+    asked = user.project.requirements
+    assert (asked.max_static_pressure, asked.max_pressure_holds_at_rest) == (30, True)
+
+
+def test_the_period_can_be_left_unchecked_and_the_verdict_says_so(user):
+    user.open("pumpedtown")
+    user.go_to(user.tabs.requirements)
+    user.tabs.requirements.period.click()
+    user.run(20_000)
+    assert user.project.requirements.steady_only
+    assert not user.space.time_bar.isVisible()
+    assert "Only steady states were checked" in user.panel.detail.text()
+    assert user.panel.proviso_count.text() == "with 1 proviso"

@@ -24,7 +24,7 @@ from wdsdesigner.gui.map.symbols import (
     pen,
 )
 from wdsdesigner.gui.shell.theme import colours
-from wdsdesigner.model.results import DEVICE_FAULTS, PIPE_FAULTS, Fault
+from wdsdesigner.model.results import DEVICE_FAULTS, PIPE_FAULTS, TANK_FAULTS, Fault
 from wdsdesigner.reports.wording import FAULT_WORDS, noun_for
 
 Entry = tuple[str, int, Callable[[QPainter], None]]  # text, and the width and drawing of its symbol
@@ -64,10 +64,11 @@ def _fault_entry(fault: Fault) -> Entry:
             faulty=True,
         )
         return text, 18, mark
-    return text, 14, partial(draw_fault, fault=fault, points=_ORIGIN, radius=4.5)
+    radius = 6 if fault in TANK_FAULTS else 4.5
+    return text, 14, partial(draw_fault, fault=fault, points=_ORIGIN, radius=radius)
 
 
-def _entries(style: MapStyle) -> Iterator[Entry]:
+def entries(style: MapStyle) -> Iterator[Entry]:
     theme, measures = colours(), style.measures
     yield "Reservoir" if style.tanks.any() else "Source", 12, partial(draw_sources, points=_ORIGIN, radius=6)
     if style.tanks.any():
@@ -118,13 +119,15 @@ def _entries(style: MapStyle) -> Iterator[Entry]:
 
 
 class MapLegend(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, corner: QWidget | None = None) -> None:
+        """`corner` lies over its lower right."""
         super().__init__()
+        self._corner = corner
         self._entries: list[Entry] = []
         self._places: list[tuple[int, int]] = []
 
     def show_style(self, style: MapStyle) -> None:
-        self._entries = list(_entries(style))
+        self._entries = list(entries(style))
         self._arrange()
 
     def _arrange(self) -> None:
@@ -137,6 +140,9 @@ class MapLegend(QWidget):
                 x, row = _MARGIN, row + 1
             self._places.append((x, row * _ROW + 2))
             x += width + _GAP
+        corner = self._corner.sizeHint().width() if self._corner and not self._corner.isHidden() else 0
+        if corner and x > self.width() - corner:
+            row += 1
         # It never shrinks again, or the map would jump with each design of a run.
         self.setFixedHeight(max((row + 1) * _ROW + 8, self.minimumHeight()))
         self.update()

@@ -104,7 +104,7 @@ def draw_fault(painter: QPainter, points: Array, fault: Fault, radius: float) ->
     """Each fault has a shape of its own as well as a colour."""
     theme = colours()
     if fault in TANK_FAULTS:
-        draw_tanks(painter, points, 1.3 * radius, theme.bad)
+        draw_tanks(painter, points, radius, theme.bad)
         return
     corners = {
         Fault.LOW_PRESSURE: [(-1.3, -0.9), (1.3, -0.9), (0, 1.4)],

@@ -26,7 +26,7 @@ class TimeBar(Panel):
     def __init__(self, results: Results, view_state: ViewState) -> None:
         super().__init__()
         self._results, self._view_state = results, view_state
-        self.title, self.time, self.note = label(role="muted"), label(role="heading"), label(role="muted")
+        self.time, self.note = label(role="heading"), label(role="muted")
         self.time.setMinimumWidth(self.fontMetrics().horizontalAdvance(_with_day(28 * DAY) + "00"))
         self.slider = configured(
             QSlider(Qt.Orientation.Horizontal), accessibleName="Time", toolTip=_TIP, pageStep=6 * _HOUR
@@ -38,7 +38,14 @@ class TimeBar(Panel):
         self.critical.setToolTip("Go to when the pressure is at its worst")
         self.critical.clicked.connect(lambda: view_state.choose_time(view_state.critical_time()))
         self.setLayout(
-            row(self.title, self.time, (self.slider, 1), self.note, self.critical, margins=(12, 4, 12, 2))
+            row(
+                label("Time", "muted"),
+                self.time,
+                (self.slider, 1),
+                self.note,
+                self.critical,
+                margins=(12, 4, 12, 2),
+            )
         )
         for signal in (view_state.changed, view_state.timelines.changed, results.run.activity_changed):
             signal.connect(self._refresh)
@@ -66,8 +73,7 @@ class TimeBar(Panel):
         timeline, note = view_state.timeline, self._note()
         self.setVisible(view_state.timelines.has_period)
         time = case_view.time if case_view else None
-        self.title.setText("Today at" if case_view and case_view.is_today else "Time")
-        self.time.setText("–" if time is None else _with_day(time))
+        self.time.setText(_with_day(time) if time is not None else "Load case" if case_view else "–")
         self.note.setText(note)
         self.note.setVisible(bool(note))
         # It is not disabled for the moment that a simulation takes, or it would lose the keyboard.
@@ -77,5 +83,6 @@ class TimeBar(Panel):
             end = timeline.times[-1]
             self.slider.setMaximum(end)
             self.slider.setTickInterval(DAY if end > 2 * DAY else 6 * _HOUR)
-        if not self.slider.isSliderDown():
-            self.slider.setValue((time or 0) if view_state.time is None else view_state.time)
+        if not self.slider.isSliderDown():  # a load case leaves it at its own time in the patterns
+            shown = case_view.case.time if case_view else 0
+            self.slider.setValue(shown if view_state.time is None else view_state.time)

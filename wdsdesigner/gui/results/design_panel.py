@@ -1,6 +1,8 @@
 """The selected design at a glance: cost, verdict and critical node."""
 
-from PySide6.QtCore import Qt, Signal
+from collections.abc import Iterator
+
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QPushButton
 
 from wdsdesigner.gui.results.notes import Notes
@@ -8,10 +10,12 @@ from wdsdesigner.gui.shell.actions import Actions
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.state.selection import Selection
+from wdsdesigner.gui.state.timelines import Timelines
 from wdsdesigner.gui.state.view_state import LowestPressure, ViewState
 from wdsdesigner.gui.widgets import Panel, button_for, column, configured, label, row
 from wdsdesigner.model.derived.period import changes_with_time
-from wdsdesigner.model.errors import counted
+from wdsdesigner.model.errors import counted, named
+from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures, show_minutes
 from wdsdesigner.reports import wording
@@ -26,6 +30,23 @@ def _link(tip: str) -> QPushButton:
 
 def _set_link(button: QPushButton, text: str) -> None:
     button.setText(text.replace("&", "&&"))  # an ID may hold one
+
+
+def _about_today(project: Project, timelines: Timelines) -> Iterator[str]:
+    if (today := timelines.today) is None:
+        return
+    what = "the model as it came" if project.network.origin else "the existing pipes alone"
+    if not timelines.has_period:
+        span = ", at 0:00 only" if changes_with_time(project.network) else ""
+    elif timelines.awaits_today:
+        span = f", simulated to {show_minutes(today.times[-1])} so far"
+    else:
+        span = f", over {wording.duration_words(today.times[-1])}"
+    yield f"The map and the tables show {what}{span}."
+    if today.runs_dry_at is not None:
+        empty = f", with {named('tank', today.empty_tanks)} empty" if today.empty_tanks else ""
+        failure = f"The supply fails at {show_minutes(today.runs_dry_at)}{empty}"
+        yield f"{failure}. The lowest pressures are from before then."
 
 
 class DesignPanel(Panel):
@@ -96,7 +117,13 @@ class DesignPanel(Panel):
 
     def _make_room(self) -> None:
         """It only grows, so that the plot above does not jump while the verdict changes."""
-        self.setMinimumHeight(max(self.minimumHeight(), self.heightForWidth(self.width())))
+        needed = self.heightForWidth(self.width()) if self.hasHeightForWidth() else self.sizeHint().height()
+        self.setMinimumHeight(max(self.minimumHeight(), needed))
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.LayoutRequest and self.isVisible():
+            self._make_room()
+        return super().event(event)
 
     def _locate(self, node: str, case: str | None, time: int | None) -> None:
         self._view_state.choose(case if time is None else None, self._view_state.colouring, time)
@@ -189,8 +216,6 @@ class DesignPanel(Panel):
             self.branched.setText(wording.price_of_loops(project, snapshot.best, branched))
         if baseline:
             self.comparison.setText(wording.comparison(project, baseline, design))
-        if self.isVisible():
-            self._make_room()
 
     def _show_nothing(self) -> None:
         results = self._results
@@ -214,19 +239,9 @@ class DesignPanel(Panel):
 
     def _show_today(self, lowest: LowestPressure, what_next: str) -> None:
         project, timelines = self._results.document.project, self._view_state.timelines
-        end = timelines.today.times[-1] if timelines.today else 0
-        when = " at 0:00" if changes_with_time(project.network) else ""
-        span = when
-        if timelines.has_period:
-            when = f" at {show_minutes(lowest.time)}"
-            span = (
-                f", simulated to {show_minutes(end)} so far"
-                if timelines.awaits_today
-                else f", over {wording.duration_words(end)}"
-            )
-        what = "the model as it came" if project.network.origin else "the existing pipes alone"
         self.title.setText("Today: no design yet")
-        self.detail.show_lines([f"The map and the tables show {what}{span}.", what_next])
+        self.detail.show_lines([*_about_today(project, timelines), what_next])
+        when = f" at {show_minutes(lowest.time)}" if changes_with_time(project.network) else ""
         _set_link(
             self.lowest, f"{lowest.node}, {Measures(project.units).pressure.show(lowest.pressure)}{when}"
         )

@@ -83,9 +83,8 @@ class ParetoPlot(Plot):
         across = scores["benefit"] / self._unit() if self._index else _stretched(scores["infeasibility"])
         self._points = np.column_stack([across, scores["cost"]])
         if not self._index:
-            kinds = np.where(
-                scores["pressure"] + scores["other"] + scores["dry"] == 0, _TOO_FEW_PATHS, _OTHER
-            )
+            lacks_else = scores["pressure"] + scores["other"] + scores["dry"] > 0
+            kinds = np.where((scores["paths"] > 0) & ~lacks_else, _TOO_FEW_PATHS, _OTHER)
             return np.where(scores["infeasibility"] == 0, _FEASIBLE, kinds)
         self.knee = knee(scores["cost"].tolist(), across.tolist())
         return np.array(

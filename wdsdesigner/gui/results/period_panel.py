@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox
 
@@ -23,11 +24,12 @@ if TYPE_CHECKING:
     from wdsdesigner.hydraulics.timeline import Timeline
 
 
-def _depth_to_spare(timeline: "Timeline | None", name: str, tank: Tank) -> float | None:
+def _depth_to_spare(timeline: "Timeline", name: str, tank: Tank) -> float | None:
     """The least that a tank holds, as a share of its depth between the minimum and the top level."""
-    head = timeline.envelope().lowest.heads.get(name) if timeline else None
-    depth = tank.max_level - tank.min_level
-    return None if head is None or not depth else max(head - tank.elevation - tank.min_level, 0.0) / depth
+    heads, depth = timeline.heads(name), tank.max_level - tank.min_level
+    if heads is None or np.isnan(heads).all() or not depth:
+        return None
+    return max(float(np.nanmin(heads)) - tank.elevation - tank.min_level, 0.0) / depth
 
 
 class PeriodPanel(Panel):
@@ -36,11 +38,13 @@ class PeriodPanel(Panel):
         self._results, self._view_state, self._selection = results, view_state, selection
         self._timelines = view_state.timelines
         self.tanks = SheetView(results.document)
-        self.tanks.setFixedWidth(17 * self.fontMetrics().height())
+        self.tanks.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.levels = TimePlot("Tank level", ("Minimum", "Top"))
         self.pressures = TimePlot("Pressure", ("Required",))
         self.tank_title, self.junction_title = label(role="heading"), label(role="heading")
         self.junction_title.setToolTip("Select a junction on the map to see its pressure")
+        for title in (self.tank_title, self.junction_title):  # a long ID must not widen the window
+            title.setMinimumWidth(1)
         self._tank_side = Panel(column(row(self.tank_title, margins=(12, 4, 0, 0)), (self.levels, 1)))
         junction_side = Panel(column(row(self.junction_title, margins=(12, 4, 0, 0)), (self.pressures, 1)))
         self.setLayout(row(self.tanks, (self._tank_side, 1), (junction_side, 1)))
@@ -129,7 +133,9 @@ class PeriodPanel(Panel):
         names = sorted(tanks, key=lambda name: math.inf if (share := leading[name]) is None else share)
         tip = "The least that it holds, as a share of the depth between its minimum and top levels"
         columns = [Column(title, shares.get, Unit("%", 0.01), 0, tip=tip) for title, shares in spare.items()]
-        self.tanks.show_sheet(Sheet("tank", names, [Column("Emptiest", str, tip=tip), *columns]))
+        self.tanks.show_sheet(Sheet("tank", names, [Column("Least held", str, tip=tip), *columns]))
+        scroll_bar = self.tanks.verticalScrollBar().sizeHint().width()
+        self.tanks.setFixedWidth(self.tanks.horizontalHeader().length() + scroll_bar)
         name = self._picked_tank if self._picked_tank in names else names[0]
         tank = tanks[name]
         self.tanks.pick({names.index(name)})
@@ -144,9 +150,10 @@ class PeriodPanel(Panel):
         design, lowest = self._results.selected, self._view_state.lowest_today()
         choices = [(self._picked_junction, "")]
         if design:
-            own = design.new_works.node if design.new_works else None
+            is_short = (design.min_surplus or 0.0) < 0  # then the critical node is the one to see
+            own = design.new_works.node if design.new_works and not is_short else None
             choices += [
-                (own if own != design.critical_node else None, ", the critical one in the new works"),
+                (own if own != design.critical_node else None, ", critical in the new works"),
                 (design.critical_node, ", the critical node"),
             ]
         elif lowest:

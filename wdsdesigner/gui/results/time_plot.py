@@ -15,8 +15,8 @@ from wdsdesigner.model.units import Unit
 
 _HOUR = 3600
 _TICK_HOURS = (1, 2, 3, 6, 12, 24, 48, 168)
-_TICK_PIXELS = 46
-_ROOM_FOR_THE_KEY = 0.3  # of the range of values
+_TICK_PIXELS = 50
+_KEY_HEIGHT = 20
 
 
 class Series(NamedTuple):
@@ -30,17 +30,23 @@ class TimePlot(Plot):
     time_picked = Signal(int)
 
     def __init__(self, name: str, limits: tuple[str, ...]) -> None:
-        super().__init__(name, legend_offset=(-4, 1))
+        super().__init__(name, legend_offset=(0, 0))
         self.setMinimumSize(260, 110)
         self.setCursor(Qt.CursorShape.SizeHorCursor)
+        # Under the axis, since the curves leave no corner free.
+        self.getPlotItem().layout.setContentsMargins(4, 4, 14, _KEY_HEIGHT)
+        self.key.setParentItem(self.getPlotItem())
+        self.key.anchor((1, 1), (1, 1), (-4, 3))
         self.key.setColumnCount(2 + len(limits))
-        self.curves = {name: pg.PlotDataItem(connect="finite") for name in ("Design", "Today", *limits)}
+        self.getAxis("left").setTickDensity(2.0)
+        self.curves = {
+            name: pg.PlotDataItem(connect="finite", antialias=True) for name in ("Design", "Today", *limits)
+        }
         for curve in reversed(self.curves.values()):
             curve.curve.setSegmentedLineMode("on")  # Qt is slow at one long, thick line
             self.addItem(curve)
         self.time_cursor = pg.InfiniteLine()
         self.addItem(self.time_cursor)
-        self.setLabel("bottom", "Time (h)")
         self._hours = (0.0, 1.0)
         self.restyle()
 
@@ -49,7 +55,7 @@ class TimePlot(Plot):
         theme = colours()
         design, today, least, *others = self.curves.values()
         design.setPen(theme.accent, width=2)
-        today.setPen(theme.muted, width=1.2)
+        today.setPen(theme.muted, width=1.3)
         least.setPen(theme.warning, width=1.5, style=Qt.PenStyle.DashLine)
         for curve in others:
             curve.setPen(theme.muted, width=1.5, style=Qt.PenStyle.DotLine)
@@ -67,7 +73,7 @@ class TimePlot(Plot):
         values = values[~np.isnan(values)]
         low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
         span = max(high - low, 1.0)
-        self.setYRange(low - 0.06 * span, low + (1 + _ROOM_FOR_THE_KEY) * span, padding=0)
+        self.setYRange(low, low + span, padding=0.08)
         self.setLabel("left", unit.heading(title))
 
     def show_time(self, time: int | None, start: int, end: int) -> None:
@@ -75,13 +81,14 @@ class TimePlot(Plot):
         self.time_cursor.setValue((time or 0) / _HOUR)
         if (hours := (start / _HOUR, max(end, start + _HOUR) / _HOUR)) != self._hours:
             self._hours = hours
-            self.setXRange(*hours, padding=0.015)
+            self.setXRange(*hours, padding=0.03)
             self._space_ticks()
 
     def _space_ticks(self) -> None:
         least = (self._hours[1] - self._hours[0]) * _TICK_PIXELS / max(self.width() - 70, 1)
         hours = next((hours for hours in _TICK_HOURS if hours >= least), least)
-        self.getAxis("bottom").setTickSpacing(levels=[(hours, 0)])
+        ticks = np.arange(self._hours[0], self._hours[1] + 1, hours).tolist()
+        self.getAxis("bottom").setTicks([[(hour, f"{hour:.0f} h") for hour in ticks]])
 
     def _pick(self, event: QMouseEvent) -> None:
         if event.buttons() & Qt.MouseButton.LeftButton:

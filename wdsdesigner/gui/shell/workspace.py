@@ -1,7 +1,7 @@
 """The map, the plot, the selected design and the tabs, kept in step with the results."""
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QSplitter, QToolBar, QWidget
+from PySide6.QtWidgets import QGridLayout, QSplitter, QToolBar, QWidget
 
 from wdsdesigner.gui.inputs.guidance import Guidance
 from wdsdesigner.gui.map.chooser import ViewChooser
@@ -42,7 +42,7 @@ class Workspace(QSplitter):
         self.adviser = Adviser(results)
         self.tabs = Tabs(results, self.view_state, self.selection, actions)
         self.map = MapView(results.document, self.selection, self.tabs.describe)
-        self._legend = MapLegend()
+        self._legend = MapLegend(self.chooser)
         self.guidance = Guidance(results, self.adviser, self.selection, self.tabs, actions)
         self.plot = self.front.plot
         self.panel = DesignPanel(results, self.view_state, self.selection, actions)
@@ -51,7 +51,9 @@ class Workspace(QSplitter):
         self.tool_bar.addActions([actions[tool.name] for tool in TOOLS])
         self.tool_bar.addSeparator()
         self.tool_bar.addActions([actions[name] for name in ("propose", "delete", "find")])
-        key = row((self._legend, 1), column(1, self.chooser))
+        key = QGridLayout()
+        key.addWidget(self._legend, 0, 0)
+        key.addWidget(self.chooser, 0, 0, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom)
         left = Panel(row(self.tool_bar, column((self.map, 1), self.guidance, self.time_bar, key), spacing=0))
         right = _fill(QSplitter(Qt.Orientation.Vertical), self.front, self.panel, 99)
         top = _fill(QSplitter(), left, right, 62)

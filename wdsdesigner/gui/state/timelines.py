@@ -1,6 +1,5 @@
 """The simulated period of the selected design and of today's network, each worked out in the background."""
 
-import math
 import time
 from collections.abc import Mapping
 from dataclasses import replace
@@ -33,7 +32,7 @@ if TYPE_CHECKING:
     from wdsdesigner.hydraulics.timeline import Timeline
 
 _LULL = 0.15  # seconds for which a design must stay selected, so that walking along the front simulates none
-_BETWEEN_REPORTS = 2.0
+_FIRST_WAIT = 2.0  # seconds between reports. It doubles, since each has a large map drawn again.
 
 
 def _todays_inputs(network: Network) -> Origin | Network | None:
@@ -63,14 +62,14 @@ def _simulate_today(inputs: Origin | Network, steady_only: bool, job: LongJob) -
     lacks_levels = any(map(lacks_head, network.sources)) or any(map(lacks_elevation, network.junctions))
     if lacks_levels or not network.sources or any(network_faults(network)):
         return None
-    reported = -math.inf
+    due, wait = 0.0, _FIRST_WAIT
 
     def report(growing: "Timeline") -> None:
         """A large model takes minutes over its week, so what there is of it is shown meanwhile."""
-        nonlocal reported
-        if time.monotonic() - reported > _BETWEEN_REPORTS:
+        nonlocal due, wait
+        if time.monotonic() >= due:
             job.report(growing.copy())
-            reported = time.monotonic()
+            due, wait = time.monotonic() + wait, 2 * wait
 
     project = Project(network=network, requirements=Requirements(steady_only=steady_only))
     try:
