@@ -3,7 +3,7 @@ from unittest.mock import Mock
 
 import pytest
 from builders import epanet_heads
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPoint, QPointF
 from PySide6.QtTest import QTest
 from window_user import LEFT, Key, choose, legend
 
@@ -158,6 +158,9 @@ def test_the_cursor_and_the_slider_move_together(town):
     pixel = page.levels.mapFromScene(page.levels.getViewBox().mapViewToScene(QPointF(55.5, 3)))
     QTest.mouseClick(page.levels.viewport(), LEFT, pos=pixel)
     assert town.space.time_bar.slider.value() == pytest.approx(55.5 * HOUR, abs=HOUR / 2)
+    slider = town.space.time_bar.slider
+    QTest.mouseClick(slider, LEFT, pos=QPoint(slider.width() * 2 // 5, 8))
+    assert page.levels.time_cursor.value() == pytest.approx(168 * 2 / 5, abs=2)
     page.one_day.click()
     assert page.pressures.viewRange()[0] == pytest.approx([48, 72], abs=1)
 

@@ -40,7 +40,7 @@ def run_behind_a_thin_main(user):
     open_case(user, "today-excuses-new-demand")
     user.window.document.apply("Junction", add_junction, (1000.0, 100.0))
     user.enter(user.tabs.junctions, 1, "Elevation", "10")
-    user.enter(user.tabs.junctions, 1, "Demand", "15")
+    user.enter(user.tabs.junctions, 1, "Demand", "9")
     user.map.fit()
     user.map.setFocus()
     user.key(Key.Key_L)

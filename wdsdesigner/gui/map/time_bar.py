@@ -1,7 +1,8 @@
 """The slider under the map, which picks a moment of the simulated period."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QAbstractSlider, QPushButton, QSlider
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QAbstractSlider, QPushButton, QSlider, QStyle, QStyleOptionSlider
 
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.run_control import Activity
@@ -22,6 +23,19 @@ def _with_day(time: int) -> str:
     return f"{show_minutes(time)}, day {time // DAY + 1}"
 
 
+class _Slider(QSlider):
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """A click beside the handle brings it there, since paging through a week would take dozens."""
+        option, style, slider = QStyleOptionSlider(), self.style(), QStyle.ComplexControl.CC_Slider
+        self.initStyleOption(option)
+        handle = style.subControlRect(slider, option, QStyle.SubControl.SC_SliderHandle, self)
+        x = round(event.position().x())
+        if event.button() == Qt.MouseButton.LeftButton and not handle.left() <= x <= handle.right():
+            along, span = x - handle.width() // 2, self.width() - handle.width()
+            self.setSliderPosition(QStyle.sliderValueFromPosition(0, self.maximum(), along, span))
+        super().mousePressEvent(event)
+
+
 class TimeBar(Panel):
     def __init__(self, results: Results, view_state: ViewState) -> None:
         super().__init__()
@@ -29,7 +43,7 @@ class TimeBar(Panel):
         self.time, self.note = label(role="heading"), label(role="muted")
         self.time.setMinimumWidth(self.fontMetrics().horizontalAdvance(_with_day(28 * DAY) + "00"))
         self.slider = configured(
-            QSlider(Qt.Orientation.Horizontal), accessibleName="Time", toolTip=_TIP, pageStep=6 * _HOUR
+            _Slider(Qt.Orientation.Horizontal), accessibleName="Time", toolTip=_TIP, pageStep=6 * _HOUR
         )
         self.slider.setTickPosition(QSlider.TickPosition.TicksBelow)
         self.slider.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -64,9 +78,9 @@ class TimeBar(Panel):
         results, timelines = self._results, self._view_state.timelines
         if results.selected is None:
             return "Simulating…" if timelines.awaits_today else ""
-        if timelines.design or results.run.activity in (Activity.IDLE, Activity.PAUSED):
-            return "Simulating…" if timelines.awaits_design else ""
-        return "Simulating…" if timelines.awaits_design else "Waits for the run"
+        if timelines.awaits_design:
+            return "Simulating…"
+        return "" if timelines.design or results.run.activity == Activity.IDLE else "Waits for the run"
 
     def _refresh(self) -> None:
         view_state, case_view = self._view_state, self._view_state.case_view

@@ -36,7 +36,7 @@ def _about_today(project: Project, timelines: Timelines) -> Iterator[str]:
     if (today := timelines.today) is None:
         return
     what = "the model as it came" if project.network.origin else "the existing pipes alone"
-    if not timelines.has_period:
+    if len(today.times) == 1 and not timelines.awaits_today:
         span = ", at 0:00 only" if changes_with_time(project.network) else ""
     elif timelines.awaits_today:
         span = f", simulated to {show_minutes(today.times[-1])} so far"

@@ -114,6 +114,8 @@ class PeriodPanel(Panel):
         for name, timeline in (("Design", self._timelines.design), ("Today", self._timelines.today)):
             if timeline and (heads := timeline.heads(node)) is not None:
                 found[name] = Series(np.array(timeline.times, float), heads - ground)
+                if len(heads) == 1 and not self._timelines.awaits_today:  # only the works bring a period
+                    found[name] = self._level_line(heads[0] - ground)
         return found
 
     def _show_tanks(self) -> None:
@@ -122,7 +124,7 @@ class PeriodPanel(Panel):
         tanks = {s.id: s.tank for s in project.network.sources if s.tank and s.id in simulated}
         spare = {
             title: {name: _depth_to_spare(timeline, name, tank) for name, tank in tanks.items()}
-            for title, timeline in (("Design", design), ("Today", today))
+            for title, timeline in (("Lowest", design), ("Lowest today", today))
             if timeline
         }
         self._tank_side.setVisible(bool(tanks))
@@ -133,7 +135,7 @@ class PeriodPanel(Panel):
         names = sorted(tanks, key=lambda name: math.inf if (share := leading[name]) is None else share)
         tip = "The least that it holds, as a share of the depth between its minimum and top levels"
         columns = [Column(title, shares.get, Unit("%", 0.01), 0, tip=tip) for title, shares in spare.items()]
-        self.tanks.show_sheet(Sheet("tank", names, [Column("Least held", str, tip=tip), *columns]))
+        self.tanks.show_sheet(Sheet("tank", names, [Column("Tank", str), *columns]))
         scroll_bar = self.tanks.verticalScrollBar().sizeHint().width()
         self.tanks.setFixedWidth(self.tanks.horizontalHeader().length() + scroll_bar)
         name = self._picked_tank if self._picked_tank in names else names[0]

@@ -17,6 +17,7 @@ _HOUR = 3600
 _TICK_HOURS = (1, 2, 3, 6, 12, 24, 48, 168)
 _TICK_PIXELS = 50
 _KEY_HEIGHT = 20
+_FLOOR = -20.0  # metres: once the supply fails, EPANET's pressures would flatten all the rest
 
 
 class Series(NamedTuple):
@@ -72,6 +73,8 @@ class TimePlot(Plot):
         values = np.concatenate([[], *(each.values for each in series.values())]) / unit.in_si
         values = values[~np.isnan(values)]
         low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
+        if high > 0:
+            low = max(low, unit.from_si(_FLOOR))
         span = max(high - low, 1.0)
         self.setYRange(low, low + span, padding=0.08)
         self.setLabel("left", unit.heading(title))
