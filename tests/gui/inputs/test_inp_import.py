@@ -37,6 +37,8 @@ def test_a_real_model_is_imported_extended_and_given_back(user, tmp_path):
     user.map.setFocus()
     user.key(Key.Key_V)
     user.choose_from_menu(user.between("A", "C"), "Offer parallel")
+    user.go_to(user.tabs.requirements)
+    user.tabs.requirements.period.click()  # off, since this model's tank runs empty on the first day
     user.run(2000)
     assert user.results.selected.feasible
     assert [link.id for link in user.network.links[-2:]] == ["P1", "M4-dup"]
