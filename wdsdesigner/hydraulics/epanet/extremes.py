@@ -36,7 +36,7 @@ def warnings_in(states: Numbers) -> Iterator[tuple[Fault, int]]:
 class Peaks:
     """Each place's greatest value, or -inf, and when it first came to within the noise of that."""
 
-    def __init__(self, places: int, noise: float) -> None:
+    def __init__(self, places: int, noise: float = HEAD_NOISE) -> None:
         self.values, self.times = np.full(places, -np.inf), np.zeros(places, int)
         self._noise, self._to_beat = noise, self.values.copy()
 
@@ -123,8 +123,8 @@ class Extremes:
         network = simulation.project.network
         junctions, links = len(network.junctions), len(network.links)
         self.simulation, self.log = simulation, TankLog(simulation)
-        self.negated_heads, self.heads = Peaks(junctions, HEAD_NOISE), Peaks(junctions, HEAD_NOISE)
-        self.flows, self.losses = Peaks(links, _FLOW_NOISE), Peaks(links, HEAD_NOISE)
+        self.negated_heads, self.heads = Peaks(junctions), Peaks(junctions)
+        self.flows, self.losses = Peaks(links, _FLOW_NOISE), Peaks(links)
         self.dry_seconds, self.dry_from = np.zeros(junctions), np.full(junctions, -1)
         self.warnings: dict[tuple[Fault, int], int] = {}  # the first time of each
         self.unbalanced_at: int | None = None
