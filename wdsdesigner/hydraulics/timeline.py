@@ -139,16 +139,6 @@ class Timeline:
         heads = self.heads(node)
         return heads - self._ground[node] if heads is not None and node in self._ground else None
 
-    def lowest_pressures(self) -> Mapping[str, tuple[float, int]]:
-        """Of each junction and tank that ever has water, with the time."""
-        heads = np.nan_to_num(np.array(self._heads), nan=np.inf)
-        lowest, steps = heads.min(axis=0).tolist(), heads.argmin(axis=0).tolist()
-        return {
-            name: (lowest[number] - ground, self.times[steps[number]])
-            for name, ground in self._ground.items()
-            if lowest[number := self._nodes[name]] < math.inf
-        }
-
 
 def _timeline(
     simulation: Simulation, whole: bool, abandoned: Abandoned, watch: Watcher | None = None

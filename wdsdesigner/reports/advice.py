@@ -21,7 +21,7 @@ def _reasons(project: Project, found: Diagnosis) -> Iterator[str]:
         yield "Larger pipes would mend that, so a longer search may find a design."
         return
     if (still.fault, still.place) == (first.fault, first.place):
-        yield f"No pipe on offer mends that: even with the largest, {mishap(project, still)}."
+        yield f"Larger pipes do not mend that: with the largest on offer, {mishap(project, still)}."
     else:
         yield f"The largest pipes on offer mend that, but then {mishap(project, still)}."
     if found.duplicates:

@@ -12,8 +12,7 @@ from wdsdesigner.model.derived.pipes import head_loss_in
 from wdsdesigner.model.derived.profile import Profiles
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.network import can_be_duplicated, offer_duplicates
-from wdsdesigner.model.errors import InputError
-from wdsdesigner.model.network import Link, is_pump
+from wdsdesigner.model.network import Link, is_designed, is_pump
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import TANK_FAULTS, Assessment, Fault, Shortfall, SteadyState
 from wdsdesigner.search.lessons import filling_time
@@ -65,6 +64,7 @@ class _Ways:
         self._judge, self._design, self._project = judge, design, judge.solver.project
         self._options = judge.solver.encode(design)
         self._links = {link.id: link for link in self._project.network.links}
+        self._on_offer = {frozenset((k.start, k.end)) for k in self._links.values() if is_designed(k)}
 
     def _state(self, step: Step) -> SteadyState:
         solver = self._judge.solver
@@ -101,10 +101,13 @@ class _Ways:
         way = self.to(miss) if miss.fault == Fault.EMPTY_TANK else None
         return tuple(dict.fromkeys(link.id for link in way[0] if is_pump(link))) if way else ()
 
+    def _lacks_duplicate(self, link: Link) -> bool:
+        return can_be_duplicated(link) and frozenset((link.start, link.end)) not in self._on_offer
+
     def losing_head(self, miss: Shortfall) -> Iterator[str]:
         """The few old pipes on the way that lose most of the head that old pipes lose."""
         links, state = self.to(miss) or ([], SteadyState(heads={}, flows={}))
-        losses = {link.id: head_loss_in(link, state) or 0.0 for link in links if can_be_duplicated(link)}
+        losses = {link.id: head_loss_in(link, state) or 0.0 for link in links if self._lacks_duplicate(link)}
         left = _SHARE_OF_THE_LOSS * sum(losses.values())
         for name in sorted(losses, key=lambda name: -losses[name])[:_PIPES_ON_A_WAY]:
             if left > 0 and losses[name] > _LEAST_LOSS:
@@ -126,10 +129,7 @@ def _reinforcement(
         if abandoned() or not (pipes := [name for name in dict.fromkeys(pipes) if name not in offered]):
             break
         known = len(project.network.links)
-        try:
-            project = offer_duplicates(project, pipes)
-        except InputError:  # each has one on offer already
-            break
+        project = offer_duplicates(project, pipes)
         offered += pipes
         largest = max(size.diameter for size in project.catalogue)
         design = Design(

@@ -45,6 +45,8 @@ class Shading(NamedTuple):
         )
 
     def caption(self) -> str:
+        if self.colouring == Colouring.SURPLUS and self.high <= 0:
+            return f"{self.title}: none"
         return f"{self.title} {self.number(self.low)} to {self.number(self.high)} {self.unit.symbol}"
 
 

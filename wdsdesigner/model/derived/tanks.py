@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from wdsdesigner.model.derived.loads import top_level
 from wdsdesigner.model.derived.supply import is_usable
@@ -39,23 +39,25 @@ class _Filling:
                         waiting.append(there)
         return heads
 
-    def filled_by(self, name: str) -> set[str]:
-        """A tank must stand above another's top to fill it, or two in one zone would fill each other."""
+    def filled_by(self, name: str, is_storage: bool = False) -> set[str]:
+        """A tank that nothing fills must stand above another's top, or twins would fill each other."""
         source = self._sources.get(name)
         heads = self._heads_from(name, top_level(self._network, source) if source else math.inf)
+        to_the_top = bool(source and source.tank and source.tank.diameter) and not is_storage
         found = set()
         for other in self._sources.values():
             if (tank := other.tank) and tank.diameter and other.id != name:
-                level = tank.max_level if source and source.tank else tank.min_level
+                level = tank.max_level if to_the_top else tank.min_level
                 if heads.get(other.id, -math.inf) > tank.elevation + level:
                     found.add(other.id)
         return found
 
-    def reached_from(self, supplies: Iterable[str]) -> set[str]:
+    def reached_from(self, supplies: Collection[str]) -> set[str]:
         """The tanks that these fill, and those that such tanks fill in turn."""
         filled, waiting = set[str](), list(supplies)
         while waiting:
-            more = self.filled_by(waiting.pop()) - filled
+            name = waiting.pop()
+            more = self.filled_by(name, is_storage=name in filled).difference(filled, supplies)
             filled |= more
             waiting += more
         return filled

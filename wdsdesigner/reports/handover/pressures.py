@@ -81,7 +81,12 @@ def _worst_by_load(project: Project, design: Assessment) -> list[Reading]:
     return list(worst.values())
 
 
-def _remark(reading: Reading, faults: dict[Fault, set[str]], old_suction: set[str]) -> str:
+def left_to_the_period(design: Assessment) -> bool:
+    """Whether a load case misses a pressure with its tanks held, where the period decides."""
+    return any(miss.fault == Fault.LOW_PRESSURE and miss.time is None for miss in design.tolerated)
+
+
+def _remark(reading: Reading, faults: dict[Fault, set[str]], excuses: dict[str, str]) -> str:
     """The assessment decides what is a fault, since it knows which junctions are excused."""
     if reading.pressure is None:
         fault = Fault.UNSUPPLIED
@@ -93,8 +98,8 @@ def _remark(reading: Reading, faults: dict[Fault, set[str]], old_suction: set[st
         fault = Fault.SINGLE_PATH
     if reading.junction.id in faults[fault]:
         return Alarm(FAULT_WORDS[fault].capitalize())
-    if fault == Fault.LOW_PRESSURE and reading.junction.id in old_suction:
-        return UNDER_SUCTION
+    if fault == Fault.LOW_PRESSURE and reading.junction.id in excuses:
+        return excuses[reading.junction.id]
     return {Fault.UNSUPPLIED: "Not supplied; not required", Fault.SINGLE_PATH: ""}.get(
         fault, "Held only to no worse than today"
     )
@@ -104,12 +109,14 @@ def _table(project: Project, design: Assessment, title: str, readings: list[Read
     measures, rows = Measures(project.units), list[list[Cell]]()
     steady = [miss for miss in design.shortfalls if miss.time is None]
     faults = {fault: {miss.place for miss in steady if miss.fault == fault} for fault in Fault}
-    old_suction = design.suctions.keys() - design.excused
+    deferred = design.surplus.keys() - design.excused if left_to_the_period(design) else ()
+    excuses = dict.fromkeys(deferred, "With tanks held; the period decides")
+    excuses |= dict.fromkeys(design.suctions.keys() - design.excused, UNDER_SUCTION)
     for each in readings:
         ground, pressure = each.junction.elevation, each.pressure
         head, surplus = (None, None) if pressure is None else (ground + pressure, each.surplus)
         given = (each.case, each.junction.id, ground, each.demand)
-        rows.append([*given, head, pressure, each.minimum, surplus, _remark(each, faults, old_suction)])
+        rows.append([*given, head, pressure, each.minimum, surplus, _remark(each, faults, excuses)])
     columns = (
         Column("Load case"),
         Column("Junction"),

@@ -25,7 +25,7 @@ from wdsdesigner.reports.handover.checks.row import (
     of_kind,
     sentences,
 )
-from wdsdesigner.reports.handover.pressures import CaseReadings, case_readings
+from wdsdesigner.reports.handover.pressures import CaseReadings, case_readings, left_to_the_period
 from wdsdesigner.reports.handover.simulated import PeriodResults
 
 _MINIMA = (Fault.LOW_PRESSURE, Fault.LOW_VELOCITY)
@@ -107,7 +107,7 @@ def _worst(
     """Less what is beyond its limit but excused, and the surplus of junctions whose minimum is `lowered`."""
     missed, found = {(miss.fault, miss.place) for miss in misses}, Figures()
     for each in measured:
-        may_be_excused = bool(design.excused) or each.place in design.suctions
+        may_be_excused = bool(design.excused) or each.place in design.suctions or left_to_the_period(design)
         has_other_limit = each.fault == Fault.LOW_PRESSURE and each.place in lowered
         if (each.fault, each.place) in missed or not (has_other_limit or (each.is_beyond and may_be_excused)):
             pair = (found.get(each.fault, each), each)
