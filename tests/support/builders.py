@@ -13,7 +13,7 @@ from wntr.epanet.util import EN
 
 import wdsdesigner as wds
 from wdsdesigner.model.edits.network import set_links, set_nodes
-from wdsdesigner.model.edits.project import set_limits, set_requirements, take_as_existing
+from wdsdesigner.model.edits.project import choose_candidates, set_limits, set_requirements, take_as_existing
 from wdsdesigner.search.space import design_space, repair_designs
 
 ROUGHNESS = {
@@ -193,3 +193,11 @@ def demanding(seed, junctions, extra_links):
     breaks = wds.BreakRule(demand_share=0.7, min_pressure=20.0) if seed % 4 < 2 else None
     project = random_project(seed, junctions, extra_links, limits=limits, load_cases=cases, breaks=breaks)
     return rated(replace(project, catalogue=catalogue((80, 150, 300))), [None, 72.0, None])
+
+
+def inp_project(folder, rows, candidates="N*", **requirements):
+    """From an INP with bars between its lines, in L/s unless it says otherwise. The minimum is 30 m."""
+    (folder / "in.inp").write_text(f"[OPTIONS]|Units LPS|{rows}|[END]".replace("|", "\n"), "utf-8")
+    project = choose_candidates(wds.load(folder / "in.inp"), candidates)
+    project = set_limits(replace(project, catalogue=catalogue((50, 80, 100, 200))), min_pressure=30.0)
+    return set_requirements(project, **requirements)

@@ -4,22 +4,13 @@ from dataclasses import replace
 
 import pytest
 import wntr
-from builders import catalogue, changed, design, epanet_heads, simulated, town
+from builders import changed, design, epanet_heads, inp_project, simulated, town
 
 import wdsdesigner as wds
 from wdsdesigner.model.edits.cases import add_case, fire_case
 from wdsdesigner.model.edits.network import delete
-from wdsdesigner.model.edits.project import choose_candidates, set_limits, set_requirements
+from wdsdesigner.model.edits.project import set_limits, set_requirements
 from wdsdesigner.model.units import Measures
-
-
-def model(folder, rows, candidates="N*", **requirements):
-    """From an INP with bars between its lines, in L/s unless it says otherwise."""
-    (folder / "in.inp").write_text(f"[OPTIONS]|Units LPS|{rows}|[END]".replace("|", "\n"), "utf-8")
-    project = choose_candidates(wds.load(folder / "in.inp"), candidates)
-    project = set_limits(replace(project, catalogue=catalogue((50, 80, 100, 200))), min_pressure=30.0)
-    return set_requirements(project, **requirements)
-
 
 TODAY = (
     "[JUNCTIONS]|A 0 5|B 0 15|[RESERVOIRS]|R 50|"
@@ -28,15 +19,17 @@ TODAY = (
 
 
 def test_today_is_not_the_network_less_a_main_that_is_open_to_design(tmp_path):
-    found = wds.assess(model(tmp_path, TODAY, today_tolerance=0.5), wds.Design())
+    found = wds.assess(inp_project(tmp_path, TODAY, today_tolerance=0.5), wds.Design())
     assert (found.feasible, found.excused) == (False, ())
 
 
 def test_today_is_not_the_network_under_a_raised_demand_or_less_a_deleted_pipe(tmp_path):
-    project = model(tmp_path, TODAY, "O", today_tolerance=0.5)
+    project = inp_project(tmp_path, TODAY, "O", today_tolerance=0.5)
     raised = changed(project, "B", demands=(wds.Demand(flow=0.08),))
     assert not wds.assess(raised, wds.Design()).feasible
-    without_main = delete(model(tmp_path, f"{TODAY}|M A B 1000 200 130", "M", today_tolerance=0.5), (), {"N"})
+    without_main = delete(
+        inp_project(tmp_path, f"{TODAY}|M A B 1000 200 130", "M", today_tolerance=0.5), (), {"N"}
+    )
     assert not wds.assess(without_main, wds.Design()).feasible
 
 
@@ -45,7 +38,7 @@ def test_today_is_not_the_network_under_a_raised_demand_or_less_a_deleted_pipe(t
 @pytest.mark.parametrize("flows", ["LPS", "GPM"])
 def test_pressure_settings_and_emitters_of_epanet_23(tmp_path, flows, unit, gravity):
     setting = {"BAR": 2, "KPA": 200}.get(unit, 25)
-    project = model(
+    project = inp_project(
         tmp_path,
         f"Units {flows}|Pressure {unit}|Specific Gravity {gravity}|Backflow Allowed Yes|Accuracy 0.00001|"
         f"[JUNCTIONS]|A 0|B 0|C 0 1|[RESERVOIRS]|R 200|[PIPES]|P R A 100 60 130|N B C 900 60 130|"
@@ -60,11 +53,11 @@ def test_pressure_settings_and_emitters_of_epanet_23(tmp_path, flows, unit, grav
 
 def test_a_pressure_unit_that_the_versions_read_differently_is_refused(tmp_path):
     with pytest.raises(wds.InputError, match=r"2.3 reads its settings in PSI, and 2.2 does not"):
-        model(tmp_path, f"Pressure PSI|{TODAY}|[EMITTERS]|B 1")
+        inp_project(tmp_path, f"Pressure PSI|{TODAY}|[EMITTERS]|B 1")
 
 
 def test_a_rating_must_bear_a_pump_that_runs_only_at_night(tmp_path):
-    project = model(
+    project = inp_project(
         tmp_path,
         "[JUNCTIONS]|A 0|B 0 5|[RESERVOIRS]|R 50|W 0|[PIPES]|P R A 100 200 130 0 CV|N A B 500 100 130|"
         "[PUMPS]|U W A HEAD c|[CURVES]|c 20 90|[STATUS]|U Closed|[CONTROLS]|LINK U OPEN AT TIME 2",
@@ -94,7 +87,7 @@ FEEDS = (
     ],
 )
 def test_what_a_design_itself_trips_before_the_design_time_counts(tmp_path, control):
-    project = model(tmp_path, FEEDS + control)
+    project = inp_project(tmp_path, FEEDS + control)
     verdicts = []
     for size in (80, 200):
         wds.export(project, tmp_path / "out.inp", design("N", size))
@@ -104,7 +97,7 @@ def test_what_a_design_itself_trips_before_the_design_time_counts(tmp_path, cont
 
 
 def test_a_timed_speed_overrides_a_pumps_pattern(tmp_path):
-    project = model(
+    project = inp_project(
         tmp_path,
         "[JUNCTIONS]|A 0|B 0 10|[RESERVOIRS]|W 0|[PIPES]|N A B 500 100 130|[PUMPS]|U W A HEAD c PATT S|"
         "[CURVES]|c 20 40|[PATTERNS]|S 1|[CONTROLS]|LINK U 0.8 AT TIME 2|[TIMES]|Duration 2",
@@ -118,7 +111,7 @@ def test_a_timed_speed_overrides_a_pumps_pattern(tmp_path):
 )
 def test_a_dead_pump_or_valve_is_no_second_path(tmp_path, dead):
     rows = f"[JUNCTIONS]|B 0 1|C 0|[RESERVOIRS]|R 50|Q 50|[PIPES]|N R B 100 100 130|P Q C 100 100 130|{dead}"
-    assert wds.assess(model(tmp_path, rows), design("N")).supply_paths["B"] == 1
+    assert wds.assess(inp_project(tmp_path, rows), design("N")).supply_paths["B"] == 1
 
 
 def test_a_fire_and_a_break_come_on_top_of_the_first_cases_extra_demand():
@@ -130,7 +123,7 @@ def test_a_fire_and_a_break_come_on_top_of_the_first_cases_extra_demand():
 
 def test_a_demand_behind_a_closed_pipe_is_not_excused_since_epanet_would_draw_it(tmp_path):
     rows = f"{TODAY}|X A Z 100 100 130 0 Closed|[JUNCTIONS]|Z 0 20"
-    assert not wds.assess(model(tmp_path, rows, today_tolerance=0.5), design("N")).feasible
+    assert not wds.assess(inp_project(tmp_path, rows, today_tolerance=0.5), design("N")).feasible
 
 
 def test_the_export_of_a_break_leaves_out_what_it_may_cut_off(tmp_path):
@@ -146,7 +139,7 @@ def test_the_export_of_a_break_leaves_out_what_it_may_cut_off(tmp_path):
 
 
 def test_an_emitter_needs_its_supply(tmp_path):
-    project = model(tmp_path, f"{TODAY}|N2 B E 100 100 130|[JUNCTIONS]|E 0|[EMITTERS]|E 0.1")
+    project = inp_project(tmp_path, f"{TODAY}|N2 B E 100 100 130|[JUNCTIONS]|E 0|[EMITTERS]|E 0.1")
     assert "N2" in wds.optimize(project, evaluations=500).best.design.diameters
 
 
@@ -162,7 +155,7 @@ def test_an_emitter_needs_its_supply(tmp_path):
     ],
 )
 def test_odd_spellings_are_exported_so_that_both_epanet_22_and_wntr_open_them(tmp_path, rows):
-    project = model(tmp_path, f"{TODAY}|{rows}")
+    project = inp_project(tmp_path, f"{TODAY}|{rows}")
     wds.export(project, tmp_path / "out.inp")
     assert epanet_heads(tmp_path / "out.inp", tmp_path) == pytest.approx(wds.analyze(project).heads, abs=0.01)
     assert "N" in wntr.network.WaterNetworkModel(str(tmp_path / "out.inp")).pipe_name_list
@@ -175,7 +168,7 @@ def test_epanet_runs_a_pump_that_our_solver_takes_to_be_off(tmp_path):
         "[PIPES]|N R A 500 200 130|NonReturn Out A 10 200 130 0 CV|[PUMPS]|Booster Well Out HEAD C|"
         "[STATUS]|Booster 0|[CONTROLS]|LINK Booster OPEN IF NODE A BELOW 45"
     )
-    project = set_limits(model(tmp_path, rows, candidates="N"), max_pressure=55.0, min_pressure=10.0)
+    project = set_limits(inp_project(tmp_path, rows, candidates="N"), max_pressure=55.0, min_pressure=10.0)
     found = wds.assess(set_requirements(project, steady_only=True), design("N", 80))
     wds.export(project, tmp_path / "out.inp", found.design)
     assert simulated(tmp_path / "out.inp", tmp_path)[0]["A"] > 55
