@@ -52,7 +52,7 @@ def test_every_limit_holds_at_every_step(tmp_path, limits, fault, place, time):
 
 def test_the_critical_moment_is_a_case_that_can_be_exported(tmp_path):
     project = inp_project(
-        tmp_path, tower(more="[DEMANDS]|A 10 Day|[PATTERNS]|Day 3 2.9 0.5 0.5|[TIMES]|Pattern Timestep 6")
+        tmp_path, tower(25, more="[DEMANDS]|A 25 Day|[PATTERNS]|Day 3 2.9 0.5 0.5|[TIMES]|Pattern Timestep 6")
     )
     found = wds.assess(project, design("N"))
     wds.export(project, tmp_path / "day.inp", found.design)
