@@ -183,10 +183,10 @@ def test_what_only_epanet_23_knows_is_solved_alike_and_kept(tmp_path, feature):
 
 def test_leakage_is_solved_and_kept(tmp_path):
     project = loaded(tmp_path, TEXT.replace("[QUALITY]", "[LEAKAGE]\nM2 1.5 0\n[QUALITY]"))
-    heads = wds.analyze(project).heads
-    assert heads == pytest.approx(simulated(tmp_path / "model.inp", tmp_path)[0], abs=0.002)
-    assert heads["B"] < wds.analyze(wds.load(PUMPED)).heads["B"] - 0.005
     assert "[LEAKAGE]\nM2 1.5 0" in exported(tmp_path, project)[0]
+    heads = wds.analyze(project).heads
+    assert heads == pytest.approx(simulated(tmp_path / "out.inp", tmp_path)[0], abs=0.002)
+    assert heads["B"] < wds.analyze(wds.load(PUMPED)).heads["B"] - 0.005
 
 
 def test_a_model_cannot_name_local_files_in_an_export_or_make_the_engine_write_one(tmp_path):
