@@ -1,12 +1,15 @@
 """The project file: versioned JSON, in SI, with the model's own field names."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from wdsdesigner.formats.files import parsed_json, read_text, write_text
+from wdsdesigner.formats.inp.writer import imported_network
+from wdsdesigner.model.derived.tanks import storage_tanks
 from wdsdesigner.model.errors import InputError, raise_faults
 from wdsdesigner.model.project import Project
 
@@ -31,6 +34,15 @@ def _validated(data: Any, name: str) -> Project:
         raise
 
 
+def _from_version_1(project: Project) -> Project:
+    """It did not record which tanks the imported file fills."""
+    network, origin = project.network, project.network.origin
+    if not (origin and any(source.tank for source in network.sources)):
+        return project
+    origin = replace(origin, storage=tuple(storage_tanks(imported_network(origin))))
+    return replace(project, network=replace(network, origin=origin))
+
+
 def read_project(path: Path) -> Project:
     text, _ = read_text(path)
     document = parsed_json(text, path.name, "the file is damaged")
@@ -44,7 +56,8 @@ def read_project(path: Path) -> Project:
             f"{path.name}: a newer WDS Designer saved this file (format {version}; "
             f"this one reads up to {VERSION}). Update the program to open it."
         )
-    return _validated(document.get("project"), path.name)
+    project = _validated(document.get("project"), path.name)
+    return _from_version_1(project) if version == 1 else project
 
 
 def _layout(value: Any, depth: int = 0) -> str:

@@ -132,6 +132,7 @@ class Origin:
     flow_unit: FlowUnit
     pressure_driven: bool = False
     unmodelled: tuple[str, ...] = ()  # what only EPANET 2.3 can solve
+    storage: tuple[str, ...] = ()  # the tanks that it fills
     # The file's IDs that have changed since, with "" for what was deleted.
     renamed_nodes: Mapping[str, str] = field(default_factory=dict)
     renamed_links: Mapping[str, str] = field(default_factory=dict)

@@ -79,6 +79,7 @@ class Period:
     duration: int
     tanks: Mapping[str, TankRange]
     shortened_step: int | None = None  # if a tank is too small for the model's own time step
+    halts_at: int | None = None  # where the file tells EPANET to stop, and the check went on
 
 
 @dataclass(frozen=True, kw_only=True)

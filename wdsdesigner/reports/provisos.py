@@ -4,14 +4,20 @@ from collections.abc import Iterator
 
 from wdsdesigner.formats.inp.writer import elapsed_time_links
 from wdsdesigner.model.derived.loads import suction_sides
-from wdsdesigner.model.derived.period import DAY, changes_with_time, has_period, period_length
-from wdsdesigner.model.derived.rest import usual_maxima
+from wdsdesigner.model.derived.period import (
+    DAY,
+    changes_with_time,
+    has_period,
+    period_length,
+    unfinished_patterns,
+)
+from wdsdesigner.model.derived.rest import is_limited_at_rest, pumps_without_curve, usual_maxima
 from wdsdesigner.model.derived.tanks import fixed_tanks
 from wdsdesigner.model.errors import listed, named
 from wdsdesigner.model.network import constant_power, is_pump
 from wdsdesigner.model.project import Project, file_measures
-from wdsdesigner.model.results import DEVICE_FAULTS, Assessment, Fault, Shortfall
-from wdsdesigner.model.units import Measures, show_clock
+from wdsdesigner.model.results import DEVICE_FAULTS, TANK_FAULTS, Assessment, Fault, Shortfall
+from wdsdesigner.model.units import Measures, show_clock, show_minutes
 from wdsdesigner.reports.wording import duration_words, mishap
 
 _MOST_TOLD = 3
@@ -50,11 +56,20 @@ def _of_the_period(project: Project, assessment: Assessment) -> Iterator[str]:
             yield "Only steady states were checked, not the period: tanks may empty, and other hours may fail"
         return
     if fixed := fixed_tanks(network):
-        yield f"Held at a fixed level, since nothing in the model can fill it: tank {', '.join(fixed)}"
+        yield (
+            f"Held at a fixed level, since nothing in the model can fill it: tank {', '.join(fixed)}. "
+            "That takes a supply from outside; without one, as in EPANET, it drains"
+        )
     if period is None:
         return
     if step := period.shortened_step:
         yield f"For a small tank's sake, the check and the export use a time step of {show_clock(step)}"
+    if period.halts_at is not None:
+        time = show_minutes(period.halts_at)
+        yield f'EPANET halts at {time}, where the check went on. Set "Unbalanced Continue" to follow it'
+    if longer := unfinished_patterns(network, period.duration):
+        checked = f"{duration_words(period.duration)} of {named('pattern', longer)}"
+        yield f"Only the first {checked} were checked. A longer duration checks more"
     if stale := controls_that_end(project):
         yield stale
     length = Measures(project.units).length
@@ -70,7 +85,7 @@ def _tolerated(project: Project, assessment: Assessment) -> Iterator[str]:
     within = [miss for miss in assessment.tolerated if (miss.time or 0) <= end]
     if later:
         yield f"If the period goes on, {_some(project, later[:1])}. The largest pipes fail too"
-    if emptied := [miss for miss in within if miss.fault == Fault.EMPTY_TANK]:
+    if emptied := [miss for miss in within if miss.fault in TANK_FAULTS]:
         yield f"As it does today, {_some(project, emptied)}"
     for miss in within:
         if miss.fault == Fault.LOW_PRESSURE:
@@ -88,6 +103,8 @@ def _of_pressures(project: Project, assessment: Assessment) -> Iterator[str]:
         over.sort(key=lambda name: -static[name])
         highest, where = show(static[over[0]], 1), named("junction", over)
         yield f"At rest the pressure is above the maximum, up to {highest}, at {where}"
+    if is_limited_at_rest(project) and (pumps := pumps_without_curve(project.network)):
+        yield f"With no curve to give a shut-off head, taken to be off at rest: {named('pump', pumps)}"
     if sucked := {name: low for name, low in assessment.suctions.items() if low < -_LEAST_SUCTION}:
         lowest, where = (
             show(min(sucked.values()), 1),

@@ -25,7 +25,7 @@ from wdsdesigner.model.units import Measures, show_minutes
 _NO_PRESSURE_AT_ALL = 1000.0  # metres short: EPANET is drawing water through a closed pipe
 
 FAULT_WORDS = {
-    Fault.UNFILLED_TANK: "that nothing fills",
+    Fault.UNFILLED_TANK: "never filled",
     Fault.EMPTY_TANK: "running empty",
     Fault.UNSUPPLIED: "without supply",
     Fault.LOW_PRESSURE: "short of pressure",
@@ -72,7 +72,7 @@ def mishap(project: Project, miss: Shortfall) -> str:
     if miss.fault == Fault.LOW_PRESSURE and miss.amount < _NO_PRESSURE_AT_ALL:
         what = f"is {Measures(project.units).pressure.show(miss.amount)} short of pressure"
     elif miss.fault in TANK_FAULTS:
-        what = "runs empty" if miss.fault == Fault.EMPTY_TANK else "has nothing to fill it"
+        what = "runs empty" if miss.fault == Fault.EMPTY_TANK else "is never filled"
     return f"{noun_for(miss.fault)} {miss.place} {what} {at}".strip()
 
 

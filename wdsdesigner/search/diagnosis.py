@@ -32,14 +32,21 @@ class Diagnosis:
     tried_duplicates: bool = False
 
 
+def _kind(miss: Shortfall) -> int:
+    return _CAUSES_FIRST.index(miss.fault) if miss.fault in _CAUSES_FIRST else len(_CAUSES_FIRST)
+
+
 def _causes_first(assessment: Assessment) -> list[Shortfall]:
     """An empty tank comes before the junctions that it leaves dry."""
 
     def rank(miss: Shortfall) -> tuple[int, float]:
-        kind = _CAUSES_FIRST.index(miss.fault) if miss.fault in _CAUSES_FIRST else len(_CAUSES_FIRST)
-        return kind, (miss.time or 0) if miss.fault == Fault.UNSUPPLIED else -miss.amount
+        return _kind(miss), (miss.time or 0) if miss.fault == Fault.UNSUPPLIED else -miss.amount
 
     return sorted(assessment.shortfalls, key=rank)
+
+
+def _gravity(assessment: Assessment) -> tuple[int, float]:
+    return -min(map(_kind, assessment.shortfalls), default=len(Fault)), assessment.infeasibility
 
 
 def _leaves_somebody_out(assessment: Assessment) -> bool:
@@ -54,7 +61,7 @@ def _with_largest(judge: Judge, nearest: Assessment, abandoned: Callable[[], boo
     layout = solver.decode(np.where(solver.encode(nearest.design) > 0, largest, 0))
     if abandoned() or _leaves_somebody_out(nearest) or layout == best.design:
         return best
-    return min(judge.assess(layout, ask_others=False), best, key=lambda found: found.infeasibility)
+    return min(judge.assess(layout, ask_others=False), best, key=_gravity)
 
 
 class _Ways:

@@ -9,9 +9,10 @@ from wdsdesigner.hydraulics.epanet.extremes import Extremes
 from wdsdesigner.hydraulics.epanet.period import Simulation, Step
 from wdsdesigner.hydraulics.solver import packing
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
-from wdsdesigner.hydraulics.solver.kernels.arrays import CASE, NONE, Loads
+from wdsdesigner.hydraulics.solver.kernels.arrays import CASE, NONE, PUMP, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck, PeriodVerdict
+from wdsdesigner.model.derived.rest import AT_REST
 from wdsdesigner.model.requirements import Limits
 from wdsdesigner.model.results import TANK_FAULTS, Fault, Shortfall
 
@@ -63,19 +64,23 @@ class Lessons:
         self._solver, self._period = solver, period
         self._moments: dict[int, _Lesson] = {}
         self._fillings: dict[str, _Lesson] = {}
+        self._rest: Array | None = None  # with the heads that pumps give when nothing is drawn
         self._holding: Array | None = None
         self._made = 0
 
     def __bool__(self) -> bool:
-        return bool(self._moments or self._fillings)
+        return bool(self._moments or self._fillings) or self._rest is not None
 
     def added_to(self, loads: Loads) -> Loads:
+        loads = loads if self._rest is None else loads._replace(rest=self._rest)
         return _with_lessons(loads, [*self._moments.values(), *self._fillings.values()])
 
     def learn(self, design: Array, verdict: PeriodVerdict) -> bool:
         """From a design that the period refuses. Returns whether the lessons now refuse it too."""
         tanks = [miss for miss in verdict.causes() if miss.fault in TANK_FAULTS]
-        timed = [miss for miss in verdict.causes() if miss.fault not in TANK_FAULTS]
+        timed = [miss for miss in verdict.causes() if miss.fault not in TANK_FAULTS and miss.time is not None]
+        if verdict.at_rest and any(miss.case == AT_REST for miss in verdict.shortfalls):
+            self._learn_rest(verdict.at_rest.values)
         self._learn_moments(design, verdict.extremes, timed)
         for miss in tanks:
             self._ask_more_inflow(design, miss.place)
@@ -103,7 +108,23 @@ class Lessons:
     def _fails(self, lesson: _Lesson, design: Array) -> bool:
         return bool(self._solver.score(design[None], loads=self._alone(lesson))["infeasibility"][0])
 
+    def _fails_at_rest(self, design: Array) -> bool:
+        loads = self._solver.loads
+        return self._rest is not None and bool(
+            self._solver.score(design[None], loads=loads._replace(cases=loads.cases[:0], rest=self._rest))[
+                "other"
+            ]
+        )
+
+    def _learn_rest(self, heads: Array) -> None:
+        links, rest = self._solver.graph.links, self._solver.loads.rest.copy()
+        outlets = links["end"][(links["kind"] == PUMP) & (links["end"] < len(heads))]
+        rest["level"][outlets] = heads[outlets]
+        self._rest = rest
+
     def _refuse(self, design: Array) -> bool:
+        if self._fails_at_rest(design):
+            return True
         return any(
             self._fails(lesson, design) for lesson in (*self._moments.values(), *self._fillings.values())
         )
@@ -207,6 +228,8 @@ class Lessons:
         design = self._holding
         if design is None:
             return False
+        if resting := self._fails_at_rest(design):
+            self._rest = None
         fillings = [lesson for lesson in self._fillings.values() if self._fails(lesson, design)]
         for lesson in fillings:
             lesson.case["least_inflow"] = (
@@ -220,4 +243,4 @@ class Lessons:
             nodes["most_head"] = np.fmax(nodes["most_head"], heads + _MARGIN)
         self._moments = {t: each for t, each in self._moments.items() if not self._fails(each, design)}
         self._fillings = {t: each for t, each in self._fillings.items() if not self._fails(each, design)}
-        return bool(fillings or moments)
+        return bool(resting or fillings or moments)

@@ -66,7 +66,7 @@ def test_a_rating_must_bear_a_pump_that_runs_only_at_night(tmp_path):
         project, catalogue=tuple(replace(size, pressure_rating=60.0) for size in project.catalogue)
     )
     (miss,) = wds.assess(project, design("N")).shortfalls
-    assert (miss.fault, miss.time) == ("over-rating", 7200)
+    assert (miss.fault, miss.case) == ("over-rating", "At rest")
     project = set_requirements(project, steady_only=True)
     assert wds.assess(project, design("N")).feasible
     night = add_case(project, wds.LoadCase(name="Night", time=7200))

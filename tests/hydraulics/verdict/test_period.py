@@ -1,5 +1,6 @@
 """The verdict over the simulated period."""
 
+import json
 from dataclasses import replace
 
 import pytest
@@ -82,11 +83,52 @@ def test_what_fails_after_the_week_with_any_pipe_is_told(tmp_path):
     assert "If the period goes on, tank T runs empty" in said(project, found)
 
 
-def test_a_tank_that_still_falls_after_four_weeks_is_told(tmp_path):
-    project = inp_project(tmp_path, tower(diameter=60, demand=10.2))
+def test_a_fall_that_outlasts_four_weeks_counts_if_it_must_end_in_an_empty_tank(tmp_path):
+    project = inp_project(tmp_path, tower(diameter=40, demand=10.2))
+    wds.export(project, tmp_path / "out.inp", design("N", 100))
+    emptied = simulate(tmp_path / "out.inp", at_least=20 * WEEK).emptied["T"]
+    (miss,) = wds.assess(project, design("N", 100)).shortfalls
+    assert (miss.fault, miss.time) == ("empty-tank", pytest.approx(emptied, rel=0.25))
+    assert emptied > 4 * WEEK
+
+
+def test_a_tank_that_settles_slowly_is_told(tmp_path):
+    project = inp_project(tmp_path, tower(diameter=20, demand=9.5))
     found = wds.assess(project, design("N", 100))
-    assert found.feasible
+    wds.export(project, tmp_path / "out.inp", found.design)
+    assert (found.feasible, simulate(tmp_path / "out.inp", at_least=50 * WEEK).emptied) == (True, {})
     assert "Tank T is still falling after 28 days" in said(project, found)
+
+
+def test_a_tank_that_starts_empty_must_fill(tmp_path):
+    project = set_limits(inp_project(tmp_path, tower().replace("T 40 4", "T 40 0")), min_pressure=10.0)
+    assert faults(wds.assess(project, design("N", 100))) == {("unfilled-tank", "T")}
+    assert wds.optimize(project, evaluations=500).best.design == design("N")
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_tank_whose_main_is_closed_after_the_import_gains_no_water_by_that(tmp_path, version):
+    project = changed(inp_project(tmp_path, tower(), candidates="P"), "N", closed=True)
+    wds.save(project, tmp_path / "p.wdsd")
+    saved = json.loads((tmp_path / "p.wdsd").read_text())
+    if version == 1:
+        del saved["project"]["network"]["origin"]["storage"]
+    (tmp_path / "p.wdsd").write_text(json.dumps(saved | {"version": version}))
+    assert ("empty-tank", "T") in faults(wds.assess(wds.load(tmp_path / "p.wdsd"), design("P")))
+
+
+def test_a_pattern_that_outlasts_the_period_is_named(tmp_path):
+    project = inp_project(tmp_path, TURNS.replace("Day 1 0.1", "Day" + " 1" * 20 + " 9") + "|Duration 24")
+    assert "Only the first 7 days of pattern Day" in said(project, wds.assess(project, design("N1 N2")))
+
+
+def test_a_halt_that_the_model_came_with_is_named(tmp_path):
+    controls = "[CONTROLS]|LINK P CLOSED AT TIME 5|LINK P OPEN AT TIME 6|[OPTIONS]|Trials 5|Accuracy 0.00001"
+    project = inp_project(tmp_path, tower(more=controls))
+    found = wds.assess(project, design("N"))
+    wds.export(project, tmp_path / "out.inp", found.design)
+    assert "halts" in simulate(tmp_path / "out.inp").failure
+    assert "EPANET halts at" in said(project, found)
 
 
 def test_a_vast_tank_may_not_be_left_with_nothing_to_fill_it(tmp_path):

@@ -1,11 +1,14 @@
 """Pressures at rest, and ratings in every state."""
 
+from dataclasses import replace
+
 import pytest
-from builders import changed, design, faults, inp_project, rated, simulated, town
+from builders import catalogue, changed, design, faults, inp_project, rated, simulated, town
 
 import wdsdesigner as wds
 from wdsdesigner.hydraulics.verdict.assessment import Judge
-from wdsdesigner.model.edits.project import set_limits, set_requirements
+from wdsdesigner.model.edits.network import offer_duplicates
+from wdsdesigner.model.edits.project import set_limits, set_requirements, take_as_existing
 
 
 def two_levels(**requirements):
@@ -53,10 +56,10 @@ def test_a_rising_main_bears_the_pump_that_fills_a_tank_while_nothing_is_drawn(t
     rows = (
         "[JUNCTIONS]|S 0|A 0 {}|[RESERVOIRS]|W 0|[TANKS]|T 40 2 0 5 20 0|[PUMPS]|U W S HEAD c|"
         "[CURVES]|c 15 55|[PIPES]|N S A 100 200 130|P A T 1000 100 130|"
-        "[CONTROLS]|LINK U CLOSED IF NODE T ABOVE 4.5|LINK U OPEN IF NODE T BELOW 3"
+        "[CONTROLS]|LINK U CLOSED IF NODE T ABOVE 4.5|LINK U OPEN IF NODE T BELOW 3|[TIMES]|Duration 48"
     )
     inp_project(tmp_path, rows.format(0))
-    at_night = simulated(tmp_path / "in.inp", tmp_path, 1)[0]["S"]
+    at_night = max(heads["S"] for heads in simulated(tmp_path / "in.inp", tmp_path).values())
     found = wds.assess(inp_project(tmp_path, rows.format(10), max_static_pressure=55.0), design("N"))
     assert found.static_pressures["S"] == pytest.approx(at_night, abs=0.1)
     assert ("high-static-pressure", "S") in faults(found)
@@ -71,3 +74,34 @@ def test_the_search_and_the_verdict_count_the_same_excess():
                 (score,) = judge.solver.score(judge.solver.encode(design(routes, size))[None])
                 found = judge.assess(design(routes, size))
                 assert found.infeasibility == pytest.approx(score["infeasibility"], abs=1e-6)
+
+
+BOOSTED = "[JUNCTIONS]|S 0|A 0 {}|[RESERVOIRS]|W 10{}|[CURVES]|c 10 45|"
+BOOSTED += "[PIPES]|N S A 100 200 130|[PUMPS]|U W S HEAD c"
+
+
+@pytest.mark.parametrize(
+    ("demand", "pattern", "more", "head"),
+    [
+        (0, "", "|[EMITTERS]|A 1.5", 70),
+        (10, " Tide", "|[PATTERNS]|Tide 1 1 1 2", 80),
+        (10, "", " PATTERN Speed|[PATTERNS]|Speed 1 1 1 1.1", 10 + 60 * 1.1**2),
+    ],
+)
+def test_a_pump_is_at_its_shut_off_head_at_rest_at_any_hour(tmp_path, demand, pattern, more, head):
+    project = inp_project(tmp_path, BOOSTED.format(demand, pattern) + more, max_static_pressure=head - 1.0)
+    found = wds.assess(project, design("N"))
+    assert found.static_pressures["A"] == pytest.approx(head, abs=0.01)
+    assert faults(found) == {("high-static-pressure", "S"), ("high-static-pressure", "A")}
+
+
+def test_the_search_learns_the_class_that_a_later_hour_needs_at_rest(tmp_path):
+    project = inp_project(tmp_path, BOOSTED.format(10, " Tide") + "|[PATTERNS]|Tide 1 1 1 2")
+    best = wds.optimize(rated(project, [75.0, 75.0, 90.0, 75.0]), evaluations=5000).best
+    assert (best.feasible, best.design) == (True, design("N", 100))
+
+
+def test_flows_too_small_to_converge_at_rest_fail_no_design(data):
+    project = offer_duplicates(take_as_existing(wds.load(data / "districts" / "CTOWN.inp")), {"P1"})
+    project = set_limits(replace(project, catalogue=catalogue()), min_pressure=10.0, max_pressure=500.0)
+    assert wds.assess(set_requirements(project, today_tolerance=0.5), wds.Design()).feasible

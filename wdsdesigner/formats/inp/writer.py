@@ -175,3 +175,13 @@ def without_timed_controls(file: InpFile, held: Collection[str]) -> InpFile:
         for section in file.sections
     ]
     return file._replace(sections=sections)
+
+
+def without_emitters(file: InpFile) -> InpFile:
+    sections = [
+        section._replace(rows=[row.silenced() for row in section.rows])
+        if section.name == "EMITTERS"
+        else section
+        for section in file.sections
+    ]
+    return file._replace(sections=sections)

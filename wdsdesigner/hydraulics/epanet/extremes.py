@@ -11,8 +11,10 @@ from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
 from wdsdesigner.hydraulics.epanet.period import LEVEL_TOLERANCE, Simulation, Step, StepTooLongError
 from wdsdesigner.hydraulics.solution import Numbers
 from wdsdesigner.model.derived.period import DAY, WEEK, cycle_length
+from wdsdesigner.model.derived.rest import is_driven, pumps_without_curve
 from wdsdesigner.model.errors import EngineError
-from wdsdesigner.model.network import is_outlet, nodes_of
+from wdsdesigner.model.network import Network, is_outlet, nodes_of
+from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Fault
 
 WARNINGS = {
@@ -22,6 +24,7 @@ WARNINGS = {
     toolkit.SHORT_OF_PRESSURE: Fault.VALVE_FALLS_SHORT,
 }
 HEAD_NOISE, _FLOW_NOISE = 5e-4, 1e-6  # by which the same moment differs from one day to the next
+_YEAR = 365 * DAY
 _LEAST_FALL = 0.005  # in a cycle
 
 Outcome = TypeVar("Outcome")
@@ -71,6 +74,24 @@ class TankLog:
         return {
             tank: self.times[empty[:, tank].argmax()] for tank in np.flatnonzero(empty.any(axis=0)).tolist()
         }
+
+    def never_filled(self) -> list[int]:
+        """The tanks that start empty and stay so."""
+        depths = np.array(self.heads).reshape(-1, len(self.tanks.ids) or 1) - self.tanks.bottoms
+        return np.flatnonzero((depths < LEVEL_TOLERANCE).all(axis=0)).tolist() if depths.size else []
+
+    def bound_to_empty(self) -> dict[int, int]:
+        """The tanks whose fall at the end does not die away in time, with about when each is empty."""
+        end, found = self.times[-1], {}
+        times, falls = np.array(self.times), self.daily_falls()
+        for tank in np.flatnonzero(falls).tolist():
+            heads = np.array(self.heads)[:, tank]
+            earlier, later = -np.diff(np.interp([end - 2 * WEEK, end - WEEK, end], times, heads))
+            left = heads[times > end - self._cycle].min() - self.tanks.bottoms[tank]
+            still_to_fall = later**2 / (earlier - later) if earlier > later else np.inf  # a geometric series
+            if later > 0 and still_to_fall > left and (seconds := left / later * WEEK) < _YEAR:
+                found[tank] = end + int(seconds)
+        return found
 
     def daily_falls(self) -> Numbers:
         """Of each tank that is lower than a cycle ago, and has not come back up to where it was."""
@@ -193,3 +214,13 @@ def safe_extremes(
     engine: type[LoadedModel] = LoadedModel,
 ) -> Extremes:
     return with_safe_step(simulation, lambda: Extremes(simulation, least_heads, repeats, engine))
+
+
+def highest_at_rest(project: Project, network: Network, fixed: Collection[str]) -> Peaks | None:
+    """By junction, with nothing drawn, through the hours at which timers and patterns run pumps and inflows.
+
+    None where gravity alone decides, or a pump has no curve to bound its head.
+    """
+    if not is_driven(project.network) or pumps_without_curve(network):
+        return None
+    return safe_extremes(Simulation(project, network, fixed, at_rest=True), repeats=False).heads

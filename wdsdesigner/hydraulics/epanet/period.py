@@ -10,7 +10,7 @@ import scipy.sparse
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
-from wdsdesigner.formats.inp.writer import inp_file
+from wdsdesigner.formats.inp.writer import inp_file, without_emitters
 from wdsdesigner.hydraulics.epanet import toolkit
 from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
 from wdsdesigner.hydraulics.epanet.snapshots import (
@@ -20,7 +20,8 @@ from wdsdesigner.hydraulics.epanet.snapshots import (
     switched_statuses,
 )
 from wdsdesigner.hydraulics.solution import Numbers
-from wdsdesigner.model.derived.period import LONGEST_REPEAT, moment_case, period_length
+from wdsdesigner.model.derived.period import LONGEST_REPEAT, moment_case, period_length, rest_length
+from wdsdesigner.model.derived.rest import with_nothing_drawn
 from wdsdesigner.model.derived.tanks import fixed_tanks
 from wdsdesigner.model.errors import EngineError
 from wdsdesigner.model.network import Network, is_outlet, nodes_of
@@ -93,11 +94,15 @@ class StepTooLongError(Exception):
 class Simulation:
     """Of a network made from the project's base graph, such as a design as built."""
 
-    def __init__(self, project: Project, network: Network, fixed: Collection[str] | None = None) -> None:
+    def __init__(
+        self, project: Project, network: Network, fixed: Collection[str] | None = None, at_rest: bool = False
+    ) -> None:
+        self._at_rest = at_rest
+        self.halts_if_unbalanced = False  # as the file says, once it has been opened
         self.project, self.built, self.network = project, network, connected_part(network)
         self._fixed = fixed_tanks(project.network) if fixed is None else fixed
         self.tanks = Tanks.of(project.network, self._fixed)
-        self.length = period_length(project.network)
+        self.length = (rest_length if at_rest else period_length)(project.network)
         self._supply = _Supply(project.network)
         self._outlets = np.array([is_outlet(junction) for junction in project.network.junctions], bool)
 
@@ -107,9 +112,12 @@ class Simulation:
     def steps(self, engine: type[LoadedModel] = LoadedModel) -> Iterator[Step]:
         """For as long as the caller asks, up to the longest that a period may be repeated."""
         sources = tuple(at_fixed_level(s) if s.id in self._fixed else s for s in self.network.sources)
-        file = inp_file(self.project, replace(self.network, sources=sources), fine=True)
+        network = replace(self.network, sources=sources)
+        file = inp_file(self.project, with_nothing_drawn(network) if self._at_rest else network, fine=True)
+        file = without_emitters(file) if self._at_rest else file
         with engine(self.project, self.network, file.engine_text()) as model:
             model.meet_full_demands()
+            self.halts_if_unbalanced = model.number("getoption", toolkit.EXTRA_TRIALS) < 0
             model.simulate_for(max(self.length, LONGEST_REPEAT))
             time, count, step = 0, 0, None
             while count < _STEPS_TO_SPARE + 10 * time / self.network.times.hydraulic_step:

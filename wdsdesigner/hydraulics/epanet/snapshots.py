@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from wdsdesigner.formats.inp.references import scheduled_links
-from wdsdesigner.formats.inp.writer import InpFile, inp_file, without_timed_controls
+from wdsdesigner.formats.inp.writer import InpFile, inp_file, without_emitters, without_timed_controls
 from wdsdesigner.hydraulics.epanet import toolkit
 from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
 from wdsdesigner.hydraulics.solution import Numbers
 from wdsdesigner.model.derived.loads import head_in
+from wdsdesigner.model.derived.rest import is_at_rest
 from wdsdesigner.model.derived.sizing import as_it_stands
 from wdsdesigner.model.derived.supply import reached_nodes
 from wdsdesigner.model.errors import EngineError
@@ -156,4 +157,5 @@ def snapshot_file(
     links = tuple(_set(link, statuses[link.id]) if link.id in statuses else link for link in network.links)
     network = replace(_starting_at(_under(network, case), case.time), links=links)
     held = statuses if link_statuses.are_held else case.closed_links
-    return without_timed_controls(inp_file(project, network, fine=True, title=title), held)
+    file = without_timed_controls(inp_file(project, network, fine=True, title=title), held)
+    return without_emitters(file) if is_at_rest(case) else file

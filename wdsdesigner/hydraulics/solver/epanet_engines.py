@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from wdsdesigner.formats.inp.writer import FINEST_ACCURACY
+from wdsdesigner.formats.inp.writer import FINEST_ACCURACY, without_emitters
 from wdsdesigner.hydraulics.epanet import toolkit
 from wdsdesigner.hydraulics.epanet.loaded_model import LinkValue, LoadedModel
 from wdsdesigner.hydraulics.epanet.snapshots import LinkStatuses, connected_part, snapshot_file
 from wdsdesigner.hydraulics.solver.kernels import arrays
 from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, OPTION, Engine
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.model.derived.rest import is_at_rest
 from wdsdesigner.model.derived.sizing import as_it_stands
 from wdsdesigner.model.errors import EngineError
 from wdsdesigner.model.network import Demand, Network, needs_epanet, nodes_of
@@ -78,7 +79,8 @@ class Engines:
         switched = {link.id for link in self._network.links if link.switched}
         closed = tuple(link for link in case.closed_links if link in switched)
         plain = LoadCase(time=case.time, tank_levels=case.tank_levels, closed_links=closed)
-        text = snapshot_file(self._project, self._bare, plain, link_statuses).engine_text()
+        file = snapshot_file(self._project, self._bare, plain, link_statuses)
+        text = (without_emitters(file) if is_at_rest(case) else file).engine_text()
         if text not in self._texts:
             self._texts.append(text)
         return self._texts.index(text)

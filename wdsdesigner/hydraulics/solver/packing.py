@@ -21,7 +21,7 @@ from wdsdesigner.model.derived.loads import (
     pressure_bands,
     top_level,
 )
-from wdsdesigner.model.derived.rest import has_ratings, static_limits
+from wdsdesigner.model.derived.rest import is_limited_at_rest, static_limits
 from wdsdesigner.model.derived.scenarios import Scenario, base_loads, rest_loads
 from wdsdesigner.model.derived.sizing import sorted_catalogue
 from wdsdesigner.model.derived.supply import is_usable, loops_are_for_breaks, paths_needed, unbreakable_links
@@ -237,7 +237,7 @@ def pack_loads(
     packed["load"] = load = np.array([case.load for case in cases])
     packed["hydrant"] = [junction_number.get(case.hydrant or "", NONE) for case in cases]
     packed["broken"] = [link_number.get(case.broken or "", NONE) for case in cases]
-    packed["tank"] = NONE
+    packed["tank"], packed["at_rest"] = NONE, np.isin(load, rest_loads(project))
     packed["fire_flow"] = np.array([case.fire_flow for case in loads])[load]
     packed["has_one_way_links"] = has_one_way_links(passage)[load]
     packed["has_flow_limits"] = np.array(
@@ -253,7 +253,7 @@ def pack_loads(
         passage=passage,
         flow_limits=np.stack([pack_flow_limits(project, each) for each in limits]),
         ratings=np.array([math.inf, *ratings, math.inf]) + ROUNDING,
-        rest=rest if has_ratings(project) or np.isfinite(rest["most_head"]).any() else rest[:0],
+        rest=rest if is_limited_at_rest(project) else rest[:0],
         overloads=np.zeros(pipes.shape, np.float32),
         lift_prices=np.zeros(0),
     )

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from wdsdesigner.hydraulics.epanet.extremes import Peaks
 from wdsdesigner.hydraulics.solution import Solution
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
@@ -86,6 +87,7 @@ class Judge:
             self._described(design, paths, unbroken, surplus),
             infeasibility=shortfalls.infeasibility(),
             shortfalls=shortfalls.listed(),
+            static_pressures=self._static_pressures(options, unbroken, period.at_rest if period else None),
             period=period and period_summary(period.extremes),
             tolerated=tuple({(miss.fault, miss.place): miss for miss in reversed(tolerated)}.values())[::-1],
             epanet_objection=period.extremes.breakdown if period else "",
@@ -135,18 +137,22 @@ class Judge:
             critical_time=critical.time if critical else None,
             min_surplus=critical.surplus if critical else None,
             new_works=surplus.of_new_works(design),
-            static_pressures=self._static_pressures(options, unbroken),
             suctions=surplus.suctions(),
             indices={},
             excused=self._excused,
         )
 
-    def _static_pressures(self, options: Array, solutions: list[Solution]) -> dict[str, float]:
+    def _static_pressures(
+        self, options: Array, solutions: list[Solution], peaks: Peaks | None
+    ) -> dict[str, float]:
         solver = self.solver
         if not has_maximum(solver.project):
             return {}
         driven = (each.heads for each in solutions if each.scenario.load in solver.rest_loads)
         pressures = np.fmax.reduce([solver.static_heads(options), *driven]) - solver.rest["ground"]
+        if peaks:
+            ever = np.where(np.isfinite(peaks.values), peaks.values, np.nan)
+            pressures = np.fmax(pressures[: len(ever)], ever - solver.rest["ground"][: len(ever)])
         pairs = zip(solver.project.network.junctions, pressures.tolist(), strict=False)
         return {junction.id: pressure for junction, pressure in pairs if not np.isnan(pressure)}
 

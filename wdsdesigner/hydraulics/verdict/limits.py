@@ -29,6 +29,7 @@ class PeriodLimits:
 
     junctions: Array
     links: Array
+    most_heads_at_rest: Array
     dry_seconds: Array  # for which each junction may be without water
     emptied_today: dict[str, int] = field(default_factory=dict)  # with the time of each
 
@@ -58,10 +59,10 @@ class _Excuses:
         """Whoever draws water for the first time has no today to be held to."""
         return self._customers | (nodes["draws_water"] == 0)
 
-    def raise_ceilings(self, nodes: Array, pressures: Array, entitled: Array) -> None:
+    def raise_ceilings(self, most_heads: Array, pressures: Array, entitled: Array) -> None:
         heads = self._ground + pressures
-        high = entitled & (heads > nodes["most_head"])
-        nodes["most_head"][high] = heads[high] + self._tolerance
+        high = entitled & (heads > most_heads)
+        most_heads[high] = heads[high] + self._tolerance
         self.junctions |= high
 
     def grant(self, nodes: Array, links: Array, today: Figures) -> None:
@@ -73,7 +74,7 @@ class _Excuses:
         sucked &= nodes["least_head"] > self._ground + SUCTION_LIMIT
         nodes["least_head"][sucked] = self._ground[sucked] + SUCTION_LIMIT
         self.junctions |= low & ~sucked
-        self.raise_ceilings(nodes, today.highest, entitled)
+        self.raise_ceilings(nodes["most_head"], today.highest, entitled)
         for limit, values in (("most_velocity", today.velocities), ("most_gradient", today.gradients)):
             over = values > links[limit]
             links[limit][over] = values[over] * _FLOW_TOLERANCE
@@ -139,7 +140,9 @@ def _excuse_today(limits: LimitsInForce, solver: CompiledSolver, today: Today) -
             nodes["draws_water"][cut_off] = nodes["dry_shortfall"][cut_off] = 0
             excuses.junctions |= cut_off
     if len(limits.loads.rest):
-        excuses.raise_ceilings(limits.loads.rest[: len(network.junctions)], standing.static, is_old)
+        excuses.raise_ceilings(limits.loads.rest["most_head"][: len(is_old)], standing.static, is_old)
+        if limits.period:
+            excuses.raise_ceilings(limits.period.most_heads_at_rest, standing.ever_at_rest, is_old)
     if limits.period and standing.period:
         excuses.grant(limits.period.junctions, limits.period.links, standing.period)
         dry = is_old & (standing.period.dry_seconds > 0)
@@ -239,6 +242,7 @@ def _stated_for_the_period(solver: CompiledSolver) -> PeriodLimits:
     return PeriodLimits(
         junctions=packing.pack_nodes(project, case)[:junctions],
         links=packing.pack_flow_limits(project, limits_in(project, case)),
+        most_heads_at_rest=solver.rest["most_head"][:junctions].copy(),
         dry_seconds=np.full(junctions, -1.0),
     )
 

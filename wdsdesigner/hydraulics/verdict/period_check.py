@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from wdsdesigner.hydraulics.epanet.extremes import HEAD_NOISE, Extremes, safe_extremes
+from wdsdesigner.hydraulics.epanet.extremes import HEAD_NOISE, Extremes, Peaks, highest_at_rest, safe_extremes
 from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
 from wdsdesigner.hydraulics.epanet.period import Simulation
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
@@ -17,7 +18,8 @@ from wdsdesigner.hydraulics.verdict.limits import PeriodLimits
 from wdsdesigner.hydraulics.verdict.shortfalls import overloads, place_id
 from wdsdesigner.hydraulics.verdict.today import Today
 from wdsdesigner.hydraulics.verdict.verification import TOLERANCE, is_barred
-from wdsdesigner.model.derived.period import moment_name
+from wdsdesigner.model.derived.period import WEEK, moment_name
+from wdsdesigner.model.derived.rest import AT_REST
 from wdsdesigner.model.derived.sizing import as_built
 from wdsdesigner.model.derived.tanks import fixed_tanks, unfilled_tanks
 from wdsdesigner.model.network import Network
@@ -32,6 +34,7 @@ class PeriodVerdict(NamedTuple):
     extremes: Extremes
     shortfalls: tuple[Shortfall, ...]
     tolerated: tuple[Shortfall, ...]
+    at_rest: Peaks | None = None  # the heads, where pumps or inflows decide them and a limit applies
 
     def causes(self) -> list[Shortfall]:
         """The shortfalls, less those that come after a tank has given way and are its doing."""
@@ -70,16 +73,23 @@ class PeriodCheck:
     ) -> PeriodVerdict:
         simulation = self.simulation(options)
         extremes = safe_extremes(simulation, self.limits.junctions["least_head"], repeats, engine)
+        at_rest = None
+        if len(self._solver.loads.rest) and engine is LoadedModel:
+            at_rest = highest_at_rest(self._solver.project, simulation.built, self._fixed)
         found = [
             *self._solving(extremes),
             *self._tanks(extremes),
             *self._warnings(extremes),
             *((miss, True) for miss in self._limits(options, extremes, tolerance)),
+            *(
+                (miss, True)
+                for miss in (self._limits_at_rest(options, at_rest, tolerance) if at_rest else ())
+            ),
         ]
         counted, tolerated = (
             tuple(miss for miss, counts in found if counts == kind) for kind in (True, False)
         )
-        return PeriodVerdict(extremes, counted, tolerated)
+        return PeriodVerdict(extremes, counted, tolerated, at_rest)
 
     def _built(self, options: Array) -> Network:
         return as_built(self._solver.project, self._solver.decode(options))
@@ -102,15 +112,24 @@ class PeriodCheck:
         if extremes.breakdown:
             yield _at(extremes.duration, Fault.UNSOLVED, ""), True
         elif extremes.unbalanced_at is not None:
-            yield _at(extremes.unbalanced_at, Fault.UNSOLVED, ""), not self._today.is_ever_unbalanced()
+            today, simulation = self._today.unbalanced_at(), extremes.simulation
+            own_end = simulation.built.times.duration
+            halts = simulation.halts_if_unbalanced and extremes.unbalanced_at <= own_end
+            yield (
+                _at(extremes.unbalanced_at, Fault.UNSOLVED, ""),
+                today is None or (halts and today > own_end),
+            )
 
     def _tanks(self, extremes: Extremes) -> Iterator[tuple[Shortfall, bool]]:
         tanks = extremes.log.tanks
-        for name in unfilled_tanks(extremes.simulation.built, self._fixed):
-            yield Shortfall(fault=Fault.UNFILLED_TANK, place=name, amount=1.0), True
-        for tank, time in extremes.log.emptied_at().items():
+        log, cut_off = extremes.log, unfilled_tanks(extremes.simulation.built, self._fixed)
+        for name in dict.fromkeys([*cut_off, *(tanks.ids[tank] for tank in log.never_filled())]):
+            as_today = name not in cut_off and self.limits.emptied_today.get(name) == 0
+            yield Shortfall(fault=Fault.UNFILLED_TANK, place=name, amount=1.0), not as_today
+        to_come = log.bound_to_empty() if extremes.duration > extremes.first_end else {}
+        for tank, time in (log.emptied_at() | to_come).items():
             name = tanks.ids[tank]
-            sooner_is_worse = 2 - time / max(extremes.duration, 1)
+            sooner_is_worse = 1 + WEEK / (WEEK + time)
             today = self.limits.emptied_today.get(name, math.inf)
             too_soon = time < min(today * _SHARE_OF_TODAYS_TIME, today - _HOUR)
             yield _at(time, Fault.EMPTY_TANK, name, sooner_is_worse), too_soon
@@ -122,25 +141,40 @@ class PeriodCheck:
                 is_barred(self.limits.links, fault, link),
             )
 
-    def _limits(self, options: Array, extremes: Extremes, tolerance: float) -> Iterator[Shortfall]:
-        solver, nodes, links = self._solver, self.limits.junctions, self.limits.links
-        dry = (extremes.dry_from >= 0) & (extremes.dry_seconds > self.limits.dry_seconds)
-        velocities, gradients = solver.peak_velocities_and_gradients(options, extremes)
-        highest = np.append(extremes.heads.values, solver.rest["level"][len(nodes) :])
-        times = np.append(extremes.heads.times, np.zeros(len(highest) - len(nodes), int))
+    def _over_ratings(self, options: Array, peaks: Peaks) -> tuple[Fault, Array, Array]:
+        solver, junctions = self._solver, len(peaks.values)
+        highest = np.append(peaks.values, solver.rest["level"][junctions:])
+        times = np.pad(peaks.times, (0, len(highest) - junctions))
         starts, ends = solver.graph.links["start"], solver.graph.links["end"]
         pressures = highest - solver.rest["ground"]
         worse_ends = np.where(pressures[starts] > pressures[ends], starts, ends)
-        for fault, amounts, when in (
+        return Fault.OVER_RATING, overloads(solver, options, highest), times[worse_ends]
+
+    def _beyond(self, tolerance: float, *kinds: tuple[Fault, Array, Array]) -> Iterator[Shortfall]:
+        """Each kind is a fault, with each place's amount and time."""
+        for fault, amounts, times in kinds:
+            for number in np.flatnonzero(amounts > tolerance).tolist():
+                yield _at(times[number], fault, place_id(self._solver, fault, number), amounts[number])
+
+    def _limits(self, options: Array, extremes: Extremes, tolerance: float) -> Iterator[Shortfall]:
+        nodes, links = self.limits.junctions, self.limits.links
+        dry = (extremes.dry_from >= 0) & (extremes.dry_seconds > self.limits.dry_seconds)
+        velocities, gradients = self._solver.peak_velocities_and_gradients(options, extremes)
+        return self._beyond(
+            tolerance,
             (Fault.UNSUPPLIED, (nodes["dry_shortfall"] + 1) * dry, extremes.dry_from),
             (Fault.LOW_PRESSURE, nodes["least_head"] - extremes.lowest_heads, extremes.negated_heads.times),
             (Fault.HIGH_PRESSURE, extremes.heads.values - nodes["most_head"], extremes.heads.times),
             (Fault.HIGH_VELOCITY, velocities - links["most_velocity"], extremes.flows.times),
             (Fault.HIGH_GRADIENT, gradients - links["most_gradient"], extremes.losses.times),
-            (Fault.OVER_RATING, overloads(solver, options, highest), times[worse_ends]),
-        ):
-            for number in np.flatnonzero(amounts > tolerance).tolist():
-                yield _at(when[number], fault, place_id(solver, fault, number), amounts[number])
+            self._over_ratings(options, extremes.heads),
+        )
+
+    def _limits_at_rest(self, options: Array, peaks: Peaks, tolerance: float) -> Iterator[Shortfall]:
+        excess = peaks.values - self.limits.most_heads_at_rest
+        kinds = (Fault.HIGH_STATIC_PRESSURE, excess, peaks.times), self._over_ratings(options, peaks)
+        for miss in self._beyond(tolerance, *kinds):
+            yield replace(miss, case=AT_REST, time=None)
 
 
 def period_summary(extremes: Extremes) -> Period:
@@ -158,4 +192,5 @@ def period_summary(extremes: Extremes) -> Period:
             )
     step = simulation.network.times.hydraulic_step
     shortened = step if step != simulation.built.times.hydraulic_step else None
-    return Period(duration=extremes.duration, tanks=ranges, shortened_step=shortened)
+    halts_at = extremes.unbalanced_at if simulation.halts_if_unbalanced else None
+    return Period(duration=extremes.duration, tanks=ranges, shortened_step=shortened, halts_at=halts_at)

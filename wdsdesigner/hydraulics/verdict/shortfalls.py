@@ -100,7 +100,7 @@ class Shortfalls:
     def add(self, solution: Solution) -> None:
         scenario = solution.scenario
         size = max(len(self._options), len(self._paths))
-        if not solution.converged:
+        if not solution.converged and scenario.load not in self._solver.rest_loads:
             self.extend([Shortfall(fault=Fault.UNSOLVED, place="", amount=1.0, case=scenario.name)])
         for fault, places, amounts in misses(self._solver, self._options, self._paths, solution):
             if fault == Fault.OVER_RATING:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wdsdesigner.formats.inp.writer import imported_network
-from wdsdesigner.hydraulics.epanet.extremes import Extremes, safe_extremes, warnings_in
+from wdsdesigner.hydraulics.epanet.extremes import Extremes, highest_at_rest, safe_extremes, warnings_in
 from wdsdesigner.hydraulics.epanet.period import Simulation
 from wdsdesigner.hydraulics.epanet.snapshots import connected_part
 from wdsdesigner.hydraulics.epanet.solutions import epanet_solutions
@@ -17,6 +17,7 @@ from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict.baselines import Baseline, as_it_came, existing_alone
 from wdsdesigner.model.derived.period import has_period
+from wdsdesigner.model.derived.rest import is_limited_at_rest
 from wdsdesigner.model.derived.scenarios import Scenario, base_loads
 from wdsdesigner.model.derived.sizing import as_it_stands
 from wdsdesigner.model.edits.project import take_as_existing
@@ -79,6 +80,11 @@ class _Measured:
             return _imported_extremes(origin.text, origin.flow_unit, origin.unmodelled, fixed)
         return safe_extremes(Simulation(self.project, as_it_stands(self.project), self.baseline.fixed_tanks))
 
+    def emptied_tanks(self) -> dict[str, int]:
+        log, names = self.extremes.log, self.baseline.node_names
+        times = log.emptied_at() | dict.fromkeys(log.never_filled(), 0)
+        return {names[log.tanks.ids[tank]]: time for tank, time in times.items()}
+
     def in_export(self, solutions: Iterable[Solution]) -> list[Solution]:
         with suppress(EngineError):
             pairs = epanet_solutions(self.project, as_it_stands(self.project), solutions)
@@ -95,9 +101,10 @@ class _Measured:
             at_junctions(figures.dry_seconds),
         )
 
-    def measure(self, with_period: bool) -> "Standing":
+    def measure(self, with_period: bool, with_rest: bool) -> "Standing":
         with CompiledSolver(self.project) as solver:
             options, loads = solver.nothing_built, base_loads(self.project)
+            network = as_it_stands(self.project)
             solutions = [
                 Solution(Scenario(case.name, load), *solver.solve_load(options, load), True)
                 for load, case in enumerate(loads)
@@ -110,22 +117,27 @@ class _Measured:
                 for load, case in enumerate(loads)
             }
             static = (solver.static_heads(options) - solver.rest["ground"])[: solver.graph.junctions]
+            ever = static
+            if with_rest and (peaks := highest_at_rest(self.project, network, self.baseline.fixed_tanks)):
+                ever = np.fmax(static, peaks.values - solver.rest["ground"][: len(static)])
             paths = self.baseline.at_junctions(solver.supply_paths(options))
             return Standing(
                 paths=paths,
                 stranded=paths == 0,
                 static=self.baseline.at_junctions(static),
+                ever_at_rest=self.baseline.at_junctions(ever),
                 loads={name: self._placed(figures) for name, figures in by_load.items()},
                 period=self._placed(_period_figures(solver, self.extremes)) if with_period else None,
             )
 
 
 class Standing(NamedTuple):
-    """How the existing network stands. `static` is the pressure at rest."""
+    """How the existing network stands. `static` is the pressure at rest under gravity alone."""
 
     paths: Array
     stranded: Array  # whether a junction is there, and has no supply
     static: Array
+    ever_at_rest: Array
     loads: Mapping[str, Figures]
     period: Figures | None
 
@@ -176,12 +188,14 @@ class Today:
     @cached_property
     def standing(self) -> Standing:
         with_period = has_period(self._project)
-        came = self._came.measure(with_period)
-        own = came if self._own is self._came else self._own.measure(with_period)
+        with_rest = with_period and is_limited_at_rest(self._project)
+        came = self._came.measure(with_period, with_rest)
+        own = came if self._own is self._came else self._own.measure(with_period, with_rest)
         return Standing(
             paths=np.where(own.paths > 0, np.fmax(own.paths, came.paths), 0).astype(np.int8),
             stranded=own.stranded & came.stranded,
             static=np.where(np.isnan(own.static), np.nan, np.fmin(own.static, came.static)),
+            ever_at_rest=np.fmin(own.ever_at_rest, came.ever_at_rest),
             loads={name: _better(each, came.loads.get(name, each)) for name, each in own.loads.items()},
             period=own.period and _better(own.period, came.period or own.period),
         )
@@ -192,18 +206,12 @@ class Today:
         return baseline.at_junctions(np.array([is_outlet(j) for j in baseline.project.network.junctions])) > 0
 
     def emptied_tanks(self) -> dict[str, int]:
-        """With the time of each."""
-        came, own = (
-            {
-                each.baseline.node_names[each.extremes.log.tanks.ids[tank]]: time
-                for tank, time in each.extremes.log.emptied_at().items()
-            }
-            for each in (self._came, self._own)
-        )
+        """With the time of each, which is 0 for one that never holds water."""
+        came, own = self._came.emptied_tanks(), self._own.emptied_tanks()
         return {tank: time for tank, time in came.items() if tank in own}
 
-    def is_ever_unbalanced(self) -> bool:
-        return self._came.extremes.unbalanced_at is not None
+    def unbalanced_at(self) -> int | None:
+        return self._came.extremes.unbalanced_at
 
     @cached_property
     def warnings(self) -> set[tuple[Fault, str]]:

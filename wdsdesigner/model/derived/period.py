@@ -46,6 +46,21 @@ def period_length(network: Network) -> int:
     return max(network.times.duration, WEEK if _has_memory(network) else cycle_length(network))
 
 
+def rest_length(network: Network) -> int:
+    """With nothing drawn, tanks soon fill, and only the clock and the patterns still change anything."""
+    return min(max(2 * DAY, network.times.duration), WEEK)
+
+
+def unfinished_patterns(network: Network, seconds: int) -> list[str]:
+    """Those in use that last longer."""
+    varying, step = _varying_patterns(network), network.times.pattern_step
+    return [
+        name
+        for name, factors in network.patterns.items()
+        if factors in varying and len(factors) * step > seconds
+    ]
+
+
 def moment_name(time: int) -> str:
     return f"{_MOMENT}{show_clock(time)}"
 

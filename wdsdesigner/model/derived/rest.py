@@ -3,14 +3,14 @@
 import math
 from dataclasses import replace
 
-from wdsdesigner.model.derived.loads import demand_in, pressure_bands
+from wdsdesigner.model.derived.loads import pressure_bands
 from wdsdesigner.model.derived.tanks import storage_tanks
-from wdsdesigner.model.network import Network, is_pump
+from wdsdesigner.model.network import Junction, Network, constant_power, is_pump
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
 
 AT_REST = "At rest"
-_TRICKLE = 0.001  # of the demand, since EPANET cannot tell when no flow at all has converged
+TRICKLE = 0.001  # of the demand, since EPANET cannot tell when no flow at all has converged
 
 
 def has_ratings(project: Project) -> bool:
@@ -27,6 +27,10 @@ def has_maximum(project: Project) -> bool:
         *(junction.max_pressure for junction in project.network.junctions),
     )
     return has_ratings(project) or any(ceiling is not None for ceiling in ceilings)
+
+
+def is_limited_at_rest(project: Project) -> bool:
+    return has_ratings(project) or min(static_limits(project), default=math.inf) < math.inf
 
 
 def usual_maxima(project: Project) -> list[float]:
@@ -48,17 +52,46 @@ def is_driven(network: Network) -> bool:
     return any(map(is_pump, network.links)) or any(inflows)
 
 
+def is_at_rest(case: LoadCase) -> bool:
+    """Then emitters are shut too."""
+    return case.name.startswith(AT_REST) and case.multiplier == TRICKLE
+
+
+def pumps_without_curve(network: Network) -> tuple[str, ...]:
+    """Against a closed network their head has no bound, so at rest they are taken to be off."""
+    return tuple(link.id for link in network.links if constant_power(link))
+
+
+def _greatest_inflow(network: Network, junction: Junction) -> float:
+    return network.demand_multiplier * sum(
+        demand.flow * max(network.patterns.get(demand.pattern or "", (1.0,)))
+        for demand in junction.demands
+        if demand.flow < 0
+    )
+
+
 def rest_cases(network: Network, first: LoadCase) -> list[LoadCase]:
     """Inflows go on. Tanks are full, or else as they start, since pumps may be filling them.
 
     Neither is earlier than one step, so that rules have acted.
     """
-    moment = LoadCase(time=max(first.time, network.times.hydraulic_step))
-    demands = {junction.id: demand_in(network, junction, moment) for junction in network.junctions}
-    inflows = {name: flow for name, flow in demands.items() if flow < 0}
     filling = LoadCase(
-        name="At rest, tanks filling", time=moment.time, multiplier=_TRICKLE, extra_demands=inflows
+        name=f"{AT_REST}, tanks filling",
+        time=max(first.time, network.times.hydraulic_step),
+        multiplier=TRICKLE,
+        extra_demands={j.id: flow for j in network.junctions if (flow := _greatest_inflow(network, j))},
+        closed_links=pumps_without_curve(network),
     )
     storage = storage_tanks(network)
     tops = {s.id: s.tank.max_level for s in network.sources if s.tank and s.id in storage}
     return [replace(filling, name=AT_REST, tank_levels=tops), *([filling] if tops else [])]
+
+
+def with_nothing_drawn(network: Network) -> Network:
+    """But for its emitters, which are in the file's text."""
+
+    def resting(junction: Junction) -> Junction:
+        demands = tuple(replace(d, flow=d.flow * TRICKLE) if d.flow > 0 else d for d in junction.demands)
+        return replace(junction, demands=demands)
+
+    return replace(network, junctions=tuple(map(resting, network.junctions)))

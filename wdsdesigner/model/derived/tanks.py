@@ -70,11 +70,16 @@ def _supplies(network: Network) -> list[str]:
 
 
 def fixed_tanks(network: Network) -> list[str]:
-    """Those that nothing in the base graph can fill. Each is taken as a source of fixed level."""
+    """Those that nothing in the base graph can fill. Each is taken as a source of fixed level.
+
+    One that the imported file fills is never among them, or closing its main would give it water without end.
+    """
     if not (tanks := _tanks(network)):
         return []
     filling, fixed = _Filling(network), list[str]()
     filled = filling.reached_from(_supplies(network))
+    if origin := network.origin:
+        filled.update(origin.renamed_nodes.get(name, name) for name in origin.storage)
     while left := [tank for tank in tanks if tank.id not in filled and tank.id not in fixed]:
         by_others = set[str]().union(*(filling.filled_by(tank.id) for tank in left))
         # Of tanks that fill each other, the pump draws from the lowest.

@@ -22,11 +22,13 @@ def by_reserve(project: Project, period: PeriodResults) -> list[str]:
 def tank_remark(project: Project, design: Assessment, period: PeriodResults, name: str) -> str:
     for miss in design.shortfalls:
         if miss.fault in TANK_FAULTS and miss.place == name:
-            return Alarm("Nothing fills it" if miss.time is None else f"Runs empty {when('', miss.time)}")
+            return Alarm("Never filled" if miss.time is None else f"Runs empty {when('', miss.time)}")
     for miss in design.tolerated:
         if miss.fault in TANK_FAULTS and miss.place == name:
             why = "if the period goes on" if (miss.time or 0) > period.duration else "and does so today"
-            return f"Runs empty {when('', miss.time)}, {why}"
+            return (
+                "Never filled, as today" if miss.time is None else f"Runs empty {when('', miss.time)}, {why}"
+            )
     fall = period.tanks[name].daily_fall
     return f"Still falling, by {Measures(project.units).length.show(fall, 3)} a day" if fall else ""
 

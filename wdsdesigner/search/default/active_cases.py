@@ -51,7 +51,8 @@ class ActiveCases:
             ]
             if number in self._active:
                 continue
-            if found or not solution.converged or self._causes_a_warning(design, number):
+            is_unsolved = not solution.converged and solution.scenario.load not in solver.rest_loads
+            if found or is_unsolved or self._causes_a_warning(design, number):
                 amount, place = max(found, default=(1.0, ("", 0)))
                 worst[place] = max(worst.get(place, (-1.0, 0)), (amount, number))
         return [number for _, number in sorted(worst.values(), reverse=True)]

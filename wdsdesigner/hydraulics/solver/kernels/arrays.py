@@ -44,15 +44,16 @@ LOAD = record("draws_water", "demand least_head most_head dry_shortfall")
 # One link under one load. Its head loss times `per_km` is its gradient.
 # `barred` has a bit for each of EPANET's states that a pump or a valve must not be in.
 FLOW_LIMIT = record("barred", "most_velocity least_velocity most_gradient per_km")
-# One node at rest. `level` is the highest that a source has.
+# One node at rest. `level` is the highest that a source has, or that a pump is known to give there.
 REST = record(numbers="ground level most_head")
 # The heads that a node bears: at rest under gravity, and the highest of that and every case.
 BORNE = record(numbers="static highest")
 # One steady state: a load, with a link `broken` or a fire at a `hydrant`, or with NONE for these.
+# `at_rest`, flows are too small to converge, and the heads are taken as they come.
 # `model` is the EPANET model that solves it. A `tank` may have to take in at least `least_inflow`, and
 # what it lacks of that, times `inflow_weight`, counts as so many metres.
 CASE = record(
-    "load broken hydrant has_one_way_links has_flow_limits has_barred_states model tank",
+    "load broken hydrant has_one_way_links has_flow_limits has_barred_states at_rest model tank",
     "fire_flow least_inflow inflow_weight",
 )
 # A link of the solved network. Its flow runs from place `upper` to place `lower`.

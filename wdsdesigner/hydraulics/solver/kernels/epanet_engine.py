@@ -124,7 +124,7 @@ def solve_in_epanet(
     for attempt in range(0 if warm else 1, 2):
         _call(engine.functions[arrays.START], (handle, FRESH_FLOWS * attempt))
         code = _call(engine.functions[arrays.RUN], (handle, result))
-        solved = code != UNBALANCED and code < FIRST_ERROR
+        solved = (code != UNBALANCED or case.at_rest != 0) and code < FIRST_ERROR
         for node in range(len(nodes) if solved else 0):
             work.head[row, node] = math.nan if node < graph.junctions else nodes[node].least_head
             if work.place[node] == _WET and engine.nodes[model, node]:

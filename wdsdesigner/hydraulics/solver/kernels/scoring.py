@@ -64,7 +64,7 @@ def score_design(
         else:
             solved = solve(graph, loads, factor, work, options, case, row, warm)
         if not solved:
-            other += 1.0
+            other += 0.0 if case.at_rest else 1.0
             for node in range(len(head)):  # the sources too, which tells the caller
                 head[node] = math.nan
             for link in range(len(options)):

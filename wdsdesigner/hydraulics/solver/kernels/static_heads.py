@@ -12,9 +12,9 @@ def spread_static_heads(graph: Graph, loads: Loads, work: Work, options: Array) 
     """Give each junction the highest level that reaches it. A free surface ends a zone, and a PRV caps it."""
     borne, visits, waiting = work.borne, work.visits, 0
     for node in range(len(borne)):
-        borne[node].static = -math.inf if node < graph.junctions else loads.rest[node].level
-        visits[node].cursor = 0  # whether it is waiting
-        if node >= graph.junctions:
+        borne[node].static = loads.rest[node].level
+        visits[node].cursor = borne[node].static > -math.inf  # whether it is waiting
+        if visits[node].cursor:
             visits[waiting].visited = node
             waiting += 1
     while waiting:
