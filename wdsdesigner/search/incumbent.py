@@ -57,8 +57,8 @@ def verified_front(
         incumbent.confirm()
     confirmed = [(c.assessment, c.scored) for c in incumbents if c.assessment and c.scored]
     best, best_scored = min(confirmed, key=lambda pair: pair[0].cost, default=(None, None))
-    if best and is_last and judge.other_engines:
-        best = judge.assess(best.design)
+    if best and is_last:
+        best = judge.with_disputes(best)
     # A design that only our solver calls feasible has no place on the front.
     shown = everyone.scores["infeasibility"] > 0
     if trade_off and best:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -142,13 +142,14 @@ class OverThePeriod:
 
     def _plan_trials(self) -> None:
         """Until a claim is refused, the steady cases are guide enough."""
-        if self._refused and self._holding:
-            costs = self._solver.loads.pipes["cost"]
-            self._trials = trials.cheaper(
-                self._space, costs, self._holding.designs[0], self._refused.designs[0]
+        if not self._refused:
+            return
+        refused, costs = self._refused.designs[0], self._solver.loads.pipes["cost"]
+        self._trials = trials.stronger(self._space, refused)
+        if self._holding:
+            self._trials = chain(
+                self._trials, trials.cheaper(self._space, costs, self._holding.designs[0], refused)
             )
-        elif self._refused:
-            self._trials = trials.stronger(self._space, self._refused.designs[0])
 
     def _pass_on(self) -> None:
         known = self._holding.designs if self._holding else self._solver.largest()[None]

@@ -4,12 +4,13 @@ import math
 import pickle
 
 import pytest
-from builders import changed, design, epanet_heads, extended, faults, fire, loss, rated, town
+from builders import changed, design, epanet_heads, extended, faults, fire, inp_project, loss, rated, town
 
 import wdsdesigner as wds
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.verdict.limits import limits_in_force
 from wdsdesigner.hydraulics.verdict.today import Today
+from wdsdesigner.model.derived.loads import suction_sides
 from wdsdesigner.model.edits.project import set_limits, set_requirements
 
 
@@ -75,3 +76,12 @@ def test_finding_the_limits_leaves_the_solver_with_those_stated():
         assert pickle.dumps((solver.graph, solver.loads)) == stated
     assert limits.excused
     assert limits.loads.overloads.any()
+
+
+def test_a_suction_side_ends_where_somebody_draws_water(tmp_path):
+    rows = (
+        "[JUNCTIONS]|W1 0|W2 0|Out 0|A 0 1|Corner 0|In 0|B 0 1|[RESERVOIRS]|R 5|[CURVES]|c 5 40|"
+        "[PIPES]|N1 R W1 9 80 130|N2 W1 W2 9 80 130|N3 Out A 9 80 130|N4 A Corner 9 80 130|"
+        "N5 Corner In 9 80 130|[PUMPS]|Well W2 Out HEAD c|Booster In B HEAD c"
+    )
+    assert suction_sides(inp_project(tmp_path, rows).network) == {"W1", "W2", "In"}

@@ -32,8 +32,8 @@ class LoadedModel(toolkit.Toolkit):
         self.network, self.measures = project.network, file_measures(project)
         self._part = part
         super().__init__(inp_text)
-        nodes = {node.id: self.index("node", node.id) for node in nodes_of(part)}
-        links = {link.id: self.index("link", link.id) for link in part.links}
+        nodes = self.indices("node", (node.id for node in nodes_of(part)))
+        links = self.indices("link", (link.id for link in part.links))
         # EPANET's own indices, with 0 for what the file lacks.
         self.node_indices = [nodes.get(node.id, 0) for node in nodes_of(self.network)]
         self.link_indices = [links.get(link.id, 0) for link in self.network.links]

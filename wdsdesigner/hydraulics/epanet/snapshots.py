@@ -1,6 +1,7 @@
 """A load case as a snapshot: an INP file of one instant, with links as the controls leave them by then."""
 
 import re
+from collections import deque
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -18,8 +19,8 @@ from wdsdesigner.model.derived.sizing import as_it_stands
 from wdsdesigner.model.derived.supply import reached_nodes
 from wdsdesigner.model.errors import EngineError
 from wdsdesigner.model.network import Demand, DeviceKind, Link, Network, Source, is_pump
-from wdsdesigner.model.project import Project
-from wdsdesigner.model.requirements import LoadCase
+from wdsdesigner.model.project import Project, has_same_inputs
+from wdsdesigner.model.requirements import Limits, LoadCase
 from wdsdesigner.model.units import show_clock
 
 _VAST = 1e6  # the diameter, in metres, of a tank whose level cannot move
@@ -32,6 +33,9 @@ class LinkStatuses(NamedTuple):
     shut: frozenset[str] = frozenset()
     statuses: Mapping[str, str] = {}  # of those that depend on what came before, as in [STATUS]
     are_held: bool = False  # so that no control acts on them
+
+
+_REMEMBERED = deque[tuple[Project, LoadCase, LinkStatuses]](maxlen=4)
 
 
 def connected_part(network: Network, closed: Collection[str] = ()) -> Network:
@@ -109,6 +113,17 @@ def link_statuses_in(project: Project, case: LoadCase) -> LinkStatuses:
     """Found on the whole base graph, simulated from the start with the tanks' levels held."""
     if not any(link.switched for link in project.network.links):
         return LinkStatuses()
+    # Neither plays a part, so a fire shares the statuses of the case that it comes on top of.
+    case = replace(case, name="", hydrants=(), fire_flow=0.0, limits=Limits())
+    for earlier, known, statuses in tuple(_REMEMBERED):
+        if known == case and has_same_inputs(earlier, project):
+            return statuses
+    statuses = _followed(project, case)
+    _REMEMBERED.append((project, case, statuses))
+    return statuses
+
+
+def _followed(project: Project, case: LoadCase) -> LinkStatuses:
     network = _under(connected_part(as_it_stands(project)), case)
     if not network.junctions:
         return LinkStatuses()

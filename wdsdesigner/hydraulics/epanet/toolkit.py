@@ -173,6 +173,12 @@ class Toolkit:
         """Of a 'node' or a 'link'."""
         return self.whole_number(f"get{kind}index", name.encode())
 
+    def indices(self, kind: str, names: Iterable[str]) -> dict[str, int]:
+        """The same for many that are known to be there."""
+        find, found = getattr(self._library, f"EN_get{kind}index"), ctypes.c_int()
+        pointer = ctypes.byref(found)
+        return {name: 0 if find(self.handle, name.encode(), pointer) else found.value for name in names}
+
     def values(self, kind: str, indices: Iterable[int], code: int) -> list[float]:
         read = getattr(self._library, f"EN_get{kind}value")
         found = ctypes.c_double()

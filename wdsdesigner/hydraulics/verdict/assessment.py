@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from wdsdesigner.hydraulics.epanet.extremes import Peaks
+from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
 from wdsdesigner.hydraulics.solution import Solution
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
@@ -38,7 +39,7 @@ class Judge:
         self.solver.set_limits(limits.paths_needed, limits.loads)
         self.period = PeriodCheck(self.solver, limits.period, self.today) if limits.period else None
         self._excused, self._deferred = limits.excused, limits.deferred
-        self.other_engines = dict(second_opinions.other_engines(project.network))
+        self._other_engines = dict(second_opinions.other_engines(project.network))
 
     def __enter__(self) -> Self:
         return self
@@ -59,17 +60,12 @@ class Judge:
         paths = solver.supply_paths(options)
         shortfalls, surplus = Shortfalls(solver, options, paths), Surplus(solver)
         verification = Verification(solver, design, paths)
-        others = {
-            name: Verification(solver, design, paths, engine, second_opinions.TOLERANCE)
-            for name, engine in self.other_engines.items()
-            if ask_others
-        }
         unbroken = []
         for solution in solver.solutions(options):
             shortfalls.add(solution)
             surplus.add(solution)
-            for check in () if shortfalls else (verification, *others.values()):
-                check.add(solution)
+            if not shortfalls:
+                verification.add(solution)
             if solution.scenario.broken is None:
                 unbroken.append(solution)
 
@@ -94,14 +90,14 @@ class Judge:
         )
         if shortfalls:
             return found
-        return replace(
+        found = replace(
             found,
             feasible=not verification.objection,
             indices=solver.indices(options, unbroken[0]),
             epanet_difference=verification.difference,
             epanet_objection=verification.objection,
-            disputes={} if verification.objection else dict(self._disputes(options, others, found.tolerated)),
         )
+        return self.with_disputes(found) if ask_others else found
 
     def _left_to_the_period(self, solutions: list[Solution]) -> Iterator[Shortfall]:
         """The worst miss in each load case whose limits the period has taken over."""
@@ -156,20 +152,23 @@ class Judge:
         pairs = zip(solver.project.network.junctions, pressures.tolist(), strict=False)
         return {junction.id: pressure for junction, pressure in pairs if not np.isnan(pressure)}
 
-    def _disputes(
-        self, options: Array, others: dict[str, Verification], known: tuple[Shortfall, ...]
-    ) -> Iterator[tuple[str, Shortfall]]:
-        """The first limit that each other engine finds missed."""
-        told = {(miss.fault, miss.place) for miss in known}
-        for name, verification in others.items():
-            verification.compare_waiting()
-            found = [verification.miss] if verification.miss else []
-            if self.period and not found:
-                run = self.period.run(options, False, self.other_engines[name], second_opinions.TOLERANCE)
-                found = [
-                    m
-                    for m in run.shortfalls
-                    if m.fault not in DEVICE_FAULTS and (m.fault, m.place) not in told
-                ]
-            if found:
-                yield name, min(found, key=lambda miss: (miss.time or 0, -miss.amount))
+    def with_disputes(self, found: Assessment) -> Assessment:
+        """A feasible design, with the first limit that each other engine finds missed."""
+        if not (found.feasible and self._other_engines):
+            return found
+        misses = {name: self._first_miss(found, engine) for name, engine in self._other_engines.items()}
+        return replace(found, disputes={name: miss for name, miss in misses.items() if miss})
+
+    def _first_miss(self, found: Assessment, engine: type[LoadedModel]) -> Shortfall | None:
+        solver, tolerance = self.solver, second_opinions.TOLERANCE
+        options = solver.encode(found.design)
+        verification = Verification(solver, found.design, solver.supply_paths(options), engine, tolerance)
+        for solution in solver.solutions(options):
+            verification.add(solution)
+        verification.compare_waiting()
+        if verification.miss or not self.period:
+            return verification.miss
+        told = {(miss.fault, miss.place) for miss in found.tolerated}
+        misses = self.period.run(options, repeats=False, engine=engine, tolerance=tolerance).shortfalls
+        news = (m for m in misses if m.fault not in DEVICE_FAULTS and (m.fault, m.place) not in told)
+        return min(news, key=lambda miss: (miss.time or 0, -miss.amount), default=None)

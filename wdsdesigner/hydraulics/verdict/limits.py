@@ -182,17 +182,36 @@ def _allow_for_rounding(limits: LimitsInForce, solver: CompiledSolver, _: Today)
         nodes["most_head"] += packing.ROUNDING
 
 
+def _has_warnings(solver: CompiledSolver, loads: Loads) -> bool:
+    """With nothing built, or with the largest pipes."""
+    designs = np.array([solver.nothing_built, solver.largest()])
+    barring = loads.cases[loads.cases["load"] < len(solver.project.requirements.load_cases)]
+    barring = barring[np.unique(barring["load"], return_index=True)[1]]
+    barring["hydrant"], barring["has_barred_states"] = NONE, True
+    allowing = barring.copy()
+    allowing["has_barred_states"] = False
+    strict, lax = (
+        solver.score(designs, loads=loads._replace(cases=each))["other"] for each in (barring, allowing)
+    )
+    return bool((strict > lax).any())
+
+
 def _bar_new_warnings(limits: LimitsInForce, solver: CompiledSolver, today: Today) -> None:
     """A design may not take a pump or a valve where EPANET warns of it, unless the model came so."""
     named, cases = len(solver.project.requirements.load_cases), limits.loads.cases
     devices = np.flatnonzero(np.isin(solver.graph.links["kind"], (PUMP, HOLDS_FLOW, HOLDS_START)))
-    for number in devices.tolist():
-        name = solver.project.network.links[number].id
-        barred = sum(1 << state for state, fault in WARNINGS.items() if (fault, name) not in today.warnings)
-        limits.loads.flow_limits["barred"][:named, number] = barred
-        if limits.period:
-            limits.period.links["barred"][number] = barred
-    cases["has_barred_states"] = (cases["load"] < named) & (cases["hydrant"] == NONE) & bool(len(devices))
+    if not len(devices):
+        return
+    cases["has_barred_states"] = (cases["load"] < named) & (cases["hydrant"] == NONE)
+    barred = limits.loads.flow_limits["barred"]
+    barred[:named, devices] = sum(1 << state for state in WARNINGS)
+    if limits.period or _has_warnings(solver, limits.loads):  # or the model as it came need not be solved
+        for number in devices.tolist():
+            name = solver.project.network.links[number].id
+            states = (state for state, fault in WARNINGS.items() if (fault, name) not in today.warnings)
+            barred[:named, number] = sum(1 << state for state in states)
+    if limits.period:
+        limits.period.links["barred"] = barred[0]
 
 
 def _let_single_paths_break(limits: LimitsInForce, solver: CompiledSolver, _: Today) -> None:

@@ -1,6 +1,7 @@
 """What a load case asks of the network: demands, source heads and limits."""
 
 import math
+from collections import defaultdict
 from dataclasses import replace
 
 from wdsdesigner.model.network import Junction, LinkRole, Network, Source, is_outlet, is_pump
@@ -85,15 +86,23 @@ def suction_sides(network: Network) -> set[str]:
     inlets = {link.start for link in network.links if is_pump(link)}
     if not inlets:
         return set()
-    import networkx
-
-    junctions = {junction.id: junction for junction in network.junctions}
-    pipes = (link for link in network.links if not is_pump(link) and link.role != LinkRole.EXCLUDED)
-    graph = networkx.Graph((k.start, k.end) for k in pipes if k.start in junctions and k.end in junctions)
-    graph.add_nodes_from(inlets & junctions.keys())
-    parts = (part for part in networkx.connected_components(graph) if part & inlets)
-    bare = {name for name, junction in junctions.items() if not is_outlet(junction)}
-    return (inlets & bare).union(*(part for part in parts if part <= bare))
+    bare = {junction.id for junction in network.junctions if not is_outlet(junction)}
+    sources = {source.id for source in network.sources}
+    neighbours = defaultdict[str, list[str]](list)
+    for link in network.links:
+        if link.role != LinkRole.EXCLUDED and (link.start in bare or link.end in bare) and not is_pump(link):
+            neighbours[link.start].append(link.end)
+            neighbours[link.end].append(link.start)
+    found = inlets & bare
+    for inlet in inlets & bare:
+        part, waiting = {inlet}, [inlet]
+        while waiting and waiting[-1] in bare:  # until it meets somebody who draws water
+            more = set(neighbours[waiting.pop()]) - part - sources
+            part |= more
+            waiting += sorted(more, key=lambda name: name not in bare)
+        if not waiting:
+            found |= part
+    return found
 
 
 def pressure_bands(project: Project, case: LoadCase) -> list[tuple[float, float]]:

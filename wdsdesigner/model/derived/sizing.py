@@ -109,7 +109,7 @@ def as_it_stands(project: Project) -> Network:
         if link.role == LinkRole.EXCLUDED:
             continue
         if link.device or (link.diameter and link.roughness is not None):
-            links.append(replace(link, role=LinkRole.EXISTING))
+            links.append(link if link.role == LinkRole.EXISTING else replace(link, role=LinkRole.EXISTING))
         elif allowed.get(link.id):
             links.append(_laid(link, sizes[allowed[link.id][-1]]))
         else:

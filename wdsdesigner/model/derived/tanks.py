@@ -1,5 +1,6 @@
 """Which tanks are storage that the network fills, and which stand for a supply from outside it."""
 
+import heapq
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable
@@ -18,8 +19,8 @@ class _Filling:
     """Follows water downhill and through pumps, but not through a source."""
 
     def __init__(self, network: Network) -> None:
-        self._network = network
-        self._sources = {source.id: source for source in network.sources}
+        self._tops = {source.id: top_level(network, source) for source in network.sources}
+        self._tanks = {source.id: source.tank for source in _tanks(network) if source.tank}
         self._onward = defaultdict[str, list[tuple[str, bool]]](list)
         for link in network.links:
             if is_usable(link) and not passes_no_flow(link):
@@ -27,40 +28,35 @@ class _Filling:
                 if not is_one_way(link):
                     self._onward[link.end].append((link.start, False))
 
-    def _heads_from(self, start: str, head: float) -> dict[str, float]:
-        heads, waiting = {start: head}, [start]
-        while waiting:
-            here = waiting.pop()
+    def filled_by(self, starts: Collection[str], to_the_top: bool = False) -> set[str]:
+        """A tank that nothing fills must stand above another's top, or twins would fill each other."""
+        heads = {name: self._tops.get(name, math.inf) for name in starts}  # an inflow has no level
+        queue = [(-head, name) for name, head in heads.items()]
+        heapq.heapify(queue)
+        while queue:  # from the highest head down, so that a node is seldom met twice
+            here = heapq.heappop(queue)[1]
             for there, lifts in self._onward[here]:
                 brought = math.inf if lifts else heads[here]
-                if there != start and brought > heads.get(there, -math.inf):
+                if brought > heads.get(there, -math.inf) and not (there in self._tops and there in starts):
                     heads[there] = brought
-                    if there not in self._sources:
-                        waiting.append(there)
-        return heads
-
-    def filled_by(self, name: str, is_storage: bool = False) -> set[str]:
-        """A tank that nothing fills must stand above another's top, or twins would fill each other."""
-        source = self._sources.get(name)
-        heads = self._heads_from(name, top_level(self._network, source) if source else math.inf)
-        to_the_top = bool(source and source.tank and source.tank.diameter) and not is_storage
-        found = set()
-        for other in self._sources.values():
-            if (tank := other.tank) and tank.diameter and other.id != name:
-                level = tank.max_level if to_the_top else tank.min_level
-                if heads.get(other.id, -math.inf) > tank.elevation + level:
-                    found.add(other.id)
-        return found
+                    if there not in self._tops:
+                        heapq.heappush(queue, (-brought, there))
+        return {
+            name
+            for name, tank in self._tanks.items()
+            if name not in starts
+            and heads.get(name, -math.inf)
+            > tank.elevation + (tank.max_level if to_the_top else tank.min_level)
+        }
 
     def reached_from(self, supplies: Collection[str]) -> set[str]:
         """The tanks that these fill, and those that such tanks fill in turn."""
-        filled, waiting = set[str](), list(supplies)
-        while waiting:
-            name = waiting.pop()
-            more = self.filled_by(name, is_storage=name in filled).difference(filled, supplies)
-            filled |= more
-            waiting += more
-        return filled
+        fixed = self._tanks.keys() & supplies
+        filled = more = self.filled_by(set(supplies) - fixed) | self.filled_by(fixed, to_the_top=True)
+        while more and self._tanks.keys() - filled - fixed:
+            more = self.filled_by(more) - filled - fixed
+            filled = filled | more
+        return filled - fixed
 
 
 def _supplies(network: Network) -> list[str]:
@@ -76,12 +72,14 @@ def fixed_tanks(network: Network) -> list[str]:
     """
     if not (tanks := _tanks(network)):
         return []
+    origin = network.origin
+    filled = {origin.renamed_nodes.get(name, name) for name in origin.storage} if origin else set()
+    if all(tank.id in filled for tank in tanks):
+        return []
     filling, fixed = _Filling(network), list[str]()
-    filled = filling.reached_from(_supplies(network))
-    if origin := network.origin:
-        filled.update(origin.renamed_nodes.get(name, name) for name in origin.storage)
+    filled |= filling.reached_from(_supplies(network))
     while left := [tank for tank in tanks if tank.id not in filled and tank.id not in fixed]:
-        by_others = set[str]().union(*(filling.filled_by(tank.id) for tank in left))
+        by_others = set[str]().union(*(filling.filled_by({tank.id}, to_the_top=True) for tank in left))
         # Of tanks that fill each other, the pump draws from the lowest.
         first = [tank.id for tank in left if tank.id not in by_others] or [min(left, key=lambda t: t.head).id]
         fixed += first
