@@ -22,8 +22,8 @@ def data():
     return folder
 
 
-@pytest.fixture(scope="session", autouse=True)
-def compiled():
+def pytest_sessionstart():
+    """This runs before the workers start too, so that they do not each compile the kernels."""
     from wdsdesigner.search.warm_up import warm_up
 
     warm_up()

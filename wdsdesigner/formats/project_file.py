@@ -9,7 +9,7 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from wdsdesigner.formats.files import parsed_json, read_text, write_text
 from wdsdesigner.formats.inp.writer import imported_network
-from wdsdesigner.model.derived.tanks import storage_tanks
+from wdsdesigner.model.derived.tanks import storage_as_filed
 from wdsdesigner.model.errors import InputError, raise_faults
 from wdsdesigner.model.project import Project
 
@@ -39,7 +39,7 @@ def _from_version_1(project: Project) -> Project:
     network, origin = project.network, project.network.origin
     if not (origin and any(source.tank for source in network.sources)):
         return project
-    origin = replace(origin, storage=tuple(storage_tanks(imported_network(origin))))
+    origin = replace(origin, storage=storage_as_filed(imported_network(origin)))
     return replace(project, network=replace(network, origin=origin))
 
 

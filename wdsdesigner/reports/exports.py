@@ -52,13 +52,12 @@ def _moment(project: Project, network: Network, time: int) -> tuple[LoadCase, Li
 
 def _step_for_small_tanks(project: Project, network: Network) -> int | None:
     """The shorter step with which a design is checked, if any. Only a tank with two links can need one."""
-    from wdsdesigner.hydraulics.epanet.extremes import safe_extremes
-    from wdsdesigner.hydraulics.epanet.period import Simulation
+    from wdsdesigner.hydraulics.epanet.extremes import safe_step
 
     ends = Counter(end for link in network.links for end in (link.start, link.end))
     if not (has_period(project) and any(ends[tank] > 1 for tank in storage_tanks(project.network))):
         return None
-    step = safe_extremes(Simulation(project, network)).simulation.network.times.hydraulic_step
+    step = safe_step(project, network)
     return step if step != network.times.hydraulic_step else None
 
 

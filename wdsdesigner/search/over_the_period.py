@@ -9,6 +9,8 @@ import numpy as np
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck
+from wdsdesigner.model.derived.period import period_length
+from wdsdesigner.model.network import Network
 from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.search import trials
 from wdsdesigner.search.lessons import Lessons
@@ -18,10 +20,18 @@ from wdsdesigner.search.space import design_space
 # Work is in rough microseconds, as the walkers reckon it.
 _WORK_TO_OPEN, _WORK_TO_OPEN_A_LINK = 4000.0, 40.0
 _WORK_IN_A_STEP, _WORK_IN_A_TRIAL_FOR_A_LINK = 100.0, 0.2
-_HEAD_START = 50_000.0  # since the very first designs are seldom worth a simulation
+_USUAL_TRIALS = 8
+_HEAD_STARTS = (50_000.0, 1_000_000.0)  # the least and the most
 _WORK_TO_SCORE = 100.0
 _AS_NEAR = 1.02  # of two misses that are this alike, the cheaper is shown
+_MOST_CLAIMS_IN_A_ROW = 2
 _LAST_TRIES = 3
+
+
+def _head_start(network: Network) -> float:
+    """The very first designs are not worth a simulation, and the less so the longer it takes."""
+    count = _USUAL_TRIALS * period_length(network) / network.times.hydraulic_step
+    return float(np.clip(count * _WORK_IN_A_TRIAL_FOR_A_LINK * len(network.links), *_HEAD_STARTS))
 
 
 class OverThePeriod:
@@ -41,8 +51,8 @@ class OverThePeriod:
         self._nearest: Scored | None = None
         self._nearest_by = math.inf
         self._trials: Iterator[Array] = iter(())
-        self._spent = _HEAD_START
-        self._turn = 0
+        self._spent = self._head_start = _head_start(solver.project.network)
+        self._claims_in_a_row = 0
         self._has_tried_directly = False
 
     @property
@@ -50,7 +60,10 @@ class OverThePeriod:
         return self._search.evaluations
 
     def step(self, most_evaluations: int) -> Scored:
-        batch, holding = self._search.step(most_evaluations), self._holding
+        holding, end = self._holding, self.evaluations + most_evaluations
+        batch = self._search.step(most_evaluations)
+        while self._search.work < self._head_start and self.evaluations < end:  # a report would simulate too
+            batch = joined(batch, self._search.step(end - self.evaluations))
         while self._spent <= self._search.work and self._try_one():
             pass
         self._spent = max(self._spent, self._search.work)  # work that was not wanted is not saved up
@@ -84,13 +97,15 @@ class OverThePeriod:
         return next((design for design in by_cost if design.tobytes() not in self._tried), None)
 
     def _try_one(self) -> bool:
-        """Claims and direct trials take turns. Returns False if there is neither."""
-        self._turn += 1
+        """A claim, or now and then a direct trial. Returns False if there is neither."""
         claim = self._claim()
-        if (claim is None or self._turn % 2) and (trial := self._next_trial()) is not None:
-            self._has_tried_directly = True
+        if (claim is None or self._claims_in_a_row >= _MOST_CLAIMS_IN_A_ROW) and (
+            trial := self._next_trial()
+        ) is not None:
+            self._has_tried_directly, self._claims_in_a_row = True, 0
             self._try(trial)
         elif claim is not None:
+            self._claims_in_a_row += 1
             self._try(claim, is_claim=True)
         else:
             return False

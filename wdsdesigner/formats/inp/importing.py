@@ -20,7 +20,7 @@ from wdsdesigner.formats.inp.versions import newer_content, pressure_ambiguity, 
 from wdsdesigner.model.checks.faults import MOST_ELEMENTS, network_faults
 from wdsdesigner.model.derived.drawing import apparent_scale, undistorted
 from wdsdesigner.model.derived.loads import peak_time
-from wdsdesigner.model.derived.tanks import fixed_tanks, storage_tanks
+from wdsdesigner.model.derived.tanks import fixed_tanks, storage_as_filed
 from wdsdesigner.model.edits.placing import with_every_place
 from wdsdesigner.model.edits.project import set_requirements
 from wdsdesigner.model.errors import InputError, listed, named, raise_faults
@@ -115,7 +115,7 @@ def read_inp(path: Path, encoding: str | None = None) -> Project:
         flow_unit=reader.units.flow_unit,
         pressure_driven=reader.pressure_driven,
         unmodelled=unmodelled(sections),
-        storage=tuple(storage_tanks(network)),
+        storage=storage_as_filed(network),
     )
     network = replace(network, origin=origin, map_scale=apparent_scale(network))
     raise_faults([f"{path.name}: {fault}" for fault in network_faults(network)])

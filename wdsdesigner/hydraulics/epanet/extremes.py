@@ -1,5 +1,6 @@
 """The worst that each place sees over the simulated period."""
 
+from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import TypeVar
 
@@ -14,7 +15,7 @@ from wdsdesigner.model.derived.period import DAY, WEEK, cycle_length
 from wdsdesigner.model.derived.rest import is_driven, pumps_without_curve
 from wdsdesigner.model.errors import EngineError
 from wdsdesigner.model.network import Network, is_outlet, nodes_of
-from wdsdesigner.model.project import Project
+from wdsdesigner.model.project import Project, has_same_inputs
 from wdsdesigner.model.results import Fault
 
 WARNINGS = {
@@ -26,6 +27,8 @@ WARNINGS = {
 HEAD_NOISE, _FLOW_NOISE = 5e-4, 1e-6  # by which the same moment differs from one day to the next
 _YEAR = 365 * DAY
 _LEAST_FALL = 0.005  # in a cycle
+
+_SAFE_STEPS = deque[tuple[Project, Network, int]](maxlen=16)
 
 Outcome = TypeVar("Outcome")
 
@@ -213,7 +216,19 @@ def safe_extremes(
     repeats: bool = True,
     engine: type[LoadedModel] = LoadedModel,
 ) -> Extremes:
-    return with_safe_step(simulation, lambda: Extremes(simulation, least_heads, repeats, engine))
+    network = simulation.network
+    extremes = with_safe_step(simulation, lambda: Extremes(simulation, least_heads, repeats, engine))
+    if repeats:
+        _SAFE_STEPS.append((simulation.project, network, simulation.network.times.hydraulic_step))
+    return extremes
+
+
+def safe_step(project: Project, network: Network) -> int:
+    """The time step with which a network is checked. An export follows its check, so that is remembered."""
+    for known, simulated, step in tuple(_SAFE_STEPS):
+        if has_same_inputs(known, project) and simulated == network:
+            return step
+    return safe_extremes(Simulation(project, network)).simulation.network.times.hydraulic_step
 
 
 def highest_at_rest(project: Project, network: Network, fixed: Collection[str]) -> Peaks | None:

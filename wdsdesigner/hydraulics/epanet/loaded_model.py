@@ -66,7 +66,7 @@ class LoadedModel(toolkit.Toolkit):
             return None
         if link.device is None or link.device.status == "Open" or link.device.kind in _WITHOUT_SETTING:
             return LinkValue(toolkit.INITIAL_STATUS, 1.0)
-        (setting,) = self.values("link", [self.link_indices[number]], toolkit.INITIAL_SETTING)
+        setting = self.number("getlinkvalue", self.link_indices[number], toolkit.INITIAL_SETTING)
         return LinkValue(toolkit.INITIAL_SETTING, setting)
 
     @contextmanager

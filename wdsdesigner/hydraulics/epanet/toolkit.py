@@ -6,7 +6,6 @@ Version 2.3, from EPyT, does the work. Version 2.2, from wntr, gives a second op
 import ctypes
 import importlib.util
 import locale
-import math
 import os
 import re
 import sys
@@ -178,12 +177,6 @@ class Toolkit:
         find, found = getattr(self._library, f"EN_get{kind}index"), ctypes.c_int()
         pointer = ctypes.byref(found)
         return {name: 0 if find(self.handle, name.encode(), pointer) else found.value for name in names}
-
-    def values(self, kind: str, indices: Iterable[int], code: int) -> list[float]:
-        read = getattr(self._library, f"EN_get{kind}value")
-        found = ctypes.c_double()
-        pointer = ctypes.byref(found)
-        return [math.nan if read(self.handle, index, code, pointer) else found.value for index in indices]
 
     def fill(self, kind: str, code: int, values: NDArray[np.float64]) -> None:
         """Read one value of every 'node' or 'link', in EPANET's order."""

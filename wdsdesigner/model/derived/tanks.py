@@ -4,6 +4,7 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 from wdsdesigner.model.derived.loads import top_level
 from wdsdesigner.model.derived.supply import is_usable
@@ -99,3 +100,10 @@ def unfilled_tanks(built: Network, fixed: Iterable[str]) -> list[str]:
     tanks = [tank.id for tank in _tanks(built) if tank.id not in fixed]
     filled = _Filling(built).reached_from([*_supplies(built), *fixed]) if tanks else set()
     return [tank for tank in tanks if tank not in filled]
+
+
+def storage_as_filed(network: Network) -> tuple[str, ...]:
+    """Of an imported network, in which a closed pipe is closed, and not yet a route."""
+    return tuple(
+        storage_tanks(replace(network, links=tuple(k for k in network.links if k.switched or not k.closed)))
+    )
