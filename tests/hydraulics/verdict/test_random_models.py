@@ -66,3 +66,7 @@ def test_the_judge_objects_to_a_halt_an_error_and_a_customer_left_out(inp):
     assert "halts" in objections(inp(GRAVITY.format(100) + "|[OPTIONS]|Trials 1|Unbalanced STOP"), 0)[0]
     assert "Error 200" in objections(inp(GRAVITY.format("wide")), 20)[0]
     assert objections(inp(GRAVITY.format(100)), 20, customers="AB") == ["Junction B is not served."]
+
+
+def test_controls_are_followed_past_a_step_of_today_that_epanet_cannot_solve(tmp_path):
+    assert not trial(938, tmp_path).false_feasible

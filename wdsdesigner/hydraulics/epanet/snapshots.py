@@ -3,6 +3,7 @@
 import re
 from collections import deque
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -81,11 +82,14 @@ def _simulate_to(model: LoadedModel, time: int) -> dict[str, str]:
     """The status of each switched link by then."""
     model.call("setoption", toolkit.EXTRA_TRIALS, 10.0)
     model.call("initH", toolkit.FRESH_FLOWS)
+    now = 0
     for _ in range(_MOST_STEPS):
-        now = model.whole_number("runH")
+        with suppress(EngineError):  # timers act even on a step that a cut-off part leaves unsolved
+            model.whole_number("runH")
         states, settings = model.read("link", toolkit.STATE), model.read("link", toolkit.SETTING)
-        if not 0 < model.whole_number("nextH") <= time - now:
+        if not 0 < (step := model.whole_number("nextH")) <= time - now:
             return switched_statuses(model.network, states, settings)
+        now += step
     raise EngineError(
         f"The controls cannot be followed as far as {show_clock(time)}. Choose an earlier time."
     )
