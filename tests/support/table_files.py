@@ -27,6 +27,13 @@ def workbook(**sheets):
     return data.getvalue()
 
 
+def merged(data, *ranges):
+    """The workbook with these ranges merged, and whatever they cover still in the file."""
+    listed = "".join(f'<mergeCell ref="{each}"/>' for each in ranges)
+    end = f"</sheetData><mergeCells>{listed}</mergeCells>".encode()
+    return repacked(data, lambda _, xml: xml.replace(b"</sheetData>", end))
+
+
 def repacked(data, change):
     """The workbook with `change(name, xml)` made to each part."""
     packed = io.BytesIO()

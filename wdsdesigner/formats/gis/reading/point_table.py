@@ -70,15 +70,15 @@ def _columns(name: str, header: list[str], body: list[Row]) -> Layer:
     if twice := [cell for cell in header if cell and header.count(cell) > 1]:
         raise InputError(f'{name}: there are two columns "{twice[0]}". Keep one.')
     width = max(index for index, cell in enumerate(header) if cell) + 1
-    for line, cells in body:
-        if any(cells[width:]):
-            raise InputError(f"{name}, row {line}: there are more cells than headers. {COMMA_ADVICE}")
+    for row in body:
+        if any(row.cells[width:]):
+            raise InputError(f"{name}, row {row.line}: there are more cells than headers. {COMMA_ADVICE}")
     fields = {
         title: objects([_content(row.cell(index)) for row in body])
         for index, title in enumerate(header)
         if title
     }
-    lines = np.array([line for line, _ in body], int)
+    lines = np.array([row.line for row in body], int)
     return Layer(name=name, shapes=np.full(len(body), None), fields=fields, numbers=lines, noun="row")
 
 

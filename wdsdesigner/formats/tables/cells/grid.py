@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import NamedTuple
 
 from wdsdesigner.model.errors import InputError
@@ -31,6 +32,7 @@ class Unreadable(str):
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    spans: Mapping[int, int] = MappingProxyType({})  # the widths of merged cells, by their first column
 
     def cell(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""

@@ -22,6 +22,7 @@ from wdsdesigner.formats.tables.cells.grid import (
     tidy,
     too_large,
 )
+from wdsdesigner.formats.tables.cells.merged import Merge, unmerged
 from wdsdesigner.model.errors import InputError
 
 _MOST_UNPACKED = 200_000_000
@@ -29,6 +30,7 @@ _MOST_PARTS = 2000
 _MOST_TAGS_IN_SHEETS = 12_000_000
 _MOST_OTHER_TAGS = 1_500_000  # styles and shared text, which are read whole and slowly
 _FORMULA_TAG = re.compile(rb"[<:]f[ >/]")
+_MERGED_RANGE = re.compile(rb"""mergeCell\s+ref\s*=\s*["']([$\w]+:[$\w]+)""")
 _LITERAL = r'(?:"[^"]*"|\\.|[ ])*'
 _FORMAT = re.compile(rf"({_LITERAL})([#,]*0+)(?:\.(0+))?({_LITERAL})")
 _NO_RESULT = Unreadable("a formula with no saved result. Open the workbook in a spreadsheet and save it")
@@ -133,8 +135,18 @@ class Workbook:
         place = f'{self._name}, sheet "{sheet}"' if len(self.sheets) > 1 else self._name
         if sheet not in self._grids:
             with _parsing(place):
-                self._grids[sheet] = Grid(place, filled_rows(place, self._rows(place, sheet)))
+                rows = filled_rows(place, self._rows(place, sheet))
+                self._grids[sheet] = Grid(place, unmerged(place, rows, self._merges(sheet)))
         return self._grids[sheet]
+
+    def _merges(self, sheet: str) -> Iterator[Merge]:
+        """openpyxl tells them only of a workbook that it has loaded whole."""
+        from openpyxl.utils import range_boundaries
+
+        for reference in _MERGED_RANGE.findall(self._parts[self._results[sheet]._worksheet_path]):
+            left, top, right, bottom = range_boundaries(reference.decode())
+            if left and top and right and bottom:
+                yield Merge(top, left - 1, bottom - top + 1, right - left + 1)
 
     def _rows(self, place: str, sheet: str) -> Iterator[Row]:
         def cells_of(book: Any) -> Iterator[Sequence[Any]]:
