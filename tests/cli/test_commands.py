@@ -8,18 +8,6 @@ import wntr
 from builders import epanet_heads
 
 import wdsdesigner as wds
-from wdsdesigner.cli import main
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(line, *paths):
-        status = main([*line.split(), *map(str, paths)])
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def test_optimize_writes_a_design_a_front_and_json(run, tmp_path):

@@ -34,3 +34,18 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
         wds.save(town("S-b"), path)
     assert wds.load(path) == town("S-a")
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize(
+    ("limit", "message"),
+    [
+        ("model.checks.faults.MOST_ELEMENTS", "over 2 nodes or links"),
+        ("formats.project_file.LARGEST_FILE", "MB"),
+    ],
+)
+def test_a_project_that_would_not_open_is_not_saved(tmp_path, monkeypatch, limit, message):
+    wds.save(town("S-a"), tmp_path / "a.wdsd")
+    monkeypatch.setattr(f"wdsdesigner.{limit}", 2)
+    with pytest.raises(wds.InputError, match=f"would not open.*{message}"):
+        wds.save(town("S-a a-b"), tmp_path / "a.wdsd")
+    assert wds.load(tmp_path / "a.wdsd") == town("S-a")

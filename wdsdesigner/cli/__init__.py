@@ -3,35 +3,51 @@
 import io
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 
 from wdsdesigner.cli.arguments import parse
-from wdsdesigner.model.errors import EngineError, InputError
+from wdsdesigner.cli.failures import INTERRUPTED, PIPE_CLOSED, told
+from wdsdesigner.cli.signals import interruption
 
-BAD_INPUT = 2
-_INTERRUPTED = 130
-_PIPE_CLOSED = 141
+
+def _open_window(arguments: Namespace) -> int:
+    from wdsdesigner.gui.shell.application import open_window
+
+    with interruption() as interrupted:
+        status = open_window(arguments.file, interrupted)
+        return INTERRUPTED if interrupted() else status
+
+
+def _run_command(arguments: Namespace) -> int:
+    from wdsdesigner.cli import commands
+
+    status: int = getattr(commands, arguments.command)(arguments)
+    sys.stdout.flush()
+    return status
+
+
+def _settle_streams() -> None:
+    """A stream that cannot take what is left would fail again as Python exits, and change the status."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = parse(sys.argv[1:] if argv is None else argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # an ID may be beyond the console's code page
     try:
-        if arguments.command is None:
-            from wdsdesigner.gui.shell.application import open_window
-
-            return open_window(arguments.file)
-        from wdsdesigner.cli import commands
-
-        status: int = getattr(commands, arguments.command)(arguments)
-        sys.stdout.flush()
-        return status
-    except (InputError, EngineError) as error:
-        print(error, file=sys.stderr)
-        return BAD_INPUT
+        with interruption(at_once=True):
+            arguments = parse(sys.argv[1:] if argv is None else argv)
+            if isinstance(sys.stdout, io.TextIOWrapper):
+                sys.stdout.reconfigure(errors="replace")  # an ID may be beyond the console's code page
+            return _run_command(arguments) if arguments.command else _open_window(arguments)
     except KeyboardInterrupt:
-        return _INTERRUPTED
+        return INTERRUPTED
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails too
-        return _PIPE_CLOSED
+        return PIPE_CLOSED
+    except Exception as error:  # left to Python, it would exit with 1, which means "no feasible design"
+        return told(error)
+    finally:
+        _settle_streams()

@@ -1,14 +1,10 @@
 """What each command does. Results go to standard output, and all else to standard error."""
 
 import json
-import os
 import shlex
-import signal
 import sys
-import threading
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,8 +12,10 @@ from tqdm import tqdm
 
 from wdsdesigner import __version__, api
 from wdsdesigner.cli import handing_over
-from wdsdesigner.cli.arguments import TABLES
+from wdsdesigner.cli.failures import NOT_FOUND, Failures
+from wdsdesigner.cli.outputs import check_outputs
 from wdsdesigner.cli.problem import loaded, problem, tell
+from wdsdesigner.cli.signals import interruption
 from wdsdesigner.formats.gis import LAYER_KINDS, LAYER_SUFFIXES
 from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX
 from wdsdesigner.formats.tables.exporting import CSV_SUFFIX, XLSX_SUFFIX, write_tables
@@ -32,35 +30,18 @@ from wdsdesigner.model.results import Result
 from wdsdesigner.model.settings import Crossover, TradeOff
 from wdsdesigner.model.units import Measures, parse_clock
 from wdsdesigner.reports import exports, gis_export, printouts, wording
-from wdsdesigner.reports.explanation import explain, explanation_json, explanation_text
+from wdsdesigner.reports.explanation import Explanation, explain, explanation_json, explanation_text
 from wdsdesigner.reports.handover.designs import handover_of_result, handover_of_saved, kept_designs
 
 if TYPE_CHECKING:
     from wdsdesigner.search.run import RunSnapshot
 
-NOT_FOUND = 1
 _EXPORTS = (INP_SUFFIX, *LAYER_KINDS)
-
-
-def _input_paths(arguments: Namespace) -> set[Path]:
-    return {Path(path).resolve() for name in ("input", *TABLES) if (path := vars(arguments).get(name))}
 
 
 def _check_outputs(arguments: Namespace) -> None:
     """Refuse now what would otherwise fail, or destroy an input, after the search."""
-    taken = _input_paths(arguments)
-    for path in filter(None, map(vars(arguments).get, ("out", "front", "report", "workbook"))):
-        if path.resolve() in taken:
-            raise InputError(f"{path}: this command already uses that file. Choose another name.")
-        taken.add(path.resolve())
-        if (
-            path.is_dir()
-            or not path.parent.is_dir()
-            or not os.access(path if path.exists() else path.parent, os.W_OK)
-        ):
-            raise InputError(
-                f"{path}: cannot be written: it is a folder, or its folder is missing or read-only."
-            )
+    check_outputs(arguments, map(vars(arguments).get, ("out", "front", "report", "workbook")))
     handing_over.check(arguments)
     if vars(arguments).get("out") and arguments.out.suffix.lower() not in _EXPORTS:
         raise InputError(f"{arguments.out}: the name must end in one of {', '.join(_EXPORTS)}.")
@@ -75,38 +56,27 @@ def _kept_design(project: Project, name: str | None) -> Design | None:
     return designs.get(name) if name is not None else None
 
 
-@contextmanager
-def _interruption() -> Iterator[threading.Event]:
-    """The first Ctrl+C ends the search and keeps its result; a second ends the program."""
-    asked = threading.Event()
-
-    def interrupt(*_: object) -> None:
-        asked.set()
-        signal.signal(signal.SIGINT, usual)
-
-    usual = signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield asked
-    finally:
-        signal.signal(signal.SIGINT, usual)
-
-
 def _compile_with_notice() -> None:
     from wdsdesigner.search import warm_up
 
     if not warm_up.is_compiled():
-        print(warm_up.COMPILING, file=sys.stderr)
+        print(warm_up.compiling_notice(), file=sys.stderr)
     warm_up.warm_up()
 
 
-def _search(project: Project, threads: int | None, start: Design | None) -> Result:
+def _search(
+    project: Project,
+    threads: int | None,
+    start: Design | None,
+    interrupted: Callable[[], bool],
+    failures: Failures,
+) -> Result:
     from wdsdesigner.reports.advice import with_advice
-    from wdsdesigner.search.run_to_end import run_to_end
+    from wdsdesigner.search.run_to_end import UnfinishedRun, run_to_end
 
-    _compile_with_notice()
     money = Measures(project.units).money
     layout = "{percentage:3.0f}% {bar} {desc}"
-    with tqdm(total=1.0, bar_format=layout, leave=False, disable=None) as bar, _interruption() as asked:
+    with tqdm(total=1.0, bar_format=layout, leave=False, disable=None) as bar:
 
         def watch(snapshot: "RunSnapshot") -> None:
             best = f"cheapest {money(snapshot.best.cost)}" if snapshot.best.feasible else "none feasible yet"
@@ -118,7 +88,55 @@ def _search(project: Project, threads: int | None, start: Design | None) -> Resu
             if not bar.disable:
                 bar.set_description_str(text)
 
-        return with_advice(project, run_to_end(project, threads, start, watch, asked.is_set), asked.is_set)
+        try:
+            result = run_to_end(project, threads, start, watch, interrupted)
+        except UnfinishedRun as error:
+            bar.close()
+            failures.add(error.cause, "The search ended early. Its result is the best that it had verified.")
+            return error.result
+        with failures.borne("Why no design was found is not known."):
+            result = with_advice(project, result, interrupted)
+        return result
+
+
+def _advise(project: Project, result: Result, obstacles_are_told: bool) -> None:
+    if not obstacles_are_told:
+        tell(result.obstacles, "Why")
+    if result.duplicates:
+        tell([f"To offer them, add --duplicate {shlex.quote(','.join(result.duplicates))}"], "Why")
+    if wording.blames_the_existing(project, (miss.place for miss in result.best.shortfalls)):
+        tell(["The existing network misses a limit. If it does so today, see --no-worse-than-today."])
+
+
+def _write_files(project: Project, result: Result, arguments: Namespace, failures: Failures) -> None:
+    if arguments.out:
+        with failures.writing(arguments.out):
+            if result.best.feasible:
+                tell(api.export(project, arguments.out, result.best.design, case=arguments.case))
+            else:
+                tell([f"{arguments.out} was not written, since no feasible design was found."])
+    if arguments.front:
+        with failures.writing(arguments.front):
+            exports.export_front(project, arguments.front, result.front)
+    if handing_over.is_asked(arguments):
+        with failures.borne("No report, workbook or figures were written."):
+            command = handing_over.problem_command(arguments)
+            handing_over.write(handover_of_result(project, result, command, __version__), arguments, failures)
+
+
+def _print_result(project: Project, result: Result, why: Explanation | None, as_json: bool) -> None:
+    if as_json:
+        print(
+            json.dumps(
+                printouts.result_json(project, result) | (explanation_json(why) if why else {}), indent=2
+            )
+        )
+    else:
+        print(
+            *([explanation_text(project, why)] if why else []),
+            printouts.result_text(project, result),
+            sep="\n\n",
+        )
 
 
 def optimize(arguments: Namespace) -> int:
@@ -142,38 +160,18 @@ def optimize(arguments: Namespace) -> int:
         raise InputError(f'--explain: "{arguments.explain}" is not a junction.')
     obstacles = find_obstacles(project)
     tell((obstacle.message for obstacle in obstacles), "No design can work")
-    result = _search(project, arguments.threads, _kept_design(project, arguments.start))
-    if not obstacles:
-        tell(result.obstacles, "Why")
-    if result.duplicates:
-        tell([f"To offer them, add --duplicate {shlex.quote(','.join(result.duplicates))}"], "Why")
-    if wording.blames_the_existing(project, (miss.place for miss in result.best.shortfalls)):
-        tell(["The existing network misses a limit. If it does so today, see --no-worse-than-today."])
-    why = None if arguments.explain is None else explain(project, result.best, arguments.explain)
-    try:  # the result is printed even if a file cannot be written
-        if arguments.out and result.best.feasible:
-            tell(api.export(project, arguments.out, result.best.design, case=arguments.case))
-        elif arguments.out:
-            tell([f"{arguments.out} was not written, since no feasible design was found."])
-        if arguments.front:
-            exports.export_front(project, arguments.front, result.front)
-        if handing_over.is_asked(arguments):
-            command = handing_over.problem_command(arguments)
-            handing_over.write(handover_of_result(project, result, command, __version__), arguments)
-    finally:
-        if arguments.json:
-            print(
-                json.dumps(
-                    printouts.result_json(project, result) | (explanation_json(why) if why else {}), indent=2
-                )
-            )
-        else:
-            print(
-                *([explanation_text(project, why)] if why else []),
-                printouts.result_text(project, result),
-                sep="\n\n",
-            )
-    return 0 if result.best.feasible else NOT_FOUND
+    start, failures, why = _kept_design(project, arguments.start), Failures(), None
+    _compile_with_notice()
+    with interruption() as interrupted:  # the first signal ends the search, and spares the files
+        result = _search(project, arguments.threads, start, interrupted, failures)
+        try:
+            with failures.borne("The result is not explained."):
+                _advise(project, result, bool(obstacles))
+                why = None if arguments.explain is None else explain(project, result.best, arguments.explain)
+            _write_files(project, result, arguments, failures)
+        finally:  # even after a second signal
+            _print_result(project, result, why, arguments.json)
+    return failures.status or (0 if result.best.feasible else NOT_FOUND)
 
 
 def report(arguments: Namespace) -> int:
@@ -184,9 +182,10 @@ def report(arguments: Namespace) -> int:
     _check_outputs(arguments)
     _compile_with_notice()
     handover = handover_of_saved(project, designs, __version__)
-    handing_over.write(handover, arguments)
+    failures = Failures()
+    handing_over.write(handover, arguments, failures)
     tell(filter(None, [handover.warning()]))
-    return NOT_FOUND if handover.warning() else 0
+    return failures.status or (NOT_FOUND if handover.warning() else 0)
 
 
 def analyze(arguments: Namespace) -> int:
@@ -204,6 +203,7 @@ def analyze(arguments: Namespace) -> int:
 
 
 def convert(arguments: Namespace) -> int:
+    check_outputs(arguments, [arguments.output])
     project = problem(arguments)
     suffix = arguments.output.suffix.lower()
     is_table = suffix in (CSV_SUFFIX, XLSX_SUFFIX)
@@ -216,8 +216,6 @@ def convert(arguments: Namespace) -> int:
     elif suffix not in _EXPORTS and not is_table:
         suffixes = f"{PROJECT_SUFFIX}, {', '.join(_EXPORTS)}, {XLSX_SUFFIX} or {CSV_SUFFIX}"
         raise InputError(f"{arguments.output}: the name must end in {suffixes}.")
-    elif arguments.output.resolve() in _input_paths(arguments):
-        raise InputError(f"{arguments.output}: this would replace the input. Choose another name.")
     elif is_table:
         tell(write_tables(project, arguments.output, KINDS.get(arguments.table)))
     elif suffix == INP_SUFFIX and Path(arguments.input).suffix.lower() in LAYER_SUFFIXES:

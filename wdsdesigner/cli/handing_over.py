@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from wdsdesigner.cli.arguments import TABLES
+from wdsdesigner.cli.failures import Failures
 from wdsdesigner.formats.tables.exporting import XLSX_SUFFIX
 from wdsdesigner.model.errors import EngineError, InputError
 from wdsdesigner.reports.handover.designs import PDF_SUFFIX, Handover
@@ -70,16 +71,19 @@ def problem_command(arguments: Namespace) -> list[str]:
     return ["wdsdesigner", "optimize", *_stated(arguments)]
 
 
-def write(handover: Handover, arguments: Namespace) -> None:
+def write(handover: Handover, arguments: Namespace, failures: Failures) -> None:
     if arguments.workbook:
-        from wdsdesigner.reports.handover.workbook import write_workbook
+        with failures.writing(arguments.workbook):
+            from wdsdesigner.reports.handover.workbook import write_workbook
 
-        write_workbook(handover, arguments.workbook)
+            write_workbook(handover, arguments.workbook)
     if arguments.report:
-        from wdsdesigner.gui.report.pdf import write_report
+        with failures.writing(arguments.report):
+            from wdsdesigner.gui.report.pdf import write_report
 
-        write_report(handover, arguments.report)
+            write_report(handover, arguments.report)
     if arguments.figures:
-        from wdsdesigner.gui.report.figures import figure_files, write_figures
+        with failures.borne("The figures were not written."):
+            from wdsdesigner.gui.report.figures import figure_files, write_figures
 
-        write_figures(figure_files(handover), arguments.figures)
+            write_figures(figure_files(handover), arguments.figures)

@@ -1,17 +1,14 @@
 """Reading and writing whole files, with errors that a user can act on."""
 
-import errno
 import json
-import os
-import shutil
-import uuid
 from pathlib import Path
 from typing import Any
 
 from wdsdesigner.formats.encodings import decoded
+from wdsdesigner.formats.replacing import replace_files
 from wdsdesigner.model.errors import InputError
 
-_LARGEST_FILE = 200_000_000
+LARGEST_FILE = 200_000_000
 
 
 def read_start(path: Path, most_bytes: int) -> bytes:
@@ -23,9 +20,9 @@ def read_start(path: Path, most_bytes: int) -> bytes:
 
 
 def read_bytes(path: Path) -> bytes:
-    data = read_start(path, _LARGEST_FILE + 1)
-    if len(data) > _LARGEST_FILE:
-        raise InputError(f"{path.name}: the file is over {_LARGEST_FILE // 10**6} MB.")
+    data = read_start(path, LARGEST_FILE + 1)
+    if len(data) > LARGEST_FILE:
+        raise InputError(f"{path.name}: the file is over {LARGEST_FILE // 10**6} MB.")
     return data
 
 
@@ -52,29 +49,7 @@ def write_text(path: Path, text: str) -> None:
 
 def write_bytes(path: Path, data: bytes) -> None:
     """Write so that the path holds either the old file or the whole new one."""
-    try:
-        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
-            path.write_bytes(data)
-        elif path.exists() and not os.access(path, os.W_OK):  # replacing it would succeed all the same
-            raise PermissionError(errno.EACCES, "the file is read-only")
-        else:
-            _replace(path.resolve(), data)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}.") from error
-
-
-def _replace(path: Path, data: bytes) -> None:
-    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        with draft.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if path.exists():
-            shutil.copymode(path, draft)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    replace_files({path: data})
 
 
 def bundled(folder: str) -> Path:

@@ -7,8 +7,9 @@ from typing import Any
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from wdsdesigner.formats.files import parsed_json, read_text, write_text
+from wdsdesigner.formats.files import LARGEST_FILE, parsed_json, read_text, write_bytes
 from wdsdesigner.formats.inp.writer import imported_network
+from wdsdesigner.model.checks.faults import drawing_faults
 from wdsdesigner.model.derived.tanks import storage_as_filed
 from wdsdesigner.model.errors import InputError, raise_faults
 from wdsdesigner.model.project import Project
@@ -73,7 +74,18 @@ def _layout(value: Any, depth: int = 0) -> str:
 
 
 def write_project(project: Project, path: Path) -> None:
-    data = _SCHEMA.dump_python((project,), warnings=False)[0]
-    # Never replace a good file with one that would not open.
-    data = _SCHEMA.dump_python((_validated(data, path.name),), mode="json")[0]
-    write_text(path, _layout({"format": FORMAT, "version": VERSION, "project": data}) + "\n")
+    """Never replaces a good file with one that would not open."""
+    valid = _validated(_SCHEMA.dump_python((project,), warnings=False)[0], path.name)
+    refusal = f"{path.name} is not saved, since it would not open."
+    raise_faults([f"{refusal} {fault}" for fault in drawing_faults(valid)])
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "project": _SCHEMA.dump_python((valid,), mode="json")[0],
+    }
+    data = (_layout(document) + "\n").encode("utf-8", "replace")
+    if len(data) > LARGEST_FILE:
+        raise InputError(
+            f"{refusal} It is over {LARGEST_FILE // 10**6} MB: remove the backdrop, or some kept designs."
+        )
+    write_bytes(path, data)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from wdsdesigner.formats.files import write_text
 from wdsdesigner.formats.gis import LAYER_KINDS
+from wdsdesigner.formats.gis.parts import parts_of, shapefile_paths
 from wdsdesigner.formats.gis.writing.features import Feature
 from wdsdesigner.formats.inp.writer import inp_file
 from wdsdesigner.model.catalogue import PipeSize, diameter_key
@@ -145,9 +146,9 @@ def _features(project: Project, assessment: Assessment | None) -> Iterator[tuple
 
 
 def files_written(path: Path) -> list[Path]:
-    from wdsdesigner.formats.gis.writing.layers import shapefile_paths
-
-    return shapefile_paths(path, ["links", "nodes"]) if path.suffix.lower() == ".shp" else [path]
+    """All that writing to this name replaces or removes."""
+    layers = shapefile_paths(path, ["links", "nodes"]) if path.suffix.lower() == ".shp" else [path]
+    return [part for layer in layers for part in parts_of(layer)]
 
 
 def export_layers(project: Project, path: Path, assessment: Assessment | None) -> tuple[str, ...]:

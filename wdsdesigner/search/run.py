@@ -4,6 +4,7 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -99,7 +100,18 @@ class Run:
         """Search, and report several times a second and at the end. Call it again to search on.
 
         The clock stands still while the caller holds a snapshot, so that is how a run is paused.
+        An error is raised after one more report, of what the search had found, if that can be made.
         """
+        progress = None
+        try:
+            for progress, done in self._all_runs(interrupted):
+                yield self._snapshot(progress, done)
+        except Exception:
+            with suppress(Exception):
+                yield self._snapshot(progress, is_last=False)
+            raise
+
+    def _all_runs(self, interrupted: Callable[[], bool]) -> Iterator[tuple[float | None, bool]]:
         settings = self.settings
         self._is_repeatable = self._start is None and not self._searches
         for number in range(settings.runs):
@@ -107,7 +119,7 @@ class Run:
                 own = replace(settings, seed=settings.seed + number)
                 self._searches.append((self._new_search(own), Incumbent(self._judge)))
             for share, done in self._advance(*self._searches[number], interrupted):
-                yield self._snapshot(None if share is None else (number + share) / settings.runs, done)
+                yield None if share is None else (number + share) / settings.runs, done
             if interrupted():
                 return
 
@@ -184,6 +196,19 @@ class Run:
 
     def result(self, last: RunSnapshot, obstacles: tuple[str, ...] = ()) -> Result:
         """The last snapshot in the model's values, with every feasible design on the front verified."""
+        return self._result(last, self._front_points(last), obstacles)
+
+    def salvaged_result(self, last: RunSnapshot, obstacles: tuple[str, ...] = ()) -> Result:
+        """The same after an error. If the front cannot now be verified, the best design stands for it."""
+        with suppress(Exception):
+            return self.result(last, obstacles)
+        best = last.best
+        point = FrontPoint(
+            design=best.design, cost=best.cost, infeasibility=best.infeasibility, indices=best.indices
+        )
+        return self._result(last, [point] if best.feasible or best.infeasibility else [], obstacles)
+
+    def _front_points(self, last: RunSnapshot) -> list[FrontPoint]:
         points, front = [], last.front
         if len(self._solver.scenarios) > 1 and not self._trade_off:  # the search may have left cases out
             scores = self._solver.score(front.designs)
@@ -203,6 +228,9 @@ class Run:
                 cost, indices = verdict.cost, verdict.indices
             infeasibility = float(score["infeasibility"])
             points.append(FrontPoint(design=design, cost=cost, infeasibility=infeasibility, indices=indices))
+        return points
+
+    def _result(self, last: RunSnapshot, points: list[FrontPoint], obstacles: tuple[str, ...]) -> Result:
         return Result(
             best=last.best,
             branched=last.branched,

@@ -8,7 +8,7 @@ from wdsdesigner.model.checks.faults import design_faults, settings_faults
 from wdsdesigner.model.checks.obstacles import find_obstacles
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.project import set_settings
-from wdsdesigner.model.errors import InputError, raise_faults
+from wdsdesigner.model.errors import EngineError, InputError, raise_faults
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Result
 from wdsdesigner.model.settings import Method, RunSettings, TradeOff
@@ -17,6 +17,17 @@ from wdsdesigner.search.warm_up import warm_up
 
 # Where no design can be feasible, the search only has to find a near miss to show.
 _HOPELESS = {"seconds": 1.0, "evaluations": 5000}
+
+
+class UnfinishedRun(EngineError):
+    """An error ended the search. The `result` is what it had verified until then."""
+
+    def __init__(self, cause: Exception, result: Result) -> None:
+        super().__init__(cause, result)
+        self.cause, self.result = cause, result
+
+    def __str__(self) -> str:
+        return f"The search ended early: {self.cause}"
 
 
 def with_settings(project: Project, **given: Any) -> Project:
@@ -53,6 +64,13 @@ def run_to_end(
         project = set_settings(project, runs=1, **budget)
     warm_up()
     with Run(project, threads, start) as run:
-        for snapshot in run.snapshots(interrupted):
-            watch(snapshot)
-        return run.result(snapshot, obstacles)
+        snapshot = None
+        try:
+            for snapshot in run.snapshots(interrupted):
+                watch(snapshot)
+            assert snapshot
+            return run.result(snapshot, obstacles)
+        except Exception as error:
+            if snapshot is None:
+                raise
+            raise UnfinishedRun(error, run.salvaged_result(snapshot, obstacles)) from error

@@ -7,6 +7,7 @@ import contextlib
 import os
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -14,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from wdsdesigner.hydraulics.solver.kernels.jit import cache_folder
+from wdsdesigner.hydraulics.solver.kernels.machine_code import damaged_files
 from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.catalogue import PipeSize
 from wdsdesigner.model.design import Design
@@ -23,12 +25,33 @@ from wdsdesigner.search.default.district import District
 from wdsdesigner.search.default.walker import SLICE, Walker
 from wdsdesigner.search.space import design_space
 
-COMPILING = "Compiling the solver for this computer. This happens once and takes under a minute."
 _PARTS = ("walk", "rest")  # about equally slow to compile
 
 
 def is_compiled() -> bool:
-    return (cache_folder() / "complete").exists()
+    try:
+        return (cache_folder() / "complete").exists() and not damaged_files(cache_folder())
+    except OSError:
+        return False
+
+
+def _can_keep() -> bool:
+    try:
+        cache_folder().mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=cache_folder(), buffering=0) as trial:
+            trial.write(b"room")
+    except OSError:
+        return False
+    return True
+
+
+def compiling_notice() -> str:
+    if _can_keep():
+        return "Compiling the solver for this computer. This happens once and takes under a minute."
+    return (
+        f"Compiling the solver. This happens at every start, since {cache_folder()} cannot be written to. "
+        "Set WDSDESIGNER_CACHE to a folder that can."
+    )
 
 
 def exercise(part: str) -> None:
@@ -52,13 +75,23 @@ def exercise(part: str) -> None:
 
 
 def compile_aside(abandoned: Callable[[], bool] = lambda: False) -> bool:
-    """Fill the cache from a process for each part, which leaves this interpreter free. False if abandoned."""
+    """Fill the cache from a process for each part, which leaves this interpreter free. False if abandoned.
+
+    What they fail at, this process will compile, and then it is the one to say what is wrong.
+    """
+    if not _can_keep():
+        return True
     search_path = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH")]
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, search_path))}
     command = [sys.executable, "-P", "-m", "wdsdesigner.search.warm_up"]
-    with contextlib.ExitStack() as stack, contextlib.suppress(OSError):  # then this process compiles
+    with contextlib.ExitStack() as stack, contextlib.suppress(OSError):
+        for path in (cache_folder() / "complete", *damaged_files(cache_folder())):
+            path.unlink(missing_ok=True)
         compilers = [
-            stack.enter_context(subprocess.Popen([*command, part], env=environment)) for part in _PARTS
+            stack.enter_context(
+                subprocess.Popen([*command, part], env=environment, stderr=subprocess.DEVNULL)
+            )
+            for part in _PARTS
         ]
         for compiler in compilers:
             stack.callback(compiler.kill)

@@ -172,3 +172,19 @@ def test_changing_the_units_during_a_run_keeps_its_front(user):
         True,
         False,
     )
+
+
+def test_an_error_in_a_run_is_told_and_its_design_can_be_exported(user, tmp_path, monkeypatch):
+    def no_room(*_):
+        raise OSError(28, "No space left on device")
+
+    start_endless_run(user)
+    monkeypatch.setattr("wdsdesigner.search.default.population.DefaultSearch.step", no_room)
+    user.until(lambda: user.messages)
+    user.settle()
+    assert "No space left on device." in user.messages[0]
+    assert user.results.selected.feasible
+    assert user.results.selected.design in user.project.front
+    user.file = tmp_path / "a.inp"
+    user.window.commands["export"].trigger()
+    assert user.file.exists()

@@ -171,3 +171,25 @@ def test_the_layout_and_the_theme_are_remembered(user):
     assert user.map.grab().toImage().pixelColor(2, 2).name() == DARK.surface
     user.window.commands["light"].trigger()
     assert user.map.grab().toImage().pixelColor(2, 2).name() == LIGHT.surface
+
+
+def test_sigterm_keeps_the_latest_edit_for_the_next_start_even_with_a_dialog_open(user):
+    script = """
+import signal, sys
+from wdsdesigner.cli import main
+from wdsdesigner.gui.shell.file_commands import FileCommands
+from wdsdesigner.gui.state.background import Background
+from wdsdesigner.model.edits.network import add_junction
+def work(files):
+    files.open("network1")
+    files._document.apply("Add junction", add_junction, (5.0, 5.0))
+    signal.raise_signal(signal.SIGTERM)
+    files.new()
+FileCommands.offer_recovery = work
+Background.submit = lambda *_: None  # no solver to wait for, and no timely autosave
+sys.exit(main([]))
+"""
+    assert subprocess.run([sys.executable, "-c", script], timeout=60, check=False).returncode == 130
+    user.answers = [Button.Open]
+    assert user.window.files.offer_recovery()
+    assert user.network.junctions[-1].id == "J1"

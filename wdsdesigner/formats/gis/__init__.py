@@ -1,4 +1,4 @@
-"""GIS layers in and out. This module, `plan` and `log` load no GIS library; start at `importing`."""
+"""GIS layers in and out. This module, `plan`, `log` and `parts` load no GIS library; start at `importing`."""
 
 LAYER_KINDS = {".gpkg": "GeoPackage", ".geojson": "GeoJSON", ".shp": "Shapefile", ".dxf": "DXF"}
 LAYER_SUFFIXES = (*LAYER_KINDS, ".json")

@@ -5,6 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QMainWindow
 
 from wdsdesigner.formats.gis import LAYER_KINDS
+from wdsdesigner.formats.gis.parts import parts_of
 from wdsdesigner.gui.map.view import MapView
 from wdsdesigner.gui.messages import confirmed, reporting
 from wdsdesigner.gui.shell.file_commands import FileCommands
@@ -53,5 +54,8 @@ class GisCommands:
 
     def _ask_to_write(self, title: str, stem: str) -> Path | None:
         path = self._files.ask_to_write(title, stem, _KINDS, *LAYER_KINDS)
-        unasked = [each.name for each in files_written(path)[1:] if each.exists()] if path else []
+        if path is None:
+            return None
+        agreed = parts_of(path) if path.exists() else []
+        unasked = [each.name for each in files_written(path) if each.exists() and each not in agreed]
         return path if not unasked or confirmed(self._window, f"Replace {listed(unasked)}?") else None

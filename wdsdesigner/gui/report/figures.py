@@ -8,7 +8,7 @@ from PySide6.QtCore import QBuffer, QRect, QSize
 from PySide6.QtGui import QColor, QImage, QImageWriter, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
-from wdsdesigner.formats.files import write_bytes
+from wdsdesigner.formats.replacing import replace_files
 from wdsdesigner.gui.report.map_figure import MapFigures
 from wdsdesigner.gui.report.page import (
     Drawing,
@@ -168,5 +168,4 @@ def write_figures(files: dict[str, bytes], folder: Path) -> None:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: the folder cannot be made: {error.strerror}.") from error
-    for name, data in files.items():
-        write_bytes(folder / name, data)
+    replace_files({folder / name: data for name, data in files.items()})

@@ -2,9 +2,12 @@
 
 import os
 import sys
+from collections.abc import Callable
 
 from wdsdesigner.gui.shell.system_libraries import advice, missing_packages
 from wdsdesigner.model.errors import EngineError
+
+_SIGNAL_CHECK = 200  # milliseconds; Python hears of a signal only when it runs
 
 
 def _check_display() -> None:
@@ -24,17 +27,15 @@ def share_the_interpreter() -> None:
     sys.setswitchinterval(0.0002)
 
 
-def open_window(source: str | None) -> int:
+def open_window(source: str | None, interrupted: Callable[[], bool]) -> int:
+    """Once `interrupted`, it ends with no question, and leaves unsaved work for the next start to offer."""
     _check_display()
-    import signal
-
     from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 
     from wdsdesigner.gui.shell.main_window import MainWindow
     from wdsdesigner.gui.shell.theme import program_icon
 
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
     share_the_interpreter()
     app = QApplication(sys.argv[:1])
     app.setApplicationName("WDS Designer")
@@ -47,5 +48,16 @@ def open_window(source: str | None) -> int:
         if not window.files.offer_recovery() and source:
             window.files.open(source)
 
+    def leave_if_interrupted() -> None:
+        if interrupted():
+            app.exit()  # which ends any dialog too
+            window.workspace.tabs.commit_typing()
+
+    watch = QTimer(window, interval=_SIGNAL_CHECK)
+    watch.timeout.connect(leave_if_interrupted)
+    watch.start()
     QTimer.singleShot(0, begin)
-    return app.exec()
+    status = app.exec()
+    if window.isVisible():
+        window.abandon()
+    return status

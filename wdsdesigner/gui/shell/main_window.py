@@ -219,9 +219,19 @@ class MainWindow(QMainWindow):
         if not self.files.may_discard():
             event.ignore()
             return
+        self._shut_down()
+        self.files.autosave.close()
+
+    def abandon(self) -> None:
+        """End with nobody there to ask. Unsaved work stays in the autosaved copy."""
+        try:
+            self.files.autosave.leave_copy()
+        finally:
+            self._shut_down()
+
+    def _shut_down(self) -> None:
         self.workspace.view_state.close()
         self.results.close()
-        self.files.autosave.close()
         self._preferences.setValue("window", self.saveGeometry())
         for name, splitter in self.workspace.splitters.items():
             self._preferences.setValue(name, splitter.saveState())

@@ -3,14 +3,15 @@
 import contextlib
 import os
 import uuid
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
+from wdsdesigner.formats.folders import state_folder
 from wdsdesigner.formats.project_file import write_project
 from wdsdesigner.gui.state.background import Background
-from wdsdesigner.gui.state.preferences import state_folder
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.model.edits.designs import set_front
 from wdsdesigner.model.project import Project
@@ -90,6 +91,13 @@ class Autosave(QObject):
         self._writer.close()
         self._copy.remove()
 
+    def leave_copy(self) -> None:
+        """Close, with the copy brought up to date for the next start."""
+        self._timer.stop()
+        self._writer.close()
+        self._update()()
+        self._copy.lock.unlock()
+
     def _save_within(self, delay: int) -> None:
         if not self._document.has_unsaved_work() and delay == _AFTER_AN_EDIT:
             delay = 0  # a copy older than the file must not linger
@@ -97,6 +105,10 @@ class Autosave(QObject):
             self._timer.start(delay)
 
     def _save(self) -> None:
+        self._writer.submit("save", self._update())
+
+    def _update(self) -> Callable[[], None]:
+        """A job that makes the copy what the project is now."""
         document = self._document
         copy = self._copy
         live = self._results.live_front()
@@ -109,4 +121,4 @@ class Autosave(QObject):
             else:
                 copy.remove()
 
-        self._writer.submit("save", save)
+        return save

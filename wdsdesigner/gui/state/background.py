@@ -100,10 +100,10 @@ class Background(QObject):
             return True
         from wdsdesigner.search import warm_up
 
-        if warm_up.is_compiled() or _load_solver.cache_info().currsize:
+        if _load_solver.cache_info().currsize or warm_up.is_compiled():
             _load_solver()
             return True
-        self.compiling.emit(warm_up.COMPILING)
+        self.compiling.emit(warm_up.compiling_notice())
         if not warm_up.compile_aside(self._closing.is_set):
             return False
         _load_solver()

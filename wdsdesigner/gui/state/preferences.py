@@ -1,17 +1,12 @@
 """What the program remembers between starts, and where."""
 
-import os
 from pathlib import Path
 
-import platformdirs
 from PySide6.QtCore import QByteArray, QSettings
 
+from wdsdesigner.formats.folders import state_folder
+
 _MOST_RECENT = 8
-
-
-def state_folder() -> Path:
-    """Holds the preferences, the autosaved copies and the error log."""
-    return Path(os.environ.get("WDSDESIGNER_STATE") or platformdirs.user_state_dir("wdsdesigner"))
 
 
 class Preferences(QSettings):

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from wdsdesigner.search.run import Run
 
 
-class _Dropped(Exception):
+class _Dropped(BaseException):
     """Ends a run without the last report, whose check in EPANET takes seconds on a large network."""
 
 

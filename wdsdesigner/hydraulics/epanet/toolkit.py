@@ -9,7 +9,6 @@ import locale
 import os
 import re
 import sys
-import tempfile
 import threading
 from collections.abc import Iterable
 from enum import StrEnum
@@ -20,6 +19,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from wdsdesigner.formats.folders import scratch_folder
 from wdsdesigner.model.errors import EngineError
 
 # Codes from EPANET's epanet2_enums.h.
@@ -36,7 +36,7 @@ UNBALANCED = 1
 FIRST_ERROR = 100
 FRESH_FLOWS = 10  # and saving nothing
 
-
+_MODEL, _REPORT = "model.inp", "model.rpt"
 # EPANET's parser keeps state between calls.
 _OPENING = threading.Lock()
 
@@ -86,6 +86,12 @@ def _native(path: Path) -> bytes:
     return str(path).encode("mbcs", "replace") if sys.platform == "win32" else os.fsencode(path)
 
 
+def _write_files(folder: Path, inp_text: str) -> None:
+    """The report too, since EPANET's failing to make it would pass for a fault in the model."""
+    (folder / _MODEL).write_text(inp_text, encoding="utf-8")
+    (folder / _REPORT).touch()
+
+
 class Toolkit:
     """One model, open in EPANET. Values are in the file's units."""
 
@@ -94,9 +100,8 @@ class Toolkit:
     def __init__(self, inp_text: str) -> None:
         self._library = library(self.version)
         self.handle = ctypes.c_void_p()
-        self._folder = tempfile.TemporaryDirectory(prefix="wdsdesigner-")
-        model, report = Path(self._folder.name, "model.inp"), Path(self._folder.name, "model.rpt")
-        model.write_text(inp_text, encoding="utf-8")
+        self._folder = scratch_folder(lambda folder: _write_files(folder, inp_text))
+        model, report = Path(self._folder.name, _MODEL), Path(self._folder.name, _REPORT)
         with _OPENING:
             # Qt adopts the user's locale, in which EPANET might read 0.5 as 0.
             locale.setlocale(locale.LC_NUMERIC, "C")
@@ -109,7 +114,7 @@ class Toolkit:
                 self.call("openH")
             except EngineError as error:
                 self._library.EN_close(self.handle)  # which completes the report
-                text = report.read_text("utf-8", "replace") if report.exists() else ""
+                text = report.read_text("utf-8", "replace")
                 self._library.EN_deleteproject(self.handle)
                 self._folder.cleanup()
                 causes = re.findall(r"Error (?!200)\d+:(.*?(?::\s*\n.*)?)$", text, re.MULTILINE)

@@ -1,10 +1,11 @@
 """Writing layers as GeoPackage, GeoJSON, Shapefile or DXF."""
 
+import errno
 import json
-import tempfile
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,17 +13,19 @@ import shapely
 from pyproj import CRS
 
 from wdsdesigner.formats.files import write_bytes, write_text
+from wdsdesigner.formats.folders import scratch_folder
 from wdsdesigner.formats.gis.coordinate_systems import WGS84, system_name
 from wdsdesigner.formats.gis.map_frame import MapFrame, frame_of
+from wdsdesigner.formats.gis.parts import parts_of, shapefile_paths
 from wdsdesigner.formats.gis.reading.layer import objects
 from wdsdesigner.formats.gis.steps.noding import as_lines
 from wdsdesigner.formats.gis.writing.dxf import dxf_bytes
 from wdsdesigner.formats.gis.writing.features import Feature, Layers
+from wdsdesigner.formats.replacing import replace_files
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Network
 
 _LONGEST_SHAPEFILE_FIELD = 10
-_STALE_SIDECARS = (".prj", ".qix", ".sbn", ".sbx")  # they would describe the shapes that were there before
 
 
 def _moved(features: Sequence[Feature], frame: MapFrame, crs: CRS | None) -> list[Feature]:
@@ -77,24 +80,35 @@ def _write_with_gdal(path: Path, name: str, features: Sequence[Feature], crs: CR
         )
 
 
-def shapefile_paths(path: Path, names: Sequence[str]) -> list[Path]:
-    """A Shapefile holds one kind of shape, so all layers but the first get files of their own."""
-    return [path, *(path.with_stem(f"{path.stem}_{name}") for name in names[1:])]
+def _write_checked(drafts: Mapping[str, str], layers: Layers, crs: CRS | None, folder: Path) -> None:
+    """Each layer is read back, since GDAL may say nothing of a disk that fills as it closes a file."""
+    from pyogrio.errors import DataLayerError, DataSourceError
+    from pyogrio.raw import read
+
+    try:
+        for name, features in layers.items():
+            _write_with_gdal(folder / drafts[name], name, features, crs)
+        for name, features in layers.items():
+            with warnings.catch_warnings(action="ignore"):
+                about, _, shapes, columns = read(folder / drafts[name], layer=name)
+            counts = (sum(shape is not None for shape in shapes), len(columns), bool(about["crs"]))
+            if counts != (len(features), len(features[0].attributes), bool(crs)):
+                raise OSError(errno.EIO, f"the {name} were cut short")
+    except (DataLayerError, DataSourceError) as error:
+        raise OSError(errno.EIO, str(error)) from error
 
 
-def _write_shapefiles(path: Path, layers: Layers, crs: CRS | None, folder: Path) -> list[str]:
-    targets = dict(zip(layers, shapefile_paths(path, list(layers)), strict=True))
-    for name, features in layers.items():
-        _write_with_gdal(folder / f"{name}.shp", name, features, crs)
-    for name, target in targets.items():
-        for part in folder.glob(f"{name}.*"):
-            write_bytes(
-                target if part.suffix == ".shp" else target.with_suffix(part.suffix), part.read_bytes()
-            )
-        for suffix in _STALE_SIDECARS:
-            if not (folder / f"{name}{suffix}").exists():
-                target.with_suffix(suffix).unlink(missing_ok=True)
-    return [f"The {name} are in {target.name}." for name, target in list(targets.items())[1:]]
+def _replace_with_gdal(targets: Mapping[str, Path], layers: Layers, crs: CRS | None) -> None:
+    """`targets` has the file of each layer."""
+    drafts = {
+        name: f"{name}.shp" if path.suffix.lower() == ".shp" else "all.gpkg" for name, path in targets.items()
+    }
+    files: dict[Path, bytes | None] = {}
+    with scratch_folder(partial(_write_checked, drafts, layers, crs)) as folder:
+        for target, draft in {targets[name]: drafts[name] for name in layers}.items():
+            for part, made in zip(parts_of(target), parts_of(Path(folder, draft)), strict=True):
+                files[part] = made.read_bytes() if made.exists() else None
+    replace_files(files)
 
 
 def write_layers(path: Path, layers: Layers, network: Network) -> list[str]:
@@ -112,11 +126,10 @@ def write_layers(path: Path, layers: Layers, network: Network) -> list[str]:
     elif suffix == ".dxf":
         write_bytes(path, dxf_bytes(layers))
         notices += [f"DXF cannot name its coordinate system, which is {system_name(crs)}."] if crs else []
+    elif suffix == ".shp":
+        targets = dict(zip(layers, shapefile_paths(path, list(layers)), strict=True))
+        _replace_with_gdal(targets, layers, crs)
+        notices += [f"The {name} are in {target.name}." for name, target in list(targets.items())[1:]]
     else:
-        with tempfile.TemporaryDirectory() as folder:
-            if suffix == ".shp":
-                return notices + _write_shapefiles(path, layers, crs, Path(folder))
-            for name, features in layers.items():
-                _write_with_gdal(Path(folder, "all.gpkg"), name, features, crs)
-            write_bytes(path, Path(folder, "all.gpkg").read_bytes())
+        _replace_with_gdal(dict.fromkeys(layers, path), layers, crs)
     return notices

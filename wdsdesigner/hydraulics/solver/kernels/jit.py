@@ -1,7 +1,6 @@
 """How hot loops are compiled and cached."""
 
 import hashlib
-import os
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -10,8 +9,10 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
-import platformdirs
 from numpy.typing import NDArray
+
+from wdsdesigner.formats.folders import cache_root
+from wdsdesigner.hydraulics.solver.kernels.machine_code import MachineCodeCache
 
 Array = NDArray[Any]
 Record = Any  # one element of a structured array
@@ -45,8 +46,7 @@ def cache_folder() -> Path:
         digest.update(path.read_bytes())
     if getattr(sys, "frozen", False):  # numba then drops what another build of the program compiled
         digest.update(Path(sys.executable).read_bytes())
-    root = os.environ.get("WDSDESIGNER_CACHE") or platformdirs.user_cache_dir("wdsdesigner")
-    return Path(root) / f"compiled-{digest.hexdigest()[:16]}"
+    return cache_root() / f"compiled-{digest.hexdigest()[:16]}"
 
 
 def kernel(function: Function) -> Function:
@@ -56,10 +56,10 @@ def kernel(function: Function) -> Function:
 
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and cache it with all that it calls."""
+    compiled = numba.njit(**_OPTIONS)(function)
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # there is no folder to write to
-        return numba.njit(**_OPTIONS)(function)
+        compiled._cache = MachineCodeCache(function)  # as `cache=True` sets numba's own
     finally:
         numba.config.CACHE_DIR = usual
+    return compiled
