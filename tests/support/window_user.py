@@ -1,7 +1,7 @@
 """Someone at the window, with a mouse and a keyboard."""
 
-from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
-from PySide6.QtGui import QContextMenuEvent
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QContextMenuEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
@@ -94,6 +94,13 @@ class User:
             special = {"\n": Key.Key_Return, "\t": Key.Key_Tab}.get(character)
             top = QApplication.activeModalWidget() or self.window
             QTest.keyClick(top.focusWidget() or top, special or character)
+
+    def drop(self, path):
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(path)])
+        details = (QPointF(300, 300), Qt.DropAction.CopyAction, data, LEFT, Modifier.NoModifier)
+        QApplication.sendEvent(self.window, QDragEnterEvent(*details))
+        QApplication.sendEvent(self.window, QDropEvent(*details))
 
     def in_dialog(self, act):
         """Have `act` done in the next dialog that opens."""

@@ -84,7 +84,7 @@ REFUSED = [
         workbook(N=[[1]], J=[["id", "z"], [datetime.date(2026, 1, 2), 5]]),
         '"J", row 2: .* a date',
     ),
-    ("catalogue", b"\xd0\xcf\x11\xe0", "Save it as XLSX or CSV"),
+    ("catalogue", b"\xd0\xcf\x11\xe0", "workbook, or it is damaged"),
     ("catalogue", "", "nothing in it"),
 ]
 

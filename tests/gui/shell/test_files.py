@@ -7,10 +7,8 @@ from pathlib import Path
 import pytest
 from builders import changed, town
 from paths import FILES
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
-from window_user import LEFT, Button, Key, Modifier
+from window_user import Button, Key, Modifier
 
 import wdsdesigner as wds
 from wdsdesigner.gui.shell.theme import DARK, LIGHT, colours
@@ -123,12 +121,8 @@ def test_an_unexpected_error_is_logged_and_the_work_can_be_saved(user, tmp_path)
 
 
 def test_a_dropped_inp_is_guided_to_a_design(user, tmp_path):
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(FILES / "village.inp")])
-    details = (Qt.DropAction.CopyAction, data, LEFT, Modifier.NoModifier)
     user.in_dialog(lambda dialog: user.type("\n"))
-    QApplication.sendEvent(user.window, QDragEnterEvent(QPointF(300, 300), *details))
-    QApplication.sendEvent(user.window, QDropEvent(QPointF(300, 300), *details))
+    user.drop(FILES / "village.inp")
     user.until(lambda: user.project.name == "village")
     user.file = tmp_path / "prices.csv"
     user.file.write_text("Diameter (in),Cost ($/ft),Roughness\n4,20,0.5\n6,30,0.5\n")

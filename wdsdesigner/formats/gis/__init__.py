@@ -2,6 +2,5 @@
 
 LAYER_KINDS = {".gpkg": "GeoPackage", ".geojson": "GeoJSON", ".shp": "Shapefile", ".dxf": "DXF"}
 LAYER_SUFFIXES = (*LAYER_KINDS, ".json")
-TABLE_SUFFIXES = (".csv", ".xlsx", ".tsv", ".txt")
 GRID_SUFFIXES = (".tif", ".tiff", ".asc")
 IMAGE_SUFFIXES = (".tif", ".tiff", ".png", ".jpg", ".jpeg")

@@ -6,7 +6,7 @@ from typing import Any
 
 from wdsdesigner.formats.files import write_bytes
 from wdsdesigner.formats.tables.cells.delimited import csv_bytes
-from wdsdesigner.formats.tables.cells.workbook import workbook_bytes
+from wdsdesigner.formats.tables.cells.xlsx import workbook_bytes
 from wdsdesigner.formats.tables.edits.links import tabled_links
 from wdsdesigner.formats.tables.kinds import CATALOGUE, KINDS, LINKS, TableKind
 from wdsdesigner.formats.tables.units import header_spelling, units_of

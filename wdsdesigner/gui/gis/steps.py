@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QCheckBox
 
-from wdsdesigner.formats.gis import GRID_SUFFIXES, IMAGE_SUFFIXES, LAYER_SUFFIXES, TABLE_SUFFIXES
+from wdsdesigner.formats.gis import GRID_SUFFIXES, IMAGE_SUFFIXES, LAYER_SUFFIXES
 from wdsdesigner.formats.gis.plan import (
     HIGHEST_GROUND,
     LOWEST_GROUND,
@@ -16,6 +16,7 @@ from wdsdesigner.formats.gis.plan import (
     SpreadDemand,
     Terrain,
 )
+from wdsdesigner.formats.tables.cells import TABLE_SUFFIXES
 from wdsdesigner.gui.gis.fields import Amount, Choice
 from wdsdesigner.gui.gis.picker import AskToRead, LayerPicker
 from wdsdesigner.gui.widgets import label

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from wdsdesigner.formats.gis import LAYER_SUFFIXES
 from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX
+from wdsdesigner.formats.tables.cells import TABLE_SUFFIXES
 from wdsdesigner.gui.gis.commands import GisCommands
 from wdsdesigner.gui.inputs.requirement_commands import RequirementCommands
 from wdsdesigner.gui.map.commands import MapCommands
@@ -39,8 +40,9 @@ _SIZE = QSize(1440, 900)
 
 
 def _dropped_file(event: QDropEvent) -> Path | None:
-    paths = (Path(url.toLocalFile()) for url in event.mimeData().urls())
-    known = (PROJECT_SUFFIX, INP_SUFFIX, *LAYER_SUFFIXES)
+    paths = [Path(url.toLocalFile()) for url in event.mimeData().urls()]
+    paths.sort(key=lambda path: path.suffix.lower() in TABLE_SUFFIXES)  # a network before its tables
+    known = (PROJECT_SUFFIX, INP_SUFFIX, *LAYER_SUFFIXES, *TABLE_SUFFIXES)
     return next((path for path in paths if path.suffix.lower() in known), None)
 
 
@@ -211,8 +213,15 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         if path := _dropped_file(event):  # later, so that a dialog does not hold up the file manager
-            take = self.gis.import_layers if path.suffix.lower() in LAYER_SUFFIXES else self.files.open
-            QTimer.singleShot(0, self, partial(take, path))
+            QTimer.singleShot(0, self, partial(self._take_dropped, path))
+
+    def _take_dropped(self, path: Path) -> None:
+        if path.suffix.lower() in LAYER_SUFFIXES:
+            self.gis.import_layers(path)
+        elif path.suffix.lower() in TABLE_SUFFIXES:
+            self.tables.take_dropped(path)
+        else:
+            self.files.open(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.workspace.tabs.commit_typing()

@@ -3,12 +3,15 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
-from PySide6.QtWidgets import QMainWindow
+from PySide6.QtWidgets import QInputDialog, QMainWindow
 
+from wdsdesigner.formats.tables.cells import TABLE_SUFFIXES
 from wdsdesigner.formats.tables.exporting import CSV_SUFFIX, XLSX_SUFFIX, write_tables
 from wdsdesigner.formats.tables.importing import with_table
 from wdsdesigner.formats.tables.kinds import KINDS, TableKind
+from wdsdesigner.formats.tables.reading.headers import Headers
 from wdsdesigner.formats.tables.reading.table import Table
 from wdsdesigner.formats.tables.reading.table_file import TableFile
 from wdsdesigner.gui.messages import reporting, waiting
@@ -20,7 +23,9 @@ from wdsdesigner.model.derived.drawing import places
 from wdsdesigner.model.edits.placing import with_every_place
 from wdsdesigner.model.project import Project
 
-_READABLE = "Tables (*.csv *.xlsx *.xlsm *.txt *.tsv *.CSV *.XLSX);;All files (*)"
+_PATTERNS = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in TABLE_SUFFIXES)
+_READABLE = f"Tables ({_PATTERNS});;All files (*)"
+_UNREAD = "The table could not be read."
 _WORKBOOKS = f"Workbooks (*{XLSX_SUFFIX})"
 _CSV = f"CSV files (*{CSV_SUFFIX})"
 
@@ -45,11 +50,33 @@ class TableCommands:
 
     def _choose(self, kind: TableKind) -> None:
         if path := self._files.ask_to_read(f"Import {kind.name}", _READABLE):
-            with reporting(self._window, "The table could not be read."), waiting():
-                dialog = TableImportDialog(self._window, TableFile(path), kind, self._document.project)
-                dialog.chosen.connect(self._import)
-                dialog.finished.connect(dialog.deleteLater)
-                dialog.open()
+            with reporting(self._window, _UNREAD), waiting():
+                self._preview(TableFile(path), kind)
+
+    def take_dropped(self, path: Path) -> None:
+        """Into the open project, or else into a new one. Its header tells which table it is."""
+        with reporting(self._window, _UNREAD):
+            with waiting():
+                file, project = TableFile(path), self._document.project
+                fitting = [name for name, kind in KINDS.items() if file.has_header(Headers(kind, project))]
+            if name := fitting[0] if len(fitting) == 1 else self._ask_kind(fitting):
+                if not self._document.is_open:
+                    self._files.new()
+                with waiting():
+                    self._preview(file, KINDS[name])
+
+    def _ask_kind(self, fitting: list[str]) -> str | None:
+        names = [name.capitalize() for name in dict.fromkeys((*fitting, *KINDS))]
+        name, accepted = QInputDialog.getItem(
+            self._window, "Import a table", "Import as", names, editable=False
+        )
+        return name.lower() if accepted else None
+
+    def _preview(self, file: TableFile, kind: TableKind) -> None:
+        dialog = TableImportDialog(self._window, file, kind, self._document.project)
+        dialog.chosen.connect(self._import)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
 
     def _import(self, table: Table, outcome: str) -> None:
         before = places(self._document.project.network)

@@ -2,17 +2,18 @@
 
 from pathlib import Path
 
-from wdsdesigner.formats.gis import LAYER_KINDS, LAYER_SUFFIXES, TABLE_SUFFIXES
+from wdsdesigner.formats.gis import LAYER_KINDS, LAYER_SUFFIXES
 from wdsdesigner.formats.gis.log import Log
 from wdsdesigner.formats.gis.reading.geojson import read_geojson
 from wdsdesigner.formats.gis.reading.layer import Layer
 from wdsdesigner.formats.gis.reading.point_table import read_point_table, sheets_with_points
+from wdsdesigner.formats.tables.cells import TABLE_SUFFIXES, WORKBOOK_SUFFIXES
 from wdsdesigner.model.errors import InputError
 
 
 def layers_in(path: Path) -> dict[str, str]:
     """The layers to choose from, each with its kind of shape. Most formats have no choice."""
-    if path.suffix.lower() == ".xlsx":
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
         return dict.fromkeys(sheets_with_points(path), "Point")
     if path.suffix.lower() != ".gpkg":
         return {}

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from wdsdesigner.formats.files import read_bytes, read_text
+from wdsdesigner.formats.encodings import decoded
+from wdsdesigner.formats.files import read_bytes
 from wdsdesigner.formats.gis.coordinate_systems import WGS84, could_be_degrees, system_beside
 from wdsdesigner.formats.gis.reading.layer import Layer, objects
 from wdsdesigner.formats.numbers import decimal_mark
@@ -19,7 +20,8 @@ from wdsdesigner.formats.tables.cells.delimited import (
     split_text,
 )
 from wdsdesigner.formats.tables.cells.grid import HEADER_WITHIN, Grid, Number, Row
-from wdsdesigner.formats.tables.cells.workbook import Workbook
+from wdsdesigner.formats.tables.cells.opening import open_workbook
+from wdsdesigner.formats.tables.cells.web_page import declared_encoding, is_web_page, web_page_grid
 from wdsdesigner.model.errors import InputError
 
 _AXES = (
@@ -46,11 +48,13 @@ def _header(grid: Grid) -> Row | None:
 
 def _grids(path: Path) -> dict[str, Grid]:
     """The cells of each sheet that has x and y, by its name. Text is one sheet with no name."""
-    if path.suffix.lower() == ".xlsx":
-        book = Workbook(path.name, read_bytes(path))
+    data = read_bytes(path)
+    if book := open_workbook(path.name, data):
         shown = (sheet for sheet in book.sheets if sheet not in book.hidden)
         return {sheet: book.grid(sheet) for sheet in shown if _header(book.grid(sheet))}
-    text, notices = read_text(path)
+    text, notices = decoded(data, path.name, declared_encoding(data))
+    if is_web_page(text):
+        return {"": web_page_grid(path.name, text, notices)}
     for separator in declared_separator(text) or SEPARATORS:
         if _header(split_text(path.name, text[:SAMPLE_LENGTH], separator)):
             return {"": split_text(path.name, text, separator, notices)}
@@ -58,7 +62,7 @@ def _grids(path: Path) -> dict[str, Grid]:
 
 
 def sheets_with_points(path: Path) -> list[str]:
-    return list(_grids(path))
+    return [sheet for sheet in _grids(path) if sheet]
 
 
 def _content(cell: str) -> str | float:

@@ -47,7 +47,8 @@ def _rows(place: str, text: str, separator: str) -> Iterator[Row]:
     line = 1
     try:
         for cells in reader:
-            yield Row(line, [cell and restored(tidy(cell)) for cell in cells] if any(cells) else [])
+            if any(cells):
+                yield Row(line, [cell and restored(tidy(cell)) for cell in cells])
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(

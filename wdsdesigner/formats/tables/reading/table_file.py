@@ -12,7 +12,8 @@ from wdsdesigner.formats.tables.cells.delimited import (
     split_text,
 )
 from wdsdesigner.formats.tables.cells.grid import HEADER_WITHIN, MOST_COLUMNS, Grid
-from wdsdesigner.formats.tables.cells.workbook import Workbook
+from wdsdesigner.formats.tables.cells.opening import open_workbook
+from wdsdesigner.formats.tables.cells.web_page import declared_encoding, is_web_page, web_page_grid
 from wdsdesigner.formats.tables.reading.headers import Headers
 from wdsdesigner.formats.tables.units import words
 from wdsdesigner.model.errors import InputError, listed
@@ -40,11 +41,7 @@ class TableFile:
 
     def __init__(self, path: Path) -> None:
         self.name, self._data = path.name, read_bytes(path)
-        if self._data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError(
-                f"{self.name}: this is an old .xls workbook, or one with a password. Save it as XLSX or CSV."
-            )
-        self._book = Workbook(self.name, self._data) if self._data.startswith(b"PK\x03\x04") else None
+        self._book = open_workbook(self.name, self._data)
         if not self._book and len(self._data) > _LARGEST_TEXT:
             raise InputError(f"{self.name}: the table is too large. The most is {_LARGEST_TEXT // 10**6} MB.")
         self.sheets = self._book.sheets if self._book else []
@@ -62,10 +59,17 @@ class TableFile:
         named = [sheet for sheet in shown if re.fullmatch(headers.kind.sheet_names, words(sheet))]
         return named or fitting(shown) or fitting(book.sheets)
 
+    def has_header(self, headers: Headers) -> bool:
+        if self._book and len(self.sheets) > 1:
+            return bool(self.likely_sheets(headers))
+        return headers.suffices(headers.find(self.grid(headers)))
+
     def grid(self, headers: Headers, sheet: str | None = None, encoding: str | None = None) -> Grid:
         if self._book:
             return self._book.grid(sheet or self._only_sheet(headers))
-        text, notices = decoded(self._data, self.name, encoding)
+        text, notices = decoded(self._data, self.name, encoding or declared_encoding(self._data))
+        if is_web_page(text):
+            return web_page_grid(self.name, text, notices)
         return text_grid(self.name, text, headers, tuple(notices))
 
     def _only_sheet(self, headers: Headers) -> str:
