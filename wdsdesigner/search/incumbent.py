@@ -18,16 +18,16 @@ class Incumbent:
         self.assessment: Assessment | None = None
         self.scored: Scored | None = None
         self.found_at: int | None = None
-        self.refused: Assessment | None = None
+        self.refused: Assessment | None = None  # the verdict on the last claim that was
         self._judge = judge
         self._claims: list[tuple[Scored, int]] = []
         self._cheapest_claim = math.inf
-        self._refused: set[bytes] = set()
+        self._refused_designs: set[bytes] = set()
 
     def offer(self, batch: Scored, eligible: Array, evaluations: int) -> None:
         costs = np.where(eligible, batch.scores["cost"].round(4), math.inf)
-        for row in np.flatnonzero(costs < self._cheapest_claim) if self._refused else ():
-            if batch.designs[row].tobytes() in self._refused:
+        for row in np.flatnonzero(costs < self._cheapest_claim):
+            if batch.designs[row].tobytes() in self._refused_designs:
                 costs[row] = math.inf
         if len(costs) and costs.min() < self._cheapest_claim:
             self._cheapest_claim = costs.min()
@@ -45,7 +45,7 @@ class Incumbent:
                 self._claims.clear()
             else:
                 self.refused = verdict
-                self._refused.add(claim.designs[0].tobytes())
+                self._refused_designs.add(claim.designs[0].tobytes())
         self._cheapest_claim = self.scored.scores["cost"][0].round(4) if self.scored else math.inf
 
 

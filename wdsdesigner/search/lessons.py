@@ -1,6 +1,7 @@
 """Steady cases that stand in for the period: moments at which designs failed, and the filling of tanks."""
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -11,40 +12,20 @@ from wdsdesigner.hydraulics.solver import packing
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import CASE, NONE, PUMP, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.verdict.limits import PeriodLimits
 from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck, PeriodVerdict
 from wdsdesigner.model.derived.rest import AT_REST
 from wdsdesigner.model.requirements import Limits
 from wdsdesigner.model.results import TANK_FAULTS, Fault, Shortfall
 
 _MOST_MOMENTS = 6
-_MOST_EVER = 30  # each keeps a model open in every thread
+_MOST_MADE = 30  # each keeps a model open in every thread
 _MARGIN = 1e-4  # by which a design that holds clears a lesson
 _UNMOVED = 0.01  # a head that the largest pipes change by less is not the design's to mend
 _FILLING_STEP = 0.1  # of the way from a refused inflow to one that is known to be enough
 _LEAST_GAP = 0.05  # of a tank's greatest flow
-_METRES_FOR_ALL_INFLOW = 10.0
-_LOWER_THAN_NEED_BE = 0.05
-
-
-@dataclass
-class _Lesson:
-    """One more load, with its one case."""
-
-    case: Array
-    nodes: Array
-    passage: Array
-    flow_limits: Array
-
-
-def _with_lessons(loads: Loads, lessons: list[_Lesson]) -> Loads:
-    cases = np.concatenate([loads.cases, *(lesson.case for lesson in lessons)])
-    cases["load"][len(loads.cases) :] = len(loads.nodes) + np.arange(len(lessons))
-    return loads._replace(
-        cases=cases,
-        nodes=np.stack([*loads.nodes, *(lesson.nodes for lesson in lessons)]),
-        passage=np.stack([*loads.passage, *(lesson.passage for lesson in lessons)]),
-        flow_limits=np.stack([*loads.flow_limits, *(lesson.flow_limits for lesson in lessons)]),
-    )
+_METRES_FOR_ALL_INFLOW = 10.0  # what the lack of a tank's greatest flow counts as
+_LOWER_THAN_NEED_BE = 0.05  # metres of level
 
 
 def filling_time(extremes: Extremes, tank: int) -> int:
@@ -57,64 +38,171 @@ def filling_time(extremes: Extremes, tank: int) -> int:
     return int(times[order[np.searchsorted(seconds, seconds[-1] / 2)]])
 
 
+class _Lesson(ABC):
+    """One more load, with its one case: the demands, levels and statuses of a step, under no limits yet."""
+
+    def __init__(self, solver: CompiledSolver, simulation: Simulation, step: Step) -> None:
+        self._solver = solver
+        load, statuses = simulation.snapshot(step)
+        self.nodes = packing.pack_nodes(solver.project, load)
+        self._junctions = self.nodes[: solver.graph.junctions]
+        packing.lift_limits(self._junctions)
+        self.passage = np.array(packing.pack_passage(solver.project, load, statuses), np.uint8)
+        self.flow_limits = packing.pack_flow_limits(solver.project, Limits())
+        self.case = np.zeros(1, CASE)
+        self.case["broken"] = self.case["hydrant"] = self.case["tank"] = NONE
+        self.case["model"] = solver.model_for(load, statuses)
+        self.case["has_one_way_links"] = packing.has_one_way_links(self.passage)
+
+    @abstractmethod
+    def loosen_for(self, design: Array) -> None:
+        """Ask no more than this design gives."""
+
+    def refuses(self, design: Array) -> bool:
+        return bool(self._solver.score(design[None], loads=self._alone())["infeasibility"][0])
+
+    def _alone(self) -> Loads:
+        loads = self._solver.loads
+        return _with_lessons(loads._replace(cases=loads.cases[:0]), [self])
+
+    def _solve(self, design: Array) -> tuple[Array, Array]:
+        loads = self._alone()
+        (heads,), (flows,) = self._solver.solve(design, loads.cases, loads)
+        return heads, flows
+
+
+def _with_lessons(loads: Loads, lessons: Sequence[_Lesson]) -> Loads:
+    cases = np.concatenate([loads.cases, *(lesson.case for lesson in lessons)])
+    cases["load"][len(loads.cases) :] = len(loads.nodes) + np.arange(len(lessons))
+    return loads._replace(
+        cases=cases,
+        nodes=np.stack([*loads.nodes, *(lesson.nodes for lesson in lessons)]),
+        passage=np.stack([*loads.passage, *(lesson.passage for lesson in lessons)]),
+        flow_limits=np.stack([*loads.flow_limits, *(lesson.flow_limits for lesson in lessons)]),
+    )
+
+
+class _Moment(_Lesson):
+    """A step at which a design missed a limit."""
+
+    def set_limits(self, limits: PeriodLimits, design: Array, step: Step) -> None:
+        """Those of the period, moved by however much our solve of the design differs from EPANET's step."""
+        solver, nodes, count = self._solver, self._junctions, len(self._junctions)
+        heads, flows = self._solve(design)
+        bias = np.nan_to_num(heads - step.heads)[:count]
+        nodes["least_head"] = limits.junctions["least_head"] + bias
+        nodes["most_head"] = limits.junctions["most_head"] + bias
+        must_be_wet = (nodes["demand"] != 0) & (limits.dry_seconds < 0)
+        nodes["draws_water"] = must_be_wet
+        nodes["dry_shortfall"] = limits.junctions["dry_shortfall"] * must_be_wet
+        unmoved = abs(self._solve(solver.largest())[0] - heads)[:count] < _UNMOVED
+        nodes["least_head"][unmoved & (heads[:count] < nodes["least_head"] - _UNMOVED)] = -np.inf
+
+        ours = solver.velocities_and_gradients(design, heads, flows)
+        theirs = solver.velocities_and_gradients(design, step.heads, step.flows)
+        self.flow_limits = limits.links.copy()
+        for limit, our, their in zip(("most_velocity", "most_gradient"), ours, theirs, strict=True):
+            self.flow_limits[limit] += our - their
+            self.case["has_flow_limits"] |= bool(np.isfinite(self.flow_limits[limit]).any())
+        self.case["has_barred_states"] = self.flow_limits["barred"].any()
+
+    def loosen_for(self, design: Array) -> None:
+        nodes = self._junctions
+        heads = self._solve(design)[0][: len(nodes)]
+        nodes["least_head"] = np.fmin(nodes["least_head"], heads - _MARGIN)
+        nodes["most_head"] = np.fmax(nodes["most_head"], heads + _MARGIN)
+
+
+class _Filling(_Lesson):
+    """A step at which a tank must take in a least flow."""
+
+    def __init__(self, solver: CompiledSolver, extremes: Extremes, tank: int, greatest_flow: float) -> None:
+        super().__init__(solver, extremes.simulation, extremes.step_at(filling_time(extremes, tank)))
+        self._node, self._greatest_flow = extremes.log.tanks.numbers[tank], greatest_flow
+        self.case["tank"], self.case["least_inflow"] = self._node, -np.inf
+        self.case["inflow_weight"] = _METRES_FOR_ALL_INFLOW / greatest_flow
+        self._reference: bytes | None = None
+        self._enough = 0.0  # the inflow of that design
+
+    def ask_more(self, refused: Array, reference: Array) -> None:
+        """A little more each time, since how much is enough is known only once a design holds."""
+        if self._reference != reference.tobytes():
+            self._reference, self._enough = reference.tobytes(), self._inflow(reference)
+        too_little = self._inflow(refused)
+        gap = max(self._enough - too_little, _LEAST_GAP * self._greatest_flow)
+        self.case["least_inflow"] = max(too_little + _FILLING_STEP * gap, self.case["least_inflow"][0])
+
+    def loosen_for(self, design: Array) -> None:
+        self.case["least_inflow"] = self._inflow(design) - _MARGIN / self.case["inflow_weight"]
+
+    def _inflow(self, design: Array) -> float:
+        links, flows = self._solver.graph.links, self._solve(design)[1]
+        return float(flows[links["end"] == self._node].sum() - flows[links["start"] == self._node].sum())
+
+
 class Lessons:
     """They are guides, and never the verdict: each gives way to any design that is found to hold."""
 
     def __init__(self, solver: CompiledSolver, period: PeriodCheck) -> None:
         self._solver, self._period = solver, period
-        self._moments: dict[int, _Lesson] = {}
-        self._fillings: dict[str, _Lesson] = {}
+        self._moments: dict[int, _Moment] = {}  # by time, with the latest learnt last
+        self._fillings: dict[str, _Filling] = {}  # by tank
         self._rest: Array | None = None  # with the heads that pumps give when nothing is drawn
         self._holding: Array | None = None
         self._made = 0
 
     def __bool__(self) -> bool:
-        return bool(self._moments or self._fillings) or self._rest is not None
+        return bool(self._all()) or self._rest is not None
 
     def added_to(self, loads: Loads) -> Loads:
-        loads = loads if self._rest is None else loads._replace(rest=self._rest)
-        return _with_lessons(loads, [*self._moments.values(), *self._fillings.values()])
+        return _with_lessons(loads if self._rest is None else loads._replace(rest=self._rest), self._all())
 
     def learn(self, design: Array, verdict: PeriodVerdict) -> bool:
         """From a design that the period refuses. Returns whether the lessons now refuse it too."""
-        tanks = [miss for miss in verdict.causes() if miss.fault in TANK_FAULTS]
-        timed = [miss for miss in verdict.causes() if miss.fault not in TANK_FAULTS and miss.time is not None]
+        causes = verdict.causes()
+        tanks = [miss.place for miss in causes if miss.fault in TANK_FAULTS]
         if verdict.at_rest and any(miss.case == AT_REST for miss in verdict.shortfalls):
             self._learn_rest(verdict.at_rest.values)
-        self._learn_moments(design, verdict.extremes, timed)
-        for miss in tanks:
-            self._ask_more_inflow(design, miss.place)
-        self._give_way()
-        if not tanks and not self._refuse(design):
-            for tank in self._left_low(verdict.extremes):
-                self._ask_more_inflow(design, tank)
-            self._give_way()
-        return self._refuse(design)
+        moments = self._learn_moments(design, verdict.extremes, causes)
+        self._give_way([*moments, *self._ask_more_inflow(design, tanks)])
+        if self._refuses(design):
+            return True
+        if tanks:
+            return False
+        self._give_way(self._ask_more_inflow(design, self._left_low(verdict.extremes)))
+        return self._refuses(design)
 
     def admit(self, design: Array) -> bool:
         """Give way to a design that holds. Returns whether any lesson had to."""
         self._holding = design
-        return self._give_way()
+        return self._give_way(self._all())
 
-    def _alone(self, lesson: _Lesson) -> Loads:
-        loads = self._solver.loads
-        return _with_lessons(loads._replace(cases=loads.cases[:0]), [lesson])
+    def _all(self) -> list[_Lesson]:
+        return [*self._moments.values(), *self._fillings.values()]
 
-    def _solve(self, lesson: _Lesson, design: Array) -> tuple[Array, Array]:
-        loads = self._alone(lesson)
-        (heads,), (flows,) = self._solver.solve(design, loads.cases, loads)
-        return heads, flows
+    def _refuses(self, design: Array) -> bool:
+        return self._refuses_at_rest(design) or any(lesson.refuses(design) for lesson in self._all())
 
-    def _fails(self, lesson: _Lesson, design: Array) -> bool:
-        return bool(self._solver.score(design[None], loads=self._alone(lesson))["infeasibility"][0])
+    def _refuses_at_rest(self, design: Array) -> bool:
+        if self._rest is None:
+            return False
+        loads = self._solver.loads._replace(cases=self._solver.loads.cases[:0], rest=self._rest)
+        return bool(self._solver.score(design[None], loads=loads)["other"][0])
 
-    def _fails_at_rest(self, design: Array) -> bool:
-        loads = self._solver.loads
-        return self._rest is not None and bool(
-            self._solver.score(design[None], loads=loads._replace(cases=loads.cases[:0], rest=self._rest))[
-                "other"
-            ]
-        )
+    def _give_way(self, lessons: Iterable[_Lesson]) -> bool:
+        """Loosen those that refuse the design that holds, or else drop them. Returns whether any did."""
+        design = self._holding
+        if design is None:
+            return False
+        if refused_at_rest := self._refuses_at_rest(design):
+            self._rest = None
+        refusing = [lesson for lesson in lessons if lesson.refuses(design)]
+        for lesson in refusing:
+            lesson.loosen_for(design)
+        dropped = [lesson for lesson in refusing if lesson.refuses(design)]
+        self._moments = {time: each for time, each in self._moments.items() if each not in dropped}
+        self._fillings = {tank: each for tank, each in self._fillings.items() if each not in dropped}
+        return refused_at_rest or bool(refusing)
 
     def _learn_rest(self, heads: Array) -> None:
         links, rest = self._solver.graph.links, self._solver.loads.rest.copy()
@@ -122,125 +210,56 @@ class Lessons:
         rest["level"][outlets] = heads[outlets]
         self._rest = rest
 
-    def _refuse(self, design: Array) -> bool:
-        if self._fails_at_rest(design):
-            return True
-        return any(
-            self._fails(lesson, design) for lesson in (*self._moments.values(), *self._fillings.values())
-        )
-
-    def _bare_lesson(self, simulation: Simulation, step: Step) -> _Lesson:
-        """The demands, levels and statuses of a step, under no limits."""
-        solver, project = self._solver, self._solver.project
-        self._made += 1
-        load, statuses = simulation.snapshot(step)
-        lesson = _Lesson(
-            case=np.zeros(1, CASE),
-            nodes=packing.pack_nodes(project, load),
-            passage=np.array(packing.pack_passage(project, load, statuses), np.uint8),
-            flow_limits=packing.pack_flow_limits(project, Limits()),
-        )
-        packing.lift_limits(lesson.nodes[: solver.graph.junctions])
-        lesson.case["broken"] = lesson.case["hydrant"] = lesson.case["tank"] = NONE
-        lesson.case["model"] = solver.model_for(load, statuses)
-        lesson.case["has_one_way_links"] = packing.has_one_way_links(lesson.passage)
-        return lesson
-
-    def _learn_moments(self, design: Array, extremes: Extremes, misses: list[Shortfall]) -> None:
-        """The worst moment of each kind of fault."""
-        worst = {miss.fault: miss.time for miss in sorted(misses, key=lambda miss: miss.amount)}
-        worst.pop(Fault.UNSOLVED, None)
-        if self._made >= _MOST_EVER:
-            return
-        simulation = extremes.simulation
-        for time, step in extremes.steps_at({time or 0 for time in worst.values()}).items():
-            lesson = self._bare_lesson(simulation, step)
-            self._set_limits(lesson, design, step)
-            if self._fails(lesson, design):
+    def _learn_moments(self, design: Array, extremes: Extremes, misses: list[Shortfall]) -> list[_Moment]:
+        """The worst moment of each kind of fault. Returns those that are new."""
+        if self._made >= _MOST_MADE:
+            return []
+        worst_times = {
+            miss.fault: miss.time
+            for miss in sorted(misses, key=lambda miss: miss.amount)
+            if miss.time is not None and miss.fault not in (*TANK_FAULTS, Fault.UNSOLVED)
+        }
+        learnt = []
+        for time, step in extremes.steps_at(set(worst_times.values())).items():
+            self._made += 1
+            moment = _Moment(self._solver, extremes.simulation, step)
+            moment.set_limits(self._period.limits, design, step)
+            if moment.refuses(design):
                 self._moments.pop(time, None)
-                self._moments[time] = lesson
-        for time in list(self._moments)[:-_MOST_MOMENTS]:
-            del self._moments[time]
-
-    def _set_limits(self, lesson: _Lesson, design: Array, step: Step) -> None:
-        """Those of the period, moved by however much our solve differs from EPANET's step."""
-        solver, limits = self._solver, self._period.limits
-        nodes, count = lesson.nodes[: solver.graph.junctions], solver.graph.junctions
-        heads, flows = self._solve(lesson, design)
-        bias = np.nan_to_num(heads - step.heads)[:count]
-        nodes["least_head"] = limits.junctions["least_head"] + bias
-        nodes["most_head"] = limits.junctions["most_head"] + bias
-        must_be_wet = (nodes["demand"] != 0) & (limits.dry_seconds < 0)
-        nodes["draws_water"] = must_be_wet
-        nodes["dry_shortfall"] = limits.junctions["dry_shortfall"] * must_be_wet
-        unmoved = abs(self._solve(lesson, solver.largest())[0] - heads)[:count] < _UNMOVED
-        nodes["least_head"][unmoved & (heads[:count] < nodes["least_head"] - _UNMOVED)] = -np.inf
-
-        ours = solver.velocities_and_gradients(design, heads, flows)
-        theirs = solver.velocities_and_gradients(design, step.heads, step.flows)
-        lesson.flow_limits = limits.links.copy()
-        for limit, our, their in zip(("most_velocity", "most_gradient"), ours, theirs, strict=True):
-            lesson.flow_limits[limit] += our - their
-            lesson.case["has_flow_limits"] |= bool(np.isfinite(lesson.flow_limits[limit]).any())
-        lesson.case["has_barred_states"] = lesson.flow_limits["barred"].any()
+                self._moments[time] = moment
+                learnt.append(moment)
+        self._moments = dict(list(self._moments.items())[-_MOST_MOMENTS:])
+        return learnt
 
     @cached_property
-    def _strongest(self) -> Extremes:
+    def _with_largest(self) -> Extremes:
         return self._period.verdict(self._solver.largest()).extremes
 
     def _left_low(self, extremes: Extremes) -> list[str]:
         """The tanks that larger pipes would keep fuller."""
-        own, best = (np.array(each.log.heads) for each in (extremes, self._strongest))
+        own, best = np.array(extremes.log.heads), np.array(self._with_largest.log.heads)
         if not (own.size and best.size):
             return []
         lower = own.min(axis=0) < best.min(axis=0) - _LOWER_THAN_NEED_BE
         return [extremes.log.tanks.ids[tank] for tank in np.flatnonzero(lower)]
 
-    def _new_filling(self, name: str) -> _Lesson | None:
+    def _new_filling(self, name: str) -> _Filling | None:
         """From the run with the largest pipes, in which the tank is likeliest to fill at all."""
-        strongest = self._strongest
-        tanks = strongest.log.tanks
-        tank = tanks.ids.index(name)
-        if not (greatest := max((abs(inflows[tank]) for inflows in strongest.log.inflows), default=0.0)) > 0:
+        log = self._with_largest.log
+        tank = log.tanks.ids.index(name)
+        greatest_flow = max((abs(inflows[tank]) for inflows in log.inflows), default=0.0)
+        if not greatest_flow > 0:  # NaN for a tank that no pipe reaches
             return None
-        lesson = self._bare_lesson(strongest.simulation, strongest.step_at(filling_time(strongest, tank)))
-        lesson.case["tank"], lesson.case["least_inflow"] = tanks.numbers[tank], -np.inf
-        lesson.case["inflow_weight"] = _METRES_FOR_ALL_INFLOW / greatest
-        return lesson
+        self._made += 1
+        return _Filling(self._solver, self._with_largest, tank, greatest_flow)
 
-    def _inflow(self, lesson: _Lesson, design: Array) -> float:
-        links, tank = self._solver.graph.links, lesson.case["tank"][0]
-        flows = self._solve(lesson, design)[1]
-        return float(flows[links["end"] == tank].sum() - flows[links["start"] == tank].sum())
-
-    def _ask_more_inflow(self, design: Array, tank: str) -> None:
-        """A little more each time, since how much is enough is known only once a design holds."""
-        if not (lesson := self._fillings.get(tank) or self._new_filling(tank)):
-            return
-        refused = self._inflow(lesson, design)
-        enough = self._inflow(lesson, self._solver.largest() if self._holding is None else self._holding)
-        least_gap = _LEAST_GAP * _METRES_FOR_ALL_INFLOW / lesson.case["inflow_weight"][0]
-        asked = refused + _FILLING_STEP * max(enough - refused, least_gap)
-        lesson.case["least_inflow"] = max(asked, lesson.case["least_inflow"][0])
-        self._fillings[tank] = lesson
-
-    def _give_way(self) -> bool:
-        design = self._holding
-        if design is None:
-            return False
-        if resting := self._fails_at_rest(design):
-            self._rest = None
-        fillings = [lesson for lesson in self._fillings.values() if self._fails(lesson, design)]
-        for lesson in fillings:
-            lesson.case["least_inflow"] = (
-                self._inflow(lesson, design) - _MARGIN / lesson.case["inflow_weight"]
-            )
-        moments = {time: lesson for time, lesson in self._moments.items() if self._fails(lesson, design)}
-        for lesson in moments.values():
-            nodes = lesson.nodes[: self._solver.graph.junctions]
-            heads = self._solve(lesson, design)[0][: len(nodes)]
-            nodes["least_head"] = np.fmin(nodes["least_head"], heads - _MARGIN)
-            nodes["most_head"] = np.fmax(nodes["most_head"], heads + _MARGIN)
-        self._moments = {t: each for t, each in self._moments.items() if not self._fails(each, design)}
-        self._fillings = {t: each for t, each in self._fillings.items() if not self._fails(each, design)}
-        return bool(resting or fillings or moments)
+    def _ask_more_inflow(self, design: Array, tanks: list[str]) -> list[_Filling]:
+        """Returns the lessons that now do."""
+        reference = self._solver.largest() if self._holding is None else self._holding
+        asking = []
+        for tank in tanks:
+            if filling := self._fillings.get(tank) or self._new_filling(tank):
+                filling.ask_more(design, reference)
+                self._fillings[tank] = filling
+                asking.append(filling)
+        return asking

@@ -6,6 +6,7 @@ from itertools import chain, islice
 
 import numpy as np
 
+from wdsdesigner.hydraulics.epanet.extremes import Extremes
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck
@@ -34,6 +35,11 @@ def _head_start(network: Network) -> float:
     return float(np.clip(count * _WORK_IN_A_TRIAL_FOR_A_LINK * len(network.links), *_HEAD_STARTS))
 
 
+def _work_to_simulate(run: Extremes, links: int) -> float:
+    to_open = _WORK_TO_OPEN + _WORK_TO_OPEN_A_LINK * links
+    return to_open + _WORK_IN_A_STEP * len(run.log.times) + _WORK_IN_A_TRIAL_FOR_A_LINK * run.trials * links
+
+
 class OverThePeriod:
     """Wraps a search of steady cases. It yields as feasible only the designs that hold in the period.
 
@@ -47,7 +53,7 @@ class OverThePeriod:
         self._space, self._lessons = design_space(solver), Lessons(solver, period)
         self._tried: set[bytes] = set()
         self._holding: Scored | None = None
-        self._refused: Scored | None = None  # the last claim that was
+        self._last_refused: Scored | None = None  # of the claims
         self._nearest: Scored | None = None
         self._nearest_by = math.inf
         self._trials: Iterator[Array] = iter(())
@@ -74,34 +80,37 @@ class OverThePeriod:
         """Try what the last steps found. A run too short to have tried larger sizes tries some too."""
         had_time = self._holding or self._has_tried_directly
         if (claim := self._claim()) is not None and not self._try(claim, is_claim=True) and not had_time:
-            any(map(self._try, islice(trials.stronger(self._space, claim), _LAST_TRIES)))
+            for design in islice(trials.stronger(self._space, claim), _LAST_TRIES):
+                if self._try(design):
+                    break
         return self._holding or self.population().take([])
 
     def population(self) -> Scored:
         everyone = self._search.population()
-        if self._holding or not self._nearest:
-            return joined(everyone, *filter(None, [self._holding]))
+        if self._holding:
+            return joined(everyone, self._holding)
+        if not self._nearest:
+            return everyone
         # What was never simulated is taken to miss in the period as much as the nearest that was.
         others = everyone.take(everyone.scores["infeasibility"] > 0)
         others.scores["infeasibility"] += self._nearest.scores["infeasibility"]
         return joined(others, self._nearest)
 
-    def _bar(self) -> float:
+    def _cost_to_beat(self) -> float:
         return float(self._holding.scores["cost"][0]) - 1e-4 if self._holding else math.inf
 
     def _claim(self) -> Array | None:
         """The cheapest untried design that passes the search's cases."""
         designs, scores = self._search.population()
-        rows = np.flatnonzero((scores["infeasibility"] == 0) & (scores["cost"] < self._bar()))
+        rows = np.flatnonzero((scores["infeasibility"] == 0) & (scores["cost"] < self._cost_to_beat()))
         by_cost = designs[rows[np.argsort(scores["cost"][rows], kind="stable")]]
         return next((design for design in by_cost if design.tobytes() not in self._tried), None)
 
     def _try_one(self) -> bool:
         """A claim, or now and then a direct trial. Returns False if there is neither."""
         claim = self._claim()
-        if (claim is None or self._claims_in_a_row >= _MOST_CLAIMS_IN_A_ROW) and (
-            trial := self._next_trial()
-        ) is not None:
+        is_trials_turn = claim is None or self._claims_in_a_row >= _MOST_CLAIMS_IN_A_ROW
+        if is_trials_turn and (trial := self._next_trial()) is not None:
             self._has_tried_directly, self._claims_in_a_row = True, 0
             self._try(trial)
         elif claim is not None:
@@ -112,10 +121,8 @@ class OverThePeriod:
         return True
 
     def _next_trial(self) -> Array | None:
-        costs = self._solver.loads.pipes["cost"]
         for design in self._trials:
-            is_cheaper = costs[np.arange(len(design)), design].sum() < self._bar()
-            if is_cheaper and design.tobytes() not in self._tried:
+            if self._solver.pipe_cost(design) < self._cost_to_beat() and design.tobytes() not in self._tried:
                 return design
         if self._holding or not self._lessons:
             return None
@@ -130,19 +137,17 @@ class OverThePeriod:
         self._tried.add(design.tobytes())
         self._spent += _WORK_TO_SCORE + len(solver.scenarios) * len(design)
         scored = Scored(design[None].copy(), solver.score(design[None], self._trade_off))
-        if scored.scores["infeasibility"][0] or scored.scores["cost"][0] >= self._bar():
+        if scored.scores["infeasibility"][0] or scored.scores["cost"][0] >= self._cost_to_beat():
             return False
         verdict = self._period.verdict(design)
-        run, links = verdict.extremes, len(design)
-        self._spent += _WORK_TO_OPEN + _WORK_TO_OPEN_A_LINK * links + _WORK_IN_A_STEP * len(run.log.times)
-        self._spent += _WORK_IN_A_TRIAL_FOR_A_LINK * run.trials * links
+        self._spent += _work_to_simulate(verdict.extremes, len(design))
         if not verdict.shortfalls:
             self._take_holding(scored)
             return True
         scored.scores["infeasibility"] = sum(miss.amount for miss in verdict.shortfalls)
         self._note_miss(scored, sum(miss.amount for miss in verdict.causes()))
         if is_claim:
-            self._refused = scored
+            self._last_refused = scored
             self._plan_trials()
             if self._lessons.learn(design, verdict):
                 self._pass_on()
@@ -157,9 +162,9 @@ class OverThePeriod:
 
     def _plan_trials(self) -> None:
         """Until a claim is refused, the steady cases are guide enough."""
-        if not self._refused:
+        if not self._last_refused:
             return
-        refused, costs = self._refused.designs[0], self._solver.loads.pipes["cost"]
+        refused, costs = self._last_refused.designs[0], self._solver.loads.pipes["cost"]
         self._trials = trials.stronger(self._space, refused)
         if self._holding:
             self._trials = chain(

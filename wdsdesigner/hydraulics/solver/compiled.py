@@ -128,6 +128,10 @@ class CompiledSolver:
         chosen = zip(self._link_ids, (options - self.nothing_built).tolist(), strict=True)
         return Design(diameters={link: self._diameters[option - 1] for link, option in chosen if option})
 
+    def pipe_cost(self, options: Array) -> float:
+        """The cost that takes no solve to know: all but the energy."""
+        return float(self.loads.pipes["cost"][np.arange(len(options)), options].sum())
+
     def in_parallel(self, work: Callable[[Task], None], tasks: Iterable[Task]) -> None:
         list((self._pool.map if self.threads > 1 else map)(work, tasks))
 
