@@ -9,15 +9,16 @@ from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from wdsdesigner.hydraulics.epanet.extremes import Peaks, TankLog, period_steps, with_safe_step
+from wdsdesigner.hydraulics.epanet.extremes import Peaks, period_steps, with_safe_step
 from wdsdesigner.hydraulics.epanet.period import LEVEL_TOLERANCE, Simulation
+from wdsdesigner.hydraulics.epanet.tank_log import TankLog
 from wdsdesigner.hydraulics.solution import Numbers
 from wdsdesigner.hydraulics.verdict.baselines import Names, as_it_came
 from wdsdesigner.model.derived.period import has_period
 from wdsdesigner.model.derived.sizing import as_built, as_it_stands
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import EngineError
-from wdsdesigner.model.network import is_outlet, nodes_of
+from wdsdesigner.model.network import nodes_of
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import SteadyState
 
@@ -54,13 +55,11 @@ class Timeline:
         present = {link.id for link in simulation.network.links}
         self._nodes = {node.id: number for number, node in enumerate(nodes_of(network))}
         self._links = {link.id: number for number, link in enumerate(network.links) if link.id in present}
-        self._ground = {junction.id: junction.elevation for junction in network.junctions}
-        self._ground |= {source.id: source.tank.elevation for source in network.sources if source.tank}
         self._negated_heads, self._top_heads = Peaks(len(self._nodes)), Peaks(len(self._nodes))
         self._top_flows = Peaks(len(network.links))
         self._envelope: Envelope | None = None
         self._storage = simulation.tanks
-        self._outlets = np.flatnonzero([is_outlet(junction) for junction in network.junctions])
+        self._outlets = np.flatnonzero(simulation.outlets)
         self._outlet_ground = np.array([junction.elevation for junction in network.junctions])[self._outlets]
         self.runs_dry_at: int | None = None
         self.empty_tanks: list[str] = []  # at that time
@@ -101,8 +100,8 @@ class Timeline:
         twin._negated_heads, twin._top_heads, twin._top_flows = peaks
         twin.tanks = list(_renamed(dict.fromkeys(self.tanks), nodes))
         twin.empty_tanks = list(_renamed(dict.fromkeys(self.empty_tanks), nodes))
-        twin._nodes, twin._ground = _renamed(self._nodes, nodes), _renamed(self._ground, nodes)
-        twin._links, twin._envelope = _renamed(self._links, links), None
+        twin._nodes, twin._links = _renamed(self._nodes, nodes), _renamed(self._links, links)
+        twin._envelope = None
         return twin
 
     def step_at(self, time: int) -> int:
@@ -133,11 +132,6 @@ class Timeline:
         if node not in self._nodes:
             return None
         return np.array([heads[self._nodes[node]] for heads in self._heads], float)
-
-    def pressures(self, node: str) -> Numbers | None:
-        """At each step, and NaN while it is dry. A tank's is its level. None for any other node."""
-        heads = self.heads(node)
-        return heads - self._ground[node] if heads is not None and node in self._ground else None
 
 
 def _timeline(

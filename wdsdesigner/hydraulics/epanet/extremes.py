@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from wdsdesigner.hydraulics.epanet import toolkit
 from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
-from wdsdesigner.hydraulics.epanet.period import LEVEL_TOLERANCE, Simulation, Step, StepTooLongError
+from wdsdesigner.hydraulics.epanet.period import HEAD_NOISE, Simulation, Step, StepTooLongError
+from wdsdesigner.hydraulics.epanet.tank_log import TankLog
 from wdsdesigner.hydraulics.solution import Numbers
-from wdsdesigner.model.derived.period import DAY, WEEK, cycle_length
+from wdsdesigner.model.derived.period import WEEK
 from wdsdesigner.model.derived.rest import is_driven, pumps_without_curve
 from wdsdesigner.model.errors import EngineError
-from wdsdesigner.model.network import Network, is_outlet, nodes_of
+from wdsdesigner.model.network import Network
 from wdsdesigner.model.project import Project, has_same_inputs
 from wdsdesigner.model.results import Fault
 
@@ -24,9 +25,7 @@ WARNINGS = {
     toolkit.SHORT_OF_FLOW: Fault.VALVE_FALLS_SHORT,
     toolkit.SHORT_OF_PRESSURE: Fault.VALVE_FALLS_SHORT,
 }
-HEAD_NOISE, _FLOW_NOISE = 5e-4, 1e-6  # by which the same moment differs from one day to the next
-_YEAR = 365 * DAY
-_LEAST_FALL = 0.005  # in a cycle
+_FLOW_NOISE = 1e-6
 
 _SAFE_STEPS = deque[tuple[Project, Network, int]](maxlen=16)
 
@@ -50,65 +49,6 @@ class Peaks:
         np.fmax(self.values, values, out=self.values)
         if (greater := values > self._to_beat).any():
             self._to_beat[greater], self.times[greater] = values[greater] + self._noise, time
-
-
-class TankLog:
-    """The heads and inflows of the simulated tanks, step by step. NaN for a tank that is left out."""
-
-    def __init__(self, simulation: Simulation) -> None:
-        self.tanks = simulation.tanks
-        self.times: list[int] = []
-        self.heads: list[Numbers] = []
-        self.inflows: list[Numbers] = []
-        self._cycle = cycle_length(simulation.project.network)
-
-    def add(self, step: Step) -> None:
-        self.times.append(step.time)
-        self.heads.append(step.heads[self.tanks.numbers])
-        self.inflows.append(step.demands[self.tanks.numbers])
-
-    def emptied_at(self) -> dict[int, int]:
-        """By tank. One that starts empty has not run empty until it has held water."""
-        if not self.times:
-            return {}
-        depths = np.array(self.heads) - self.tanks.bottoms
-        has_held = np.maximum.accumulate(depths >= LEVEL_TOLERANCE)
-        empty = has_held & (depths < LEVEL_TOLERANCE)
-        return {
-            tank: self.times[empty[:, tank].argmax()] for tank in np.flatnonzero(empty.any(axis=0)).tolist()
-        }
-
-    def never_filled(self) -> list[int]:
-        """The tanks that start empty and stay so."""
-        depths = np.array(self.heads).reshape(-1, len(self.tanks.ids) or 1) - self.tanks.bottoms
-        return np.flatnonzero((depths < LEVEL_TOLERANCE).all(axis=0)).tolist() if depths.size else []
-
-    def bound_to_empty(self) -> dict[int, int]:
-        """The tanks whose fall at the end does not die away in time, with about when each is empty."""
-        end, found = self.times[-1], {}
-        times, falls = np.array(self.times), self.daily_falls()
-        for tank in np.flatnonzero(falls).tolist():
-            heads = np.array(self.heads)[:, tank]
-            earlier, later = -np.diff(np.interp([end - 2 * WEEK, end - WEEK, end], times, heads))
-            left = heads[times > end - self._cycle].min() - self.tanks.bottoms[tank]
-            still_to_fall = later**2 / (earlier - later) if earlier > later else np.inf  # a geometric series
-            if later > 0 and still_to_fall > left and (seconds := left / later * WEEK) < _YEAR:
-                found[tank] = end + int(seconds)
-        return found
-
-    def daily_falls(self) -> Numbers:
-        """Of each tank that is lower than a cycle ago, and has not come back up to where it was."""
-        times, heads = np.array(self.times), np.array(self.heads)
-        end, window = times[-1], min(self._cycle, times[-1] // 2)
-        late = times > end - window
-        if not window or not (before := ~late & (times >= end - 2 * window)).any():
-            return np.zeros(heads.shape[1])
-        falls = np.array([np.interp(end - self._cycle, times, each) for each in heads.T]) - heads[-1]
-        falling = (falls > _LEAST_FALL) & (heads[late].max(axis=0) < heads[before].max(axis=0) - _LEAST_FALL)
-        if window == self._cycle:  # a pump that starts every other day gives lower days, but no new low
-            falling &= heads[late].min(axis=0) < heads[~late].min(axis=0)
-        falling[list(self.emptied_at())] = False
-        return np.where(falling, falls * DAY / self._cycle, 0.0)
 
 
 def period_steps(
@@ -175,9 +115,9 @@ class Extremes:
 
     def steps_at(self, times: Collection[int]) -> dict[int, Step]:
         """Any but the governing one takes another run."""
-        found = (
-            {self.governing.time: self.governing} if self.governing and self.governing.time in times else {}
-        )
+        found = {}
+        if self.governing and self.governing.time in times:
+            found[self.governing.time] = self.governing
         if others := sorted(set(times) - found.keys()):
             found |= self.simulation.steps_at(others)
         return found
@@ -186,10 +126,7 @@ class Extremes:
         return self.steps_at([time])[time]
 
     def _gather(self, steps: Iterable[Step], least_heads: Numbers | None) -> None:
-        network = self.simulation.project.network
-        number = {node.id: index for index, node in enumerate(nodes_of(network))}
-        starts, ends = np.array([(number[k.start], number[k.end]) for k in network.links]).T
-        outlets = np.array([is_outlet(junction) for junction in network.junctions], bool)
+        outlets, (starts, ends) = self.simulation.outlets, self.simulation.link_ends.T
         least_surplus, last_time = np.inf, 0
         dry: NDArray[np.bool_] = np.zeros(len(outlets), bool)
         for step in steps:

@@ -17,6 +17,7 @@ from wdsdesigner.hydraulics.epanet.snapshots import (
     LinkStatuses,
     at_fixed_level,
     connected_part,
+    shut_links,
     switched_statuses,
 )
 from wdsdesigner.hydraulics.solution import Numbers
@@ -29,6 +30,7 @@ from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.model.units import show_clock
 
+HEAD_NOISE = 5e-4  # by which the same moment differs from one day to the next
 LEVEL_TOLERANCE = 0.01  # steps are whole seconds, so EPANET may stop a tank just short of a limit
 _STEPS_TO_SPARE = 20_000  # beyond ten to each of the model's own, for tanks and controls that cut them short
 _SHORTEST_STEP = 10
@@ -67,13 +69,18 @@ class Tanks(NamedTuple):
         return cls(list(rows), numbers.astype(int), floors, floors + least, floors + most)
 
 
+def _link_ends(network: Network) -> NDArray[np.int32]:
+    """A row for each link, with the numbers of its two nodes."""
+    number = {node.id: index for index, node in enumerate(nodes_of(network))}
+    return np.array([(number[link.start], number[link.end]) for link in network.links], np.int32)
+
+
 class _Supply:
     """Finds the nodes that closed links cut off, through which EPANET would go on drawing water."""
 
-    def __init__(self, network: Network) -> None:
-        number = {node.id: index for index, node in enumerate(nodes_of(network))}
-        self._ends = np.array([(number[k.start], number[k.end]) for k in network.links], np.int32)
-        self._junctions, self._nodes = len(network.junctions), len(number)
+    def __init__(self, network: Network, link_ends: NDArray[np.int32]) -> None:
+        self._ends = link_ends
+        self._junctions, self._nodes = len(network.junctions), len(nodes_of(network))
         self.cut_off = lru_cache(maxsize=256)(self._cut_off)
 
     def _cut_off(self, is_open: bytes) -> NDArray[np.int_]:
@@ -92,7 +99,10 @@ class StepTooLongError(Exception):
 
 
 class Simulation:
-    """Of a network made from the project's base graph, such as a design as built."""
+    """Of a network made from the project's base graph, such as a design as built.
+
+    `built` is that network as given, and `network` the part that EPANET runs, with the time step in use.
+    """
 
     def __init__(
         self, project: Project, network: Network, fixed: Collection[str] | None = None, at_rest: bool = False
@@ -103,8 +113,9 @@ class Simulation:
         self._fixed = fixed_tanks(project.network) if fixed is None else fixed
         self.tanks = Tanks.of(project.network, self._fixed)
         self.length = (rest_length if at_rest else period_length)(project.network)
-        self._supply = _Supply(project.network)
-        self._outlets = np.array([is_outlet(junction) for junction in project.network.junctions], bool)
+        self.link_ends = _link_ends(project.network)
+        self._supply = _Supply(project.network, self.link_ends)
+        self.outlets = np.array([is_outlet(junction) for junction in project.network.junctions], bool)
 
     def shorten_step(self, seconds: int) -> None:
         self.network = replace(self.network, times=replace(self.network.times, hydraulic_step=seconds))
@@ -119,7 +130,8 @@ class Simulation:
             model.meet_full_demands()
             self.halts_if_unbalanced = model.number("getoption", toolkit.EXTRA_TRIALS) < 0
             model.simulate_for(max(self.length, LONGEST_REPEAT))
-            time, count, step = 0, 0, None
+            time = count = 0
+            step = None
             while count < _STEPS_TO_SPARE + 10 * time / self.network.times.hydraulic_step:
                 before, step = step, self._solve(model, time)
                 if before:
@@ -139,7 +151,7 @@ class Simulation:
         demands = model.read("node", toolkit.DEMAND) * model.measures.flow.in_si
         cut_off = self._supply.cut_off((states > toolkit.CLOSED).tobytes())
         # A customer who draws nothing just now is not left dry, and keeps the head that EPANET shows.
-        heads[cut_off[(demands[cut_off] != 0) | ~self._outlets[cut_off]]] = np.nan
+        heads[cut_off[(demands[cut_off] != 0) | ~self.outlets[cut_off]]] = np.nan
         settings, trials = model.read("link", toolkit.SETTING), int(model.number("getstatistic", 0))
         return Step(time, heads, model.flows(), demands, states, settings, balanced, trials)
 
@@ -148,9 +160,8 @@ class Simulation:
         drained = step.heads[tanks.numbers] < tanks.bottoms + LEVEL_TOLERANCE
         if not drained.any() or self.network.times.hydraulic_step <= _SHORTEST_STEP:
             return
-        drained &= (before.heads[tanks.numbers] > tanks.tops - LEVEL_TOLERANCE) & (
-            before.demands[tanks.numbers] < 0
-        )
+        was_full = before.heads[tanks.numbers] > tanks.tops - LEVEL_TOLERANCE
+        drained &= was_full & (before.demands[tanks.numbers] < 0)
         names = {tanks.ids[index] for index in np.flatnonzero(drained)}
         held = (self.project.network.links[n] for n in np.flatnonzero(before.states == toolkit.HELD_SHUT))
         if any(link.start in names or link.end in names for link in held):
@@ -171,6 +182,5 @@ class Simulation:
         levels = np.clip(step.heads[tanks.numbers], tanks.bottoms, tanks.tops) - tanks.floors
         known = {name: level for name, level in zip(tanks.ids, levels.tolist(), strict=True) if level >= 0}
         statuses = switched_statuses(self.project.network, step.states, step.settings)
-        shut = frozenset(name for name, status in statuses.items() if status == "Closed")
         case = replace(moment_case(self.project, step.time), tank_levels=known)
-        return case, LinkStatuses(shut, statuses, are_held=True)
+        return case, LinkStatuses(shut_links(statuses), statuses, are_held=True)

@@ -113,6 +113,10 @@ def switched_statuses(network: Network, states: Numbers, settings: Numbers) -> d
     }
 
 
+def shut_links(statuses: Mapping[str, str]) -> frozenset[str]:
+    return frozenset(name for name, status in statuses.items() if status == "Closed")
+
+
 def link_statuses_in(project: Project, case: LoadCase) -> LinkStatuses:
     """Found on the whole base graph, simulated from the start with the tanks' levels held."""
     if not any(link.switched for link in project.network.links):
@@ -122,12 +126,12 @@ def link_statuses_in(project: Project, case: LoadCase) -> LinkStatuses:
     for earlier, known, statuses in tuple(_REMEMBERED):
         if known == case and has_same_inputs(earlier, project):
             return statuses
-    statuses = _followed(project, case)
+    statuses = _follow_controls(project, case)
     _REMEMBERED.append((project, case, statuses))
     return statuses
 
 
-def _followed(project: Project, case: LoadCase) -> LinkStatuses:
+def _follow_controls(project: Project, case: LoadCase) -> LinkStatuses:
     network = _under(connected_part(as_it_stands(project)), case)
     if not network.junctions:
         return LinkStatuses()
@@ -139,12 +143,12 @@ def _followed(project: Project, case: LoadCase) -> LinkStatuses:
     with LoadedModel(project, network, file.engine_text()) as model:
         statuses = _simulate_to(model, case.time)
     return LinkStatuses(
-        shut=frozenset(name for name, status in statuses.items() if status == "Closed"),
+        shut=shut_links(statuses),
         statuses={name: status for name, status in statuses.items() if name in scheduled},
     )
 
 
-def _set(link: Link, status: str) -> Link:
+def _with_status(link: Link, status: str) -> Link:
     """A pump loses its speed pattern, which would undo the status."""
     device = link.device and replace(
         link.device, parameters=re.sub(r"(?i) PATT\w* \S+", "", link.device.parameters)
@@ -173,7 +177,9 @@ def snapshot_file(
         return inp_file(project, network, fine=True, title=title)
     link_statuses = link_statuses or link_statuses_in(replace(project, network=network), case)
     statuses = {**link_statuses.statuses, **dict.fromkeys(case.closed_links, "Closed")}
-    links = tuple(_set(link, statuses[link.id]) if link.id in statuses else link for link in network.links)
+    links = tuple(
+        _with_status(link, statuses[link.id]) if link.id in statuses else link for link in network.links
+    )
     network = replace(_starting_at(_under(network, case), case.time), links=links)
     held = statuses if link_statuses.are_held else case.closed_links
     file = without_timed_controls(inp_file(project, network, fine=True, title=title), held)

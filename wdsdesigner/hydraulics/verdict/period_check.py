@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdsdesigner.hydraulics.epanet.extremes import HEAD_NOISE, Extremes, Peaks, highest_at_rest, safe_extremes
+from wdsdesigner.hydraulics.epanet.extremes import Extremes, Peaks, highest_at_rest, safe_extremes
 from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
 from wdsdesigner.hydraulics.epanet.period import Simulation
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
@@ -22,8 +22,7 @@ from wdsdesigner.model.derived.period import WEEK, moment_name
 from wdsdesigner.model.derived.rest import AT_REST
 from wdsdesigner.model.derived.sizing import as_built
 from wdsdesigner.model.derived.tanks import fixed_tanks, unfilled_tanks
-from wdsdesigner.model.network import Network
-from wdsdesigner.model.results import TANK_FAULTS, Fault, Period, Shortfall, TankRange
+from wdsdesigner.model.results import TANK_FAULTS, Fault, Period, Shortfall
 
 _REMEMBERED = 8
 # Any new demand empties a tank a little sooner. One that runs empty today may lose a tenth, or an hour.
@@ -41,6 +40,11 @@ class PeriodVerdict(NamedTuple):
         tanks = [miss for miss in self.shortfalls if miss.fault in TANK_FAULTS]
         until = min((miss.time or 0 for miss in tanks), default=math.inf)
         return [*tanks, *(miss for miss in self.shortfalls if (miss.time or 0) < until)]
+
+
+class _Finding(NamedTuple):
+    miss: Shortfall
+    counts: bool  # against the design; if not, it is only told
 
 
 def _at(time: int, fault: Fault, place: str, amount: float = 1.0) -> Shortfall:
@@ -61,9 +65,6 @@ class PeriodCheck:
     def verdict(self, options: Array) -> PeriodVerdict:
         return self._remembered(options.astype(OPTION).tobytes())
 
-    def simulation(self, options: Array) -> Simulation:
-        return Simulation(self._solver.project, self._built(options), self._fixed)
-
     def run(
         self,
         options: Array,
@@ -71,28 +72,19 @@ class PeriodCheck:
         engine: type[LoadedModel] = LoadedModel,
         tolerance: float = TOLERANCE,
     ) -> PeriodVerdict:
-        simulation = self.simulation(options)
+        project = self._solver.project
+        simulation = Simulation(project, as_built(project, self._solver.decode(options)), self._fixed)
         extremes = safe_extremes(simulation, self.limits.junctions["least_head"], repeats, engine)
         at_rest = None
         if len(self._solver.loads.rest) and engine is LoadedModel:
-            at_rest = highest_at_rest(self._solver.project, simulation.built, self._fixed)
-        found = [
-            *self._solving(extremes),
-            *self._tanks(extremes),
-            *self._warnings(extremes),
-            *((miss, True) for miss in self._limits(options, extremes, tolerance)),
-            *(
-                (miss, True)
-                for miss in (self._limits_at_rest(options, at_rest, tolerance) if at_rest else ())
-            ),
-        ]
-        counted, tolerated = (
-            tuple(miss for miss, counts in found if counts == kind) for kind in (True, False)
-        )
-        return PeriodVerdict(extremes, counted, tolerated, at_rest)
-
-    def _built(self, options: Array) -> Network:
-        return as_built(self._solver.project, self._solver.decode(options))
+            at_rest = highest_at_rest(project, simulation.built, self._fixed)
+        findings = [*self._solving(extremes), *self._tanks(extremes), *self._warnings(extremes)]
+        shortfalls = [miss for miss, counts in findings if counts]
+        shortfalls += self._limits(options, extremes, tolerance)
+        if at_rest:
+            shortfalls += self._limits_at_rest(options, at_rest, tolerance)
+        tolerated = tuple(miss for miss, counts in findings if not counts)
+        return PeriodVerdict(extremes, tuple(shortfalls), tolerated, at_rest)
 
     def _verdict(self, packed: bytes) -> PeriodVerdict:
         """What gives way only as the period repeats counts if pipes can prevent it, and is told otherwise."""
@@ -107,39 +99,32 @@ class PeriodCheck:
         first = self.run(options, repeats=False)
         return first if first.shortfalls else first._replace(tolerated=(*first.tolerated, *whole.shortfalls))
 
-    def _solving(self, extremes: Extremes) -> Iterator[tuple[Shortfall, bool]]:
-        """Here and below, each finding comes with whether it counts against the design."""
+    def _solving(self, extremes: Extremes) -> Iterator[_Finding]:
         if extremes.breakdown:
-            yield _at(extremes.duration, Fault.UNSOLVED, ""), True
-        elif extremes.unbalanced_at is not None:
+            yield _Finding(_at(extremes.duration, Fault.UNSOLVED, ""), counts=True)
+        elif (time := extremes.unbalanced_at) is not None:
             today, simulation = self._today.unbalanced_at(), extremes.simulation
             own_end = simulation.built.times.duration
-            halts = simulation.halts_if_unbalanced and extremes.unbalanced_at <= own_end
-            yield (
-                _at(extremes.unbalanced_at, Fault.UNSOLVED, ""),
-                today is None or (halts and today > own_end),
-            )
+            halts = simulation.halts_if_unbalanced and time <= own_end
+            is_new = today is None or (halts and today > own_end)
+            yield _Finding(_at(time, Fault.UNSOLVED, ""), is_new)
 
-    def _tanks(self, extremes: Extremes) -> Iterator[tuple[Shortfall, bool]]:
-        tanks = extremes.log.tanks
+    def _tanks(self, extremes: Extremes) -> Iterator[_Finding]:
         log, cut_off = extremes.log, unfilled_tanks(extremes.simulation.built, self._fixed)
-        for name in dict.fromkeys([*cut_off, *(tanks.ids[tank] for tank in log.never_filled())]):
+        for name in dict.fromkeys([*cut_off, *log.never_filled()]):
             as_today = name not in cut_off and self.limits.emptied_today.get(name) == 0
-            yield Shortfall(fault=Fault.UNFILLED_TANK, place=name, amount=1.0), not as_today
+            yield _Finding(Shortfall(fault=Fault.UNFILLED_TANK, place=name, amount=1.0), not as_today)
         to_come = log.bound_to_empty() if extremes.duration > extremes.first_end else {}
-        for tank, time in (log.emptied_at() | to_come).items():
-            name = tanks.ids[tank]
+        for name, time in (log.emptied_at() | to_come).items():
             sooner_is_worse = 1 + WEEK / (WEEK + time)
             today = self.limits.emptied_today.get(name, math.inf)
             too_soon = time < min(today * _SHARE_OF_TODAYS_TIME, today - _HOUR)
-            yield _at(time, Fault.EMPTY_TANK, name, sooner_is_worse), too_soon
+            yield _Finding(_at(time, Fault.EMPTY_TANK, name, sooner_is_worse), too_soon)
 
-    def _warnings(self, extremes: Extremes) -> Iterator[tuple[Shortfall, bool]]:
+    def _warnings(self, extremes: Extremes) -> Iterator[_Finding]:
         for (fault, link), time in extremes.warnings.items():
-            yield (
-                _at(time, fault, place_id(self._solver, fault, link)),
-                is_barred(self.limits.links, fault, link),
-            )
+            miss = _at(time, fault, place_id(self._solver, fault, link))
+            yield _Finding(miss, is_barred(self.limits.links, fault, link))
 
     def _over_ratings(self, options: Array, peaks: Peaks) -> tuple[Fault, Array, Array]:
         solver, junctions = self._solver, len(peaks.values)
@@ -178,18 +163,7 @@ class PeriodCheck:
 
 
 def period_summary(extremes: Extremes) -> Period:
-    log, simulation = extremes.log, extremes.simulation
-    ranges = {}
-    if log.times:
-        levels, falls = np.array(log.heads) - log.tanks.floors, log.daily_falls()
-        for tank in np.flatnonzero(~np.isnan(levels[0])).tolist():
-            own = levels[:, tank]
-            ranges[log.tanks.ids[tank]] = TankRange(
-                lowest=float(own.min()),
-                lowest_at=log.times[(own <= own.min() + HEAD_NOISE).argmax()],
-                highest=float(own.max()),
-                daily_fall=float(falls[tank]),
-            )
+    simulation, ranges = extremes.simulation, extremes.log.ranges()
     step = simulation.network.times.hydraulic_step
     shortened = step if step != simulation.built.times.hydraulic_step else None
     halts_at = extremes.unbalanced_at if simulation.halts_if_unbalanced else None

@@ -22,7 +22,7 @@ from wdsdesigner.model.derived.scenarios import Scenario, base_loads
 from wdsdesigner.model.derived.sizing import as_it_stands
 from wdsdesigner.model.edits.project import take_as_existing
 from wdsdesigner.model.errors import EngineError
-from wdsdesigner.model.network import Network, Origin, constant_power, is_outlet, nodes_of
+from wdsdesigner.model.network import Origin, constant_power, is_outlet, nodes_of
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Fault
 from wdsdesigner.model.units import FlowUnit
@@ -36,6 +36,17 @@ class Figures(NamedTuple):
     velocities: Array
     gradients: Array
     dry_seconds: Array
+
+
+class Standing(NamedTuple):
+    """How the existing network stands. `static` is the pressure at rest under gravity alone."""
+
+    paths: Array
+    stranded: Array  # whether a junction is there, and has no supply
+    static: Array
+    ever_at_rest: Array
+    loads: Mapping[str, Figures]
+    period: Figures | None
 
 
 def _steady_figures(solver: CompiledSolver, states: Sequence[Solution]) -> Figures:
@@ -83,9 +94,9 @@ class _Measured:
     def emptied_tanks(self) -> dict[str, int]:
         log, names = self.extremes.log, self.baseline.node_names
         times = log.emptied_at() | dict.fromkeys(log.never_filled(), 0)
-        return {names[log.tanks.ids[tank]]: time for tank, time in times.items()}
+        return {names[tank]: time for tank, time in times.items()}
 
-    def in_export(self, solutions: Iterable[Solution]) -> list[Solution]:
+    def in_epanet(self, solutions: Iterable[Solution]) -> list[Solution]:
         with suppress(EngineError):
             pairs = epanet_solutions(self.project, as_it_stands(self.project), solutions)
             return [theirs for _, theirs in pairs]
@@ -101,7 +112,7 @@ class _Measured:
             at_junctions(figures.dry_seconds),
         )
 
-    def measure(self, with_period: bool, with_rest: bool) -> "Standing":
+    def measure(self, with_period: bool, with_rest: bool) -> Standing:
         with CompiledSolver(self.project) as solver:
             options, loads = solver.nothing_built, base_loads(self.project)
             network = as_it_stands(self.project)
@@ -111,7 +122,7 @@ class _Measured:
             ]
             # A pump of constant power may run or stall, and the verdict meets both of these steady states.
             if any(map(constant_power, self.project.network.links)):
-                solutions += self.in_export(solutions)
+                solutions += self.in_epanet(solutions)
             by_load = {
                 case.name: _steady_figures(solver, [s for s in solutions if s.scenario.load == load])
                 for load, case in enumerate(loads)
@@ -131,17 +142,6 @@ class _Measured:
             )
 
 
-class Standing(NamedTuple):
-    """How the existing network stands. `static` is the pressure at rest under gravity alone."""
-
-    paths: Array
-    stranded: Array  # whether a junction is there, and has no supply
-    static: Array
-    ever_at_rest: Array
-    loads: Mapping[str, Figures]
-    period: Figures | None
-
-
 def _better(own: Figures, came: Figures) -> Figures:
     """A junction that only new pipes can supply has no figures."""
     unsupplied = np.isnan(own.lowest)
@@ -156,8 +156,8 @@ def _better(own: Figures, came: Figures) -> Figures:
     )
 
 
-def _hydraulic_parts(network: Network) -> Iterator[Any]:
-    part = connected_part(network)
+def _hydraulic_parts(project: Project) -> Iterator[Any]:
+    part = connected_part(as_it_stands(project))
     yield (part.patterns, part.times, part.demand_multiplier, part.viscosity)
     yield from ((j.id, j.elevation, j.demands) for j in part.junctions)
     yield from ((s.id, s.head, s.pattern, s.tank) for s in part.sources)
@@ -176,21 +176,21 @@ class Today:
         self._project = project
 
     @cached_property
-    def _came(self) -> _Measured:
+    def _as_it_came(self) -> _Measured:
         return _Measured(as_it_came(self._project))
 
     @cached_property
-    def _own(self) -> _Measured:
+    def _existing(self) -> _Measured:
         own = existing_alone(self._project)
-        parts = [list(_hydraulic_parts(as_it_stands(each.project))) for each in (own, self._came.baseline)]
-        return self._came if parts[0] == parts[1] else _Measured(own)
+        is_same = list(_hydraulic_parts(own.project)) == list(_hydraulic_parts(self._as_it_came.project))
+        return self._as_it_came if is_same else _Measured(own)
 
     @cached_property
     def standing(self) -> Standing:
         with_period = has_period(self._project)
         with_rest = with_period and is_limited_at_rest(self._project)
-        came = self._came.measure(with_period, with_rest)
-        own = came if self._own is self._came else self._own.measure(with_period, with_rest)
+        came = self._as_it_came.measure(with_period, with_rest)
+        own = came if self._existing is self._as_it_came else self._existing.measure(with_period, with_rest)
         return Standing(
             paths=np.where(own.paths > 0, np.fmax(own.paths, came.paths), 0).astype(np.int8),
             stranded=own.stranded & came.stranded,
@@ -202,27 +202,27 @@ class Today:
 
     def customers(self) -> Array:
         """By junction, whether it draws water today."""
-        baseline = self._came.baseline
+        baseline = self._as_it_came.baseline
         return baseline.at_junctions(np.array([is_outlet(j) for j in baseline.project.network.junctions])) > 0
 
     def emptied_tanks(self) -> dict[str, int]:
         """With the time of each, which is 0 for one that never holds water."""
-        came, own = self._came.emptied_tanks(), self._own.emptied_tanks()
+        came, own = self._as_it_came.emptied_tanks(), self._existing.emptied_tanks()
         return {tank: time for tank, time in came.items() if tank in own}
 
     def unbalanced_at(self) -> int | None:
-        return self._came.extremes.unbalanced_at
+        return self._as_it_came.extremes.unbalanced_at
 
     @cached_property
     def warnings(self) -> set[tuple[Fault, str]]:
         """What EPANET says of pumps and valves in the model as it came, in a load case or at any time."""
-        came = self._came
+        came = self._as_it_came
         network, cases = came.project.network, came.project.requirements.load_cases
         heads, flows = np.zeros(len(nodes_of(network))), np.zeros(len(network.links))
         supplied = (
             Solution(Scenario(case.name, load), heads, flows, True) for load, case in enumerate(cases)
         )
         found = set(came.extremes.warnings) if has_period(self._project) else set()
-        for solution in came.in_export(supplied):
+        for solution in came.in_epanet(supplied):
             found.update(() if solution.states is None else warnings_in(solution.states))
         return {(fault, came.baseline.link_names[network.links[link].id]) for fault, link in found}

@@ -68,10 +68,9 @@ class Verification:
         project = self._solver.project
         waiting = self._waiting
         self._waiting = []
+        built = as_built(project, self._design)
         try:
-            for ours, theirs in epanet_solutions(
-                project, as_built(project, self._design), waiting, self._engine
-            ):
+            for ours, theirs in epanet_solutions(project, built, waiting, self._engine):
                 self._compare(ours, theirs)
                 if self.objection:
                     break
@@ -84,13 +83,11 @@ class Verification:
 
     def _note_warnings(self, theirs: Solution) -> None:
         """One that a fire or a break brings about is not the design's doing."""
-        scenario = theirs.scenario
+        solver, scenario = self._solver, theirs.scenario
         for fault, link in () if theirs.states is None else warnings_in(theirs.states):
-            is_new = (
-                is_barred(self._solver.loads.flow_limits[scenario.load], fault, link) and not scenario.hydrant
-            )
+            is_new = not scenario.hydrant and is_barred(solver.loads.flow_limits[scenario.load], fault, link)
             found = Shortfall(
-                fault=fault, place=place_id(self._solver, fault, link), amount=1.0, case=scenario.name
+                fault=fault, place=place_id(solver, fault, link), amount=1.0, case=scenario.name
             )
             (self.new_warnings if is_new else self.tolerated).setdefault((fault, link), found)
 

@@ -78,6 +78,6 @@ def moment_time(project: Project, name: str) -> int | None:
 def moment_case(project: Project, time: int) -> LoadCase:
     """The demands of a moment, under the project's limits or, where it has none, the first load case's."""
     asked = project.requirements
-    unstated = {name: None for name, value in vars(asked.limits).items() if value is not None}
-    limits = replace(asked.load_cases[0].limits, **unstated | {"min_velocity": None})
+    left_to_the_project = {name: None for name, value in vars(asked.limits).items() if value is not None}
+    limits = replace(asked.load_cases[0].limits, **left_to_the_project | {"min_velocity": None})
     return LoadCase(name=moment_name(time), time=time, limits=limits)

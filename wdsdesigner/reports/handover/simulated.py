@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdsdesigner.hydraulics.epanet.extremes import HEAD_NOISE, Peaks, safe_extremes
+from wdsdesigner.hydraulics.epanet.extremes import Peaks, safe_extremes
 from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
 from wdsdesigner.hydraulics.epanet.period import Simulation, Step
 from wdsdesigner.hydraulics.solution import Numbers
@@ -55,7 +55,7 @@ class Trace:
     def __init__(
         self, simulation: _Watching, duration: int, watched: Collection[str], names: Mapping[str, str]
     ) -> None:
-        network, tanks = simulation.project.network, simulation.tanks
+        network = simulation.project.network
         junctions, links = [names[j.id] for j in network.junctions], [link.id for link in network.links]
         ground = np.array([junction.elevation for junction in network.junctions])
         simulation.length = duration
@@ -75,12 +75,9 @@ class Trace:
         for number, values in zip(simulation.watched, pressures.T, strict=True):
             if junctions[number] in self.lowest:
                 self.series[junctions[number]] = values
-        for tank, levels in zip(tanks.ids, (np.array(extremes.log.heads) - tanks.floors).T, strict=True):
-            if not np.isnan(levels[0]):
-                self.series[names[tank]] = levels
-                self.lowest[names[tank]] = Extreme(
-                    float(levels.min()), self.times[(levels <= levels.min() + HEAD_NOISE).argmax()]
-                )
+        self.series |= {names[tank]: levels for tank, levels in extremes.log.levels().items()}
+        for tank, span in extremes.log.ranges().items():
+            self.lowest[names[tank]] = Extreme(span.lowest, span.lowest_at)
 
 
 class PeriodResults:

@@ -1,0 +1,90 @@
+"""The tanks' levels through a simulation, and whether they last."""
+
+import numpy as np
+
+from wdsdesigner.hydraulics.epanet.period import HEAD_NOISE, LEVEL_TOLERANCE, Simulation, Step
+from wdsdesigner.hydraulics.solution import Numbers
+from wdsdesigner.model.derived.period import DAY, WEEK, cycle_length
+from wdsdesigner.model.results import TankRange
+
+_YEAR = 365 * DAY
+_LEAST_FALL = 0.005  # in a cycle
+
+
+class TankLog:
+    """The heads and inflows of the simulated tanks, step by step. NaN for a tank that is left out."""
+
+    def __init__(self, simulation: Simulation) -> None:
+        self.tanks = simulation.tanks
+        self.times: list[int] = []
+        self.heads: list[Numbers] = []
+        self.inflows: list[Numbers] = []
+        self._cycle = cycle_length(simulation.project.network)
+
+    def add(self, step: Step) -> None:
+        self.times.append(step.time)
+        self.heads.append(step.heads[self.tanks.numbers])
+        self.inflows.append(step.demands[self.tanks.numbers])
+
+    def levels(self) -> dict[str, Numbers]:
+        """Above its floor, for each tank that is not left out."""
+        if not self.times:
+            return {}
+        columns = zip(self.tanks.ids, (np.array(self.heads) - self.tanks.floors).T, strict=True)
+        return {name: levels for name, levels in columns if not np.isnan(levels[0])}
+
+    def ranges(self) -> dict[str, TankRange]:
+        falls = dict(zip(self.tanks.ids, self.daily_falls().tolist(), strict=True))
+        return {
+            name: TankRange(
+                lowest=float(levels.min()),
+                lowest_at=self.times[(levels <= levels.min() + HEAD_NOISE).argmax()],
+                highest=float(levels.max()),
+                daily_fall=falls[name],
+            )
+            for name, levels in self.levels().items()
+        }
+
+    def emptied_at(self) -> dict[str, int]:
+        """One that starts empty has not run empty until it has held water."""
+        if not self.times:
+            return {}
+        depths = np.array(self.heads) - self.tanks.bottoms
+        has_held = np.maximum.accumulate(depths >= LEVEL_TOLERANCE)
+        columns = zip(self.tanks.ids, (has_held & (depths < LEVEL_TOLERANCE)).T, strict=True)
+        return {name: self.times[is_empty.argmax()] for name, is_empty in columns if is_empty.any()}
+
+    def never_filled(self) -> list[str]:
+        """The tanks that start empty and stay so."""
+        if not self.times:
+            return []
+        depths = np.array(self.heads) - self.tanks.bottoms
+        return [self.tanks.ids[tank] for tank in np.flatnonzero((depths < LEVEL_TOLERANCE).all(axis=0))]
+
+    def bound_to_empty(self) -> dict[str, int]:
+        """The tanks whose fall at the end does not die away in time, with about when each is empty."""
+        times, end, found = np.array(self.times), self.times[-1], {}
+        for tank in np.flatnonzero(self.daily_falls()).tolist():
+            heads = np.array(self.heads)[:, tank]
+            earlier, later = -np.diff(np.interp([end - 2 * WEEK, end - WEEK, end], times, heads))
+            left = heads[times > end - self._cycle].min() - self.tanks.bottoms[tank]
+            still_to_fall = later**2 / (earlier - later) if earlier > later else np.inf  # a geometric series
+            if later > 0 and still_to_fall > left and (seconds := left / later * WEEK) < _YEAR:
+                found[self.tanks.ids[tank]] = end + int(seconds)
+        return found
+
+    def daily_falls(self) -> Numbers:
+        """Of each tank that is lower than a cycle ago, and has not come back up to where it was."""
+        if not (self.times and self.tanks.ids):
+            return np.zeros(len(self.tanks.ids))
+        times, heads = np.array(self.times), np.array(self.heads)
+        end, window = times[-1], min(self._cycle, times[-1] // 2)
+        late = times > end - window
+        if not window or not (before := ~late & (times >= end - 2 * window)).any():
+            return np.zeros(heads.shape[1])
+        falls = np.array([np.interp(end - self._cycle, times, each) for each in heads.T]) - heads[-1]
+        falling = (falls > _LEAST_FALL) & (heads[late].max(axis=0) < heads[before].max(axis=0) - _LEAST_FALL)
+        if window == self._cycle:  # a pump that starts every other day gives lower days, but no new low
+            falling &= heads[late].min(axis=0) < heads[~late].min(axis=0)
+        falling[[self.tanks.ids.index(name) for name in self.emptied_at()]] = False
+        return np.where(falling, falls * DAY / self._cycle, 0.0)
