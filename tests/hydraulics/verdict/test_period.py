@@ -83,6 +83,12 @@ def test_what_fails_after_the_week_with_any_pipe_is_told(tmp_path):
     assert "If the period goes on, tank T runs empty" in said(project, found)
 
 
+def test_what_fails_after_the_week_counts_though_the_largest_pipes_fail_in_another_way(tmp_path):
+    project = set_limits(inp_project(tmp_path, tower(diameter=18, demand=10.2)), max_pressure=46.0)
+    assert faults(wds.assess(project, design("N", 200))) == {("high-pressure", "A")}
+    assert ("empty-tank", "T") in faults(wds.assess(project, design("N", 100)))
+
+
 def test_a_fall_that_outlasts_four_weeks_counts_if_it_must_end_in_an_empty_tank(tmp_path):
     project = inp_project(tmp_path, tower(diameter=40, demand=10.2))
     wds.export(project, tmp_path / "out.inp", design("N", 100))

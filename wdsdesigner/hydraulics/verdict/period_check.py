@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -60,7 +60,6 @@ class PeriodCheck:
         self.limits, self._solver, self._today = limits, solver, today
         self._fixed = fixed_tanks(solver.project.network)
         self._remembered = lru_cache(_REMEMBERED)(self._verdict)
-        self._strongest_lasts: bool | None = None
 
     def verdict(self, options: Array) -> PeriodVerdict:
         return self._remembered(options.astype(OPTION).tobytes())
@@ -92,12 +91,18 @@ class PeriodCheck:
         whole = self.run(options)
         if not whole.shortfalls or whole.extremes.duration <= whole.extremes.first_end:
             return whole
-        if self._strongest_lasts is None:
-            self._strongest_lasts = not self.run(self._solver.largest()).shortfalls
-        if self._strongest_lasts:
+        if not self._missed_with_largest:
             return whole
         first = self.run(options, repeats=False)
-        return first if first.shortfalls else first._replace(tolerated=(*first.tolerated, *whole.shortfalls))
+        if first.shortfalls:
+            return first
+        if any((miss.fault, miss.place) not in self._missed_with_largest for miss in whole.causes()):
+            return whole
+        return first._replace(tolerated=(*first.tolerated, *whole.shortfalls))
+
+    @cached_property
+    def _missed_with_largest(self) -> set[tuple[Fault, str]]:
+        return {(miss.fault, miss.place) for miss in self.run(self._solver.largest()).shortfalls}
 
     def _solving(self, extremes: Extremes) -> Iterator[_Finding]:
         if extremes.breakdown:
