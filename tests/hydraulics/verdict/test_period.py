@@ -98,6 +98,15 @@ def test_a_fall_that_outlasts_four_weeks_counts_if_it_must_end_in_an_empty_tank(
     assert emptied > 4 * WEEK
 
 
+def test_a_fall_is_judged_alike_in_a_model_that_lasts_over_four_weeks_itself(tmp_path):
+    project = inp_project(tmp_path, tower(diameter=40, demand=10.2, more="[TIMES]|Duration 720"))
+    assert faults(wds.assess(project, design("N", 100))) == {("empty-tank", "T")}
+    project = changed(project, "N", max_diameter=0.1)
+    found = wds.assess(project, design("N", 100))
+    assert found.feasible
+    assert "If the period goes on, tank T runs empty" in said(project, found)
+
+
 def test_a_tank_that_settles_slowly_is_told(tmp_path):
     project = inp_project(tmp_path, tower(diameter=20, demand=9.5))
     found = wds.assess(project, design("N", 100))

@@ -18,7 +18,7 @@ from wdsdesigner.hydraulics.verdict.limits import PeriodLimits
 from wdsdesigner.hydraulics.verdict.shortfalls import overloads, place_id
 from wdsdesigner.hydraulics.verdict.today import Today
 from wdsdesigner.hydraulics.verdict.verification import TOLERANCE, is_barred
-from wdsdesigner.model.derived.period import WEEK, moment_name
+from wdsdesigner.model.derived.period import LONGEST_REPEAT, WEEK, moment_name
 from wdsdesigner.model.derived.rest import AT_REST
 from wdsdesigner.model.derived.sizing import as_built
 from wdsdesigner.model.derived.tanks import fixed_tanks, unfilled_tanks
@@ -77,7 +77,7 @@ class PeriodCheck:
         at_rest = None
         if len(self._solver.loads.rest) and engine is LoadedModel:
             at_rest = highest_at_rest(project, simulation.built, self._fixed)
-        findings = [*self._solving(extremes), *self._tanks(extremes), *self._warnings(extremes)]
+        findings = [*self._solving(extremes), *self._tanks(extremes, repeats), *self._warnings(extremes)]
         shortfalls = [miss for miss, counts in findings if counts]
         shortfalls += self._limits(options, extremes, tolerance)
         if at_rest:
@@ -89,7 +89,8 @@ class PeriodCheck:
         """What gives way only as the period repeats counts if pipes can prevent it, and is told otherwise."""
         options = np.frombuffer(packed, OPTION)
         whole = self.run(options)
-        if not whole.shortfalls or whole.extremes.duration <= whole.extremes.first_end:
+        last_time = max([whole.extremes.duration, *(miss.time or 0 for miss in whole.shortfalls)])
+        if not whole.shortfalls or last_time <= whole.extremes.first_end:
             return whole
         if not self._missed_with_largest:
             return whole
@@ -114,12 +115,12 @@ class PeriodCheck:
             is_new = today is None or (halts and today > own_end)
             yield _Finding(_at(time, Fault.UNSOLVED, ""), is_new)
 
-    def _tanks(self, extremes: Extremes) -> Iterator[_Finding]:
+    def _tanks(self, extremes: Extremes, repeats: bool) -> Iterator[_Finding]:
         log, cut_off = extremes.log, unfilled_tanks(extremes.simulation.built, self._fixed)
         for name in dict.fromkeys([*cut_off, *log.never_filled()]):
             as_today = name not in cut_off and self.limits.emptied_today.get(name) == 0
             yield _Finding(Shortfall(fault=Fault.UNFILLED_TANK, place=name, amount=1.0), not as_today)
-        to_come = log.bound_to_empty() if extremes.duration > extremes.first_end else {}
+        to_come = log.bound_to_empty() if repeats and extremes.duration >= LONGEST_REPEAT else {}
         for name, time in (log.emptied_at() | to_come).items():
             sooner_is_worse = 1 + WEEK / (WEEK + time)
             today = self.limits.emptied_today.get(name, math.inf)
