@@ -115,6 +115,19 @@ def test_a_tank_that_settles_slowly_is_told(tmp_path):
     assert "Tank T is still falling after 28 days" in said(project, found)
 
 
+def test_hours_without_water_are_not_held_against_a_design_because_its_period_repeats(tmp_path):
+    """B is shut off every night. The tank is steady today, and settles slowly once C draws water."""
+    rows = (
+        "[JUNCTIONS]|A 0 8|B 0 0.1|C 0 0|[RESERVOIRS]|R 70|[TANKS]|T 40 4 0 5 20 0|"
+        "[PIPES]|M R A 1700 100 130|P A T 100 200 130|V A B 10 100 130|"
+        "N1 A C 10 100 130 0 Closed|N2 R A 1700 100 130 0 Closed|"
+        "[CONTROLS]|LINK V CLOSED AT CLOCKTIME 1 AM|LINK V OPEN AT CLOCKTIME 5 AM"
+    )
+    project = inp_project(tmp_path, rows, today_tolerance=0.5)
+    found = wds.assess(changed(project, "C", demands=(wds.Demand(flow=0.0014),)), design("N1", 100))
+    assert (faults(found), found.period.duration) == (set(), 4 * WEEK)
+
+
 def test_a_tank_that_starts_empty_must_fill(tmp_path):
     project = set_limits(inp_project(tmp_path, tower().replace("T 40 4", "T 40 0")), min_pressure=10.0)
     assert faults(wds.assess(project, design("N", 100))) == {("unfilled-tank", "T")}

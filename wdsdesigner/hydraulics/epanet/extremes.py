@@ -89,7 +89,8 @@ class Extremes:
         self.simulation, self.log = simulation, TankLog(simulation)
         self.negated_heads, self.heads = Peaks(junctions), Peaks(junctions)
         self.flows, self.losses = Peaks(links, _FLOW_NOISE), Peaks(links)
-        self.dry_seconds, self.dry_from = np.zeros(junctions), np.full(junctions, -1)
+        self.dry_seconds = np.zeros(junctions)  # in the worst repeat, since not all runs are equally long
+        self.dry_from = np.full(junctions, -1)
         self.warnings: dict[tuple[Fault, int], int] = {}  # the first time of each
         self.unbalanced_at: int | None = None
         self.governing: Step | None = None
@@ -128,10 +129,14 @@ class Extremes:
     def _gather(self, steps: Iterable[Step], least_heads: Numbers | None) -> None:
         outlets, (starts, ends) = self.simulation.outlets, self.simulation.link_ends.T
         least_surplus, last_time = np.inf, 0
+        length, dry_in_this_repeat = self.simulation.length, np.zeros(len(outlets))
         dry: NDArray[np.bool_] = np.zeros(len(outlets), bool)
         for step in steps:
             time, heads = step.time, step.heads[: len(outlets)]
-            self.dry_seconds[dry] += time - last_time
+            dry_in_this_repeat[dry] += time - last_time
+            np.maximum(self.dry_seconds, dry_in_this_repeat, out=self.dry_seconds)
+            if time // length > last_time // length:
+                dry_in_this_repeat[:] = 0.0
             dry, last_time = np.isnan(heads) & outlets, time
             self.dry_from[dry & (self.dry_from < 0)] = time
             self.negated_heads.add(time, -heads)
