@@ -76,6 +76,21 @@ def test_the_period_repeats_while_a_tank_falls_and_its_emptying_then_counts(tmp_
     assert (misses[0].fault, misses[0].time) == ("empty-tank", pytest.approx(emptied, abs=3600))
 
 
+@pytest.mark.parametrize(
+    ("diameter", "week"),
+    [(30, "1 1 1 1 0.3 1.6 1.6"), (12, "1.35 0.1 0.1 0.1 0.1 0.1 1.35")],
+    ids=["highest on Friday", "full all midweek"],
+)
+def test_a_weekly_pattern_repeats_if_a_tank_ends_lower_than_it_began(tmp_path, diameter, week):
+    more = f"[DEMANDS]|A 10 Week|[PATTERNS]|Week {week}|[TIMES]|Pattern Timestep 24"
+    project = inp_project(tmp_path, tower(diameter, more=more))
+    wds.export(project, tmp_path / "out.inp", design("N", 100))
+    emptied = simulate(tmp_path / "out.inp", at_least=4 * WEEK).emptied["T"]
+    assert emptied > WEEK
+    miss = wds.assess(project, design("N", 100)).shortfalls[0]
+    assert (miss.fault, miss.time // DAY) == ("empty-tank", emptied // DAY)
+
+
 def test_what_fails_after_the_week_with_any_pipe_is_told(tmp_path):
     project = changed(inp_project(tmp_path, tower(diameter=18, demand=10.2)), "N", max_diameter=0.1)
     found = wds.assess(project, design("N", 100))

@@ -74,17 +74,17 @@ class TankLog:
         return found
 
     def daily_falls(self) -> Numbers:
-        """Of each tank that is lower than a cycle ago, and has not come back up to where it was."""
-        if not (self.times and self.tanks.ids):
+        """Of each tank that is lower than a cycle ago, unless two whole cycles show that it only swings."""
+        if not (self.times and self.tanks.ids) or self.times[-1] < self._cycle:
             return np.zeros(len(self.tanks.ids))
-        times, heads = np.array(self.times), np.array(self.heads)
-        end, window = times[-1], min(self._cycle, times[-1] // 2)
-        late = times > end - window
-        if not window or not (before := ~late & (times >= end - 2 * window)).any():
-            return np.zeros(heads.shape[1])
+        times, heads, end = np.array(self.times), np.array(self.heads), self.times[-1]
         falls = np.array([np.interp(end - self._cycle, times, each) for each in heads.T]) - heads[-1]
-        falling = (falls > _LEAST_FALL) & (heads[late].max(axis=0) < heads[before].max(axis=0) - _LEAST_FALL)
-        if window == self._cycle:  # a pump that starts every other day gives lower days, but no new low
+        falling = falls > _LEAST_FALL
+        late = times > end - self._cycle
+        before = ~late & (times >= end - 2 * self._cycle)
+        if end >= 2 * self._cycle and before.any():
+            falling &= heads[late].max(axis=0) < heads[before].max(axis=0) - _LEAST_FALL
+            # A pump that starts every other day gives lower days, but no new low.
             falling &= heads[late].min(axis=0) < heads[~late].min(axis=0)
         falling[[self.tanks.ids.index(name) for name in self.emptied_at()]] = False
         return np.where(falling, falls * DAY / self._cycle, 0.0)
