@@ -63,6 +63,15 @@ def imports_gis_files(program: Program) -> str:
     return f"imports {counts[0]} routes from GeoJSON and from a GeoPackage"
 
 
+def imports_price_lists(program: Program) -> str:
+    """Each of these needs a library that is loaded only when such a file is met."""
+    for name, words in (("shared-sectors.xls", "1240.5"), ("prices.ods", "32"), ("korean.csv", "깨넸께")):
+        shutil.copy(ROOT / "tests" / "files" / "cells" / name, program.home)
+        program.run("convert", "network1", "sizes.csv", "--catalogue", name, "--table", "catalogue")
+        expect(words in (program.home / "sizes.csv").read_text("utf-8-sig"), f"{name} was misread.")
+    return "imports price lists from XLS, ODS and a legacy code page"
+
+
 def writes_a_report(program: Program) -> str:
     program.run("optimize", "network1", *_SEARCH, "--report", "report.pdf", "--workbook", "report.xlsx")
     report = (program.home / "report.pdf").read_bytes()
@@ -80,5 +89,6 @@ CHECKS = (
     compiles_only_once,
     runs_the_papers_method,
     imports_gis_files,
+    imports_price_lists,
     writes_a_report,
 )

@@ -31,6 +31,11 @@ _MARKS = (
 )
 # The five bytes that Windows-1252 lacks keep their Latin-1 meaning, so IDs stay distinct.
 _WESTERN = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
+_OTHER_LATIN = ("cp1250", "cp1254", "cp1257", "cp1258")  # a few accents do not tell them from Western
+_IN_CHARDET = {"gbk": "gb18030", "big5": "big5hkscs"}
+_PHRASE = re.compile(rb"[ @-~\x80-\xff]+")  # a character's second byte may be any of these
+_FEWEST_BYTES = 10  # in words of another script than Latin, for statistics to count
+_CLEAR_LEAD = 1.4
 
 
 def _marked(data: bytes) -> str | None:
@@ -52,7 +57,7 @@ def _strictly(data: bytes, encoding: str) -> str:
     return data.decode(encoding)
 
 
-def _likely_code_page(data: bytes) -> str:
+def _page_by_shape(data: bytes) -> str:
     """Accents stand singly among Latin letters; other scripts come as whole words of high bytes."""
     if len(re.findall(rb"(?:\x82[\x9f-\xf1]|\x83[\x40-\x96]){2}", data[:2_000_000])):  # kana
         return "cp932"
@@ -67,6 +72,31 @@ def _likely_code_page(data: bytes) -> str:
             return "gbk"
     letters = sum(byte >= 0xC0 for run in runs if len(run) > 2 for byte in run)
     return "cp1251" if letters > 0.7 * sum(map(len, runs)) else "cp1252"
+
+
+def _scores(sample: bytes) -> dict[str, float]:
+    """How like a language the bytes are, in each code page that can hold them."""
+    import chardet  # slow to load, and few files need it
+
+    pages = {_IN_CHARDET.get(page, page): page for page in CODE_PAGES if page not in _OTHER_LATIN}
+    found = chardet.detect_all(sample, ignore_threshold=True, include_encodings=pages, compat_names=False)
+    return {pages[name]: each["confidence"] for each in found if (name := each["encoding"]) in pages}
+
+
+def _likely_code_page(data: bytes) -> str:
+    """Statistics tell more scripts apart than shape does, but err on accents and on a word or two."""
+    by_shape = _page_by_shape(data)
+    phrases = (phrase for phrase in _PHRASE.findall(data[:2_000_000]) if not phrase.isascii())
+    sample = b",".join(dict.fromkeys(phrases))
+    in_words = sum(map(len, set(re.findall(rb"[\x80-\xff]{3,}", sample))))
+    if by_shape == "cp932" or in_words < _FEWEST_BYTES:
+        return by_shape
+    scores = _scores(sample)
+    if by_shape == "cp1251":  # chardet hardly knows its capitals
+        in_small_letters = sample.decode("cp1251", "ignore").lower().encode("cp1251")
+        scores[by_shape] = _scores(in_small_letters).get(by_shape, 0)
+    best = max(scores, key=scores.__getitem__, default=by_shape)
+    return best if scores.get(best, 0) > _CLEAR_LEAD * scores.get(by_shape, 0) else by_shape
 
 
 def _guessed(data: bytes, name: str) -> tuple[str, list[str]]:
