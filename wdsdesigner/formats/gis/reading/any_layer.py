@@ -37,5 +37,5 @@ def read_layer(path: Path, name: str, log: Log) -> Layer:
         advice = "Unpack it first." if suffix == ".zip" else f"Its name must end in one of {known}."
         raise InputError(f"{path.name}: this is not a layer that can be read. {advice}")
     if not len(layer.shapes):
-        raise InputError(f"{layer.name} is empty: it has no {layer.noun}s.")
+        raise InputError("\n".join([f"{layer.name} is empty: it has no {layer.noun}s.", *layer.notices]))
     return layer

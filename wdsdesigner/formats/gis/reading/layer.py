@@ -1,6 +1,7 @@
 """A layer in memory: shapes with attributes, and the checks that every use of one shares."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -44,6 +45,7 @@ class Layer:
     decimal: str = ""  # the mark of numbers held as text, for a column that leaves it open
     notices: Sequence[str] = ()
     faults: Mapping[int, str] = field(default_factory=dict)  # why a feature has no shape, by its number
+    symbols: Mapping[int, str] = field(default_factory=dict)  # in a drawing, what each is that marks a place
 
     def footprint(self, system: str) -> Footprint:
         points = shapely.get_coordinates(self.shapes)
@@ -99,6 +101,17 @@ def _filtered(layer: Layer, choice: LayerChoice, log: Log) -> Layer:
     return layer.only(wanted)
 
 
+def _without_symbols(layer: Layer, log: Log) -> Layer:
+    nouns = [layer.symbols.get(number) for number in layer.numbers.tolist()]
+    if not any(nouns):
+        return layer
+    found = listed([counted(count, noun) for noun, count in Counter(filter(None, nouns)).most_common()])
+    if all(nouns):
+        raise InputError(f"{layer.name} has {found}, but lines are needed here.")
+    log.note(f"{layer.name}: left out, as symbols and not routes: {found}.")
+    return layer.only(np.array([noun is None for noun in nouns]))
+
+
 def _with_sound_shapes(layer: Layer, lenient: bool, log: Log) -> Layer:
     missing = shapely.is_missing(layer.shapes) | shapely.is_empty(layer.shapes)
     cause = layer.faults.get(layer.numbers[missing.argmax()], "the geometry is missing or invalid")
@@ -135,6 +148,8 @@ def usable_features(layer: Layer, choice: LayerChoice, wanted: Collection[str], 
         log.note(notice)
     if choice.filter_field:
         layer = _filtered(layer, choice, log)
+    if "point" not in wanted:
+        layer = _without_symbols(layer, log)
     layer = _with_sound_shapes(layer, choice.lenient, log)
     kinds = _kinds(layer.shapes)
     if "line" not in wanted:

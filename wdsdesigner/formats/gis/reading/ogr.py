@@ -2,11 +2,10 @@
 
 import re
 import shutil
-import tempfile
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +14,12 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from wdsdesigner.formats.files import read_start
+from wdsdesigner.formats.folders import scratch_folder
 from wdsdesigner.formats.gis import LAYER_KINDS
 from wdsdesigner.formats.gis.coordinate_systems import parse_system, system_beside
+from wdsdesigner.formats.gis.reading.drawing import as_drawing
 from wdsdesigner.formats.gis.reading.layer import Layer
-from wdsdesigner.model.errors import InputError, counted, listed
+from wdsdesigner.model.errors import InputError, listed
 
 # GDAL goes by a file's content, not its name, and some of the formats it knows point to servers.
 _SIGNATURES = {
@@ -27,11 +28,9 @@ _SIGNATURES = {
     ".dxf": rb"AutoCAD Binary DXF|(\xef\xbb\xbf)?(\s*999\s*\n[^<\n]*\n)*\s*0\s+SECTION\s",
 }
 _HEADER_BYTES = 50_000
-_ANNOTATION = re.compile("AcDb(M?Text|Hatch|Dimension|M?Leader|Attribute)")
-_DXF_UNITS = {1: "inches", 2: "feet", 4: "millimetres", 5: "centimetres", 21: "feet"}
 
-# A block is one symbol, such as a house or a valve, and its strokes are no streets.
-_SETTINGS = {"DXF_INLINE_BLOCKS": False, "OGR_ARC_STEPSIZE": "2"}
+# Blocks come as they are defined, and `drawing` decides which to open.
+_SETTINGS = {"DXF_INLINE_BLOCKS": False, "DXF_MERGE_BLOCK_GEOMETRIES": False, "OGR_ARC_STEPSIZE": "2"}
 
 
 def _check_files(path: Path) -> None:
@@ -46,6 +45,12 @@ def _check_files(path: Path) -> None:
             )
 
 
+def _copy_parts(path: Path, folder: Path) -> None:
+    for part in path.parent.iterdir():
+        if part.stem == path.stem and part.is_file():
+            shutil.copyfile(part, folder / f"layer{part.suffix}")
+
+
 @contextmanager
 def _opened(path: Path) -> Iterator[Path]:
     """A path that GDAL can take, with its errors put in our words."""
@@ -54,11 +59,9 @@ def _opened(path: Path) -> Iterator[Path]:
     usual = {name: pyogrio.get_gdal_config_option(name) for name in _SETTINGS}
     pyogrio.set_gdal_config_options(_SETTINGS)
     try:
-        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        with ExitStack() as stack, warnings.catch_warnings(action="ignore"):
             if re.search("[!;?]", str(local)):  # pyogrio would take the path for an address
-                for part in local.parent.iterdir():
-                    if part.stem == path.stem and part.is_file():
-                        shutil.copyfile(part, Path(folder, f"layer{part.suffix}"))
+                folder = stack.enter_context(scratch_folder(partial(_copy_parts, local)))
                 local = Path(folder, f"layer{path.suffix}")
             yield local
     except (DataSourceError, DataLayerError, OSError) as error:
@@ -82,32 +85,17 @@ def _only_layer(path: Path, name: str) -> str:
     raise InputError(f"{path.name} has the layers {listed(names)}. Choose one in the window's import.")
 
 
-def _as_drawing(layer: Layer, path: Path) -> Layer:
-    header = re.search(rb"\$INSUNITS\s+70\s+(\d+)", read_start(path, _HEADER_BYTES))
-    unit = _DXF_UNITS.get(int(header[1]), "") if header else ""
+def _read(path: Path, name: str, chosen: str | int) -> Layer:
     notices = []
-    if unit not in ("", "feet"):  # templates set these, and surveyors then draw in metres
-        notices.append(
-            f"{path.name}: its header says {unit}, which is seldom true of a map. Check the lengths."
-        )
-    writing = np.array([bool(_ANNOTATION.search(text)) for text in layer.texts("SubClasses")], bool)
-    if writing.any():
-        notices.append(f"{path.name}: {counted(writing.sum(), 'label')} or hatches are not used.")
-    return replace(layer.only(~writing), unit="ft" if unit == "feet" else "", notices=notices)
-
-
-def read_ogr(path: Path, name: str) -> Layer:
-    suffix, notices = path.suffix.lower(), []
-    chosen = _only_layer(path, name) if suffix == ".gpkg" else None
     with _opened(path) as local:
-        options = {"layer": chosen or ("entities" if suffix == ".dxf" else 0), "datetime_as_string": True}
+        options = {"layer": chosen, "datetime_as_string": True}
         try:
             about, _, shapes, columns = pyogrio.raw.read(local, **options)
         except UnicodeDecodeError:
             about, _, shapes, columns = pyogrio.raw.read(local, encoding="cp1252", **options)
             notices.append(f"{path.name}: its attributes are not UTF-8, and were read as Western European.")
         shapes = shapely.from_wkb(shapes, on_invalid="ignore")
-    layer = Layer(
+    return Layer(
         name=f"{path.name} ({name})" if name else path.name,
         shapes=shapes,
         fields=dict(zip(about["fields"].tolist(), columns, strict=True)),
@@ -115,4 +103,11 @@ def read_ogr(path: Path, name: str) -> Layer:
         crs=parse_system(about["crs"]) if about["crs"] else system_beside(path),
         notices=notices,
     )
-    return _as_drawing(layer, path) if suffix == ".dxf" else layer
+
+
+def read_ogr(path: Path, name: str) -> Layer:
+    suffix = path.suffix.lower()
+    if suffix == ".dxf":
+        entities, blocks = (_read(path, name, part) for part in ("entities", "blocks"))
+        return as_drawing(entities, blocks, read_start(path, _HEADER_BYTES))
+    return _read(path, name, _only_layer(path, name) if suffix == ".gpkg" else 0)
