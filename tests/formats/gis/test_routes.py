@@ -260,3 +260,18 @@ import concurrent.futures, pyproj.network, wdsdesigner.formats.gis.coordinate_sy
 print(concurrent.futures.ThreadPoolExecutor().submit(pyproj.network.is_network_enabled).result())
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["set()", "False"]
+
+
+def test_more_links_than_a_project_holds_are_refused_before_the_slow_steps(tmp_path, monkeypatch):
+    monkeypatch.setattr("wdsdesigner.formats.gis.steps.routes.MOST_ELEMENTS", 6)
+    first = Outcome(routes=streets(tmp_path))
+    apart = Routes(layer=layer(tmp_path / "a.gpkg", ["LINESTRING (900 0, 990 0)"]))
+    with pytest.raises(wds.InputError, match="7 nodes or more; the most is 6"):
+        Outcome(first.project, routes=apart)
+    with pytest.raises(wds.InputError, match=r"9,004 links.*Allow longer links"):
+        Outcome(routes=Routes(layer=apart.layer, longest_link=0.01))
+    strokes = [f"LINESTRING ({x} 0, {x + 10} 0)" for x in range(0, 200, 10)]
+    assert Outcome(routes=Routes(layer=layer(tmp_path / "b.gpkg", strokes))).lengths == [200]
+    monkeypatch.delattr("wdsdesigner.formats.gis.steps.noding.snapped")
+    with pytest.raises(wds.InputError, match=r"7 links or more; the most is 6\. Clip"):
+        Outcome(routes=Routes(layer=layer(tmp_path / "c.gpkg", [*CROSS, "LINESTRING (50 0, 50 200)"])))

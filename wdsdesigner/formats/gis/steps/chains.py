@@ -52,17 +52,22 @@ def merged(pieces: Sequence[Piece], anchors: Collection[Point]) -> list[Piece]:
     return chains
 
 
+def part_count(piece: Piece, longest: float) -> int:
+    """A ring has three at least, since a link needs two different ends."""
+    is_ring = piece.points[0] == piece.points[-1]
+    return max(math.ceil(drawn_length(piece.points) / longest - 1e-3), 3 if is_ring else 1)
+
+
 def divided(pieces: Iterable[Piece], longest: float) -> list[Piece]:
-    """Cut long pieces into equal parts, and rings into three, since a link needs two different ends."""
+    """Cut long pieces and rings into equal parts."""
     parts = []
     for piece in pieces:
-        length = drawn_length(piece.points)
-        is_ring = piece.points[0] == piece.points[-1]
-        count = max(math.ceil(length / longest - 1e-3), 3 if is_ring else 1)
+        count = part_count(piece, longest)
         if count == 1:
             parts.append(piece)
             continue
         line, start = shapely.LineString(piece.points), piece.points[0]
+        length = drawn_length(piece.points)
         for number in range(count):
             *bends, end = substring(line, length * number / count, length * (number + 1) / count).coords[1:]
             end = piece.points[-1] if number == count - 1 else end

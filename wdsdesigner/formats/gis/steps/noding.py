@@ -46,10 +46,30 @@ def meeting(pieces: Sequence[Piece]) -> dict[Point, list[int]]:
     return dict(at)
 
 
-def split_at_crossings(lines: Array, factors: Array, grid: float) -> list[Piece]:
-    """A stretch that is drawn twice is kept once, with the higher cost factor."""
+def western_part(lines: Array, share: float) -> Array:
+    if share == 1:
+        return lines
+    left, bottom, right, top = shapely.total_bounds(lines)
+    return shapely.clip_by_rect(lines, left - 1, bottom - 1, left + share * (right - left), top + 1)
+
+
+def split_at_crossings(lines: Array, grid: float) -> Array:
+    """A stretch that is drawn twice is kept once."""
     parts = shapely.get_parts(shapely.union_all(lines, grid_size=grid))
-    parts = parts[shapely.length(parts) > 0]
+    return parts[shapely.length(parts) > 0]
+
+
+def distinct_chains(parts: Array, tolerance: float) -> int:
+    """About how many links they make: the unbranched runs that snapping will not shrink or unite."""
+    runs = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts)))
+    runs = runs[shapely.length(runs) > 4 * tolerance]
+    middles = shapely.line_interpolate_point(runs, 0.5, normalized=True)
+    twins, _ = shapely.STRtree(middles).query(middles, "dwithin", tolerance)
+    return round((1 / np.bincount(twins)).sum())
+
+
+def priced(parts: Array, lines: Array, factors: Array, grid: float) -> list[Piece]:
+    """Each part with the highest cost factor of the lines that it came from."""
     middles = shapely.line_interpolate_point(parts, 0.5, normalized=True)
     rows, owners = shapely.STRtree(lines).query(middles, "dwithin", 2 * grid)
     found = np.full(len(parts), factors.min())

@@ -14,6 +14,7 @@ from wdsdesigner.formats.gis.plan import Routes
 from wdsdesigner.formats.gis.reading.layer import Layer
 from wdsdesigner.formats.gis.steps import chains, noding
 from wdsdesigner.formats.gis.steps.noding import Piece, as_lines, courses_of, meeting
+from wdsdesigner.model.checks.faults import MOST_ELEMENTS
 from wdsdesigner.model.derived.drawing import course, drawn_length, places
 from wdsdesigner.model.edits.network import free_ids
 from wdsdesigner.model.errors import InputError, counted, named
@@ -22,6 +23,8 @@ from wdsdesigner.model.network import NO_ELEVATION, Junction, Link, LinkRole, Ne
 _GRID = 0.001  # metres
 _LEAST_TOLERANCE = 0.02  # so that no link's length rounds to nothing
 _NEAR_MISS = 5.0  # times the tolerance
+_TRIAL_SHARES = (1 / 16, 1 / 4, 1.0)  # of a layer's width: one far too large is refused after a part
+_FEWER = "Clip the layer to the area to be served, or filter it in the window's import."
 
 
 def _cost_factors(layer: Layer, field: str, log: Log) -> Array:
@@ -126,6 +129,14 @@ def _report_loose_ends(
         )
 
 
+def _check_count(layer: Layer, count: int, noun: str, remedy: str = _FEWER) -> None:
+    if count > MOST_ELEMENTS:
+        raise InputError(
+            f"{layer.name} would give the project {counted(count, noun)} or more; "
+            f"the most is {MOST_ELEMENTS:,}. {remedy}"
+        )
+
+
 def _pieces(
     network: Network, layer: Layer, plan: Routes, frame: MapFrame, grid: float, log: Log
 ) -> list[Piece]:
@@ -135,7 +146,12 @@ def _pieces(
         frame.placed(layer.shapes, layer.footprint(plan.layer.system), log), return_index=True
     )
     log.advance(0.1)
-    pieces = noding.split_at_crossings(lines, _cost_factors(layer, plan.cost_field, log)[owners], grid)
+    keeps_all = plan.keep_dead_ends and plan.keep_strays
+    for share in _TRIAL_SHARES if keeps_all else (1.0,):
+        parts = noding.split_at_crossings(noding.western_part(lines, share), grid)
+        if keeps_all and len(parts) > MOST_ELEMENTS:
+            _check_count(layer, noding.distinct_chains(parts, tolerance), "link")
+    pieces = noding.priced(parts, lines, _cost_factors(layer, plan.cost_field, log)[owners], grid)
     pieces = noding.snapped(pieces, list(anchors), tolerance, lambda share: log.advance(0.4 + 0.4 * share))
     if not pieces:
         raise InputError(
@@ -148,8 +164,10 @@ def _pieces(
             raise InputError(f"{layer.name} has no loop, so nothing is left without its dead ends.")
         lost = sum(drawn_length(p.points) for p in whole) - sum(drawn_length(p.points) for p in pieces)
         log.note(f"{log.distance(lost * frame.scale)} of dead ends are left out.")
-    pieces = chains.divided(chains.merged(pieces, anchors), (plan.longest_link or math.inf) / frame.scale)
-    pieces = _not_yet_in(network, pieces, tolerance, log)
+    pieces, longest = chains.merged(pieces, anchors), (plan.longest_link or math.inf) / frame.scale
+    if plan.longest_link and len(pieces) <= MOST_ELEMENTS:
+        _check_count(layer, sum(chains.part_count(p, longest) for p in pieces), "link", "Allow longer links.")
+    pieces = _not_yet_in(network, chains.divided(pieces, longest), tolerance, log)
     return sorted(pieces, key=lambda piece: sorted((-y, x) for x, y in piece.ends))  # IDs run from the north
 
 
@@ -172,6 +190,8 @@ def add_routes(network: Network, layer: Layer, plan: Routes, frame: MapFrame, lo
         apart = set()
     nodes, names = meeting(pieces), free_ids("J", nodes_of(network))
     new = {node: next(names) for node in sorted(nodes, key=lambda at: -at[1]) if node not in known}
+    _check_count(layer, len(network.links) + len(pieces), "link")
+    _check_count(layer, len(nodes_of(network)) + len(new), "node")
     links = _links(network, pieces, known | new, frame, grid)
     total = log.distance(sum(link.length for link in links))
     log.result(f"{counted(len(links), 'link')} of {total} in all, and {counted(len(new), 'junction')}")
