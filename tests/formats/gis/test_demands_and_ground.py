@@ -209,7 +209,8 @@ def test_spot_heights_are_not_extrapolated(tmp_path, routes):
 def test_a_hilltop_inside_the_last_contour_is_flagged(tmp_path, routes):
     rings = [f"LINESTRING ({a} {a}, {b} {a}, {b} {b}, {a} {b}, {a} {a})" for a, b in ((-20, 220), (60, 140))]
     outcome = Outcome(
-        routes=routes, elevations=Terrain(layer=layer(tmp_path / "a.gpkg", rings, z=[10, 20]), field="z")
+        routes=routes,
+        elevations=Terrain(layer=layer(tmp_path / "a.gpkg", rings, z=[10, 20]), field="z", unit="m"),
     )
     assert [list(warning.nodes) for warning in outcome.warnings] == [[outcome.at(100, 100).id]]
 
@@ -261,3 +262,60 @@ def test_an_image_needs_its_world_file_and_must_show_the_network(tmp_path, route
         Outcome(routes=routes, backdrop=choice)
     with pytest.raises(wds.InputError, match="does not show the place"):
         Outcome(routes=routes, backdrop=raster(tmp_path / "b.tif", sloping_cells(), left=9000))
+
+
+@pytest.mark.parametrize("name", ["a.tif", "a.asc"])
+@pytest.mark.parametrize(
+    ("filler", "unit"), [(-9999, "m"), (-99, "m"), (0, "m"), (255, "m"), (-999, "ft"), (9999, "ft")]
+)
+def test_an_undeclared_filler_is_no_ground(tmp_path, routes, name, filler, unit):
+    cells = sloping_cells() / (0.3048 if unit == "ft" else 1)
+    cells[12:18, 12:18] = filler
+    outcome = Outcome(routes=routes, elevations=Terrain(layer=raster(tmp_path / name, cells), unit=unit))
+    assert heights(outcome) == [103, 123, None, 110, 116]
+    assert f"cells of {filler} are taken for no data" in outcome.warnings[0].message
+
+
+@pytest.mark.parametrize("level", [0, -99, 255])
+def test_ground_that_runs_into_the_value_of_a_filler_keeps_it(tmp_path, routes, level):
+    cells = np.maximum(sloping_cells() - 114, 0) + level
+    outcome = Outcome(routes=routes, elevations=Terrain(layer=raster(tmp_path / "a.tif", cells), unit="m"))
+    assert (heights(outcome), outcome.warnings) == ([level, level + 9, level, level, level + 2], [])
+
+
+def saying(path, cells, unit, **options):
+    choice = raster(path, cells, **options)
+    with rasterio.open(path, "r+") as file:
+        file.units = [unit]
+    return Terrain(layer=choice)
+
+
+@pytest.mark.parametrize(
+    ("unit", "metres"), [("ftUS", 0.3048), ("US survey foot", 0.3048), ("cm", 0.01), ("", 1)]
+)
+def test_a_unit_of_height_that_is_unusual_or_unstated_is_flagged(tmp_path, routes, unit, metres):
+    outcome = Outcome(routes=routes, elevations=saying(tmp_path / "a.tif", sloping_cells() / metres, unit))
+    assert heights(outcome) == [103, 123, 113, 110, 116]
+    assert ["its heights are in" in warning.message for warning in outcome.warnings] == [True]
+
+
+@pytest.mark.parametrize("unit", ["", "metre"])
+def test_feet_that_pass_for_metres_are_caught_by_the_project_or_by_the_slopes(tmp_path, routes, unit):
+    known = Outcome(routes=routes, elevations=Terrain(layer=raster(tmp_path / "a.tif", sloping_cells())))
+    feet = saying(tmp_path / "b.tif", sloping_cells() / 0.3048, unit)
+    with pytest.raises(wds.InputError, match="only if they are in feet"):
+        Outcome(known.project, elevations=feet, replace_elevations=True)
+    chosen = Outcome(known.project, elevations=replace(feet, unit="ft"), replace_elevations=True)
+    assert (heights(chosen), len(chosen.warnings)) == (heights(known), len(unit[:1]))
+    steep = saying(tmp_path / "c.tif", 2 * sloping_cells() / 0.3048, unit)
+    assert "half of the links climb 43%" in Outcome(routes=routes, elevations=steep).said
+
+
+def test_a_grid_that_names_two_units_or_has_no_ground_is_refused(tmp_path, routes):
+    torn = saying(tmp_path / "a.tif", sloping_cells(), "metre", crs="EPSG:32633+6360")
+    with pytest.raises(wds.InputError, match="both that its heights are in ft and in m"):
+        Outcome(routes=routes, elevations=torn)
+    with pytest.raises(wds.InputError, match="has only 9500 under the junctions"):
+        Outcome(
+            routes=routes, elevations=Terrain(layer=raster(tmp_path / "b.tif", np.full((30, 30), 9500.0)))
+        )

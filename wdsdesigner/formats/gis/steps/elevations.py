@@ -1,21 +1,20 @@
 """Elevations for the junctions. One that the data do not cover is marked as lacking one."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import shapely
-from pyproj import CRS
 
 from wdsdesigner.formats.gis.coordinate_systems import Array
 from wdsdesigner.formats.gis.log import Log
 from wdsdesigner.formats.gis.map_frame import MapFrame
-from wdsdesigner.formats.gis.plan import HEIGHT_UNITS, HIGHEST_GROUND, LOWEST_GROUND, Terrain
+from wdsdesigner.formats.gis.plan import HIGHEST_GROUND, LOWEST_GROUND, Terrain
 from wdsdesigner.formats.gis.reading.layer import Layer
 from wdsdesigner.formats.gis.reading.rasters import Raster
+from wdsdesigner.formats.gis.steps.height_unit import check_against_network, height_unit
 from wdsdesigner.formats.gis.steps.interpolation import interpolated
-from wdsdesigner.model.errors import InputError, counted, named
+from wdsdesigner.model.errors import InputError, counted, listed, named
 from wdsdesigner.model.network import NO_ELEVATION, Junction, Network, lacks_elevation
 
 _TOUCH = 1.0  # metres
@@ -28,18 +27,9 @@ def _plausible(metres: Array) -> Array:
     return (metres > LOWEST_GROUND) & (metres < HIGHEST_GROUND)
 
 
-def _unit(plan: Terrain, name: str, words: str, crs: CRS | None, frame: MapFrame, log: Log) -> float:
-    """Metres in a unit of height: as the user says, or the file, or else as the map is measured."""
-    axes = crs.axis_info if crs else []
-    said = " ".join([words, *(axis.unit_name for axis in axes[2:])]).lower()
-    for unit, pattern in (("ft", "ft|feet|foot"), ("m", "m|met(re|er)s?")):
-        if plan.unit == unit or (not plan.unit and re.search(f"(?<![a-z])({pattern})(?![a-z])", said)):
-            return HEIGHT_UNITS[unit]
-    map_unit = axes[0].unit_conversion_factor if axes else frame.scale
-    unit = "ft" if abs(map_unit / HEIGHT_UNITS["ft"] - 1) < 0.01 else "m"
-    tell = log.warn if "ft" in (unit, log.measures.length.symbol) else log.note
-    tell(f"{name} does not say what its heights are in. They are taken to be in {unit}.")
-    return HEIGHT_UNITS[unit]
+def _stray_zeros(metres: Array) -> Array:
+    others = metres[_plausible(metres) & (metres != 0)]
+    return (metres == 0) & bool(len(others) and np.abs(others).min() > _FAR_FROM_ZERO)
 
 
 def _positions(junctions: Sequence[Junction]) -> Array:
@@ -49,8 +39,20 @@ def _positions(junctions: Sequence[Junction]) -> Array:
 def from_grid(network: Network, grid: Raster, plan: Terrain, frame: MapFrame, log: Log) -> Array:
     footprint = grid.footprint(plan.layer.system)
     points = frame.out_of_map(_positions(network.junctions), frame.system_of(footprint, log))
-    unit = _unit(plan, grid.name, grid.unit, footprint.crs, frame, log)
-    return grid.heights(points, lambda values: _plausible(values * unit)) * unit
+    unit = height_unit(plan, grid.name, grid.unit, footprint.crs, frame, log)
+    heights, refused = grid.heights(
+        points, lambda values: _plausible(values * unit) & ~_stray_zeros(values * unit)
+    )
+    if len(refused):
+        values = listed([f"{value:g}" for value in refused.tolist()], 4)
+        if np.isnan(heights).all():
+            raise InputError(
+                f"{grid.name} has only {values} under the junctions, which is no ground. "
+                "Check the unit of its heights, and that it has data there."
+            )
+        log.warn(f"{grid.name}: cells of {values} are taken for no data, though the file does not say so.")
+    check_against_network(network, heights * unit, plan, grid.name, log)
+    return heights * unit
 
 
 def has_heights(layer: Layer) -> bool:
@@ -88,14 +90,13 @@ def _densified(shapes: Array, frame: MapFrame) -> tuple[Array, Array]:
 def from_layer(network: Network, layer: Layer, plan: Terrain, frame: MapFrame, log: Log) -> Array:
     points, heights = _known_points(layer, plan, frame, log)
     crs = layer.footprint(plan.layer.system).crs
-    heights = heights * _unit(plan, layer.name, plan.field, crs, frame, log)
+    heights = heights * height_unit(plan, layer.name, plan.field, crs, frame, log)
     usable = _plausible(heights)
     if not usable.all():
         log.warn(f"{layer.name}: heights that are empty or out of range, such as -9999, are not used.")
-    others = heights[usable & (heights != 0)]
-    if 0 < len(others) < usable.sum() and np.abs(others).min() > _FAR_FROM_ZERO:
+    if (zeros := _stray_zeros(heights)).any():
         log.warn(f"{layer.name}: heights of exactly 0 lie far from all others, and are not used.")
-        usable &= heights != 0
+        usable &= ~zeros
     log.advance(0.3)
     wanted = _positions(network.junctions)
     placed = np.isfinite(wanted).all(axis=1)
@@ -110,6 +111,7 @@ def from_layer(network: Network, layer: Layer, plan: Terrain, frame: MapFrame, l
             "may be out by up to the contour interval.",
             ids,
         )
+    check_against_network(network, found, plan, layer.name, log)
     return found
 
 
