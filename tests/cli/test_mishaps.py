@@ -72,6 +72,13 @@ def test_the_cache_stands_in_for_a_full_temporary_folder(run, tmp_path, monkeypa
     assert [*(tmp_path / "full").iterdir(), *(tmp_path / "cache").iterdir()] == []
 
 
+def test_workbooks_need_no_temporary_folder(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "gone"))
+    monkeypatch.setenv("WDSDESIGNER_CACHE", str(tmp_path / "cache"))
+    assert run("convert network1 a.xlsx")[0] == run(f"{SEARCH} --evaluations 2000 --workbook b.xlsx")[0] == 0
+    assert sorted(path.name for path in tmp_path.glob("*.xlsx")) == ["a.xlsx", "b.xlsx"]
+
+
 def test_with_no_room_anywhere_the_design_in_hand_is_handed_over(run, tmp_path, monkeypatch):
     monkeypatch.setenv("WDSDESIGNER_CACHE", str(tmp_path / "cache"))
     verified = once_a_design_is_verified(monkeypatch, lambda: fill(monkeypatch, tmp_path.anchor))

@@ -1,11 +1,16 @@
 """The program's own folders: for its state, its cache, and the files that libraries need for a while."""
 
 import os
-from collections.abc import Callable
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import platformdirs
+
+_AMPLE_ROOM = 500_000_000  # bytes
 
 
 def state_folder() -> Path:
@@ -15,6 +20,28 @@ def state_folder() -> Path:
 
 def cache_root() -> Path:
     return Path(os.environ.get("WDSDESIGNER_CACHE") or platformdirs.user_cache_dir("wdsdesigner"))
+
+
+def _temporary_room() -> int:
+    try:
+        return shutil.disk_usage(tempfile.gettempdir()).free
+    except OSError:
+        return 0
+
+
+@contextmanager
+def with_temporary_room() -> Iterator[None]:
+    """For openpyxl, which takes no folder: the cache stands in for a temporary one that is nearly full."""
+    usual, room = tempfile.tempdir, _temporary_room()
+    with suppress(OSError):
+        if room < _AMPLE_ROOM:
+            cache_root().mkdir(parents=True, exist_ok=True)
+            if os.access(cache_root(), os.W_OK) and shutil.disk_usage(cache_root()).free > room:
+                tempfile.tempdir = str(cache_root())
+    try:
+        yield
+    finally:
+        tempfile.tempdir = usual
 
 
 def _filled(place: Path | None, fill: Callable[[Path], object]) -> TemporaryDirectory[str]:

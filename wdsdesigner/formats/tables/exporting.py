@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from wdsdesigner.formats.files import write_bytes
+from wdsdesigner.formats.folders import with_temporary_room
 from wdsdesigner.formats.tables.cells.delimited import csv_bytes
 from wdsdesigner.formats.tables.cells.xlsx import workbook_bytes
 from wdsdesigner.formats.tables.edits.links import tabled_links
@@ -64,6 +65,7 @@ def _rows(kind: TableKind, project: Project) -> list[Sequence[str | float | None
     return list(zip(*columns, strict=True))
 
 
+@with_temporary_room()
 def write_tables(project: Project, path: Path, only: TableKind | None = None) -> list[str]:
     """Write one table as CSV, or one or all as a workbook, by the path's suffix. Returns notices."""
     kinds = [only] if only else list(KINDS.values())

@@ -11,6 +11,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 
 from wdsdesigner.formats.files import write_bytes
+from wdsdesigner.formats.folders import with_temporary_room
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.reports.handover import compliance, pressures, quantities, summaries
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, one_line
@@ -125,6 +126,7 @@ def _add_sheet(book: Workbook, handover: Handover, content: _Sheet) -> None:
         _append_table(sheet, table)
 
 
+@with_temporary_room()
 def write_workbook(handover: Handover, path: Path) -> None:
     book, data = Workbook(write_only=True), io.BytesIO()
     book.properties.creator = handover.program
