@@ -139,7 +139,7 @@ def test_repeats_in_an_ods_are_counted_and_nothing_under_them_is_lost():
 def test_nothing_among_empty_formatted_rows_is_lost_or_moved(empty_cell):
     """They are more than a table may have."""
     filled = {
-        30_000: "<c><v>7</v></c>",
+        30_000: "<c><v>7</v ></c >",
         60_000: '<c t="inlineStr"><is><t>text</t></is></c>',
         90_000: "<c><f>1+1</f></c>",
         120_000: "<c><v>8</v></c>",

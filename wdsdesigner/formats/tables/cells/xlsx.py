@@ -24,8 +24,8 @@ from wdsdesigner.formats.tables.cells.workbook import DATE, NO_RESULT, Workbook,
 _MOST_OTHER_TAGS = 1_500_000  # styles and shared text, which are read whole and slowly
 _FORMULA_TAG = re.compile(rb"[<:]f[ >/]")
 _MERGED_RANGE = re.compile(rb"""mergeCell\s+ref\s*=\s*["']([$\w]+:[$\w]+)""")
-_NUMBERED_ROW = re.compile(rb'<(\w+:)?row r="')
-_SIGNS_OF_CONTENT = (b"v>", b"is>", b"f>", b"<f", b":f ")  # in the tags of values, texts and formulas
+_NUMBERED_ROW = re.compile(rb'<(\w+:|)row r="')
+_CONTENT_TAGS = (b"v", b"is", b"f")  # a value, a text, a formula
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _WIDEST_COLUMN = 40
 
@@ -35,9 +35,9 @@ def _without_empty_rows(piece: bytes) -> bytes:
     if not (first := _NUMBERED_ROW.search(piece)):
         return piece
     start, end = first.start(), piece.rfind(first[0])
-    rows = piece[start:end]
-    has_end_tag = b"c>" in rows  # most programs give an empty cell none, so that one search settles it
-    if has_end_tag and any(sign in rows for sign in _SIGNS_OF_CONTENT):
+    rows, prefix = piece[start:end], first[1]
+    has_end_tag = b"</%bc" % prefix in rows  # most programs give an empty cell none, so one search settles it
+    if has_end_tag and any(b"<" + prefix + tag in rows for tag in _CONTENT_TAGS):
         return piece
     return piece[:start] + piece[end:]
 
