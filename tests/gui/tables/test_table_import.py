@@ -89,7 +89,7 @@ def test_cancelling_or_a_damaged_file_changes_nothing(user, tmp_path):
     before = user.project
     QTest.keyClick(start_import(user, "limits", tmp_path / "m.csv", "id,min_pressure_m\n1,5"), Key.Key_Escape)
     assert start_import(user, "limits", tmp_path / "m.xlsx", b"PK\x03\x04 and no more") is None
-    assert "m.xlsx: this is not an XLSX workbook" in user.messages[-1]
+    assert "m.xlsx: this is not an XLSX, XLS or ODS workbook" in user.messages[-1]
     assert user.project is before
 
 

@@ -1,1 +1,1 @@
-"""Tables in CSV and XLSX: a file gives grids, a column map makes a grid a table, and a table is an edit."""
+"""Tables in text and workbooks: a file gives grids, a column map makes a grid a table, and a table is an edit."""
