@@ -1,1 +1,1 @@
-"""Tables in text and workbooks: a file gives grids, a column map makes a grid a table, and a table is an edit."""
+"""Tables in files: a file gives grids, a column map makes a grid a table, and a table is an edit."""
