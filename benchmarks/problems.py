@@ -76,7 +76,12 @@ def _extended(stem: str, layout: Layout) -> Project:
     nearest = {old: (old, new) for _, old, new in reversed(ties)}
     ties = [nearest[old] for old in dict.fromkeys(old for _, old, _ in ties)][: 60 - len(streets)]
     project = add_links(set_nodes(project, "junctions", [*network.junctions, *district]), streets + ties)
-    project = set_catalogue(project, template_catalogue("PE 100, SDR 11", network.head_loss))
+    sizes = (
+        size for size in template_catalogue("PE 100", network.head_loss) if size.pressure_class == "PN 16"
+    )
+    project = set_catalogue(
+        project, tuple(replace(s, pressure_class="", pressure_rating=None) for s in sizes)
+    )
     return set_requirements(set_limits(project, min_pressure=25), layout=layout, today_tolerance=0.5)
 
 

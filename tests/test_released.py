@@ -175,6 +175,7 @@ SAVED_PROJECTS = {
     "format-1-extension.wdsd": ("b2b43120ce84b11f", 151_205.92),
     "format-1-degrees.wdsd": ("bb631b544c1d2033", 21_405.60),
     "format-2.wdsd": ("3fa103fe3f64bbd4", 114_223.8),
+    "format-2-classes.wdsd": ("204786eed3b3a36b", 55_000.0),
 }
 
 

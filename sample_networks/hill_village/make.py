@@ -136,7 +136,9 @@ def village() -> Project:
         description="An invented village, imported from GIS layers of its streets, houses and terrain. "
         "The prices are examples.",
         network=Network(sources=(tank,), crs=SYSTEM),
-        catalogue=template_catalogue("PE 100, SDR 11", Network().head_loss)[:5],
+        catalogue=tuple(
+            size for size in template_catalogue("PE 100", Network().head_loss) if size.diameter < 0.18
+        ),
         requirements=Requirements(limits=Limits(min_pressure=20.0)),
     )
     plan = ImportPlan(

@@ -87,7 +87,7 @@ def test_convert_and_analyze(run, tmp_path):
         ("optimize network9", "network1, network2"),
         ("optimize network1 --min-pressure 30kg", '--min-pressure: "30kg" is not a pressure'),
         ("optimize network1 --max-pressure 10", "minimum pressure is above the maximum"),
-        ("optimize network1 --candidates x*", 'No link ID matches "x*"'),
+        ("optimize network1 --candidates x*", '--candidates: No ID matches "x*"'),
         ("optimize network1 --time nan", "time must be above zero"),
         ("optimize network1 --out no/folder.inp", "cannot be written"),
         ("optimize network1 --start Best", "no kept design"),

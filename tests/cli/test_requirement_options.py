@@ -52,7 +52,7 @@ def test_all_of_it_from_the_command_line_and_through_a_project_file(tmp_path, ca
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ("--hydrants 1,99 --fire-flow 1 --fire-pressure 1", 'no ID matches "99"'),
+        ("--hydrants 1,99 --fire-flow 1 --fire-pressure 1", '--hydrants: No ID matches "99"'),
         ("--hydrants 1", "needs all of"),
         ("--break-pressure 9", "--break-pressure needs --survive-break"),
         ("--min-velocity 3 --max-velocity 2", "below the maximum"),

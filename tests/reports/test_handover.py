@@ -53,10 +53,10 @@ def test_the_bill_adds_up_with_cost_factors_and_leaves_existing_pipes_out(book):
     project = changed(town(RING), "a-b", cost_factor=1.5)
     project = changed(project, "S-c", role=wds.LinkRole.EXISTING, diameter=0.2, roughness=100.0)
     sheets = book(handed_over(project, A=wds.Design(diameters={"S-a": 0.2, "a-b": 0.1, "b-c": 0.1})))
-    assert [list(row.values()) for row in records(sheets["Quantities"], "Internal")] == [
-        [100, 2, 1000, 43, 10_750, 53_750],
-        [200, 1, 500, 104, None, 52_000],
-        ["Total", 3, 1500, None, 10_750, 105_750],
+    assert [list(row.values()) for row in records(sheets["Quantities"], "Size")] == [
+        ["100 mm", 100, 2, 1000, 43, 10_750, 53_750],
+        ["200 mm", 200, 1, 500, 104, None, 52_000],
+        ["Total", None, 3, 1500, None, 10_750, 105_750],
     ]
     pipes = records(sheets["Pipes"], "Pipe")
     assert {row["Pipe"]: row["Cost"] for row in pipes} == {"S-a": 52_000, "a-b": 32_250, "b-c": 21_500}
@@ -65,7 +65,7 @@ def test_the_bill_adds_up_with_cost_factors_and_leaves_existing_pipes_out(book):
 def test_us_units_are_used_throughout(book):
     project = replace(town("S-a"), units=wds.Units(flow_unit=wds.FlowUnit.GPM, currency="$"))
     sheets = book(handed_over(project, A=design("S-a")))
-    (size, _), (pipe,) = records(sheets["Quantities"], "Internal"), records(sheets["Pipes"], "Pipe")
+    (size, _), (pipe,) = records(sheets["Quantities"], "Size"), records(sheets["Pipes"], "Pipe")
     assert size["Length (ft)"] * size["Unit price ($ per ft)"] == pytest.approx(size["Total ($)"])
     assert (size["Length (ft)"], pipe["Flow (gpm)"]) == pytest.approx((1640.42, 79.25), abs=0.01)
     assert pipe["Velocity (ft/s)"] == pytest.approx(0.005 / (math.pi * 0.01) / 0.3048)
@@ -176,9 +176,9 @@ def test_example_prices_whole_life_and_a_stale_front_are_said(book):
     assert all("STALE FRONT" in words(sheets[name]) for name in ("Summary", "Front"))
     assert "building 208,000 + upkeep 20,000" in words(sheets["Quantities"])
     rows = records(sheets["Front"], "Whole-life")
-    assert [(row["Verdict"], row["Pipe a-b (mm)"]) for row in rows] == [
-        ("Not feasible", 0),
-        ("Feasible", 200),
+    assert [(row["Verdict"], row["Pipe a-b"]) for row in rows] == [
+        ("Not feasible", None),
+        ("Feasible", "200 mm"),
     ]
 
 

@@ -43,10 +43,10 @@ def repacked(data, change):
     return packed.getvalue()
 
 
-def imported(folder, kind, content, project, encoding=None):
+def imported(folder, kind, content, project, encoding=None, answers=None):
     """The project with the table in it, and the notices as one text."""
     data = content if isinstance(content, bytes) else content.encode()
     path = folder / ("t.xlsx" if data.startswith(b"PK") else "t.csv")
     path.write_bytes(data)
-    table = read_table(path, KINDS[kind], project, encoding)
+    table = read_table(path, KINDS[kind], project, encoding, answers)
     return with_table(table, project)[0], "\n".join(table.notices)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from wdsdesigner import __version__
 from wdsdesigner.formats.encodings import decoded
+from wdsdesigner.formats.tables.reading.answers import DIAMETER_MEANINGS
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.requirements import Layout
 from wdsdesigner.model.settings import Crossover, Method, TradeOff
@@ -38,11 +39,11 @@ def _values(choices: type[Layout | Method | Crossover | TradeOff]) -> list[str]:
 
 
 def _add_problem(parser: argparse.ArgumentParser) -> None:
-    about = "Tables are CSV or XLSX. A bare number is in the project's units."
+    about = "Tables are CSV, XLSX, XLS or ODS. A bare number is in the project's units."
     add = parser.add_argument_group("the problem", about).add_argument
     add("--junctions", type=Path, metavar="FILE", help="table with node_id,elevation_m,demand_lps,x,y")
     add("--links", type=Path, metavar="FILE", help="table with link_id,from,to,length_m")
-    add("--catalogue", type=Path, metavar="FILE", help="table with diameter_mm,cost_per_m,roughness")
+    add("--catalogue", type=Path, metavar="FILE", help="a price list, or diameter_mm,cost_per_m,roughness")
     add("--limits", type=Path, metavar="FILE", help="table with node_id,min_pressure_m[,max_pressure_m]")
     add("--min-pressure", metavar="30m", help="at junctions with demand")
     add("--max-pressure", metavar="80psi")
@@ -52,10 +53,19 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     add("--max-head-loss", metavar="10m/km")
     add("--layout", choices=_values(Layout), help="default: the project's, else branched")
     add("--share-junctions", action="store_true", help="two supply paths may pass through one junction")
-    add("--candidates", metavar="GLOB", help="pipes open to design; the others are existing (default: all)")
+    add("--candidates", metavar="GLOBS", help="pipes open to design; the others are existing (default: all)")
     add("--duplicate", metavar="GLOBS", help="offer a parallel pipe beside each of these existing ones")
     add("--no-worse-than-today", action="store_true", help="what already misses a limit may stay so")
     add("--today-tolerance", metavar="0.5m", help="by how much that may get worse (default 0.5 m)")
+
+
+def _add_answers(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the price list", "For the rows of which it does not say.").add_argument
+    add("--diameter-is", choices=list(DIAMETER_MEANINGS), help="ips and dips are nominal sizes in inches")
+    add("--price-per", metavar="6m", help="the length that a price is for")
+    add("--material", metavar="PE100", help="gives a roughness, and links class and wall")
+    add("--sdr", type=float, metavar="11", help="the outside diameter over the wall")
+    add("--roughness", type=float, metavar="140", help="as the network's formula has it")
 
 
 def _add_conditions(parser: argparse.ArgumentParser) -> None:
@@ -145,7 +155,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser.add_argument(
         "input",
         metavar="INPUT",
-        help="a project (.wdsd), an INP file, a GIS layer of routes or a sample's name",
+        help="a project (.wdsd), an INP file, a GIS layer of routes, a table of junctions or a sample's name",
     )
     parser.add_argument(
         "--encoding",
@@ -158,6 +168,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         parser.add_argument("--json", action="store_true", help="print heads and flows as JSON")
     else:
         _add_problem(parser)
+        _add_answers(parser)
         _add_conditions(parser)
     if command == "convert":
         parser.add_argument("output", type=Path, metavar="OUTPUT")

@@ -2,9 +2,9 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +14,16 @@ from wdsdesigner.formats.inp.importing import with_design_time
 from wdsdesigner.formats.opening import INP_SUFFIX
 from wdsdesigner.formats.tables.importing import with_table
 from wdsdesigner.formats.tables.kinds import KINDS
+from wdsdesigner.formats.tables.reading.answers import DIAMETER_MEANINGS, Answers, OpenQuestion
 from wdsdesigner.formats.tables.reading.table import read_table
 from wdsdesigner.model.derived.totals import totals
 from wdsdesigner.model.edits.cases import add_case, closure_case, fire_case, night_case
 from wdsdesigner.model.edits.network import offer_duplicates
-from wdsdesigner.model.edits.project import choose_candidates, set_limits, take_as_existing
+from wdsdesigner.model.edits.project import choose_candidates, matching, set_limits, take_as_existing
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import USUAL_TODAY_TOLERANCE, BreakRule, Layout, LoadCase, WholeLife
-from wdsdesigner.model.units import Quantity, parse_clock, parse_quantity, show_clock
+from wdsdesigner.model.units import Measures, Quantity, parse_clock, parse_quantity, show_clock
 
 # Options by the field that each sets, with what it measures.
 Options = dict[str, tuple[str, Quantity | None]]
@@ -50,6 +51,14 @@ _WHOLE_LIFE: Options = {
     "pump_efficiency": ("pump_efficiency", "share"),
     "pump_hours": ("pump_hours", None),
 }
+_ANSWER_EXAMPLES = {
+    "diameter_is": "|".join(DIAMETER_MEANINGS),
+    "price_per": "LENGTH (such as 1m, 6m or 100ft)",
+    "material": "NAME (such as PE100, PE80 or PVC)",
+    "sdr": "N",
+    "roughness": "N",
+}
+_ANSWERS: Options = {key: (key, "length" if key == "price_per" else None) for key in _ANSWER_EXAMPLES}
 
 
 def tell(lines: Iterable[str], label: str = "Note") -> None:
@@ -61,25 +70,35 @@ def _flag(option: str) -> str:
     return f"--{option.replace('_', '-')}"
 
 
+@contextmanager
+def _about(option: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{_flag(option)}: {error}") from error
+
+
 def _given(arguments: Namespace, options: Options, project: Project) -> dict[str, Any]:
     values = {}
     for field, (option, quantity) in options.items():
         if (text := getattr(arguments, option)) is not None:
-            try:
+            with _about(option):
                 values[field] = parse_quantity(text, quantity, project.units) if quantity else text
-            except InputError as error:
-                raise InputError(f"{_flag(option)}: {error}") from error
     return values
 
 
 def _matching(option: str, patterns: str, ids: Iterable[str]) -> set[str]:
-    """Each of the globs between commas must match, since a hydrant passed over would go unchecked."""
-    known, found = list(ids), set[str]()
-    for pattern in [patterns] if patterns in known else patterns.split(","):
-        if not (matches := {name for name in known if name == pattern or fnmatchcase(name, pattern.strip())}):
-            raise InputError(f'{_flag(option)}: no ID matches "{pattern}".')
-        found |= matches
-    return found
+    with _about(option):
+        return matching(patterns, ids)
+
+
+def _answers(arguments: Namespace, project: Project) -> Answers:
+    given = _given(arguments, _ANSWERS, project)
+    if given and not arguments.catalogue:
+        raise InputError(f"{_flag(next(iter(given)))} needs --catalogue.")
+    if "roughness" in given:
+        given["roughness"] *= Measures(project.units).roughness(project.network.head_loss).in_si
+    return Answers(**given)
 
 
 def _with_network(project: Project, arguments: Namespace) -> Project:
@@ -89,16 +108,21 @@ def _with_network(project: Project, arguments: Namespace) -> Project:
         and Path(arguments.input).suffix.lower() == INP_SUFFIX
     ):
         project = take_as_existing(project)
-    tables = {}
+    tables, answers = {}, _answers(arguments, project)
     for name in TABLES:
         if path := getattr(arguments, name):
-            table = tables[name] = read_table(path, KINDS[name], project, arguments.encoding)
-            project, outcome = with_table(table, project)
+            table = tables[name] = read_table(path, KINDS[name], project, arguments.encoding, answers)
+            try:
+                project, outcome = with_table(table, project)
+            except OpenQuestion as question:
+                options = " or ".join(f"{_flag(key)} {_ANSWER_EXAMPLES[key]}" for key in question.settled_by)
+                raise InputError(f"{question} Say so with {options}.") from question
             tell(table.notices)
             if name in ("junctions", "links"):
                 tell([f"{table.place}: {outcome}"])
     if arguments.candidates is not None:  # after the tables, so that the pattern can match their links
-        project = choose_candidates(project, arguments.candidates)
+        with _about("candidates"):
+            project = choose_candidates(project, arguments.candidates)
         if "links" in tables:  # once more, since a role that the table states overrides the pattern
             project, _ = with_table(tables["links"], project)
     if arguments.duplicate:

@@ -10,7 +10,7 @@ from wdsdesigner.model.errors import InputError
 
 FOOT = 0.3048
 INCH = 0.0254
-_GALLON = 231 * INCH**3
+GALLON = 231 * INCH**3
 _DAY = 86400
 # EPANET's own factors, so that a limit in psi or kPa reads the same there.
 _PSI = FOOT / 0.4333
@@ -25,7 +25,7 @@ FACTORS: dict[Quantity, dict[str, float]] = {
     "velocity": {"m/s": 1.0, "ft/s": FOOT, "fps": FOOT},
     "gradient": {"m/km": 0.001, "ft/kft": 0.001, "m/m": 1.0, "ft/ft": 1.0},
     "share": {"%": 0.01},
-    "flow": {"l/s": 0.001, "lps": 0.001, "l/min": 0.001 / 60, "cmh": 1 / 3600, "gpm": _GALLON / 60},
+    "flow": {"l/s": 0.001, "lps": 0.001, "l/min": 0.001 / 60, "cmh": 1 / 3600, "gpm": GALLON / 60},
 }
 
 
@@ -85,8 +85,8 @@ _FLOWS = {
     FlowUnit.CMD: Unit("m³/d", 1 / _DAY),
     FlowUnit.CMS: Unit("m³/s", 1.0),
     FlowUnit.CFS: Unit("ft³/s", FOOT**3),
-    FlowUnit.GPM: Unit("gpm", _GALLON / 60),
-    FlowUnit.MGD: Unit("MGD", 1e6 * _GALLON / _DAY),
+    FlowUnit.GPM: Unit("gpm", GALLON / 60),
+    FlowUnit.MGD: Unit("MGD", 1e6 * GALLON / _DAY),
     FlowUnit.IMGD: Unit("IMGD", 4546.09 / _DAY),
     FlowUnit.AFD: Unit("ac·ft/d", 43560 * FOOT**3 / _DAY),
 }
@@ -102,11 +102,15 @@ class Units:
     currency: str = ""
 
 
+def is_us(units: Units) -> bool:
+    return units.flow_unit in _US_FLOWS
+
+
 class Measures:
     """The unit of each quantity under a choice of `Units`."""
 
     def __init__(self, units: Units) -> None:
-        us = units.flow_unit in _US_FLOWS
+        us = is_us(units)
         self.flow = _FLOWS[units.flow_unit]
         self.length = Unit("ft", FOOT) if us else Unit("m", 1.0)
         self.diameter = Unit("in", INCH) if us else MILLIMETRE

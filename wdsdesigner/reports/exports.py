@@ -8,17 +8,20 @@ from dataclasses import replace
 from pathlib import Path
 
 from wdsdesigner.formats.files import write_text
-from wdsdesigner.formats.inp.writer import inp_file
+from wdsdesigner.formats.inp.writer import inp_file, with_pipe_names
+from wdsdesigner.formats.tables.cells.delimited import defused
 from wdsdesigner.hydraulics.epanet.snapshots import LinkStatuses, connected_part, snapshot_file
+from wdsdesigner.model.catalogue import diameter_key
 from wdsdesigner.model.checks.faults import project_faults
 from wdsdesigner.model.derived.period import has_period, moment_time
 from wdsdesigner.model.derived.pipes import diameter_in
 from wdsdesigner.model.derived.scenarios import case_named
+from wdsdesigner.model.derived.size_names import new_pipe_names
 from wdsdesigner.model.derived.sizing import as_built, as_it_stands
 from wdsdesigner.model.derived.tanks import storage_tanks
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import InputError, listed, named, raise_faults
-from wdsdesigner.model.network import LinkRole, Network, has_demand
+from wdsdesigner.model.network import LinkRole, Network, has_demand, is_designed
 from wdsdesigner.model.project import Project, file_flow_unit
 from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.model.results import FrontPoint
@@ -93,7 +96,7 @@ def export_inp(
     if (unit := file_flow_unit(project)) != project.units.flow_unit:
         why = ", as it was when imported" if network.origin else ""
         notices.append(f"The file is in {unit}{why}.")
-    write_text(path, file.text())
+    write_text(path, with_pipe_names(file, new_pipe_names(project, design or Design())).text())
     return tuple(notices)
 
 
@@ -111,9 +114,18 @@ def export_front(project: Project, path: Path, front: Iterable[FrontPoint]) -> N
     writer = csv.writer(text, lineterminator="\n")
     pipes = (f"pipe:{link.id}" for link in project.network.links if not link.device)
     index = project.settings.trade_off or TradeOff.NETWORK_RESILIENCE
-    writer.writerow(["cost", "infeasibility", index.replace("-", "_"), *pipes])
+    # Where rows share a bore, a diameter no longer says which is laid.
+    has_shared_bores = len({diameter_key(size.diameter) for size in project.catalogue}) < len(
+        project.catalogue
+    )
+    named_links = [link.id for link in project.network.links if is_designed(link) and has_shared_bores]
+    writer.writerow(
+        ["cost", "infeasibility", index.replace("-", "_"), *pipes, *(f"size:{k}" for k in named_links)]
+    )
     for point in front:
         numbers = (point.cost, point.infeasibility, point.indices.get(index))
         row = (*numbers, *diameters_mm(project, point.design).values())
-        writer.writerow("" if number is None else f"{number:.13g}" for number in row)
+        names = new_pipe_names(project, point.design) if named_links else {}
+        figures = ("" if number is None else f"{number:.13g}" for number in row)
+        writer.writerow([*figures, *(defused(names.get(link, "")) for link in named_links)])
     write_text(path, text.getvalue())

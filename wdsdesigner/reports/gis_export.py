@@ -9,13 +9,15 @@ from wdsdesigner.formats.gis import LAYER_KINDS
 from wdsdesigner.formats.gis.parts import parts_of, shapefile_paths
 from wdsdesigner.formats.gis.writing.features import Feature
 from wdsdesigner.formats.inp.writer import inp_file
-from wdsdesigner.model.catalogue import PipeSize, diameter_key
+from wdsdesigner.model.catalogue import PipeSize
 from wdsdesigner.model.derived.costs import construction_cost
 from wdsdesigner.model.derived.drawing import course, places
 from wdsdesigner.model.derived.loads import demand_in
 from wdsdesigner.model.derived.pipes import velocity_in
 from wdsdesigner.model.derived.scenarios import case_named
-from wdsdesigner.model.derived.sizing import as_built, as_it_stands
+from wdsdesigner.model.derived.size_names import bore_name, new_pipe_names
+from wdsdesigner.model.derived.sizing import as_built, as_it_stands, sizes_in
+from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import InputError, named
 from wdsdesigner.model.network import Junction, Link, LinkRole, Source, has_demand, lacks_elevation, nodes_of
 from wdsdesigner.model.project import Project
@@ -44,7 +46,8 @@ class _Describer:
         self._units = Measures(project.units)
         first = project.requirements.load_cases[0]
         self._case = case_named(project, assessment.critical_case) if assessment else first
-        self._sizes = {diameter_key(size.diameter): size for size in project.catalogue}
+        design = assessment.design if assessment else Design()
+        self._sizes, self._names = sizes_in(project, design), new_pipe_names(project, design)
         self._links = {link.id: link for link in project.network.links}
 
     def _measured(self, name: str, unit: Unit, value: float | None, decimals: int = 3) -> Attributes:
@@ -70,12 +73,13 @@ class _Describer:
         found |= self._measured("diam", units.diameter, link.diameter)
         if (assessment := self._assessment) is None:
             return found | {"cost_fact": link.cost_factor}
-        size = None if role == LinkRole.EXISTING else self._sizes[diameter_key(link.diameter or 0.0)]
+        size = self._sizes.get(link.id)
         state = assessment.states[self._case.name]
         flow = state.flows.get(link.id, 0.0)
         speed = velocity_in(assessment.design, link, state)
         cost = round(construction_cost(link, size), 2) if size else 0.0
-        found |= {"size": size.label if size else "", "material": size.material if size else ""}
+        found |= {"size": self._names.get(link.id, ""), "material": size.material if size else ""}
+        found |= {"class": size.pressure_class if size else ""}
         found |= {"cost": cost, **self._measured("flow", units.flow, flow, 6)}
         found |= self._measured("vel", units.velocity, speed)
         if self._period:
@@ -122,7 +126,7 @@ def _features(project: Project, assessment: Assessment | None) -> Iterator[tuple
     network = as_built(project, assessment.design) if assessment else project.network
     describe = _Describer(project, assessment)
     at = places(network)
-    unit = Measures(project.units).diameter
+    measures = Measures(project.units)
     linked = {end for link in network.links for end in (link.start, link.end)}
     # As in the INP, a street corner that no pipe reaches and that draws nothing is no part of a design.
     nodes = [
@@ -134,10 +138,11 @@ def _features(project: Project, assessment: Assessment | None) -> Iterator[tuple
         raise InputError(f"There are no coordinates for {named('node', unplaced)}.")
     for link in network.links:
         about = describe.link(link)
-        size = f" {unit.from_si(link.diameter):.4g}{unit.symbol}" if link.diameter else ""
+        name = about.get("size") or (bore_name(link.diameter, measures) if link.diameter else "")
+        size = f" {name}" if name else ""
         group = ("new" if assessment and about["role"] != LinkRole.EXISTING else str(about["role"])) + size
         group = "pumps and valves" if link.device else group
-        label = _label(about, "diam", "flow")
+        label = _label(about | {"id": f"{link.id} {size}".strip()}, "flow")
         yield "links", Feature(points=course(link, at), attributes=about, group=group, label=label)
     for node in nodes:
         about = describe.node(node)

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from wdsdesigner.model.derived.knee import knee
+from wdsdesigner.model.derived.size_names import new_pipe_names
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import CriticalPoint, Period, Result, SteadyState
 from wdsdesigner.model.units import LITRE_PER_SECOND, Measures
@@ -55,8 +56,9 @@ def result_text(project: Project, result: Result) -> str:
         facts.append((wording.INDEX_WORDS[index], "; ".join(shown)))
     if result.branched:
         facts.insert(1, ("Branched", wording.price_of_loops(project, best, result.branched)))
-    sizes = [(link, f"{measures.diameter.from_si(size):g}") for link, size in best.design.diameters.items()]
-    parts = [aligned([("Pipe", f"Diameter ({measures.diameter.symbol})"), *sizes], numbers=True)]
+    names, bore = new_pipe_names(project, best.design), measures.diameter
+    sizes = [(link, names[link], f"{bore.from_si(size):g}") for link, size in best.design.diameters.items()]
+    parts = [aligned([("Pipe", "Size", bore.heading("Bore")), *sizes], numbers=True)]
     if len(result.runs) > 1:
         parts.append(aligned(wording.statistics_rows(project, result.runs, result.statistics)))
     return "\n\n".join([*parts, aligned(facts), verdict])
@@ -90,6 +92,7 @@ def result_json(project: Project, result: Result) -> dict[str, Any]:
         "seconds": round(result.seconds, 3),
         "seed": result.seed,
         "diameter_mm": diameters_mm(project, best.design),
+        "size": new_pipe_names(project, best.design),
         "critical_case": best.critical_case,
         "costs": asdict(best.costs),
         "indices": {index.replace("-", "_"): value for index, value in best.indices.items()},

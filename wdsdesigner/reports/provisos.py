@@ -11,10 +11,13 @@ from wdsdesigner.model.derived.period import (
     period_length,
     unfinished_patterns,
 )
-from wdsdesigner.model.derived.rest import is_limited_at_rest, pumps_without_curve, usual_maxima
+from wdsdesigner.model.derived.rest import AT_REST, is_limited_at_rest, pumps_without_curve, usual_maxima
+from wdsdesigner.model.derived.size_names import bore_name, size_names
+from wdsdesigner.model.derived.sizing import sizes_in
 from wdsdesigner.model.derived.tanks import fixed_tanks
 from wdsdesigner.model.errors import listed, named
 from wdsdesigner.model.network import constant_power, is_pump
+from wdsdesigner.model.pipe_standards import telling_outsides
 from wdsdesigner.model.project import Project, file_measures
 from wdsdesigner.model.results import DEVICE_FAULTS, TANK_FAULTS, Assessment, Fault, Shortfall
 from wdsdesigner.model.units import Measures, show_clock, show_minutes
@@ -81,8 +84,12 @@ def _of_the_period(project: Project, assessment: Assessment) -> Iterator[str]:
 
 def _tolerated(project: Project, assessment: Assessment) -> Iterator[str]:
     end = assessment.period.duration if assessment.period else DAY
-    later = [miss for miss in assessment.tolerated if (miss.time or 0) > end]
-    within = [miss for miss in assessment.tolerated if (miss.time or 0) <= end]
+    stops = [miss for miss in assessment.tolerated if (miss.fault, miss.case) == (Fault.UNSOLVED, AT_REST)]
+    others = [miss for miss in assessment.tolerated if miss not in stops]
+    later = [miss for miss in others if (miss.time or 0) > end]
+    within = [miss for miss in others if (miss.time or 0) <= end]
+    for time in (show_minutes(miss.time or 0) for miss in stops):
+        yield f"With nothing drawn, EPANET stops at {time}, so later hours at rest were not checked"
     if later:
         yield f"If the period goes on, {_some(project, later[:1])}. The largest pipes fail too"
     if emptied := [miss for miss in within if miss.fault in TANK_FAULTS]:
@@ -114,6 +121,18 @@ def _of_pressures(project: Project, assessment: Assessment) -> Iterator[str]:
         yield f"The pressure falls below zero, to {lowest}, at {where}{why}"
 
 
+def _of_the_catalogue(project: Project, assessment: Assessment) -> Iterator[str]:
+    sizes, names = project.catalogue, size_names(project)
+    laid = set(sizes_in(project, assessment.design).values())
+    has_classes = any(size.pressure_rating or size.pressure_class for size in sizes)
+    if has_classes and (unrated := [names[s] for s in names if s in laid and not s.pressure_rating]):
+        yield f"With no rating in the catalogue, taken to bear any pressure: {listed(unrated, 4)}"
+    bare = [size for size in names if not size.outside_diameter]
+    if laid.intersection(bare) and telling_outsides([size.diameter for size in bare]):
+        bores = dict.fromkeys(bore_name(size.diameter, Measures(project.units)) for size in bare)
+        yield f"Taken as bores, though plastic pipe has such diameters outside: {listed(list(bores), 4)}"
+
+
 def _of_pumping(project: Project, assessment: Assessment) -> Iterator[str]:
     life, flows = project.requirements.whole_life, next(iter(assessment.states.values())).flows
     idle = [link.id for link in project.network.links if is_pump(link) and not flows.get(link.id)]
@@ -133,5 +152,13 @@ def _of_other_engines(project: Project, assessment: Assessment) -> Iterator[str]
 
 
 def provisos(project: Project, assessment: Assessment) -> list[str]:
-    kinds = (_of_today, _of_the_period, _tolerated, _of_pressures, _of_pumping, _of_other_engines)
+    kinds = (
+        _of_today,
+        _of_the_period,
+        _tolerated,
+        _of_pressures,
+        _of_the_catalogue,
+        _of_pumping,
+        _of_other_engines,
+    )
     return [sentence for kind in kinds for sentence in kind(project, assessment)]

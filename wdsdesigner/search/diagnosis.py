@@ -11,6 +11,7 @@ from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.derived.pipes import head_loss_in
 from wdsdesigner.model.derived.profile import Profiles
 from wdsdesigner.model.design import Design
+from wdsdesigner.model.edits.designs import fitted
 from wdsdesigner.model.edits.network import can_be_duplicated, offer_duplicates
 from wdsdesigner.model.network import Link, is_designed, is_pump
 from wdsdesigner.model.project import Project
@@ -138,11 +139,12 @@ def _reinforcement(
         known = len(project.network.links)
         project = offer_duplicates(project, pipes)
         offered += pipes
-        largest = max(size.diameter for size in project.catalogue)
-        design = Design(
-            diameters={**design.diameters, **{k.id: largest for k in project.network.links[known:]}}
-        )
         with Judge(project) as judge:
+            solver = judge.solver
+            is_duplicate = np.arange(len(project.network.links)) >= known
+            design = solver.decode(
+                np.where(is_duplicate, solver.largest(), solver.encode(fitted(project, design)))
+            )
             found = judge.assess(design, ask_others=False)
             if found.feasible:
                 return tuple(offered)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
-from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, OPTION, record
+from wdsdesigner.hydraulics.solver.kernels.arrays import DOWN, INDEX, OPTION, UP, record
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.model.derived.sizing import allowed_sizes, may_be_left_out
 
@@ -14,6 +14,17 @@ class Space(NamedTuple):
     choices: Array  # by link; one that is not designed has its one option in all three fields
     designed: Array  # the links that are
     groups: list[Array]
+    rungs: Array  # [UP or DOWN, link, option]: the nearest that suits the link, from that option on
+
+
+def _rungs(choices: Array, suits: Array) -> Array:
+    """Below the lowest lies no pipe, if the link may be left out."""
+    suits[np.arange(len(choices)), choices["smallest"]] |= ~suits.any(axis=1)
+    options = np.arange(suits.shape[1], dtype=OPTION)
+    highest = (suits * options).max(axis=1, keepdims=True)
+    up = np.minimum.accumulate(np.where(suits, options, highest)[:, ::-1], axis=1)[:, ::-1]
+    lowest = up[:, :1] * (choices["idle"] > 0)[:, None]
+    return np.stack([up, np.maximum.accumulate(np.where(suits, options, lowest), axis=1)])
 
 
 def design_space(solver: CompiledSolver) -> Space:
@@ -33,7 +44,8 @@ def design_space(solver: CompiledSolver) -> Space:
     groups = [np.array(links) for links in members.values() if len(links) > 1]
     for links in groups:
         choices["mate"][links] = np.roll(links, -1)
-    return Space(choices, np.flatnonzero(choices["designed"]).astype(INDEX), groups)
+    designed = np.flatnonzero(choices["designed"]).astype(INDEX)
+    return Space(choices, designed, groups, _rungs(choices, solver.suited_options()))
 
 
 def repair_designs(space: Space, designs: Array) -> Array:
@@ -46,6 +58,23 @@ def repair_designs(space: Space, designs: Array) -> Array:
         sizes = designs[..., links]
         designs[..., links] = np.where(sizes > 0, sizes.max(axis=-1, keepdims=True), 0)
     return designs.astype(OPTION)
+
+
+def suited(space: Space, designs: Array) -> Array:
+    """Each pipe raised to the next row that suits its link."""
+    options = np.minimum(designs, space.choices["largest"]).astype(int)
+    return repair_designs(space, space.rungs[UP, np.arange(len(space.choices)), options] * (options > 0))
+
+
+def stepped(space: Space, designs: Array, steps: Array) -> Array:
+    """Each link so many rungs up or down."""
+    options, links = designs.astype(int), np.arange(len(space.choices))
+    for taken in range(int(abs(steps).max(initial=0))):
+        beside = np.clip(options + np.sign(steps), 0, space.rungs.shape[2] - 1)
+        options = np.where(
+            abs(steps) > taken, space.rungs[np.where(steps > 0, UP, DOWN), links, beside], options
+        )
+    return repair_designs(space, options)
 
 
 # `idle` is the least that can be done with a link. `mate` is the next of its group, in a ring.

@@ -5,8 +5,9 @@ from itertools import permutations
 
 import numpy as np
 
+from wdsdesigner.hydraulics.solver.kernels.arrays import DOWN
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
-from wdsdesigner.search.space import Space, repair_designs
+from wdsdesigner.search.space import Space, repair_designs, stepped, suited
 
 _MOST_LINKS_TO_SWAP = 16
 
@@ -14,9 +15,10 @@ _MOST_LINKS_TO_SWAP = 16
 def stronger(space: Space, refused: Array) -> Iterator[Array]:
     """The same layout in ever larger sizes, and then every link."""
     largest = space.choices["largest"]
-    for sizes in (1, 2, 4, int(largest.max())):
-        yield repair_designs(space, (refused.astype(int) + sizes) * (refused > 0))
-    yield repair_designs(space, largest)
+    for sizes in (1, 2, 4):
+        yield stepped(space, refused, sizes * (refused > 0))
+    yield suited(space, largest * (refused > 0))
+    yield suited(space, largest)
 
 
 def _changed(space: Space, design: Array, links: Array | list[int], options: Array | list[int]) -> Array:
@@ -34,11 +36,12 @@ def cheaper(space: Space, costs: Array, holding: Array, refused: Array) -> Itera
         parts *= 2
     sizes = holding.astype(int)
     built = space.designed[sizes[space.designed] > 0].astype(int)
-    savings = costs[built, sizes[built]] - costs[built, sizes[built] - 1]
+    smaller = space.rungs[DOWN, np.arange(len(sizes)), np.maximum(sizes - 1, 0)]
+    savings = costs[built, sizes[built]] - costs[built, smaller[built]]
     for link in built[np.argsort(-savings, kind="stable")].tolist():
-        yield _changed(space, holding, [link], [sizes[link] - 1])
+        yield _changed(space, holding, [link], [smaller[link]])
     if len(space.designed) <= _MOST_LINKS_TO_SWAP:
+        larger = [stepped(space, holding, np.full(len(sizes), more)) for more in (1, 2)]
         for down, up in permutations(space.designed.tolist(), 2):
-            for more in (1, 2) if sizes[down] else ():
-                larger = max(sizes[up] + more, int(space.choices["smallest"][up]))
-                yield _changed(space, holding, [down, up], [sizes[down] - 1, larger])
+            for raised in larger if sizes[down] else ():
+                yield _changed(space, holding, [down, up], [smaller[down], raised[up]])

@@ -17,6 +17,7 @@ from pyproj import CRS, Geod, Transformer
 import wdsdesigner as wds
 from wdsdesigner.cli import main
 from wdsdesigner.formats.gis.plan import LayerChoice, Routes, SpreadDemand, Terrain
+from wdsdesigner.model.derived.size_names import new_pipe_names
 from wdsdesigner.model.edits.network import add_links, add_source, set_nodes, split_link
 from wdsdesigner.model.network import base_demand, lacks_elevation, lacks_head
 from wdsdesigner.model.templates import template_catalogue
@@ -100,7 +101,7 @@ def test_a_drawing_has_a_layer_for_each_size_and_text_stays_text(village, best, 
     wds.export(project, tmp_path / "a.dxf", best.design)
     _, entities = read(tmp_path / "a.dxf")
     pipes = [row["Layer"] for shape, row in entities if shape.geom_type == "LineString"]
-    sizes = [f"NEW_{size * 1000:g}MM".replace(".", "_") for size in best.design.diameters.values()]
+    sizes = [f"NEW {size}".replace(" ", "_") for size in new_pipe_names(village, best.design).values()]
     assert sorted(pipes) == sorted(sizes)
     (tank,) = (shape for shape, row in entities if row["Layer"] == "RESERVOIRS")
     expected = Transformer.from_crs(32633, 3857, always_xy=True).transform(*sources[0].position)
@@ -133,7 +134,8 @@ def test_an_export_is_of_the_fire_that_governs(village, best, tmp_path):
     _, main_pipe = read(tmp_path / "a.gpkg", layer="links", where="id = 'P1'")[1][0]
     nodes = read(tmp_path / "a.gpkg", layer="nodes", where="kind = 'junction'")[1]
     usual = 1000 * sum(map(base_demand, village.network.junctions))
-    assert main_pipe["load_case"] == "Fire at J3"
+    governing = wds.assess(project, best.design).critical_case
+    assert (main_pipe["load_case"], governing[:7]) == (governing, "Fire at")
     drawn = sum(row["demand_lps"] for _, row in nodes)
     assert (abs(main_pipe["flow_lps"]), drawn) == pytest.approx((usual + 2,) * 2, abs=1e-3)
 

@@ -58,9 +58,8 @@ def test_a_price_list_reads_as_the_clean_one(tmp_path, case):
 REFUSED = [
     ("catalogue", "Diameter (mm),Cost (k€/m),Roughness\n100,2,130", "row 1: the unit of column"),
     ("catalogue", "Diameter (mm),Cost (M€),Roughness\n100,2,130", "row 1: the unit of column"),
-    ("catalogue", "Diameter (mm),Price per 6 m,Roughness\n100,2,130", "row 1: the unit of column"),
-    ("catalogue", "Diameter outside (mm),Cost,Roughness\n100,2,130", "row 1: the unit of column"),
-    ("catalogue", "Outside diameter (mm),Cost,Roughness\n100,2,130", "row 1: no column .* the diameter"),
+    ("catalogue", "Diameter outside (mm),Cost,Roughness\n100,2,130", "row 2: .* needs a wall"),
+    ("catalogue", "Weight,Cost,Roughness\n100,2,130", "row 1: no column .* the diameter"),
     ("catalogue", "Diameter (mm),Cost,Roughness (mm)\n100,2,0.1", "formula is H-W"),
     ("catalogue", "Diameter,Cost,Price,Roughness\n100,2,3,130", "could both be the cost"),
     ("catalogue", HEAD + "in,,\n4,2,130", "given in two ways"),

@@ -39,7 +39,7 @@ def test_a_model_shows_its_lowest_pressures_before_there_is_anything_to_design(u
     assert float(user.cell(user.tabs.junctions, 1, "Pressure")) == pytest.approx(head - 10, abs=0.01)
     for colouring in TODAYS_COLOURINGS:
         choose(user, user.space.chooser.colouring, colouring)
-        assert legend(user)[-1].startswith(f"{colouring} today")
+        assert legend(user)[-1].startswith(f"{colouring} today".replace("Size", "Bore"))
     user.go_to(user.tabs.period)
     assert user.tabs.period.levels.curves["Today"].yData[0] == pytest.approx(3)
     assert user.tabs.period.levels.curves["Design"].yData is None

@@ -66,6 +66,21 @@ def test_strange_headers_are_mapped_by_hand_with_errors_shown_live(user, tmp_pat
     assert (size.diameter, size.cost, size.label) == (pytest.approx(0.1), pytest.approx(1.24), "Żeliwo")
 
 
+def test_what_a_pasted_price_list_leaves_open_is_asked_one_thing_after_another(user):
+    user.open("network1")
+    user.paste(user.tabs.catalogue, "Size (mm)\tPN\tPrice per length\n63\t16\t30\n90\t16\t60\n110\t16\t90")
+    dialog = QApplication.activeModalWidget()
+    questions = dialog.questions
+    assert (questions.diameter_is.isVisible(), questions.price_per.isVisible()) == (True, False)
+    choose(questions.diameter_is, "The outside")
+    choose(questions.material, "PE 100")
+    assert not dialog.import_button.isEnabled()
+    QTest.keyClicks(questions.price_per, "6 m")
+    assert [dialog.sizes.topLevelItem(2).text(place) for place in range(3)] == ["OD 110 PN 16", "90", "15.00"]
+    finish(user, dialog)
+    assert [size.diameter for size in user.project.catalogue] == [0.0514, 0.0736, 0.09]
+
+
 def test_a_sheet_without_a_header_loses_no_row(user, tmp_path):
     user.open("network1")
     book = workbook(Notes=[["Survey"]], Data=[[1, 21], [2, 22]])

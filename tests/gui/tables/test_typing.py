@@ -4,6 +4,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 from window_user import LEFT, Key, Modifier, ends
 
+import wdsdesigner as wds
+from wdsdesigner.model.edits.project import set_units
 from wdsdesigner.model.network import base_demand
 
 
@@ -34,8 +36,8 @@ def test_roles_and_groups_are_set_in_bulk(user):
         ("junctions", "Junction", "a b", "cannot be an ID"),
         ("links", "Length", "-3", "Length must be above zero."),
         ("links", "To", "77", '"77" is not a junction or a source.'),
-        ("links", "Role", "ex", "is not one of Candidate, Required"),
-        ("catalogue", "Diameter", "100", "already has this diameter"),
+        ("links", "Role", "ex", "could be any of Existing, Excluded"),
+        ("catalogue", "Bore", "100", "already has this bore"),
         ("catalogue", "Roughness", "0.05", "cannot be a Hazen-Williams C"),
     ],
 )
@@ -114,7 +116,27 @@ def test_the_catalogue_marks_example_prices_and_warns_of_a_cheaper_larger_pipe(u
     user.open("network1")
     page = user.tabs.catalogue
     page.templates.actions()[2].trigger()
-    assert (user.cell(page, 1, "Label"), user.cell(page, 1, "Note")) == ("DN 100", "Example price")
+    assert (user.cell(page, 1, "Size"), user.cell(page, 1, "Note")) == ("DN 100 C40", "Example price")
     user.enter(page, 1, "Price", "50")
     assert user.cell(page, 1, "Note") == ""
-    assert "100 mm costs less than the smaller 80 mm" in page.note.text()
+    assert "DN 100 C40 costs less than the smaller DN 80 C40" in page.note.text()
+
+
+def test_the_outside_diameter_and_the_wall_give_the_bore_and_the_class_the_rating(user):
+    user.open("network1")
+    page = user.tabs.catalogue
+    for title, text in (("Outside", "110"), ("SDR", "11"), ("Class", "PN 16")):
+        user.enter(page, 0, title, text)
+    shown = [user.cell(page, 0, title) for title in ("Size", "Bore", "Wall", "Rating")]
+    assert shown == ["OD 110 PN 16", "90", "10", "163.2"]
+
+
+def test_a_us_project_is_offered_us_pipes_and_a_size_is_typed_by_its_numbers(user):
+    user.open("network1")
+    user.window.document.apply("Units", set_units, flow_unit=wds.FlowUnit.GPM)
+    user.go_to(page := user.tabs.catalogue)
+    next(action for action in page.templates.actions() if action.isVisible()).trigger()
+    user.run(2000)
+    user.enter(user.tabs.links, 0, "Size", "24 18")
+    user.until(lambda: user.cell(user.tabs.links, 0, "Size") == '24" DR 18')
+    assert '24" DR 18' in user.space.map.map_style.names.values()

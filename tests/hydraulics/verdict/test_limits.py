@@ -75,7 +75,7 @@ def test_finding_the_limits_leaves_the_solver_with_those_stated():
         limits = limits_in_force(solver, Today(project))
         assert pickle.dumps((solver.graph, solver.loads)) == stated
     assert limits.excused
-    assert limits.loads.overloads.any()
+    assert limits.loads.misfits.any()
 
 
 def test_a_suction_side_ends_where_somebody_draws_water(tmp_path):

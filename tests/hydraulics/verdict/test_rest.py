@@ -6,9 +6,11 @@ import pytest
 from builders import catalogue, changed, design, faults, inp_project, rated, simulated, town
 
 import wdsdesigner as wds
+from wdsdesigner.hydraulics.epanet import extremes
 from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.edits.network import offer_duplicates
 from wdsdesigner.model.edits.project import set_limits, set_requirements, take_as_existing
+from wdsdesigner.reports.provisos import provisos
 
 
 def two_levels(**requirements):
@@ -93,6 +95,22 @@ def test_a_pump_is_at_its_shut_off_head_at_rest_at_any_hour(tmp_path, demand, pa
     found = wds.assess(project, design("N"))
     assert found.static_pressures["A"] == pytest.approx(head, abs=0.01)
     assert faults(found) == {("high-static-pressure", "S"), ("high-static-pressure", "A")}
+
+
+def test_a_run_at_rest_that_breaks_off_is_said_beside_the_verdict(tmp_path, monkeypatch):
+    def breaking(simulation, *more):
+        for step in whole(simulation, *more):
+            if simulation._at_rest and step.time > 3600:
+                raise wds.EngineError("Error 110")
+            yield step
+
+    whole = extremes.period_steps
+    monkeypatch.setattr(extremes, "period_steps", breaking)
+    rows = BOOSTED.format(10, " Tide") + "|[PATTERNS]|Tide 1 1 1 2"
+    project = inp_project(tmp_path, rows, max_static_pressure=79.0)
+    assert "later hours at rest were not checked" in " ".join(
+        provisos(project, wds.assess(project, design("N")))
+    )
 
 
 def test_the_search_learns_the_class_that_a_later_hour_needs_at_rest(tmp_path):

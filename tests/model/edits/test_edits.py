@@ -138,13 +138,17 @@ def test_splitting_a_link_changes_neither_cost_nor_heads():
     assert {node: after.surplus[node] for node in before.surplus} == pytest.approx(before.surplus, abs=1e-4)
 
 
+def size_of(diameter):
+    return next(size for size in RICH.catalogue if size.diameter == diameter)
+
+
 def test_a_what_if_keeps_a_group_at_one_size_and_a_required_link_built():
-    tried = try_sizes(RICH, RICH.kept[0], {"P3": 0.2}).what_if
+    tried = try_sizes(RICH, RICH.kept[0], {"P3": size_of(0.2)}).what_if
     assert tried.diameters["P2"] == tried.diameters["P3"] == 0.2
     with pytest.raises(wds.InputError, match="P2 must be built"):
         try_sizes(RICH, tried, {"P2": None})
     with pytest.raises(wds.InputError, match="outside the range"):
-        try_sizes(RICH, tried, {"P3": 0.3})
+        try_sizes(RICH, tried, {"P3": size_of(0.3)})
 
 
 def test_a_size_that_is_gone_gives_way_to_the_next_larger():

@@ -47,8 +47,10 @@ def _sections(text: str, name: str) -> list[Section]:
     if text.count("\n") > _MOST_LINES:
         raise InputError(f"{name}: the file has over {_MOST_LINES:,} lines, which is the most.")
     sections = split_sections(text)
-    if not any(rows_in(sections, "JUNCTIONS")):
-        raise InputError(f"{name}: there are no [JUNCTIONS], so this is not an EPANET network.")
+    if not any(rows_in(sections, *NODE_SECTIONS)):
+        raise InputError(
+            f"{name}: there are no [JUNCTIONS] and no sources, so this is not an EPANET network."
+        )
     for noun, names in (("nodes", NODE_SECTIONS), ("links", LINK_SECTIONS)):
         if (count := sum(1 for _ in rows_in(sections, *names))) > MOST_ELEMENTS:
             raise InputError(f"{name}: the file has {count:,} {noun}; the most is {MOST_ELEMENTS:,}.")

@@ -17,6 +17,7 @@ from wdsdesigner.model.network import Network, Origin, needs_epanet, nodes_of
 from wdsdesigner.model.project import Project, file_flow_unit
 
 FINEST_ACCURACY = 0.00001  # that a file can ask of EPANET
+_NAME_MARK, _LONGEST_NAME = "New pipe: ", 80
 _FINE = {"Trials": "200", "Accuracy": f"{FINEST_ACCURACY:f}".rstrip("0")}
 
 
@@ -183,5 +184,22 @@ def without_emitters(file: InpFile) -> InpFile:
         if section.name == "EMITTERS"
         else section
         for section in file.sections
+    ]
+    return file._replace(sections=sections)
+
+
+def with_pipe_names(file: InpFile, names: Mapping[str, str]) -> InpFile:
+    """As comments, which EPANET shows as descriptions. A name replaces an earlier one, and nothing else."""
+
+    def with_name(row: Row) -> Row:
+        if not (row.fields and row.fields[0] in names):
+            return row
+        own, name = row.comment.partition(_NAME_MARK)[0].strip(" ;"), one_line(names[row.fields[0]])
+        comment = "; ".join(filter(None, (own, _NAME_MARK + name[:_LONGEST_NAME])))
+        return row_of(f"{row.raw.partition(';')[0].rstrip()} ;{comment}")
+
+    sections = [
+        each._replace(rows=list(map(with_name, each.rows))) if each.name == "PIPES" else each
+        for each in file.sections
     ]
     return file._replace(sections=sections)

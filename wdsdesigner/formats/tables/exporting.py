@@ -18,7 +18,15 @@ from wdsdesigner.model.project import Project
 
 CSV_SUFFIX = ".csv"
 XLSX_SUFFIX = ".xlsx"
-_ONLY_IF_USED = ("pattern", "pressure_rating", "yearly_upkeep", "example_price")
+_ONLY_IF_USED = (
+    "pattern",
+    "pressure_rating",
+    "yearly_upkeep",
+    "example_price",
+    "nominal_size",
+    "outside_diameter",
+    "pressure_class",
+)
 
 
 def _junction_values(junction: Junction, x_scale: float) -> dict[str, Any]:
@@ -51,12 +59,12 @@ def _records(kind: TableKind, project: Project) -> list[dict[str, Any]]:
 
 def _rows(kind: TableKind, project: Project) -> list[Sequence[str | float | None]]:
     records, columns = _records(kind, project), []
-    for field in kind.fields:
+    for field in (each for each in kind.fields if not each.is_aid and each.key != "bore"):
         heading = field.key
         values = [record[field.key] for record in records]
-        if field.key in _ONLY_IF_USED and all(value is None for value in values):
+        if field.key in _ONLY_IF_USED and all(value in (None, "") for value in values):
             continue
-        if field.measure:
+        if field.measure and field.key != "nominal_size":  # which is a name
             column_units = units_of(field.measure, project)
             heading = heading + header_spelling(column_units.usual)
             factor = column_units.factors[column_units.usual]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from wdsdesigner.formats.tables.units import Measure
+from wdsdesigner.formats.tables.units import PIECES, Measure
 from wdsdesigner.model.network import LinkRole
 
 
@@ -17,6 +17,7 @@ class Field:
     measure: Measure | None = None  # None for text
     required: bool = False
     choices: Mapping[str, object] = field(default_factory=dict)
+    is_aid: bool = False  # it only helps to read the others, so one in a strange unit is passed over
 
 
 @dataclass(frozen=True)
@@ -25,14 +26,21 @@ class TableKind:
     fields: tuple[Field, ...]  # the first tells the rows apart
     example: str
     sheet_names: str  # a pattern
+    stand_ins: tuple[str, ...] = ()  # fields that will do in place of the first
 
     def field(self, key: str) -> Field:
         return next(each for each in self.fields if each.key == key)
 
 
 _ID = r"(?: ?(?:id|name|no|number|label))?"
+_NUMBER = r"(?: ?(?:id|no|number))?"
 _DIAMETER = r"(?:diameter|diam|dia)"
-_NODE = Field("node_id", "junction", (rf"(?:node|junction){_ID}", "id", "name|label|point"), required=True)
+_NODE = Field(
+    "node_id",
+    "junction",
+    (rf"(?:node|junction){_NUMBER}", "id", "(?:node |junction )?(?:name|label)|point"),
+    required=True,
+)
 _PRESSURES = tuple(
     Field(
         f"{end}_pressure",
@@ -58,6 +66,14 @@ JUNCTIONS = TableKind(
             (r"(?:ground |node |junction )?(?:elevation|elev)|ground level", "altitude|z"),
             Measure.LENGTH,
         ),
+        Field(
+            "head",
+            "head of a source",
+            (r"(?:source|reservoir|fixed) (?:head|level)", r"(?:total )?head|hgl|water level"),
+            Measure.LENGTH,
+            is_aid=True,
+        ),
+        Field("type", "type of node", (r"(?:node )?(?:type|kind)",), is_aid=True),
         Field("demand", "demand", (r"(?:base ?|nodal |water )?demand",), Measure.FLOW),
         Field("pattern", "pattern", (r"(?:demand )?pattern(?: id)?",)),
         Field(
@@ -76,7 +92,12 @@ JUNCTIONS = TableKind(
 LINKS = TableKind(
     "links",
     (
-        Field("link_id", "link", (rf"(?:link|pipe|route){_ID}", "id", "name|label"), required=True),
+        Field(
+            "link_id",
+            "link",
+            (rf"(?:link|pipe|route){_NUMBER}", "id", "(?:link |pipe |route )?(?:name|label)"),
+            required=True,
+        ),
         Field("from", "from node", (rf"(?:from|start|upstream)(?: ?node| junction)?{_ID}|node ?(?:1|from)",)),
         Field("to", "to node", (rf"(?:to|end|downstream)(?: ?node| junction)?{_ID}|node ?(?:2|to)",)),
         Field("length", "length", (r"(?:pipe |link )?(?:length|len)",), Measure.LENGTH),
@@ -101,31 +122,79 @@ LINKS = TableKind(
 LIMITS = TableKind(
     "limits", (_NODE, *_PRESSURES), "node_id,min_pressure_m,max_pressure_m", "(?:pressure )?limits"
 )
+_MEAN = r"(?:(?:mean|average|avg|approx|nominal|nom|min|minimum|pipe) )*"
+_SIZE = rf"(?:{_DIAMETER}|size)"
+_INSIDE, _OUTSIDE = "(?:internal|inner|inside|int)", "(?:external|outer|outside|ext)"
+_OD = r"(?:o ?d|d ?[aeo])"
+_RATED = r"(?:(?:max|maximum|nominal|rated|working|operating|allowable) )*"
+_RATING_UNIT = r"(?= (?:in )?(?:m|ft|psi|kpa|mpa|m pa|bars?|kgf?|ksc)\b)"
+_COST = (
+    r"(?:unit |pipe )?(?:cost|price)s?",
+    r"(?:unit )?rates?",
+    r"(?=currency|per \w|mrp|.*\b(?:price|cost)\b)",
+)
+_RATING = (
+    r"pressure rating(?= (?!pn))",
+    rf"{_RATED}(?:pressure(?: class)?|rating|class|pfa|mop){_RATING_UNIT}",
+)
+_CLASS = (
+    rf"{_RATED}(?:pressure )?(?:(?:class|rating) )?pn(?: rating| class)?(?: bars?)?",
+    r"(?:pressure |pipe )?class|sch|schedule",
+    rf"{_RATED}(?:pressure(?: rating)?|rating)",
+)
+_NOMINAL = (
+    rf"(?:nominal|nom)(?: pipe)?(?: {_SIZE}| bore)?(?: dn\b)?",
+    rf"(?:{_SIZE} )?(?:dn|n ?b|nps|d?ips)(?: size)?",
+)
+_OUTSIDE_DIAMETER = (
+    rf"{_MEAN}{_OUTSIDE} {_SIZE}(?: (?:{_OD}|dn?)\b)?",
+    rf"{_MEAN}(?:{_SIZE} )?(?:{_OUTSIDE}|{_OD})(?: {_SIZE})?",
+)
+_BORE = (
+    rf"{_MEAN}(?:{_INSIDE} {_SIZE}(?: i ?d\b)?|(?:{_DIAMETER} )?{_INSIDE})",
+    rf"(?:(?:mean|average|avg|actual|pipe) )?bore|{_MEAN}(?:i ?d|di)(?= (?:mm|in|inch|inches)$)",
+    r"(?:mean|average|avg|approx|min) i ?d|i d",
+)
+_WALL = (
+    rf"{_MEAN}(?:wall(?: thickness| thk)?|thickness|thk)(?: (?:e|en|s|t|e ?min|min|minimum)\b)*",
+    r"(?:e|en|e ?min|s|t|wt)(?= mm$)",
+)
+_PIECE = (
+    rf"(?:(?:standard|std|supplied|supply|laying|effective|unit|{PIECES}) )?lengths?(?: per {PIECES})?",
+    r"coil(?: size)?",
+)
+_PER = (r"units?|uom|unit of \w+|(?:price |sold )?(?:per|by|basis)|price unit",)
+_DESCRIPTION = (
+    r"(?:(?:product|item|pipe) )?(?:description|desc|type|series)|(?:product|item)(?: name)?|particulars",
+)
 CATALOGUE = TableKind(
     "catalogue",
     (
         Field(
             "diameter",
             "diameter",
-            (
-                rf"(?:internal|inner|inside) (?:{_DIAMETER}|size)|{_DIAMETER} (?:internal|inner|inside)"
-                r"|bore|id(?= (?:mm|in)$)",
-                rf"(?:pipe )?{_DIAMETER}",
-                r"(?:pipe )?size",
-            ),
-            Measure.DIAMETER,
-            required=True,
+            (rf"(?:pipe )?{_DIAMETER}(?: d\b)?", r"(?:pipe )?sizes?|dimensions?", r"d(?=$| mm$)"),
+            Measure.SIZE,
         ),
-        Field("cost", "cost", (r"(?:unit |pipe )?(?:cost|price)s?", r"(?:unit )?rate"), Measure.PRICE, True),
-        Field("roughness", "roughness", _ROUGHNESS, Measure.ROUGHNESS, required=True),
+        Field("cost", "cost", _COST, Measure.PRICE, required=True),
+        Field("roughness", "roughness", _ROUGHNESS, Measure.ROUGHNESS),
         Field("label", "label", ("label", "name")),
-        Field("material", "material", ("material",)),
-        # Only with a unit, since a bare rating is mostly a class such as PN 16.
-        Field("pressure_rating", "pressure rating", (r"pressure rating(?= (?!pn))",), Measure.PRESSURE),
+        Field("material", "material", (r"(?:pipe )?material", "grade")),
+        Field("pressure_rating", "pressure rating", _RATING, Measure.PRESSURE),
         Field("yearly_upkeep", "yearly upkeep", ("yearly upkeep",), Measure.PRICE),
         Field("example_price", "example price", ("example price",), choices={"yes": True, "no": False}),
+        Field("nominal_size", "nominal size", _NOMINAL, Measure.SIZE),
+        Field("outside_diameter", "outside diameter", _OUTSIDE_DIAMETER, Measure.SIZE),
+        Field("pressure_class", "pressure class", _CLASS),
+        Field("bore", "bore", _BORE, Measure.SIZE),
+        Field("wall", "wall", _WALL, Measure.DIAMETER, is_aid=True),
+        Field("ratio", "SDR", (r"s?dr|(?:standard )?dimension ratio(?: s?dr)?",), is_aid=True),
+        Field("length", "length of a piece", _PIECE, Measure.LENGTH, is_aid=True),
+        Field("per", "unit of sale", _PER, is_aid=True),
+        Field("description", "description", _DESCRIPTION, is_aid=True),
     ),
     "diameter_mm,cost_per_m,roughness",
     "catalog(?:ue)?",
+    stand_ins=("bore", "outside_diameter", "nominal_size", "label", "description"),
 )
 KINDS = {kind.name: kind for kind in (JUNCTIONS, LINKS, LIMITS, CATALOGUE)}

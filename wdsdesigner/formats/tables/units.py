@@ -7,16 +7,19 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from wdsdesigner.formats.numbers import CURRENCY
+from wdsdesigner.model.pipe_standards import CLASS_UNITS
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.units import FACTORS, FOOT, LITRE_PER_DAY, FlowUnit, HeadLoss, Measures, Units
 
 DEGREES = "degrees"
+PER_PIECE = "per piece"  # whose length is given elsewhere
 
 
 class Measure(Enum):
     PLAIN = auto()
     LENGTH = auto()
     DIAMETER = auto()
+    SIZE = auto()  # a diameter as a price list has it, such as DN 100 or 110 x 10
     PRESSURE = auto()
     FLOW = auto()
     PRICE = auto()
@@ -42,6 +45,8 @@ _SPELLINGS = {
     "psi": r"psi|psig",
     "kPa": r"kpa",
     "bar": r"bar|bars|barg",
+    "MPa": r"mpa|m pa",
+    "kg/cm²": r"ksc|kgf? per (?:cm ?2|sq cm)",
     "L/s": rf"lps|{_LITRES}{_SECOND}",
     "L/min": rf"lpm|{_LITRES}{_MINUTE}",
     "L/h": rf"lph|{_LITRES}{_HOUR}",
@@ -64,12 +69,14 @@ _SPELLINGS = {
 }
 _DIAMETERS = {unit: FACTORS["diameter"][unit] for unit in ("mm", "cm", "m", "in", "ft")}
 _SIGNS = {"/": " per ", '"': " in ", "”": " in ", "″": " in ", "′": " ft ", "%": " percent ", "°": " deg "}
+_SIGNS |= dict.fromkeys("Øø⌀∅Φφ", " dia ")
 _NO_UNIT = re.compile(r"|currency|none|dimensionless|unitless")
 
 
 def words(text: str) -> str:
     """A header or a unit in lower case, with single spaces for all punctuation."""
-    text = unicodedata.normalize("NFKC", text[:200].translate(str.maketrans(_SIGNS)))
+    text = re.sub(r"(?<=\d)['’]", "′", text[:200])
+    text = unicodedata.normalize("NFKC", text.translate(str.maketrans(_SIGNS)))
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", CURRENCY.sub(" currency ", text))
     return " ".join(re.findall(r"[^\W_]+", text.lower()))
 
@@ -92,11 +99,59 @@ class ColumnUnits:
         if _NO_UNIT.fullmatch(spelling):
             return ""
         spelling = spelling.removeprefix("in ")
-        return next((s for s in self.factors if s and re.fullmatch(_SPELLINGS[s], spelling)), None)
+        return next(
+            (s for s in self.factors if s in _SPELLINGS and re.fullmatch(_SPELLINGS[s], spelling)), None
+        )
+
+    def factor(self, symbol: str) -> float:
+        return self.factors[symbol]
+
+    def doubt(self, spelling: str) -> int:
+        """Of several columns for one field, that with the least is taken."""
+        return int("mm" in self.factors and self.symbol(spelling) not in ("mm", "", None))
 
     @property
     def choices(self) -> list[str]:
         return [symbol for symbol in self.factors if symbol]
+
+
+PIECES = r"(?:lengths?|lg?th|len|sticks?|coils?|rolls?|pieces?|pcs?|each|ea|pipe|tube|joint|nos?)"
+_TAX = r"(?:vat|gst|tax(?:es)?)"
+_BEFORE_DISCOUNT_OR_WITH_TAX = re.compile(rf"\b(?:list|retail|mrp|(?:inc|incl|including|with) {_TAX})\b")
+_PRICE_WORDS = re.compile(
+    rf"{_BEFORE_DISCOUNT_OR_WITH_TAX.pattern}|\b(?:(?:ex|exc|excl|excluding|without|plus) {_TAX}"
+    r"|currency|prices?|costs?|rates?|(?<!per )unit|nett?|trade|sales?|selling|in|of|for|a"
+    r"|linear|lineal|running|20\d\d$)\b"
+)
+_PRICE_LENGTH = re.compile(
+    rf"(?:[a-z]{{1,3}} (?=per ))?(?:per ?)?(?P<before>(?:{PIECES}|unit) ?)*(?:x )?"
+    rf"(?:(?P<count>\d+(?: \d+)?) ?)?(?:(?P<m>{_METRES}|mtrs?|lm|rmt?)|(?P<km>km)|(?P<ft>{_FEET}|lf|lin ft))?"
+    rf"(?P<after> ?(?:per )?{PIECES})*"
+)
+
+
+class PriceUnits(ColumnUnits):
+    """Also for any number of metres or feet, and among the words that go with a price."""
+
+    def symbol(self, spelling: str) -> str | None:
+        if (plain := super().symbol(spelling)) is not None:
+            return plain
+        is_scaled = re.search(r"\b(?:k|m|mn|mio) currency|^(?:k|m|mn|mio) per", spelling)
+        match = _PRICE_LENGTH.fullmatch(" ".join(_PRICE_WORDS.sub("", spelling).split()))
+        if is_scaled or not match or (match["count"] and not float(match["count"].replace(" ", ""))):
+            return None
+        unit = next((name for name in FACTORS["length"] if match[name]), "")
+        if match["count"]:  # `words` made a space of its decimal mark, or of its thousands separator
+            count = float(match["count"].replace(" 000", "000").replace(" ", "."))
+            return (f"per {unit}" if count == 1 else f"per {count:g} {unit}") if unit else None
+        return PER_PIECE if match["before"] or match["after"] else unit and f"per {unit}"
+
+    def factor(self, symbol: str) -> float:
+        return self.factors.get(symbol) or self.factors[f"per {symbol.split()[2]}"] / float(symbol.split()[1])
+
+    def doubt(self, spelling: str) -> int:
+        is_plain = super().symbol(spelling) is not None
+        return 0 if is_plain else 1 + bool(_BEFORE_DISCOUNT_OR_WITH_TAX.search(spelling))
 
 
 def _roughness_units(formula: HeadLoss, measures: Measures) -> ColumnUnits:
@@ -114,10 +169,10 @@ def units_of(measure: Measure, project: Project) -> ColumnUnits:
     match measure:
         case Measure.LENGTH:
             return ColumnUnits(FACTORS["length"], measures.length.symbol)
-        case Measure.DIAMETER:
+        case Measure.DIAMETER | Measure.SIZE:
             return ColumnUnits(_DIAMETERS, measures.diameter.symbol)
         case Measure.PRESSURE:
-            factors = {unit: FACTORS["pressure"][unit.lower()] for unit in ("m", "ft", "psi", "kPa", "bar")}
+            factors = {"m": 1.0, "ft": FOOT, **CLASS_UNITS}
             return ColumnUnits(factors, measures.pressure.symbol)
         case Measure.FLOW:
             factors = dict(Measures(Units(flow_unit=unit)).flow for unit in FlowUnit)
@@ -125,7 +180,7 @@ def units_of(measure: Measure, project: Project) -> ColumnUnits:
             return ColumnUnits(factors, measures.flow.symbol)
         case Measure.PRICE:
             factors = {f"per {unit}": 1 / metres for unit, metres in FACTORS["length"].items()}
-            return ColumnUnits(factors, f"per {measures.length.symbol}")
+            return PriceUnits(factors | {PER_PIECE: 1.0}, f"per {measures.length.symbol}")
         case Measure.ROUGHNESS:
             return _roughness_units(project.network.head_loss, measures)
         case Measure.COORDINATE:  # never converted: the unit only says what kind of map they are for

@@ -41,14 +41,15 @@ class Form(QWidget):
 
 
 class Amount(QDoubleSpinBox):
-    """A number, shown in a unit and read in SI."""
+    """A number, shown in a unit and read in SI. In a US unit, it starts at a round figure."""
 
     def __init__(
         self, unit: Unit, value: float, decimals: int = 0, least: float = 0.0, most: float = 1e6
     ) -> None:
         super().__init__()
         self._unit = unit
-        configured(self, decimals=decimals, minimum=least, maximum=most, value=unit.from_si(value))
+        shown = unit.from_si(value) if unit.in_si == 1 else float(f"{unit.from_si(value):.1g}")
+        configured(self, decimals=decimals, minimum=least, maximum=most, value=shown)
         self.setSuffix(f" {unit.symbol}".rstrip())
 
     def in_si(self) -> float:

@@ -23,7 +23,7 @@ from wdsdesigner.gui.widgets import label
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import has_demand, lacks_elevation
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.units import FLOW_UNITS, PLAIN, Measures, Unit
+from wdsdesigner.model.units import FLOW_UNITS, GALLON, PLAIN, Measures, Unit, is_us
 
 _FLOW_SPELLINGS = {"lps": "L/s", "lpm": "L/min", "lpd": "L/d", "lday": "L/d", "m3day": "m³/d"}
 _FLOW_SPELLINGS |= {"cmh": "m³/h", "cmd": "m³/d", "cms": "m³/s", "cfs": "ft³/s"}
@@ -121,7 +121,8 @@ class DemandsStep(Step):
         )
         self.people_field = Choice()
         self.people = Amount(PLAIN, usual.people, 1, 0.1)
-        self.litres = Amount(Unit("L a day", 1.0), usual.litres_a_day, 0, 1)
+        daily = Unit("gal a day", 1000 * GALLON) if is_us(project.units) else Unit("L a day", 1.0)
+        self.litres = Amount(daily, usual.litres_a_day, 0, 1)
         self.peak = Amount(PLAIN, usual.peak_factor, 2, 0.01, 100)
         self.peak.setSingleStep(0.1)
         self.flow_field, self.flow_unit = Choice(), Choice({symbol: symbol for symbol in FLOW_UNITS})
@@ -179,7 +180,7 @@ class DemandsStep(Step):
             flow_unit=FLOW_UNITS[self.flow_unit.chosen()],
             people_field=self.people_field.chosen(),
             people=self.people.value(),
-            litres_a_day=self.litres.value(),
+            litres_a_day=self.litres.in_si(),
             peak_factor=self.peak.value(),
             far=self.far.in_si(),
         )

@@ -21,7 +21,7 @@ from wdsdesigner.model.edits.project import set_limits, set_requirements, take_a
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import needs_epanet
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.requirements import USUAL_TODAY_TOLERANCE
+from wdsdesigner.model.templates import usual_values
 from wdsdesigner.model.units import Measures, parse_clock, parse_quantity, show_clock
 
 
@@ -34,14 +34,14 @@ class InpDialog(QDialog):
         self.setMinimumWidth(40 * self.fontMetrics().height())
         self._read, self._reread, self.project = project, reread, project
         unit = Measures(project.units).pressure
-        case = project.requirements.load_cases[0]
+        case, tolerance = project.requirements.load_cases[0], usual_values(project.units).today_tolerance
         self.existing = QRadioButton(
             "Existing: they stay as they are, and I will add routes to extend the network"
         )
         self.candidates = QRadioButton("Candidates: choose which of them to build, and at what size")
         (self.existing if needs_epanet(project.network) else self.candidates).setChecked(True)
         self.no_worse = QCheckBox(
-            f"What misses a limit today need only be no worse, within {unit.show(USUAL_TODAY_TOLERANCE, 1)}"
+            f"What misses a limit today need only be no worse, within {unit.show(tolerance, 1)}"
         )
         self.no_worse.setChecked(True)
         self.time = configured(QLineEdit(show_clock(case.time)), maximumWidth=100)
@@ -106,7 +106,7 @@ class InpDialog(QDialog):
         if text := self.pressure.text().strip().replace(",", "."):
             project = set_limits(project, min_pressure=parse_quantity(text, "pressure", project.units))
         if self.existing.isChecked():
-            tolerance = USUAL_TODAY_TOLERANCE if self.no_worse.isChecked() else None
+            tolerance = usual_values(project.units).today_tolerance if self.no_worse.isChecked() else None
             project = set_requirements(take_as_existing(project), today_tolerance=tolerance)
         return project
 

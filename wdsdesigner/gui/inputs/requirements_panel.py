@@ -16,7 +16,8 @@ from wdsdesigner.model.derived.period import changes_with_time
 from wdsdesigner.model.edits.project import set_requirements, set_units
 from wdsdesigner.model.errors import InputError, counted
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.requirements import USUAL_TODAY_TOLERANCE, BreakRule, Requirements
+from wdsdesigner.model.requirements import BreakRule, Requirements
+from wdsdesigner.model.templates import usual_values
 from wdsdesigner.model.units import FlowUnit, Measures, Quantity, Units, parse_quantity, unit_of
 
 
@@ -78,7 +79,10 @@ class RequirementsPanel(Panel):
             for name, field in _FIELDS.items()
         }
         self.today = self._check_box(
-            "", lambda on: {"today_tolerance": USUAL_TODAY_TOLERANCE if on else None}
+            "",
+            lambda on: {
+                "today_tolerance": usual_values(document.project.units).today_tolerance if on else None
+            },
         )
         self.today.setToolTip(_TIPS["today_tolerance"])
         self._titles = {name: self.today if name == "today_tolerance" else label() for name in _FIELDS}

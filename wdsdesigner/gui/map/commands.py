@@ -20,7 +20,8 @@ from wdsdesigner.gui.shell.file_commands import FileCommands
 from wdsdesigner.gui.shell.workspace import Workspace
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.tables.page import TablePage
-from wdsdesigner.gui.tables.sheets.catalogue import size_choices
+from wdsdesigner.model.catalogue import PipeSize
+from wdsdesigner.model.derived.size_names import size_names
 from wdsdesigner.model.edits.designs import step_sizes, try_sizes
 from wdsdesigner.model.edits.network import (
     add_junction,
@@ -32,6 +33,7 @@ from wdsdesigner.model.edits.network import (
 )
 from wdsdesigner.model.edits.project import choose_candidates, set_backdrop
 from wdsdesigner.model.network import Link, LinkRole, is_designed
+from wdsdesigner.model.templates import usual_values
 
 _TOOLS: dict[str, type[Tool]] = {
     "select": SelectTool,
@@ -43,6 +45,7 @@ _TOOLS: dict[str, type[Tool]] = {
     "scale": ScaleTool,
     "slide": SlideTool,
 }
+_MOST_SIZES_IN_A_MENU = 16
 _IMAGES = "Images (*.png *.jpg *.jpeg *.bmp *.gif)"
 
 
@@ -163,7 +166,13 @@ class MapCommands(QObject):
         if role == LinkRole.EXISTING and unsized:
             prompt = f"Internal diameter of the existing pipe ({unit.symbol}):"
             typed, accepted = QInputDialog.getDouble(
-                self._map, "Existing pipe", prompt, unit.from_si(0.1016), 0.1, 1e5, 1
+                self._map,
+                "Existing pipe",
+                prompt,
+                unit.from_si(2 * usual_values(project.units).size_step),
+                0.1,
+                1e5,
+                1,
             )
             if not accepted:
                 return
@@ -179,7 +188,9 @@ class MapCommands(QObject):
         self._document.apply(f"Make {role}", change_links, ids, changed)
 
     def _choose_candidates(self) -> None:
-        prompt = "IDs of the links to design, with * and ? as wildcards. All others are existing."
+        prompt = (
+            "IDs of the links to design, with commas between, and * and ? as wildcards. Others are existing."
+        )
         pattern, accepted = QInputDialog.getText(self._map, "Choose candidates by ID", prompt, text="*")
         if accepted:
             with reporting(self._map, "No link was changed."):
@@ -199,9 +210,19 @@ class MapCommands(QObject):
     def _step(self, steps: int) -> None:
         self._document.apply("What if", step_sizes, self._results.design(), self._selection.links, steps)
 
-    def _try_size(self, links: list[str], diameter: float | None) -> None:
+    def _try_size(self, links: list[str], size: PipeSize | None) -> None:
         with reporting(self._map, "The design was not changed."):
-            self._document.apply("What if", try_sizes, self._results.design(), dict.fromkeys(links, diameter))
+            self._document.apply("What if", try_sizes, self._results.design(), dict.fromkeys(links, size))
+
+    def _add_sizes(self, menu: QMenu, links: list[str]) -> None:
+        """A long catalogue has a menu for each material and class."""
+        names = size_names(self._document.project)
+        titles = {size: f"{size.material} {size.pressure_class}".strip().replace("&", "&&") for size in names}
+        lines = dict.fromkeys(titles.values())
+        is_long = len(names) > _MOST_SIZES_IN_A_MENU and len(lines) > 1
+        menus = {title: menu.addMenu(title) if is_long and title else menu for title in lines}
+        for size, name in names.items():
+            menus[titles[size]].addAction(name.replace("&", "&&"), partial(self._try_size, links, size))
 
     def _show_menu(self, at: Pointer, place: QPoint) -> None:
         selection, actions, project = self._selection, self._actions, self._document.project
@@ -216,11 +237,7 @@ class MapCommands(QObject):
             sizes = menu.addMenu("What if")
             sizes.addActions([actions["larger"], actions["smaller"]])
             sizes.addAction("Not built", partial(self._try_size, designed, None))
-            for text, diameter in size_choices(project).items():
-                sizes.addAction(
-                    f"{text} {self._map.map_style.measures.diameter.symbol}",
-                    partial(self._try_size, designed, diameter),
-                )
+            self._add_sizes(sizes, designed)
         if selection.links:
             menu.addMenu(actions.menus["roles"])
         menu.addActions(

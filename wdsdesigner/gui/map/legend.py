@@ -69,7 +69,7 @@ def _fault_entry(fault: Fault) -> Entry:
 
 
 def entries(style: MapStyle) -> Iterator[Entry]:
-    theme, measures = colours(), style.measures
+    theme = colours()
     yield "Reservoir" if style.tanks.any() else "Source", 12, partial(draw_sources, points=_ORIGIN, radius=6)
     if style.tanks.any():
         yield "Tank", 14, partial(draw_tanks, points=_ORIGIN, radius=6)
@@ -104,9 +104,9 @@ def entries(style: MapStyle) -> Iterator[Entry]:
     if style.compares:
         yield "Added", 22, partial(_line, theme.good, 4, _SOLID)
         yield "Dropped", 22, partial(_line, theme.bad, 2, _DASHED)
-        yield f"Resized ({measures.diameter.symbol})", 22, partial(_line, theme.warning, 4, _SOLID)
+        yield "Other size", 22, partial(_line, theme.warning, 4, _SOLID)
     elif not by_links:
-        yield f"New pipe ({measures.diameter.symbol})", 22, partial(_line, theme.pipe, 4, _SOLID)
+        yield "New pipe", 22, partial(_line, theme.pipe, 4, _SOLID)
     if (style.widths == 0).any():
         yield "Not built", 22, partial(_line, theme.faint, 1, _DASHED)
     if (shading := style.shading) and (by_links or not shading.of_links):

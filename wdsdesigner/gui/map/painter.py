@@ -229,10 +229,9 @@ class MapPainter:
         changed = style.added | style.dropped | style.resized
         labelled = self._long_links(52, changed if style.compares else style.diameters > 0)
         for link, middle, (dx, dy) in sorted(labelled, key=lambda each: style.existing[each[0]]):  # new first
-            sizes = (style.former.get(links[link].id, 0.0), style.diameters[link])[not style.compares :]
-            text = " → ".join(
-                f"{style.measures.diameter.from_si(size):.4g}" if size else "none" for size in sizes
-            )
+            text = style.names.get(links[link].id, "none")
+            if style.compares:
+                text = f"{style.former_names.get(links[link].id, 'none')} → {text}"
             if shading and shading.of_links and shading.colouring != Colouring.SIZE and not style.compares:
                 if np.isnan(shading.values[link]):
                     continue

@@ -116,7 +116,9 @@ def shading_of(project: Project, design: Assessment | None, case_view: CaseView)
     known = spanned[~np.isnan(spanned)]
     low = float(known.min()) if len(known) and colouring in (Colouring.PRESSURE, Colouring.SIZE) else 0.0
     low = max(low, 0.0)  # where a tank has run dry, EPANET's pressures fall without bound
-    title = {Colouring.SURPLUS: "Surplus", Colouring.BREAK: "Demand short"}.get(colouring, colouring.value)
+    title = {Colouring.SURPLUS: "Surplus", Colouring.BREAK: "Demand short", Colouring.SIZE: "Bore"}.get(
+        colouring, colouring.value
+    )
     if case_view.shows_lowest and not of_links:
         title = "Lowest pressure"
     if case_view.is_today:

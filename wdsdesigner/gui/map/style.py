@@ -9,6 +9,7 @@ from wdsdesigner.gui.map.geometry import Array
 from wdsdesigner.gui.map.shading import pressures_in, shading_of
 from wdsdesigner.gui.state.case_view import CaseView, Colouring, governing_view
 from wdsdesigner.model.derived.loads import pressure_bands
+from wdsdesigner.model.derived.size_names import new_pipe_names, pipe_names
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.designs import differences
 from wdsdesigner.model.network import LinkRole, nodes_of
@@ -46,6 +47,7 @@ class MapStyle:
         self.measures = Measures(project.units)
         self.has_design = assessment is not None
         new = assessment.design.diameters if assessment else {}
+        self.names = pipe_names(project, assessment.design if assessment else Design())
         roles = np.array([_ROLES[link.role] for link in links], int)
         self.existing, self.required, self.excluded = (
             roles == _ROLES[role] for role in (LinkRole.EXISTING, LinkRole.REQUIRED, LinkRole.EXCLUDED)
@@ -97,7 +99,7 @@ class MapStyle:
             nodes, case_view.case.extra_demands.keys() & set(case_view.case.hydrants) if case_view else ()
         )
         self.compares = bool(assessment and baseline)
-        self.former = baseline.diameters if baseline else {}
+        self.former_names = new_pipe_names(project, baseline) if baseline else {}
         changes = differences(baseline, assessment.design) if assessment and baseline else ((), (), ())
         self.added, self.dropped, self.resized = (_among(links, ids) for ids in changes)
         self.critical = assessment.critical_node if assessment else None

@@ -12,6 +12,7 @@ from wdsdesigner.gui.messages import ask, confirmed, reporting, waiting
 from wdsdesigner.gui.report.choice_dialog import ChoiceDialog
 from wdsdesigner.gui.shell.file_commands import FileCommands
 from wdsdesigner.gui.state.results import Results
+from wdsdesigner.model.design import same_pipes
 from wdsdesigner.model.errors import InputError, counted, listed
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures
@@ -22,7 +23,7 @@ def _selected(results: Results) -> Assessment | None:
     """The selected design under a name: that of a kept one, if it is the same."""
     if (chosen := results.selected) is None:
         return None
-    same = [kept for kept in results.kept if kept.design.diameters == chosen.design.diameters]
+    same = [kept for kept in results.kept if same_pipes(kept.design, chosen.design)]
     if same:
         return next((kept for kept in same if kept.design.name == chosen.design.name), same[0])
     if results.follows_best and not results.is_stale:

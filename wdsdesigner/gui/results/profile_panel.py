@@ -75,7 +75,7 @@ class ProfilePanel(Panel):
             Column(
                 "Greatest losses", lambda loss: loss.link + (" (on profile)" if loss.link in on_way else "")
             ),
-            Column("Size", lambda loss: loss.diameter, measures.diameter, None),
+            Column("Size", lambda loss: loss.size),
             Column("Loss", lambda loss: loss.head, measures.length),
             Column(
                 measures.gradient.symbol, lambda loss: loss.gradient, measures.gradient._replace(symbol=""), 1

@@ -12,8 +12,8 @@ from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.gui.widgets import column, configured, row
 
 PAGES = (
-    "tutorial", "window", "requirements", "epanet", "tables", "gis", "reports", "command-line", "files",
-    "python", "method", "benchmarks", "installing", "code",
+    "tutorial", "window", "requirements", "epanet", "tables", "price-lists", "gis", "reports",
+    "command-line", "files", "python", "method", "benchmarks", "installing", "code",
 )  # fmt: skip
 _PICTURE_WIDTH = 780
 

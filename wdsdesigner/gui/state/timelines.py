@@ -1,7 +1,6 @@
 """The simulated period of the selected design and of today's network, each worked out in the background."""
 
 import time
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -14,7 +13,7 @@ from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.model.checks.faults import network_faults
 from wdsdesigner.model.derived.period import has_period
-from wdsdesigner.model.design import Design
+from wdsdesigner.model.design import Design, same_pipes
 from wdsdesigner.model.errors import EngineError, InputError
 from wdsdesigner.model.network import (
     Junction,
@@ -102,7 +101,7 @@ class Timelines(QObject):
         self._project = Project()
         self._todays_inputs: tuple[Origin | Network | None, bool] = (None, False)
         self._as_filed: Timeline | None = None  # today, under the IDs of the imported file
-        self._diameters: Mapping[str, float] | None = None  # of the design that is simulated
+        self._simulated: Design | None = None
 
     @property
     def awaits_today(self) -> bool:
@@ -145,16 +144,16 @@ class Timelines(QObject):
 
     def _drop_design(self) -> None:
         self._designs_worker.cancel("design")
-        self.design = self._diameters = None
+        self.design = self._simulated = None
 
     def _follow_design(self) -> None:
         results, selected = self._results, self._results.selected
-        if selected and selected.design.diameters == self._diameters:
+        if selected and self._simulated and same_pipes(selected.design, self._simulated):
             return
         self._drop_design()
         is_fleeting = results.follows_best and results.run.activity not in (Activity.IDLE, Activity.PAUSED)
         if selected and self.has_period and not is_fleeting:
-            self._diameters = selected.design.diameters
+            self._simulated = selected.design
             job = partial(_simulate_design, self._project, selected.design)
             self._designs_worker.submit_long("design", job, self._take_design, _LULL)
 

@@ -13,7 +13,7 @@ from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.state.timelines import Timelines
 from wdsdesigner.model.derived.period import moment_case
 from wdsdesigner.model.derived.scenarios import case_named, scenarios
-from wdsdesigner.model.design import Design
+from wdsdesigner.model.design import Design, same_pipes
 from wdsdesigner.model.network import is_outlet
 from wdsdesigner.model.project import Project, has_same_inputs
 from wdsdesigner.model.requirements import LoadCase
@@ -33,7 +33,7 @@ class LowestPressure(NamedTuple):
 
 class _BreakAnalysis(NamedTuple):
     project: Project
-    diameters: Mapping[str, float]
+    design: Design
     left_short: Mapping[str, float]
 
 
@@ -179,7 +179,7 @@ class ViewState(QObject):
     def _show_breaks(self, design: Design) -> None:
         project, outdated = self._results.document.project, self._outdated
         for known in self._break_analyses:
-            if known.diameters == design.diameters and has_same_inputs(known.project, project):
+            if same_pipes(known.design, design) and has_same_inputs(known.project, project):
                 self._amend(left_short=known.left_short)
                 return
 
@@ -189,7 +189,7 @@ class ViewState(QObject):
             return demand_left_short(project, design, outdated.is_set)
 
         def show(left_short: Mapping[str, float]) -> None:
-            self._break_analyses.append(_BreakAnalysis(project, design.diameters, left_short))
+            self._break_analyses.append(_BreakAnalysis(project, design, left_short))
             self._amend(left_short=left_short)
 
         self._results.solving.submit("breaks", analyse, show)

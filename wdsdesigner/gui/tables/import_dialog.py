@@ -8,12 +8,15 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QPlainTextEd
 
 from wdsdesigner.formats.tables.cells.grid import Grid
 from wdsdesigner.formats.tables.importing import with_table
-from wdsdesigner.formats.tables.kinds import TableKind
+from wdsdesigner.formats.tables.kinds import CATALOGUE, TableKind
+from wdsdesigner.formats.tables.reading.answers import OpenQuestion
 from wdsdesigner.formats.tables.reading.headers import ColumnMap, Headers, Use
 from wdsdesigner.formats.tables.reading.table import Table
 from wdsdesigner.formats.tables.reading.table_file import TableFile
 from wdsdesigner.gui.messages import waiting
 from wdsdesigner.gui.tables.import_preview import ImportPreview
+from wdsdesigner.gui.tables.import_questions import ImportQuestions
+from wdsdesigner.gui.tables.import_sizes import ImportSizes
 from wdsdesigner.gui.widgets import column, configured, dialog_buttons, encoding_choice, label, row
 from wdsdesigner.model.errors import InputError, listed
 from wdsdesigner.model.project import Project
@@ -46,9 +49,13 @@ class TableImportDialog(QDialog):
             self.decimal.addItem(text, mark)
         self.header = configured(QSpinBox(), specialValueText="None", keyboardTracking=False, minimumWidth=70)
         self.preview = ImportPreview(self._headers)
+        self.questions = ImportQuestions(project)
         self.verdict = label(wrap=True)
         self.details = configured(QPlainTextEdit(), readOnly=True, tabChangesFocus=True)
-        self.details.setFixedHeight(6 * self.fontMetrics().lineSpacing() + 12)
+        self.sizes = ImportSizes()
+        self.sizes.setVisible(False)
+        for box in (self.details, self.sizes):
+            box.setFixedHeight((10 if kind is CATALOGUE else 6) * self.fontMetrics().lineSpacing() + 12)
         buttons = dialog_buttons(self)
         self.import_button = configured(
             buttons.button(QDialogButtonBox.StandardButton.Ok), text="Import", role="primary"
@@ -65,7 +72,15 @@ class TableImportDialog(QDialog):
             caption = label(text)
             caption.setBuddy(widget)
             options.append(row(caption, widget, spacing=6))
-        parts = (row(*options, 1, spacing=20), (self.preview, 1), self.verdict, self.details, buttons)
+        outcome = row((self.sizes, 1), (self.details, 1))
+        parts = (
+            row(*options, 1, spacing=20),
+            (self.preview, 1),
+            self.verdict,
+            self.questions,
+            outcome,
+            buttons,
+        )
         self.setLayout(column(*parts, spacing=10, margins=(14, 14, 14, 14)))
 
     def _connect(self) -> None:
@@ -73,6 +88,7 @@ class TableImportDialog(QDialog):
         self.encoding.activated.connect(self._change_encoding)
         self.header.valueChanged.connect(lambda line: self._read(self._headers.at(self._grid, line)))
         self.decimal.activated.connect(lambda: self._read(self._mapped))
+        self.questions.answered.connect(lambda: self._read(self._mapped))
         self.preview.field_chosen.connect(self._choose_field)
         self.preview.unit_chosen.connect(self._choose_unit)
 
@@ -120,14 +136,20 @@ class TableImportDialog(QDialog):
         self._table = None
         with waiting():
             try:
-                self._table = Table(self._grid, self._headers, self._mapped, self._project)
-                _, outcome = with_table(self._table, self._project)
+                answers = self.questions.answers()
+                self._table = Table(self._grid, self._headers, self._mapped, self._project, answers)
+                after, outcome = with_table(self._table, self._project)
+            except OpenQuestion as question:
+                self.questions.ask(question.settled_by)
+                either = " Answer either." if len(question.settled_by) > 1 else ""
+                self._say(f"The list leaves something open.{either}", "bad", [str(question)])
             except InputError as error:
                 self._refuse(str(error))
             else:
                 others = [f'"{sheet}"' for sheet in self._likely if sheet != self.sheet.currentText()]
                 rivals = [f"Check the sheet: {listed(others)} could also hold the table."] if others else []
                 self._say(outcome, "good", [*rivals, *self._table.notices])
+                self.sizes.show_sizes(after)
             self.preview.show_reading(self._mapped, self._table)
 
     def _refuse(self, faults: str) -> None:
@@ -145,6 +167,7 @@ class TableImportDialog(QDialog):
             "\n".join(line[:1].upper() + line[1:] for line in lines) or "Nothing was assumed or left out."
         )
         self.import_button.setEnabled(role == "good")
+        self.sizes.setVisible(role == "good" and self._headers.kind is CATALOGUE)
 
     def accept(self) -> None:
         if self.import_button.isEnabled():

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QTableWidget, QTableWidgetItem
 
 from wdsdesigner.formats.tables.cells.grid import Grid, Row, Unreadable, column_letter
 from wdsdesigner.formats.tables.reading.headers import ColumnMap, Headers, Use
-from wdsdesigner.formats.tables.reading.table import Table
+from wdsdesigner.formats.tables.reading.table import UNIT_FOUND_LATER, Table
 from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.gui.widgets import Panel, column, configured
 from wdsdesigner.model.errors import InputError
@@ -110,7 +110,7 @@ class ImportPreview(QTableWidget):
                 else column_units.usual or "As the map",
                 "",
             )
-            for symbol in symbols if len(symbols) > 1 else ():
+            for symbol in dict.fromkeys(filter(None, [*symbols, use.unit])) if len(symbols) > 1 else ():
                 box.addItem(symbol, symbol)
             box.setCurrentIndex(-1 if use.unit is None else max(box.findData(use.unit), 0))
 
@@ -141,7 +141,7 @@ class ImportPreview(QTableWidget):
     def _as_read(self, text: str, key: str, value: float | None) -> str:
         """The number in the project's unit, where that is not plain from the cell."""
         column_units = self._headers.units_by_key.get(key)
-        if column_units is None or value is None:
+        if column_units is None or value is None or key in UNIT_FOUND_LATER:
             return ""
         number = value / column_units.factors[column_units.usual]
         is_plain = text.removeprefix("-").replace(".", "", 1).isdecimal() and isclose(float(text), number)

@@ -1,15 +1,21 @@
 """A table as data: its rows, its columns, and how typed or pasted text becomes an edit. No widgets."""
 
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from wdsdesigner.formats.numbers import decimal_mark, read_number
-from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.errors import InputError, listed
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.units import Unit
 
 _LARGEST = 1e9
+_MOST_CHOICES_TOLD = 12
+
+
+def _terms(text: str) -> set[str]:
+    return set(re.findall(r"[\d./]+|[^\W\d]+", text.replace(",", ".").lower()))
 
 
 @dataclass(frozen=True)
@@ -52,20 +58,29 @@ class Column:
             return value or ""
         return f"{self.unit.from_si(value):z.10g}".replace(".", mark)
 
+    def _chosen(self, text: str) -> Any:
+        """A choice in full, by its first letters, or by some of its words and numbers: "110 16"."""
+        typed = _terms(text)
+        tests: tuple[Callable[[str], bool], ...] = (
+            lambda choice: choice.lower() == text.lower(),
+            lambda choice: choice.lower().startswith(text.lower()) and not text[-1].isdigit(),
+            lambda choice: bool(typed) and typed <= _terms(choice),
+        )
+        found = next(filter(None, (list(filter(test, self.choices)) for test in tests)), [])
+        if len(found) != 1:
+            relation = "could be any of" if found else "is not one of"
+            raise InputError(
+                f'"{text}" {relation} {listed(found or list(self.choices), _MOST_CHOICES_TOLD)}.'
+            )
+        return self.choices[found[0]]
+
     def parse(self, text: str, mark: str, own_mark: str) -> Any:
         if not text:
             if not self.optional:
                 raise InputError(f"{self.title} cannot be empty.")
             return None
         if self.choices:
-            typed = text.replace(",", ".").lower()
-            exact = [choice for choice in self.choices if choice.lower() == typed]
-            found = exact or [
-                c for c in self.choices if c.lower().startswith(typed) and not typed[0].isdigit()
-            ]
-            if len(found) != 1:
-                raise InputError(f'"{text}" is not one of {", ".join(self.choices)}.')
-            return self.choices[found[0]]
+            return self._chosen(text)
         if self.unit is None:
             return text
         number = read_number(text.removesuffix(self.unit.symbol), mark, own_mark)

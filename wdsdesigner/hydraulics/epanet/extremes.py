@@ -173,11 +173,11 @@ def safe_step(project: Project, network: Network) -> int:
     return safe_extremes(Simulation(project, network)).simulation.network.times.hydraulic_step
 
 
-def highest_at_rest(project: Project, network: Network, fixed: Collection[str]) -> Peaks | None:
-    """By junction, with nothing drawn, through the hours at which timers and patterns run pumps and inflows.
+def extremes_at_rest(project: Project, network: Network, fixed: Collection[str]) -> Extremes | None:
+    """With nothing drawn, through the hours at which timers and patterns run pumps and inflows.
 
     None where gravity alone decides, or a pump has no curve to bound its head.
     """
     if not is_driven(project.network) or pumps_without_curve(network):
         return None
-    return safe_extremes(Simulation(project, network, fixed, at_rest=True), repeats=False).heads
+    return safe_extremes(Simulation(project, network, fixed, at_rest=True), repeats=False)

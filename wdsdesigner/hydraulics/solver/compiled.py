@@ -23,7 +23,7 @@ from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.kernels.scoring import score_batch
 from wdsdesigner.model.derived.rest import has_maximum
 from wdsdesigner.model.derived.scenarios import base_loads, rest_loads, scenarios
-from wdsdesigner.model.derived.sizing import allowed_sizes, size_places, sorted_catalogue
+from wdsdesigner.model.derived.sizing import CataloguePlaces, allowed_sizes, size_places
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import LinkRole, is_designed, needs_epanet, nodes_of
 from wdsdesigner.model.project import Project
@@ -77,8 +77,8 @@ class CompiledSolver:
         self._pool = ThreadPoolExecutor(threads, "solver")
 
         self._link_ids = [link.id for link in network.links]
-        self._diameters = [size.diameter for size in sorted_catalogue(project)]
-        largest = len(self._diameters)
+        self._catalogue = CataloguePlaces(project)
+        largest = len(project.catalogue)
         existing = np.array([link.role == LinkRole.EXISTING for link in network.links], OPTION)
         designed = np.array([is_designed(link) for link in network.links], OPTION)
         self.nothing_built = existing * (largest + 1)
@@ -114,11 +114,20 @@ class CompiledSolver:
         self._work = self.with_every_model(self._work)
         return model
 
-    def largest(self) -> Array:
-        """Every link built, at the largest size that its own range allows."""
+    def suited_options(self) -> Array:
+        """[link, option]: of those open to a link, the ones worth buying at the pressure expected there."""
         allowed = allowed_sizes(self.project)
-        stops = [allowed[link].stop if link in allowed else 0 for link in self._link_ids]
-        return self.nothing_built + np.array(stops, OPTION)
+        spans = [allowed.get(link, range(0)) for link in self._link_ids]
+        starts, stops = np.array([(span.start, span.stop) for span in spans]).reshape(-1, 2, 1).swapaxes(0, 1)
+        options = np.arange(self.loads.misfits.shape[1])
+        is_open = (starts < options) & (options <= stops)
+        misfits = np.where(is_open, self.loads.misfits, np.inf)
+        return is_open & (misfits == misfits.min(axis=1, keepdims=True))
+
+    def largest(self) -> Array:
+        """Every link built, at the largest size that suits it."""
+        suited = self.suited_options()
+        return self.nothing_built + (suited * np.arange(suited.shape[1])).max(axis=1).astype(OPTION)
 
     def encode(self, design: Design) -> Array:
         places = size_places(self.project, design)
@@ -126,7 +135,7 @@ class CompiledSolver:
 
     def decode(self, options: Array) -> Design:
         chosen = zip(self._link_ids, (options - self.nothing_built).tolist(), strict=True)
-        return Design(diameters={link: self._diameters[option - 1] for link, option in chosen if option})
+        return self._catalogue.design({link: option - 1 for link, option in chosen if option})
 
     def pipe_cost(self, options: Array) -> float:
         """The cost that takes no solve to know: all but the energy."""

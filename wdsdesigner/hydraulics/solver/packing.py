@@ -10,6 +10,8 @@ from wdsdesigner.hydraulics.solver.kernels import arrays
 from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, NONE, Graph, Loads
 from wdsdesigner.hydraulics.solver.kernels.head_loss import HAZEN_WILLIAMS_EXPONENT
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.model.catalogue import borne
+from wdsdesigner.model.derived.classes import NEVER_OUTCLASSED, outclassed_up_to
 from wdsdesigner.model.derived.costs import annuity
 from wdsdesigner.model.derived.loads import (
     demand_in,
@@ -23,7 +25,7 @@ from wdsdesigner.model.derived.loads import (
 )
 from wdsdesigner.model.derived.rest import is_limited_at_rest, static_limits
 from wdsdesigner.model.derived.scenarios import Scenario, base_loads, rest_loads
-from wdsdesigner.model.derived.sizing import sorted_catalogue
+from wdsdesigner.model.derived.sizing import allowed_sizes, sorted_catalogue
 from wdsdesigner.model.derived.supply import is_usable, loops_are_for_breaks, paths_needed, unbreakable_links
 from wdsdesigner.model.network import DeviceKind, Link, is_designed, is_one_way, nodes_of, passes_no_flow
 from wdsdesigner.model.project import Project, file_flow_unit
@@ -215,6 +217,20 @@ def has_one_way_links(passage: Array) -> Array:
     return (passage % arrays.BOTH_WAYS).max(axis=-1, initial=0)
 
 
+def _pack_outclassed(project: Project) -> Array:
+    """Only a size that is open to a link can outclass another there."""
+    sizes, allowed = sorted_catalogue(project), allowed_sizes(project)
+    by_range = {
+        span: outclassed_up_to(sizes[span.start : span.stop], project.network.head_loss)
+        for span in set(allowed.values())
+    }
+    packed = np.full((len(project.network.links), len(sizes) + 2), NEVER_OUTCLASSED)
+    for row, link in zip(packed, project.network.links, strict=True):
+        if span := allowed.get(link.id):
+            row[span.start + 1 : span.stop + 1] = by_range[span]
+    return packed
+
+
 def pack_loads(
     project: Project, statuses_by_load: Sequence[LinkStatuses], cases: Sequence[Scenario]
 ) -> Loads:
@@ -244,7 +260,6 @@ def pack_loads(
         [any((m.max_velocity, m.min_velocity, m.max_gradient)) for m in limits]
     )[load]
     pipes = _pack_pipes(project)
-    ratings = [size.pressure_rating or math.inf for size in sorted_catalogue(project)]
     return Loads(
         formula=_FORMULAS[network.head_loss],
         pipes=pipes,
@@ -252,8 +267,9 @@ def pack_loads(
         nodes=nodes,
         passage=passage,
         flow_limits=np.stack([pack_flow_limits(project, each) for each in limits]),
-        ratings=np.array([math.inf, *ratings, math.inf]) + ROUNDING,
+        ratings=np.array([math.inf, *map(borne, sorted_catalogue(project)), math.inf]) + ROUNDING,
         rest=rest if is_limited_at_rest(project) else rest[:0],
-        overloads=np.zeros(pipes.shape, np.float32),
+        outclassed=_pack_outclassed(project),
+        misfits=np.zeros(pipes.shape, np.float32),
         lift_prices=np.zeros(0),
     )

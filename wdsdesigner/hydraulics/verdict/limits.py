@@ -19,6 +19,7 @@ from wdsdesigner.model.network import existing_ends, has_demand
 from wdsdesigner.model.requirements import LoadCase
 
 _FLOW_TOLERANCE = 1.05  # on a velocity, a head loss or a time without water that is too high today
+_TRIFLE = 1e-4  # of a metre
 _HARDLY_MET = 2.0  # metres to spare
 _SPECIFIC_WEIGHT = 9.81  # of water, in kN/m³: the kilowatts that lift 1 m³/s by 1 m
 
@@ -222,14 +223,18 @@ def _let_single_paths_break(limits: LimitsInForce, solver: CompiledSolver, _: To
         nodes["draws_water"][single] = nodes["dry_shortfall"][single] = 0
 
 
-def _estimate_overloads(limits: LimitsInForce, solver: CompiledSolver, _: Today) -> None:
-    """Trees are sized before their heads are known, so for the most that any layout could bring."""
-    ratings = limits.loads.ratings
-    if np.isfinite(ratings).any():
+def _estimate_misfits(limits: LimitsInForce, solver: CompiledSolver, _: Today) -> None:
+    """Classes are first picked before the heads are known, so for the most that any layout could bring."""
+    loads, pressures = limits.loads, np.zeros(len(solver.all_built))
+    if np.isfinite(loads.ratings).any():
         heads = solver.static_heads(solver.all_built)
         for load in np.unique(solver.loads.cases["load"]).tolist():
             heads = np.fmax(heads, solver.solve_load(solver.all_built, load)[0])
-        limits.loads.overloads[:] = np.maximum(solver.pipe_pressures(heads)[:, None] - ratings, 0.0)
+        pressures = np.maximum(solver.pipe_pressures(heads), 0.0)
+    groups = [link.group or number for number, link in enumerate(solver.project.network.links)]
+    highest = dict(sorted(zip(groups, pressures.tolist(), strict=True), key=lambda pair: pair[1]))
+    borne = np.array([highest[group] for group in groups]).reshape(-1, 1)
+    loads.misfits[:] = np.maximum(borne - loads.ratings, 0.0) + _TRIFLE * (borne <= loads.outclassed)
 
 
 def _price_the_lift(limits: LimitsInForce, solver: CompiledSolver, _: Today) -> None:
@@ -250,7 +255,7 @@ _ADJUSTMENTS = (
     _defer_to_the_period,
     _allow_for_rounding,
     _bar_new_warnings,
-    _estimate_overloads,
+    _estimate_misfits,
     _price_the_lift,
 )
 
@@ -274,7 +279,7 @@ def limits_in_force(solver: CompiledSolver, today: Today) -> LimitsInForce:
         nodes=stated.nodes.copy(),
         flow_limits=stated.flow_limits.copy(),
         rest=stated.rest.copy(),
-        overloads=stated.overloads.copy(),
+        misfits=stated.misfits.copy(),
     )
     period = _stated_for_the_period(solver) if has_period(solver.project) else None
     limits = LimitsInForce(solver.graph.paths_needed.copy(), loads, period)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdsdesigner.hydraulics.epanet.extremes import Extremes, Peaks, highest_at_rest, safe_extremes
+from wdsdesigner.hydraulics.epanet.extremes import Extremes, Peaks, extremes_at_rest, safe_extremes
 from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
 from wdsdesigner.hydraulics.epanet.period import Simulation
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
@@ -74,16 +74,20 @@ class PeriodCheck:
         project = self._solver.project
         simulation = Simulation(project, as_built(project, self._solver.decode(options)), self._fixed)
         extremes = safe_extremes(simulation, self.limits.junctions["least_head"], repeats, engine)
-        at_rest = None
+        resting = None
         if len(self._solver.loads.rest) and engine is LoadedModel:
-            at_rest = highest_at_rest(project, simulation.built, self._fixed)
+            resting = extremes_at_rest(project, simulation.built, self._fixed)
         findings = [*self._solving(extremes), *self._tanks(extremes, repeats), *self._warnings(extremes)]
         shortfalls = [miss for miss, counts in findings if counts]
         shortfalls += self._limits(options, extremes, tolerance)
-        if at_rest:
-            shortfalls += self._limits_at_rest(options, at_rest, tolerance)
+        if resting:
+            shortfalls += self._limits_at_rest(options, resting.heads, tolerance)
+        if resting and resting.breakdown:
+            findings.append(
+                _Finding(replace(_at(resting.duration, Fault.UNSOLVED, ""), case=AT_REST), counts=False)
+            )
         tolerated = tuple(miss for miss, counts in findings if not counts)
-        return PeriodVerdict(extremes, tuple(shortfalls), tolerated, at_rest)
+        return PeriodVerdict(extremes, tuple(shortfalls), tolerated, resting.heads if resting else None)
 
     def _verdict(self, packed: bytes) -> PeriodVerdict:
         """What gives way only as the period repeats counts if pipes can prevent it, and is told otherwise."""

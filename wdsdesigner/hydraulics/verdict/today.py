@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wdsdesigner.formats.inp.writer import imported_network
-from wdsdesigner.hydraulics.epanet.extremes import Extremes, highest_at_rest, safe_extremes, warnings_in
+from wdsdesigner.hydraulics.epanet.extremes import Extremes, extremes_at_rest, safe_extremes, warnings_in
 from wdsdesigner.hydraulics.epanet.period import Simulation
 from wdsdesigner.hydraulics.epanet.snapshots import connected_part
 from wdsdesigner.hydraulics.epanet.solutions import epanet_solutions
@@ -129,8 +129,8 @@ class _Measured:
             }
             static = (solver.static_heads(options) - solver.rest["ground"])[: solver.graph.junctions]
             ever = static
-            if with_rest and (peaks := highest_at_rest(self.project, network, self.baseline.fixed_tanks)):
-                ever = np.fmax(static, peaks.values - solver.rest["ground"][: len(static)])
+            if with_rest and (resting := extremes_at_rest(self.project, network, self.baseline.fixed_tanks)):
+                ever = np.fmax(static, resting.heads.values - solver.rest["ground"][: len(static)])
             paths = self.baseline.at_junctions(solver.supply_paths(options))
             return Standing(
                 paths=paths,

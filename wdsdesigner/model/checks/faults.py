@@ -4,12 +4,11 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
 
-from wdsdesigner.model.catalogue import diameter_key
+from wdsdesigner.model.catalogue import size_key
 from wdsdesigner.model.derived.loads import draws_water, head_in, is_empty, limits_in, pressure_bands
 from wdsdesigner.model.derived.scenarios import scenarios
-from wdsdesigner.model.derived.sizing import allowed_sizes, sorted_catalogue
+from wdsdesigner.model.derived.sizing import allowed_sizes
 from wdsdesigner.model.errors import Problem, Topic, named
 from wdsdesigner.model.network import (
     Junction,
@@ -163,6 +162,9 @@ def _catalogue_faults(project: Project) -> Iterator[str]:
         ):
             yield f"Catalogue size {number} has a negative upkeep, or a pressure rating of zero or less."
             return
+        if size.outside_diameter is not None and not size.diameter < size.outside_diameter < _LARGEST:
+            yield f"Catalogue size {number} needs an outside diameter above its bore, or none."
+            return
         if project.network.head_loss == HeadLoss.DARCY_WEISBACH and size.roughness >= size.diameter / 2:
             yield (
                 f"Catalogue size {number} is rougher than its radius. "
@@ -170,9 +172,9 @@ def _catalogue_faults(project: Project) -> Iterator[str]:
             )
             return
     unit = Measures(project.units).diameter
-    for smaller, larger in pairwise(sorted_catalogue(project)):
-        if diameter_key(smaller.diameter) == diameter_key(larger.diameter):
-            yield f"The catalogue has {unit.show(larger.diameter, 1)} twice."
+    counts = Counter(map(size_key, project.catalogue))
+    for size in {size_key(size): size for size in project.catalogue if counts[size_key(size)] > 1}.values():
+        yield f"The catalogue has {unit.show(size.diameter, 1)} twice. Give each a class or a label."
     if len(project.catalogue) > MOST_SIZES:
         yield f"The catalogue has {len(project.catalogue):,} sizes; the most is {MOST_SIZES}."
 

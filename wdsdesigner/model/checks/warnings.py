@@ -3,28 +3,24 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from wdsdesigner.model.catalogue import PipeSize
+from wdsdesigner.model.catalogue import product_line
 from wdsdesigner.model.derived.loads import draws_water, limits_in
-from wdsdesigner.model.derived.sizing import sorted_catalogue
+from wdsdesigner.model.derived.size_names import size_names
 from wdsdesigner.model.errors import Problem, counted, named
 from wdsdesigner.model.network import base_demand, has_demand, new_junctions
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.units import Measures
 
 
 def catalogue_warnings(project: Project) -> list[str]:
     """What is allowed in a catalogue, but is more likely a mistake."""
-    unit = Measures(project.units).diameter
-    sizes = sorted_catalogue(project)
-
-    def shown(size: PipeSize) -> str:
-        return f"{unit.from_si(size.diameter):.5g} {unit.symbol}"
-
-    warnings = [f"{shown(size)} has no price." for size in sizes if not size.cost]
+    names = size_names(project)
+    sizes = list(names)
+    warnings = [f"{names[size]} has no price." for size in sizes if not size.cost]
     warnings += [
-        f"{shown(larger)} costs less than the smaller {shown(smaller)}."
-        for smaller, larger in pairwise(sizes)
-        if 0 < larger.cost < smaller.cost
+        f"{names[larger]} costs less than the smaller {names[smaller]}."
+        for line in dict.fromkeys(map(product_line, sizes))
+        for smaller, larger in pairwise(size for size in sizes if product_line(size) == line)
+        if 0 < larger.cost < smaller.cost and smaller.diameter < larger.diameter
     ]
     if examples := sum(size.example_price for size in sizes):
         warnings.append(

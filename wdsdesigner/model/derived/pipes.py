@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from wdsdesigner.model.derived.size_names import pipe_names
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import Link, LinkRole
 from wdsdesigner.model.project import Project
@@ -13,7 +14,7 @@ class Loss(NamedTuple):
     link: str
     head: float
     gradient: float
-    diameter: float
+    size: str
 
 
 def diameter_in(design: Design, link: Link) -> float | None:
@@ -37,5 +38,6 @@ def head_loss_in(link: Link, state: SteadyState) -> float | None:
 
 def greatest_losses(project: Project, design: Design, state: SteadyState, count: int = 10) -> list[Loss]:
     falls = ((link, head_loss_in(link, state)) for link in project.network.links)
-    losses = (Loss(k.id, fall, fall / k.length, diameter_in(design, k) or 0.0) for k, fall in falls if fall)
+    names = pipe_names(project, design)
+    losses = (Loss(k.id, fall, fall / k.length, names.get(k.id, "")) for k, fall in falls if fall)
     return sorted(losses, key=lambda loss: -loss.head)[:count]

@@ -1,9 +1,10 @@
 """The sizes open to each link, and the network that a design makes."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
-from wdsdesigner.model.catalogue import PipeSize, diameter_key
+from wdsdesigner.model.catalogue import PipeSize, borne, diameter_key, specification
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import named, raise_faults
 from wdsdesigner.model.network import Link, LinkRole, Network, is_designed, is_plain_pipe
@@ -12,7 +13,47 @@ from wdsdesigner.model.requirements import Layout
 
 
 def sorted_catalogue(project: Project) -> list[PipeSize]:
-    return sorted(project.catalogue, key=lambda size: size.diameter)
+    """By bore, and within a bore from the weakest."""
+    return sorted(project.catalogue, key=lambda size: (diameter_key(size.diameter), borne(size), size.cost))
+
+
+class CataloguePlaces:
+    """Turns designs into places in the sorted catalogue, and back."""
+
+    def __init__(self, project: Project) -> None:
+        self.sizes = sorted_catalogue(project)
+        self._by_bore = dict[int, dict[str, int]]()
+        for place, size in enumerate(self.sizes):
+            self._by_bore.setdefault(diameter_key(size.diameter), {})[specification(size)] = place
+        self._strongest = {
+            bore: max(rows.values(), key=lambda place: borne(self.sizes[place]))
+            for bore, rows in self._by_bore.items()
+        }
+        self._shared = {
+            place: text for rows in self._by_bore.values() if len(rows) > 1 for text, place in rows.items()
+        }
+
+    def places(self, design: Design) -> dict[str, int]:
+        """Of each built link whose bore is in the catalogue."""
+        bores = ((link, diameter_key(d)) for link, d in design.diameters.items() if math.isfinite(d))
+        return {
+            link: self._by_bore[bore].get(design.specifications.get(link, ""), self._strongest[bore])
+            for link, bore in bores
+            if bore in self._by_bore
+        }
+
+    def design(self, places: Mapping[str, int], name: str = "") -> Design:
+        return Design(
+            diameters={link: self.sizes[place].diameter for link, place in places.items()},
+            specifications={link: self._shared[at] for link, at in places.items() if at in self._shared},
+            name=name,
+        )
+
+
+def sizes_in(project: Project, design: Design) -> dict[str, PipeSize]:
+    """Each built link's row, as far as the catalogue has it."""
+    catalogue = CataloguePlaces(project)
+    return {link: catalogue.sizes[place] for link, place in catalogue.places(design).items()}
 
 
 def may_be_left_out(project: Project, link: Link) -> bool:
@@ -44,13 +85,8 @@ def allowed_sizes(project: Project) -> dict[str, range]:
 
 def size_places(project: Project, design: Design) -> dict[str, int]:
     """Each built link's place in the sorted catalogue. Refuses a design that the project does not allow."""
-    place_of = {diameter_key(size.diameter): i for i, size in enumerate(sorted_catalogue(project))}
-    allowed = allowed_sizes(project)
-    places = {
-        link: place_of.get(diameter_key(diameter), -1) if math.isfinite(diameter) else -1
-        for link, diameter in design.diameters.items()
-        if diameter
-    }
+    allowed, known = allowed_sizes(project), CataloguePlaces(project).places(design)
+    places = {link: known.get(link, -1) for link, diameter in design.diameters.items() if diameter}
     designed = [link for link in project.network.links if is_designed(link)]
     groups: dict[str, set[int]] = {}
     for link in designed:

@@ -1,11 +1,18 @@
 """Edits of designs: a run's front, changes by hand, and keeping."""
 
-from collections.abc import Iterable, Mapping
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 
-from wdsdesigner.model.catalogue import diameter_key
-from wdsdesigner.model.derived.sizing import allowed_sizes, may_be_left_out, sorted_catalogue
+from wdsdesigner.model.catalogue import PipeSize, borne, diameter_key, product_line
+from wdsdesigner.model.derived.sizing import (
+    CataloguePlaces,
+    allowed_sizes,
+    may_be_left_out,
+    sizes_in,
+    sorted_catalogue,
+)
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.project import Project
@@ -15,66 +22,93 @@ def set_front(project: Project, front: Iterable[Design]) -> Project:
     return replace(project, front=tuple(front), front_is_stale=False)
 
 
-def fitted(project: Project, design: Design) -> Design:
-    """The nearest design that the project now allows. A size that is gone gives way to the next larger."""
-    sizes, allowed = sorted_catalogue(project), allowed_sizes(project)
-    keys = [diameter_key(size.diameter) for size in sizes]
-    ranks = {d: sum(key < diameter_key(d) for key in keys) for d in set(design.diameters.values()) if d}
+def _nearest_places(catalogue: CataloguePlaces, design: Design) -> dict[str, int]:
+    """A bore that is gone gives way to the next larger."""
+    keys = [diameter_key(size.diameter) for size in catalogue.sizes]
+    built = {link: diameter for link, diameter in design.diameters.items() if diameter}
+    larger = {link: bisect_left(keys, diameter_key(diameter)) for link, diameter in built.items()}
+    return larger | catalogue.places(design)
+
+
+def _fitted_places(project: Project, catalogue: CataloguePlaces, design: Design) -> dict[str, int]:
+    allowed, nearest = allowed_sizes(project), _nearest_places(catalogue, design)
     chosen, shared = [], dict[str, int]()
     for link in project.network.links:
-        diameter = design.diameters.get(link.id)
         open_to_it = allowed.get(link.id)
-        if open_to_it and (diameter or not may_be_left_out(project, link)):
-            place = min(max(ranks[diameter] if diameter else 0, open_to_it.start), open_to_it[-1])
+        if open_to_it and (link.id in nearest or not may_be_left_out(project, link)):
+            place = min(max(nearest.get(link.id, 0), open_to_it.start), open_to_it[-1])
             chosen.append((link, place))
             if link.group:
                 shared[link.group] = max(place, shared.get(link.group, 0))
-    diameters = {link.id: sizes[shared.get(link.group or "", place)].diameter for link, place in chosen}
-    return replace(design, diameters=diameters)
+    return {link.id: shared.get(link.group or "", place) for link, place in chosen}
+
+
+def fitted(project: Project, design: Design) -> Design:
+    """The nearest design that the project now allows."""
+    catalogue = CataloguePlaces(project)
+    return catalogue.design(_fitted_places(project, catalogue, design), design.name)
 
 
 def differences(before: Design, after: Design) -> tuple[list[str], list[str], list[str]]:
-    """The links added, dropped and resized."""
+    """The links added, dropped, and changed in size or class."""
     old, new = before.diameters, after.diameters
-    resized = [link for link in new if link in old and diameter_key(old[link]) != diameter_key(new[link])]
+
+    def is_changed(link: str) -> bool:
+        specifications = {
+            each.specifications[link] for each in (before, after) if link in each.specifications
+        }
+        return diameter_key(old[link]) != diameter_key(new[link]) or len(specifications) > 1
+
+    resized = [link for link in new if link in old and is_changed(link)]
     return [link for link in new if link not in old], [link for link in old if link not in new], resized
 
 
-def try_sizes(project: Project, base: Design, sizes: Mapping[str, float | None]) -> Project:
-    """Make `base` with these diameters the what-if design. None leaves a link out."""
-    catalogue = sorted_catalogue(project)
-    allowed = allowed_sizes(project)
+def try_sizes(project: Project, base: Design, sizes: Mapping[str, PipeSize | None]) -> Project:
+    """Make `base` with these rows of the catalogue the what-if design. None leaves a link out."""
+    catalogue, allowed = CataloguePlaces(project), allowed_sizes(project)
     links = {link.id: link for link in project.network.links}
-    diameters, shared = dict(fitted(project, base).diameters), {}
-    for name, diameter in sizes.items():
+    place_of = {size: place for place, size in enumerate(catalogue.sizes)}
+    places, shared = _fitted_places(project, catalogue, base), {}
+    for name, size in sizes.items():
         link = links[name]
         if name not in allowed:
             raise InputError(f"Link {name} is {link.role}, so a design does not size it.")
-        if diameter is None:
+        if size is None:
             if not may_be_left_out(project, link):
                 raise InputError(f"Link {name} must be built: it is required, or the layout is fixed.")
-            diameters.pop(name, None)
+            places.pop(name, None)
             continue
-        if diameter_key(diameter) not in {diameter_key(catalogue[place].diameter) for place in allowed[name]}:
+        if place_of.get(size, -1) not in allowed[name]:
             raise InputError(f"That size is outside the range of link {name}.")
-        diameters[name] = diameter
+        places[name] = place_of[size]
         if link.group:
-            shared[link.group] = diameter
-    diameters = {name: shared.get(links[name].group or "", size) for name, size in diameters.items()}
-    return replace(project, what_if=Design(diameters=diameters))
+            shared[link.group] = places[name]
+    places = {name: shared.get(links[name].group or "", place) for name, place in places.items()}
+    return replace(project, what_if=catalogue.design(places))
+
+
+def _next_size(sizes: Sequence[PipeSize], now: PipeSize | None, is_up: bool) -> PipeSize | None:
+    """The nearest other bore: of the same material and class if there is one, and else of one as strong."""
+    if now is None:
+        return sizes[0] if is_up else None
+    onward = sizes[sizes.index(now) :] if is_up else sizes[sizes.index(now) :: -1]
+    onward = [size for size in onward if diameter_key(size.diameter) != diameter_key(now.diameter)]
+    alike = (size for size in onward if size.pressure_class and product_line(size) == product_line(now))
+    as_strong = (size for size in onward if borne(size) >= borne(now))
+    return next(chain(alike, as_strong, onward), now if is_up else None)
 
 
 def step_sizes(project: Project, base: Design, links: Iterable[str], steps: int) -> Project:
     """Take links a size up or down. Below its smallest size a link is left out, if it may be."""
-    catalogue = sorted_catalogue(project)
-    allowed = allowed_sizes(project)
-    wanted = set(links)
-    now, sizes = fitted(project, base).diameters, {}
+    catalogue, allowed = sorted_catalogue(project), allowed_sizes(project)
+    wanted, now, sizes = set(links), sizes_in(project, fitted(project, base)), {}
     for link in project.network.links:
         if link.id in wanted and allowed.get(link.id):
-            ladder: list[float | None] = [None] if may_be_left_out(project, link) else []
-            ladder += (catalogue[place].diameter for place in allowed[link.id])
-            sizes[link.id] = ladder[min(max(ladder.index(now.get(link.id)) + steps, 0), len(ladder) - 1)]
+            open_to_it, size = [catalogue[place] for place in allowed[link.id]], now.get(link.id)
+            for _ in range(abs(steps)):
+                least = None if may_be_left_out(project, link) else size
+                size = _next_size(open_to_it, size, steps > 0) or least
+            sizes[link.id] = size
     return try_sizes(project, base, sizes) if sizes else project
 
 

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from wdsdesigner.model.checks.faults import id_fault
 from wdsdesigner.model.derived.drawing import course, drawn_length, nearest_on, places, remeasured
 from wdsdesigner.model.derived.loads import draws_water
 from wdsdesigner.model.design import Design
+from wdsdesigner.model.edits.project import set_requirements, with_each_design
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import (
     NO_ELEVATION,
@@ -30,6 +31,7 @@ from wdsdesigner.model.templates import usual_roughness
 _NEW_SOURCE_ABOVE_GROUND = 50.0
 
 # What becomes of IDs in an edit: each old one maps to none, one or two. Those not named stay.
+Value = TypeVar("Value")
 Successors = Mapping[str, Sequence[str]]
 
 
@@ -68,12 +70,14 @@ def _carried_over(project: Project, nodes: Successors, links: Successors) -> Pro
         )
         project = replace(project, network=replace(project.network, origin=origin))
 
-    def keyed(values: Mapping[str, float], successors: Successors) -> dict[str, float]:
+    def keyed(values: Mapping[str, Value], successors: Successors) -> dict[str, Value]:
         return {new: value for old, value in values.items() for new in successors.get(old, (old,))}
 
     def updated(design: Design) -> Design:
-        untouched = design.diameters.keys().isdisjoint(links)
-        return design if untouched else replace(design, diameters=keyed(design.diameters, links))
+        if design.diameters.keys().isdisjoint(links):
+            return design
+        diameters, specifications = keyed(design.diameters, links), keyed(design.specifications, links)
+        return replace(design, diameters=diameters, specifications=specifications)
 
     cases = tuple(
         replace(
@@ -85,13 +89,7 @@ def _carried_over(project: Project, nodes: Successors, links: Successors) -> Pro
         )
         for case in project.requirements.load_cases
     )
-    return replace(
-        project,
-        requirements=replace(project.requirements, load_cases=cases),
-        front=tuple(map(updated, project.front)),
-        kept=tuple(map(updated, project.kept)),
-        what_if=project.what_if and updated(project.what_if),
-    )
+    return with_each_design(set_requirements(project, load_cases=cases), updated)
 
 
 def _renames(before: Sequence[Any], after: Sequence[Any], ids_now: Collection[str]) -> dict[str, list[str]]:

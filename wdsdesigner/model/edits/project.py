@@ -1,15 +1,20 @@
 """Edits of the requirements, the catalogue, the links' roles and the project's other parts."""
 
-from collections.abc import Mapping
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from typing import Any
 
-from wdsdesigner.model.catalogue import PipeSize
-from wdsdesigner.model.errors import InputError, named
+from wdsdesigner.model.catalogue import PipeSize, diameter_key, size_key, specification
+from wdsdesigner.model.derived.sizing import sizes_in
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.errors import InputError, listed
 from wdsdesigner.model.network import LinkRole
 from wdsdesigner.model.project import Backdrop, Project, same_inputs
 from wdsdesigner.model.requirements import Limits
+from wdsdesigner.model.templates import usual_values
 
 
 def set_requirements(project: Project, **changes: Any) -> Project:
@@ -25,7 +30,32 @@ def set_settings(project: Project, **changes: Any) -> Project:
 
 
 def set_catalogue(project: Project, catalogue: tuple[PipeSize, ...]) -> Project:
-    return replace(project, catalogue=catalogue)
+    """The designs keep to their rows, though a row is renamed, or another of its bore is added."""
+    after, keys = replace(project, catalogue=catalogue), set(map(size_key, catalogue))
+    bores = Counter(diameter_key(size.diameter) for size in catalogue)
+    renamed = {
+        old: new
+        for old, new in zip(project.catalogue, catalogue, strict=False)
+        if size_key(old) not in keys and diameter_key(old.diameter) == diameter_key(new.diameter)
+    }
+
+    def on_its_rows(design: Design) -> Design:
+        sizes = {link: renamed.get(size, size) for link, size in sizes_in(project, design).items()}
+        shared = {
+            k: specification(size) for k, size in sizes.items() if bores[diameter_key(size.diameter)] > 1
+        }
+        return design if shared == design.specifications else replace(design, specifications=shared)
+
+    return with_each_design(after, on_its_rows)
+
+
+def with_each_design(project: Project, change: Callable[[Design], Design]) -> Project:
+    return replace(
+        project,
+        front=tuple(map(change, project.front)),
+        what_if=project.what_if and change(project.what_if),
+        kept=tuple(map(change, project.kept)),
+    )
 
 
 def set_junction_limits(project: Project, limits: Mapping[str, Limits]) -> Project:
@@ -39,12 +69,20 @@ def set_junction_limits(project: Project, limits: Mapping[str, Limits]) -> Proje
     return replace(project, network=replace(project.network, junctions=junctions))
 
 
-def choose_candidates(project: Project, pattern: str) -> Project:
-    """Open the links whose ID matches a glob to design, and take the others as existing."""
+def matching(patterns: str, ids: Iterable[str]) -> set[str]:
+    """Each of the globs between commas must match, since one that is passed over would go unnoticed."""
+    known, found = list(ids), set[str]()
+    for pattern in [patterns] if patterns in known else re.split(r",(?![^[]*\])", patterns):
+        if not (matches := {name for name in known if name == pattern or fnmatchcase(name, pattern.strip())}):
+            raise InputError(f'No ID matches "{pattern}". There are {listed(known)}.')
+        found |= matches
+    return found
+
+
+def choose_candidates(project: Project, patterns: str) -> Project:
+    """Open the links that match any of these globs to design, and take the others as existing."""
     links = [link for link in project.network.links if link.role != LinkRole.EXCLUDED and not link.device]
-    chosen = {link.id for link in links if fnmatchcase(link.id, pattern)}
-    if not chosen:
-        raise InputError(f'No link ID matches "{pattern}". There are {named("link", (k.id for k in links))}.')
+    chosen = matching(patterns, (link.id for link in links))
     roles = {link.id: LinkRole.CANDIDATE if link.id in chosen else LinkRole.EXISTING for link in links}
     changed = tuple(replace(link, role=roles.get(link.id, link.role)) for link in project.network.links)
     return replace(project, network=replace(project.network, links=changed))
@@ -57,7 +95,11 @@ def take_as_existing(project: Project) -> Project:
 
 
 def set_units(project: Project, **changes: Any) -> Project:
-    return replace(project, units=replace(project.units, **changes))
+    """A project that is still empty takes the minimum pressure that is usual with its new units."""
+    units, is_empty = replace(project.units, **changes), not project.network.junctions
+    if is_empty and project.requirements.limits.min_pressure == usual_values(project.units).min_pressure:
+        project = set_limits(project, min_pressure=usual_values(units).min_pressure)
+    return replace(project, units=units)
 
 
 def set_backdrop(project: Project, backdrop: Backdrop | None) -> Project:

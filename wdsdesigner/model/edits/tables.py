@@ -1,14 +1,14 @@
-"""Edits that tables make: junctions and links, added or updated by ID."""
+"""Edits that tables make: nodes and links, added or updated by ID."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
 from wdsdesigner.model.derived.drawing import remeasured
-from wdsdesigner.model.network import Demand, Junction, Link, base_demand
+from wdsdesigner.model.network import Demand, Junction, Link, Source, base_demand
 from wdsdesigner.model.project import Project
 
-Element = TypeVar("Element", Junction, Link)
+Element = TypeVar("Element", Junction, Source, Link)
 
 
 def _merged(old: Sequence[Element], given: Sequence[Element]) -> tuple[Element, ...]:
@@ -24,12 +24,18 @@ def _merged(old: Sequence[Element], given: Sequence[Element]) -> tuple[Element, 
 
 
 def merge_network(
-    project: Project, junctions: Sequence[Junction] = (), links: Sequence[Link] = ()
+    project: Project,
+    junctions: Sequence[Junction] = (),
+    links: Sequence[Link] = (),
+    sources: Sequence[Source] = (),
 ) -> Project:
     """Each takes the place of the one with its ID, or else goes at the end."""
     network = project.network
     network = replace(
-        network, junctions=_merged(network.junctions, junctions), links=_merged(network.links, links)
+        network,
+        junctions=_merged(network.junctions, junctions),
+        links=_merged(network.links, links),
+        sources=_merged(network.sources, sources),
     )
     return replace(project, network=remeasured(network))
 

@@ -3,6 +3,7 @@
 import shlex
 from datetime import date
 
+from wdsdesigner.model.design import same_pipes
 from wdsdesigner.model.errors import counted, listed
 from wdsdesigner.model.settings import Method, RunSettings
 from wdsdesigner.reports.handover.blocks import Table, facts
@@ -63,9 +64,12 @@ def provenance(handover: Handover) -> Table:
         )
     spent = [f"{record.evaluations:,}" for record in search.records]
     rows += [*_settings(search.settings), ("Evaluations", f"{'; '.join(spent)} in {search.seconds:.1f} s")]
-    found = [design.diameters for design in handover.front_designs()]
-    found += [handover.front.best.design.diameters] if handover.front else []
-    others = [handover.name_of(each) for each in handover.designs if each.design.diameters not in found]
+    found = [*handover.front_designs(), *([handover.front.best.design] if handover.front else [])]
+    others = [
+        handover.name_of(each)
+        for each in handover.designs
+        if not any(same_pipes(each.design, other) for other in found)
+    ]
     notes = [defined]
     if others:
         notes.insert(

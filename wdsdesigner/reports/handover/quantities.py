@@ -5,7 +5,8 @@ import math
 from wdsdesigner.model.derived.costs import construction_cost
 from wdsdesigner.model.derived.pipes import head_loss_in, velocity_in
 from wdsdesigner.model.derived.scenarios import scenarios
-from wdsdesigner.model.derived.sizing import new_pipe_sizes, sorted_catalogue
+from wdsdesigner.model.derived.size_names import size_names
+from wdsdesigner.model.derived.sizing import new_pipe_sizes
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import PIPE_FAULTS, Assessment
@@ -27,29 +28,46 @@ def money_column(project: Project, title: str, decimals: int = 2) -> Column:
     return Column(title, decimals, Unit(project.units.currency, 1.0))
 
 
-def diameter_column(measures: Measures, title: str = "Internal diameter") -> Column:
-    return Column(title, 2 if measures.diameter.symbol == "in" else 1, measures.diameter)
+def diameter_column(measures: Measures) -> Column:
+    return Column("Bore", 2 if measures.diameter.symbol == "in" else 1, measures.diameter)
 
 
 def bill_of_quantities(project: Project, design: Assessment) -> Table:
     measures = Measures(project.units)
     pipes = new_pipe_sizes(project, design.design)
     rows = list[list[Cell]]()
-    for size in sorted_catalogue(project):
+    for size, name in size_names(project).items():
         if links := [link for link, its_size in pipes if its_size is size]:
             length = math.fsum(link.length for link in links)
             extra = math.fsum(link.length * (link.cost_factor - 1) for link in links) * size.cost
             priced = (length, size.cost, extra or None, length * size.cost + extra)
             flag = Alarm("Example") if size.example_price else None
-            rows.append([size.diameter, size.label, size.material, len(links), *priced, flag])
+            label = "" if size.label in name else size.label
+            rows.append(
+                [name, label, size.material, size.diameter, size.pressure_rating, len(links), *priced, flag]
+            )
     length = math.fsum(link.length for link, _ in pipes)
     extra = math.fsum(link.length * (link.cost_factor - 1) * size.cost for link, size in pipes)
-    rows.append(["Total", "", "", len(pipes), length, None, extra or None, design.costs.construction, None])
+    rows.append(
+        [
+            "Total",
+            "",
+            "",
+            None,
+            None,
+            len(pipes),
+            length,
+            None,
+            extra or None,
+            design.costs.construction,
+            None,
+        ]
+    )
     per_length = Unit(f"{measures.currency} per {measures.length.symbol}".strip(), 1 / measures.length.in_si)
     columns = (
+        *map(Column, ("Size", "Description", "Material")),
         diameter_column(measures),
-        Column("Size"),
-        Column("Material"),
+        Column("Rating", 0, measures.pressure),
         Column("Pipes", 0),
         Column("Length", 1, measures.length),
         Column("Unit price", 2, per_length),
@@ -69,6 +87,7 @@ def pipe_schedule(project: Project, design: Assessment, period: PeriodResults | 
     case = next(iter(design.states)) if design.critical_case in breaks else design.critical_case
     measures, state = Measures(project.units), design.states[case]
     faults = {fault: set(wording.places_with(design, fault)) for fault in PIPE_FAULTS}
+    names = size_names(project)
     rows: list[list[Cell]] = []
     for link, size in new_pipe_sizes(project, design.design):
         flow = state.flows[link.id] if state.converged else None
@@ -77,7 +96,7 @@ def pipe_schedule(project: Project, design: Assessment, period: PeriodResults | 
         missed = ", ".join(wording.FAULT_WORDS[fault] for fault in faults if link.id in faults[fault])
         rows.append(
             [
-                *(link.id, link.start, link.end, link.length, size.diameter, size.label, size.roughness),
+                *(link.id, link.start, link.end, link.length, names[size], size.diameter, size.roughness),
                 None if link.cost_factor == 1 else link.cost_factor,
                 construction_cost(link, size),
                 flow,
@@ -91,8 +110,8 @@ def pipe_schedule(project: Project, design: Assessment, period: PeriodResults | 
     columns = (
         *map(Column, ("Pipe", "From", "To")),
         Column("Length", 1, measures.length),
-        diameter_column(measures),
         Column("Size"),
+        diameter_column(measures),
         Column("Roughness", 0 if all(s.roughness >= 10 for s in project.catalogue) else 4, roughness),
         Column("Cost factor", 2),
         money_column(project, "Cost"),

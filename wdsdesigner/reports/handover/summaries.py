@@ -5,6 +5,9 @@ from collections import Counter
 from wdsdesigner.model.derived.knee import knee
 from wdsdesigner.model.derived.period import has_period, period_length
 from wdsdesigner.model.derived.pipes import greatest_losses
+from wdsdesigner.model.derived.size_names import size_names
+from wdsdesigner.model.derived.sizing import sizes_in
+from wdsdesigner.model.design import same_pipes
 from wdsdesigner.model.errors import counted
 from wdsdesigner.model.network import LinkRole, is_designed, is_pump
 from wdsdesigner.model.project import Project
@@ -14,7 +17,7 @@ from wdsdesigner.model.units import HeadLoss, Measures
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, facts
 from wdsdesigner.reports.handover.designs import NOT_FEASIBLE, Handover, state_words
-from wdsdesigner.reports.handover.quantities import diameter_column, money_column, price_warnings
+from wdsdesigner.reports.handover.quantities import money_column, price_warnings
 from wdsdesigner.reports.provisos import provisos
 
 STALE_FRONT = Alarm(
@@ -157,7 +160,7 @@ def losses(project: Project, design: Assessment) -> Table:
         Column("Pipe"),
         Column("Head loss", 2, measures.length),
         Column("Gradient", 2, measures.gradient),
-        diameter_column(measures),
+        Column("Size"),
     )
     rows = greatest_losses(project, design.design, design.states[design.critical_case], 5)
     notes = [f"In {state_words(design, design.critical_case)}."] if rows and design.period else []
@@ -179,12 +182,14 @@ def front_table(handover: Handover) -> Table:
         notes += price_warnings(project, *designs)
     if len(pipes) > _MOST_PIPES_ON_FRONT:
         pipes = []
-    notes.append("Infeasibility is the sum of all that a design lacks. A diameter of 0 means not built.")
+    notes.append("Infeasibility is the sum of all that a design lacks. A pipe without a size is not built.")
+    names = size_names(project)
     rows: list[list[Cell]] = []
     for row, (design, score) in enumerate(zip(designs, scores, strict=True)):
-        same = [each for each in handover.designs if each.design.diameters == design.diameters]
-        known = [*same, *([snapshot.best] if snapshot.best.design.diameters == design.diameters else [])]
+        same = [each for each in handover.designs if same_pipes(each.design, design)]
+        known = [*same, *([snapshot.best] if same_pipes(snapshot.best.design, design) else [])]
         verdict = "Meets the limits; not verified in EPANET" if row in sound and not known else "Not feasible"
+        sizes = sizes_in(project, design) if pipes else {}
         remarks = [
             *map(handover.name_of, same),
             *(["Knee"] if bend is not None and row == sound[bend] else []),
@@ -196,7 +201,7 @@ def front_table(handover: Handover) -> Table:
                 float(score["benefit"]) if index and row in sound else None,
                 "Feasible" if known and known[0].feasible else verdict,
                 "; ".join(remarks),
-                *(design.diameters.get(pipe, 0.0) for pipe in pipes),
+                *(names[sizes[pipe]] if pipe in sizes else None for pipe in pipes),
             ]
         )
     columns = (
@@ -205,6 +210,6 @@ def front_table(handover: Handover) -> Table:
         _index_column(project, index or TradeOff.NETWORK_RESILIENCE),
         Column("Verdict"),
         Column("Remark"),
-        *(diameter_column(Measures(project.units), f"Pipe {pipe}") for pipe in pipes),
+        *(Column(f"Pipe {pipe}") for pipe in pipes),
     )
     return Table(title, columns, rows, notes).without_empty_columns()

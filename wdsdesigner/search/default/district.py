@@ -12,7 +12,7 @@ from wdsdesigner.model.derived.supply import is_usable, reached_nodes
 from wdsdesigner.model.edits.project import set_requirements
 from wdsdesigner.model.network import Demand, Junction, Network, Source, is_designed, nodes_of
 from wdsdesigner.model.requirements import Layout
-from wdsdesigner.search.space import Space, design_space, repair_designs
+from wdsdesigner.search.space import Space, design_space, repair_designs, suited
 
 
 def _reduced(solver: CompiledSolver) -> Network:
@@ -70,7 +70,7 @@ class District:
         number = {link.id: index for index, link in enumerate(links)}
         places = np.array([number[link.id] for link in network.links])
         own = CompiledSolver(project)
-        own.set_limits(own.graph.paths_needed, own.loads._replace(overloads=solver.loads.overloads[places]))
+        own.set_limits(own.graph.paths_needed, own.loads._replace(misfits=solver.loads.misfits[places]))
         return cls(own, space, places)
 
     def moments(self, whole: CompiledSolver, loads: Loads) -> Array:
@@ -85,6 +85,6 @@ class District:
         return rows
 
     def widened(self, design: Array) -> Array:
-        whole = self._whole.choices["idle"].copy()
+        whole = suited(self._whole, self._whole.choices["idle"])
         whole[self._links] = design
         return repair_designs(self._whole, whole)

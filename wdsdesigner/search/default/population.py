@@ -17,7 +17,7 @@ from wdsdesigner.search.default.district import District
 from wdsdesigner.search.default.trade_offs import MOST_SHOWN, TradeOffFront, thinned
 from wdsdesigner.search.default.walker import SLICE, Job, Walker
 from wdsdesigner.search.objectives import NormalisedSurvival, Scored, distinct, joined, objectives, stretched
-from wdsdesigner.search.space import design_space, repair_designs
+from wdsdesigner.search.space import design_space, repair_designs, stepped, suited
 
 _WALKERS = 4  # fixed, so that the result does not depend on the number of threads
 _WORK_PER_GENERATION = 2.5 * SLICE
@@ -161,8 +161,8 @@ class DefaultSearch:
 
     def _first_designs(self) -> Array:
         """From every link at its largest, which is often feasible at once, down to nothing."""
-        sizes = np.linspace(self._space.choices["largest"], 0, 8).round()
-        return repair_designs(self._space, sizes if self._start is None else np.vstack([self._start, sizes]))
+        sizes = suited(self._space, np.linspace(self._space.choices["largest"], 0, 8).round())
+        return sizes if self._start is None else repair_designs(self._space, np.vstack([self._start, sizes]))
 
     def _breed(self) -> Array:
         """Plain offspring, which fill the front between the walkers' designs and no pipes at all."""
@@ -177,7 +177,7 @@ class DefaultSearch:
         crossing = random.random(first.shape) < rates * random.integers(2, size=(count, 1))
         crossed = np.where(crossing, second, first)
         changes = (random.random(first.shape) < rates) * random.choice([-1, -1, 1], (count, 1))
-        return repair_designs(self._space, crossed + changes * (crossed > 0))
+        return stepped(self._space, crossed, changes * (crossed > 0))
 
     def _survivors(self, everyone: Scored) -> Scored:
         values = objectives(everyone.scores, trade_off=False)

@@ -5,18 +5,18 @@ import scipy.sparse
 from scipy.sparse.csgraph import dijkstra
 
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
-from wdsdesigner.hydraulics.solver.kernels.arrays import FLOW_LIMIT, INDEX, NONE, OPTION, Loads
+from wdsdesigner.hydraulics.solver.kernels.arrays import FLOW_LIMIT, INDEX, NONE, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.workspaces import aligned_zeros
 from wdsdesigner.search.default.kernels import arrays
 from wdsdesigner.search.default.kernels.trees import anneal_tree, size_tree
-from wdsdesigner.search.space import Space, repair_designs
+from wdsdesigner.search.space import Space, repair_designs, suited
 
 _NO_NODES = np.zeros(0, np.int64)
 
 
 def _strictest(loads: Loads) -> Array:
-    if not (loads.cases["has_flow_limits"].any() or loads.overloads.any()):
+    if not (loads.cases["has_flow_limits"].any() or loads.misfits.any()):
         return np.zeros(0, FLOW_LIMIT)
     limits = loads.flow_limits[0].copy()
     for name in ("most_velocity", "most_gradient"):
@@ -107,7 +107,7 @@ class TreeSearch:
         return float(self._tree.tally["cost"][0])
 
     def design(self) -> Array:
-        options = self._space.choices["idle"].astype(OPTION)
+        options = suited(self._space, self._space.choices["idle"])
         heads = np.zeros(len(self._tree.nodes))
         size_tree(self._graph, self._loads, self._space.choices, self._tree, heads, options)
         return repair_designs(self._space, options)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Iterator
 import numpy as np
 
 from wdsdesigner.hydraulics.solver.compiled import EPANET_SLOWNESS, CompiledSolver
-from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, OPTION, SCORE, Factor, Graph, Loads, Work
+from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, OPTION, SCORE, UP, Factor, Graph, Loads, Work
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.kernels.scoring import score_batch
 from wdsdesigner.hydraulics.solver.workspaces import aligned_zeros
@@ -18,7 +18,7 @@ from wdsdesigner.search.default.kernels.moves import prune
 from wdsdesigner.search.default.kernels.trade_offs import trade_on
 from wdsdesigner.search.default.trees import TreeSearch
 from wdsdesigner.search.objectives import Scored
-from wdsdesigner.search.space import Space, repair_designs
+from wdsdesigner.search.space import Space, repair_designs, suited
 
 # A job yields the work that each of its steps took. Work is in rough microseconds, reckoned from the
 # network's size alone, so that a run's course never depends on the clock.
@@ -35,11 +35,12 @@ _TREE_PATIENCE = 300
 _WALK_PATIENCE = 200
 
 
-def _new_walk(solver: CompiledSolver, cases: int) -> tuple[arrays.Walk, arrays.LinearModel]:
+def _new_walk(solver: CompiledSolver, space: Space, cases: int) -> tuple[arrays.Walk, arrays.LinearModel]:
     nodes = solver.loads.nodes.shape[1]
     links = len(solver.graph.links)
     rows = solver.graph.junctions
     walk = arrays.Walk(
+        rungs=space.rungs,
         designs=aligned_zeros((4, links), OPTION),
         scores=aligned_zeros(4, SCORE),
         flows=aligned_zeros((cases, links)),
@@ -79,7 +80,7 @@ class Walker:
         self.tree_was_feasible = False
         self._solver, self._space, self._district, self._random = solver, space, district, random
         self._factor, self._work = solver.new_work()
-        self._walk, self._model = _new_walk(solver, 0)
+        self._walk, self._model = _new_walk(solver, space, 0)
         self._walk.random[0] = random.integers(2**63)
         self._trees = district and TreeSearch(district.solver, district.space, random)
         self._archive: arrays.Archive | None = None
@@ -94,7 +95,7 @@ class Walker:
         solver = self._solver
         cases = len(loads.cases)
         self._loads = loads
-        walk, self._model = _new_walk(solver, cases)
+        walk, self._model = _new_walk(solver, self._space, cases)
         self._walk = self._walk._replace(flows=walk.flows)
         self._walk.scores["cost"] = self._walk.scores["infeasibility"] = math.inf
         nodes, links = loads.nodes.shape[1], len(solver.graph.links)
@@ -131,7 +132,7 @@ class Walker:
         """Anneal a tree, where a dead end bears `closing_share` of a closing pipe, and close its loops."""
         trees, district = self._trees, self._district
         if not (trees and district):
-            return repair_designs(self._space, self._space.choices["idle"])
+            return suited(self._space, self._space.choices["idle"])
         junctions = district.solver.graph.junctions
         trees.plant(0.5 if tree_amount > 50 * junctions else 0.1, closing_share)
         yield 300.0 + 3 * junctions
@@ -208,7 +209,7 @@ class Walker:
     def _close_loops(self, design: Array) -> Job:
         """Lay every unbuilt link at its smallest, then take out, dearest first, those that no path needs."""
         spares = np.flatnonzero((design == 0) & (self._space.choices["designed"] > 0))
-        design[:] = repair_designs(self._space, np.where(design, design, self._space.choices["smallest"]))
+        design[:] = repair_designs(self._space, np.where(design, design, self._space.rungs[UP, :, 1]))
         costs = self._solver.loads.pipes["cost"][spares, design[spares]]
         spares = spares[np.argsort(-costs * self._random.uniform(1, 1.5, len(spares)))].astype(INDEX)
         each = (0.05 if self._solver.graph.directed else 0.01) * len(design)

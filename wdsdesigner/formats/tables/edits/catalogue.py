@@ -1,20 +1,26 @@
 """A price list, as an edit of the project."""
 
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 from wdsdesigner.formats.tables.cells.grid import Row
 from wdsdesigner.formats.tables.edits.merging import unless_same
-from wdsdesigner.formats.tables.kinds import CATALOGUE
-from wdsdesigner.formats.tables.reading.headers import Headers
+from wdsdesigner.formats.tables.prices.bores import Bores, Measured, Section
+from wdsdesigner.formats.tables.prices.lengths import Prices
+from wdsdesigner.formats.tables.prices.offers import SIZE_KEYS, Offer, offers_in
+from wdsdesigner.formats.tables.reading.answers import OpenQuestion
+from wdsdesigner.formats.tables.reading.size_text import size_in_words
 from wdsdesigner.formats.tables.reading.table import Table
-from wdsdesigner.formats.tables.reading.table_file import text_grid
-from wdsdesigner.model.catalogue import PipeSize, diameter_key
+from wdsdesigner.formats.tables.units import Measure, units_of
+from wdsdesigner.model.catalogue import PipeSize, size_key
 from wdsdesigner.model.checks.faults import MOST_SIZES
+from wdsdesigner.model.derived.sizing import sorted_catalogue
 from wdsdesigner.model.edits.project import set_catalogue
-from wdsdesigner.model.errors import InputError, counted
+from wdsdesigner.model.errors import InputError, counted, listed
+from wdsdesigner.model.pipe_standards import POLYETHYLENE, rating_by_ratio
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.templates import usual_roughness
-from wdsdesigner.model.units import HeadLoss
+from wdsdesigner.model.units import HeadLoss, Measures
 
 _PLAUSIBLE_ROUGHNESS = {
     HeadLoss.HAZEN_WILLIAMS: (10.0, 200.0, "a Hazen-Williams C"),
@@ -22,11 +28,13 @@ _PLAUSIBLE_ROUGHNESS = {
     HeadLoss.CHEZY_MANNING: (0.001, 0.2, "a Manning's n"),
 }
 _PLAUSIBLE_DIAMETER = (0.003, 20.0)
-# A pasted list may lack the roughness, since the user sees what is filled in.
-_PASTED = replace(
-    CATALOGUE,
-    fields=tuple(replace(f, required=False) if f.key == "roughness" else f for f in CATALOGUE.fields),
-)
+_MOST_ROWS = 8 * MOST_SIZES  # some are fittings, unpriced, or a pipe in another length
+
+
+class _Priced(NamedTuple):
+    row: Row
+    size: PipeSize
+    length: float  # for which the price was quoted
 
 
 def roughness_fault(roughness: float, formula: HeadLoss) -> str | None:
@@ -34,53 +42,107 @@ def roughness_fault(roughness: float, formula: HeadLoss) -> str | None:
     return None if least <= roughness <= most else f"cannot be {meaning}, which the network uses."
 
 
-def _size(table: Table, row: Row, project: Project) -> PipeSize:
-    values = {
-        field.key: value for field in CATALOGUE.fields if (value := table.value(row, field.key)) is not None
-    }
-    if "roughness" not in table.columns:
-        values["roughness"] = usual_roughness(project)
-    elif "roughness" not in values:
-        raise InputError("the roughness is missing.")
-    size = PipeSize(**values)
-    if not _PLAUSIBLE_DIAMETER[0] <= size.diameter <= _PLAUSIBLE_DIAMETER[1]:
-        raise table.refusal(row, "diameter", "is out of range: 3 mm to 20 m. Check the column's unit.")
-    for key in ("cost", "roughness", "pressure_rating", "yearly_upkeep"):
-        if values.get(key, 0) < 0 or (key == "roughness" and not size.roughness):
-            raise table.refusal(row, key, "is out of range.")
-    if fault := roughness_fault(size.roughness, project.network.head_loss):
-        raise table.refusal(row, "roughness", fault)
-    return size
+class _PriceList:
+    def __init__(self, table: Table, project: Project) -> None:
+        self._table, self._project = table, project
+        self._bores = Bores(table, offers_in(table))
+        self._prices = Prices(table, units_of(Measure.PRICE, project))
+        self._has_several_ratios = len({each.classing.ratio for each in self._bores.rows} - {None}) > 1
+
+    def _roughness(self, offer: Offer) -> float:
+        table, formula = self._table, self._project.network.head_loss
+        if (roughness := table.value(offer.row, "roughness")) is not None:
+            if roughness <= 0:
+                raise table.refusal(offer.row, "roughness", "is out of range.")
+            if fault := roughness_fault(roughness, formula):
+                raise table.refusal(offer.row, "roughness", fault)
+            return roughness
+        if roughness := table.answers.roughness:
+            if fault := roughness_fault(roughness, formula):
+                raise InputError(f"the roughness that was given {fault}")
+            return roughness
+        if not offer.material:
+            raise OpenQuestion("the roughness is missing.", "roughness", "material")
+        unit, roughness = Measures(self._project.units).roughness(formula), offer.material.roughness[formula]
+        usual = f"{unit.from_si(roughness):.3g} {unit.symbol}".strip()
+        table.note(f"no roughness is given for {offer.material.name}, so the usual {usual} was taken.")
+        return roughness
+
+    def _rating(self, row: Measured, section: Section) -> float | None:
+        """As stated, or else by the wall. Without one, the search would always take the thinnest."""
+        table, material = self._table, row.offer.material
+        if row.classing.rating is not None or "pressure_rating" in table.columns or not section.ratio:
+            return row.classing.rating
+        if material and (rating := rating_by_ratio(material, section.outside or 0.0, section.ratio)):
+            table.note(f"the ratings of {material.name} pipe were worked out from its walls, for 20 °C.")
+            return rating
+        if self._has_several_ratios and material in (None, POLYETHYLENE) and not table.answers.material:
+            raise OpenQuestion("an SDR tells the pressure only for a known grade of plastic.", "material")
+        return None
+
+    def _size(self, measured: Measured) -> _Priced:
+        table, offer, row = self._table, measured.offer, measured.offer.row
+        section, (cost, length) = self._bores.section(measured), self._prices.of(row)
+        if not _PLAUSIBLE_DIAMETER[0] <= section.bore <= _PLAUSIBLE_DIAMETER[1]:
+            key = next(key for key in (*SIZE_KEYS, "label", "description") if table.cell(row, key))
+            raise table.refusal(row, key, "is out of range: 3 mm to 20 m. Check the column's unit.")
+        descriptions = (text for text in table.cells(row, "description") if size_in_words(text))
+        size = PipeSize(
+            diameter=section.bore,
+            cost=cost,
+            roughness=self._roughness(offer),
+            label=table.value(row, "label") or str(next(descriptions, "")),
+            material=table.value(row, "material") or (offer.material.name if offer.material else ""),
+            pressure_rating=self._rating(measured, section),
+            yearly_upkeep=table.value(row, "yearly_upkeep"),
+            example_price=bool(table.value(row, "example_price")),
+            nominal_size=section.nominal,
+            outside_diameter=section.outside,
+            pressure_class=measured.classing.name,
+        )
+        for key in ("cost", "pressure_rating", "yearly_upkeep"):
+            if (getattr(size, key) or 0) < 0:
+                raise table.refusal(row, key, "is out of range.")
+        return _Priced(row, size, length)
+
+    def sizes(self) -> list[PipeSize]:
+        """Of a pipe that is sold in several lengths, the cheapest by the metre."""
+        table = self._table
+        cheapest, first_rows = dict[object, PipeSize](), dict[object, Row]()
+
+        def take(measured: Measured) -> None:
+            row, size, length = self._size(measured)
+            if (first := first_rows.setdefault((size_key(size), length), row)) is not row:
+                raise InputError(
+                    f"this diameter is also in row {first.line}, with no other class or material."
+                )
+            if (known := cheapest.setdefault(size_key(size), size)) is not size:
+                cheapest[size_key(size)] = min(known, size, key=lambda each: each.cost)
+                table.note("of a pipe's prices for several lengths, the lowest by the metre was taken.")
+
+        table.each_of((each.offer.row, partial(take, each)) for each in self._bores.rows)
+        return list(cheapest.values())
 
 
 def _sizes_in_table(table: Table, project: Project) -> tuple[PipeSize, ...]:
-    if len(table.rows) > MOST_SIZES:
-        raise InputError(f"{table.place}: there are {len(table.rows):,} sizes; the most is {MOST_SIZES}.")
-    lines = dict[int, int]()
-    present = {diameter_key(size.diameter): size for size in project.catalogue}
+    sizes = _PriceList(table, project).sizes() if len(table.rows) <= _MOST_ROWS else []
+    if not 0 < len(sizes) <= MOST_SIZES:
+        count = len(sizes or table.rows)
+        raise InputError(f"{table.place}: there are {count:,} sizes; the most is {MOST_SIZES}.")
+    if unrated := dict.fromkeys(
+        s.pressure_class for s in sizes if s.pressure_class and not s.pressure_rating
+    ):
+        table.note(f"no pressure is known for {listed(list(unrated))}, so it is not checked. Add a rating.")
+    present = {size_key(size): vars(size) for size in project.catalogue}
 
-    def checked(row: Row) -> PipeSize:
-        size = _size(table, row, project)
-        key = diameter_key(size.diameter)
-        if (first := lines.setdefault(key, row.line)) != row.line:
-            raise InputError(f"this diameter is also in row {first}.")
-        old = vars(present.get(key, size))
+    def unrounded(size: PipeSize) -> PipeSize:
+        old = present.get(size_key(size), vars(size))
         return PipeSize(**{name: unless_same(value, old[name]) for name, value in vars(size).items()})
 
-    return tuple(sorted(table.each(checked), key=lambda size: size.diameter))
+    return tuple(sorted_catalogue(replace(project, catalogue=tuple(map(unrounded, sizes)))))
 
 
 def with_catalogue(table: Table, project: Project) -> tuple[Project, str]:
     sizes = _sizes_in_table(table, project)
     replaced = f", in place of {len(project.catalogue):,}" if project.catalogue else ""
     return set_catalogue(project, sizes), f"A catalogue of {counted(len(sizes), 'size')}{replaced}."
-
-
-def pasted_catalogue(text: str, project: Project) -> tuple[tuple[PipeSize, ...], list[str]]:
-    """The sizes in a price list from the clipboard, smallest first, and notices."""
-    headers = Headers(_PASTED, project)
-    grid = text_grid("Pasted table", text, headers)
-    table = Table(grid, headers, headers.find(grid), project)
-    if "roughness" not in table.columns:
-        table.notices.append("It has no roughness column, so check the roughness that was filled in.")
-    return _sizes_in_table(table, project), table.notices

@@ -1,17 +1,19 @@
-"""A table of junctions, as an edit of the project."""
+"""A table of junctions, and of any sources among them, as an edit of the project."""
 
 import math
+import re
 import statistics
 from dataclasses import replace
 
 from wdsdesigner.formats.tables.cells.grid import Row
-from wdsdesigner.formats.tables.edits.merging import Merge, unless_same
+from wdsdesigner.formats.tables.edits.merging import Merge, outcome, unless_same
 from wdsdesigner.formats.tables.reading.table import Table
-from wdsdesigner.formats.tables.units import DEGREES
+from wdsdesigner.formats.tables.units import DEGREES, words
+from wdsdesigner.model.checks.faults import level_fits
 from wdsdesigner.model.derived.drawing import places
 from wdsdesigner.model.edits.tables import merge_network, with_demand
 from wdsdesigner.model.errors import InputError
-from wdsdesigner.model.network import Junction, Network, Point, base_demand, has_demand
+from wdsdesigner.model.network import Junction, Network, Point, Source, base_demand, has_demand
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.units import FACTORS
 
@@ -57,15 +59,35 @@ class _Junctions(Merge):
     def __init__(self, table: Table, network: Network) -> None:
         super().__init__(table, "junction", network.junctions)
         self._network = network
-        self._sources = {source.id for source in network.sources}
+        self.sources = {source.id: source for source in network.sources}
+        # A table of results has a head for every junction.
+        self._heads_mark_sources = not all(table.cell(row, "head") for row in table.rows) or bool(
+            re.match("source|reservoir|fixed", words(table.heading("head")))
+        )
         self._has_patterns = any(d.pattern for junction in network.junctions for d in junction.demands)
         axes = list(zip(*places(network).values(), strict=True))
         self._extent = [(min(values), max(values)) for values in axes]
 
-    def junction(self, row: Row) -> Junction:
-        table, name = self.table, self.ids.known_or_new(row)
-        if name in self._sources:
-            raise InputError(f"{name} is a source of this network, not a junction.")
+    def node(self, row: Row) -> Junction | Source:
+        name, kind = self.ids.known_or_new(row), words(self.table.cell(row, "type"))
+        has_level = self.table.cell(row, "head") and self._heads_mark_sources and kind != "junction"
+        is_source = kind in ("reservoir", "source") or (has_level and not self.table.value(row, "demand"))
+        if name in (self.before if is_source else self.sources):
+            known, given = ("junction", "source") if is_source else ("source", "junction")
+            raise InputError(f"{name} is a {known} of this network, not a {given}.")
+        return self._source(row, name) if is_source else self._junction(row, name)
+
+    def _source(self, row: Row, name: str) -> Source:
+        head = self.table.value(row, "head" if self.table.cell(row, "head") else "elevation")
+        if head is None:
+            raise InputError(f"source {name} needs a head.")
+        old = self.sources.get(name) or Source(id=name, head=head)
+        if not level_fits(old, head):
+            raise InputError(f"that head is outside the levels of tank {name}.")
+        return replace(old, head=unless_same(head, old.head), position=self._position(row, old))
+
+    def _junction(self, row: Row, name: str) -> Junction:
+        table = self.table
         old = self.before.get(name) or Junction(id=name)
         elevation = self.given(row, "elevation", name)
         if elevation is None and name not in self.before:
@@ -100,10 +122,10 @@ class _Junctions(Merge):
             self.remark("no pattern is given for {}, so the demand does not rise at the peak.", old.id)
         return junction
 
-    def _position(self, row: Row, old: Junction) -> Point | None:
+    def _position(self, row: Row, old: Junction | Source) -> Point | None:
         x, y = (self.table.value(row, axis) for axis in "xy")
         if x is None and y is None:
-            if old.id not in self.before:
+            if isinstance(old, Junction) and old.id not in self.before:
                 self.remark("no coordinates are given for {}, so their links need lengths.", old.id)
             return old.position
         if x is None or y is None:
@@ -124,5 +146,8 @@ def check_band(low: float | None, high: float | None) -> None:
 def with_junctions(table: Table, project: Project) -> tuple[Project, str]:
     network = _with_map_units(table, project)
     merge = _Junctions(table, network)
-    junctions = table.each(merge.junction)
-    return merge_network(replace(project, network=network), junctions=junctions), merge.report(junctions)
+    nodes = table.each(merge.node)
+    junctions = [node for node in nodes if isinstance(node, Junction)]
+    sources = [node for node in nodes if isinstance(node, Source)]
+    told = [merge.report(junctions), *([outcome("source", merge.sources, sources)] if sources else [])]
+    return merge_network(replace(project, network=network), junctions, sources=sources), " ".join(told)

@@ -9,7 +9,7 @@ from wdsdesigner.formats.tables.cells.grid import Row
 from wdsdesigner.formats.tables.reading.id_column import IdColumn
 from wdsdesigner.formats.tables.reading.table import Table
 from wdsdesigner.model.errors import counted, listed, named
-from wdsdesigner.model.network import Junction, Link
+from wdsdesigner.model.network import Junction, Link, Source
 
 
 def unless_same(new: Any, old: Any) -> Any:
@@ -50,7 +50,7 @@ class Merge:
         return outcome(self._noun, self.before, after)
 
 
-def outcome(noun: str, before: Mapping[str, Any], after: Iterable[Junction | Link]) -> str:
+def outcome(noun: str, before: Mapping[str, Any], after: Iterable[Junction | Source | Link]) -> str:
     differing = [element.id for element in after if element != before.get(element.id)]
     changed = [name for name in differing if name in before]
     parts = [f"{counted(added, noun)} added"] if (added := len(differing) - len(changed)) else []

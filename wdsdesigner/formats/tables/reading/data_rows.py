@@ -3,11 +3,13 @@
 import re
 from collections.abc import Collection
 
+from wdsdesigner.formats.numbers import is_number
 from wdsdesigner.formats.tables.cells.delimited import COMMA_ADVICE
 from wdsdesigner.formats.tables.cells.grid import MOST_ROWS, Grid, Row, quoted, too_large
-from wdsdesigner.formats.tables.kinds import TableKind
+from wdsdesigner.formats.tables.kinds import CATALOGUE, TableKind
 from wdsdesigner.formats.tables.reading.headers import ColumnMap
 from wdsdesigner.model.errors import InputError, named, raise_faults
+from wdsdesigner.model.pipe_standards import names_a_grade, without_grades
 
 _TOTAL = re.compile(
     r"((grand |sub-? ?)?totals?|sum|summe|gesamt|suma|totale|totaal"
@@ -25,8 +27,11 @@ class DataRows:
     def __init__(self, grid: Grid, kind: TableKind, mapped: ColumnMap, ids: Collection[str]) -> None:
         self._grid, self._ids = grid, ids
         self.header = next((row for row in grid.rows if row.line == mapped.header), Row(0, []))
-        self._key = next(index for index, use in mapped.uses.items() if use.key == kind.fields[0].key)
+        columns = {use.key: index for index, use in mapped.uses.items()}
+        self._key = next(columns[key] for key in (kind.fields[0].key, *kind.stand_ins) if key in columns)
+        self._price = columns.get("cost")
         self._required = {index for index, use in mapped.uses.items() if kind.field(use.key).required}
+        self._required |= {self._key, columns.get("roughness", self._key)} if kind is CATALOGUE else set()
         self._numeric = [index for index, use in mapped.uses.items() if kind.field(use.key).measure]
         self._width = 1 + max(*mapped.uses, *(i for i, cell in enumerate(self.header.cells) if cell), 0)
         self.rows: list[Row] = []
@@ -45,6 +50,7 @@ class DataRows:
             raise too_large(grid.place)
         for reason, lines in passed.items():
             self.notices.append(f"{grid.place}: passed over as {reason}: {named('row', lines)}.")
+        self._check_merges()
         if grid.separator and self.header.cells:
             self._check_shape()
 
@@ -56,10 +62,30 @@ class DataRows:
         at_end = row is self._grid.rows[-1]
         if _TOTAL.fullmatch(key) or ((at_end or not key) and _TOTAL.fullmatch(filled[0])):
             return "totals"
+        if self._price is not None and self._is_heading(row, filled):
+            return "headings"
         is_sentence = len(filled) == 1 and _REMARK.fullmatch(filled[0][:200])
         if is_sentence or filled[0].startswith("# ") or all(map(_RULE.fullmatch, filled)):
             return "remarks"
         return None
+
+    def _is_heading(self, row: Row, filled: list[str]) -> bool:
+        """Of a price list: it names the class or the material of the rows below."""
+        has_numbers = any(re.search(r"\d", without_grades(cell)) for cell in filled)
+        is_words = len(filled) == 1 or not (has_numbers or row.cell(self._price or 0))
+        return is_words and any(map(names_a_grade, filled))
+
+    def _check_merges(self) -> None:
+        raise_faults(
+            [
+                f"{self._grid.place}, row {row.line}: {quoted(row.cell(first))} "
+                "is merged across columns that mean different things."
+                for row in self.rows
+                for first, span in row.spans.items()
+                if is_number(row.cell(first))
+                and sum(first <= index < first + span for index in self._numeric) > 1
+            ]
+        )
 
     def _check_shape(self) -> None:
         place = self._grid.place

@@ -25,8 +25,8 @@ class ColumnMap:
     decimal: str = ""  # empty to go by the numbers
 
 
-class _Match(NamedTuple):
-    penalty: tuple[bool, int]  # whether words are left over, and how far down the field's names it is
+class Match(NamedTuple):
+    penalty: tuple[bool, int, int]  # whether words are left over, the unit's doubt, how far down the names
     field: Field
     unit: str | None
 
@@ -43,26 +43,36 @@ class Headers:
             for rank, name in enumerate(each.names)
         ]
 
-    def _match(self, heading: str) -> _Match | None:
+    def match(self, heading: str) -> Match | None:
         found, spelling = [], words(heading)
         for each, rank, pattern in self._patterns:
-            if (match := pattern.fullmatch(spelling)) and (each.measure or not match[1]):
-                unit = self.units_by_key[each.key].symbol(match[1]) if each.measure else ""
-                found.append(_Match((unit is None, rank), each, unit))
+            if (match := pattern.fullmatch(spelling)) and (units := self.units_by_key.get(each.key)):
+                unit = units.symbol(match[1])
+                found.append(Match((unit is None, units.doubt(match[1]), rank), each, unit))
+            elif match and not match[1]:
+                found.append(Match((False, 0, rank), each, ""))
         return min(found, key=lambda match: match.penalty, default=None)
 
-    def _uses(self, row: Row) -> dict[int, Use]:
+    def uses(self, row: Row) -> dict[int, Use]:
         """Of several columns for one field, the surest. Equals all stay, for the table to refuse."""
         cells = enumerate(row.cells[:MOST_COLUMNS])
-        matches = {index: match for index, cell in cells if cell and (match := self._match(cell))}
+        matches = {index: match for index, cell in cells if cell and (match := self.match(cell))}
         least = {
             match.field: match.penalty for match in sorted(matches.values(), key=lambda m: m.penalty)[::-1]
         }
-        return {i: Use(m.field.key, m.unit) for i, m in matches.items() if m.penalty == least[m.field]}
+        surest = {index: match for index, match in matches.items() if match.penalty == least[match.field]}
+        return {
+            i: Use(m.field.key, m.unit) for i, m in surest.items() if m.unit is not None or not m.field.is_aid
+        }
 
     def lacking(self, uses: Mapping[int, Use]) -> list[Field]:
         used = {use.key for use in uses.values()}
-        return [each for each in self.kind.fields if each.required and each.key not in used]
+        first, *others = self.kind.fields
+        needed = [
+            *([first] if used.isdisjoint(self.kind.stand_ins) else []),
+            *(f for f in others if f.required),
+        ]
+        return [each for each in needed if each.key not in used]
 
     def suffices(self, mapped: ColumnMap) -> bool:
         return len({use.key for use in mapped.uses.values()}) > 1 and not self.lacking(mapped.uses)
@@ -71,7 +81,7 @@ class Headers:
         """The first row that will do as a header, or else the nearest miss."""
         best, most = 0, (0, 0)
         for row in grid.rows[:HEADER_WITHIN]:
-            uses = self._uses(row)
+            uses = self.uses(row)
             if self.suffices(ColumnMap(uses=uses)):
                 return self.at(grid, row.line)
             merit = (len(uses), sum(map(bool, row.cells)))
@@ -82,7 +92,7 @@ class Headers:
     def at(self, grid: Grid, line: int) -> ColumnMap:
         """The columns under the header in this line."""
         header = next((row for row in grid.rows if row.line == line), Row(line, []))
-        return self.with_units(grid, ColumnMap(line, self._uses(header)))
+        return self.with_units(grid, ColumnMap(line, self.uses(header)))
 
     def with_units(self, grid: Grid, mapped: ColumnMap) -> ColumnMap:
         """Take in a row of units under the header, if there is one."""

@@ -1,12 +1,14 @@
 """The one reader: a grid under a column map, as rows of values in SI."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from wdsdesigner.formats.numbers import CURRENCY
 from wdsdesigner.formats.tables.cells.grid import Grid, Row, Unreadable, column_letter, quoted
 from wdsdesigner.formats.tables.kinds import LINKS, TableKind
+from wdsdesigner.formats.tables.reading.answers import Answers, OpenQuestion
 from wdsdesigner.formats.tables.reading.data_rows import DataRows
 from wdsdesigner.formats.tables.reading.headers import ColumnMap, Headers
 from wdsdesigner.formats.tables.reading.number_column import NumberColumn
@@ -18,20 +20,32 @@ from wdsdesigner.model.project import Project
 
 Made = TypeVar("Made")
 
+UNIT_FOUND_LATER = ("cost", "nominal_size")  # the rest of a price list may tell it
+
 
 class Table:
-    def __init__(self, grid: Grid, headers: Headers, mapped: ColumnMap, project: Project) -> None:
+    def __init__(
+        self,
+        grid: Grid,
+        headers: Headers,
+        mapped: ColumnMap,
+        project: Project,
+        answers: Answers | None = None,
+    ) -> None:
         self.place, self.kind = grid.place, headers.kind
+        self.answers, self._uses, self._grid = answers or Answers(), mapped.uses, grid
         self._fields = {each.key: each for each in self.kind.fields}
         self._check_header(grid, headers, mapped)
         elements = project.network.links if self.kind is LINKS else nodes_of(project.network)
         body = DataRows(grid, self.kind, mapped, {e.id for e in elements if not self.kind.fields[0].measure})
-        self.rows, self._header = body.rows, body.header
+        self.rows, self._header, self.header_line = body.rows, body.header, mapped.header
         self.notices = [*grid.notices, *body.notices]
         self.columns: dict[str, int] = {}
         self.numbers: dict[str, NumberColumn] = {}
         for index, (key, unit) in sorted(mapped.uses.items()):
             if (first := self.columns.setdefault(key, index)) != index:
+                if self._fields[key].is_aid and key != "wall":
+                    continue
                 both = f"{self._heading(first)} and {self._heading(index)}"
                 raise self._header_fault(f"{both} could both be the {self._fields[key].title}. Keep one.")
             if key in headers.units_by_key:
@@ -59,6 +73,9 @@ class Table:
         where = f", row {self._header.line}" if self._header.line else ""
         return InputError(f"{self.place}{where}: {fault}")
 
+    def heading(self, key: str) -> str:
+        return self._header.cell(self.columns[key]) if key in self.columns else ""
+
     def _heading(self, index: int) -> str:
         return quoted(cell) if (cell := self._header.cell(index)) else column_letter(index)
 
@@ -73,8 +90,8 @@ class Table:
                 f"{known}{column_units.advice}"
             )
         cells = (cell for row in self.rows if not isinstance(cell := row.cell(index), Unreadable))
-        column = self.numbers[key] = NumberColumn(cells, column_units, unit, is_money)
-        if column.is_assumed:
+        column = self.numbers[key] = NumberColumn(cells, column_units, unit, self._fields[key].measure)
+        if column.is_assumed and key not in UNIT_FOUND_LATER:
             assumed = column_units.usual if is_money else f"in {column_units.usual}"
             self.note(f"column {heading} names no unit and was read {assumed}.")
         if len(column.currencies) > 1:
@@ -102,6 +119,19 @@ class Table:
     def cell(self, row: Row, key: str) -> str:
         return row.cell(self.columns[key]) if key in self.columns else ""
 
+    def cells(self, row: Row, *keys: str) -> list[str]:
+        """The filled cells of all columns that are used for these fields, in the order of the keys."""
+        indices = (index for key in keys for index, use in self._uses.items() if use.key == key)
+        return [cell for index in indices if (cell := row.cell(index)) and not isinstance(cell, Unreadable)]
+
+    def other_rows(self) -> list[Row]:
+        """Titles, headings and remarks."""
+        taken = {self._header.line, *(row.line for row in self.rows)}
+        return [row for row in self._grid.rows if row.line not in taken and row.cells != self._header.cells]
+
+    def unused_headings(self) -> list[str]:
+        return [cell for index, cell in enumerate(self._header.cells) if index not in self._uses]
+
     def value(self, row: Row, key: str) -> Any:
         """A number in SI, one of the field's choices, or text. None for an empty cell or an absent column."""
         cell, field = self.cell(row, key), self._fields[key]
@@ -125,18 +155,27 @@ class Table:
 
     def each(self, make: Callable[[Row], Made]) -> list[Made]:
         """What `make` gives for every row, or else all the faults at once."""
+        return self.each_of((row, partial(make, row)) for row in self.rows)
+
+    def each_of(self, tasks: Iterable[tuple[Row, Callable[[], Made]]]) -> list[Made]:
         made, faults = [], []
-        for row in self.rows:
+        for row, make in tasks:
             try:
-                made.append(make(row))
+                made.append(make())
+            except OpenQuestion as question:
+                raise OpenQuestion(
+                    f"{self.place}, row {row.line}: {question}", *question.settled_by
+                ) from None
             except InputError as error:
                 faults.append(f"{self.place}, row {row.line}: {error}")
-        raise_faults(faults)
+        raise_faults(list(dict.fromkeys(faults)))
         return made
 
 
-def read_table(path: Path, kind: TableKind, project: Project, encoding: str | None = None) -> Table:
-    """Read a CSV or XLSX file with no help from the user."""
+def read_table(
+    path: Path, kind: TableKind, project: Project, encoding: str | None = None, answers: Answers | None = None
+) -> Table:
+    """Read a file by its own headers."""
     headers = Headers(kind, project)
     grid = TableFile(path).grid(headers, encoding=encoding)
-    return Table(grid, headers, headers.find(grid), project)
+    return Table(grid, headers, headers.find(grid), project, answers)

@@ -15,6 +15,7 @@ from wdsdesigner.formats.tables.cells.grid import HEADER_WITHIN, MOST_COLUMNS, G
 from wdsdesigner.formats.tables.cells.opening import open_workbook
 from wdsdesigner.formats.tables.cells.web_page import declared_encoding, is_web_page, web_page_grid
 from wdsdesigner.formats.tables.reading.headers import Headers
+from wdsdesigner.formats.tables.reading.unfolding import unfolded
 from wdsdesigner.formats.tables.units import words
 from wdsdesigner.model.errors import InputError, listed
 
@@ -26,7 +27,7 @@ def text_grid(place: str, text: str, headers: Headers, notices: tuple[str, ...] 
 
     def merit(separator: str) -> tuple[bool, int, int]:
         try:
-            start = split_text(place, text[:SAMPLE_LENGTH], separator)
+            start = unfolded(split_text(place, text[:SAMPLE_LENGTH], separator), headers)
         except InputError:  # too wide, which is the thing to report unless another separator finds a header
             return False, MOST_COLUMNS, 0
         mapped = headers.find(start)
@@ -39,8 +40,13 @@ def text_grid(place: str, text: str, headers: Headers, notices: tuple[str, ...] 
 class TableFile:
     """Its content tells a workbook from text, whatever its name."""
 
-    def __init__(self, path: Path) -> None:
-        self.name, self._data = path.name, read_bytes(path)
+    def __init__(self, source: Path | str) -> None:
+        """From a path, or from a pasted text."""
+        self.name, self._data = (
+            (source.name, read_bytes(source))
+            if isinstance(source, Path)
+            else ("Pasted table", source.encode(errors="replace"))
+        )
         self._book = open_workbook(self.name, self._data)
         if not self._book and len(self._data) > _LARGEST_TEXT:
             raise InputError(f"{self.name}: the table is too large. The most is {_LARGEST_TEXT // 10**6} MB.")
@@ -53,7 +59,7 @@ class TableFile:
             return self.sheets
 
         def fitting(sheets: list[str]) -> list[str]:
-            return [sheet for sheet in sheets if headers.suffices(headers.find(book.grid(sheet)))]
+            return [sheet for sheet in sheets if headers.suffices(headers.find(self.grid(headers, sheet)))]
 
         shown = [sheet for sheet in book.sheets if sheet not in book.hidden]
         named = [sheet for sheet in shown if re.fullmatch(headers.kind.sheet_names, words(sheet))]
@@ -65,6 +71,9 @@ class TableFile:
         return headers.suffices(headers.find(self.grid(headers)))
 
     def grid(self, headers: Headers, sheet: str | None = None, encoding: str | None = None) -> Grid:
+        return unfolded(self._cells(headers, sheet, encoding), headers)
+
+    def _cells(self, headers: Headers, sheet: str | None, encoding: str | None) -> Grid:
         if self._book:
             return self._book.grid(sheet or self._only_sheet(headers))
         text, notices = decoded(self._data, self.name, encoding or declared_encoding(self._data))

@@ -1,27 +1,24 @@
 """The sheet of pipe sizes and prices."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import count
 from typing import Any
 
 from wdsdesigner.formats.tables.edits.catalogue import roughness_fault
 from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.sheets.context import SheetContext, field_column
-from wdsdesigner.model.catalogue import PipeSize, diameter_key
-from wdsdesigner.model.derived.sizing import sorted_catalogue
+from wdsdesigner.model.catalogue import PipeSize, bore_within, size_key, wall_of
 from wdsdesigner.model.edits.project import set_catalogue
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Link
+from wdsdesigner.model.pipe_standards import rating_of_class, wall_by_ratio
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.templates import usual_roughness
-from wdsdesigner.model.units import Measures, Unit
-
-
-def size_choices(project: Project) -> dict[str, float]:
-    unit = Measures(project.units).diameter
-    return {f"{unit.from_si(size.diameter):.5g}": size.diameter for size in sorted_catalogue(project)}
+from wdsdesigner.model.templates import usual_roughness, usual_values
+from wdsdesigner.model.units import PLAIN, Unit
 
 
 def roughness_column(context: SheetContext, title: str, optional: bool = False) -> Column:
@@ -37,19 +34,82 @@ def roughness_column(context: SheetContext, title: str, optional: bool = False) 
 
 
 def _check(rows: Sequence[PipeSize]) -> Callable[[PipeSize], Iterable[tuple[str, str]]]:
-    counts = Counter(diameter_key(size.diameter) for size in rows)
-    return lambda size: (
-        [("Diameter", "The catalogue already has this diameter.")]
-        if counts[diameter_key(size.diameter)] > 1
-        else []
-    )
+    counts = Counter(map(size_key, rows))
+
+    def faults(size: PipeSize) -> Iterator[tuple[str, str]]:
+        if counts[size_key(size)] > 1:
+            reason = "The catalogue already has this bore. First give the row a class, material or label."
+            yield from ((title, reason) for title in ("Bore", "Wall", "SDR", "Class", "Material", "Label"))
+        if not 0 < size.diameter < (size.outside_diameter or math.inf):
+            reason = "The bore must lie between zero and the outside diameter."
+            yield from ((title, reason) for title in ("Bore", "Outside", "Wall", "SDR"))
+
+    return faults
 
 
 def _new_sizes(project: Project) -> Iterator[PipeSize]:
-    diameter = max((size.diameter for size in project.catalogue), default=0.05)
-    while True:
-        diameter = round(diameter + 0.05, 2)
-        yield PipeSize(diameter=diameter, cost=0.0, roughness=usual_roughness(project))
+    step = usual_values(project.units).size_step
+    steps = round(max((size.diameter for size in project.catalogue), default=step) / step)
+    for more in count(1):
+        yield PipeSize(diameter=round((steps + more) * step, 6), cost=0.0, roughness=usual_roughness(project))
+
+
+def _with_outside(size: PipeSize, outside: float | None) -> PipeSize:
+    """A known wall stays as it is."""
+    wall = wall_of(size)
+    bore = bore_within(outside, wall) if outside and wall else size.diameter
+    return replace(size, outside_diameter=outside, diameter=bore)
+
+
+def _outside(size: PipeSize) -> float:
+    if size.outside_diameter is None:
+        raise InputError("Give the outside diameter first.")
+    return size.outside_diameter
+
+
+def _with_wall(size: PipeSize, wall: float) -> PipeSize:
+    return replace(size, diameter=bore_within(_outside(size), wall))
+
+
+def _with_ratio(size: PipeSize, ratio: float) -> PipeSize:
+    if ratio <= 2:
+        raise InputError("An SDR is the outside diameter over the wall, and so above 2.")
+    return _with_wall(size, wall_by_ratio(_outside(size), ratio))
+
+
+def _with_class(size: PipeSize, text: str | None) -> PipeSize:
+    """A class that states its pressure sets the rating."""
+    rating = rating_of_class(text or "", size.material)
+    return replace(size, pressure_class=text or "", pressure_rating=rating or size.pressure_rating)
+
+
+def _text_column(title: str, name: str, tip: str = "") -> Column:
+    return Column(
+        title,
+        lambda size: getattr(size, name),
+        put=lambda size, text: replace(size, **{name: text or ""}),
+        optional=True,
+        tip=tip,
+    )
+
+
+def _section_columns(diameter: Unit) -> list[Column]:
+    sets_bore = "With the outside diameter, it sets the bore"
+    return [
+        Column(
+            "Outside",
+            lambda s: s.outside_diameter,
+            diameter,
+            None,
+            _with_outside,
+            optional=True,
+            above_zero=True,
+        ),
+        Column("Wall", wall_of, diameter, None, _with_wall, above_zero=True, tip=sets_bore),
+        Column(
+            "SDR", lambda s: (wall := wall_of(s)) and _outside(s) / wall, PLAIN, 1, _with_ratio, tip=sets_bore
+        ),
+    ]
 
 
 def catalogue_sheet(context: SheetContext) -> Sheet:
@@ -60,17 +120,18 @@ def catalogue_sheet(context: SheetContext) -> Sheet:
     )
 
     @cache
-    def by_size() -> dict[int, list[Link]]:
-        links = defaultdict[int, list[Link]](list)
+    def by_size() -> dict[PipeSize | None, list[Link]]:
+        links = defaultdict[PipeSize | None, list[Link]](list)
         for link in context.network.links if context.new else ():
-            links[diameter_key(context.new.get(link.id, 0.0))].append(link)
+            links[context.new.get(link.id)].append(link)
         return links
 
     def total(size: PipeSize, of: Callable[[Link], float | None]) -> float | None:
-        return sum(of(link) or 0.0 for link in by_size()[diameter_key(size.diameter)]) or None
+        return sum(of(link) or 0.0 for link in by_size()[size]) or None
 
     columns = [
-        field_column("Diameter", "diameter", units.diameter, None, above_zero=True, tip="Internal"),
+        Column("Size", context.names.get, tip="The name that maps, tables and reports give it"),
+        field_column("Bore", "diameter", units.diameter, None, above_zero=True, tip="The internal diameter"),
         Column(
             "Price",
             lambda s: s.cost,
@@ -79,14 +140,10 @@ def catalogue_sheet(context: SheetContext) -> Sheet:
             not_negative=True,
         ),
         roughness_column(context, "Roughness"),
+        _text_column("Label", "label"),
+        _text_column("Material", "material"),
         Column(
-            "Label", lambda size: size.label, put=lambda s, text: replace(s, label=text or ""), optional=True
-        ),
-        Column(
-            "Material",
-            lambda size: size.material,
-            put=lambda s, text: replace(s, material=text or ""),
-            optional=True,
+            "Class", lambda size: size.pressure_class, put=_with_class, optional=True, tip="Such as PN 16"
         ),
         field_column(
             "Rating",
@@ -95,8 +152,10 @@ def catalogue_sheet(context: SheetContext) -> Sheet:
             1,
             optional=True,
             above_zero=True,
-            tip="The most static pressure that it bears",
+            tip="The most pressure that it bears, at rest and in use",
         ),
+        _text_column("Nominal", "nominal_size", "Such as DN 100. It names the pipe, and is not its bore."),
+        *_section_columns(units.diameter),
         field_column(
             "Yearly upkeep",
             "yearly_upkeep",

@@ -8,9 +8,10 @@ from typing import Any
 from wdsdesigner.gui.fault_words import fault_words
 from wdsdesigner.gui.state.case_view import CaseView
 from wdsdesigner.gui.tables.sheet import Column
-from wdsdesigner.model.catalogue import diameter_key
 from wdsdesigner.model.checks.faults import id_fault
 from wdsdesigner.model.derived.costs import construction_cost
+from wdsdesigner.model.derived.size_names import size_names
+from wdsdesigner.model.derived.sizing import sizes_in
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Link
 from wdsdesigner.model.project import Project
@@ -63,12 +64,11 @@ class SheetContext:
         self.state = case_view.state if case_view else SteadyState(heads={}, flows={})
         self.left_short = case_view.left_short if case_view else None
         self.todays_envelope = case_view.envelope if case_view and case_view.is_today else None
-        self.new = design.design.diameters if design else {}
-        self._sizes = {diameter_key(size.diameter): size for size in project.catalogue}
+        self.new = sizes_in(project, design.design) if design else {}
+        self.names = size_names(project)
 
     def cost(self, link: Link) -> float | None:
-        diameter = self.new.get(link.id)
-        return construction_cost(link, self._sizes[diameter_key(diameter)]) if diameter else None
+        return construction_cost(link, self.new[link.id]) if link.id in self.new else None
 
     def fault_column(self, of_links: bool) -> Column:
         """Each fault at its worst, whichever case is on show."""

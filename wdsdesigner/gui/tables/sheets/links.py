@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from wdsdesigner.gui.tables.sheet import Column, Sheet
-from wdsdesigner.gui.tables.sheets.catalogue import roughness_column, size_choices
+from wdsdesigner.gui.tables.sheets.catalogue import roughness_column
 from wdsdesigner.gui.tables.sheets.context import SheetContext, field_column, id_column, repeated_ids
 from wdsdesigner.model.derived.pipes import head_loss_in, velocity_in
 from wdsdesigner.model.design import Design
@@ -33,7 +33,7 @@ def _check(network: Network, rows: Sequence[Link]) -> Callable[[Link], Iterable[
             yield from ((title, reason) for title in ("Role", "Length", "Length is"))
         if (link.min_diameter or 0) > (link.max_diameter or math.inf):
             yield from (
-                (title, "The smallest size is above the largest.") for title in ("Min size", "Max size")
+                (title, "The smallest size is above the largest.") for title in ("Min bore", "Max bore")
             )
 
     return faults
@@ -67,11 +67,9 @@ def _result_columns(context: SheetContext, base: Callable[[], Design]) -> list[C
     return [
         Column(
             "Size",
-            lambda link: context.new.get(link.id),
-            units.diameter,
-            None,
+            lambda link: context.names[context.new[link.id]] if link.id in context.new else None,
             edit=lambda project, sizes: try_sizes(project, base(), {link.id: size for link, size in sizes}),
-            choices=size_choices(context.project),
+            choices={name: size for size, name in context.names.items()},
             optional=True,
             tip="In the selected design. Change it to try a what-if, or clear it to leave the link out.",
         ),
@@ -124,11 +122,11 @@ def link_sheet(context: SheetContext, base: Callable[[], Design]) -> Sheet:
             choices={role.capitalize(): role for role in LinkRole},
         ),
         *_result_columns(context, base),
-        field_column("Min size", "min_diameter", **open_size),
-        field_column("Max size", "max_diameter", **open_size),
+        field_column("Min bore", "min_diameter", **open_size),
+        field_column("Max bore", "max_diameter", **open_size),
         field_column("Cost factor", "cost_factor", PLAIN, None, not_negative=True),
         field_column("Group", "group", optional=True, tip="The built links of a group share one size."),
-        field_column("Existing size", "diameter", **open_size, tip="Used while the link's role is Existing."),
+        field_column("Existing bore", "diameter", **open_size, tip="Used while the link's role is Existing."),
         roughness_column(context, "Existing roughness", optional=True),
         field_column("Minor loss", "minor_loss", PLAIN, None, not_negative=True),
         Column(

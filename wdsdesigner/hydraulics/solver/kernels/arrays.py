@@ -12,6 +12,7 @@ from wdsdesigner.hydraulics.solver.kernels.jit import Array
 
 OPTION = np.uint8
 INDEX = np.uint32  # unsigned, so that indexing needs no test for negative values
+UP, DOWN = 0, 1  # along a link's options
 
 HAZEN_WILLIAMS, DARCY_WEISBACH, CHEZY_MANNING = range(3)
 
@@ -89,7 +90,8 @@ class Loads(NamedTuple):
     flow_limits: Array  # [load, link]
     ratings: Array  # by option: the pressure that it bears
     rest: Array  # by node; empty if neither a rating nor a limit at rest is to be checked
-    overloads: Array  # [link, option]: the pressure above the rating with every link built, to size trees by
+    outclassed: Array  # [link, option]: the pressure up to which a better buy holds
+    misfits: Array  # [link, option]: with every link built, the overload, plus a trifle if it is outclassed
     lift_prices: Array  # by link: the whole-life cost of a metre of a pump's lift; empty if there is none
 
 

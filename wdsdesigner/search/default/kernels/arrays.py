@@ -7,7 +7,6 @@ from wdsdesigner.hydraulics.solver.kernels.jit import Array
 
 # How many links are resized together. A constant, so that loops over them become vector instructions.
 WIDTH = 48
-UP, DOWN = 0, 1
 
 # One step up or down of a column's link. `option` is NONE where there is no such step.
 STEP = record("option", "price")
@@ -37,6 +36,7 @@ class LinearModel(NamedTuple):
 
 
 class Walk(NamedTuple):
+    rungs: Array  # those of the space, which all walkers share
     designs: Array
     scores: Array
     flows: Array  # of the current design

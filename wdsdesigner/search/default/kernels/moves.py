@@ -1,12 +1,13 @@
 """Kicks that change a design's sizes or its layout, and the mending of supply paths after them."""
 
-from wdsdesigner.hydraulics.solver.kernels.arrays import Graph, Loads, Work
+from wdsdesigner.hydraulics.solver.kernels.arrays import DOWN, UP, Graph, Loads, Work
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, entry_point, integer, kernel
 from wdsdesigner.hydraulics.solver.kernels.topology import count_paths
 from wdsdesigner.search.default.kernels.arrays import CURRENT, MOST_KICKS, SPARE_LINKS, TRIAL, Walk
 from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
 
 _REVERSAL = 0.35
+_STRAY = 0.05  # the chance of a row that does not seem to suit, which a minimum velocity may yet call for
 
 
 @kernel
@@ -47,12 +48,30 @@ def set_option(choices: Array, options: Array, link: int, option: int) -> None:
 
 
 @kernel
-def _opening_size(choices: Array, options: Array, link: int) -> int:
+def suiting(walk: Walk, link: int, option: int) -> int:
+    """This row, or the next that suits the link."""
+    return integer(walk.rungs[UP, link, option])
+
+
+@kernel
+def climb(choices: Array, walk: Walk, link: int, option: int, steps: int) -> int:
+    """So many rungs up or down."""
+    choice = choices[link]
+    for _ in range(abs(steps)):
+        beside = min(max(option + (1 if steps > 0 else -1), 0), walk.rungs.shape[2] - 1)
+        option = integer(walk.rungs[UP if steps > 0 else DOWN, link, beside])
+        if choice.smallest <= beside <= choice.largest and option != beside and uniform(walk.random) < _STRAY:
+            option = beside
+    return option
+
+
+@kernel
+def _opening_size(choices: Array, walk: Walk, link: int) -> int:
     """The size at which a link can be added without changing any other."""
-    mate = choices[link].mate
+    options, mate = walk.designs[TRIAL], choices[link].mate
     while mate != link and not options[mate]:
         mate = choices[mate].mate
-    return integer(choices[link].smallest if mate == link else options[mate])
+    return suiting(walk, link, 1) if mate == link else integer(options[mate])
 
 
 @kernel
@@ -95,17 +114,20 @@ def _reroute(graph: Graph, choices: Array, walk: Walk, link: int) -> None:
             break
         walk.queue[turned] = cut
         turned, cut, above = turned + 1, higher, next_above
-    size = max(min(options[cut], choices[link].largest) - pick(random, 2), 1)
+    size = max(
+        climb(choices, walk, link, integer(min(options[cut], choices[link].largest)), -pick(random, 2)), 1
+    )
     for index in range(turned):
-        set_option(choices, options, integer(walk.queue[index]), size)
+        member = integer(walk.queue[index])
+        set_option(choices, options, member, suiting(walk, member, size))
     _note(walk, link)
     for _ in range(graph.junctions):
         if link < 0:
             break
         if options[link] < size:
-            set_option(choices, options, link, max(size, choices[link].smallest))
+            set_option(choices, options, link, suiting(walk, link, size))
         link, feeder = main_feed(graph, flow, feeder)
-    set_option(choices, options, cut, integer(choices[cut].smallest) * pick(random, 2))
+    set_option(choices, options, cut, suiting(walk, cut, 1) * pick(random, 2))
     _note(walk, cut)
 
 
@@ -119,15 +141,15 @@ def kick(graph: Graph, choices: Array, walk: Walk, link: int) -> None:
     option = integer(options[link])
     stride = 1 + int(uniform(walk.random) ** 3 * 4)
     if option == 0:
-        option = _opening_size(choices, options, link)
+        option = _opening_size(choices, walk, link)
         if dice < 0.6:
-            option += pick(walk.random, choice.largest - option + 1)
+            option = suiting(walk, link, option + pick(walk.random, choice.largest - option + 1))
     elif dice < 0.5 and choice.idle == 0:
         option = 0
     elif option > choice.idle and (dice < 0.75 or option == choice.largest):
-        option -= stride
+        option = climb(choices, walk, link, option, -stride)
     else:
-        option += stride
+        option = climb(choices, walk, link, option, stride)
     set_option(choices, options, link, option)
     _note(walk, link)
 
@@ -182,7 +204,7 @@ def mend_paths(graph: Graph, loads: Loads, choices: Array, work: Work, walk: Wal
             link = integer(way.link)
             if options[link] or walk.link_marks[link] == tally.stamp or found == SPARE_LINKS:
                 continue
-            options[link] = _opening_size(choices, options, link)
+            options[link] = _opening_size(choices, walk, link)
             key, place = loads.pipes[link, options[link]].cost * (0.5 + uniform(walk.random)), found
             while place and walk.keys[place - 1] < key:
                 walk.keys[place], spares[place] = walk.keys[place - 1], spares[place - 1]

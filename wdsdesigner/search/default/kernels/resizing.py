@@ -2,12 +2,12 @@
 
 import math
 
-from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, Graph, Loads, Work
-from wdsdesigner.hydraulics.solver.kernels.jit import Array, integer, kernel, single
+from wdsdesigner.hydraulics.solver.kernels.arrays import DOWN, NONE, UP, Graph, Loads, Work
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, integer, kernel, single
 from wdsdesigner.hydraulics.solver.kernels.scoring import pipe_excess
 from wdsdesigner.hydraulics.solver.kernels.static_heads import overload
 from wdsdesigner.hydraulics.solver.kernels.topology import count_paths
-from wdsdesigner.search.default.kernels.arrays import DOWN, TRIAL, UP, WIDTH, LinearModel, Walk
+from wdsdesigner.search.default.kernels.arrays import TRIAL, WIDTH, LinearModel, Walk
 from wdsdesigner.search.default.kernels.moves import set_option
 from wdsdesigner.search.default.kernels.random_numbers import uniform
 from wdsdesigner.search.default.kernels.sensitivity import predict_injection
@@ -17,18 +17,30 @@ _MOST_STEPS = 4 * WIDTH
 
 
 @kernel
+def _suits(loads: Loads, link: int, option: int, pressure: float) -> bool:
+    return loads.outclassed[link, option] < pressure <= loads.ratings[option]
+
+
+@kernel
+def _step_down(loads: Loads, choice: Record, link: int, option: int, pressure: float) -> int:
+    """The largest cheaper row that suits. For an overloaded pipe, it need not be cheaper."""
+    pipes, holds = loads.pipes[link], pressure <= loads.ratings[option]
+    down = integer(choice.largest) if pressure <= loads.outclassed[link, option] else option - 1
+    while down >= choice.smallest and (
+        (holds and pipes[down].cost >= pipes[option].cost > 0) or not _suits(loads, link, down, pressure)
+    ):
+        down -= 1
+    return down
+
+
+@kernel
 def _plan(loads: Loads, choices: Array, model: LinearModel, options: Array, column: int) -> None:
     """Work out a column's step up and its step down from where it stands."""
     link = integer(model.links[column])
-    choice, option, pipes = choices[link], integer(options[link]), loads.pipes[link]
-    up, down = max(option + 1, choice.smallest), option - 1
-    pressure, ratings = model.linearised[0, column].pressure, loads.ratings
-    while up < choice.largest and pressure > ratings[up]:
+    choice, option, pressure = choices[link], integer(options[link]), model.linearised[0, column].pressure
+    up, down = max(option + 1, choice.smallest), _step_down(loads, choice, link, option, pressure)
+    while up < choice.largest and not _suits(loads, link, up, pressure):
         up += 1
-    while down >= choice.smallest and (
-        pipes[down].cost >= pipes[option].cost > 0 or pressure > ratings[down]
-    ):
-        down -= 1
     if down < choice.smallest:
         down = 0 if option and choice.idle == 0 and choice.mate == link else -1
     for way in range(2):

@@ -102,6 +102,19 @@ def _linearise_inflow(
 
 
 @kernel
+def _pressure_borne(
+    graph: Graph, loads: Loads, choices: Array, work: Work, options: Array, link: int
+) -> float:
+    """The greatest in a link and in those of its group that are built."""
+    pressure, mate = max(pipe_pressure(graph, loads, work, link), 0.0), integer(choices[link].mate)
+    while mate != link:
+        if options[mate]:
+            pressure = max(pressure, pipe_pressure(graph, loads, work, mate))
+        mate = integer(choices[mate].mate)
+    return pressure
+
+
+@kernel
 def linearise(
     graph: Graph,
     loads: Loads,
@@ -176,7 +189,9 @@ def linearise(
                 _substitute(factor, rises)
         _linearise_inflow(graph, loads.cases[case], factor, model, flow, case, columns)
     for column in range(columns):
-        model.linearised[0, column].pressure = pipe_pressure(graph, loads, work, integer(model.links[column]))
+        model.linearised[0, column].pressure = _pressure_borne(
+            graph, loads, choices, work, options, integer(model.links[column])
+        )
 
 
 @kernel

@@ -10,11 +10,13 @@ from wdsdesigner.search.default.kernels.arrays import BIN_RATIO, BINS, CURRENT, 
 from wdsdesigner.search.default.kernels.moves import (
     accept_trial,
     begin_trial,
+    climb,
     copy,
     kick,
     mend_paths,
     nearby,
     set_option,
+    suiting,
 )
 from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
 
@@ -28,11 +30,19 @@ def _alter(graph: Graph, choices: Array, designed: Array, walk: Walk) -> None:
         kick(graph, choices, walk, link)
         return
     step = 2 * pick(random, 2) - 1
-    common = integer(options[link]) + step if dice < 0.35 else integer(options[nearby(graph, walk, link)])
+    if dice < 0.35:
+        common = climb(choices, walk, link, integer(options[link]), step)
+    else:
+        common = integer(options[nearby(graph, walk, link)])
     while True:
         if choices[link].designed:
             level = dice < 0.5 and 0 < common <= choices[link].largest
-            set_option(choices, options, link, common if level else max(integer(options[link]) + step, 0))
+            option = (
+                suiting(walk, link, common)
+                if level
+                else climb(choices, walk, link, integer(options[link]), step)
+            )
+            set_option(choices, options, link, option)
         if uniform(random) < (0.35 if dice < 0.35 else 0.6):
             return
         if dice > 0.8:  # head given up in one place is bought back in another

@@ -56,7 +56,7 @@ def _gather(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) -
     flow, least, unavoidable = max(me.flow + me.fire, 0.0), math.inf, math.inf
     for option in range(choice.smallest, choice.largest + 1 if len(tree.limits) else 0):
         excess = flow_excess(loads.formula, loads.pipes[me.link, option], tree.limits[me.link], flow)
-        tree.losses[option] = excess + loads.overloads[me.link, option]
+        tree.losses[option] = excess + loads.misfits[me.link, option]
         unavoidable = min(unavoidable, tree.losses[option])
     for option in range(choice.smallest, choice.largest + 1):
         barred = len(tree.limits) and tree.losses[option] > unavoidable

@@ -1,0 +1,303 @@
+"""A row's bore: as the list gives it, or from its outside diameter and its wall."""
+
+import math
+import re
+from collections import defaultdict
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+from wdsdesigner.formats.tables.cells.grid import quoted
+from wdsdesigner.formats.tables.prices.classes import Classing, classing_of
+from wdsdesigner.formats.tables.prices.offers import OWN_HEADER, Offer
+from wdsdesigner.formats.tables.reading.answers import OpenQuestion
+from wdsdesigner.formats.tables.reading.size_text import (
+    INSIDE,
+    NOMINAL,
+    OUTSIDE,
+    WrittenSize,
+    size_in_cell,
+    size_in_words,
+)
+from wdsdesigner.formats.tables.reading.table import Table
+from wdsdesigner.formats.tables.units import words
+from wdsdesigner.model import pipe_standards as standards
+from wdsdesigner.model.catalogue import bore_within
+from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.pipe_standards import Material
+from wdsdesigner.model.units import FACTORS, INCH, MILLIMETRE
+
+_TELLING_SIZES = 3  # so many sizes of plastic pipe are no chance
+_CLOSE = 0.03
+_SERIES_WORDS = {"dips": r"\b(?:dips|ciod|c ?90[05])\b", "ips": r"\b(?:ips|sch|schedule)(?![a-z])"}
+
+
+class Section(NamedTuple):
+    bore: float
+    outside: float | None
+    nominal: str
+    ratio: float | None  # the SDR, if the list or the user states it or the wall
+
+
+class _Size(NamedTuple):
+    value: float
+    is_in_inches: bool
+    meaning: str  # as far as its cell or its column says
+    wall: float | None
+
+
+def _in_inches(diameter: float) -> float:
+    return round(diameter / INCH, 6)
+
+
+def _is_nominal(size: _Size) -> bool:
+    if size.is_in_inches:
+        return (4 * _in_inches(size.value)).is_integer()
+    return MILLIMETRE.from_si(size.value) in standards.NOMINAL_BORES
+
+
+def _is_inch_outside(size: _Size) -> bool:
+    outsides = (each for series in standards.INCH_OUTSIDES.values() for each in series.values() if each % 1)
+    return any(math.isclose(size.value, each * INCH, rel_tol=0.001) for each in outsides)
+
+
+def _nominal_name(size: _Size) -> str:
+    if not size.is_in_inches:
+        number = f"{MILLIMETRE.from_si(size.value):g}"
+        return f"DN {number}" if size.meaning == NOMINAL else f"{number} mm"
+    if not _is_nominal(size):
+        return f'{_in_inches(size.value):g}"'
+    whole, part = divmod(Fraction(_in_inches(size.value)), 1)
+    return " ".join(map(str, filter(None, (whole, part)))) + '"'
+
+
+def _of_words(written: WrittenSize) -> _Size:
+    factor = FACTORS["diameter"][written.unit or "mm"]
+    return _Size(
+        written.number * factor, written.unit == "in", written.meaning, written.wall and written.wall * factor
+    )
+
+
+class Measured(NamedTuple):
+    """All that one row says of its cross-section."""
+
+    offer: Offer
+    classing: Classing
+    bore: float | None
+    outside: float | None
+    wall: float | None
+    size: _Size | None  # which could be any of the diameters
+    nominal: _Size | None  # beside that one
+
+
+class Bores:
+    def __init__(self, table: Table, offers: list[Offer]) -> None:
+        self._table = table
+        self._has_own_header = bool(OWN_HEADER.fullmatch(table.heading("diameter")))
+        self.rows = table.each_of((offer.row, partial(self._measured, offer)) for offer in offers)
+        self._sizes = defaultdict[Material | None, list[_Size]](list)
+        for each in self.rows:
+            self._sizes[each.offer.material] += filter(None, [each.size])
+
+    def _in_column(self, offer: Offer, key: str, meaning: str = "") -> _Size | None:
+        if (value := self._table.value(offer.row, key)) is None:
+            return None
+        column, cell = self._table.numbers[key], self._table.cell(offer.row, key)
+        unit, written = column.stated(cell)[1] or column.unit, size_in_cell(cell)
+        wall = written.wall * FACTORS["diameter"][unit] if written and written.wall else None
+        return _Size(value, unit == "in", (written and written.meaning) or meaning, wall)
+
+    def _nominal(self, offer: Offer) -> _Size | None:
+        """DN is in mm, whatever the project's units. A nominal size that is no number is only a name."""
+        cell = self._table.cell(offer.row, "nominal_size")
+        if not (
+            (written := size_in_cell(cell)) and (size := self._in_column(offer, "nominal_size", NOMINAL))
+        ):
+            return None
+        if self._table.numbers["nominal_size"].stated(cell)[1]:
+            return size
+        about = words(f"{self._table.heading('nominal_size')} {cell}")
+        is_inches = re.search(r"\b(?:nps|d?ips)\b", about) or (size.is_in_inches and "dn" not in about)
+        return _of_words(written._replace(unit="in" if is_inches else "mm", meaning=size.meaning))
+
+    def _measured(self, offer: Offer) -> Measured:
+        table, classing = self._table, classing_of(self._table, offer)
+        in_words = map(size_in_words, table.cells(offer.row, "label", "description"))
+        told = [_of_words(written) for written in in_words if written]
+        given = [
+            self._in_column(offer, key, meaning)
+            for key, meaning in (("bore", INSIDE), ("outside_diameter", OUTSIDE))
+        ]
+        size, nominal = self._in_column(offer, "diameter"), self._nominal(offer)
+        known = [each for each in (*given, size, nominal) if each]
+        if not known and not told:
+            raise InputError("the diameter is missing.")
+        if not (size or nominal):
+            size = next((each for each in told if each.meaning in ("", NOMINAL)), None)
+        sizes = [*known, *told]
+        bore = next((each.value for each in known or told if each.meaning == INSIDE), None)
+        outside = next((each.value for each in sizes if each.meaning == OUTSIDE), None)
+        wall = table.value(offer.row, "wall") or next((each.wall for each in sizes if each.wall), None)
+        return Measured(offer, classing, bore, outside, wall, size or nominal, nominal if size else None)
+
+    def _series(self, row: Measured) -> str | None:
+        """Of a nominal size in inches, if the list names one."""
+        titles = (
+            " ".join(each.cells) for each in self._table.other_rows() if each.line < self._table.header_line
+        )
+        for text in map(
+            words, (*row.offer.texts, row.classing.schedule, self._table.heading("nominal_size"), *titles)
+        ):
+            if len(found := [name for name, sign in _SERIES_WORDS.items() if re.search(sign, text)]) == 1:
+                return found[0]
+        return None
+
+    def _shown_meaning(self, row: Measured, size: _Size) -> str | None:
+        """Which diameter a size is, if the list leaves no doubt."""
+        material, ratio, alike = row.offer.material, row.classing.ratio, self._sizes[row.offer.material]
+        is_plastic = bool(material and material.is_extruded)
+        if row.nominal and size.value < row.nominal.value:
+            return INSIDE
+        if row.wall and ratio and not row.outside:
+            for meaning, outside in ((OUTSIDE, size.value), (INSIDE, size.value + 2 * row.wall)):
+                if math.isclose(outside / row.wall, ratio, rel_tol=_CLOSE):
+                    return meaning
+        if size.is_in_inches and all(map(_is_nominal, alike)):
+            return INSIDE if material is standards.DUCTILE_IRON else self._series(row)
+        if material is standards.DUCTILE_IRON and all(map(_is_nominal, alike)):
+            return INSIDE
+        is_in_series = standards.telling_outsides([each.value for each in alike]) or all(
+            map(_is_inch_outside, alike)
+        )
+        return OUTSIDE if is_in_series and (is_plastic or ratio or row.wall) and not row.outside else None
+
+    def _is_doubtful(self, row: Measured, size: _Size) -> bool:
+        material, alike = row.offer.material, self._sizes[row.offer.material]
+        has_walls = bool((material and material.is_extruded) or row.classing.ratio or row.wall or row.outside)
+        if size.meaning == NOMINAL or (row.nominal and size.value > (1 + _CLOSE) * row.nominal.value):
+            return True
+        if self._has_own_header:
+            return False
+        if all(map(_is_nominal, alike)) and (
+            has_walls or any(e.is_in_inches and _in_inches(e.value) % 1 for e in alike)
+        ):
+            return True
+        return standards.telling_outsides([each.value for each in alike]) >= _TELLING_SIZES
+
+    def _meaning(self, row: Measured, size: _Size) -> str:
+        table = self._table
+        meaning = self._shown_meaning(row, size) or table.answers.diameter_is
+        key = "diameter" if "diameter" in table.columns else "nominal_size"
+        what = (
+            f"column {quoted(table.heading(key))}" if key in table.columns else "the size in the description"
+        )
+        if meaning is None and self._is_doubtful(row, size):
+            is_nominal = size.is_in_inches or size.meaning == NOMINAL
+            doubt = (
+                "is a nominal size, which need not be the bore"
+                if is_nominal
+                else "could be the bore or the outside diameter"
+            )
+            raise OpenQuestion(f"{what} {doubt}.", "diameter_is")
+        if (meaning != INSIDE and not self._has_own_header) or meaning == OUTSIDE:
+            taken = {None: "the bore", OUTSIDE: "the outside diameter"}.get(
+                meaning, f"an {str(meaning).upper()} size"
+            )
+            table.note(f"{what} was taken as {taken}{_for(row.offer.material)}.")
+        return meaning or INSIDE
+
+    def _stated_wall(self, row: Measured, outside: float) -> float | None:
+        walls = standards.SCHEDULE_WALLS.get(row.classing.schedule, {})
+        nominal = next(
+            (
+                n
+                for n, o in standards.INCH_OUTSIDES["ips"].items()
+                if math.isclose(o * INCH, outside, rel_tol=0.002)
+            ),
+            0,
+        )
+        by_ratio = row.classing.ratio and standards.wall_by_ratio(outside, row.classing.ratio)
+        return row.wall or by_ratio or walls.get(nominal, 0.0) * INCH or None
+
+    def _wall(self, row: Measured, outside: float) -> float:
+        """As stated, or else the least that bears the rating, or else as the user says."""
+        material, rating = row.offer.material, row.classing.rating
+        if wall := self._stated_wall(row, outside):
+            return wall
+        if material and rating and (ratio := standards.ratio_by_rating(material, outside, rating)):
+            self._table.note(f"the walls were worked out from the pressure classes{_for(material)}.")
+            return standards.wall_by_ratio(outside, ratio)
+        if self._table.answers.sdr:
+            return standards.wall_by_ratio(outside, self._table.answers.sdr)
+        if rating and material in (None, standards.POLYETHYLENE):
+            raise OpenQuestion(
+                "no wall is given, and its class tells it only for a known grade of plastic.",
+                "material",
+                "sdr",
+            )
+        raise OpenQuestion("an outside diameter needs a wall or an SDR to give the bore.", "sdr")
+
+    def _diameters(self, row: Measured) -> tuple[float, float | None]:
+        """The bore and the outside diameter."""
+        size, outside = row.size, row.outside
+        if row.bore:
+            is_outside = (
+                size and row.wall and math.isclose(size.value, row.bore + 2 * row.wall, rel_tol=_CLOSE / 3)
+            )
+            return row.bore, outside or (size.value if size and is_outside else None)
+        if size and outside and size.value < outside:
+            if self._has_own_header or not all(map(_is_nominal, self._sizes[row.offer.material])):
+                return size.value, outside
+            material = row.offer.material
+            has_wall = self._stated_wall(row, outside) or (
+                material and material.stress and row.classing.rating
+            )
+            if material is standards.DUCTILE_IRON or not has_wall:  # its wall leaves out the lining
+                return self._as_meant(row, size)
+        elif size and not outside:
+            return self._as_meant(row, size)
+        assert outside
+        return bore_within(outside, self._wall(row, outside)), outside
+
+    def _as_meant(self, row: Measured, size: _Size) -> tuple[float, float | None]:
+        meaning, outside = self._meaning(row, size), row.outside
+        if meaning == INSIDE:
+            return size.value, outside
+        if not outside and meaning != OUTSIDE:
+            if not (inches := standards.INCH_OUTSIDES[meaning].get(_in_inches(size.value))):
+                raise InputError(f"{_nominal_name(size)} is not an {meaning.upper()} size.")
+            outside = round(inches * INCH, 9)
+        outside = outside or size.value
+        return bore_within(outside, self._wall(row, outside)), outside
+
+    def section(self, row: Measured) -> Section:
+        bore, outside = self._diameters(row)
+        if outside and not 0 < bore < outside:
+            raise InputError(
+                "the bore does not lie between zero and the outside diameter. Check their units."
+            )
+        if outside and row.wall and bore > (1 + _CLOSE) * bore_within(outside, row.wall):
+            raise InputError("the bore is more than the outside diameter less both walls.")
+        wall = outside and self._stated_wall(row, outside)
+        ratio = row.classing.ratio or (outside / wall if outside and wall else self._table.answers.sdr)
+        return Section(bore, outside, self._name(row, bore, outside), ratio)
+
+    def _name(self, row: Measured, bore: float, outside: float | None) -> str:
+        """The nominal size, unless it says no more than the diameters."""
+        typed, size = self._table.cell(row.offer.row, "nominal_size"), row.nominal or row.size
+        if typed and not size_in_cell(typed):
+            return str(typed)
+        if size is None or (not size.is_in_inches and size.value == outside):
+            return ""
+        is_only_the_bore = size.value == bore and size.meaning != NOMINAL
+        has_fraction = (
+            size.is_in_inches
+            and _is_nominal(size)
+            and _in_inches(size.value) % 1
+            and not self._has_own_header
+        )
+        return "" if is_only_the_bore and not has_fraction else _nominal_name(size)
+
+
+def _for(material: Material | None) -> str:
+    return f" of {material.name} pipe" if material else ""

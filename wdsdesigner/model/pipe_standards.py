@@ -1,0 +1,195 @@
+"""What the trade's standards fix: materials, series of diameters, walls and pressure classes."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from wdsdesigner.model.units import FACTORS, INCH, MILLIMETRE, HeadLoss
+
+BAR, PSI = FACTORS["pressure"]["bar"], FACTORS["pressure"]["psi"]
+_MPA = 10 * BAR
+CLASS_UNITS = {"bar": BAR, "psi": PSI, "MPa": _MPA, "kPa": BAR / 100, "kg/cm²": 10.0}
+
+PLASTIC = {HeadLoss.HAZEN_WILLIAMS: 140.0, HeadLoss.DARCY_WEISBACH: 3e-5, HeadLoss.CHEZY_MANNING: 0.01}
+LINED = {HeadLoss.HAZEN_WILLIAMS: 130.0, HeadLoss.DARCY_WEISBACH: 1e-4, HeadLoss.CHEZY_MANNING: 0.012}
+_BARE = {HeadLoss.HAZEN_WILLIAMS: 110.0, HeadLoss.DARCY_WEISBACH: 3e-4, HeadLoss.CHEZY_MANNING: 0.014}
+
+
+@dataclass(frozen=True, eq=False)
+class Material:
+    name: str
+    spelling: str  # a pattern
+    roughness: dict[HeadLoss, float]  # in service
+    is_extruded: bool = False  # and so sold by its outside diameter
+    stress: float | None = None  # that the wall is designed for, as a head
+
+
+DUCTILE_IRON = Material("Ductile iron", r"ductile(?: cast)?(?: iron)?|(?-i:DI|D\.I\.?)|dci|dicl|ggg", LINED)
+PVC = Material("PVC", r"[um]?-?pvc(?:-?[umo])?|c-?90[05]", PLASTIC, True, 10 * _MPA)
+_ANY_PE = r"(?:[hm]d)?pe(?:-?[hm]d|ad)?"
+POLYETHYLENE = Material("PE", rf"{_ANY_PE}|polyethylene|polythene", PLASTIC, True)
+MATERIALS = (
+    Material("PE 100", rf"{_ANY_PE}[ -]?100(?:[ -]?rc)?", PLASTIC, True, 8 * _MPA),
+    Material("PE 80", rf"{_ANY_PE}[ -]?80", PLASTIC, True, 6.3 * _MPA),
+    Material("PE 63", "pe-?63", PLASTIC, True, 5 * _MPA),
+    Material("PE 4710", rf"{_ANY_PE}[ -]?4710", PLASTIC, True, 1000 * PSI),
+    POLYETHYLENE,
+    PVC,
+    DUCTILE_IRON,
+    Material("Galvanised steel", r"galvani[sz]ed(?: steel| iron)?|(?-i:GI|G\.I\.?)", _BARE),
+    Material("Steel", r"steel", _BARE),
+    Material("Cast iron", r"cast iron", _BARE),
+    Material("GRP", r"grp|frp|fib(?:re|er)glass", PLASTIC),
+    Material("Concrete", r"concrete|(?:asbestos|fib(?:re|er))[ -]cement", LINED),
+)
+_MATERIAL = re.compile(
+    rf"(?<![^\W_])(?:{'|'.join(f'({each.spelling})' for each in MATERIALS)})(?![^\W_])(?! ?mm)", re.IGNORECASE
+)
+_US_PVC_STRESS = 2000 * PSI
+
+# In mm. Plastic pipes follow ISO 161; metal ones go by a nominal size near their bore.
+PLASTIC_OUTSIDES = frozenset((
+    16, 20, 25, 32, 40, 50, 63, 75, 90, 110, 125, 140, 160, 180, 200, 225, 250, 280, 315, 355, 400, 450, 500,
+    560, 630, 710, 800, 900, 1000, 1200, 1400, 1600,
+))  # fmt: skip
+NOMINAL_BORES = frozenset((
+    15, 20, 25, 32, 40, 50, 60, 65, 75, 80, 100, 125, 150, 175, 200, 225, 250, 300, 350, 375, 400, 450, 500,
+    525, 600, 700, 750, 800, 900, 1000, 1100, 1200, 1400, 1500, 1600,
+))  # fmt: skip
+# In inches, by nominal size: the outside diameters of iron pipe sizes and of ductile iron pipe sizes.
+INCH_OUTSIDES: dict[str, dict[float, float]] = {
+    "ips": {
+        0.5: 0.84, 0.75: 1.05, 1: 1.315, 1.25: 1.66, 1.5: 1.9, 2: 2.375, 2.5: 2.875, 3: 3.5, 4: 4.5, 5: 5.563,
+        6: 6.625, 8: 8.625, 10: 10.75, 12: 12.75, **{size: size for size in range(14, 38, 2)},
+    },
+    "dips": {
+        3: 3.96, 4: 4.8, 6: 6.9, 8: 9.05, 10: 11.1, 12: 13.2, 14: 15.3, 16: 17.4, 18: 19.5, 20: 21.6,
+        24: 25.8, 30: 32.0, 36: 38.3,
+    },
+}  # fmt: skip
+SCHEDULE_WALLS: dict[str, dict[float, float]] = {
+    "Sch 40": {
+        0.5: 0.109, 0.75: 0.113, 1: 0.133, 1.25: 0.14, 1.5: 0.145, 2: 0.154, 2.5: 0.203, 3: 0.216, 4: 0.237,
+        5: 0.258, 6: 0.28, 8: 0.322, 10: 0.365, 12: 0.406, 14: 0.437, 16: 0.5,
+    },
+    "Sch 80": {
+        0.5: 0.147, 0.75: 0.154, 1: 0.179, 1.25: 0.191, 1.5: 0.2, 2: 0.218, 2.5: 0.276, 3: 0.3, 4: 0.337,
+        5: 0.375, 6: 0.432, 8: 0.5, 10: 0.593, 12: 0.687, 14: 0.75, 16: 0.843,
+    },
+}  # fmt: skip
+_RATIOS = (6, 7.4, 9, 11, 13.6, 17, 21, 26, 33, 41)
+_NOMINAL_PRESSURES = (2.5, 3.2, 4, 5, 6.3, 8, 10, 12.5, 16, 20, 25)
+_THINNEST_WALL = 2.0  # mm
+
+_NUMBER = r"(\d{1,4}(?:[.,]\d{1,2})?)"
+# Each way to write a class, with how it is shown. A pipe goes by the first that it has.
+_CLASSES = {
+    rf"pn[ .:-]*{_NUMBER}(?: ?bars?)?": "PN {}",
+    r"(?:class )?c-?(20|25|30|40|50|64)": "C{}",
+    r"(?:class )?k-?([7-9]|1[02])": "K{}",
+    r"sch(?:ed(?:ule)?)?[ .-]*(\d{2,3})": "Sch {}",
+    rf"dr[ .:-]*{_NUMBER}": "DR {}",
+    r"(?:(?:pressure )?class|cl|pc)[ .-]*(\d{1,3}|(?<=[ .-])[a-e])": "Class {}",
+    rf"{_NUMBER} ?bars?": "{} bar",
+    rf"{_NUMBER} ?psig?": "{} psi",
+    rf"{_NUMBER} ?mpa": "{} MPa",
+    rf"{_NUMBER} ?kpa": "{} kPa",
+    rf"{_NUMBER} ?(?:kgf? ?/ ?(?:cm ?[2²]|sq\.? ?cm)|ksc)": "{} kg/cm²",
+    rf"sdr[ .:-]*{_NUMBER}": "SDR {}",
+}
+_CLASS = re.compile(rf"(?<![^\W_])(?:{'|'.join(_CLASSES)})(?![^\W_]| ?mm)", re.IGNORECASE)
+_LETTER_CLASSES = {"B": 6, "C": 9, "D": 12, "E": 15}  # of PVC, in bar
+
+
+def materials_in(text: str) -> list[Material]:
+    """A grade stands for its kind: "HDPE pipe, PE 100" names one material."""
+    found = {match.lastindex or 0 for match in _MATERIAL.finditer(text)}
+    materials = [MATERIALS[number - 1] for number in sorted(found)]
+    has_grade = any(each.name.startswith("PE ") for each in materials)
+    return [each for each in materials if not (has_grade and each is POLYETHYLENE)]
+
+
+def classes_in(text: str) -> list[str]:
+    """Such as "PN 16" and "SDR 11", in our spelling."""
+    shown = list(_CLASSES.values())
+    found = sorted((match.lastindex or 0, match[match.lastindex or 0]) for match in _CLASS.finditer(text))
+    return list(dict.fromkeys(shown[way - 1].format(value.replace(",", ".").upper()) for way, value in found))
+
+
+def names_a_grade(text: str) -> bool:
+    """A material or a class."""
+    return bool(_MATERIAL.search(text) or _CLASS.search(text))
+
+
+def without_grades(text: str) -> str:
+    """Less its materials and classes."""
+    return " ".join(_MATERIAL.sub(" ", _CLASS.sub(" ", text)).split())
+
+
+def ratio_of_class(name: str) -> float | None:
+    return float(name.split()[1]) if name.startswith(("SDR ", "DR ")) else None
+
+
+def _stated_rating(name: str, material: Material | None) -> float | None:
+    first, _, second = name.partition(" ")
+    if second in CLASS_UNITS:
+        return float(first) * CLASS_UNITS[second]
+    if first == "PN" or re.fullmatch(r"C\d+", name):
+        return float(second or name[1:]) * BAR
+    if first == "Class" and second.isdigit():
+        # From 100 up it is psi. Below, it is bar in plastic pipes, and a test pressure or a wall in others.
+        is_bar = material and material.is_extruded and 6 <= int(second) <= 25
+        return int(second) * PSI if int(second) >= 100 else int(second) * BAR if is_bar else None
+    return _LETTER_CLASSES[second] * BAR if material is PVC and second in _LETTER_CLASSES else None
+
+
+def rating_of_class(text: str, material: str) -> float | None:
+    """The pressure that a class states, if it does."""
+    known = next(iter(materials_in(material)), None)
+    return min(filter(None, (_stated_rating(name, known) for name in classes_in(text))), default=None)
+
+
+def is_metric(outside: float) -> bool:
+    return MILLIMETRE.from_si(outside).is_integer() and not round(outside / INCH, 6).is_integer()
+
+
+def _stress(material: Material, outside: float) -> float | None:
+    return _US_PVC_STRESS if material is PVC and not is_metric(outside) else material.stress
+
+
+def rating_by_ratio(material: Material, outside: float, ratio: float) -> float | None:
+    """Of a plastic pipe at 20 °C."""
+    if (stress := _stress(material, outside)) is None:
+        return None
+    rating = 2 * stress / (ratio - 1)
+    usual = (bars * BAR for bars in _NOMINAL_PRESSURES if is_metric(outside))
+    return next((each for each in usual if math.isclose(each, rating, rel_tol=0.03)), rating)
+
+
+def ratio_by_rating(material: Material, outside: float, rating: float) -> float | None:
+    """The thinnest standard wall that bears it."""
+    if (stress := _stress(material, outside)) is None:
+        return None
+    needed = 2 * stress / rating + 1
+    standard = (ratio for ratio in _RATIOS if is_metric(outside) and ratio <= 1.01 * needed)
+    return max(standard, default=needed)
+
+
+def wall_by_ratio(outside: float, ratio: float) -> float:
+    """The least wall of a pipe with this SDR.
+
+    A metric pipe follows ISO 4065: its SDR stands for 2 S + 1, with S a preferred number, and its wall is
+    rounded up to a tenth of a millimetre.
+    """
+    if not is_metric(outside):
+        return outside / ratio
+    preferred = 2 * 10 ** (round(10 * math.log10((ratio - 1) / 2)) / 10) + 1
+    exact = preferred if math.isclose(preferred, ratio, rel_tol=0.01) else ratio
+    tenths = math.ceil(round(10 * MILLIMETRE.from_si(outside) / exact, 2))
+    return MILLIMETRE.to_si(max(tenths / 10, _THINNEST_WALL))
+
+
+def telling_outsides(diameters: list[float]) -> int:
+    """If all are outside diameters of plastic pipe, how many of them are no nominal bore as well."""
+    sizes = {MILLIMETRE.from_si(diameter) for diameter in diameters}
+    return len(sizes - NOMINAL_BORES) if sizes <= PLASTIC_OUTSIDES else 0
