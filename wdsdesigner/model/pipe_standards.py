@@ -189,6 +189,12 @@ def wall_by_ratio(outside: float, ratio: float) -> float:
     return MILLIMETRE.to_si(max(tenths / 10, _THINNEST_WALL))
 
 
+def ratio_by_wall(outside: float, wall: float) -> float:
+    """The standard SDR that has this wall, if one has."""
+    standard = (ratio for ratio in _RATIOS if math.isclose(wall_by_ratio(outside, ratio), wall))
+    return next(standard, outside / wall)
+
+
 def telling_outsides(diameters: list[float]) -> int:
     """If all are outside diameters of plastic pipe, how many of them are no nominal bore as well."""
     sizes = {MILLIMETRE.from_si(diameter) for diameter in diameters}

@@ -1,6 +1,7 @@
 """Labels that keep out of each other's way. One with no room is left off."""
 
 import math
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -33,6 +34,40 @@ class Labels:
                 self._write(box, text, colour, self._paper)
                 return
 
+    def place_along(self, text: str, middle: Array, direction: Array, gap: float, colour: str) -> None:
+        """Parallel to a line, so that a long name cannot be taken for another line's.
+
+        Where it has no room on either side, its first number goes above the line and the rest below.
+        """
+        along = direction if (direction[0], -direction[1]) > (0, 0) else -direction  # never upside down
+        halves = re.fullmatch(r"(.*?\d\S*) (\D.*\d.*)", text)
+        for layout in ({1: text}, {-1: text}, *([{1: halves[1], -1: halves[2]}] if halves else [])):
+            spines = {side: self._spine(part, middle, along, side * gap) for side, part in layout.items()}
+            if all(self._is_free(x, y) for spine in spines.values() for x, y in spine.tolist()):
+                for side, spine in spines.items():
+                    self._write_along(layout[side], spine, along, colour)
+                return
+
+    def _spine(self, text: str, middle: Array, along: Array, gap: float) -> Array:
+        """Points down the middle of a label that is set `gap` above a line, or below it if negative."""
+        box = self._box(text, np.zeros(2), (0, 0), 0)
+        steps = np.linspace(box.left() + 2, box.right() - 2, int(box.width()) // _CELL + 2)
+        aside = (gap + math.copysign(box.height() / 2, gap)) * np.array([along[1], -along[0]])
+        return middle + aside + steps[:, None] * along
+
+    def _write_along(self, text: str, spine: Array, along: Array, colour: str) -> None:
+        box = self._box(text, np.zeros(2), (0, 0), 0)
+        self.reserve(spine, box.height() / 2 - 2)
+        self._painter.save()
+        self._painter.translate(*spine.mean(axis=0).tolist())
+        self._painter.rotate(math.degrees(math.atan2(along[1], along[0])))
+        self._draw(box, text, colour, self._paper)
+        self._painter.restore()
+
+    def _is_free(self, x: float, y: float) -> bool:
+        box = QRectF(x - 2, y - 2, 4, 4)
+        return self._area.contains(box) and not self._cells(box).any()
+
     def call_out(self, text: str, point: Array, gap: float, ink: Array, fill: str) -> None:
         """A label that is always shown, on the side where it hides the fewest points of `ink`."""
 
@@ -64,6 +99,9 @@ class Labels:
 
     def _write(self, box: QRectF, text: str, colour: str, fill: QColor) -> None:
         self._cells(box)[:] = True
+        self._draw(box, text, colour, fill)
+
+    def _draw(self, box: QRectF, text: str, colour: str, fill: QColor) -> None:
         self._painter.setPen(Qt.PenStyle.NoPen)
         self._painter.setBrush(fill)
         self._painter.drawRoundedRect(box, 3, 3)

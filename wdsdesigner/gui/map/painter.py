@@ -228,7 +228,7 @@ class MapPainter:
             self._labels.place(text, self._nodes[index], _CORNERS, gap, theme.text)
         changed = style.added | style.dropped | style.resized
         labelled = self._long_links(52, changed if style.compares else style.diameters > 0)
-        for link, middle, (dx, dy) in sorted(labelled, key=lambda each: style.existing[each[0]]):  # new first
+        for link, middle, way in sorted(labelled, key=lambda each: style.existing[each[0]]):  # new first
             text = style.names.get(links[link].id, "none")
             if style.compares:
                 text = f"{style.former_names.get(links[link].id, 'none')} → {text}"
@@ -237,4 +237,4 @@ class MapPainter:
                     continue
                 text = shading.number(shading.values[link])
             colour = theme.text if style.compares else theme.muted if style.existing[link] else theme.pipe
-            self._labels.place(text, middle, ((dy, -dx), (-dy, dx)), 5 + style.widths[link] / 2, colour)
+            self._labels.place_along(text, middle, way, 4 + style.widths[link] / 2, colour)

@@ -21,7 +21,7 @@ from wdsdesigner.gui.widgets import column, configured, dialog_buttons, encoding
 from wdsdesigner.model.errors import InputError, listed
 from wdsdesigner.model.project import Project
 
-_SIZE = QSize(980, 640)
+_SIZE = QSize(980, 700)
 _MARKS = {"Automatic": "", "Point: 1,234.5": ".", "Comma: 1.234,5": ","}
 
 
@@ -72,7 +72,7 @@ class TableImportDialog(QDialog):
             caption = label(text)
             caption.setBuddy(widget)
             options.append(row(caption, widget, spacing=6))
-        outcome = row((self.sizes, 1), (self.details, 1))
+        outcome = row((self.sizes, 6), (self.details, 5))
         parts = (
             row(*options, 1, spacing=20),
             (self.preview, 1),

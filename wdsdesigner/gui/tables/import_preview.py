@@ -104,10 +104,10 @@ class ImportPreview(QTableWidget):
         box.setEnabled(bool(symbols))
         box.setPlaceholderText("Choose…" if symbols else " ")
         if column_units and symbols:
+            usual = column_units.usual or "As the map"
+            is_assumed = len(symbols) > 1 and column_units.usual
             box.addItem(
-                f"{column_units.usual} (assumed)"
-                if len(symbols) > 1 and column_units.usual
-                else column_units.usual or "As the map",
+                "Automatic" if use.key in UNIT_FOUND_LATER else f"{usual} (assumed)" if is_assumed else usual,
                 "",
             )
             for symbol in dict.fromkeys(filter(None, [*symbols, use.unit])) if len(symbols) > 1 else ():

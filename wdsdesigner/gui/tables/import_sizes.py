@@ -1,6 +1,6 @@
 """The catalogue that a price list makes, shown before it is imported."""
 
-from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from wdsdesigner.gui.tables.sheets.catalogue import catalogue_sheet
 from wdsdesigner.gui.tables.sheets.context import SheetContext
@@ -15,6 +15,8 @@ class ImportSizes(QTreeWidget):
         super().__init__()
         configured(self, rootIsDecorated=False, accessibleName="The catalogue as read")
         self.setSelectionMode(self.SelectionMode.NoSelection)
+        self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.setStyleSheet("QTreeView::item { padding: 0 6px; }")
 
     def show_sizes(self, project: Project) -> None:
         sheet = catalogue_sheet(SheetContext(project, None, None))
@@ -24,5 +26,3 @@ class ImportSizes(QTreeWidget):
         self.addTopLevelItems(
             [QTreeWidgetItem([column.text(size) for column in columns]) for size in sheet.rows]
         )
-        for place in range(len(columns)):
-            self.resizeColumnToContents(place)

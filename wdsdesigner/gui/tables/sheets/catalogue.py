@@ -15,7 +15,7 @@ from wdsdesigner.model.catalogue import PipeSize, bore_within, size_key, wall_of
 from wdsdesigner.model.edits.project import set_catalogue
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Link
-from wdsdesigner.model.pipe_standards import rating_of_class, wall_by_ratio
+from wdsdesigner.model.pipe_standards import rating_of_class, ratio_by_wall, wall_by_ratio
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.templates import usual_roughness, usual_values
 from wdsdesigner.model.units import PLAIN, Unit
@@ -67,6 +67,11 @@ def _outside(size: PipeSize) -> float:
     return size.outside_diameter
 
 
+def _ratio(size: PipeSize) -> float | None:
+    wall = wall_of(size)
+    return ratio_by_wall(_outside(size), wall) if wall else None
+
+
 def _with_wall(size: PipeSize, wall: float) -> PipeSize:
     return replace(size, diameter=bore_within(_outside(size), wall))
 
@@ -106,9 +111,7 @@ def _section_columns(diameter: Unit) -> list[Column]:
             above_zero=True,
         ),
         Column("Wall", wall_of, diameter, None, _with_wall, above_zero=True, tip=sets_bore),
-        Column(
-            "SDR", lambda s: (wall := wall_of(s)) and _outside(s) / wall, PLAIN, 1, _with_ratio, tip=sets_bore
-        ),
+        Column("SDR", _ratio, PLAIN, 1, _with_ratio, tip=sets_bore),
     ]
 
 
