@@ -75,7 +75,7 @@ def optimize(
 ) -> Result:
     """Search for the cheapest feasible design. Whatever is not given is as in `project.settings`."""
     from wdsdesigner.reports.advice import with_advice
-    from wdsdesigner.search.run_to_end import run_to_end, with_settings
+    from wdsdesigner.search.run_to_end import UnfinishedRun, run_to_end, with_settings
 
     if threads is not None and threads < 1:
         raise InputError("The number of threads must be above zero.")
@@ -88,4 +88,8 @@ def optimize(
         runs=runs,
         trade_off=trade_off,
     )
-    return with_advice(project, run_to_end(project, threads, start))
+    result = run_to_end(project, threads, start)
+    try:
+        return with_advice(project, result)
+    except Exception as error:
+        raise UnfinishedRun(error, result) from error

@@ -175,3 +175,10 @@ def test_repeated_runs_are_the_single_runs_of_successive_seeds():
     apart = [wds.optimize(project, method="paper", evaluations=3000, seed=seed).runs[0] for seed in (4, 5, 6)]
     assert list(together.runs) == apart
     assert together.best.cost == together.statistics.best == min(record.cost for record in apart)
+
+
+def test_an_error_in_finding_out_why_does_not_lose_the_nearest_miss(monkeypatch):
+    monkeypatch.setattr("wdsdesigner.reports.advice.with_advice", lambda *_: 1 / 0)
+    with pytest.raises(wds.EngineError) as caught:
+        wds.optimize(town("S-a", min_pressure=90.0), evaluations=50)
+    assert caught.value.result.best.critical_node == "a"

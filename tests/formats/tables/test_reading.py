@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from table_files import imported, repacked, workbook
 
 import wdsdesigner as wds
+from wdsdesigner.formats.tables import importing
 
 HEAD = "diameter_mm,cost_per_m,roughness\n"
 HEADER = HEAD.strip().split(",")
@@ -229,3 +230,9 @@ def test_any_text_in_a_cell_gives_our_own_error_or_a_sound_project(tmp_path, kin
     line, index = divmod(place, len(rows[0]))
     rows[line % len(rows)][index] = text
     assert_read_or_refused(tmp_path, kind, "\n".join(map(";".join, rows)))
+
+
+def test_a_table_that_would_overfill_the_project_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(importing, "MOST_ELEMENTS", 3)
+    with pytest.raises(wds.InputError, match="would have over 3 nodes"):
+        imported(tmp_path, "junctions", "id,elevation_m\nc,1", TOWN)

@@ -15,6 +15,9 @@ from wdsdesigner.formats.tables.reading.headers import Headers
 from wdsdesigner.formats.tables.reading.table import Table
 from wdsdesigner.formats.tables.reading.table_file import TableFile
 from wdsdesigner.formats.tables.units import words
+from wdsdesigner.model.checks.faults import MOST_ELEMENTS
+from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.network import nodes_of
 from wdsdesigner.model.project import Project
 
 _EDITS: dict[str, Callable[[Table, Project], tuple[Project, str]]] = {
@@ -27,7 +30,12 @@ _EDITS: dict[str, Callable[[Table, Project], tuple[Project, str]]] = {
 
 def with_table(table: Table, project: Project) -> tuple[Project, str]:
     """The edited project, and a sentence on what changed. What was assumed is added to `table.notices`."""
-    return _EDITS[table.kind.name](table, project)
+    after, outcome = _EDITS[table.kind.name](table, project)
+    if max(len(nodes_of(after.network)), len(after.network.links)) > MOST_ELEMENTS:
+        raise InputError(
+            f"{table.place}: the project would have over {MOST_ELEMENTS:,} nodes or links, which is the most."
+        )
+    return after, outcome
 
 
 def read_scheme(path: Path, encoding: str | None = None) -> Project:

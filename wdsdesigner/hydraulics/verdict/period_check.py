@@ -107,7 +107,9 @@ class PeriodCheck:
 
     @cached_property
     def _missed_with_largest(self) -> set[tuple[Fault, str]]:
-        return {(miss.fault, miss.place) for miss in self.run(self._solver.largest()).shortfalls}
+        """Less their ratings, since the largest pipes need not be the strongest."""
+        misses = self.run(self._solver.largest()).shortfalls
+        return {(miss.fault, miss.place) for miss in misses if miss.fault != Fault.OVER_RATING}
 
     def _solving(self, extremes: Extremes) -> Iterator[_Finding]:
         if extremes.breakdown:

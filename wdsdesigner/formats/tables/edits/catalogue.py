@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from wdsdesigner.formats.tables.cells.grid import Row
 from wdsdesigner.formats.tables.edits.merging import unless_same
-from wdsdesigner.formats.tables.prices.bores import Bores, Measured, Section
+from wdsdesigner.formats.tables.prices.bores import Bores, Section
 from wdsdesigner.formats.tables.prices.lengths import Prices
+from wdsdesigner.formats.tables.prices.measures import Measured
 from wdsdesigner.formats.tables.prices.offers import SIZE_KEYS, Offer, offers_in
 from wdsdesigner.formats.tables.reading.answers import OpenQuestion
 from wdsdesigner.formats.tables.reading.size_text import size_in_words

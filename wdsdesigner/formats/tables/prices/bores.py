@@ -8,16 +8,14 @@ from functools import partial
 from typing import NamedTuple
 
 from wdsdesigner.formats.tables.cells.grid import quoted
-from wdsdesigner.formats.tables.prices.classes import Classing, classing_of
+from wdsdesigner.formats.tables.prices.measures import Measured, Size, measured
 from wdsdesigner.formats.tables.prices.offers import OWN_HEADER, Offer
 from wdsdesigner.formats.tables.reading.answers import OpenQuestion
 from wdsdesigner.formats.tables.reading.size_text import (
     INSIDE,
     NOMINAL,
     OUTSIDE,
-    WrittenSize,
     size_in_cell,
-    size_in_words,
 )
 from wdsdesigner.formats.tables.reading.table import Table
 from wdsdesigner.formats.tables.units import words
@@ -25,7 +23,7 @@ from wdsdesigner.model import pipe_standards as standards
 from wdsdesigner.model.catalogue import bore_within
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.pipe_standards import Material
-from wdsdesigner.model.units import FACTORS, INCH, MILLIMETRE
+from wdsdesigner.model.units import INCH, MILLIMETRE
 
 _TELLING_SIZES = 3  # so many sizes of plastic pipe are no chance
 _CLOSE = 0.03
@@ -39,29 +37,22 @@ class Section(NamedTuple):
     ratio: float | None  # the SDR, if the list or the user states it or the wall
 
 
-class _Size(NamedTuple):
-    value: float
-    is_in_inches: bool
-    meaning: str  # as far as its cell or its column says
-    wall: float | None
-
-
 def _in_inches(diameter: float) -> float:
     return round(diameter / INCH, 6)
 
 
-def _is_nominal(size: _Size) -> bool:
+def _is_nominal(size: Size) -> bool:
     if size.is_in_inches:
         return (4 * _in_inches(size.value)).is_integer()
     return MILLIMETRE.from_si(size.value) in standards.NOMINAL_BORES
 
 
-def _is_inch_outside(size: _Size) -> bool:
+def _is_inch_outside(size: Size) -> bool:
     outsides = (each for series in standards.INCH_OUTSIDES.values() for each in series.values() if each % 1)
     return any(math.isclose(size.value, each * INCH, rel_tol=0.001) for each in outsides)
 
 
-def _nominal_name(size: _Size) -> str:
+def _nominal_name(size: Size) -> str:
     if not size.is_in_inches:
         number = f"{MILLIMETRE.from_si(size.value):g}"
         return f"DN {number}" if size.meaning == NOMINAL else f"{number} mm"
@@ -71,74 +62,14 @@ def _nominal_name(size: _Size) -> str:
     return " ".join(map(str, filter(None, (whole, part)))) + '"'
 
 
-def _of_words(written: WrittenSize) -> _Size:
-    factor = FACTORS["diameter"][written.unit or "mm"]
-    return _Size(
-        written.number * factor, written.unit == "in", written.meaning, written.wall and written.wall * factor
-    )
-
-
-class Measured(NamedTuple):
-    """All that one row says of its cross-section."""
-
-    offer: Offer
-    classing: Classing
-    bore: float | None
-    outside: float | None
-    wall: float | None
-    size: _Size | None  # which could be any of the diameters
-    nominal: _Size | None  # beside that one
-
-
 class Bores:
     def __init__(self, table: Table, offers: list[Offer]) -> None:
         self._table = table
         self._has_own_header = bool(OWN_HEADER.fullmatch(table.heading("diameter")))
-        self.rows = table.each_of((offer.row, partial(self._measured, offer)) for offer in offers)
-        self._sizes = defaultdict[Material | None, list[_Size]](list)
+        self.rows = table.each_of((offer.row, partial(measured, table, offer)) for offer in offers)
+        self._sizes = defaultdict[Material | None, list[Size]](list)
         for each in self.rows:
             self._sizes[each.offer.material] += filter(None, [each.size])
-
-    def _in_column(self, offer: Offer, key: str, meaning: str = "") -> _Size | None:
-        if (value := self._table.value(offer.row, key)) is None:
-            return None
-        column, cell = self._table.numbers[key], self._table.cell(offer.row, key)
-        unit, written = column.stated(cell)[1] or column.unit, size_in_cell(cell)
-        wall = written.wall * FACTORS["diameter"][unit] if written and written.wall else None
-        return _Size(value, unit == "in", (written and written.meaning) or meaning, wall)
-
-    def _nominal(self, offer: Offer) -> _Size | None:
-        """DN is in mm, whatever the project's units. A nominal size that is no number is only a name."""
-        cell = self._table.cell(offer.row, "nominal_size")
-        if not (
-            (written := size_in_cell(cell)) and (size := self._in_column(offer, "nominal_size", NOMINAL))
-        ):
-            return None
-        if self._table.numbers["nominal_size"].stated(cell)[1]:
-            return size
-        about = words(f"{self._table.heading('nominal_size')} {cell}")
-        is_inches = re.search(r"\b(?:nps|d?ips)\b", about) or (size.is_in_inches and "dn" not in about)
-        return _of_words(written._replace(unit="in" if is_inches else "mm", meaning=size.meaning))
-
-    def _measured(self, offer: Offer) -> Measured:
-        table, classing = self._table, classing_of(self._table, offer)
-        in_words = map(size_in_words, table.cells(offer.row, "label", "description"))
-        told = [_of_words(written) for written in in_words if written]
-        given = [
-            self._in_column(offer, key, meaning)
-            for key, meaning in (("bore", INSIDE), ("outside_diameter", OUTSIDE))
-        ]
-        size, nominal = self._in_column(offer, "diameter"), self._nominal(offer)
-        known = [each for each in (*given, size, nominal) if each]
-        if not known and not told:
-            raise InputError("the diameter is missing.")
-        if not (size or nominal):
-            size = next((each for each in told if each.meaning in ("", NOMINAL)), None)
-        sizes = [*known, *told]
-        bore = next((each.value for each in known or told if each.meaning == INSIDE), None)
-        outside = next((each.value for each in sizes if each.meaning == OUTSIDE), None)
-        wall = table.value(offer.row, "wall") or next((each.wall for each in sizes if each.wall), None)
-        return Measured(offer, classing, bore, outside, wall, size or nominal, nominal if size else None)
 
     def _series(self, row: Measured) -> str | None:
         """Of a nominal size in inches, if the list names one."""
@@ -152,7 +83,7 @@ class Bores:
                 return found[0]
         return None
 
-    def _shown_meaning(self, row: Measured, size: _Size) -> str | None:
+    def _shown_meaning(self, row: Measured, size: Size) -> str | None:
         """Which diameter a size is, if the list leaves no doubt."""
         material, ratio, alike = row.offer.material, row.classing.ratio, self._sizes[row.offer.material]
         is_plastic = bool(material and material.is_extruded)
@@ -171,7 +102,7 @@ class Bores:
         )
         return OUTSIDE if is_in_series and (is_plastic or ratio or row.wall) and not row.outside else None
 
-    def _is_doubtful(self, row: Measured, size: _Size) -> bool:
+    def _is_doubtful(self, row: Measured, size: Size) -> bool:
         material, alike = row.offer.material, self._sizes[row.offer.material]
         has_walls = bool((material and material.is_extruded) or row.classing.ratio or row.wall or row.outside)
         if size.meaning == NOMINAL or (row.nominal and size.value > (1 + _CLOSE) * row.nominal.value):
@@ -184,7 +115,7 @@ class Bores:
             return True
         return standards.telling_outsides([each.value for each in alike]) >= _TELLING_SIZES
 
-    def _meaning(self, row: Measured, size: _Size) -> str:
+    def _meaning(self, row: Measured, size: Size) -> str:
         table = self._table
         meaning = self._shown_meaning(row, size) or table.answers.diameter_is
         key = "diameter" if "diameter" in table.columns else "nominal_size"
@@ -259,7 +190,7 @@ class Bores:
         assert outside
         return bore_within(outside, self._wall(row, outside)), outside
 
-    def _as_meant(self, row: Measured, size: _Size) -> tuple[float, float | None]:
+    def _as_meant(self, row: Measured, size: Size) -> tuple[float, float | None]:
         meaning, outside = self._meaning(row, size), row.outside
         if meaning == INSIDE:
             return size.value, outside
