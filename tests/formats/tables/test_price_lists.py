@@ -57,6 +57,7 @@ SAME_PE = {
         "A2:A3", "B2:C2", "D2:E2",
     ),
     "a table for each class": "PE100\nOD,PN10\n63,4\n110,11\n\nOD,PN16\n63,5\n110,15",
+    "units twice, and totals": "Material,Size (mm),PN10 per m,PN16 per m\n,mm,,\nPE100,63,4,5\nPE100,110,11,15\nTotal,173,15,20",
     "headings": "Size (mm),Price per m\nPE100\nPN10 SDR17\n63,4\n110,11\nPN16 SDR11\n63,5\n110,15",
     "a size once for its classes": "OD,PN,Material,Price/m\n63,10,PE100,4\n,16,PE100,5\n110,10,PE100,11\n,16,PE100,15",
     "a class once for its sizes": "PN,Size,Wall,Price/m,C\n10,63,3.8,4,140\n,110,6.6,11,140\n16,63,5.8,5,140\n,110,10,15,140",

@@ -63,7 +63,7 @@ class _PriceList:
                 raise InputError(f"the roughness that was given {fault}")
             return roughness
         if not offer.material:
-            raise OpenQuestion("the roughness is missing.", "roughness", "material")
+            raise OpenQuestion("the roughness is missing, and no known material is named.", "roughness", "material")
         unit, roughness = Measures(self._project.units).roughness(formula), offer.material.roughness[formula]
         usual = f"{unit.from_si(roughness):.3g} {unit.symbol}".strip()
         table.note(f"no roughness is given for {offer.material.name}, so the usual {usual} was taken.")

@@ -59,7 +59,7 @@ class DataRows:
         filled = [cell for cell in row.cells if cell]
         if key in self._ids:
             return None
-        at_end = row is self._grid.rows[-1]
+        at_end = row.line == self._grid.rows[-1].line
         if _TOTAL.fullmatch(key) or ((at_end or not key) and _TOTAL.fullmatch(filled[0])):
             return "totals"
         if self._price is not None and self._is_heading(row, filled):

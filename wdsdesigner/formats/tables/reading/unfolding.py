@@ -88,7 +88,8 @@ class _Band:
             if is_number(cell):
                 cell = class_under(caption, cell) or class_under(" ".join(parts), cell) or cell
             is_aside = row.line < self._main.line and not (names_a_grade(cell) or self._headers.match(cell))
-            if cell and cell not in parts and not is_aside and not (has_numbers and cell == caption):
+            is_said = any(f" {part}".endswith(f" {words(cell)}") for part in map(words, parts))
+            if words(cell) and not is_said and not is_aside and not (has_numbers and cell == caption):
                 parts.append(cell)
 
     def _joined(self, parts: list[str]) -> str:
