@@ -30,9 +30,10 @@ def best(project, evaluations=1500):
     return wds.optimize(project, evaluations=evaluations).best
 
 
-def test_each_pipe_has_the_weakest_class_that_bears_its_own_pressure():
+@pytest.mark.parametrize("method", ["default", "paper"])
+def test_each_pipe_has_the_weakest_class_that_bears_its_own_pressure(method):
     project = valley(PE, 180)
-    names = new_pipe_names(project, best(project).design)
+    names = new_pipe_names(project, wds.optimize(project, method=method, evaluations=300).best.design)
     assert [name[-5:] for name in names.values()] == ["PN 10", "PN 16", "PN 25"]
 
 

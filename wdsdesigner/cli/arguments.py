@@ -61,7 +61,9 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
 
 def _add_answers(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the price list", "For the rows of which it does not say.").add_argument
-    add("--diameter-is", choices=list(DIAMETER_MEANINGS), help="ips and dips are nominal sizes in inches")
+    add(
+        "--diameter-is", choices=list(DIAMETER_MEANINGS), help="ips, cts and dips are nominal sizes in inches"
+    )
     add("--price-per", metavar="6m", help="the length that a price is for")
     add("--material", metavar="PE100", help="gives a roughness, and links class and wall")
     add("--sdr", type=float, metavar="11", help="the outside diameter over the wall")

@@ -21,20 +21,33 @@ class Material:
     spelling: str  # a pattern
     roughness: dict[HeadLoss, float]  # in service
     is_extruded: bool = False  # and so sold by its outside diameter
-    stress: float | None = None  # that the wall is designed for, as a head
+    stress: float | None = None  # that the wall is designed for, as a head; the least, if standards differ
+    most_stress: float | None = None  # that any standard allows
 
 
 DUCTILE_IRON = Material("Ductile iron", r"ductile(?: cast)?(?: iron)?|(?-i:DI|D\.I\.?)|dci|dicl|ggg", LINED)
-PVC = Material("PVC", r"[um]?-?pvc(?:-?[umo])?|c-?90[05]", PLASTIC, True, 10 * _MPA)
-_ANY_PE = r"(?:[hm]d)?pe(?:-?[hm]d|ad)?"
-POLYETHYLENE = Material("PE", rf"{_ANY_PE}|polyethylene|polythene", PLASTIC, True)
+PVC = Material("PVC", r"u-?pvc|pvc(?:-?u)?|c-?90[05]", PLASTIC, True, 10 * _MPA, 14 * _MPA)
+ORIENTED_PVC = Material("PVC-O", r"o-?pvc|pvc-?o|c-?909", PLASTIC, True, 10 * _MPA)
+_ANY_PE = r"(?:hd)?pe(?:-?hd|ad)?"
+POLYETHYLENE = Material("PE", rf"{_ANY_PE}|polyethylene|polythene", PLASTIC, True, None, 8 * _MPA)
+
+
+def _polyethylene(grade: str, spelling: str, stress: float) -> Material:
+    return Material(f"PE {grade}", spelling, PLASTIC, True, stress, stress)
+
+
 MATERIALS = (
-    Material("PE 100", rf"{_ANY_PE}[ -]?100(?:[ -]?rc)?", PLASTIC, True, 8 * _MPA),
-    Material("PE 80", rf"{_ANY_PE}[ -]?80", PLASTIC, True, 6.3 * _MPA),
-    Material("PE 63", "pe-?63", PLASTIC, True, 5 * _MPA),
-    Material("PE 4710", rf"{_ANY_PE}[ -]?4710", PLASTIC, True, 1000 * PSI),
+    _polyethylene("100", rf"{_ANY_PE}[ -]?100(?:[ -]?rc)?", 8 * _MPA),
+    _polyethylene("80", rf"{_ANY_PE}[ -]?80|mdpe|pe-?md", 6.3 * _MPA),
+    _polyethylene("63", "pe-?63", 5 * _MPA),
+    _polyethylene("4710", rf"{_ANY_PE}[ -]?4710", 1000 * PSI),
+    _polyethylene("3608", rf"{_ANY_PE}[ -]?3[46]08", 800 * PSI),
+    Material("LDPE", "ldpe|pe-?ld|pe-?(?:32|40)", PLASTIC, True, 2 * _MPA, 3.2 * _MPA),
     POLYETHYLENE,
+    ORIENTED_PVC,
+    Material("PVC-M", r"m-?pvc|pvc-?m", PLASTIC, True, 10 * _MPA),
     PVC,
+    Material("Polypropylene", r"pp-?[rh]|polypropylene", PLASTIC, True),
     DUCTILE_IRON,
     Material("Galvanised steel", r"galvani[sz]ed(?: steel| iron)?|(?-i:GI|G\.I\.?)", _BARE),
     Material("Steel", r"steel", _BARE),
@@ -56,12 +69,14 @@ NOMINAL_BORES = frozenset((
     15, 20, 25, 32, 40, 50, 60, 65, 75, 80, 100, 125, 150, 175, 200, 225, 250, 300, 350, 375, 400, 450, 500,
     525, 600, 700, 750, 800, 900, 1000, 1100, 1200, 1400, 1500, 1600,
 ))  # fmt: skip
-# In inches, by nominal size: the outside diameters of iron pipe sizes and of ductile iron pipe sizes.
+DUCTILE_IRON_OUTSIDES = frozenset((98, 118, 144, 170, 222, 274, 326, 378, 429, 480, 532, 635, 738, 842))
+# In inches, by nominal size: the outside diameters of iron pipe, copper tube and ductile iron pipe sizes.
 INCH_OUTSIDES: dict[str, dict[float, float]] = {
     "ips": {
         0.5: 0.84, 0.75: 1.05, 1: 1.315, 1.25: 1.66, 1.5: 1.9, 2: 2.375, 2.5: 2.875, 3: 3.5, 4: 4.5, 5: 5.563,
         6: 6.625, 8: 8.625, 10: 10.75, 12: 12.75, **{size: size for size in range(14, 38, 2)},
     },
+    "cts": {size: size + 0.125 for size in (0.5, 0.75, 1, 1.25, 1.5, 2)},
     "dips": {
         3: 3.96, 4: 4.8, 6: 6.9, 8: 9.05, 10: 11.1, 12: 13.2, 14: 15.3, 16: 17.4, 18: 19.5, 20: 21.6,
         24: 25.8, 30: 32.0, 36: 38.3,
@@ -79,41 +94,70 @@ SCHEDULE_WALLS: dict[str, dict[float, float]] = {
 }  # fmt: skip
 _RATIOS = (6, 7.4, 9, 11, 13.6, 17, 21, 26, 33, 41)
 _NOMINAL_PRESSURES = (2.5, 3.2, 4, 5, 6.3, 8, 10, 12.5, 16, 20, 25)
+_ROUNDED_UP = 1.07
 _THINNEST_WALL = 2.0  # mm
 
 _NUMBER = r"(\d{1,4}(?:[.,]\d{1,2})?)"
 # Each way to write a class, with how it is shown. A pipe goes by the first that it has.
 _CLASSES = {
     rf"pn[ .:-]*{_NUMBER}(?: ?bars?)?": "PN {}",
-    r"(?:class )?c-?(20|25|30|40|50|64)": "C{}",
+    r"(?:class )?c-?(20|25|30|40|50|64|100)": "C{}",
     r"(?:class )?k-?([7-9]|1[02])": "K{}",
     r"sch(?:ed(?:ule)?)?[ .-]*(\d{2,3})": "Sch {}",
     rf"dr[ .:-]*{_NUMBER}": "DR {}",
-    r"(?:(?:pressure )?class|cl|pc)[ .-]*(\d{1,3}|(?<=[ .-])[a-e])": "Class {}",
-    rf"{_NUMBER} ?bars?": "{} bar",
+    r"(?:(?:pressure )?class|cl|pc)[ .-]*(\d{1,3}(?:\.5)?|(?<=[ .-])(?:[a-e]|i{1,3}|iv|vi?))": "Class {}",
+    rf"{_NUMBER} ?(?:bars?|atm)": "{} bar",
     rf"{_NUMBER} ?psig?": "{} psi",
     rf"{_NUMBER} ?mpa": "{} MPa",
-    rf"{_NUMBER} ?kpa": "{} kPa",
+    r"(\d[ ,]\d00|\d{2,4}) ?kpa": "{} kPa",
     rf"{_NUMBER} ?(?:kgf? ?/ ?(?:cm ?[2²]|sq\.? ?cm)|ksc)": "{} kg/cm²",
     rf"sdr[ .:-]*{_NUMBER}": "SDR {}",
 }
 _CLASS = re.compile(rf"(?<![^\W_])(?:{'|'.join(_CLASSES)})(?![^\W_]| ?mm)", re.IGNORECASE)
-_LETTER_CLASSES = {"B": 6, "C": 9, "D": 12, "E": 15}  # of PVC, in bar
+_BARS = r"(?<![\w.])(?<!dr )(?<!pn )(?:[468]|1[026]|12\.5|2[05])(?![\w.])"
+_TO = r" ?(?:[-–/&,]|to|and|or) ?"
+_RANGE = re.compile(
+    rf"pn ?[\d.]+{_TO}(?:{_BARS})(?! ?(?:m|bar))|{_BARS}{_TO}[\d.]+ ?(?:bar|kg)", re.IGNORECASE
+)
+# "Class 12" is 6 bar in Brazil and 12 in South Africa. Each scale is known by a word in the list.
+_PVC_SCALES = {
+    r"is[ :]*4985": {
+        name: 10.0 * kg
+        for names, kg in zip(
+            ("1 I", "2 II", "3 III", "4 IV", "5 V", "6 VI"), (2.5, 4, 6, 8, 10, 12.5), strict=True
+        )
+        for name in names.split()
+    },
+    r"\bpba\b|nbr ?5647": {str(number): number / 2 * BAR for number in (12, 15, 20)},
+    r"\b(?:class (?:9|16)|sa[bn]s)\b": {str(number): number * BAR for number in (4, 6, 9, 12, 16, 20, 25)},
+    "": {letter: bars * BAR for letter, bars in zip("BCDE", (6, 9, 12, 15), strict=True)},
+}
+_CLASSES_IN_PSI = (100, 125, 150, 160, 165, 200, 235, 250, 300, 305, 315, 350)
+
+
+def is_grade_of(kind: Material, grade: Material) -> bool:
+    return grade.name.startswith((f"{kind.name} ", f"{kind.name}-"))
 
 
 def materials_in(text: str) -> list[Material]:
     """A grade stands for its kind: "HDPE pipe, PE 100" names one material."""
     found = {match.lastindex or 0 for match in _MATERIAL.finditer(text)}
     materials = [MATERIALS[number - 1] for number in sorted(found)]
-    has_grade = any(each.name.startswith("PE ") for each in materials)
-    return [each for each in materials if not (has_grade and each is POLYETHYLENE)]
+    return [each for each in materials if not any(is_grade_of(each, other) for other in materials)]
 
 
 def classes_in(text: str) -> list[str]:
     """Such as "PN 16" and "SDR 11", in our spelling."""
     shown = list(_CLASSES.values())
     found = sorted((match.lastindex or 0, match[match.lastindex or 0]) for match in _CLASS.finditer(text))
-    return list(dict.fromkeys(shown[way - 1].format(value.replace(",", ".").upper()) for way, value in found))
+    values = ((way, re.sub(r"[ ,](?=\d{3})", "", value).replace(",", ".")) for way, value in found)
+    return list(dict.fromkeys(shown[way - 1].format(value.upper()) for way, value in values))
+
+
+def is_one_class(text: str) -> bool:
+    """Unlike "PN 10 and PN 16" or "6-16 bar". It may be written in several ways, as "PN 16 SDR 11" is."""
+    ways = [name.strip("0123456789. ") for name in classes_in(text)]
+    return len(set(ways)) == len(ways) and not _RANGE.search(text)
 
 
 def names_a_grade(text: str) -> bool:
@@ -130,23 +174,32 @@ def ratio_of_class(name: str) -> float | None:
     return float(name.split()[1]) if name.startswith(("SDR ", "DR ")) else None
 
 
-def _stated_rating(name: str, material: Material | None) -> float | None:
+def _rating_of_number(number: str, material: Material | None, context: str) -> float | None:
+    """Of "Class 12" or "Class C"."""
+    if number.isdigit() and int(number) in _CLASSES_IN_PSI and material is not ORIENTED_PVC:
+        return int(number) * PSI
+    if material is DUCTILE_IRON:
+        return int(number) * BAR if number in ("25", "30", "40", "64") else None
+    scales = (scale for sign, scale in _PVC_SCALES.items() if re.search(sign, context, re.IGNORECASE))
+    return next(scales).get(number) if material and material.name.startswith("PVC") else None
+
+
+def _stated_rating(name: str, material: Material | None, context: str) -> float | None:
     first, _, second = name.partition(" ")
     if second in CLASS_UNITS:
         return float(first) * CLASS_UNITS[second]
-    if first == "PN" or re.fullmatch(r"C\d+", name):
-        return float(second or name[1:]) * BAR
-    if first == "Class" and second.isdigit():
-        # From 100 up it is psi. Below, it is bar in plastic pipes, and a test pressure or a wall in others.
-        is_bar = material and material.is_extruded and 6 <= int(second) <= 25
-        return int(second) * PSI if int(second) >= 100 else int(second) * BAR if is_bar else None
-    return _LETTER_CLASSES[second] * BAR if material is PVC and second in _LETTER_CLASSES else None
+    if first == "PN":
+        return float(second) * BAR
+    if re.fullmatch(r"C\d+", name) and material in (DUCTILE_IRON, *([] if name == "C100" else [None])):
+        return float(name[1:]) * BAR
+    return _rating_of_number(second, material, context) if first == "Class" else None
 
 
-def rating_of_class(text: str, material: str) -> float | None:
-    """The pressure that a class states, if it does."""
+def rating_of_class(text: str, material: str, context: str = "") -> float | None:
+    """The pressure that a class states, if it does. `context` is what else its list says."""
     known = next(iter(materials_in(material)), None)
-    return min(filter(None, (_stated_rating(name, known) for name in classes_in(text))), default=None)
+    ratings = (_stated_rating(name, known, f"{name} {context}") for name in classes_in(text))
+    return min(filter(None, ratings), default=None)
 
 
 def is_metric(outside: float) -> bool:
@@ -164,6 +217,16 @@ def rating_by_ratio(material: Material, outside: float, ratio: float) -> float |
     rating = 2 * stress / (ratio - 1)
     usual = (bars * BAR for bars in _NOMINAL_PRESSURES if is_metric(outside))
     return next((each for each in usual if math.isclose(each, rating, rel_tol=0.03)), rating)
+
+
+def most_rating(material: Material, ratio: float) -> float:
+    """Above this, no standard would rate such a wall."""
+    return _ROUNDED_UP * 2 * (material.most_stress or math.inf) / (ratio - 1)
+
+
+def lining_of(outside: float) -> float:
+    """The cement mortar in ductile iron, by EN 545."""
+    return 0.004 if outside < 0.35 else 0.005 if outside < 0.7 else 0.006
 
 
 def ratio_by_rating(material: Material, outside: float, rating: float) -> float | None:
@@ -195,7 +258,8 @@ def ratio_by_wall(outside: float, wall: float) -> float:
     return next(standard, outside / wall)
 
 
-def telling_outsides(diameters: list[float]) -> int:
-    """If all are outside diameters of plastic pipe, how many of them are no nominal bore as well."""
+def telling_outsides(diameters: list[float], least_share: float = 2 / 3) -> int:
+    """If enough are outside diameters of plastic pipe, how many of those are no nominal bore as well."""
     sizes = {MILLIMETRE.from_si(diameter) for diameter in diameters}
-    return len(sizes - NOMINAL_BORES) if sizes <= PLASTIC_OUTSIDES else 0
+    outsides = sizes & PLASTIC_OUTSIDES
+    return len(outsides - NOMINAL_BORES) if len(outsides) >= least_share * len(sizes) else 0

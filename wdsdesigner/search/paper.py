@@ -16,8 +16,9 @@ from pymoo.operators.crossover.ux import UniformCrossover
 from pymoo.operators.mutation.bitflip import BitflipMutation
 
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
-from wdsdesigner.hydraulics.solver.kernels.arrays import OPTION, SCORE, Loads
+from wdsdesigner.hydraulics.solver.kernels.arrays import OPTION, SCORE, UP, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.model.derived.rest import is_driven
 from wdsdesigner.model.settings import Crossover, RunSettings
 from wdsdesigner.search.objectives import NormalisedSurvival, Scored, objectives
 from wdsdesigner.search.space import design_space
@@ -61,6 +62,9 @@ class Coding:
         self._options = np.zeros((len(choices), len(ranks)), OPTION)
         codes = ranks ^ (ranks >> 1) if details.gray_order else ranks
         self._options[:, codes] = np.where(choices["idle"][:, None] == 0, optional, compulsory)
+        if not is_driven(solver.project.network):  # then no class that seems too strong can be needed
+            links = self._space.designed[:, None]
+            self._options = self._space.rungs[UP, links, self._options] * (self._options > 0)
         self._genes = np.arange(len(choices))
 
     def decode(self, chromosomes: Array) -> Array:
@@ -76,7 +80,7 @@ class Coding:
         return designs
 
     def encode(self, design: Array) -> Array:
-        codes = (self._options == design[self._space.designed, None]).argmax(axis=1)
+        codes = abs(self._options.astype(int) - design[self._space.designed, None]).argmin(axis=1)
         return (codes[:, None] >> np.arange(self.bits)[::-1] & 1).astype(bool).ravel()
 
     def cheapest(self) -> Array:

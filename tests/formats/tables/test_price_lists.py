@@ -58,6 +58,8 @@ SAME_PE = {
     ),
     "a table for each class": "PE100\nOD,PN10\n63,4\n110,11\n\nOD,PN16\n63,5\n110,15",
     "units twice, and totals": "Material,Size (mm),PN10 per m,PN16 per m\n,mm,,\nPE100,63,4,5\nPE100,110,11,15\nTotal,173,15,20",
+    "in French": "PE100\nDiamètre extérieur (mm);Épaisseur (mm);PN;Prix HT €/ml\n63;3,8;10;4\n110;6,6;-do-;11\n63;5,8;16;5\n110;10;16;15",
+    "a column for each coil": "PE100\nDN/OD (mm),PN,50m coil,100m coil\n63,10,250,400\n63,16,250,\n110,10,550,\n110,16,750,",
     "headings": "Size (mm),Price per m\nPE100\nPN10 SDR17\n63,4\n110,11\nPN16 SDR11\n63,5\n110,15",
     "a size once for its classes": "OD,PN,Material,Price/m\n63,10,PE100,4\n,16,PE100,5\n110,10,PE100,11\n,16,PE100,15",
     "a class once for its sizes": "PN,Size,Wall,Price/m,C\n10,63,3.8,4,140\n,110,6.6,11,140\n16,63,5.8,5,140\n,110,10,15,140",
@@ -130,8 +132,16 @@ OTHERS = {
         "Diameter (mm),Wall (mm),Material,Price/m\n51.4,5.8,PE100,5\n90,10,PE100,15",
         [("51.4 mm", 51.4, 5, None), ("90 mm", 90, 15, None)],
     ),
+    "ductile iron has a lining": (
+        "Ductile iron C40\nOD,Wall,Price/m\n118,4.4,50",
+        [("OD 118 C40", 101.2, 50, 40)],
+    ),
+    "copper tube sizes": (
+        "PE4710 IPS and CTS\nSize (in),Type,DR,Price/m\n1,CTS,9,1",
+        [('1" DR 9', 22.2, 1, 17.24)],
+    ),
     "our own header": (
-        "diameter_mm,cost_per_m,roughness\n63,1,140\n90,2,140\n110,3,140",
+        "diameter_mm,cost_per_m,material\n63,1,PE100\n90,2,PE100\n110,3,PE100",
         [("63 mm", 63, 1, None), ("90 mm", 90, 2, None), ("110 mm", 110, 3, None)],
     ),
 }
@@ -147,6 +157,18 @@ QUESTIONS = [
     ("Size (mm),Price/m,C\n63,1,140\n90,2,140\n110,3,140", {"diameter_is": "outside", "sdr": 11}, (51.4, 1)),
     ("Size (mm),Price/m,C\n63,1,140\n90,2,140\n110,3,140", {"diameter_is": "inside"}, (63, 1)),
     ("Diameter,Material,Price/m\n200,PVC,1\n250,PVC,2", {"diameter_is": "inside"}, (200, 1)),
+    ("uPVC\nSize (mm),SDR,Price/m\n63,21,1\n110,21,2\n165,21,3", {"diameter_is": "outside"}, (57, 1)),
+    (
+        "Diameter (mm),PN,Price/m\n63,16,1\n110,16,2",
+        {"diameter_is": "outside", "material": "PE100"},
+        (51.4, 1),
+    ),
+    ("Steel\nDiameter (mm),Price/m\n114.3,1\n168.3,2", {"diameter_is": "outside", "sdr": 20}, (102.9, 1)),
+    (
+        "Description,Price\nOD 32 x 50m PE80 SDR11,75\nOD 110 x 6m PE80 SDR11,60",
+        {"price_per": 6},
+        (26, 1.5),
+    ),
     ("DN,Price/m,C\n100,1,130", {"diameter_is": "inside"}, (100, 1)),
     ("Size (in),DR,Price/m,C\n4,11,1,150", {"diameter_is": "ips"}, (93.5, 1)),
     ("OD,PN,Price/m,Material\n110,10,1,HDPE", {"material": "PE80"}, (93.8, 1)),
@@ -170,6 +192,34 @@ def test_what_a_list_leaves_open_is_asked(tmp_path, content, answers, first):
     assert read(tmp_path, content, **given)[0][0][1:3] == pytest.approx(first, rel=0.002)
 
 
+THIN_AND_THICK = "\nOD (mm),SDR,Price/m\n110,11,18\n110,26,8"
+RATINGS = [
+    *(
+        (f"PE100 pipe {title}{THIN_AND_THICK}", [16, 6.3])
+        for title in ("6-16 bar", "PN 6 - 16", "up to PN16", "PN 16/10", "tested to 24 bar", "PN16")
+    ),
+    (f"PE100\nFor PN25 fittings{THIN_AND_THICK}", [16, 6.3]),
+    ("PE100\nOD,SDR,Price/m\n110,11,18\nLDPE pipe\n63,11,6", [4, 16]),
+    ("PE100\nOD,SDR,Price/m,C\n110,11,18,140\nGarden hose\n63,11,6,140", [None, 16]),
+    ("PE100 & MDPE\nOD,Grade,SDR,Price/m\n32,MDPE,11,2\n110,PE100,11,18", [12.5, 16]),
+    ("PVC-O Class 500\nOD,ID,Price/m\n110,104,10", [None]),
+    ("PVC PBA\nOD,Class,Wall,Price/m\n60,15,3.3,18", [7.5]),
+    ("PVC\nOD,Class,Wall,Price/m\n60,15,3.3,18", [None]),
+    ("uPVC to IS 4985\nOD,Class,Wall,Price/m\n110,III,3.7,2\n110,6,7.5,5", [12.25, 5.88]),
+    ("Concrete\nBore,Class,Price/m\n300,C40,50", [None]),
+    ("Bore,W.P. (bar),Price/m,C\n57,6,4,140", [6]),
+    ("Bore,Bar,Price/m,C\n57,6,4,140", [6]),
+    ("Bore,Working pressure,Price/m,C\n57,1 200 kPa,4,140", [12]),
+    ("Bore,Price/m,C\n57,4,140\nAll pipes are rated PN 6", [6]),
+    ("Bore,Rating,Price/m,C\n57,16,4,140", [None]),
+]
+
+
+@pytest.mark.parametrize(("content", "bars"), RATINGS)
+def test_no_pipe_is_rated_above_what_its_list_and_its_wall_bear_out(tmp_path, content, bars):
+    assert [row[3:] for row in read(tmp_path, content)[0]] == close_to([(each,) for each in bars])
+
+
 def test_an_answer_gives_way_to_what_the_list_says(tmp_path):
     content = "Material,Size,SDR,Price/m\nPE100,110,11,15\nSteel,DN 100,,30"
     rows, _ = read(tmp_path, content, diameter_is="inside", price_per=6, sdr=26)
@@ -182,7 +232,7 @@ def test_an_answer_gives_way_to_what_the_list_says(tmp_path):
         ("OD,Wall,Price per kg,C\n63,5.8,2,140", "the unit of column"),
         ("OD,ID,Wall,Price/m,C\n63,60,5.8,2,140", "row 2: the bore is more than"),
         ("OD,Wall,Price/m,C\n63,40,2,140", "row 2: the bore does not lie between"),
-        ("Bore,Rating,Price/m,C\n50,16,2,140", 'row 2: pressure class "16" has no unit'),
+        ("Bore,Rating,Price/m,C\n50,10-16 bar,2,140", "row 2: .* names several classes"),
         ("Bore,PN,Price/m,C\n50,16,2,140\n50,16,3,140", "row 3: this diameter is also in row 2"),
         ("Bore,Class,Price/m,C\n50,PN10 / PN16,2,140", "row 2: .* names several classes"),
         (

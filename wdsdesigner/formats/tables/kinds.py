@@ -131,16 +131,16 @@ _RATING_UNIT = r"(?= (?:in )?(?:m|ft|psi|kpa|mpa|m pa|bars?|kgf?|ksc)\b)"
 _COST = (
     r"(?:unit |pipe )?(?:cost|price)s?",
     r"(?:unit )?rates?",
-    r"(?=currency|per \w|mrp|.*\b(?:price|cost)\b)",
+    rf"(?=currency|per \w|mrp|\d+ ?(?:m|ft) {PIECES}|.*\b(?:price|cost)\b)",
 )
 _RATING = (
     r"pressure rating(?= (?!pn))",
-    rf"{_RATED}(?:pressure(?: class)?|rating|class|pfa|mop){_RATING_UNIT}",
+    rf"{_RATED}(?:pressure(?: class)?|rating|class|pfa|mop|w ?p|head){_RATING_UNIT}",
 )
 _CLASS = (
-    rf"{_RATED}(?:pressure )?(?:(?:class|rating) )?pn(?: rating| class)?(?: bars?)?",
+    rf"{_RATED}(?:pressure )?(?:(?:class|rating) )?pn(?: rating| class)?(?: bars?)?(?: at 20 deg c)?",
     r"(?:pressure |pipe )?class|sch|schedule",
-    rf"{_RATED}(?:pressure(?: rating)?|rating)",
+    rf"{_RATED}(?:pressure(?: rating)?|rating|w ?p)|bars?|psi|pfa",
 )
 _NOMINAL = (
     rf"(?:nominal|nom)(?: pipe)?(?: {_SIZE}| bore)?(?: dn\b)?",
@@ -148,7 +148,8 @@ _NOMINAL = (
 )
 _OUTSIDE_DIAMETER = (
     rf"{_MEAN}{_OUTSIDE} {_SIZE}(?: (?:{_OD}|dn?)\b)?",
-    rf"{_MEAN}(?:{_SIZE} )?(?:{_OUTSIDE}|{_OD})(?: {_SIZE})?",
+    rf"{_MEAN}(?:{_SIZE} )?(?:{_OUTSIDE}|{_OD})(?: {_SIZE})?(?: min\b)?",
+    r"dn per od",
 )
 _BORE = (
     rf"{_MEAN}(?:{_INSIDE} {_SIZE}(?: i ?d\b)?|(?:{_DIAMETER} )?{_INSIDE})",

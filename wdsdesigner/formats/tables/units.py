@@ -46,7 +46,7 @@ _SPELLINGS = {
     "kPa": r"kpa",
     "bar": r"bar|bars|barg",
     "MPa": r"mpa|m pa",
-    "kg/cm²": r"ksc|kgf? per (?:cm ?2|sq cm)",
+    "kg/cm²": r"ksc|kgf?(?: per (?:cm ?2|sq cm))?",
     "L/s": rf"lps|{_LITRES}{_SECOND}",
     "L/min": rf"lpm|{_LITRES}{_MINUTE}",
     "L/h": rf"lph|{_LITRES}{_HOUR}",

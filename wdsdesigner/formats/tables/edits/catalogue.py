@@ -19,7 +19,7 @@ from wdsdesigner.model.checks.faults import MOST_SIZES
 from wdsdesigner.model.derived.sizing import sorted_catalogue
 from wdsdesigner.model.edits.project import set_catalogue
 from wdsdesigner.model.errors import InputError, counted, listed
-from wdsdesigner.model.pipe_standards import POLYETHYLENE, rating_by_ratio
+from wdsdesigner.model.pipe_standards import POLYETHYLENE, most_rating, rating_by_ratio
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.units import HeadLoss, Measures
 
@@ -63,7 +63,9 @@ class _PriceList:
                 raise InputError(f"the roughness that was given {fault}")
             return roughness
         if not offer.material:
-            raise OpenQuestion("the roughness is missing, and no known material is named.", "roughness", "material")
+            raise OpenQuestion(
+                "the roughness is missing, and no known material is named.", "roughness", "material"
+            )
         unit, roughness = Measures(self._project.units).roughness(formula), offer.material.roughness[formula]
         usual = f"{unit.from_si(roughness):.3g} {unit.symbol}".strip()
         table.note(f"no roughness is given for {offer.material.name}, so the usual {usual} was taken.")
@@ -71,15 +73,29 @@ class _PriceList:
 
     def _rating(self, row: Measured, section: Section) -> float | None:
         """As stated, or else by the wall. Without one, the search would always take the thinnest."""
-        table, material = self._table, row.offer.material
-        if row.classing.rating is not None or "pressure_rating" in table.columns or not section.ratio:
-            return row.classing.rating
+        table, material, stated = self._table, row.offer.material, row.classing.rating
+        if "pressure_rating" in table.columns or not section.ratio:
+            return stated
+        if stated is not None:
+            return self._within_the_wall(row, section, stated)
+        if row.classing.name and not (row.classing.ratio or row.classing.schedule):
+            return None  # its own standard may rate that wall lower than ours
         if material and (rating := rating_by_ratio(material, section.outside or 0.0, section.ratio)):
             table.note(f"the ratings of {material.name} pipe were worked out from its walls, for 20 °C.")
             return rating
         if self._has_several_ratios and material in (None, POLYETHYLENE) and not table.answers.material:
             raise OpenQuestion("an SDR tells the pressure only for a known grade of plastic.", "material")
         return None
+
+    def _within_the_wall(self, row: Measured, section: Section, stated: float) -> float:
+        material, ratio = row.offer.material, section.ratio
+        if not (material and ratio) or stated <= most_rating(material, ratio):
+            return stated
+        self._table.note(
+            f"the wall in row {row.offer.row.line} is too thin for {row.classing.name}, "
+            "so the pipe was rated by its wall."
+        )
+        return rating_by_ratio(material, section.outside or 0.0, ratio) or most_rating(material, ratio)
 
     def _size(self, measured: Measured) -> _Priced:
         table, offer, row = self._table, measured.offer, measured.offer.row

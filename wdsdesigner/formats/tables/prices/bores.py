@@ -8,6 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from wdsdesigner.formats.tables.cells.grid import quoted
+from wdsdesigner.formats.tables.prices.classes import Classes
 from wdsdesigner.formats.tables.prices.measures import Measured, Size, measured
 from wdsdesigner.formats.tables.prices.offers import OWN_HEADER, Offer
 from wdsdesigner.formats.tables.reading.answers import OpenQuestion
@@ -27,7 +28,14 @@ from wdsdesigner.model.units import INCH, MILLIMETRE
 
 _TELLING_SIZES = 3  # so many sizes of plastic pipe are no chance
 _CLOSE = 0.03
-_SERIES_WORDS = {"dips": r"\b(?:dips|ciod|c ?90[05])\b", "ips": r"\b(?:ips|sch|schedule)(?![a-z])"}
+_SERIES_WORDS = {
+    "dips": r"\b(?:dips|ciod|c ?90[05])\b",
+    "ips": r"\b(?:ips|sch|schedule)(?![a-z])",
+    "cts": r"\bcts\b",
+}
+_TAKEN_AS = {None: "the bore", OUTSIDE: "the outside diameter"} | {
+    series: f"the {series.upper()} size" for series in _SERIES_WORDS
+}
 
 
 class Section(NamedTuple):
@@ -47,9 +55,15 @@ def _is_nominal(size: Size) -> bool:
     return MILLIMETRE.from_si(size.value) in standards.NOMINAL_BORES
 
 
-def _is_inch_outside(size: Size) -> bool:
-    outsides = (each for series in standards.INCH_OUTSIDES.values() for each in series.values() if each % 1)
-    return any(math.isclose(size.value, each * INCH, rel_tol=0.001) for each in outsides)
+def _is_metal_outside(size: Size) -> bool:
+    inches = (each for series in standards.INCH_OUTSIDES.values() for each in series.values() if each % 1)
+    is_in_inches = any(math.isclose(size.value, each * INCH, rel_tol=0.001) for each in inches)
+    return is_in_inches or MILLIMETRE.from_si(size.value) in standards.DUCTILE_IRON_OUTSIDES
+
+
+def _is_round(size: Size) -> bool:
+    """As a size is, and a true bore seldom."""
+    return _is_nominal(size) or (not size.is_in_inches and MILLIMETRE.from_si(size.value).is_integer())
 
 
 def _nominal_name(size: Size) -> str:
@@ -66,7 +80,8 @@ class Bores:
     def __init__(self, table: Table, offers: list[Offer]) -> None:
         self._table = table
         self._has_own_header = bool(OWN_HEADER.fullmatch(table.heading("diameter")))
-        self.rows = table.each_of((offer.row, partial(measured, table, offer)) for offer in offers)
+        classes = Classes(table)
+        self.rows = table.each_of((offer.row, partial(measured, table, classes, offer)) for offer in offers)
         self._sizes = defaultdict[Material | None, list[Size]](list)
         for each in self.rows:
             self._sizes[each.offer.material] += filter(None, [each.size])
@@ -77,7 +92,14 @@ class Bores:
             " ".join(each.cells) for each in self._table.other_rows() if each.line < self._table.header_line
         )
         for text in map(
-            words, (*row.offer.texts, row.classing.schedule, self._table.heading("nominal_size"), *titles)
+            words,
+            (
+                *row.offer.own_texts,
+                *row.offer.headings,
+                row.classing.schedule,
+                self._table.heading("nominal_size"),
+                *titles,
+            ),
         ):
             if len(found := [name for name, sign in _SERIES_WORDS.items() if re.search(sign, text)]) == 1:
                 return found[0]
@@ -97,55 +119,49 @@ class Bores:
             return INSIDE if material is standards.DUCTILE_IRON else self._series(row)
         if material is standards.DUCTILE_IRON and all(map(_is_nominal, alike)):
             return INSIDE
-        is_in_series = standards.telling_outsides([each.value for each in alike]) or all(
-            map(_is_inch_outside, alike)
-        )
-        return OUTSIDE if is_in_series and (is_plastic or ratio or row.wall) and not row.outside else None
+        in_plastic_series = standards.telling_outsides([each.value for each in alike], least_share=1)
+        if in_plastic_series or all(map(_is_metal_outside, alike)):
+            return OUTSIDE if (is_plastic or ratio or row.wall) and not row.outside else None
+        return None
 
     def _is_doubtful(self, row: Measured, size: Size) -> bool:
         material, alike = row.offer.material, self._sizes[row.offer.material]
         has_walls = bool((material and material.is_extruded) or row.classing.ratio or row.wall or row.outside)
-        if size.meaning == NOMINAL or (row.nominal and size.value > (1 + _CLOSE) * row.nominal.value):
-            return True
-        if self._has_own_header:
-            return False
-        if all(map(_is_nominal, alike)) and (
-            has_walls or any(e.is_in_inches and _in_inches(e.value) % 1 for e in alike)
-        ):
-            return True
-        return standards.telling_outsides([each.value for each in alike]) >= _TELLING_SIZES
+        # No maker prints a roughness, so a list with one is an engineer's own.
+        is_a_makers = row.classing.name and "roughness" not in self._table.columns
+        signs = (
+            size.meaning == NOMINAL,
+            row.nominal and size.value > (1 + _CLOSE) * row.nominal.value,
+            has_walls and all(map(_is_round, alike)),
+            size.is_in_inches
+            and all(map(_is_nominal, alike))
+            and any(_in_inches(each.value) % 1 for each in alike),
+            len(alike) > 1 and all(map(_is_metal_outside, alike)),
+            standards.telling_outsides([each.value for each in alike])
+            >= (1 if is_a_makers else _TELLING_SIZES),
+        )
+        return any(signs)
 
     def _meaning(self, row: Measured, size: Size) -> str:
         table = self._table
+        if self._has_own_header:
+            return table.answers.diameter_is or INSIDE
         meaning = self._shown_meaning(row, size) or table.answers.diameter_is
         key = "diameter" if "diameter" in table.columns else "nominal_size"
-        what = (
-            f"column {quoted(table.heading(key))}" if key in table.columns else "the size in the description"
-        )
+        what = f"column {quoted(table.heading(key))}" if key in table.columns else "the described size"
         if meaning is None and self._is_doubtful(row, size):
-            is_nominal = size.is_in_inches or size.meaning == NOMINAL
-            doubt = (
-                "is a nominal size, which need not be the bore"
-                if is_nominal
-                else "could be the bore or the outside diameter"
-            )
-            raise OpenQuestion(f"{what} {doubt}.", "diameter_is")
-        if (meaning != INSIDE and not self._has_own_header) or meaning == OUTSIDE:
-            taken = {None: "the bore", OUTSIDE: "the outside diameter"}.get(
-                meaning, f"an {str(meaning).upper()} size"
-            )
-            table.note(f"{what} was taken as {taken}{_for(row.offer.material)}.")
+            if size.is_in_inches or size.meaning == NOMINAL:
+                raise OpenQuestion(f"{what} is a nominal size, which need not be the bore.", "diameter_is")
+            raise OpenQuestion(f"{what} could be the bore or the outside diameter.", "diameter_is")
+        if meaning != INSIDE:
+            table.note(f"{what} was taken as {_TAKEN_AS[meaning]}{_for(row.offer.material)}.")
         return meaning or INSIDE
 
     def _stated_wall(self, row: Measured, outside: float) -> float | None:
         walls = standards.SCHEDULE_WALLS.get(row.classing.schedule, {})
+        series = standards.INCH_OUTSIDES["ips"]
         nominal = next(
-            (
-                n
-                for n, o in standards.INCH_OUTSIDES["ips"].items()
-                if math.isclose(o * INCH, outside, rel_tol=0.002)
-            ),
-            0,
+            (size for size in walls if math.isclose(series[size] * INCH, outside, rel_tol=0.002)), 0
         )
         by_ratio = row.classing.ratio and standards.wall_by_ratio(outside, row.classing.ratio)
         return row.wall or by_ratio or walls.get(nominal, 0.0) * INCH or None
@@ -177,18 +193,25 @@ class Bores:
             )
             return row.bore, outside or (size.value if size and is_outside else None)
         if size and outside and size.value < outside:
-            if self._has_own_header or not all(map(_is_nominal, self._sizes[row.offer.material])):
+            wall, material = self._stated_wall(row, outside), row.offer.material
+            fits = size.value <= (1 + _CLOSE) * bore_within(outside, wall or 0.0)
+            if self._has_own_header or (fits and not all(map(_is_nominal, self._sizes[material]))):
                 return size.value, outside
-            material = row.offer.material
-            has_wall = self._stated_wall(row, outside) or (
-                material and material.stress and row.classing.rating
-            )
-            if material is standards.DUCTILE_IRON or not has_wall:  # its wall leaves out the lining
+            if material is standards.DUCTILE_IRON or not (
+                wall or (material and material.stress and row.classing.rating)
+            ):
                 return self._as_meant(row, size)
-        elif size and not outside:
-            return self._as_meant(row, size)
-        assert outside
-        return bore_within(outside, self._wall(row, outside)), outside
+        if outside:
+            return self._bore_within(row, outside), outside
+        assert size
+        return self._as_meant(row, size)
+
+    def _bore_within(self, row: Measured, outside: float) -> float:
+        wall = self._wall(row, outside)
+        if row.offer.material is standards.DUCTILE_IRON:
+            self._table.note("the bores of ductile iron allow for a lining of cement mortar.")
+            wall += standards.lining_of(outside)
+        return bore_within(outside, wall)
 
     def _as_meant(self, row: Measured, size: Size) -> tuple[float, float | None]:
         meaning, outside = self._meaning(row, size), row.outside
@@ -196,10 +219,10 @@ class Bores:
             return size.value, outside
         if not outside and meaning != OUTSIDE:
             if not (inches := standards.INCH_OUTSIDES[meaning].get(_in_inches(size.value))):
-                raise InputError(f"{_nominal_name(size)} is not an {meaning.upper()} size.")
+                raise InputError(f"{_nominal_name(size)} is not one of the {meaning.upper()} sizes.")
             outside = round(inches * INCH, 9)
         outside = outside or size.value
-        return bore_within(outside, self._wall(row, outside)), outside
+        return self._bore_within(row, outside), outside
 
     def section(self, row: Measured) -> Section:
         bore, outside = self._diameters(row)

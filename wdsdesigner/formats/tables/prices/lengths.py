@@ -63,8 +63,8 @@ class Prices:
 
     def _unstated_length(self, row: Row, unit: str | None) -> float:
         table = self._table
-        if table.answers.price_per:
-            return table.answers.price_per
+        if answer := table.answers.price_per:  # a piece's own length goes before that of pieces in general
+            return self._piece(row) if answer > 1 else answer
         if unit is not None and self._told_unit:
             table.note(f"{self._column} was read {self._told_unit}, as the list says.")
             return self._length(row, self._told_unit)

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from wdsdesigner.formats.tables.prices.classes import Classing, classing_of
+from wdsdesigner.formats.tables.prices.classes import Classes, Classing
 from wdsdesigner.formats.tables.prices.offers import Offer
 from wdsdesigner.formats.tables.reading.size_text import (
     INSIDE,
@@ -66,8 +66,8 @@ def _nominal(table: Table, offer: Offer) -> Size | None:
     return _of_words(written._replace(unit="in" if is_inches else "mm", meaning=size.meaning))
 
 
-def measured(table: Table, offer: Offer) -> Measured:
-    classing = classing_of(table, offer)
+def measured(table: Table, classes: Classes, offer: Offer) -> Measured:
+    classing = classes.of(offer)
     in_words = map(size_in_words, table.cells(offer.row, "label", "description"))
     told = [_of_words(written) for written in in_words if written]
     given = [

@@ -9,7 +9,14 @@ from wdsdesigner.formats.tables.reading.size_text import size_in_cell
 from wdsdesigner.formats.tables.reading.table import Table
 from wdsdesigner.formats.tables.units import words
 from wdsdesigner.model.errors import InputError, named
-from wdsdesigner.model.pipe_standards import POLYETHYLENE, Material, classes_in, materials_in, names_a_grade
+from wdsdesigner.model.pipe_standards import (
+    Material,
+    classes_in,
+    is_grade_of,
+    is_one_class,
+    materials_in,
+    names_a_grade,
+)
 
 SIZE_KEYS = ("diameter", "nominal_size", "outside_diameter", "bore")
 GRADE_KEYS = ("pressure_class", "ratio", "material")
@@ -24,11 +31,16 @@ _NO_PRICE = re.compile(
 _FITTING = re.compile(
     r"\b(?:elbow|tee|bend|coupl(?:er|ing)|valve|reducer|adapt[eo]r|saddle|cap|plug|clamp|stub|gasket|delivery)s?\b"
 )
+_DITTO = re.compile(r"-?do-?|ditto|[\"”〃]|''", re.IGNORECASE)
+_NOT_A_CLASS = re.compile(r"\b(?:up ?to|from|test\w*|burst|surge|fittings?|available|request|also)\b")
+_A_PRODUCT = re.compile(r"\b(?:pip(?:es?|ing)|tub(?:es?|ing)|ducts?|hoses?)\b")
+_FOR_ALL = re.compile(r"\b(?:all (?:pipes?|sizes)|pipes (?:are|to))\b")
 
 
 class Offer(NamedTuple):
     row: Row
-    texts: list[str]  # from its own cells, and then from the headings and the titles above it
+    own_texts: list[str]
+    headings: list[str]  # and titles and footnotes, the nearest first
     material: Material | None
 
 
@@ -51,8 +63,18 @@ def _filled_down(table: Table, rows: list[Row], keys: list[str]) -> list[Row]:
     return filled
 
 
+def _with_marks_spelt_out(table: Table, rows: list[Row]) -> list[Row]:
+    indices, spelt = {table.columns[key] for key in GRADE_KEYS if key in table.columns}, rows[:1]
+    for row in rows[1:]:
+        is_mark = (index in indices and _DITTO.fullmatch(cell) for index, cell in enumerate(row.cells))
+        cells = [spelt[-1].cell(index) if mark else row.cell(index) for index, mark in enumerate(is_mark)]
+        spelt.append(row._replace(cells=cells))
+    return spelt
+
+
 def _with_dittos(table: Table, rows: list[Row]) -> list[Row]:
     """A size is given once for all its classes, or a class once for a run of rising sizes."""
+    rows = _with_marks_spelt_out(table, rows)
     sizes = [
         key for key in SIZE_KEYS if key in table.columns and not all(table.cell(row, key) for row in rows)
     ]
@@ -87,37 +109,51 @@ def _left_out(table: Table, rows: list[Row]) -> list[Row]:
     return [row for row, why in zip(rows, reasons, strict=True) if not why]
 
 
+def _materials_alone(text: str) -> str:
+    return " ".join(each.name for each in materials_in(text))
+
+
+def _as_heading(row: Row) -> str:
+    """Less any pressure that is not the class of the pipes."""
+    text = " ".join(row.cells)
+    return text if is_one_class(text) and not _NOT_A_CLASS.search(words(text)) else _materials_alone(text)
+
+
 def _headings_above(others: list[Row], header_line: int, row: Row) -> list[str]:
     """What the titles and headings above a row say of it, the nearest first.
 
-    A heading ends the class before it. A remark ends all headings, since it may be one that we cannot read.
+    A heading ends the class before it. One that we cannot read ends all headings, and if it names a
+    product the titles too.
     """
     texts, titles = list[str](), list[str]()
     for above in takewhile(lambda other: other.line < row.line, others):
-        if names_a_grade(text := " ".join(above.cells)):
-            earlier = (" ".join(each.name for each in materials_in(older)) for older in texts)
-            texts = [text, *(earlier if classes_in(text) or above.line > header_line else texts)]
-        elif above.line > header_line:
-            texts = titles
-        titles = texts if above.line < header_line else titles
+        is_title, text = above.line < header_line, " ".join(above.cells)
+        if names_a_grade(text):
+            ends_class = classes_in(_as_heading(above)) or not is_title
+            texts = [_as_heading(above), *(map(_materials_alone, texts) if ends_class else texts)]
+        elif not is_title:
+            texts = [] if _A_PRODUCT.search(words(text)) else titles
+        titles = texts if is_title else titles
     return texts
 
 
 def _material(texts: list[str]) -> Material | None:
-    """The first that a text names alone. A grade of polyethylene may come later."""
-    named_alone = [found[0] for text in texts if len(found := materials_in(text)) == 1]
-    if named_alone[:1] == [POLYETHYLENE]:
-        return next((each for each in named_alone if each.name.startswith("PE ")), POLYETHYLENE)
-    return next(iter(named_alone), None)
+    """The first that a text names alone, or its grade if a later one does."""
+    alone = [found[0] for text in texts if len(found := materials_in(text)) == 1]
+    return next((each for each in alone if is_grade_of(alone[0], each)), alone[0]) if alone else None
 
 
 def offers_in(table: Table) -> list[Offer]:
     others, offers = table.other_rows(), []
-    footnotes = [" ".join(row.cells) for row in others if row.line > table.rows[-1].line]
+    below = [row for row in others if row.line > table.rows[-1].line]
+    footnotes = [
+        text if _FOR_ALL.search(words(text)) else _materials_alone(text) for text in map(_as_heading, below)
+    ]
     for row in _left_out(table, _with_dittos(table, table.rows)):
         own = table.cells(row, "material", "pressure_class", "ratio", "label", "description", *SIZE_KEYS)
-        texts = [*own, *_headings_above(others, table.header_line, row)]
+        above = _headings_above(others, table.header_line, row)
         is_unknown = table.cell(row, "material") and not materials_in(table.cell(row, "material"))
-        material = _material([] if is_unknown else [*texts, table.answers.material or "", *footnotes])
-        offers.append(Offer(row, texts, material))
+        answer = table.answers.material or ""
+        material = _material([answer] if is_unknown else [*own, *above, answer, *footnotes])
+        offers.append(Offer(row, own, [*above, *footnotes], material))
     return offers

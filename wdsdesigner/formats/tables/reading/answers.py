@@ -11,6 +11,7 @@ DIAMETER_MEANINGS = {
     "inside": "The bore",
     "outside": "The outside diameter",
     "ips": "A nominal size in inches, as iron pipe (IPS)",
+    "cts": "A nominal size in inches, as copper tube (CTS)",
     "dips": "A nominal size in inches, as ductile iron pipe (DIPS, C900)",
 }
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from wdsdesigner.formats.numbers import is_number
 from wdsdesigner.formats.tables.cells.grid import HEADER_WITHIN, MOST_COLUMNS, Grid, Row
-from wdsdesigner.formats.tables.kinds import Field, TableKind
+from wdsdesigner.formats.tables.kinds import CATALOGUE, Field, TableKind
+from wdsdesigner.formats.tables.reading.foreign_words import in_english
 from wdsdesigner.formats.tables.units import units_of, words
 from wdsdesigner.model.project import Project
 
@@ -44,7 +45,7 @@ class Headers:
         ]
 
     def match(self, heading: str) -> Match | None:
-        found, spelling = [], words(heading)
+        found, spelling = [], in_english(words(heading)) if self.kind is CATALOGUE else words(heading)
         for each, rank, pattern in self._patterns:
             if (match := pattern.fullmatch(spelling)) and (units := self.units_by_key.get(each.key)):
                 unit = units.symbol(match[1])

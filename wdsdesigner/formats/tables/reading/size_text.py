@@ -54,8 +54,11 @@ def _written(match: re.Match[str]) -> WrittenSize:
 
 def size_in_cell(cell: str) -> WrittenSize | None:
     """Where the cell is a size, with perhaps its class, or the same size in other units in brackets."""
-    match = _SIZE.fullmatch(re.sub(r" ?\([^()]*\)$", "", _spelt_out(cell)))
-    return _written(match) if match else None
+    text, _, bracketed = _spelt_out(cell).removesuffix(")").partition("(")
+    size, other = (
+        _written(match) if match else None for match in map(_SIZE.fullmatch, (text.strip(), bracketed))
+    )
+    return other if size and other and (size.unit, other.unit) == ("in", "mm") else size
 
 
 def size_in_words(text: str) -> WrittenSize | None:

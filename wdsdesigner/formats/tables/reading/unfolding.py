@@ -8,6 +8,7 @@ from typing import NamedTuple
 from wdsdesigner.formats.numbers import is_number
 from wdsdesigner.formats.tables.cells.grid import HEADER_WITHIN, Grid, Row
 from wdsdesigner.formats.tables.kinds import CATALOGUE
+from wdsdesigner.formats.tables.reading.foreign_words import in_english
 from wdsdesigner.formats.tables.reading.headers import Headers
 from wdsdesigner.formats.tables.reading.size_text import size_in_cell
 from wdsdesigner.formats.tables.units import words
@@ -24,7 +25,7 @@ _CLASS_BY_HEADING = {
     "pn": "PN {}",
     "sdr|dimension ratio": "SDR {}",
     "dr": "DR {}",
-    "bars?": "{} bar",
+    "bars?|pfa": "{} bar",
     "psig?": "{} psi",
     "mpa": "{} MPa",
     "kpa": "{} kPa",
@@ -36,9 +37,13 @@ _CLASS_BY_HEADING = {
 
 def class_under(heading: str, cell: str) -> str:
     """In full: 16 under "PN" is PN 16. Empty for a number that the heading does not explain."""
-    if not re.fullmatch(r"[\d.,]+|[A-E]", cell):
+    if not re.fullmatch(r"[\d.,]+|[A-E]|I{1,3}|IV|VI?", cell):
         return cell
-    ways = (way for word, way in _CLASS_BY_HEADING.items() if re.search(rf"\b(?:{word})\b", words(heading)))
+    ways = (
+        way
+        for word, way in _CLASS_BY_HEADING.items()
+        if re.search(rf"\b(?:{word})\b", in_english(words(heading)))
+    )
     return next(ways, "").format(cell)
 
 
