@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from functools import cache, partial
 
 from wdsdesigner.model.catalogue import PipeSize, wall_of
 from wdsdesigner.model.derived.sizing import sizes_in, sorted_catalogue
@@ -84,7 +85,8 @@ def new_pipe_names(project: Project, design: Design) -> dict[str, str]:
 
 def pipe_names(project: Project, design: Design) -> dict[str, str]:
     """Of the existing pipes too, of which only the bore is known."""
-    measures = Measures(project.units)
+    name_of = cache(partial(bore_name, measures=Measures(project.units)))
     existing = (link for link in project.network.links if link.role == LinkRole.EXISTING)
-    bores = {link.id: bore_name(link.diameter, measures) for link in existing if link.diameter}
-    return new_pipe_names(project, design) | bores
+    return new_pipe_names(project, design) | {
+        link.id: name_of(link.diameter) for link in existing if link.diameter
+    }

@@ -35,7 +35,8 @@ class CataloguePlaces:
 
     def places(self, design: Design) -> dict[str, int]:
         """Of each built link whose bore is in the catalogue."""
-        bores = ((link, diameter_key(d)) for link, d in design.diameters.items() if math.isfinite(d))
+        keys = {d: diameter_key(d) for d in set(design.diameters.values()) if math.isfinite(d)}
+        bores = ((link, keys[diameter]) for link, diameter in design.diameters.items() if diameter in keys)
         return {
             link: self._by_bore[bore].get(design.specifications.get(link, ""), self._strongest[bore])
             for link, bore in bores
