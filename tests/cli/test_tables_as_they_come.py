@@ -127,6 +127,6 @@ def test_the_heads_in_a_table_of_results_make_no_sources(run, tmp_path):
 
 
 def test_candidates_may_be_a_list(run):
-    assert run("convert network1 out.wdsd --candidates 1-2,2-[4,5]")[0] == 0
+    assert run("convert network1 out.wdsd --candidates 1-2,2-[4,9] --candidates 2-5")[0] == 0
     links = wds.load("out.wdsd").network.links
     assert [link.id for link in links if link.role == wds.LinkRole.CANDIDATE] == ["1-2", "2-4", "2-5"]

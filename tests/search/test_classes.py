@@ -16,6 +16,7 @@ from wdsdesigner.model.edits.project import set_catalogue, set_requirements, set
 from wdsdesigner.model.results import Fault
 from wdsdesigner.model.templates import empty_project, template_catalogue
 from wdsdesigner.reports.exports import export_front
+from wdsdesigner.reports.provisos import provisos
 
 PE = template_catalogue("PE 100", wds.HeadLoss.HAZEN_WILLIAMS)
 IRON = template_catalogue("Ductile iron", wds.HeadLoss.HAZEN_WILLIAMS)
@@ -88,6 +89,17 @@ def test_a_design_keeps_to_its_rows_through_edits():
     project = set_catalogue(project, tuple(replace(size, label="Grey") for size in IRON))
     project = set_links(project, [replace(link, id=f"{link.id}x") for link in project.network.links])
     assert wds.assess(project, project.kept[0]).cost == found.cost
+
+
+def test_a_design_follows_an_edited_wall_and_one_too_thin_is_said_beside_the_verdict():
+    project = valley(PE, 180)
+    found = best(project)
+    thinner = tuple(
+        replace(size, diameter=round(0.95 * size.outside_diameter + size.cost / 1e6, 6)) for size in PE
+    )
+    edited = set_catalogue(replace(project, kept=(found.design,)), thinner)
+    assert new_pipe_names(edited, edited.kept[0]) == new_pipe_names(project, found.design)
+    assert "Too thin a wall" in provisos(edited, wds.assess(edited, edited.kept[0]))[0]
 
 
 def test_a_size_up_or_down_stays_in_its_class():

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from wdsdesigner import __version__
 from wdsdesigner.formats.encodings import decoded
@@ -34,6 +35,14 @@ def _encoding(name: str) -> str:
     return name
 
 
+class _Joined(argparse.Action):
+    """A list that is given twice grows, since a hydrant that is dropped would go unchecked."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
+        earlier = getattr(namespace, self.dest)
+        setattr(namespace, self.dest, values if earlier is None else f"{earlier},{values}")
+
+
 def _values(choices: type[Layout | Method | Crossover | TradeOff]) -> list[str]:
     return [choice.value for choice in choices]
 
@@ -53,8 +62,18 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     add("--max-head-loss", metavar="10m/km")
     add("--layout", choices=_values(Layout), help="default: the project's, else branched")
     add("--share-junctions", action="store_true", help="two supply paths may pass through one junction")
-    add("--candidates", metavar="GLOBS", help="pipes open to design; the others are existing (default: all)")
-    add("--duplicate", metavar="GLOBS", help="offer a parallel pipe beside each of these existing ones")
+    add(
+        "--candidates",
+        metavar="GLOBS",
+        action=_Joined,
+        help="pipes open to design; the others are existing (default: all)",
+    )
+    add(
+        "--duplicate",
+        metavar="GLOBS",
+        action=_Joined,
+        help="offer a parallel pipe beside each of these existing ones",
+    )
     add("--no-worse-than-today", action="store_true", help="what already misses a limit may stay so")
     add("--today-tolerance", metavar="0.5m", help="by how much that may get worse (default 0.5 m)")
 
@@ -78,7 +97,7 @@ def _add_conditions(parser: argparse.ArgumentParser) -> None:
     about = "the first load case's time in the patterns (default: the peak); each further one adds a case"
     add("--at", metavar="H:MM", action="append", default=[], help=about)
     add("--night", action="store_true", help="add the hour of least demand")
-    add("--hydrants", metavar="GLOBS", help="add a fire at each of these junctions in turn")
+    add("--hydrants", metavar="GLOBS", action=_Joined, help="add a fire at each of these junctions in turn")
     add("--fire-flow", metavar="15L/s")
     add("--fire-pressure", metavar="14m", help="the minimum during a fire")
     add("--closed", metavar="GLOBS", action="append", default=[], help="add a case with these links closed")

@@ -12,11 +12,11 @@ _CURRENCY_NAMES = (
     "AED ARS AUD BDT BGN BOB BRL BWP CAD CHF CLP CNY COP CZK DKK DZD EGP ETB EUR GBP GHS HKD HUF IDR ILS INR "
     "IQD IRR JOD JPY KES KRW KZT LKR MAD MWK MXN MYR MZN NGN NOK NPR NZD PEN PHP PKR PLN QAR RMB RON RSD RUB "
     "RWF SAR SEK SGD THB TND TRY TWD TZS UAH UGX USD VND XAF XOF ZAR ZMW "
-    "euro euros FCFA Fr Kč kr Ksh lei Rp Rs zł грн руб 元 円"
+    "euro euros FCFA Fr Kč kr Ksh NRs TSh USh lei Rp Rs zł грн руб 元 円"
 )
 CURRENCY = re.compile(
     rf"(?<![^\W\d_])(?:(?:US|AU|NZ|HK|[ACRS])\$|(?:{'|'.join(_CURRENCY_NAMES.split())})(?![^\W\d_])\.?)"
-    r"|[$£¥฿\u20a0-\u20c0]",
+    r"|^R(?= ?\d[\d ,]*[.,]\d\d$)|[$£¥฿\u20a0-\u20c0]",
     re.IGNORECASE,
 )
 _LONGEST = 100

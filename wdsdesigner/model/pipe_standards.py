@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 
+from wdsdesigner.model.catalogue import PipeSize, wall_of
 from wdsdesigner.model.units import FACTORS, INCH, MILLIMETRE, HeadLoss
 
 BAR, PSI = FACTORS["pressure"]["bar"], FACTORS["pressure"]["psi"]
@@ -132,6 +133,8 @@ _PVC_SCALES = {
     r"\b(?:class (?:9|16)|sa[bn]s)\b": {str(number): number * BAR for number in (4, 6, 9, 12, 16, 20, 25)},
     "": {letter: bars * BAR for letter, bars in zip("BCDE", (6, 9, 12, 15), strict=True)},
 }
+# Our stress for PVC over that of India, Brazil and Britain's inch sizes, each in MPa.
+_PVC_CAUTIONS = {r"is[ :]*4985|kg/cm²": 10 / 8.6, r"\bpba\b|nbr ?5647": 10 / 6.3, r"class [b-e]\b": 13.8 / 11}
 _CLASSES_IN_PSI = (100, 125, 150, 160, 165, 200, 235, 250, 300, 305, 315, 350)
 
 
@@ -217,6 +220,20 @@ def rating_by_ratio(material: Material, outside: float, ratio: float) -> float |
     rating = 2 * stress / (ratio - 1)
     usual = (bars * BAR for bars in _NOMINAL_PRESSURES if is_metric(outside))
     return next((each for each in usual if math.isclose(each, rating, rel_tol=0.03)), rating)
+
+
+def wall_caution(material: Material | None, context: str) -> float:
+    """The usual stress over that of the standard which a list names."""
+    cautions = (each for sign, each in _PVC_CAUTIONS.items() if re.search(sign, context, re.IGNORECASE))
+    return next(cautions, 1.0) if material is PVC else 1.0
+
+
+def wall_bears_rating(size: PipeSize) -> bool:
+    """False for a plastic pipe whose rating is more than any standard allows its wall."""
+    material, wall = next(iter(materials_in(size.material)), None), wall_of(size)
+    if not (material and wall and size.outside_diameter and size.pressure_rating):
+        return True
+    return size.pressure_rating <= most_rating(material, size.outside_diameter / wall)
 
 
 def most_rating(material: Material, ratio: float) -> float:

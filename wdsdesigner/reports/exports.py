@@ -114,11 +114,10 @@ def export_front(project: Project, path: Path, front: Iterable[FrontPoint]) -> N
     writer = csv.writer(text, lineterminator="\n")
     pipes = (f"pipe:{link.id}" for link in project.network.links if not link.device)
     index = project.settings.trade_off or TradeOff.NETWORK_RESILIENCE
-    # Where rows share a bore, a diameter no longer says which is laid.
-    has_shared_bores = len({diameter_key(size.diameter) for size in project.catalogue}) < len(
-        project.catalogue
-    )
-    named_links = [link.id for link in project.network.links if is_designed(link) and has_shared_bores]
+    has_names = any(size.pressure_class or size.outside_diameter for size in project.catalogue)
+    bores = {diameter_key(size.diameter) for size in project.catalogue}
+    needs_names = has_names or len(bores) < len(project.catalogue)
+    named_links = [link.id for link in project.network.links if is_designed(link) and needs_names]
     writer.writerow(
         ["cost", "infeasibility", index.replace("-", "_"), *pipes, *(f"size:{k}" for k in named_links)]
     )

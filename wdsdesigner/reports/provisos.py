@@ -17,7 +17,7 @@ from wdsdesigner.model.derived.sizing import sizes_in
 from wdsdesigner.model.derived.tanks import fixed_tanks
 from wdsdesigner.model.errors import listed, named
 from wdsdesigner.model.network import constant_power, is_pump
-from wdsdesigner.model.pipe_standards import telling_outsides
+from wdsdesigner.model.pipe_standards import telling_outsides, wall_bears_rating
 from wdsdesigner.model.project import Project, file_measures
 from wdsdesigner.model.results import DEVICE_FAULTS, TANK_FAULTS, Assessment, Fault, Shortfall
 from wdsdesigner.model.units import Measures, show_clock, show_minutes
@@ -127,6 +127,8 @@ def _of_the_catalogue(project: Project, assessment: Assessment) -> Iterator[str]
     has_classes = any(size.pressure_rating or size.pressure_class for size in sizes)
     if has_classes and (unrated := [names[s] for s in names if s in laid and not s.pressure_rating]):
         yield f"With no rating in the catalogue, taken to bear any pressure: {listed(unrated, 4)}"
+    if thin := [names[size] for size in names if size in laid and not wall_bears_rating(size)]:
+        yield f"Too thin a wall for its rating, so that its real bore is smaller: {listed(thin, 4)}"
     bare = [size for size in names if not size.outside_diameter]
     if laid.intersection(bare) and telling_outsides([size.diameter for size in bare]):
         bores = dict.fromkeys(bore_name(size.diameter, Measures(project.units)) for size in bare)

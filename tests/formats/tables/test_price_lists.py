@@ -106,7 +106,7 @@ OTHERS = {
     ),
     "kg per square centimetre": (
         "uPVC pipes, Rs. per metre\nSize (mm),6 kg/cm2,10 kgf/cm²\n110,300,480",
-        [("OD 110 10 kg/cm²", 99.4, 480, 9.8), ("OD 110 6 kg/cm²", 103.2, 300, 5.88)],
+        [("OD 110 10 kg/cm²", 96.8, 480, 9.8), ("OD 110 6 kg/cm²", 101.6, 300, 5.88)],
     ),
     "C900": (
         "AWWA C900 PVC\nSize (in),DR 18,DR 25\n8,12,9\nPrices per foot",
@@ -169,6 +169,11 @@ QUESTIONS = [
         {"price_per": 6},
         (26, 1.5),
     ),
+    (
+        "Size (mm),PN,Price/m,C\n110,16,1,140\n160,16,2,140\n200,16,3,140",
+        {"diameter_is": "outside", "material": "PE100"},
+        (90, 1),
+    ),
     ("DN,Price/m,C\n100,1,130", {"diameter_is": "inside"}, (100, 1)),
     ("Size (in),DR,Price/m,C\n4,11,1,150", {"diameter_is": "ips"}, (93.5, 1)),
     ("OD,PN,Price/m,Material\n110,10,1,HDPE", {"material": "PE80"}, (93.8, 1)),
@@ -218,6 +223,12 @@ RATINGS = [
 @pytest.mark.parametrize(("content", "bars"), RATINGS)
 def test_no_pipe_is_rated_above_what_its_list_and_its_wall_bear_out(tmp_path, content, bars):
     assert [row[3:] for row in read(tmp_path, content)[0]] == close_to([(each,) for each in bars])
+
+
+@pytest.mark.parametrize("heading", ["Price per m (EUR)", "Rate/m (NRs)", "Total cost ($/m)", "Total ($/m)"])
+def test_a_price_may_have_its_currency_anywhere(tmp_path, heading):
+    content = f"Specification,{heading}\n8-inch PVC C900 DR18,R 1 180.00"
+    assert [row[1:3] for row in read(tmp_path, content)[0]] == close_to([(204.3, 1180)])
 
 
 def test_an_answer_gives_way_to_what_the_list_says(tmp_path):

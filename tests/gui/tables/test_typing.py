@@ -129,6 +129,9 @@ def test_the_outside_diameter_and_the_wall_give_the_bore_and_the_class_the_ratin
         user.enter(page, 0, title, text)
     shown = [user.cell(page, 0, title) for title in ("Size", "Bore", "Wall", "Rating")]
     assert shown == ["OD 110 PN 16", "90", "10", "163.2"]
+    for title, text in (("Material", "PE100"), ("Class", "PN 20")):
+        user.enter(page, 0, title, text)
+    assert (user.cell(page, 0, "Bore"), user.cell(page, 0, "SDR")) == ("85.4", "9.0")
 
 
 def test_a_us_project_is_offered_us_pipes_and_a_size_is_typed_by_its_numbers(user):

@@ -131,7 +131,7 @@ _RATING_UNIT = r"(?= (?:in )?(?:m|ft|psi|kpa|mpa|m pa|bars?|kgf?|ksc)\b)"
 _COST = (
     r"(?:unit |pipe )?(?:cost|price)s?",
     r"(?:unit )?rates?",
-    rf"(?=currency|per \w|mrp|\d+ ?(?:m|ft) {PIECES}|.*\b(?:price|cost)\b)",
+    rf"(?=currency|total currency|per \w|mrp|\d+ ?(?:m|ft) {PIECES}|.*\b(?:price|cost)\b)",
 )
 _RATING = (
     r"pressure rating(?= (?!pn))",
@@ -166,7 +166,8 @@ _PIECE = (
 )
 _PER = (r"units?|uom|unit of \w+|(?:price |sold )?(?:per|by|basis)|price unit",)
 _DESCRIPTION = (
-    r"(?:(?:product|item|pipe) )?(?:description|desc|type|series)|(?:product|item)(?: name)?|particulars",
+    r"(?:(?:product|item|pipe) )?(?:description(?: of \w+)?|desc|specification|type|series)"
+    r"|(?:product|item)(?: name)?|particulars",
 )
 CATALOGUE = TableKind(
     "catalogue",

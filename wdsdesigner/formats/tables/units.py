@@ -121,7 +121,7 @@ _BEFORE_DISCOUNT_OR_WITH_TAX = re.compile(rf"\b(?:list|retail|mrp|(?:inc|incl|in
 _PRICE_WORDS = re.compile(
     rf"{_BEFORE_DISCOUNT_OR_WITH_TAX.pattern}|\b(?:(?:ex|exc|excl|excluding|without|plus) {_TAX}"
     r"|currency|prices?|costs?|rates?|(?<!per )unit|nett?|trade|sales?|selling|in|of|for|a"
-    r"|linear|lineal|running|20\d\d$)\b"
+    r"|total|installed|linear|lineal|running|20\d\d$)\b"
 )
 _PRICE_LENGTH = re.compile(
     rf"(?:[a-z]{{1,3}} (?=per ))?(?:per ?)?(?P<before>(?:{PIECES}|unit) ?)*(?:x )?"
@@ -136,7 +136,7 @@ class PriceUnits(ColumnUnits):
     def symbol(self, spelling: str) -> str | None:
         if (plain := super().symbol(spelling)) is not None:
             return plain
-        is_scaled = re.search(r"\b(?:k|m|mn|mio) currency|^(?:k|m|mn|mio) per", spelling)
+        is_scaled = re.search(r"(?<!per )(?<!\d )\b(?:k|m|mn|mio) currency|^(?:k|m|mn|mio) per", spelling)
         match = _PRICE_LENGTH.fullmatch(" ".join(_PRICE_WORDS.sub("", spelling).split()))
         if is_scaled or not match or (match["count"] and not float(match["count"].replace(" ", ""))):
             return None

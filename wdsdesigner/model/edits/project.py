@@ -29,14 +29,20 @@ def set_settings(project: Project, **changes: Any) -> Project:
     return replace(project, settings=replace(project.settings, **changes))
 
 
+def _is_same_pipe(old: PipeSize, new: PipeSize) -> bool:
+    """Renamed, or with another wall."""
+    has_same_outside = old.outside_diameter is not None and old.outside_diameter == new.outside_diameter
+    return has_same_outside or diameter_key(old.diameter) == diameter_key(new.diameter)
+
+
 def set_catalogue(project: Project, catalogue: tuple[PipeSize, ...]) -> Project:
-    """The designs keep to their rows, though a row is renamed, or another of its bore is added."""
+    """The designs keep to their rows, though a row is edited, or another of its bore is added."""
     after, keys = replace(project, catalogue=catalogue), set(map(size_key, catalogue))
     bores = Counter(diameter_key(size.diameter) for size in catalogue)
     renamed = {
         old: new
         for old, new in zip(project.catalogue, catalogue, strict=False)
-        if size_key(old) not in keys and diameter_key(old.diameter) == diameter_key(new.diameter)
+        if size_key(old) not in keys and _is_same_pipe(old, new)
     }
 
     def on_its_rows(design: Design) -> Design:
@@ -44,7 +50,9 @@ def set_catalogue(project: Project, catalogue: tuple[PipeSize, ...]) -> Project:
         shared = {
             k: specification(size) for k, size in sizes.items() if bores[diameter_key(size.diameter)] > 1
         }
-        return design if shared == design.specifications else replace(design, specifications=shared)
+        diameters = {**design.diameters, **{link: size.diameter for link, size in sizes.items()}}
+        changed = replace(design, diameters=diameters, specifications=shared)
+        return design if changed == design else changed
 
     return with_each_design(after, on_its_rows)
 

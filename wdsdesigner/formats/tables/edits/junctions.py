@@ -75,6 +75,8 @@ class _Junctions(Merge):
         if name in (self.before if is_source else self.sources):
             known, given = ("junction", "source") if is_source else ("source", "junction")
             raise InputError(f"{name} is a {known} of this network, not a {given}.")
+        if kind in ("tank", "tower") and not is_source:
+            self.remark("with no source head, the tank at {} is taken as no source.", name)
         return self._source(row, name) if is_source else self._junction(row, name)
 
     def _source(self, row: Row, name: str) -> Source:

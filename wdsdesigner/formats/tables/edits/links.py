@@ -104,5 +104,11 @@ class _Links(Merge):
 
 def with_links(table: Table, project: Project) -> tuple[Project, str]:
     merge = _Links(table, project.network)
-    links = table.each(merge.link)
+    try:
+        links = table.each(merge.link)
+    except InputError as error:
+        if project.network.sources:
+            raise
+        hint = "The network has no source yet. In the table of junctions, give one a source_head."
+        raise InputError(f"{error}\n{hint}") from error
     return merge_network(project, links=links), merge.report(links)

@@ -129,6 +129,7 @@ class Bores:
         has_walls = bool((material and material.is_extruded) or row.classing.ratio or row.wall or row.outside)
         # No maker prints a roughness, so a list with one is an engineer's own.
         is_a_makers = row.classing.name and "roughness" not in self._table.columns
+        bores = [each.value for each in alike]
         signs = (
             size.meaning == NOMINAL,
             row.nominal and size.value > (1 + _CLOSE) * row.nominal.value,
@@ -137,8 +138,7 @@ class Bores:
             and all(map(_is_nominal, alike))
             and any(_in_inches(each.value) % 1 for each in alike),
             len(alike) > 1 and all(map(_is_metal_outside, alike)),
-            standards.telling_outsides([each.value for each in alike])
-            >= (1 if is_a_makers else _TELLING_SIZES),
+            standards.telling_outsides(bores) and (is_a_makers or len(set(bores)) >= _TELLING_SIZES),
         )
         return any(signs)
 
@@ -171,7 +171,11 @@ class Bores:
         material, rating = row.offer.material, row.classing.rating
         if wall := self._stated_wall(row, outside):
             return wall
-        if material and rating and (ratio := standards.ratio_by_rating(material, outside, rating)):
+        if (
+            material
+            and rating
+            and (ratio := standards.ratio_by_rating(material, outside, rating * row.classing.caution))
+        ):
             self._table.note(f"the walls were worked out from the pressure classes{_for(material)}.")
             return standards.wall_by_ratio(outside, ratio)
         if self._table.answers.sdr:

@@ -17,6 +17,7 @@ from wdsdesigner.model.pipe_standards import (
     materials_in,
     rating_of_class,
     ratio_of_class,
+    wall_caution,
 )
 
 
@@ -25,6 +26,7 @@ class Classing(NamedTuple):
     rating: float | None
     ratio: float | None
     schedule: str
+    caution: float  # how much stronger its standard makes the wall than the material's usual stress would
 
 
 def _first(texts: list[str], wanted: Callable[[str], object] = bool) -> list[str]:
@@ -85,4 +87,10 @@ class Classes:
             table.note(f"{rated[0]} was taken as {rating / CLASS_UNITS['bar']:.3g} bar.")
         is_plain = typed and len(classes_in(typed)) < 2 and not materials_in(typed)
         schedule = _first(texts, lambda each: each.startswith("Sch"))
-        return Classing(typed if is_plain else name, rating, ratio_of_class(ratio), "".join(schedule))
+        return Classing(
+            typed if is_plain else name,
+            rating,
+            ratio_of_class(ratio),
+            "".join(schedule),
+            wall_caution(offer.material, f"{name} {self._context}"),
+        )

@@ -15,7 +15,7 @@ _DECIMAL = r"\d{1,4}(?:[.,]\d{1,3})?"
 _SIZE = re.compile(
     rf"(?<![\w.,/])(?:(?P<before>{_TAG}|[øφ⌀∅d]|dia\.?)[ :=]*)?"
     rf"(?:(?:(?P<whole>\d{{1,2}})[ .-])?(?P<over>[1357])/(?P<under>[248])(?!\d)|(?P<digits>{_DECIMAL}))"
-    r""" ?(?P<unit>mm|"|”|′′|''|in(?:ch(?:es)?)?\b\.?)?"""
+    r"""(?: |-(?=in))?(?P<unit>mm|"|”|′′|''|in(?:ch(?:es)?)?\b\.?)?"""
     rf"(?: ?(?P<after>{_TAG})(?!\w))?"
     rf"(?: ?[x×] ?(?P<wall>{_DECIMAL})(?: ?mm)?(?! ?(?:[\d.,'’]|m|f[eot])))?",
     re.IGNORECASE,

@@ -15,7 +15,16 @@ from wdsdesigner.model.catalogue import PipeSize, bore_within, size_key, wall_of
 from wdsdesigner.model.edits.project import set_catalogue
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Link
-from wdsdesigner.model.pipe_standards import rating_of_class, ratio_by_wall, wall_by_ratio
+from wdsdesigner.model.pipe_standards import (
+    classes_in,
+    materials_in,
+    rating_by_ratio,
+    rating_of_class,
+    ratio_by_rating,
+    ratio_by_wall,
+    ratio_of_class,
+    wall_by_ratio,
+)
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.templates import usual_roughness, usual_values
 from wdsdesigner.model.units import PLAIN, Unit
@@ -83,8 +92,15 @@ def _with_ratio(size: PipeSize, ratio: float) -> PipeSize:
 
 
 def _with_class(size: PipeSize, text: str | None) -> PipeSize:
-    """A class that states its pressure sets the rating."""
-    rating = rating_of_class(text or "", size.material)
+    """A class sets the rating that it states, and the wall that goes with it."""
+    rating, outside = rating_of_class(text or "", size.material), size.outside_diameter
+    ratio = next(filter(None, map(ratio_of_class, classes_in(text or ""))), None)
+    for material in materials_in(size.material)[:1] if outside else ():
+        if rating and not ratio and rating != size.pressure_rating:
+            ratio = ratio_by_rating(material, _outside(size), rating)
+        elif ratio and ratio > 2 and not rating:
+            rating = rating_by_ratio(material, _outside(size), ratio)
+    size = _with_ratio(size, ratio) if ratio and outside else size
     return replace(size, pressure_class=text or "", pressure_rating=rating or size.pressure_rating)
 
 
