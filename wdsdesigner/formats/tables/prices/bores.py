@@ -138,7 +138,8 @@ class Bores:
             and all(map(_is_nominal, alike))
             and any(_in_inches(each.value) % 1 for each in alike),
             len(alike) > 1 and all(map(_is_metal_outside, alike)),
-            standards.telling_outsides(bores) and (is_a_makers or len(set(bores)) >= _TELLING_SIZES),
+            standards.telling_outsides(bores) >= (1 if is_a_makers else _TELLING_SIZES),
+            standards.telling_outsides(bores, least_share=1) and len(set(bores)) >= _TELLING_SIZES,
         )
         return any(signs)
 
