@@ -149,6 +149,10 @@ def materials_in(text: str) -> list[Material]:
     return [each for each in materials if not any(is_grade_of(each, other) for other in materials)]
 
 
+def first_material(text: str) -> Material | None:
+    return next(iter(materials_in(text)), None)
+
+
 def classes_in(text: str) -> list[str]:
     """Such as "PN 16" and "SDR 11", in our spelling."""
     shown = list(_CLASSES.values())
@@ -200,7 +204,7 @@ def _stated_rating(name: str, material: Material | None, context: str) -> float 
 
 def rating_of_class(text: str, material: str, context: str = "") -> float | None:
     """The pressure that a class states, if it does. `context` is what else its list says."""
-    known = next(iter(materials_in(material)), None)
+    known = first_material(material)
     ratings = (_stated_rating(name, known, f"{name} {context}") for name in classes_in(text))
     return min(filter(None, ratings), default=None)
 
@@ -230,7 +234,7 @@ def wall_caution(material: Material | None, context: str) -> float:
 
 def wall_bears_rating(size: PipeSize) -> bool:
     """False for a plastic pipe whose rating is more than any standard allows its wall."""
-    material, wall = next(iter(materials_in(size.material)), None), wall_of(size)
+    material, wall = first_material(size.material), wall_of(size)
     if not (material and wall and size.outside_diameter and size.pressure_rating):
         return True
     return size.pressure_rating <= most_rating(material, size.outside_diameter / wall)

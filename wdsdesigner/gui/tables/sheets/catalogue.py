@@ -17,7 +17,7 @@ from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Link
 from wdsdesigner.model.pipe_standards import (
     classes_in,
-    materials_in,
+    first_material,
     rating_by_ratio,
     rating_of_class,
     ratio_by_rating,
@@ -93,15 +93,16 @@ def _with_ratio(size: PipeSize, ratio: float) -> PipeSize:
 
 def _with_class(size: PipeSize, text: str | None) -> PipeSize:
     """A class sets the rating that it states, and the wall that goes with it."""
-    rating, outside = rating_of_class(text or "", size.material), size.outside_diameter
-    ratio = next(filter(None, map(ratio_of_class, classes_in(text or ""))), None)
-    for material in materials_in(size.material)[:1] if outside else ():
-        if rating and not ratio and rating != size.pressure_rating:
-            ratio = ratio_by_rating(material, _outside(size), rating)
-        elif ratio and ratio > 2 and not rating:
-            rating = rating_by_ratio(material, _outside(size), ratio)
-    size = _with_ratio(size, ratio) if ratio and outside else size
-    return replace(size, pressure_class=text or "", pressure_rating=rating or size.pressure_rating)
+    name, material, outside = text or "", first_material(size.material), size.outside_diameter
+    rating = rating_of_class(name, size.material)
+    ratio = next(filter(None, map(ratio_of_class, classes_in(name))), None)
+    if outside and material and rating and not ratio and rating != size.pressure_rating:
+        ratio = ratio_by_rating(material, outside, rating)
+    if outside and ratio:
+        size = _with_ratio(size, ratio)
+        if material and not rating:
+            rating = rating_by_ratio(material, outside, ratio)
+    return replace(size, pressure_class=name, pressure_rating=rating or size.pressure_rating)
 
 
 def _text_column(title: str, name: str, tip: str = "") -> Column:
