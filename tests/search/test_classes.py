@@ -10,6 +10,7 @@ from builders import changed, every_design, town
 import wdsdesigner as wds
 from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.derived.size_names import new_pipe_names
+from wdsdesigner.model.derived.sizing import sizes_in
 from wdsdesigner.model.edits.designs import differences, step_sizes
 from wdsdesigner.model.edits.network import set_links
 from wdsdesigner.model.edits.project import set_catalogue, set_requirements, set_units
@@ -100,6 +101,16 @@ def test_a_design_follows_an_edited_wall_and_one_too_thin_is_said_beside_the_ver
     edited = set_catalogue(replace(project, kept=(found.design,)), thinner)
     assert new_pipe_names(edited, edited.kept[0]) == new_pipe_names(project, found.design)
     assert "Too thin a wall" in provisos(edited, wds.assess(edited, edited.kept[0]))[0]
+
+
+def test_a_deleted_row_is_not_taken_for_an_edit_of_the_next():
+    project = valley(PE, 180)
+    design = best(project).design
+    laid = next(iter(sizes_in(project, design).values()))
+    other = next(size for size in PE if size != laid and size.outside_diameter == laid.outside_diameter)
+    rest = tuple(size for size in PE if size not in (laid, other))
+    project = replace(project, catalogue=(laid, other, *rest), kept=(design,))
+    assert set_catalogue(project, (other, *rest)).kept[0].diameters == design.diameters
 
 
 def test_a_size_up_or_down_stays_in_its_class():

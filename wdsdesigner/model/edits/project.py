@@ -38,11 +38,12 @@ def _is_same_pipe(old: PipeSize, new: PipeSize) -> bool:
 def set_catalogue(project: Project, catalogue: tuple[PipeSize, ...]) -> Project:
     """The designs keep to their rows, though a row is edited, or another of its bore is added."""
     after, keys = replace(project, catalogue=catalogue), set(map(size_key, catalogue))
+    old_keys = set(map(size_key, project.catalogue))
     bores = Counter(diameter_key(size.diameter) for size in catalogue)
     renamed = {
         old: new
         for old, new in zip(project.catalogue, catalogue, strict=False)
-        if size_key(old) not in keys and _is_same_pipe(old, new)
+        if size_key(old) not in keys and size_key(new) not in old_keys and _is_same_pipe(old, new)
     }
 
     def on_its_rows(design: Design) -> Design:
