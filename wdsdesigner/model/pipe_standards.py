@@ -226,7 +226,7 @@ def rating_by_ratio(material: Material, outside: float, ratio: float) -> float |
     return next((each for each in usual if math.isclose(each, rating, rel_tol=0.03)), rating)
 
 
-def wall_caution(material: Material | None, context: str) -> float:
+def _wall_caution(material: Material, context: str) -> float:
     """The usual stress over that of the standard which a list names."""
     cautions = (each for sign, each in _PVC_CAUTIONS.items() if re.search(sign, context, re.IGNORECASE))
     return next(cautions, 1.0) if material is PVC else 1.0
@@ -250,11 +250,11 @@ def lining_of(outside: float) -> float:
     return 0.004 if outside < 0.35 else 0.005 if outside < 0.7 else 0.006
 
 
-def ratio_by_rating(material: Material, outside: float, rating: float) -> float | None:
-    """The thinnest standard wall that bears it."""
+def ratio_by_rating(material: Material, outside: float, rating: float, context: str) -> float | None:
+    """The thinnest standard wall that bears it. `context` is its class, and what else its list says."""
     if (stress := _stress(material, outside)) is None:
         return None
-    needed = 2 * stress / rating + 1
+    needed = 2 * stress / (rating * _wall_caution(material, context)) + 1
     standard = (ratio for ratio in _RATIOS if is_metric(outside) and ratio <= 1.01 * needed)
     return max(standard, default=needed)
 

@@ -134,6 +134,14 @@ def test_the_outside_diameter_and_the_wall_give_the_bore_and_the_class_the_ratin
     assert (user.cell(page, 0, "Bore"), user.cell(page, 0, "SDR")) == ("85.4", "9.0")
 
 
+def test_a_typed_class_gives_the_wall_of_its_own_standard(user):
+    user.open("network1")
+    page = user.tabs.catalogue
+    for title, text in (("Outside", "110"), ("Material", "PVC"), ("Class", "6 kg/cm2")):
+        user.enter(page, 0, title, text)
+    assert user.cell(page, 0, "Bore") == "101.4"  # as a price list of that class is read
+
+
 def test_a_us_project_is_offered_us_pipes_and_a_size_is_typed_by_its_numbers(user):
     user.open("network1")
     user.window.document.apply("Units", set_units, flow_unit=wds.FlowUnit.GPM)

@@ -175,7 +175,7 @@ class Bores:
         if (
             material
             and rating
-            and (ratio := standards.ratio_by_rating(material, outside, rating * row.classing.caution))
+            and (ratio := standards.ratio_by_rating(material, outside, rating, row.classing.context))
         ):
             self._table.note(f"the walls were worked out from the pressure classes{_for(material)}.")
             return standards.wall_by_ratio(outside, ratio)

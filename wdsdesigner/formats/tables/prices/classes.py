@@ -17,7 +17,6 @@ from wdsdesigner.model.pipe_standards import (
     materials_in,
     rating_of_class,
     ratio_of_class,
-    wall_caution,
 )
 
 
@@ -26,7 +25,7 @@ class Classing(NamedTuple):
     rating: float | None
     ratio: float | None
     schedule: str
-    caution: float  # how much stronger its standard makes the wall than the material's usual stress would
+    context: str  # the words that may name its standard
 
 
 def _first(texts: list[str], wanted: Callable[[str], object] = bool) -> list[str]:
@@ -92,5 +91,5 @@ class Classes:
             rating,
             ratio_of_class(ratio),
             "".join(schedule),
-            wall_caution(offer.material, f"{name} {self._context}"),
+            f"{name} {self._context}",
         )

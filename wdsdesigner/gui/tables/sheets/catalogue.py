@@ -97,7 +97,7 @@ def _with_class(size: PipeSize, text: str | None) -> PipeSize:
     rating = rating_of_class(name, size.material)
     ratio = next(filter(None, map(ratio_of_class, classes_in(name))), None)
     if outside and material and rating and not ratio and rating != size.pressure_rating:
-        ratio = ratio_by_rating(material, outside, rating)
+        ratio = ratio_by_rating(material, outside, rating, " ".join(classes_in(name)))
     if outside and ratio:
         size = _with_ratio(size, ratio)
         if material and not rating:
