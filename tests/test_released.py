@@ -32,6 +32,7 @@ FUNCTIONS = {
 }
 # What each value must be given, and what it then holds in its other fields.
 VALUES = {
+    "Customer": ({"id": "C", "position": (0, 0), "elevation": 10, "demand": 0.0001}, {"left_out": False}),
     "Demand": ({"flow": 0.01}, {"pattern": None, "category": ""}),
     "Junction": (
         {"id": "J"},

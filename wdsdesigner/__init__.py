@@ -7,7 +7,7 @@ from wdsdesigner.api import analyze, assess, export, load, optimize, save
 from wdsdesigner.model.catalogue import PipeSize
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import EngineError, InputError
-from wdsdesigner.model.network import Demand, Junction, Link, LinkRole, Network, Source, Tank, Times
+from wdsdesigner.model.network import Customer, Demand, Junction, Link, LinkRole, Network, Source, Tank, Times
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import BreakRule, Layout, Limits, LoadCase, Requirements, WholeLife
 from wdsdesigner.model.results import Assessment, Result, SteadyState
@@ -18,6 +18,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Assessment",
     "BreakRule",
+    "Customer",
     "Demand",
     "Design",
     "EngineError",

@@ -20,6 +20,7 @@ class Topic(Enum):
 
     JUNCTIONS = auto()
     SOURCES = auto()
+    CUSTOMERS = auto()
     CATALOGUE = auto()
     REQUIREMENTS = auto()
     LOAD_CASES = auto()
@@ -33,6 +34,7 @@ class Problem:
     nodes: Sequence[str] = ()
     links: Sequence[str] = ()
     topic: Topic | None = None
+    customers: Sequence[str] = ()  # leaving them out is one way to mend it
 
     def __str__(self) -> str:
         return self.message

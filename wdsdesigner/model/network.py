@@ -63,6 +63,17 @@ class Source:
     position: Point | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class Customer:
+    """A house or any other user of water, with its own ground. It connects to the nearest route."""
+
+    id: str
+    position: Point
+    elevation: float
+    demand: float
+    left_out: bool = False  # it is not to be served, and the report says so
+
+
 class LinkRole(StrEnum):
     CANDIDATE = "candidate"  # may be left out
     REQUIRED = "required"  # must be built, at any size
@@ -114,6 +125,7 @@ class Link:
     check_valve: bool = False
     device: Device | None = None
     switched: bool = False  # named by the imported model's controls or rules, or run by a speed pattern
+    ground: tuple[Point, ...] = ()  # where it is known: shares of the way from the start, each with its level
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,6 +166,7 @@ class Network:
     crs: str = ""  # the coordinate system of the positions, as WKT or such as "EPSG:32633"
     source_crs: str = ""  # that of the layers imported, in which layers are exported
     origin: Origin | None = None
+    customers: tuple[Customer, ...] = ()
 
 
 def nodes_of(network: Network) -> tuple[Junction | Source, ...]:
@@ -164,6 +177,11 @@ def nodes_of(network: Network) -> tuple[Junction | Source, ...]:
 def is_designed(link: Link) -> bool:
     """Whether a design decides this link's size."""
     return link.role in (LinkRole.CANDIDATE, LinkRole.REQUIRED)
+
+
+def is_usable(link: Link) -> bool:
+    """A route that a file holds as a closed placeholder is open once it is built."""
+    return link.role != LinkRole.EXCLUDED and (link.switched or is_designed(link) or not link.closed)
 
 
 def is_plain_pipe(link: Link) -> bool:
@@ -229,8 +247,8 @@ def is_outlet(junction: Junction) -> bool:
     return has_demand(junction) or junction.has_emitter
 
 
-def lacks_elevation(junction: Junction) -> bool:
-    return abs(junction.elevation - NO_ELEVATION) < 0.01  # it may have been through feet
+def lacks_elevation(place: Junction | Customer) -> bool:
+    return abs(place.elevation - NO_ELEVATION) < 0.01  # it may have been through feet
 
 
 def lacks_head(source: Source) -> bool:

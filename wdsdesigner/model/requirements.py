@@ -70,3 +70,6 @@ class Requirements:
     steady_only: bool = False  # check the load cases, and no simulated period
     max_static_pressure: float | None = None  # with no water drawn
     max_pressure_holds_at_rest: bool = False
+    where_possible: bool = False  # second paths and breaks are asked for only where the routes allow them
+    sizes_never_grow: bool = False  # from the sources outwards
+    size_change_price: float = 0.0  # for each new pipe at a junction where a wider one is laid

@@ -26,8 +26,16 @@ from wdsdesigner.model.derived.loads import (
 from wdsdesigner.model.derived.rest import is_limited_at_rest, static_limits
 from wdsdesigner.model.derived.scenarios import Scenario, base_loads, rest_loads
 from wdsdesigner.model.derived.sizing import allowed_sizes, sorted_catalogue
-from wdsdesigner.model.derived.supply import is_usable, loops_are_for_breaks, paths_needed, unbreakable_links
-from wdsdesigner.model.network import DeviceKind, Link, is_designed, is_one_way, nodes_of, passes_no_flow
+from wdsdesigner.model.derived.supply import loops_are_for_breaks, paths_needed, unbreakable_links
+from wdsdesigner.model.network import (
+    DeviceKind,
+    Link,
+    is_designed,
+    is_one_way,
+    is_usable,
+    nodes_of,
+    passes_no_flow,
+)
 from wdsdesigner.model.project import Project, file_flow_unit
 from wdsdesigner.model.requirements import Limits, LoadCase
 from wdsdesigner.model.units import FOOT, FlowUnit, HeadLoss, Measures, Units

@@ -4,8 +4,10 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 from wdsdesigner.model.catalogue import size_key
+from wdsdesigner.model.derived.customers import customers_to_serve
 from wdsdesigner.model.derived.loads import draws_water, head_in, is_empty, limits_in, pressure_bands
 from wdsdesigner.model.derived.scenarios import scenarios
 from wdsdesigner.model.derived.sizing import allowed_sizes
@@ -81,6 +83,10 @@ def _link_faults(link: Link, nodes: set[str]) -> Iterator[str]:
         yield f"Link {link.id} needs a minor loss and a cost factor of zero or more."
     if not _sane(link.min_diameter, link.max_diameter, *(v for point in link.vertices for v in point)):
         yield f"Link {link.id} has a size limit or a vertex that is out of range."
+    if link.ground:
+        shares, levels = zip(*link.ground, strict=True)
+        if not (_sane(*levels) and all(a <= b for a, b in pairwise([0, *shares, 1]))):
+            yield f"The ground of link {link.id} needs shares that rise from 0 to 1, each with a level."
 
 
 def level_fits(source: Source, head: float) -> bool:
@@ -102,6 +108,22 @@ def _node_faults(node: Junction | Source) -> Iterator[str]:
         yield f"Tank {node.id} has a level outside its minimum and maximum."
     if node.tank and node.pattern:
         yield f"Tank {node.id} has a head pattern; only a reservoir can have one."
+
+
+def _customer_faults(network: Network) -> Iterator[Problem]:
+    """No node may have a customer's ID, since either can be the critical one."""
+    customers = network.customers
+    counts = Counter(each.id for each in (*customers, *nodes_of(network))) if customers else {}
+    if twice := [customer.id for customer in customers if counts[customer.id] > 1 or not customer.id]:
+        text = f"An ID of its own, which no node has either, is needed for {named('customer', twice)}."
+        yield Problem(text, customers=twice, topic=Topic.CUSTOMERS)
+    if wrong := [
+        c.id
+        for c in customers
+        if not (0 <= c.demand < _LARGEST and abs(c.elevation) + sum(map(abs, c.position)) < _LARGEST)
+    ]:
+        text = f"A demand is negative, or a value is out of range, at {named('customer', wrong)}."
+        yield Problem(text, customers=wrong, topic=Topic.CUSTOMERS)
 
 
 def option_faults(network: Network) -> Iterator[str]:
@@ -131,6 +153,7 @@ def drawing_faults(project: Project) -> list[str]:
     points = [
         *(node.position or () for node in nodes_of(network)),
         *(p for k in network.links for p in k.vertices),
+        *(customer.position for customer in network.customers),
     ]
     faults = list(option_faults(network))
     if not all(_sane(*point) for point in points):
@@ -148,6 +171,7 @@ def network_faults(network: Network) -> Iterator[Problem]:
     nodes = {node.id for node in nodes_of(network)}
     yield from (Problem(fault, links=[k.id]) for k in network.links for fault in _link_faults(k, nodes))
     yield from (Problem(fault, [node.id]) for node in nodes_of(network) for fault in _node_faults(node))
+    yield from _customer_faults(network)
     yield from map(Problem, option_faults(network))
 
 
@@ -193,6 +217,8 @@ def _requirement_faults(asked: Requirements) -> Iterator[str]:
     yield from _limit_faults(asked.limits, "Requirements")
     if asked.max_static_pressure is not None and not _positive(asked.max_static_pressure):
         yield "The maximum static pressure must be above zero."
+    if not 0 <= asked.size_change_price < _LARGEST:
+        yield "The price of a change of size must be zero or more."
     if not 0 <= (asked.today_tolerance or 0.0) < _LARGEST:
         yield "The tolerance on today's pressures must be zero or more."
     if (rule := asked.breaks) and not (0 < rule.demand_share <= 10 and _sane(rule.min_pressure)):
@@ -265,14 +291,20 @@ def _missing_levels(network: Network) -> Iterator[Problem]:
     if ids := tuple(junction.id for junction in network.junctions if lacks_elevation(junction)):
         text = f"There is no elevation for {named('junction', ids)}. Type or import it, or delete them."
         yield Problem(text, ids, topic=Topic.JUNCTIONS)
+    if ids := tuple(customer.id for customer in customers_to_serve(network) if lacks_elevation(customer)):
+        text = f"There is no elevation for {named('customer', ids)}. Type or import it, or leave them out."
+        yield Problem(text, customers=ids, topic=Topic.CUSTOMERS)
 
 
 def _missing_in_case(project: Project, case: LoadCase) -> Iterator[Problem]:
     network = project.network
     open_ended = tuple(j.id for j in network.junctions if draws_water(j, case) and j.min_pressure is None)
-    if open_ended and limits_in(project, case).min_pressure is None:
-        text = f"There is no minimum pressure for {named('junction', open_ended)}."
-        yield Problem(text, open_ended, topic=Topic.REQUIREMENTS)
+    if limits_in(project, case).min_pressure is None:
+        if open_ended:
+            text = f"There is no minimum pressure for {named('junction', open_ended)}."
+            yield Problem(text, open_ended, topic=Topic.REQUIREMENTS)
+        elif customers_to_serve(network):
+            yield Problem("There is no minimum pressure for the customers.", topic=Topic.REQUIREMENTS)
     bands = zip(network.junctions, pressure_bands(project, case), strict=True)
     if crossed := tuple(junction.id for junction, (low, high) in bands if low > high):
         text = f"The minimum pressure is above the maximum at {named('junction', crossed)}."

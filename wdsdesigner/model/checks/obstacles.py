@@ -2,7 +2,6 @@
 
 from wdsdesigner.model.derived.loads import demand_in, draws_water, head_in, pressure_bands
 from wdsdesigner.model.derived.supply import (
-    is_usable,
     loops_are_for_breaks,
     paths_needed,
     reached_nodes,
@@ -11,7 +10,7 @@ from wdsdesigner.model.derived.supply import (
     usable_links,
 )
 from wdsdesigner.model.errors import Problem, named
-from wdsdesigner.model.network import existing_ends, has_demand, is_pump
+from wdsdesigner.model.network import existing_ends, has_demand, is_pump, is_usable
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.model.units import Measures

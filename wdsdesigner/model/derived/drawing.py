@@ -7,7 +7,10 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+from wdsdesigner.model.derived.ground import is_surveyed, level_at
 from wdsdesigner.model.network import Link, Network, Point, nodes_of
+
+_SAME_GROUND = 30.0  # metres, the cell of a usual terrain model
 
 
 def places(network: Network) -> dict[str, Point]:
@@ -34,8 +37,66 @@ def nearest_on(points: Sequence[Point], point: Point) -> tuple[float, int, Point
     return min(found)
 
 
+def divided_at(points: Sequence[Point], shares: Sequence[float]) -> list[list[Point]]:
+    """A course in parts, which end at these rising shares of its length."""
+    whole, passed, parts = drawn_length(points), 0.0, [[points[0]]]
+    waiting = [share * whole for share in reversed(shares)]
+    for (x, y), end in pairwise(points):
+        length = math.dist((x, y), end)
+        while waiting and length and waiting[-1] <= passed + length * (1 + 1e-9):
+            part = (waiting.pop() - passed) / length
+            spot = end if part > 1 - 1e-9 else (x + part * (end[0] - x), y + part * (end[1] - y))
+            parts[-1].append(spot)
+            parts.append([spot])
+        passed += length
+        if parts[-1] != [end]:
+            parts[-1].append(end)
+    return parts
+
+
+def point_at(points: Sequence[Point], share: float) -> Point:
+    return divided_at(points, [share])[0][-1]
+
+
+def share_at(points: Sequence[Point], point: Point) -> float:
+    """Of the way along a course, to its spot that is nearest to a point."""
+    _, segment, spot = nearest_on(points, point)
+    return drawn_length([*points[: segment + 1], spot]) / (drawn_length(points) or 1.0)
+
+
+def _moved_ground(link: Link, old: Sequence[Point], new: Sequence[Point], reach: float) -> tuple[Point, ...]:
+    """The levels that still lie within reach. Unless all of the course does, it is no longer surveyed."""
+    if not (old and new):
+        return ()
+    spots = [(point_at(old, share), level) for share, level in link.ground]
+    near = {share_at(new, spot): level for spot, level in spots if nearest_on(new, spot)[0] <= reach}
+    inner = sorted((share, level) for share, level in near.items() if 0 < share < 1)
+    pairs = ((old, new), (new, old))
+    if is_surveyed(link) and all(nearest_on(other, p)[0] <= reach for one, other in pairs for p in one):
+        first, last = (level_at(link.ground, share_at(old, end)) or 0.0 for end in (new[0], new[-1]))
+        return ((0.0, first), *inner, (1.0, last))
+    return tuple(inner)
+
+
+def _with_moved_ground(network: Network, before: Network) -> Network:
+    grounded = {link.id: link for link in before.links if link.ground}
+    if not grounded:
+        return network
+    at, was_at, reach = places(network), places(before), _SAME_GROUND / network.map_scale
+
+    def moved(link: Link) -> Link:
+        was = grounded.get(link.id)
+        if was is None or was.ground is not link.ground:
+            return link
+        old, new = course(was, was_at), course(link, at)
+        return link if old == new else replace(link, ground=_moved_ground(link, old, new, reach))
+
+    return replace(network, links=tuple(map(moved, network.links)))
+
+
 def remeasured(network: Network, before: Network | None = None) -> Network:
-    """The network with each length that follows the drawing made good, where it changed since `before`."""
+    """The network with lengths and ground made to follow the drawing, where that changed since `before`."""
+    network = _with_moved_ground(network, before) if before else network
     at = places(network)
     known = set[int]()
     moved = set[str]()

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from wdsdesigner.model.catalogue import PipeSize, borne, diameter_key, specification
+from wdsdesigner.model.derived.customers import with_customers_on_junctions
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import named, raise_faults
 from wdsdesigner.model.network import Link, LinkRole, Network, is_designed, is_plain_pipe
@@ -135,7 +136,7 @@ def as_built(project: Project, design: Design) -> Network:
         for link in project.network.links
         if link.id in places or link.role == LinkRole.EXISTING
     )
-    return replace(project.network, links=links)
+    return replace(with_customers_on_junctions(project.network), links=links)
 
 
 def as_it_stands(project: Project) -> Network:
@@ -153,4 +154,4 @@ def as_it_stands(project: Project) -> Network:
             unsized.append(link.id)
     if unsized:
         raise_faults([f"There is no diameter for {named('link', unsized)}, and no catalogue size to use."])
-    return replace(project.network, links=tuple(links))
+    return replace(with_customers_on_junctions(project.network), links=tuple(links))

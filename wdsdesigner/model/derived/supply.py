@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from wdsdesigner.model.derived.loads import draws_water
-from wdsdesigner.model.network import Link, LinkRole, Network, is_designed, is_outlet
+from wdsdesigner.model.network import Link, LinkRole, Network, is_designed, is_outlet, is_usable
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import BreakRule, Layout
 
@@ -15,11 +15,6 @@ def reached_nodes(network: Network, links: Iterable[Link]) -> set[str]:
     graph = networkx.Graph((link.start, link.end) for link in links)
     sources = {source.id for source in network.sources}
     return sources.union(*(part for part in networkx.connected_components(graph) if part & sources))
-
-
-def is_usable(link: Link) -> bool:
-    """A route that a file holds as a closed placeholder is open once it is built."""
-    return link.role != LinkRole.EXCLUDED and (link.switched or is_designed(link) or not link.closed)
 
 
 def usable_links(network: Network) -> list[Link]:

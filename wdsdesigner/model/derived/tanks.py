@@ -7,8 +7,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from wdsdesigner.model.derived.loads import top_level
-from wdsdesigner.model.derived.supply import is_usable
-from wdsdesigner.model.network import Network, Source, is_one_way, is_pump, passes_no_flow
+from wdsdesigner.model.network import Network, Source, is_one_way, is_pump, is_usable, passes_no_flow
 
 
 def _tanks(network: Network) -> list[Source]:

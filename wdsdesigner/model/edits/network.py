@@ -2,11 +2,20 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import count, pairwise
 from typing import Any, NamedTuple, TypeVar
 
 from wdsdesigner.model.checks.faults import id_fault
-from wdsdesigner.model.derived.drawing import course, drawn_length, nearest_on, places, remeasured
+from wdsdesigner.model.derived.drawing import (
+    course,
+    divided_at,
+    drawn_length,
+    nearest_on,
+    places,
+    remeasured,
+    share_at,
+)
+from wdsdesigner.model.derived.ground import level_at, part_of
 from wdsdesigner.model.derived.loads import draws_water
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.project import set_requirements, with_each_design
@@ -14,6 +23,7 @@ from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import (
     NO_ELEVATION,
     NO_HEAD,
+    Customer,
     Junction,
     Link,
     LinkRole,
@@ -42,7 +52,7 @@ class Spot(NamedTuple):
     link: str | None = None
 
 
-def free_ids(prefix: str, taken: Iterable[Junction | Source | Link]) -> Iterator[str]:
+def free_ids(prefix: str, taken: Iterable[Junction | Source | Link | Customer]) -> Iterator[str]:
     """IDs such as J7, from one past the highest in use."""
     rests = (element.id.removeprefix(prefix) for element in taken if element.id.startswith(prefix))
     highest = max((int(rest) for rest in rests if rest.isdecimal() and len(rest) < 20), default=0)
@@ -188,48 +198,71 @@ def offer_duplicates(project: Project, ids: Collection[str]) -> Project:
             twin = new_link(
                 next(spare) if name in taken or id_fault(name) else name, link.start, link.end, link.vertices
             )
-            added.append(
-                replace(twin, length=link.length, length_follows_drawing=link.length_follows_drawing)
-            )
+            twin = replace(twin, length=link.length, length_follows_drawing=link.length_follows_drawing)
+            added.append(replace(twin, ground=link.ground))
     if not added:
         raise InputError("None of these links is an open, plain, existing pipe that still lacks a duplicate.")
     return _with(project, links=(*links, *added))
 
 
+def _level_along(link: Link, share: float, elevations: Mapping[str, float]) -> float:
+    """Where the ground is not known, it is taken to slope evenly."""
+    if (level := level_at(link.ground, share)) is not None:
+        return level
+    levels = [elevations[end] for end in (link.start, link.end) if end in elevations] or [0.0]
+    return NO_ELEVATION if NO_ELEVATION in levels else levels[0] + share * (levels[-1] - levels[0])
+
+
+def split_links(project: Project, cuts: Mapping[str, Sequence[float]]) -> Project:
+    """Put junctions on links, at these rising shares of each. They come last, in the order of the links.
+
+    The parts share a typed length, and the first keeps the link's ID, its valve and its minor loss.
+    """
+    network, at = project.network, places(project.network)
+    elevations = {j.id: NO_ELEVATION if lacks_elevation(j) else j.elevation for j in network.junctions}
+    node_ids, link_ids = free_ids("J", nodes_of(network)), free_ids("P", network.links)
+    junctions, links, added, successors = [], [], [], {}
+    for link in network.links:
+        if not (shares := cuts.get(link.id)):
+            links.append(link)
+            continue
+        courses, names = divided_at(course(link, at), shares), [next(node_ids) for _ in shares]
+        junctions += [
+            Junction(id=name, elevation=_level_along(link, share, elevations), position=points[-1])
+            for name, share, points in zip(names, shares, courses, strict=False)
+        ]
+        first, *others = (
+            replace(
+                link,
+                start=start,
+                end=end,
+                length=link.length * (high - low),
+                vertices=tuple(points[1:-1]),
+                ground=part_of(link.ground, low, high),
+            )
+            for (start, end), (low, high), points in zip(
+                pairwise([link.start, *names, link.end]), pairwise([0.0, *shares, 1.0]), courses, strict=True
+            )
+        )
+        others = [
+            replace(part, id=next(link_ids), minor_loss=0.0, closed=False, check_valve=False, switched=False)
+            for part in others
+        ]
+        links.append(first)
+        added += others
+        successors[link.id] = [link.id, *(part.id for part in others)]
+    project = _with(project, junctions=(*network.junctions, *junctions), links=(*links, *added))
+    return _carried_over(project, {}, successors)
+
+
 def split_link(project: Project, link_id: str, point: Point) -> Project:
-    """Put a junction on a link. Its halves share a typed length, and the ground is taken to slope evenly."""
-    network = project.network
-    link = next(link for link in network.links if link.id == link_id)
+    link = next(link for link in project.network.links if link.id == link_id)
     if link.device:
         raise InputError(f"Link {link_id} is a pump or a valve, and cannot be split.")
-    points = course(link, places(network))
-    _, segment, spot = nearest_on(points, point)
-    share = drawn_length([*points[: segment + 1], spot]) / (drawn_length(points) or 1.0)
+    share = share_at(course(link, places(project.network)), point)
     if not 1e-6 < share < 1 - 1e-6:
         raise InputError(f"Link {link_id} cannot be split at its end.")
-    ground = {junction.id: junction.elevation for junction in network.junctions}
-    start, end = (
-        ground.get(a, ground.get(b, 0.0)) for a, b in ((link.start, link.end), (link.end, link.start))
-    )
-    name = next(free_ids("J", nodes_of(network)))
-    unknown = any(lacks_elevation(j) for j in network.junctions if j.id in (link.start, link.end))
-    elevation = NO_ELEVATION if unknown else start + share * (end - start)
-    junction = Junction(id=name, elevation=elevation, position=spot)
-    first = replace(link, end=name, length=link.length * share, vertices=link.vertices[:segment])
-    second = replace(
-        link,
-        id=next(free_ids("P", network.links)),
-        start=name,
-        length=link.length - first.length,
-        vertices=link.vertices[segment:],
-        minor_loss=0.0,
-        closed=False,
-        check_valve=False,
-        switched=False,
-    )
-    links = (*(first if other is link else other for other in network.links), second)
-    project = _with(project, junctions=(*network.junctions, junction), links=links)
-    return _carried_over(project, {}, {link.id: [link.id, second.id]})
+    return split_links(project, {link_id: [share]})
 
 
 def draw_link(project: Project, start: str | Spot, end: str | Spot, bends: Sequence[Point] = ()) -> Project:

@@ -37,7 +37,7 @@ def merge_network(
         links=_merged(network.links, links),
         sources=_merged(network.sources, sources),
     )
-    return replace(project, network=remeasured(network))
+    return replace(project, network=remeasured(network, project.network))
 
 
 def with_demand(junction: Junction, flow: float) -> Junction:

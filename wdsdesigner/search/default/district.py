@@ -8,9 +8,9 @@ import numpy as np
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
-from wdsdesigner.model.derived.supply import is_usable, reached_nodes
+from wdsdesigner.model.derived.supply import reached_nodes
 from wdsdesigner.model.edits.project import set_requirements
-from wdsdesigner.model.network import Demand, Junction, Network, Source, is_designed, nodes_of
+from wdsdesigner.model.network import Demand, Junction, Network, Source, is_designed, is_usable, nodes_of
 from wdsdesigner.model.requirements import Layout
 from wdsdesigner.search.space import Space, design_space, repair_designs, suited
 

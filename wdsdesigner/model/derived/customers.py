@@ -1,0 +1,66 @@
+"""What the customers ask of the junctions and the links. Without customers, this loads no library."""
+
+from collections import deque
+from dataclasses import replace
+
+from wdsdesigner.model.network import Customer, Demand, Junction, Network
+
+FAR = 100.0  # metres: the loss in a longer connection is worth a word
+TOO_FAR = 500.0  # that takes a main
+
+_LOADED = deque[tuple[Network, tuple[Junction, ...]]](maxlen=4)
+
+
+def customers_to_serve(network: Network) -> list[Customer]:
+    return [customer for customer in network.customers if not customer.left_out]
+
+
+def loaded_junctions(network: Network) -> tuple[Junction, ...]:
+    """The junctions, each with its share of the customers' demand beside its own."""
+    if not network.customers:
+        return network.junctions
+    for known, junctions in tuple(_LOADED):
+        if known is network:
+            return junctions
+    from wdsdesigner.model.derived.connections import connections
+
+    junctions = tuple(
+        replace(j, demands=(*(own for own in j.demands if own.flow), Demand(flow=flow))) if flow else j
+        for j, flow in zip(network.junctions, connections(network).junction_demands.tolist(), strict=True)
+    )
+    _LOADED.append((network, junctions))
+    return junctions
+
+
+def with_customers_on_junctions(network: Network) -> Network:
+    """As EPANET has it. This comes before any link is taken out, or they would connect to another."""
+    if not network.customers:
+        return network
+    return replace(network, junctions=loaded_junctions(network), customers=())
+
+
+def fronted_links(network: Network) -> set[str]:
+    """Those from which a customer is served between their ends."""
+    if not network.customers:
+        return set()
+    from wdsdesigner.model.derived.connections import NOWHERE, connections
+
+    return {network.links[number].id for number in set(connections(network).links.tolist()) - {NOWHERE}}
+
+
+def distant_customers(network: Network, beyond: float = FAR) -> list[str]:
+    """Those whose connection is longer than this."""
+    if not network.customers:
+        return []
+    from wdsdesigner.model.derived.connections import connections
+
+    return [network.customers[row].id for row in (connections(network).lengths > beyond).nonzero()[0]]
+
+
+def customers_past_strays(network: Network) -> list[str]:
+    """Those whose own street is joined to no source, and who connect to another."""
+    if not network.customers:
+        return []
+    from wdsdesigner.model.derived.connections import connections
+
+    return [network.customers[row].id for row in connections(network).pass_a_stray.nonzero()[0]]

@@ -1,0 +1,35 @@
+"""The ground along a link: levels by the share of the way from its start, and straight between them."""
+
+from bisect import bisect_left
+
+from wdsdesigner.model.network import Link, Point
+
+Ground = tuple[Point, ...]
+
+
+def is_surveyed(link: Link) -> bool:
+    """Whether its ground is known from end to end."""
+    return bool(link.ground) and link.ground[0][0] == 0 and link.ground[-1][0] == 1
+
+
+def between_the_ends(link: Link) -> list[Point]:
+    """At the ends themselves, the nodes' own levels count."""
+    return [(share, level) for share, level in link.ground if 0 < share < 1]
+
+
+def level_at(ground: Ground, share: float) -> float | None:
+    """None beyond the part that is known."""
+    if not ground or not ground[0][0] <= share <= ground[-1][0]:
+        return None
+    place = bisect_left(ground, share, key=lambda point: point[0])
+    if ground[place][0] == share:
+        return ground[place][1]
+    (before, low), (after, high) = ground[place - 1 : place + 1]
+    return round(low + (high - low) * (share - before) / (after - before), 3)
+
+
+def part_of(ground: Ground, first: float, last: float) -> Ground:
+    """That between two shares, as the ground of a link of its own."""
+    inner = (((share - first) / (last - first), level) for share, level in ground if first < share < last)
+    points = ((0.0, level_at(ground, first)), *inner, (1.0, level_at(ground, last)))
+    return tuple((share, level) for share, level in points if level is not None)
