@@ -15,6 +15,7 @@ class SteadyState:
     heads: Mapping[str, float | None]
     flows: Mapping[str, float]
     converged: bool = True
+    customer_heads: Mapping[str, float] = field(default_factory=dict)  # where they were worked out
 
 
 class Fault(StrEnum):
@@ -33,17 +34,37 @@ class Fault(StrEnum):
     PUMP_BEYOND_CURVE = "pump-beyond-curve"
     PUMP_WITHOUT_LIFT = "pump-without-lift"
     VALVE_FALLS_SHORT = "valve-falls-short"
+    CUSTOMER_UNSERVED = "customer-unserved"
+    CUSTOMER_LOW_PRESSURE = "customer-low-pressure"
+    CUSTOMER_HIGH_PRESSURE = "customer-high-pressure"
+    CUSTOMER_HIGH_STATIC_PRESSURE = "customer-high-static-pressure"
+    ABOVE_GRADE_LINE = "above-grade-line"
+    SIZE_GROWS = "size-grows"
 
 
-PIPE_FAULTS = (Fault.HIGH_VELOCITY, Fault.LOW_VELOCITY, Fault.HIGH_GRADIENT, Fault.OVER_RATING)
+PIPE_FAULTS = (
+    Fault.HIGH_VELOCITY,
+    Fault.LOW_VELOCITY,
+    Fault.HIGH_GRADIENT,
+    Fault.OVER_RATING,
+    Fault.ABOVE_GRADE_LINE,
+    Fault.SIZE_GROWS,
+)
 DEVICE_FAULTS = (Fault.PUMP_BEYOND_CURVE, Fault.PUMP_WITHOUT_LIFT, Fault.VALVE_FALLS_SHORT)
 LINK_FAULTS = (*PIPE_FAULTS, *DEVICE_FAULTS)
 TANK_FAULTS = (Fault.EMPTY_TANK, Fault.UNFILLED_TANK)
+LOW_PRESSURES = (Fault.LOW_PRESSURE, Fault.CUSTOMER_LOW_PRESSURE)
+CUSTOMER_FAULTS = (
+    Fault.CUSTOMER_UNSERVED,
+    Fault.CUSTOMER_LOW_PRESSURE,
+    Fault.CUSTOMER_HIGH_PRESSURE,
+    Fault.CUSTOMER_HIGH_STATIC_PRESSURE,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Shortfall:
-    """A requirement missed at one node or link, by `amount` metres, m/s, m/km or paths."""
+    """A requirement missed at one node, link or customer, by `amount` metres, m/s, m/km, paths or sizes."""
 
     fault: Fault
     place: str
@@ -54,7 +75,7 @@ class Shortfall:
 
 @dataclass(frozen=True, kw_only=True)
 class CriticalPoint:
-    """Where and when some junctions have the least pressure to spare."""
+    """Where and when some junctions and customers have the least pressure to spare."""
 
     node: str
     surplus: float
@@ -104,7 +125,7 @@ class Assessment:
     states: Mapping[str, SteadyState]  # by case; of breaks and moments, only a critical one
     supply_paths: Mapping[str, int]  # counted up to 2
     surplus: Mapping[str, float]  # of each supplied junction, the least over the cases and the period
-    critical_node: str | None
+    critical_node: str | None  # a junction or a customer
     critical_case: str
     min_surplus: float | None
     indices: Mapping[TradeOff, float]  # empty unless every limit is met
@@ -118,6 +139,8 @@ class Assessment:
     suctions: Mapping[str, float] = field(default_factory=dict)  # the least pressure, where it is negative
     tolerated: tuple[Shortfall, ...] = ()  # what goes wrong, but is not held against the design
     disputes: Mapping[str, Shortfall] = field(default_factory=dict)  # what another engine finds, by its name
+    customer_surplus: Mapping[str, float] = field(default_factory=dict)  # as `surplus`, of those served
+    customer_static_pressures: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def network_resilience(self) -> float | None:

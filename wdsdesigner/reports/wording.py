@@ -9,8 +9,10 @@ from wdsdesigner.model.errors import counted, listed, named
 from wdsdesigner.model.network import LinkRole, is_pump
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import (
+    CUSTOMER_FAULTS,
     DEVICE_FAULTS,
     LINK_FAULTS,
+    LOW_PRESSURES,
     TANK_FAULTS,
     Assessment,
     CriticalPoint,
@@ -27,11 +29,17 @@ _NO_PRESSURE_AT_ALL = 1000.0  # metres short: EPANET is drawing water through a 
 FAULT_WORDS = {
     Fault.UNFILLED_TANK: "never filled",
     Fault.EMPTY_TANK: "running empty",
+    Fault.CUSTOMER_UNSERVED: "not served",
+    Fault.ABOVE_GRADE_LINE: "above the grade line",
+    Fault.CUSTOMER_LOW_PRESSURE: "short of pressure",
     Fault.UNSUPPLIED: "without supply",
     Fault.LOW_PRESSURE: "short of pressure",
     Fault.SINGLE_PATH: "with a single path",
     Fault.HIGH_PRESSURE: "above the maximum pressure",
     Fault.HIGH_STATIC_PRESSURE: "above the maximum pressure at rest",
+    Fault.CUSTOMER_HIGH_PRESSURE: "above the maximum pressure",
+    Fault.CUSTOMER_HIGH_STATIC_PRESSURE: "above the maximum pressure at rest",
+    Fault.SIZE_GROWS: "wider than what feeds it",
     Fault.HIGH_VELOCITY: "above the maximum velocity",
     Fault.LOW_VELOCITY: "below the minimum velocity",
     Fault.HIGH_GRADIENT: "above the maximum head loss",
@@ -53,6 +61,8 @@ def places_with(assessment: Assessment, fault: Fault) -> list[str]:
 
 
 def noun_for(fault: Fault) -> str:
+    if fault in CUSTOMER_FAULTS:
+        return "customer"
     if fault in DEVICE_FAULTS:
         return "valve" if fault == Fault.VALVE_FALLS_SHORT else "pump"
     return "tank" if fault in TANK_FAULTS else "pipe" if fault in LINK_FAULTS else "junction"
@@ -69,8 +79,10 @@ def mishap(project: Project, miss: Shortfall) -> str:
     if miss.fault == Fault.UNSOLVED:
         return f"the flows do not balance {at}".strip()
     what = f"is {FAULT_WORDS[miss.fault]}"
-    if miss.fault == Fault.LOW_PRESSURE and miss.amount < _NO_PRESSURE_AT_ALL:
+    if miss.fault in LOW_PRESSURES and miss.amount < _NO_PRESSURE_AT_ALL:
         what = f"is {Measures(project.units).pressure.show(miss.amount)} short of pressure"
+    elif miss.fault == Fault.ABOVE_GRADE_LINE and miss.amount < _NO_PRESSURE_AT_ALL:
+        what = f"rises {Measures(project.units).length.show(miss.amount)} above its grade line"
     elif miss.fault in TANK_FAULTS:
         what = "runs empty" if miss.fault == Fault.EMPTY_TANK else "is never filled"
     return f"{noun_for(miss.fault)} {miss.place} {what} {at}".strip()

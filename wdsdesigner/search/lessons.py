@@ -18,6 +18,7 @@ from wdsdesigner.model.derived.rest import AT_REST
 from wdsdesigner.model.requirements import Limits
 from wdsdesigner.model.results import TANK_FAULTS, Fault, Shortfall
 
+_STREET_LIMITS = ("least_pressure", "most_pressure", "least_in_main")
 _MOST_MOMENTS = 6
 _MOST_MADE = 30  # each keeps a model open in every thread
 _MARGIN = 1e-4  # by which a design that holds clears a lesson
@@ -48,9 +49,11 @@ class _Lesson(ABC):
         self._junctions = self.nodes[: solver.graph.junctions]
         packing.lift_limits(self._junctions)
         self.passage = np.array(packing.pack_passage(solver.project, load, statuses), np.uint8)
-        self.flow_limits = packing.pack_flow_limits(solver.project, Limits())
+        self.flow_limits = packing.pack_flow_limits(solver.project, Limits(), load, solver.graph.streets)
         self.case = np.zeros(1, CASE)
         self.case["broken"] = self.case["hydrant"] = self.case["tank"] = NONE
+        packing.ask_of_streets(self.case, solver.project, load)
+        packing.lift_street_limits(self.case)
         self.case["model"] = solver.model_for(load, statuses)
         self.case["has_one_way_links"] = packing.has_one_way_links(self.passage)
 
@@ -97,6 +100,8 @@ class _Moment(_Lesson):
         nodes["dry_shortfall"] = limits.junctions["dry_shortfall"] * must_be_wet
         unmoved = abs(self._solve(solver.largest())[0] - heads)[:count] < _UNMOVED
         nodes["least_head"][unmoved & (heads[:count] < nodes["least_head"] - _UNMOVED)] = -np.inf
+        for limit in _STREET_LIMITS:
+            self.case[limit] = limits.case[limit]
 
         ours = solver.velocities_and_gradients(design, heads, flows)
         theirs = solver.velocities_and_gradients(design, step.heads, step.flows)

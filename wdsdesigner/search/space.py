@@ -7,6 +7,7 @@ import numpy as np
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import DOWN, INDEX, OPTION, UP, record
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.model.derived.customers import fronted_links
 from wdsdesigner.model.derived.sizing import allowed_sizes, may_be_left_out
 
 
@@ -29,7 +30,7 @@ def _rungs(choices: Array, suits: Array) -> Array:
 
 def design_space(solver: CompiledSolver) -> Space:
     project = solver.project
-    allowed = allowed_sizes(project)
+    allowed, fronted = allowed_sizes(project), fronted_links(project.network)
     rows, members = [], dict[str, list[int]]()
     for index, (link, fixed) in enumerate(zip(project.network.links, solver.nothing_built, strict=True)):
         if link.id not in allowed:
@@ -37,7 +38,8 @@ def design_space(solver: CompiledSolver) -> Space:
             continue
         smallest = allowed[link.id].start + 1
         largest = allowed[link.id].stop
-        rows.append((True, smallest, largest, 0 if may_be_left_out(project, link) else smallest, index))
+        is_optional = may_be_left_out(project, link) and link.id not in fronted
+        rows.append((True, smallest, largest, 0 if is_optional else smallest, index))
         if link.group:
             members.setdefault(link.group, []).append(index)
     choices = np.array(rows, CHOICE)

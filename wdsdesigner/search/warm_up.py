@@ -22,6 +22,7 @@ from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import Demand, Junction, Link, Network, Source
 from wdsdesigner.model.project import Project
 from wdsdesigner.search.default.district import District
+from wdsdesigner.search.default.trees import TreeSearch
 from wdsdesigner.search.default.walker import SLICE, Walker
 from wdsdesigner.search.space import design_space
 
@@ -72,6 +73,11 @@ def exercise(part: str) -> None:
         judge.assess(Design(diameters={"A": 0.1, "B": 0.1}))  # loads EPANET and networkx too
         walker.work(SLICE, 1, lambda: walker.trading(solver.all_built, 1, 1.0, 1))
         walker.work(SLICE, 9, lambda: walker.new_tree(1.0, 0.0))
+        solver.station_heads_in(solver.all_built, next(solver.solutions(solver.all_built)))
+        solver.set_limits(solver.graph.paths_needed, solver.loads._replace(sizes_never_grow=True))
+        trees = TreeSearch(solver, space, np.random.default_rng(0))
+        trees.plant(0.1, 0.0)
+        trees.design()
 
 
 def compile_aside(abandoned: Callable[[], bool] = lambda: False) -> bool:

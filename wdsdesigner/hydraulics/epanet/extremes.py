@@ -30,6 +30,7 @@ _FLOW_NOISE = 1e-6
 _SAFE_STEPS = deque[tuple[Project, Network, int]](maxlen=16)
 
 Outcome = TypeVar("Outcome")
+Measure = Callable[[Step], Numbers]
 
 
 def warnings_in(states: Numbers) -> Iterator[tuple[Fault, int]]:
@@ -83,6 +84,7 @@ class Extremes:
         least_heads: Numbers | None = None,
         repeats: bool = True,
         engine: type[LoadedModel] = LoadedModel,
+        measure: Measure | None = None,
     ) -> None:
         network = simulation.project.network
         junctions, links = len(network.junctions), len(network.links)
@@ -94,10 +96,11 @@ class Extremes:
         self.warnings: dict[tuple[Fault, int], int] = {}  # the first time of each
         self.unbalanced_at: int | None = None
         self.governing: Step | None = None
+        self.measured: Peaks | None = None  # of whatever else the caller measures at each step
         self.trials = 0
         self.breakdown = ""  # why EPANET did not get to the end
         try:
-            self._gather(period_steps(simulation, self.log, repeats, engine), least_heads)
+            self._gather(period_steps(simulation, self.log, repeats, engine), least_heads, measure)
         except EngineError as error:
             self.breakdown = str(error)
 
@@ -126,7 +129,7 @@ class Extremes:
     def step_at(self, time: int) -> Step:
         return self.steps_at([time])[time]
 
-    def _gather(self, steps: Iterable[Step], least_heads: Numbers | None) -> None:
+    def _gather(self, steps: Iterable[Step], least_heads: Numbers | None, measure: Measure | None) -> None:
         outlets, (starts, ends) = self.simulation.outlets, self.simulation.link_ends.T
         least_surplus, last_time = np.inf, 0
         length, dry_in_this_repeat = self.simulation.length, np.zeros(len(outlets))
@@ -143,6 +146,10 @@ class Extremes:
             self.heads.add(time, heads)
             self.flows.add(time, abs(step.flows))
             self.losses.add(time, abs(step.heads[starts] - step.heads[ends]) * (step.states > toolkit.CLOSED))
+            if measure:
+                values = measure(step)
+                self.measured = self.measured or Peaks(len(values))
+                self.measured.add(time, values)
             for warning in warnings_in(step.states):
                 self.warnings.setdefault(warning, time)
             self.trials += step.trials
@@ -157,9 +164,10 @@ def safe_extremes(
     least_heads: Numbers | None = None,
     repeats: bool = True,
     engine: type[LoadedModel] = LoadedModel,
+    measure: Measure | None = None,
 ) -> Extremes:
     network = simulation.network
-    extremes = with_safe_step(simulation, lambda: Extremes(simulation, least_heads, repeats, engine))
+    extremes = with_safe_step(simulation, lambda: Extremes(simulation, least_heads, repeats, engine, measure))
     if repeats:
         _SAFE_STEPS.append((simulation.project, network, simulation.network.times.hydraulic_step))
     return extremes

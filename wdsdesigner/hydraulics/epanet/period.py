@@ -21,6 +21,7 @@ from wdsdesigner.hydraulics.epanet.snapshots import (
     switched_statuses,
 )
 from wdsdesigner.hydraulics.solution import Numbers
+from wdsdesigner.model.derived.customers import loaded_junctions
 from wdsdesigner.model.derived.period import LONGEST_REPEAT, moment_case, period_length, rest_length
 from wdsdesigner.model.derived.rest import with_nothing_drawn
 from wdsdesigner.model.derived.tanks import fixed_tanks
@@ -115,7 +116,7 @@ class Simulation:
         self.length = (rest_length if at_rest else period_length)(project.network)
         self.link_ends = _link_ends(project.network)
         self._supply = _Supply(project.network, self.link_ends)
-        self.outlets = np.array([is_outlet(junction) for junction in project.network.junctions], bool)
+        self.outlets = np.array([is_outlet(junction) for junction in loaded_junctions(project.network)], bool)
 
     def shorten_step(self, seconds: int) -> None:
         self.network = replace(self.network, times=replace(self.network.times, hydraulic_step=seconds))

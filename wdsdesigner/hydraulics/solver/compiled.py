@@ -21,6 +21,8 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, OPTION, SCORE, Fa
 from wdsdesigner.hydraulics.solver.kernels.indices import measure_indices
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.kernels.scoring import score_batch
+from wdsdesigner.hydraulics.solver.kernels.streets import LOWEST, measure_stations
+from wdsdesigner.hydraulics.solver.streets import pack_streets
 from wdsdesigner.model.derived.rest import has_maximum
 from wdsdesigner.model.derived.scenarios import base_loads, rest_loads, scenarios
 from wdsdesigner.model.derived.sizing import CataloguePlaces, allowed_sizes, size_places
@@ -63,8 +65,10 @@ class CompiledSolver:
         statuses_by_load = [link_statuses_in(project, load) for load in loads]
         self.scenarios, self.rest_loads = scenarios(project), rest_loads(project)
         ceilings = head_ceilings(project) if has_maximum(project) else {}
-        self.graph = packing.pack_graph(project, statuses_by_load, ceilings)
-        self.loads = packing.pack_loads(project, statuses_by_load, self.scenarios)
+        self.streets = pack_streets(network)
+        self.graph = packing.pack_graph(project, statuses_by_load, ceilings, self.streets)
+        self.loads = packing.pack_loads(project, statuses_by_load, self.scenarios, self.graph.streets)
+        self._scenario_numbers = {scenario.name: number for number, scenario in enumerate(self.scenarios)}
 
         self.uses_epanet = needs_epanet(network)
         self._engines = Engines(project)
@@ -138,7 +142,7 @@ class CompiledSolver:
         return self._catalogue.design({link: option - 1 for link, option in chosen if option})
 
     def pipe_cost(self, options: Array) -> float:
-        """The cost that takes no solve to know: all but the energy."""
+        """Without the changes of size and the energy."""
         return float(self.loads.pipes["cost"][np.arange(len(options)), options].sum())
 
     def in_parallel(self, work: Callable[[Task], None], tasks: Iterable[Task]) -> None:
@@ -192,7 +196,37 @@ class CompiledSolver:
         """By link, as the kernel `pipe_pressure` has them."""
         ends = np.stack([self.graph.links["start"], self.graph.links["end"]])
         at_ends = np.where(ends < self.graph.junctions, heads[ends], np.fmax(*heads[ends]))
-        return np.nan_to_num(np.fmax(*(at_ends - self.rest["ground"][ends])))
+        in_dips = np.fmax(*heads[ends]) - self.graph.links["dip"]
+        return np.nan_to_num(np.fmax(np.fmax(*(at_ends - self.rest["ground"][ends])), in_dips))
+
+    def growths(self, options: Array) -> Array:
+        """By link, as the kernel `growth` has them."""
+        self.solve(options, self.loads.cases[:0])
+        fed, widths = self._work.borne["width"].astype(int), self.loads.widths[options].astype(int)
+        feeds = np.maximum(fed[self.graph.links["start"]], fed[self.graph.links["end"]])
+        return (widths - feeds).clip(0) * (feeds > 0) * (widths < arrays.ANY_WIDTH)
+
+    def station_heads(self, options: Array, case: Array, passage: Array, heads: Array, flows: Array) -> Array:
+        """[station, LOWEST or HIGHEST], in a state under one CASE. NaN where there is no water."""
+        found = np.full((len(self.graph.stations), 2), np.nan)
+        state = (passage, np.ascontiguousarray(heads, float), np.nan_to_num(flows.astype(float)))
+        measure_stations(self.graph, self.loads, self._work, options, case, state, found)
+        return found
+
+    def case_of(self, solution: Solution) -> Array:
+        """Its one CASE."""
+        number = self._scenario_numbers[solution.scenario.name]
+        return self.loads.cases[number : number + 1]
+
+    def station_heads_in(self, options: Array, solution: Solution) -> Array:
+        passage = self.loads.passage[solution.scenario.load]
+        return self.station_heads(options, self.case_of(solution), passage, solution.heads, solution.flows)
+
+    def by_customer(self, values: Array, otherwise: float = np.nan) -> Array:
+        """From values by station."""
+        found = np.full(len(self.project.network.customers) + 1, otherwise)
+        found[self.streets.customer_of] = values  # the points of the ground go to the spare last place
+        return found[:-1]
 
     def solve_load(self, options: Array, load: int) -> tuple[Array, Array]:
         """Heads and flows under one load, with no fire and no break."""
@@ -210,24 +244,30 @@ class CompiledSolver:
             for number, heads, flows in zip(chunk.tolist(), *self.solve(options, cases[chunk]), strict=True):
                 yield Solution(self.scenarios[number], heads, flows, not math.isnan(heads[-1]))
 
-    def supply_paths(self, options: Array) -> Array:
-        graph = self.graph._replace(counts_paths=True)
+    def supply_paths(self, options: Array, excusing: bool = True) -> Array:
+        """With `excusing`, as many as the routes allow count as two, if the project asks no more."""
+        graph = self.graph._replace(counts_paths=True, gates=self.graph.gates[: None if excusing else 0])
         loads = self.loads._replace(cases=self.loads.cases[:0])
         score_batch(graph, loads, self._factor, self._work, options[None], np.zeros(1, SCORE), False, 0)
         return self._work.paths[: graph.junctions].copy()
 
+    def areas(self, options: Array) -> Array:
+        return self.loads.pipes["area"][np.arange(len(options)), options]
+
+    def entry_flows(self, limits: Array, flows: Array) -> Array:
+        """By link, before its customers have drawn theirs. `limits` are FLOW_LIMIT records."""
+        return np.maximum(limits["more_forward"] + flows, limits["more_backward"] - flows)
+
     def velocities_and_gradients(self, options: Array, heads: Array, flows: Array) -> tuple[Array, Array]:
         """By link, in m/s and m/km."""
         links = self.graph.links
-        areas = self.loads.pipes["area"][np.arange(len(options)), options]
         losses = np.nan_to_num(abs(heads[links["start"]] - heads[links["end"]])) * (flows != 0)
-        return abs(flows) / areas, losses * self.loads.flow_limits["per_km"][0]
+        return abs(flows) / self.areas(options), losses * self.loads.flow_limits["per_km"][0]
 
     def peak_velocities_and_gradients(self, options: Array, extremes: Extremes) -> tuple[Array, Array]:
         """The same, over the period."""
-        areas = self.loads.pipes["area"][np.arange(len(options)), options]
         flows, losses = (np.maximum(peaks.values, 0.0) for peaks in (extremes.flows, extremes.losses))
-        return flows / areas, losses * self.loads.flow_limits["per_km"][0]
+        return flows / self.areas(options), losses * self.loads.flow_limits["per_km"][0]
 
     def indices(self, options: Array, first: Solution) -> dict[TradeOff, float]:
         """From the design's solution in the first scenario."""
@@ -236,7 +276,14 @@ class CompiledSolver:
         measure_indices(self.graph, self.loads, self._work, options, values)
         return {index: float(values[INDEX_CODES[index]]) for index in TradeOff}
 
-    def steady_state(self, options: Array, solution: Solution) -> SteadyState:
+    def _customer_heads(self, options: Array, solution: Solution) -> dict[str, float]:
+        customers = self.project.network.customers
+        if not (customers and solution.scenario.name in self._scenario_numbers):
+            return {}
+        heads = self.by_customer(self.station_heads_in(options, solution)[:, LOWEST]).tolist()
+        return {c.id: head for c, head in zip(customers, heads, strict=True) if not math.isnan(head)}
+
+    def steady_state(self, options: Array, solution: Solution, at_customers: bool = True) -> SteadyState:
         nodes = nodes_of(self.project.network)
         flows = solution.flows.tolist()
         return SteadyState(
@@ -246,11 +293,12 @@ class CompiledSolver:
             },
             flows={self._link_ids[link]: flows[link] + 0.0 for link in np.flatnonzero(options).tolist()},
             converged=solution.converged,
+            customer_heads=self._customer_heads(options, solution) if at_customers else {},
         )
 
     def state(self, design: Design, scenario: str | None = None) -> SteadyState:
         """In the scenario of this name, or else the first."""
-        number = [each.name for each in self.scenarios].index(scenario) if scenario else 0
+        number = self._scenario_numbers[scenario] if scenario else 0
         options, case = self.encode(design), self.loads.cases[[number]]
         if case["broken"][0] != NONE and not options[case["broken"][0]]:
             case["broken"] = NONE

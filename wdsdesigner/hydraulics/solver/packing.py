@@ -10,11 +10,15 @@ from wdsdesigner.hydraulics.solver.kernels import arrays
 from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, NONE, Graph, Loads
 from wdsdesigner.hydraulics.solver.kernels.head_loss import HAZEN_WILLIAMS_EXPONENT
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.solver.streets import Streets
 from wdsdesigner.model.catalogue import borne
 from wdsdesigner.model.derived.classes import NEVER_OUTCLASSED, outclassed_up_to
 from wdsdesigner.model.derived.costs import annuity
+from wdsdesigner.model.derived.customers import loaded_junctions
+from wdsdesigner.model.derived.ground import dip
 from wdsdesigner.model.derived.loads import (
     demand_in,
+    draw_scale,
     draws_water,
     head_in,
     is_empty,
@@ -23,13 +27,16 @@ from wdsdesigner.model.derived.loads import (
     pressure_bands,
     top_level,
 )
-from wdsdesigner.model.derived.rest import is_limited_at_rest, static_limits
+from wdsdesigner.model.derived.rest import customers_static_limit, is_limited_at_rest, static_limits
 from wdsdesigner.model.derived.scenarios import Scenario, base_loads, rest_loads
+from wdsdesigner.model.derived.single_feeds import Passage, single_feeds
 from wdsdesigner.model.derived.sizing import allowed_sizes, sorted_catalogue
 from wdsdesigner.model.derived.supply import loops_are_for_breaks, paths_needed, unbreakable_links
+from wdsdesigner.model.derived.widths import widths
 from wdsdesigner.model.network import (
     DeviceKind,
     Link,
+    Network,
     is_designed,
     is_one_way,
     is_usable,
@@ -75,8 +82,27 @@ def _kind(link: Link) -> int:
     return _KINDS.get(link.device.kind, arrays.VALVE) if link.device else arrays.PIPE_LINK
 
 
+def _note_single_feeds(network: Network, links: Array) -> Array:
+    """Mark the links that the base graph has no way round, and return the gates."""
+    ways = (
+        Passage(link, bool(bits & arrays.FORWARD), bool(bits & arrays.BACKWARD))
+        for link, bits in zip(network.links, links["ways"].tolist(), strict=True)
+        if is_usable(link)
+    )
+    gates, feeds = single_feeds(network, ways)
+    number, only = (
+        {junction.id: index for index, junction in enumerate(network.junctions)},
+        set(feeds.values()),
+    )
+    links["only_feed"] = [link.id in only for link in network.links]
+    return np.array([number[gates[name]] if name in gates else NONE for name in number], INDEX)
+
+
 def pack_graph(
-    project: Project, statuses_by_load: Sequence[LinkStatuses], ceilings: Mapping[str, float]
+    project: Project,
+    statuses_by_load: Sequence[LinkStatuses],
+    ceilings: Mapping[str, float],
+    streets: Streets,
 ) -> Graph:
     """A supply path may not use a link that the controls leave shut in every load, or leave an empty tank."""
     network, loads = project.network, base_loads(project)
@@ -85,16 +111,19 @@ def pack_graph(
     shut = frozenset.intersection(*(link_statuses.shut for link_statuses in statuses_by_load[:named]))
     empty = {s.id for s in network.sources for case in loads if is_empty(s, head_in(network, s, case))}
     idle = shut.union(link.id for link in network.links if passes_no_flow(link))
+    sources = {source.id for source in network.sources}
     links = np.array(
         [
             (
                 ceilings.get(link.id, math.inf),
+                dip(link, sources),
                 number[link.start],
                 number[link.end],
                 _kind(link),
                 0 if link.id in idle else _ways(link, (), empty),
                 unbreakable,
                 0 if link.id in idle else _ways(link, (), ()),
+                False,
             )
             for link, unbreakable in zip(network.links, unbreakable_links(project), strict=True)
         ],
@@ -109,6 +138,7 @@ def pack_graph(
     neighbours["link"] = np.tile(usable, 2)[order]
     needed = np.array(paths_needed(project), np.int8)
     directed = bool((links["ways"][usable] != arrays.BOTH_WAYS).any())
+    is_excused = project.requirements.where_possible and (needed > 1).any()
     one_plain_case = len(loads) == 1 and len(loads[0].hydrants) < 2 and not loads[0].closed_links
     return Graph(
         junctions=len(network.junctions),
@@ -119,6 +149,10 @@ def pack_graph(
         share_junctions=project.requirements.share_junctions or loops_are_for_breaks(project),
         counts_paths=bool((needed > 1).any() or directed or not one_plain_case),
         directed=directed,
+        gates=_note_single_feeds(network, links) if is_excused else np.zeros(0, INDEX),
+        streets=streets.streets,
+        stations=streets.stations,
+        beyond_reach=len(streets.beyond_reach),
     )
 
 
@@ -168,7 +202,7 @@ def _pack_pipes(project: Project) -> Array:
 def pack_nodes(project: Project, case: LoadCase) -> Array:
     network = project.network
     rows = []
-    for junction, (low, high) in zip(network.junctions, pressure_bands(project, case), strict=True):
+    for junction, (low, high) in zip(loaded_junctions(network), pressure_bands(project, case), strict=True):
         draws = draws_water(junction, case)
         demand = demand_in(network, junction, case)
         dry = max(low, 0.0) if draws else 0.0
@@ -192,7 +226,7 @@ def pack_passage(project: Project, case: LoadCase, link_statuses: LinkStatuses) 
     return [_ways(k, full, empty) if is_usable(k) and k.id not in closed else 0 for k in network.links]
 
 
-def pack_flow_limits(project: Project, limits: Limits) -> Array:
+def pack_flow_limits(project: Project, limits: Limits, case: LoadCase, streets: Array) -> Array:
     links = project.network.links
     packed = np.zeros(len(links), arrays.FLOW_LIMIT)
     is_pipe = np.array([not link.device for link in links], bool)
@@ -202,7 +236,24 @@ def pack_flow_limits(project: Project, limits: Limits) -> Array:
         (limits.min_velocity or 0.0) * (is_designed(k) and not (k.closed and k.switched)) for k in links
     ]
     packed["per_km"] = [1000 / (link.length or 1.0) for link in links]
+    if len(own := streets[: len(links)]):
+        scale = draw_scale(project.network, case)
+        packed["more_forward"] = scale * own["drawn_at_start"]
+        packed["more_backward"] = scale * (own["drawn"] - own["drawn_at_start"])
     return packed
+
+
+def ask_of_streets(cases: Array, project: Project, case: LoadCase) -> None:
+    """Give these CASE records a load's draw, and its limits between the junctions."""
+    limits = limits_in(project, case)
+    cases["draw_scale"] = draw_scale(project.network, case)
+    cases["least_pressure"], cases["least_in_main"] = limits.min_pressure or 0.0, -ROUNDING
+    cases["most_pressure"] = math.inf if limits.max_pressure is None else limits.max_pressure + ROUNDING
+
+
+def lift_street_limits(cases: Array) -> None:
+    cases["least_pressure"] = cases["least_in_main"] = -math.inf
+    cases["most_pressure"] = math.inf
 
 
 def pack_rest(project: Project) -> Array:
@@ -239,8 +290,21 @@ def _pack_outclassed(project: Project) -> Array:
     return packed
 
 
+def _pack_street_limits(project: Project) -> Array:
+    """A CASE for each load."""
+    loads = base_loads(project)
+    packed = np.zeros(len(loads), arrays.CASE)
+    for load, case in enumerate(loads):
+        ask_of_streets(packed[load : load + 1], project, case)
+    packed["most_pressure"][len(project.requirements.load_cases) :] = math.inf
+    for load in rest_loads(project):
+        lift_street_limits(packed[load : load + 1])
+        packed["most_pressure"][load] = customers_static_limit(project) + ROUNDING
+    return packed
+
+
 def pack_loads(
-    project: Project, statuses_by_load: Sequence[LinkStatuses], cases: Sequence[Scenario]
+    project: Project, statuses_by_load: Sequence[LinkStatuses], cases: Sequence[Scenario], streets: Array
 ) -> Loads:
     network = project.network
     loads = base_loads(project)
@@ -257,8 +321,9 @@ def pack_loads(
         nodes["most_head"][at_rest] = rest["most_head"]
     junction_number = {junction.id: number for number, junction in enumerate(network.junctions)}
     link_number = {link.id: number for number, link in enumerate(network.links)}
-    packed = np.zeros(len(cases), arrays.CASE)
-    packed["load"] = load = np.array([case.load for case in cases])
+    load = np.array([case.load for case in cases])
+    packed = _pack_street_limits(project)[load]
+    packed["load"] = load
     packed["hydrant"] = [junction_number.get(case.hydrant or "", NONE) for case in cases]
     packed["broken"] = [link_number.get(case.broken or "", NONE) for case in cases]
     packed["tank"], packed["at_rest"] = NONE, np.isin(load, rest_loads(project))
@@ -274,10 +339,16 @@ def pack_loads(
         cases=packed,
         nodes=nodes,
         passage=passage,
-        flow_limits=np.stack([pack_flow_limits(project, each) for each in limits]),
+        flow_limits=np.stack(
+            [pack_flow_limits(project, *each, streets) for each in zip(limits, loads, strict=True)]
+        ),
         ratings=np.array([math.inf, *map(borne, sorted_catalogue(project)), math.inf]) + ROUNDING,
         rest=rest if is_limited_at_rest(project) else rest[:0],
         outclassed=_pack_outclassed(project),
         misfits=np.zeros(pipes.shape, np.float32),
         lift_prices=np.zeros(0),
+        most_static_pressure=customers_static_limit(project) + ROUNDING,
+        widths=np.array([0, *widths(project), arrays.ANY_WIDTH], INDEX),
+        size_change_price=float(project.requirements.size_change_price),
+        sizes_never_grow=bool(project.requirements.sizes_never_grow),
     )

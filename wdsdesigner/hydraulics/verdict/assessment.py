@@ -1,6 +1,7 @@
 """The verdict on one design. This is the only place that calls a design feasible."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple, replace
 from typing import Self
 
@@ -15,12 +16,14 @@ from wdsdesigner.hydraulics.verdict import second_opinions
 from wdsdesigner.hydraulics.verdict.limits import limits_in_force
 from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck, period_summary
 from wdsdesigner.hydraulics.verdict.shortfalls import Shortfalls
+from wdsdesigner.hydraulics.verdict.street_misses import pressures_at_rest
 from wdsdesigner.hydraulics.verdict.surplus import Surplus
 from wdsdesigner.hydraulics.verdict.today import Today
 from wdsdesigner.hydraulics.verdict.verification import TOLERANCE, Verification
 from wdsdesigner.model.derived.costs import pipe_costs
 from wdsdesigner.model.derived.rest import has_maximum
 from wdsdesigner.model.design import Design
+from wdsdesigner.model.network import Customer, Junction
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import DEVICE_FAULTS, Assessment, Fault, Shortfall
 
@@ -28,6 +31,11 @@ from wdsdesigner.model.results import DEVICE_FAULTS, Assessment, Fault, Shortfal
 def _energy_cost(solver: CompiledSolver, heads: Array) -> float:
     links, prices = solver.graph.links, solver.loads.lift_prices
     return float(np.fmax(heads[links["end"]] - heads[links["start"]], 0.0) @ prices) if len(prices) else 0.0
+
+
+def _by_id(places: Sequence[Junction | Customer], values: Array) -> dict[str, float]:
+    pairs = zip(places, values.tolist(), strict=False)
+    return {place.id: value for place, value in pairs if not math.isnan(value)}
 
 
 class Judge:
@@ -58,7 +66,7 @@ class Judge:
         solver = self.solver
         options = solver.encode(design)
         paths = solver.supply_paths(options)
-        shortfalls, surplus = Shortfalls(solver, options, paths), Surplus(solver)
+        shortfalls, surplus = Shortfalls(solver, options, paths), Surplus(solver, options)
         verification = Verification(solver, design, paths)
         unbroken = []
         for solution in solver.solutions(options):
@@ -73,17 +81,19 @@ class Judge:
         period = self.period.verdict(options) if self.period and is_whole else None
         if self.period and period:
             shortfalls.extend(period.shortfalls)
-            surplus.add_period(period.extremes, self.period.limits.junctions["least_head"])
+            surplus.add_period(period.extremes, self.period.limits)
         if not shortfalls:
             verification.compare_waiting()
             shortfalls.extend(verification.new_warnings.values())
         tolerated = (*(period.tolerated if period else ()), *verification.tolerated.values())
         tolerated += tuple(self._left_to_the_period(unbroken))
+        static, at_customers = self._static_pressures(options, unbroken, period.at_rest if period else None)
         found = replace(
-            self._described(design, paths, unbroken, surplus),
+            self._described(design, unbroken, surplus),
             infeasibility=shortfalls.infeasibility(),
             shortfalls=shortfalls.listed(),
-            static_pressures=self._static_pressures(options, unbroken, period.at_rest if period else None),
+            static_pressures=static,
+            customer_static_pressures=at_customers,
             period=period and period_summary(period.extremes),
             tolerated=tuple({(miss.fault, miss.place): miss for miss in reversed(tolerated)}.values())[::-1],
             epanet_objection=period.extremes.breakdown if period else "",
@@ -108,9 +118,7 @@ class Judge:
                     place = self.solver.project.network.junctions[amounts.argmax()].id
                     yield Shortfall(fault=Fault.LOW_PRESSURE, place=place, amount=amount, case=scenario.name)
 
-    def _described(
-        self, design: Design, paths: Array, unbroken: list[Solution], surplus: Surplus
-    ) -> Assessment:
+    def _described(self, design: Design, unbroken: list[Solution], surplus: Surplus) -> Assessment:
         """All but the verdict."""
         solver, first = self.solver, unbroken[0]
         options, critical = solver.encode(design), surplus.critical()
@@ -118,6 +126,13 @@ class Judge:
         kept = {solution.scenario.name: solution for solution in (*unbroken, governing)}
         costs = replace(pipe_costs(solver.project, design), energy=_energy_cost(solver, first.heads))
         ids = [junction.id for junction in solver.project.network.junctions]
+        paths = solver.supply_paths(options, excusing=False)
+        states = {
+            name: solver.steady_state(
+                options, each, at_customers=each is governing or not each.scenario.hydrant
+            )
+            for name, each in kept.items()
+        }
         return Assessment(
             design=design,
             cost=round(sum(astuple(costs)), 6),
@@ -125,9 +140,10 @@ class Judge:
             feasible=False,
             infeasibility=0.0,
             shortfalls=(),
-            states={name: solver.steady_state(options, solution) for name, solution in kept.items()},
+            states=states,
             supply_paths=dict(zip(ids, paths.tolist(), strict=True)),
             surplus=surplus.by_junction(),
+            customer_surplus=surplus.by_customer(),
             critical_node=critical.node if critical else None,
             critical_case=governing.scenario.name,
             critical_time=critical.time if critical else None,
@@ -140,17 +156,20 @@ class Judge:
 
     def _static_pressures(
         self, options: Array, solutions: list[Solution], peaks: Peaks | None
-    ) -> dict[str, float]:
-        solver = self.solver
+    ) -> tuple[dict[str, float], dict[str, float]]:
+        """Of the junctions, and of the customers."""
+        solver, network = self.solver, self.solver.project.network
         if not has_maximum(solver.project):
-            return {}
+            return {}, {}
         driven = (each.heads for each in solutions if each.scenario.load in solver.rest_loads)
-        pressures = np.fmax.reduce([solver.static_heads(options), *driven]) - solver.rest["ground"]
+        heads = np.fmax.reduce([solver.static_heads(options), *driven])
         if peaks:
             ever = np.where(np.isfinite(peaks.values), peaks.values, np.nan)
-            pressures = np.fmax(pressures[: len(ever)], ever - solver.rest["ground"][: len(ever)])
-        pairs = zip(solver.project.network.junctions, pressures.tolist(), strict=False)
-        return {junction.id: pressure for junction, pressure in pairs if not np.isnan(pressure)}
+            heads[: len(ever)] = np.fmax(heads[: len(ever)], ever)
+        return (
+            _by_id(network.junctions, heads - solver.rest["ground"]),
+            _by_id(network.customers, pressures_at_rest(solver, options, heads)),
+        )
 
     def with_disputes(self, found: Assessment) -> Assessment:
         """A feasible design, with the first limit that each other engine finds missed."""

@@ -51,6 +51,7 @@ class Baseline:
             load_cases=cases,
             breaks=asked.breaks and replace(asked.breaks, new_pipes_only=False),
             whole_life=None,
+            where_possible=False,
             max_static_pressure=math.inf if has_maximum(project) else None,  # so it is measured at rest too
         )
         self.project = Project(network=network, requirements=asked, units=project.units)
@@ -67,7 +68,7 @@ class Baseline:
 
 
 def existing_alone(project: Project) -> Baseline:
-    """With the imported file's demands, where there is one."""
+    """With the imported file's demands, where there is one. Customers are new demand."""
     network = project.network
     links = tuple(
         k if k.role == LinkRole.EXISTING else replace(k, role=LinkRole.EXCLUDED) for k in network.links
@@ -79,7 +80,7 @@ def existing_alone(project: Project) -> Baseline:
             j if j.demands == filed.get(j.id, ()) else replace(j, demands=filed.get(j.id, ()))
             for j in junctions
         )
-    return Baseline(project, replace(network, junctions=junctions, links=links), {}, {})
+    return Baseline(project, replace(network, junctions=junctions, links=links, customers=()), {}, {})
 
 
 def as_it_came(project: Project) -> Baseline:

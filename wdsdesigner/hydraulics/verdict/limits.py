@@ -7,11 +7,12 @@ import numpy as np
 from wdsdesigner.hydraulics.epanet.extremes import WARNINGS
 from wdsdesigner.hydraulics.solver import packing
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
-from wdsdesigner.hydraulics.solver.kernels.arrays import HOLDS_FLOW, HOLDS_START, NONE, PUMP, Loads
+from wdsdesigner.hydraulics.solver.kernels.arrays import CASE, HOLDS_FLOW, HOLDS_START, NONE, PUMP, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict.today import Figures, Today
 from wdsdesigner.model.derived.costs import annuity
-from wdsdesigner.model.derived.loads import SUCTION_LIMIT, limits_in
+from wdsdesigner.model.derived.customers import loaded_junctions
+from wdsdesigner.model.derived.loads import HARDLY_MET, SUCTION_LIMIT, limits_in
 from wdsdesigner.model.derived.period import has_period, moment_case
 from wdsdesigner.model.derived.scenarios import base_loads
 from wdsdesigner.model.derived.tanks import storage_tanks
@@ -20,7 +21,6 @@ from wdsdesigner.model.requirements import LoadCase
 
 _FLOW_TOLERANCE = 1.05  # on a velocity, a head loss or a time without water that is too high today
 _TRIFLE = 1e-4  # of a metre
-_HARDLY_MET = 2.0  # metres to spare
 _SPECIFIC_WEIGHT = 9.81  # of water, in kN/m³: the kilowatts that lift 1 m³/s by 1 m
 
 
@@ -30,6 +30,7 @@ class PeriodLimits:
 
     junctions: Array
     links: Array
+    case: Array  # one CASE, for its limits between the junctions
     most_heads_at_rest: Array
     dry_seconds: Array  # for which each junction may be without water
     emptied_today: dict[str, int] = field(default_factory=dict)  # with the time of each
@@ -105,7 +106,7 @@ def _leave_stranded(limits: LimitsInForce, solver: CompiledSolver, without_suppl
     stranded = (
         without_supply
         & (limits.paths_needed > 0)
-        & np.array([j.id in old and not has_demand(j) for j in network.junctions])
+        & np.array([j.id in old and not has_demand(j) for j in loaded_junctions(network)])
     )
     if stranded.any():
         stranded &= solver.supply_paths(solver.all_built) == 0
@@ -170,7 +171,7 @@ def _defer_to_the_period(limits: LimitsInForce, solver: CompiledSolver, _: Today
         if case == LoadCase(name=case.name, time=case.time):
             least_heads = limits.loads.nodes["least_head"][load, : solver.graph.junctions]
             heads = solver.solve_load(solver.largest(), load)[0][: len(least_heads)]
-            if (tight := heads < least_heads + _HARDLY_MET).any():
+            if (tight := heads < least_heads + HARDLY_MET).any():
                 limits.deferred[load] = np.where(tight, least_heads, -np.inf)
                 least_heads[tight] = -np.inf
 
@@ -262,10 +263,13 @@ _ADJUSTMENTS = (
 
 def _stated_for_the_period(solver: CompiledSolver) -> PeriodLimits:
     project, junctions = solver.project, solver.graph.junctions
-    case = moment_case(project, 0)
+    case, packed = moment_case(project, 0), np.zeros(1, CASE)
+    packed["broken"] = NONE
+    packing.ask_of_streets(packed, project, case)
     return PeriodLimits(
         junctions=packing.pack_nodes(project, case)[:junctions],
-        links=packing.pack_flow_limits(project, limits_in(project, case)),
+        links=packing.pack_flow_limits(project, limits_in(project, case), case, solver.graph.streets),
+        case=packed,
         most_heads_at_rest=solver.rest["most_head"][:junctions].copy(),
         dry_seconds=np.full(junctions, -1.0),
     )

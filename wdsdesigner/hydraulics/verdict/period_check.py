@@ -14,8 +14,15 @@ from wdsdesigner.hydraulics.epanet.period import Simulation
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import OPTION
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.solver.kernels.streets import HIGHEST, LOWEST
 from wdsdesigner.hydraulics.verdict.limits import PeriodLimits
 from wdsdesigner.hydraulics.verdict.shortfalls import overloads, place_id
+from wdsdesigner.hydraulics.verdict.street_misses import (
+    along_streets,
+    pressures_at_rest,
+    street_excesses,
+    street_measure,
+)
 from wdsdesigner.hydraulics.verdict.today import Today
 from wdsdesigner.hydraulics.verdict.verification import TOLERANCE, is_barred
 from wdsdesigner.model.derived.period import LONGEST_REPEAT, WEEK, moment_name
@@ -73,13 +80,16 @@ class PeriodCheck:
     ) -> PeriodVerdict:
         project = self._solver.project
         simulation = Simulation(project, as_built(project, self._solver.decode(options)), self._fixed)
-        extremes = safe_extremes(simulation, self.limits.junctions["least_head"], repeats, engine)
+        measure = street_measure(self._solver, options, self.limits)
+        extremes = safe_extremes(simulation, self.limits.junctions["least_head"], repeats, engine, measure)
         resting = None
         if len(self._solver.loads.rest) and engine is LoadedModel:
             resting = extremes_at_rest(project, simulation.built, self._fixed)
         findings = [*self._solving(extremes), *self._tanks(extremes, repeats), *self._warnings(extremes)]
         shortfalls = [miss for miss, counts in findings if counts]
         shortfalls += self._limits(options, extremes, tolerance)
+        if measure:
+            shortfalls += self._limits_along_streets(options, extremes, tolerance)
         if resting:
             shortfalls += self._limits_at_rest(options, resting.heads, tolerance)
         if resting and resting.breakdown:
@@ -167,9 +177,28 @@ class PeriodCheck:
             self._over_ratings(options, extremes.heads),
         )
 
+    def _limits_along_streets(
+        self, options: Array, extremes: Extremes, tolerance: float
+    ) -> Iterator[Shortfall]:
+        solver, along = self._solver, along_streets(self._solver, extremes)
+        too_fast = along.entry_flows / solver.areas(options) - self.limits.links["most_velocity"]
+        has_draws = solver.graph.streets["drawn"][: len(options)] > 0
+        kinds = [(Fault.HIGH_VELOCITY, np.where(has_draws, too_fast, 0.0), along.flow_times)]
+        for fault, amounts, stations in street_excesses(solver, self.limits.case, along.heads):
+            column = HIGHEST if fault == Fault.CUSTOMER_HIGH_PRESSURE else LOWEST
+            kinds.append((fault, amounts, along.times[stations, column]))
+        return self._beyond(tolerance, *kinds)
+
     def _limits_at_rest(self, options: Array, peaks: Peaks, tolerance: float) -> Iterator[Shortfall]:
         excess = peaks.values - self.limits.most_heads_at_rest
-        kinds = (Fault.HIGH_STATIC_PRESSURE, excess, peaks.times), self._over_ratings(options, peaks)
+        solver = self._solver
+        heads = np.append(peaks.values, solver.rest["level"][len(excess) :])
+        at_customers = pressures_at_rest(solver, options, heads) - solver.loads.most_static_pressure
+        kinds = (
+            (Fault.HIGH_STATIC_PRESSURE, excess, peaks.times),
+            (Fault.CUSTOMER_HIGH_STATIC_PRESSURE, at_customers, np.zeros(len(at_customers))),
+            self._over_ratings(options, peaks),
+        )
         for miss in self._beyond(tolerance, *kinds):
             yield replace(miss, case=AT_REST, time=None)
 

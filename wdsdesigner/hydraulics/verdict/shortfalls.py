@@ -8,9 +8,15 @@ import numpy as np
 from wdsdesigner.hydraulics.solution import Solution
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
-from wdsdesigner.model.results import LINK_FAULTS, Fault, Shortfall
+from wdsdesigner.hydraulics.verdict.street_misses import (
+    cut_off,
+    passed_over,
+    pressures_at_rest,
+    street_excesses,
+)
+from wdsdesigner.model.results import CUSTOMER_FAULTS, LINK_FAULTS, Fault, Shortfall
 
-Miss = tuple[Fault, Array, Array]  # the junctions or links that have a fault, and by how much
+Miss = tuple[Fault, Array, Array]  # the junctions, links or customers that have a fault, and by how much
 
 
 def overloads(solver: CompiledSolver, options: Array, heads: Array) -> Array:
@@ -30,21 +36,29 @@ def misses(solver: CompiledSolver, options: Array, paths: Array, solution: Solut
     # One that no pipe reaches has its missing paths counted once, for all cases.
     yield Fault.UNSUPPLIED, dry, nodes["dry_shortfall"][dry] + np.minimum(paths[dry], 1)
     velocities, gradients = solver.velocities_and_gradients(options, solution.heads, solution.flows)
+    at_entry = solver.entry_flows(limits, solution.flows) / solver.areas(options)
     at_rest = load in solver.rest_loads
     for fault, amounts in (
         (Fault.LOW_PRESSURE, nodes["least_head"] - heads),
         (Fault.HIGH_STATIC_PRESSURE if at_rest else Fault.HIGH_PRESSURE, heads - nodes["most_head"]),
-        (Fault.HIGH_VELOCITY, velocities - limits["most_velocity"]),
+        (Fault.HIGH_VELOCITY, at_entry * (options > 0) - limits["most_velocity"]),
         (Fault.LOW_VELOCITY, (limits["least_velocity"] - velocities) * (options > 0)),
         (Fault.HIGH_GRADIENT, gradients - limits["most_gradient"]),
         (Fault.OVER_RATING, overloads(solver, options, solution.heads)),
     ):
         places = np.flatnonzero(amounts > 0)
         yield fault, places, amounts[places]
+    if len(solver.graph.streets):
+        along = solver.station_heads_in(options, solution)
+        for fault, amounts, _ in street_excesses(solver, solver.case_of(solution), along):
+            places = np.flatnonzero(amounts > 0)
+            yield fault, places, amounts[places]
 
 
 def place_id(solver: CompiledSolver, fault: Fault, number: int) -> str:
     network = solver.project.network
+    if fault in CUSTOMER_FAULTS:
+        return network.customers[number].id
     return (network.links[number] if fault in LINK_FAULTS else network.junctions[number]).id
 
 
@@ -54,11 +68,24 @@ def _standing_shortfalls(solver: CompiledSolver, options: Array, paths: Array) -
     for number in np.flatnonzero(missing > 0).tolist():
         fault = Fault.SINGLE_PATH if paths[number] else Fault.UNSUPPLIED
         yield Shortfall(fault=fault, place=place_id(solver, fault, number), amount=int(missing[number]))
-    rest = solver.loads.rest
-    excess = solver.static_heads(options) - rest["most_head"] if len(rest) else np.zeros(0)
-    for number in np.flatnonzero(excess > 0).tolist():
-        fault = Fault.HIGH_STATIC_PRESSURE
-        yield Shortfall(fault=fault, place=place_id(solver, fault, number), amount=float(excess[number]))
+    for number in passed_over(solver, options).tolist():
+        yield _unserved(solver, number)
+    excesses = []
+    if len(solver.loads.rest):
+        heads = solver.static_heads(options)
+        at_customers = pressures_at_rest(solver, options, heads) - solver.loads.most_static_pressure
+        excesses.append((Fault.HIGH_STATIC_PRESSURE, heads - solver.loads.rest["most_head"]))
+        excesses.append((Fault.CUSTOMER_HIGH_STATIC_PRESSURE, at_customers))
+    if solver.loads.sizes_never_grow:
+        excesses.append((Fault.SIZE_GROWS, solver.growths(options)))
+    for fault, excess in excesses:
+        for number in np.flatnonzero(excess > 0).tolist():
+            yield Shortfall(fault=fault, place=place_id(solver, fault, number), amount=float(excess[number]))
+
+
+def _unserved(solver: CompiledSolver, customer: int) -> Shortfall:
+    fault = Fault.CUSTOMER_UNSERVED
+    return Shortfall(fault=fault, place=place_id(solver, fault, customer), amount=1.0)
 
 
 class Shortfalls:
@@ -72,6 +99,9 @@ class Shortfalls:
         self._solver, self._options, self._paths = solver, options, paths
         self._listed = list(_standing_shortfalls(solver, options, paths))
         self._amounts = [shortfall.amount for shortfall in self._listed]
+        # These add nothing to the infeasibility, in which their junctions stand for them.
+        dry = np.setdiff1d(cut_off(solver, paths), passed_over(solver, options))
+        self._listed += [_unserved(solver, number) for number in dry.tolist()]
         # By load and fault: each place's greatest amount, or -1, and the scenario that gave it.
         self._worst: dict[tuple[int, Fault], tuple[Array, Array]] = {}
         self._overloads: dict[str, Shortfall] = {}
@@ -99,7 +129,7 @@ class Shortfalls:
 
     def add(self, solution: Solution) -> None:
         scenario = solution.scenario
-        size = max(len(self._options), len(self._paths))
+        size = max(len(self._options), len(self._paths), len(self._solver.project.network.customers))
         if not solution.converged and scenario.load not in self._solver.rest_loads:
             self.extend([Shortfall(fault=Fault.UNSOLVED, place="", amount=1.0, case=scenario.name)])
         for fault, places, amounts in misses(self._solver, self._options, self._paths, solution):

@@ -1,8 +1,19 @@
 """Reasons, found without any search, why no design can be feasible."""
 
-from wdsdesigner.model.derived.loads import demand_in, draws_water, head_in, pressure_bands
+from collections.abc import Iterator, Mapping
+
+from wdsdesigner.model.checks.reach import (
+    available_heads,
+    links_over_the_top,
+    reached_without,
+    unservable_customers,
+)
+from wdsdesigner.model.derived.customers import TOO_FAR, fronted_links, loaded_junctions
+from wdsdesigner.model.derived.loads import draws_water, head_in, pressure_bands
+from wdsdesigner.model.derived.sizing import may_be_left_out
 from wdsdesigner.model.derived.supply import (
     loops_are_for_breaks,
+    parts_holding,
     paths_needed,
     reached_nodes,
     supplied_today,
@@ -10,7 +21,7 @@ from wdsdesigner.model.derived.supply import (
     usable_links,
 )
 from wdsdesigner.model.errors import Problem, named
-from wdsdesigner.model.network import existing_ends, has_demand, is_pump, is_usable
+from wdsdesigner.model.network import existing_ends, has_demand, is_usable
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.model.units import Measures
@@ -42,17 +53,7 @@ def _with_two_paths(project: Project) -> set[str]:
 
 def _too_high(project: Project, case: LoadCase) -> list[str]:
     """The junctions that need more head than any source that could reach them has."""
-    import networkx
-
-    network = project.network
-    if any(map(is_pump, network.links)) or any(demand_in(network, j, case) < 0 for j in network.junctions):
-        return []  # a pump or an inflow can lift heads above every source
-    heads = {source.id: head_in(network, source, case) for source in network.sources}
-    graph = networkx.Graph((k.start, k.end) for k in usable_links(network) if k.id not in case.closed_links)
-    available: dict[str, float] = {}
-    for part in networkx.connected_components(graph):
-        if part_heads := [heads[node] for node in part & heads.keys()]:
-            available.update(dict.fromkeys(part, max(part_heads)))
+    network, available = project.network, available_heads(project.network, case)
     return [
         junction.id
         for junction, (low, _) in zip(network.junctions, pressure_bands(project, case), strict=True)
@@ -67,26 +68,59 @@ def _as_literal(text: str) -> str:
     return text.replace("{", "{{").replace("}", "}}")
 
 
+def _of_customers(project: Project) -> Iterator[Problem]:
+    found, measures = unservable_customers(project), Measures(project.units)
+    causes = (
+        f"No route lies within {measures.length.show(TOO_FAR, 0)} of",
+        "Elevation plus minimum pressure is above the sources' head at",
+        "Every route rises above the sources' head on its way to",
+    )
+    for cause, ids in zip(causes, found, strict=True):
+        if ids:
+            yield Problem(f"{cause} {named('customer', ids)}.", customers=tuple(ids))
+
+
+def _of_summits(project: Project, needed: Mapping[str, int], reached: set[str]) -> Iterator[Problem]:
+    network = project.network
+    if not (over := links_over_the_top(network, project.requirements.load_cases[0])):
+        return
+    below, fronted = reached_without(network, over), fronted_links(network)
+    beyond = {name for name, paths in needed.items() if paths and name in reached and name not in below}
+    parts = parts_holding(beyond, (k for k in usable_links(network) if not {k.start, k.end} & below))
+    unavoidable = [
+        k
+        for k in over
+        if k.id in fronted
+        or not may_be_left_out(project, k)
+        or ({k.start, k.end} & below and {k.start, k.end} & parts)
+    ]
+    if unavoidable:
+        ids, levels = [k.id for k in unavoidable], [level for k in unavoidable for _, level in k.ground]
+        top = Measures(project.units).length.show(max(levels), 1)
+        text = f"The ground rises above the sources' head, to {top}, along {named('link', ids)}."
+        yield Problem(f"{text} Add a route round the summit, or a higher source.", links=ids)
+
+
 def find_obstacles(project: Project) -> list[Problem]:
     """Each obstacle is proof. Finding none does not prove that a feasible design exists."""
     network, cases = project.network, project.requirements.load_cases
     needed = dict(zip((junction.id for junction in network.junctions), paths_needed(project), strict=True))
-    usable = usable_links(network)
+    usable, junctions = usable_links(network), loaded_junctions(network)
     reached = reached_nodes(network, usable)
     found = [("No route leads from a source to {}.", [j for j in needed if needed[j] and j not in reached])]
-    if 2 in needed.values():
+    if 2 in needed.values() and not project.requirements.where_possible:
         looped = _with_two_paths(project)
         single = [j for j in needed if needed[j] == 2 and j in reached and j not in looped]
         sound = looped | {source.id for source in network.sources}
         feeds = [k.id for k in usable if (k.start in sound) != (k.end in sound)][:100]
         beside = _as_literal(f" beside {named('link', feeds)}") if 0 < len(feeds) < 4 else ""
-        remedy = f"Add a route{beside}, or set their Paths needed to 1."
+        remedy = f"Add a route{beside}, or ask for loops only where possible."
         found.append((f"Only one supply path can reach {{}}, and two are asked for. {remedy}", single))
     for case in cases:
         where = _as_literal(f' in load case "{case.name}"')
         if case.closed_links:
             left = reached_nodes(network, (link for link in usable if link.id not in case.closed_links))
-            cut = [j.id for j in network.junctions if draws_water(j, case) and j.id in reached - left]
+            cut = [j.id for j in junctions if draws_water(j, case) and j.id in reached - left]
             found.append((f"The links closed{where} cut off {{}}.", cut))
         top = Measures(project.units).length.show(max(head_in(network, s, case) for s in network.sources))
         message = (
@@ -94,7 +128,8 @@ def find_obstacles(project: Project) -> list[Problem]:
             f"{where if len(cases) > 1 else ''}."
         )
         found.append((message, _too_high(project, case)))
-    stranded = existing_ends(network) - reached - {j.id for j in network.junctions if has_demand(j)}
+    stranded = existing_ends(network) - reached - {j.id for j in junctions if has_demand(j)}
     excused = set() if project.requirements.today_tolerance is None else supplied_today(network) | stranded
     found = [(text, [junction for junction in ids if junction not in excused]) for text, ids in found]
-    return [Problem(text.format(named("junction", ids)), tuple(ids)) for text, ids in found if ids]
+    at_junctions = [Problem(text.format(named("junction", ids)), tuple(ids)) for text, ids in found if ids]
+    return [*_of_customers(project), *_of_summits(project, needed, reached), *at_junctions]

@@ -4,11 +4,19 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from wdsdesigner.model.catalogue import product_line
+from wdsdesigner.model.derived.customers import (
+    FAR,
+    TOO_FAR,
+    customers_past_strays,
+    distant_customers,
+    with_customers_on_junctions,
+)
 from wdsdesigner.model.derived.loads import draws_water, limits_in
 from wdsdesigner.model.derived.size_names import size_names
 from wdsdesigner.model.errors import Problem, counted, named
 from wdsdesigner.model.network import base_demand, has_demand, new_junctions
 from wdsdesigner.model.project import Project
+from wdsdesigner.model.units import Measures
 
 
 def catalogue_warnings(project: Project) -> list[str]:
@@ -35,7 +43,7 @@ def catalogue_warnings(project: Project) -> list[str]:
 
 def _demand_warnings(project: Project) -> Iterator[Problem]:
     network, cases = project.network, project.requirements.load_cases
-    new = new_junctions(network)
+    new = new_junctions(with_customers_on_junctions(network))
     if new and not any(draws_water(junction, case) for junction in new for case in cases):
         which = "new junction" if len(new) < len(network.junctions) else "junction"
         yield Problem(f"No {which} has a demand, so none needs a pipe.", [j.id for j in new])
@@ -47,8 +55,23 @@ def _demand_warnings(project: Project) -> Iterator[Problem]:
         yield Problem(text, steady)
 
 
+def _customer_warnings(project: Project) -> Iterator[Problem]:
+    network = project.network
+    hopeless = set(distant_customers(network, TOO_FAR))
+    if far := [name for name in distant_customers(network) if name not in hopeless]:
+        reach = Measures(project.units).length.show(FAR, 0)
+        yield Problem(f"Over {reach} from a route: {named('customer', far)}.", customers=far)
+    if past := customers_past_strays(network):
+        text = f"The nearest route is joined to no source, so another serves {named('customer', past)}."
+        yield Problem(text, customers=past)
+
+
 def find_warnings(project: Project) -> list[Problem]:
-    found = [*_demand_warnings(project), *map(Problem, catalogue_warnings(project))]
+    found = [
+        *_demand_warnings(project),
+        *_customer_warnings(project),
+        *map(Problem, catalogue_warnings(project)),
+    ]
     has_own = any(junction.max_pressure is not None for junction in project.network.junctions)
     for case in project.requirements.load_cases[1:]:
         if case.name.startswith("Night") and limits_in(project, case).max_pressure is None and not has_own:

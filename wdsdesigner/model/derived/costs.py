@@ -4,6 +4,7 @@ import math
 
 from wdsdesigner.model.catalogue import PipeSize
 from wdsdesigner.model.derived.sizing import new_pipe_sizes
+from wdsdesigner.model.derived.widths import size_changes
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import Link
 from wdsdesigner.model.project import Project
@@ -29,7 +30,9 @@ def construction_cost(link: Link, size: PipeSize) -> float:
 def pipe_costs(project: Project, design: Design) -> Costs:
     built = new_pipe_sizes(project, design)
     yearly = math.fsum(link.length * (size.yearly_upkeep or 0.0) for link, size in built)
+    price = project.requirements.size_change_price
+    changes = price * size_changes(project, design) if price else 0.0
     return Costs(
-        construction=round(math.fsum(construction_cost(link, size) for link, size in built), 6),
+        construction=round(math.fsum(construction_cost(link, size) for link, size in built) + changes, 6),
         upkeep=yearly * annuity(project.requirements.whole_life),
     )

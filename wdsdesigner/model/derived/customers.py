@@ -1,6 +1,7 @@
 """What the customers ask of the junctions and the links. Without customers, this loads no library."""
 
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import replace
 
 from wdsdesigner.model.network import Customer, Demand, Junction, Network
@@ -39,6 +40,22 @@ def with_customers_on_junctions(network: Network) -> Network:
     return replace(network, junctions=loaded_junctions(network), customers=())
 
 
+def connection_ids(network: Network) -> Iterator[tuple[Customer, tuple[str | None, str | None]]]:
+    """Each customer with the link on which it connects, or else the junction at which it does."""
+    if not network.customers:
+        return
+    from wdsdesigner.model.derived.connections import NOWHERE, connections
+
+    found = connections(network)
+    for customer, link, start in zip(
+        network.customers, found.links.tolist(), found.starts.tolist(), strict=True
+    ):
+        if link != NOWHERE:
+            yield customer, (network.links[link].id, None)
+        else:
+            yield customer, (None, None if start == NOWHERE else network.junctions[start].id)
+
+
 def fronted_links(network: Network) -> set[str]:
     """Those from which a customer is served between their ends."""
     if not network.customers:
@@ -46,6 +63,17 @@ def fronted_links(network: Network) -> set[str]:
     from wdsdesigner.model.derived.connections import NOWHERE, connections
 
     return {network.links[number].id for number in set(connections(network).links.tolist()) - {NOWHERE}}
+
+
+def serving_junctions(network: Network) -> set[str]:
+    """Those at which a customer connects, and the ends of the links on which one does."""
+    if not network.customers:
+        return set()
+    from wdsdesigner.model.derived.connections import connections
+
+    found = connections(network)
+    numbers = {*found.starts.tolist(), *found.ends.tolist()}
+    return {junction.id for number, junction in enumerate(network.junctions) if number in numbers}
 
 
 def distant_customers(network: Network, beyond: float = FAR) -> list[str]:

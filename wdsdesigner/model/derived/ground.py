@@ -1,6 +1,8 @@
 """The ground along a link: levels by the share of the way from its start, and straight between them."""
 
+import math
 from bisect import bisect_left
+from collections.abc import Collection
 
 from wdsdesigner.model.network import Link, Point
 
@@ -15,6 +17,17 @@ def is_surveyed(link: Link) -> bool:
 def between_the_ends(link: Link) -> list[Point]:
     """At the ends themselves, the nodes' own levels count."""
     return [(share, level) for share, level in link.ground if 0 < share < 1]
+
+
+def summit(link: Link) -> Point | None:
+    """The highest point between its ends, if the ground there is known."""
+    return max(between_the_ends(link), key=lambda point: point[1], default=None)
+
+
+def dip(link: Link, sources: Collection[str]) -> float:
+    """The lowest level but for its junctions', or infinity. A source has no ground of its own to count."""
+    own_ends = [share for share, end in ((0, link.start), (1, link.end)) if end not in sources]
+    return min((level for share, level in link.ground if share not in own_ends), default=math.inf)
 
 
 def level_at(ground: Ground, share: float) -> float | None:

@@ -4,12 +4,14 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
+from wdsdesigner.model.derived.customers import loaded_junctions
 from wdsdesigner.model.network import Junction, LinkRole, Network, Source, is_outlet, is_pump
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import Limits, LoadCase
 
 _LEVEL_TOLERANCE = 0.00015  # EPANET takes a tank within 0.0005 ft of a limit to be at it
 _MOST_PERIODS = 10_000
+HARDLY_MET = 2.0  # metres to spare
 SUCTION_LIMIT = -5.0  # the 10 m that the air can lift, less a usual pump's need and a margin
 
 
@@ -24,6 +26,11 @@ def pattern_factor(network: Network, pattern: str | None, time: int) -> float:
 def demand_in(network: Network, junction: Junction, case: LoadCase) -> float:
     usual = sum(d.flow * pattern_factor(network, d.pattern, case.time) for d in junction.demands)
     return usual * network.demand_multiplier * case.multiplier + case.extra_demands.get(junction.id, 0.0)
+
+
+def draw_scale(network: Network, case: LoadCase) -> float:
+    """What a case multiplies the customers' demands by. They follow no pattern."""
+    return network.demand_multiplier * case.multiplier
 
 
 def head_in(network: Network, source: Source, case: LoadCase) -> float:
@@ -86,7 +93,7 @@ def suction_sides(network: Network) -> set[str]:
     inlets = {link.start for link in network.links if is_pump(link)}
     if not inlets:
         return set()
-    bare = {junction.id for junction in network.junctions if not is_outlet(junction)}
+    bare = {junction.id for junction in loaded_junctions(network) if not is_outlet(junction)}
     sources = {source.id for source in network.sources}
     neighbours = defaultdict[str, list[str]](list)
     for link in network.links:
@@ -105,15 +112,28 @@ def suction_sides(network: Network) -> set[str]:
     return found
 
 
+def highest_head(network: Network, case: LoadCase) -> float:
+    """That any place can have. A pump or an inflow can lift heads above every source."""
+    if any(map(is_pump, network.links)) or any(demand_in(network, j, case) < 0 for j in network.junctions):
+        return math.inf
+    return max((head_in(network, source, case) for source in network.sources), default=math.inf)
+
+
 def pressure_bands(project: Project, case: LoadCase) -> list[tuple[float, float]]:
-    """The least and greatest pressure of each junction, should it be supplied."""
+    """The least and greatest pressure of each junction, should it be supplied.
+
+    One that carries customers' demand keeps the minimum too, so that the export reads right, unless it lies
+    too high for that. The customers have limits of their own.
+    """
     limits = limits_in(project, case)
     residual = case.limits.min_pressure
     suction = suction_sides(project.network)
-    bands = []
-    for junction in project.network.junctions:
+    network, bands = project.network, []
+    top = highest_head(network, case) - HARDLY_MET if network.customers else math.inf
+    for junction, loaded in zip(network.junctions, loaded_junctions(network), strict=True):
         low = junction.min_pressure
-        if low is None and draws_water(junction, case):
+        carries = loaded is not junction and junction.elevation + (limits.min_pressure or 0.0) <= top
+        if low is None and (carries or draws_water(junction, case)):
             low = limits.min_pressure or 0.0
         elif low is None:
             low = SUCTION_LIMIT if junction.id in suction else 0.0

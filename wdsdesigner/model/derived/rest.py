@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from wdsdesigner.model.derived.loads import pressure_bands
+from wdsdesigner.model.derived.loads import limits_in, pressure_bands
 from wdsdesigner.model.derived.tanks import storage_tanks
 from wdsdesigner.model.network import Junction, Network, constant_power, is_pump
 from wdsdesigner.model.project import Project
@@ -30,7 +30,11 @@ def has_maximum(project: Project) -> bool:
 
 
 def is_limited_at_rest(project: Project) -> bool:
-    return has_ratings(project) or min(static_limits(project), default=math.inf) < math.inf
+    limits = [
+        *static_limits(project),
+        customers_static_limit(project) if project.network.customers else math.inf,
+    ]
+    return has_ratings(project) or min(limits) < math.inf
 
 
 def usual_maxima(project: Project) -> list[float]:
@@ -44,6 +48,12 @@ def static_limits(project: Project) -> list[float]:
     if asked.max_pressure_holds_at_rest:
         return [min(limit, usual) for usual in usual_maxima(project)]
     return [limit] * len(project.network.junctions)
+
+
+def customers_static_limit(project: Project) -> float:
+    asked = project.requirements
+    usual = limits_in(project, asked.load_cases[0]).max_pressure if asked.max_pressure_holds_at_rest else None
+    return min((limit for limit in (asked.max_static_pressure, usual) if limit is not None), default=math.inf)
 
 
 def is_driven(network: Network) -> bool:

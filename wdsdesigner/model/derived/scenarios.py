@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from wdsdesigner.model.derived.period import moment_case, moment_time
 from wdsdesigner.model.derived.rest import has_maximum, is_driven, rest_cases
-from wdsdesigner.model.derived.supply import can_break
+from wdsdesigner.model.derived.supply import breakable_links
 from wdsdesigner.model.errors import InputError, listed
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import Limits, LoadCase
@@ -64,10 +64,7 @@ def scenarios(project: Project) -> list[Scenario]:
             Scenario(f"{case.name} at {node}", load, hydrant=node) for node in dict.fromkeys(case.hydrants)
         ]
         found += fires or [Scenario(case.name, load)]
-    if rule:
-        links = (link.id for link in project.network.links if can_break(rule, link))
-        found += [Scenario(f"Break of {link}", len(cases), broken=link) for link in links]
-    return found
+    return found + [Scenario(f"Break of {k.id}", len(cases), broken=k.id) for k in breakable_links(project)]
 
 
 def has_several_cases(project: Project) -> bool:

@@ -2,19 +2,25 @@
 
 from collections.abc import Iterable
 
+from wdsdesigner.model.derived.customers import serving_junctions
 from wdsdesigner.model.derived.loads import draws_water
+from wdsdesigner.model.derived.single_feeds import links_without_bypass
 from wdsdesigner.model.network import Link, LinkRole, Network, is_designed, is_outlet, is_usable
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import BreakRule, Layout
 
 
-def reached_nodes(network: Network, links: Iterable[Link]) -> set[str]:
-    """The sources, and the junctions that these links join to one."""
+def parts_holding(nodes: set[str], links: Iterable[Link]) -> set[str]:
+    """These nodes, and all that these links join to one of them."""
     import networkx  # slow to import, and not needed to show the window
 
     graph = networkx.Graph((link.start, link.end) for link in links)
-    sources = {source.id for source in network.sources}
-    return sources.union(*(part for part in networkx.connected_components(graph) if part & sources))
+    return nodes.union(*(part for part in networkx.connected_components(graph) if part & nodes))
+
+
+def reached_nodes(network: Network, links: Iterable[Link]) -> set[str]:
+    """The sources, and the junctions that these links join to one."""
+    return parts_holding({source.id for source in network.sources}, links)
 
 
 def usable_links(network: Network) -> list[Link]:
@@ -27,6 +33,15 @@ def supplied_today(network: Network) -> set[str]:
 
 def can_break(rule: BreakRule, link: Link) -> bool:
     return is_usable(link) and not link.device and (is_designed(link) or not rule.new_pipes_only)
+
+
+def breakable_links(project: Project) -> list[Link]:
+    """Those whose break a design must survive."""
+    asked, network = project.requirements, project.network
+    if asked.breaks is None:
+        return []
+    excused = links_without_bypass(network) if asked.where_possible else ()
+    return [link for link in network.links if can_break(asked.breaks, link) and link.id not in excused]
 
 
 def loops_are_for_breaks(project: Project) -> bool:
@@ -54,15 +69,17 @@ def paths_needed(project: Project) -> list[int]:
     required_ends = {n for link in usable if link.role == LinkRole.REQUIRED for n in (link.start, link.end)}
     if required_ends:
         required_ends &= reached_nodes(project.network, usable)
-    needed = []
+    needed, serving = [], serving_junctions(project.network)
     for junction in project.network.junctions:
         if junction.supply_paths is not None:
             needed.append(junction.supply_paths)
         elif requirements.breaks and (
-            is_outlet(junction) or requirements.load_cases[0].extra_demands.get(junction.id)
+            is_outlet(junction)
+            or junction.id in serving
+            or requirements.load_cases[0].extra_demands.get(junction.id)
         ):
             needed.append(2)
-        elif any(draws_water(junction, case) for case in requirements.load_cases):
+        elif junction.id in serving or any(draws_water(junction, case) for case in requirements.load_cases):
             needed.append(usual)
         else:
             needed.append(int(junction.id in required_ends))

@@ -8,6 +8,7 @@ import numpy as np
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.model.derived.customers import connection_ids
 from wdsdesigner.model.derived.supply import reached_nodes
 from wdsdesigner.model.edits.project import set_requirements
 from wdsdesigner.model.network import Demand, Junction, Network, Source, is_designed, is_usable, nodes_of
@@ -33,6 +34,13 @@ def _reduced(solver: CompiledSolver) -> Network:
     links = [k for k in pipes if not (k.start in fed and k.end in fed) and k.start in head and k.end in head]
     ends = {node for link in links for node in (link.start, link.end)}
 
+    inner, kept = ends - fed, {link.id for link in links}
+    customers = [
+        customer
+        for customer, (link, junction) in connection_ids(network)
+        if link in kept or junction in inner
+    ]
+
     def loaded(junction: Junction) -> Junction:
         more = [Demand(flow=drawn[junction.id])] if junction.id in drawn else []
         return replace(junction, demands=(*junction.demands, *more), has_emitter=False)
@@ -43,6 +51,7 @@ def _reduced(solver: CompiledSolver) -> Network:
         sources=tuple(Source(id=name, head=head[name]) for name in head if name in ends and name in fed),
         links=tuple(replace(link, check_valve=False, switched=False) for link in links),
         origin=None,
+        customers=tuple(customers),
     )
 
 

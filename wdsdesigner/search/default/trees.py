@@ -5,10 +5,11 @@ import scipy.sparse
 from scipy.sparse.csgraph import dijkstra
 
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
-from wdsdesigner.hydraulics.solver.kernels.arrays import FLOW_LIMIT, INDEX, NONE, Loads
+from wdsdesigner.hydraulics.solver.kernels.arrays import FLOW_LIMIT, INDEX, NONE, Graph, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.workspaces import aligned_zeros
 from wdsdesigner.search.default.kernels import arrays
+from wdsdesigner.search.default.kernels.even_sizes import size_tree_evenly
 from wdsdesigner.search.default.kernels.trees import anneal_tree, size_tree
 from wdsdesigner.search.space import Space, repair_designs, suited
 
@@ -21,7 +22,27 @@ def _strictest(loads: Loads) -> Array:
     limits = loads.flow_limits[0].copy()
     for name in ("most_velocity", "most_gradient"):
         limits[name] = loads.flow_limits[name].min(axis=0)
+    for name in ("more_forward", "more_backward"):
+        limits[name] = loads.flow_limits[name].max(axis=0)
     return limits
+
+
+def _ask_for_streets(graph: Graph, cases: Array, loads: Array) -> Array:
+    """Raise the nodes' least heads to what their streets need. Returns a TREE_LINK for each link.
+
+    A whole street is held to its highest customer's head, which the walk then eases.
+    """
+    links, streets = np.zeros(len(graph.links), arrays.TREE_LINK), graph.streets
+    links["floor"] = -np.inf
+    if len(streets):
+        summits = streets["summit"] + cases["least_in_main"].max()
+        floors = np.maximum(streets["highest_customer"] + cases["least_pressure"].max(), summits)
+        links["floor"] = summits[: len(links)]
+        links["spread"] = streets["spread"][: len(links)] * cases["draw_scale"].max()
+        for ends in (streets["start"], streets["end"]):
+            rows = (streets["customers"] > 0) & (ends < graph.junctions)
+            np.maximum.at(loads["least_head"], ends[rows], floors[rows])
+    return links
 
 
 class TreeSearch:
@@ -43,10 +64,12 @@ class TreeSearch:
         loads["least_head"][:junctions] = nodes["least_head"].max(axis=0)[:junctions]
         np.maximum.at(loads["fire"], fires["hydrant"], fires["fire_flow"])
         loads["needed"][:junctions] = solver.graph.paths_needed > 0
+        links = _ask_for_streets(solver.graph, cases, loads)
         needed = loads["least_head"][loads["needed"] > 0]
         top = loads["least_head"][junctions:].max()
         self._tree = arrays.Tree(
             loads=loads,
+            links=links,
             step=max(top - needed.min(initial=top), 1.0) / (arrays.GRID - 1),
             limits=_strictest(solver.loads),
             nodes=aligned_zeros(count, arrays.TREE_NODE),
@@ -109,5 +132,13 @@ class TreeSearch:
     def design(self) -> Array:
         options = suited(self._space, self._space.choices["idle"])
         heads = np.zeros(len(self._tree.nodes))
-        size_tree(self._graph, self._loads, self._space.choices, self._tree, heads, options)
+        problem = (self._graph, self._loads, self._space.choices, self._tree)
+        if self._loads.size_change_price or self._loads.sizes_never_grow:
+            shape = (len(heads), len(self._loads.widths))
+            costs = np.empty((*shape, arrays.GRID), np.float32)
+            size_tree_evenly(
+                *problem, arrays.SizedTables(np.zeros(shape), np.full(shape, np.inf), costs), heads, options
+            )
+        else:
+            size_tree(*problem, heads, options)
         return repair_designs(self._space, options)

@@ -33,29 +33,43 @@ PIPE_LINK, PUMP, VALVE, HOLDS_END, HOLDS_START, HOLDS_FLOW = range(6)
 # What `score_batch` can measure besides.
 NO_INDEX, NETWORK_RESILIENCE, TODINI, ENTROPY, SURPLUS = range(5)
 NONE = 2**32 - 1
+ANY_WIDTH = 1000  # the rank among sizes of a source or an existing link
 
 # One option of one link. `reynolds` is the Reynolds number of a unit flow.
 PIPE = record(numbers="resistance minor relative_roughness reynolds first_gradient cost area diameter")
 # `ways` is how supply paths may pass, and both may use a link that is `unbreakable`.
 # At rest it passes a head by its `rest_ways`, and no higher one than its `ceiling`.
-LINK = record("start end kind ways unbreakable rest_ways", "ceiling")
+# It is an `only_feed` if the base graph has no way round it, and `dip` is its lowest ground.
+LINK = record("start end kind ways unbreakable rest_ways only_feed", "ceiling dip")
+# A customer, or a point of the ground, at a `share` of the way along a street.
+STATION = record("is_customer", "share ground demand")
+# A link, or a junction as both `start` and `end`, with its stations from `first` to before `stop`.
+# Of what is `drawn` along it, the solved network has a part on its start. Over that network's flow, the true
+# one has a standard deviation of `spread`, and loses as `low_flow` and `high_flow` do, by their weights.
+STREET = record(
+    "start end first stop customers",
+    "highest_customer lowest_customer summit drawn drawn_at_start low_flow high_flow low_weight spread",
+)
 NEIGHBOUR = record("node link")
 # One node under one load. Heads are limits; `dry_shortfall` is what it lacks when unsupplied.
 LOAD = record("draws_water", "demand least_head most_head dry_shortfall")
 # One link under one load. Its head loss times `per_km` is its gradient.
 # `barred` has a bit for each of EPANET's states that a pump or a valve must not be in.
-FLOW_LIMIT = record("barred", "most_velocity least_velocity most_gradient per_km")
+# What its customers add to the flow where it enters is `more_forward` or `more_backward`.
+FLOW_LIMIT = record("barred", "most_velocity least_velocity most_gradient per_km more_forward more_backward")
 # One node at rest. `level` is the highest that a source has, or that a pump is known to give there.
 REST = record(numbers="ground level most_head")
 # The heads that a node bears: at rest under gravity, and the highest of that and every case.
-BORNE = record(numbers="static highest")
+# The rest is for `streets.py` and `size_rules.py`.
+BORNE = record("street_case width widest_feed", "static highest debt street_miss")
 # One steady state: a load, with a link `broken` or a fire at a `hydrant`, or with NONE for these.
 # `at_rest`, flows are too small to converge, and the heads are taken as they come.
 # `model` is the EPANET model that solves it. A `tank` may have to take in at least `least_inflow`, and
 # what it lacks of that, times `inflow_weight`, counts as so many metres.
+# Customers draw `draw_scale` times their demand. The last three are the pressures asked between junctions.
 CASE = record(
     "load broken hydrant has_one_way_links has_flow_limits has_barred_states at_rest model tank",
-    "fire_flow least_inflow inflow_weight",
+    "fire_flow least_inflow inflow_weight draw_scale least_pressure most_pressure least_in_main",
 )
 # A link of the solved network. Its flow runs from place `upper` to place `lower`.
 BRANCH = record("link upper lower node cut_starts cut_ends", "flow gradient head imbalance")
@@ -77,6 +91,10 @@ class Graph(NamedTuple):
     share_junctions: bool
     counts_paths: bool  # whether the hydraulic solution alone cannot tell that there are enough
     directed: bool  # whether any link lets a supply path through one way only
+    gates: Array  # by junction: the node that all routes to it pass; empty unless that excuses a second path
+    streets: Array
+    stations: Array
+    beyond_reach: int  # customers that no design can serve
 
 
 class Loads(NamedTuple):
@@ -93,6 +111,10 @@ class Loads(NamedTuple):
     outclassed: Array  # [link, option]: the pressure up to which a better buy holds
     misfits: Array  # [link, option]: with every link built, the overload, plus a trifle if it is outclassed
     lift_prices: Array  # by link: the whole-life cost of a metre of a pump's lift; empty if there is none
+    most_static_pressure: float  # at a customer
+    widths: Array  # by option: its rank among the sizes
+    size_change_price: float
+    sizes_never_grow: bool
 
 
 class Factor(NamedTuple):

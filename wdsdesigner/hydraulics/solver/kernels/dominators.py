@@ -14,6 +14,18 @@ def leads_from(graph: Graph, link: int, ways: int, node: int) -> bool:
 
 
 @kernel
+def may_share_link(graph: Graph, link: int) -> bool:
+    """Whether two supply paths may both use it."""
+    return graph.links[link].unbreakable != 0 or (len(graph.gates) > 0 and graph.links[link].only_feed != 0)
+
+
+@kernel
+def may_share_node(graph: Graph, node: int, junction: int) -> bool:
+    """Whether a junction's two supply paths may both pass a node."""
+    return graph.share_junctions or (len(graph.gates) > 0 and graph.gates[junction] == node)
+
+
+@kernel
 def _rank(graph: Graph, options: Array, visits: Array) -> int:
     """List the junctions that the sources reach, in post-order. Returns how many."""
     root, ranked = graph.junctions, 0
@@ -90,6 +102,7 @@ def count_directed(graph: Graph, options: Array, visits: Array, paths: Array) ->
             while feeder >= 0 and visits[feeder].order < rank:
                 feeder = integer(visits[feeder].low)
             if feeder >= 0 and feeder != node:
-                feeds += 1 + integer(graph.links[graph.neighbours[index].link].unbreakable)
-        dominator = visits[node].low
-        paths[node] = paths[dominator] if feeds > 1 and (dominator == root or graph.share_junctions) else 1
+                feeds += 1 + may_share_link(graph, integer(graph.neighbours[index].link))
+        dominator = integer(visits[node].low)
+        is_looped = feeds > 1 and (dominator == root or may_share_node(graph, dominator, node))
+        paths[node] = paths[dominator] if is_looped else 1

@@ -14,6 +14,7 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import (
     Work,
 )
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, entry_point, kernel
+from wdsdesigner.hydraulics.solver.kernels.streets import check_street, spread_debts
 
 
 @kernel
@@ -74,6 +75,12 @@ def benefit(graph: Graph, loads: Loads, work: Work, options: Array, index: int) 
     for node in range(graph.junctions):
         if work.head[0, node] - nodes[node].least_head < least:
             least = work.head[0, node] - nodes[node].least_head
+    if len(graph.streets):
+        case, state = loads.cases[0], (loads.passage[loads.cases[0].load], work.head[0], work.flow[0])
+        spread_debts(graph, loads, work, options, case, work.head[0], work.flow[0])
+        for street in range(len(graph.streets)):
+            margins = check_street(graph, loads, work, options, case, state, street, least, work.head[:0])
+            least = min(least, margins[2])
     return least if least < math.inf else 0.0
 
 

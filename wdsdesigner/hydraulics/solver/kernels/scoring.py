@@ -8,7 +8,13 @@ from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.solver.kernels.indices import benefit
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, entry_point, integer, kernel
 from wdsdesigner.hydraulics.solver.kernels.newton import solve
+from wdsdesigner.hydraulics.solver.kernels.size_rules import changes_at, growth, spread_widths
 from wdsdesigner.hydraulics.solver.kernels.static_heads import spread_static_heads, static_excess
+from wdsdesigner.hydraulics.solver.kernels.streets import (
+    count_passed_over,
+    street_shortfalls,
+    street_static_excess,
+)
 from wdsdesigner.hydraulics.solver.kernels.topology import count_paths
 
 
@@ -16,7 +22,8 @@ from wdsdesigner.hydraulics.solver.kernels.topology import count_paths
 def flow_excess(formula: int, pipe: Record, limit: Record, flow: float) -> float:
     """How far a flow takes a pipe outside its limits of velocity and head loss."""
     velocity = abs(flow) / pipe.area
-    excess = max(velocity - limit.most_velocity, 0.0) + max(limit.least_velocity - velocity, 0.0)
+    at_entry = max(limit.more_forward + flow, limit.more_backward - flow) / pipe.area
+    excess = max(at_entry - limit.most_velocity, 0.0) + max(limit.least_velocity - velocity, 0.0)
     if limit.most_gradient < math.inf:
         excess += max(head_loss(formula, pipe, abs(flow))[0] * limit.per_km - limit.most_gradient, 0.0)
     return excess
@@ -41,11 +48,31 @@ def inflow_margin(graph: Graph, case: Record, flow: Array) -> float:
 
 
 @kernel
+def _size_rules(graph: Graph, loads: Loads, work: Work, options: Array) -> tuple[float, float]:
+    """What the changes of size cost, and by how many sizes pipes grow."""
+    changes = grown = 0
+    for node in range(graph.junctions if loads.size_change_price else 0):
+        changes += changes_at(graph, loads, options, node)
+    if loads.sizes_never_grow:
+        spread_widths(graph, loads, work, options)
+        for link in range(len(options)):
+            grown += growth(graph, loads, work, options, link)
+    return changes * loads.size_change_price, float(grown)
+
+
+@kernel
 def score_design(
     graph: Graph, loads: Loads, factor: Factor, work: Work, options: Array, warm: bool, score: Record
 ) -> None:
     """Fill in all of `score` but the benefit. A case that does not converge supplies nobody."""
     cost = pressure = other = paths = dry = 0.0
+    if loads.size_change_price or loads.sizes_never_grow:
+        cost, other = _size_rules(graph, loads, work, options)
+    other += graph.beyond_reach
+    if len(graph.streets):
+        paths = dry = float(count_passed_over(graph, options))
+        for node in range(len(work.borne)):
+            work.borne[node].street_miss = 0.0
     for link in range(len(options)):
         cost += loads.pipes[link, options[link]].cost
     if graph.counts_paths:
@@ -81,6 +108,9 @@ def score_design(
             else:
                 pressure += max(load.least_head - head[node], 0.0)
                 other += max(head[node] - load.most_head, 0.0)
+        if len(graph.streets):
+            short, over = street_shortfalls(graph, loads, work, options, number, row)
+            pressure, other = pressure + short, other + over
         for link in range(len(options) if case.has_flow_limits else 0):
             other += pipe_excess(loads, case, link, integer(options[link]), work.flow[row, link])
         for node in range(len(loads.rest)):
@@ -92,6 +122,8 @@ def score_design(
             other += count_barred_states(loads, work, case)
     if len(loads.rest):
         other += static_excess(graph, loads, work, options)
+    if len(loads.rest) and len(graph.streets):
+        other += street_static_excess(graph, loads, work, options)
     for link in range(len(loads.lift_prices)):
         lift = work.head[0, graph.links[link].end] - work.head[0, graph.links[link].start]
         cost += lift * loads.lift_prices[link] if lift > 0 else 0.0

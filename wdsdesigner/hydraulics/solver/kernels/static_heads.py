@@ -36,7 +36,7 @@ def spread_static_heads(graph: Graph, loads: Loads, work: Work, options: Array) 
 
 @kernel
 def pipe_pressure(graph: Graph, loads: Loads, work: Work, link: int) -> float:
-    """The greatest at either end. Where a pipe is shut at a source, it has there the head of its far end."""
+    """The greatest at either end or in a dip. A pipe that is shut at a source has the head of its far end."""
     if not len(loads.rest):
         return 0.0
     start, end = graph.links[link].start, graph.links[link].end
@@ -44,6 +44,7 @@ def pipe_pressure(graph: Graph, loads: Loads, work: Work, link: int) -> float:
     return max(
         (work.borne[start].highest if start < graph.junctions else higher) - loads.rest[start].ground,
         (work.borne[end].highest if end < graph.junctions else higher) - loads.rest[end].ground,
+        higher - graph.links[link].dip,
     )
 
 

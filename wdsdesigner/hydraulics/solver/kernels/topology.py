@@ -1,8 +1,8 @@
 """Which junctions a design supplies, and by how many paths."""
 
 from wdsdesigner.hydraulics.solver.kernels.arrays import UNSUPPLIED, Graph
-from wdsdesigner.hydraulics.solver.kernels.dominators import count_directed
-from wdsdesigner.hydraulics.solver.kernels.jit import Array, kernel
+from wdsdesigner.hydraulics.solver.kernels.dominators import count_directed, may_share_link, may_share_node
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, integer, kernel
 
 
 @kernel
@@ -71,7 +71,7 @@ def _count_undirected(graph: Graph, options: Array, visits: Array, paths: Array)
             neighbour = graph.neighbours[visit.cursor]
             visit.cursor += 1
             if options[neighbour.link] == 0 or (
-                neighbour.link == visit.link and not graph.links[neighbour.link].unbreakable
+                neighbour.link == visit.link and not may_share_link(graph, integer(neighbour.link))
             ):
                 continue
             next_visit = visits[neighbour.node]
@@ -87,7 +87,8 @@ def _count_undirected(graph: Graph, options: Array, visits: Array, paths: Array)
     for index in range(seen):
         node = visits[index].visited
         visit = visits[node]
-        bypassed = visit.low == 0 or visit.low < visits[visit.parent].order + graph.share_junctions
+        shared = may_share_node(graph, integer(visit.parent), integer(node))
+        bypassed = visit.low == 0 or visit.low < visits[visit.parent].order + shared
         paths[node] = paths[visit.parent] if bypassed else 1
 
 

@@ -68,11 +68,14 @@ GRID = 128  # heads at which a subtree is priced
 # `floor` is the least head at which the junction can serve its subtree, and `feed_floor` that of its parent.
 TREE_NODE = record("parent link table needed stamp", "flow fire floor feed_floor excess")
 TREE_LOAD = record("needed", "demand fire least_head leaf_cost")
+# `floor` is the least head that clears its summit, and `spread` is its STREET's.
+TREE_LINK = record(numbers="floor spread")
 TREE_TALLY = record("stamp touched former_parent", "cost deficit")
 
 
 class Tree(NamedTuple):
     loads: Array  # by node; a source's `least_head` is its head
+    links: Array
     step: float  # between the heads of the grid
     limits: Array  # by link, the strictest of all loads; empty if there are none
     nodes: Array
@@ -83,3 +86,11 @@ class Tree(NamedTuple):
     losses: Array
     tally: Array
     random: Array
+
+
+class SizedTables(NamedTuple):
+    """By node, for each option of the link that feeds it."""
+
+    losses: Array
+    floors: Array  # the least head at the parent
+    costs: Array  # [node, option, head]

@@ -11,6 +11,7 @@ from wdsdesigner.search.default.kernels.neighbourhood import choose_neighbourhoo
 from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
 from wdsdesigner.search.default.kernels.resizing import resize
 from wdsdesigner.search.default.kernels.sensitivity import linearise
+from wdsdesigner.search.default.kernels.size_steps import undo_growth
 
 _MOST_ROUNDS = 6
 _ANOTHER_KICK = 0.3
@@ -59,6 +60,8 @@ def walk_on(
         bar_infeasibility = current.infeasibility * (1 + 0.1 * uniform(random) ** 8)
         bar_cost = current.cost - temperature * math.log(uniform(random))
         for round_ in range(_MOST_ROUNDS):
+            if loads.sizes_never_grow:
+                undo_growth(graph, loads, choices, work, walk, round_ > 0 or uniform(random) < 0.5)
             score_design(graph, loads, factor, work, options, not fresh, score)
             score.benefit, evaluations = math.nan, evaluations - 1
             if 0 < score.infeasibility < near and score.cost < walk.scores[NEAR_MISS].cost:

@@ -48,6 +48,11 @@ def _worst_node(graph: Graph, loads: Loads, work: Work, random: Array) -> tuple[
             first, stop = integer(graph.first_neighbour[tank]), integer(graph.first_neighbour[tank + 1])
             worst, found_case = miss, case
             found = integer(graph.neighbours[first + pick(random, stop - first)].node)
+    for node in range(graph.junctions if len(graph.streets) else 0):
+        noted = work.borne[node]
+        miss = noted.street_miss * uniform(random) if noted.street_miss else 0.0
+        if miss > worst:
+            worst, found, found_case = miss, node, integer(noted.street_case)
     return found, found_case
 
 

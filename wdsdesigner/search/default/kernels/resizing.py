@@ -11,6 +11,7 @@ from wdsdesigner.search.default.kernels.arrays import TRIAL, WIDTH, LinearModel,
 from wdsdesigner.search.default.kernels.moves import set_option
 from wdsdesigner.search.default.kernels.random_numbers import uniform
 from wdsdesigner.search.default.kernels.sensitivity import predict_injection
+from wdsdesigner.search.default.kernels.size_steps import change_price, feeds_a_wider
 
 _NOISE = 1.0  # how far chance may raise a step's merit, so that repeats take other ways
 _MOST_STEPS = 4 * WIDTH
@@ -34,7 +35,9 @@ def _step_down(loads: Loads, choice: Record, link: int, option: int, pressure: f
 
 
 @kernel
-def _plan(loads: Loads, choices: Array, model: LinearModel, options: Array, column: int) -> None:
+def _plan(
+    graph: Graph, loads: Loads, choices: Array, model: LinearModel, options: Array, column: int
+) -> None:
     """Work out a column's step up and its step down from where it stands."""
     link = integer(model.links[column])
     choice, option, pressure = choices[link], integer(options[link]), model.linearised[0, column].pressure
@@ -48,6 +51,8 @@ def _plan(loads: Loads, choices: Array, model: LinearModel, options: Array, colu
         possible = 0 <= target <= choice.largest
         step.option = target if possible else NONE
         mate, step.price = link, 0.0
+        if possible and loads.size_change_price:
+            step.price = change_price(graph, loads, options, link, target)
         while possible:
             if mate == link or options[mate]:
                 step.price += loads.pipes[mate, target].cost - loads.pipes[mate, option].cost
@@ -67,7 +72,9 @@ def _plan(loads: Loads, choices: Array, model: LinearModel, options: Array, colu
 
 
 @kernel
-def _take(loads: Loads, choices: Array, model: LinearModel, options: Array, way: int, column: int) -> None:
+def _take(
+    graph: Graph, loads: Loads, choices: Array, model: LinearModel, options: Array, way: int, column: int
+) -> None:
     set_option(choices, options, integer(model.links[column]), integer(model.steps[way, column].option))
     for case in range(len(loads.cases)):
         state, injection = model.linearised[case, column], model.injections[way, case, column]
@@ -77,7 +84,7 @@ def _take(loads: Loads, choices: Array, model: LinearModel, options: Array, way:
             rise = injection * rises[row, column]
             margins[row, 0] += rise
             margins[row, 1] -= rise
-    _plan(loads, choices, model, options, column)
+    _plan(graph, loads, choices, model, options, column)
 
 
 @kernel
@@ -146,7 +153,7 @@ def resize(
             state.excess = pipe_excess(loads, loads.cases[case], link, integer(options[link]), state.flow)
         first = model.linearised[0, column]
         first.excess += overload(loads, first.pressure, integer(options[link]))
-        _plan(loads, choices, model, options, column)
+        _plan(graph, loads, choices, model, options, column)
         if hold and tally.kicks and link == walk.kicked[0]:
             model.steps[UP, column].option = model.steps[DOWN, column].option = NONE
     taken, price, buying, missing = 0, 0.0, True, -1
@@ -175,6 +182,10 @@ def resize(
         if best_column < 0:
             break
         step, link = model.steps[best_way, best_column], model.links[best_column]
+        is_ruled = loads.sizes_never_grow and best_way == DOWN and step.option != 0
+        if is_ruled and feeds_a_wider(graph, loads, work, options, integer(link), integer(step.option)):
+            step.option = NONE
+            continue
         if step.option == 0:
             if missing < 0:
                 missing = count_paths(graph, options, work.visits, work.paths)
@@ -185,5 +196,5 @@ def resize(
                 step.option = NONE
                 continue
         taken, price = taken + 1, price + step.price
-        _take(loads, choices, model, options, best_way, best_column)
+        _take(graph, loads, choices, model, options, best_way, best_column)
     return taken, price

@@ -25,9 +25,11 @@ from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, integer, kernel, single
 from wdsdesigner.hydraulics.solver.kernels.scoring import inflow_margin
 from wdsdesigner.hydraulics.solver.kernels.static_heads import pipe_pressure
+from wdsdesigner.hydraulics.solver.kernels.streets import check_street, lower_end, spread_debts
 from wdsdesigner.search.default.kernels.arrays import WIDTH, LinearModel
 
 _FAR = 1e9  # the margin of a junction that is not supplied, or has no maximum
+_AMPLE = 5.0  # a street's margin from which a rough figure will do
 _THROTTLING = 0.05  # the loss, in metres, from which a valve is taken to be regulating
 _FIRM = 100.0  # a conductance far above any pipe's
 _STILL = 1e-6  # in m³/s: gradients are taken at no less, since single precision must hold them
@@ -102,6 +104,22 @@ def _linearise_inflow(
 
 
 @kernel
+def _narrow_to_streets(
+    graph: Graph, loads: Loads, factor: Factor, work: Work, model: LinearModel, options: Array, case: int
+) -> None:
+    """Give each junction the margins of the streets that run down to it, where those are less."""
+    asked, head, flow = loads.cases[case], work.head[case], work.flow[case]
+    spread_debts(graph, loads, work, options, asked, head, flow)
+    state = (loads.passage[asked.load], head, flow)
+    for number in range(len(graph.streets)):
+        found = check_street(graph, loads, work, options, asked, state, number, _AMPLE, work.head[:0])
+        node = lower_end(graph.streets[number], head)
+        if node < graph.junctions:
+            margins = model.margins[case, factor.row_of[node]]
+            margins[0], margins[1] = min(margins[0], found[2]), min(margins[1], found[3])
+
+
+@kernel
 def _pressure_borne(
     graph: Graph, loads: Loads, choices: Array, work: Work, options: Array, link: int
 ) -> float:
@@ -153,6 +171,8 @@ def linearise(
             margins[1] = _FAR if dry else min(most_head - head[node], _FAR)
             for column in range(WIDTH):
                 rises[node, column] = 0.0
+        if len(graph.streets):
+            _narrow_to_streets(graph, loads, factor, work, model, options, case)
         # First force the flows, then measure the resistance that they meet. A group acts as one link.
         for measuring in range(2):
             for column in range(columns):

@@ -19,6 +19,7 @@ from wdsdesigner.search.default.kernels.moves import (
     suiting,
 )
 from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
+from wdsdesigner.search.default.kernels.size_steps import undo_growth
 
 
 @kernel
@@ -84,6 +85,8 @@ def trade_on(
             _alter(graph, choices, designed, walk)
         if walk.tally[0].kicks:
             mend_paths(graph, loads, choices, work, walk)
+        if loads.sizes_never_grow:
+            undo_growth(graph, loads, choices, work, walk, uniform(walk.random) < 0.5)
         score_design(graph, loads, factor, work, options, not fresh, score)
         score.benefit = benefit(graph, loads, work, options, index)
         if score.infeasibility == 0:

@@ -18,18 +18,19 @@ _REVERSAL = 0.4  # the chance that a move turns one more link round
 
 
 @kernel
-def _cost_at(table: Array, position: float) -> float:
+def cost_at(table: Array, position: float) -> float:
     position = min(max(position, 0.0), GRID - 1.000001)
     cell = int(position)
     return table[cell] + (position - cell) * (table[cell + 1] - table[cell])
 
 
 @kernel
-def _gather(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) -> None:
+def gather(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) -> None:
     """Sum a node's children into it and into `tree.below`, and find its link's loss at each size."""
     me, load, below = tree.nodes[node], tree.loads[node], tree.below
+    street = tree.links[me.link]
     first, stop = graph.first_neighbour[node], graph.first_neighbour[node + 1]
-    me.flow, me.floor, me.excess, me.needed = load.demand, load.least_head, 0.0, 0
+    me.flow, me.floor, me.excess, me.needed = load.demand, max(load.least_head, street.floor), 0.0, 0
     me.fire = load.fire
     for index in range(first, stop):
         child = tree.nodes[graph.neighbours[index].node]
@@ -55,9 +56,12 @@ def _gather(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) -
     me.needed |= load.needed | (choice.idle > 0)
     flow, least, unavoidable = max(me.flow + me.fire, 0.0), math.inf, math.inf
     for option in range(choice.smallest, choice.largest + 1 if len(tree.limits) else 0):
-        excess = flow_excess(loads.formula, loads.pipes[me.link, option], tree.limits[me.link], flow)
+        onward = flow if graph.links[me.link].end == node else -flow
+        excess = flow_excess(loads.formula, loads.pipes[me.link, option], tree.limits[me.link], onward)
         tree.losses[option] = excess + loads.misfits[me.link, option]
         unavoidable = min(unavoidable, tree.losses[option])
+    if street.spread:  # the root mean square of its flow loses a little more than the street does
+        flow = math.sqrt(flow**2 + street.spread**2)
     for option in range(choice.smallest, choice.largest + 1):
         barred = len(tree.limits) and tree.losses[option] > unavoidable
         tree.losses[option] = (
@@ -70,7 +74,7 @@ def _gather(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) -
 
 @kernel
 def _price(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) -> None:
-    _gather(graph, loads, choices, tree, node)
+    gather(graph, loads, choices, tree, node)
     me, below = tree.nodes[node], tree.below
     if not me.needed:
         return
@@ -101,7 +105,7 @@ def _total(graph: Graph, tree: Tree) -> tuple[float, float]:
         child = tree.nodes[node]
         if child.link == graph.neighbours[index].link and child.needed:
             spare = tree.loads[child.parent].least_head - child.feed_floor
-            cost += _cost_at(tree.tables[node, child.table], spare / tree.step)
+            cost += cost_at(tree.tables[node, child.table], spare / tree.step)
             deficit += max(-spare, 0.0) + child.excess
     return cost, deficit
 
@@ -202,30 +206,41 @@ def anneal_tree(
                 nodes[tree.touched[index]] = tree.saved[index]
 
 
-@entry_point
-def size_tree(graph: Graph, loads: Loads, choices: Array, tree: Tree, heads: Array, options: Array) -> None:
-    """Read the sizes off the tables from the sources down, keeping exact account of the head."""
-    queue, count = tree.touched, 0
+@kernel
+def list_outwards(graph: Graph, tree: Tree, heads: Array) -> int:
+    """List the sources and then the needed junctions in `tree.touched`, parents first. Returns how many.
+
+    The sources get their heads.
+    """
+    queue, count, done = tree.touched, 0, 0
     for node in range(graph.junctions, len(heads)):
         heads[node], queue[count] = tree.loads[node].least_head, node
         count += 1
-    done = 0
     while done < count:
         parent = queue[done]
         done += 1
         for index in range(graph.first_neighbour[parent], graph.first_neighbour[parent + 1]):
-            node, link = integer(graph.neighbours[index].node), graph.neighbours[index].link
-            me = tree.nodes[node]
-            if me.link != link or not me.needed:
-                continue
-            _gather(graph, loads, choices, tree, node)
-            best, chosen = math.inf, integer(choices[link].largest)
-            while tree.losses[chosen] == math.inf and chosen > choices[link].smallest:
-                chosen -= 1
-            for option in range(choices[link].smallest, choices[link].largest + 1):
-                spare = heads[parent] - tree.losses[option] - me.floor
-                cost = loads.pipes[link, option].cost + _cost_at(tree.below, spare / tree.step)
-                if spare >= 0 and cost < best:
-                    best, chosen = cost, option
-            options[link], heads[node], queue[count] = chosen, heads[parent] - tree.losses[chosen], node
-            count += 1
+            way = graph.neighbours[index]
+            if tree.nodes[way.node].link == way.link and tree.nodes[way.node].needed:
+                queue[count] = way.node
+                count += 1
+    return count
+
+
+@entry_point
+def size_tree(graph: Graph, loads: Loads, choices: Array, tree: Tree, heads: Array, options: Array) -> None:
+    """Read the sizes off the tables from the sources down, keeping exact account of the head."""
+    for place in range(len(heads) - graph.junctions, list_outwards(graph, tree, heads)):
+        node = integer(tree.touched[place])
+        me = tree.nodes[node]
+        gather(graph, loads, choices, tree, node)
+        best, choice = math.inf, choices[me.link]
+        chosen = integer(choice.largest)
+        while tree.losses[chosen] == math.inf and chosen > choice.smallest:
+            chosen -= 1
+        for option in range(choice.smallest, choice.largest + 1):
+            spare = heads[me.parent] - tree.losses[option] - me.floor
+            cost = loads.pipes[me.link, option].cost + cost_at(tree.below, spare / tree.step)
+            if spare >= 0 and cost < best:
+                best, chosen = cost, option
+        options[me.link], heads[node] = chosen, heads[me.parent] - tree.losses[chosen]

@@ -1,0 +1,61 @@
+"""The links and junctions whose loss alone cuts something off, from the dominator tree."""
+
+from collections import deque
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from wdsdesigner.model.network import Link, Network, is_one_way, is_usable, passes_no_flow
+
+_SOURCES = ("",)  # all of them as one node, and like no ID
+
+
+class Passage(NamedTuple):
+    link: Link
+    forward: bool = True
+    backward: bool = True
+
+
+class SingleFeeds(NamedTuple):
+    """Both by junction, for those that have one."""
+
+    gates: Mapping[str, str]  # the nearest junction that all of its water must pass
+    feeds: Mapping[str, str]  # the link at it that all of its water must pass
+
+
+def passages(links: Iterable[Link]) -> list[Passage]:
+    return [Passage(k, backward=not is_one_way(k)) for k in links if is_usable(k) and not passes_no_flow(k)]
+
+
+def single_feeds(network: Network, ways: Iterable[Passage]) -> SingleFeeds:
+    import networkx  # slow to import, and not needed to show the window
+
+    sources = {source.id for source in network.sources}
+    graph = networkx.DiGraph()
+    graph.add_node(_SOURCES)
+    for link, forward, backward in ways:  # as a node of its own, a link can dominate too
+        start, end = (_SOURCES if name in sources else name for name in (link.start, link.end))
+        for is_open, first, last in ((forward, start, end), (backward, end, start)):
+            if is_open:
+                networkx.add_path(graph, (first, (link.id,), last))
+    above = networkx.immediate_dominators(graph, _SOURCES)
+    gates, feeds = {}, {}
+    for node, dominator in above.items():
+        if isinstance(node, str):
+            if dominator != _SOURCES and not isinstance(dominator, str):
+                feeds[node], dominator = dominator[0], above[dominator]
+            if dominator != _SOURCES:
+                gates[node] = dominator
+    return SingleFeeds(gates, feeds)
+
+
+_REMEMBERED = deque[tuple[Network, frozenset[str]]](maxlen=2)
+
+
+def links_without_bypass(network: Network) -> frozenset[str]:
+    """Those whose break cuts something off, though every route be built."""
+    for known, found in tuple(_REMEMBERED):
+        if known is network:
+            return found
+    found = frozenset(single_feeds(network, passages(network.links)).feeds.values())
+    _REMEMBERED.append((network, found))
+    return found
