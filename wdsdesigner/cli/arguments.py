@@ -1,6 +1,7 @@
 """The commands' arguments."""
 
 import argparse
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from wdsdesigner.model.requirements import Layout
 from wdsdesigner.model.settings import Crossover, Method, TradeOff
 
 TABLES = ("junctions", "links", "limits", "catalogue")  # in the order in which they are read
+LAYERS = ("routes", "buildings", "terrain", "area")
+INPUT_FILES = ("input", *TABLES, *LAYERS)
 _COMMANDS = {
     "optimize": "find the cheapest feasible design",
     "analyze": "solve the network as it stands",
@@ -25,6 +28,12 @@ def _count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f'"{text}" is not a whole number above zero')
     return int(text)
+
+
+def _amount(text: str) -> float:
+    if not re.fullmatch(r"\d{1,9}(\.\d*)?|\.\d+", text, re.ASCII) or not float(text):
+        raise argparse.ArgumentTypeError(f'"{text}" is not a number above zero')
+    return float(text)
 
 
 def _encoding(name: str) -> str:
@@ -62,6 +71,10 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     add("--max-head-loss", metavar="10m/km")
     add("--layout", choices=_values(Layout), help="default: the project's, else branched")
     add("--share-junctions", action="store_true", help="two supply paths may pass through one junction")
+    add("--where-possible", action="store_true", help="excuse the loops and breaks that no route allows")
+    add("--sizes-never-grow", action="store_true", help="no new pipe is wider than the one that feeds it")
+    add("--size-change-price", type=float, metavar="N", help="added to the cost for each change of size")
+    add("--leave-out", metavar="GLOBS", action=_Joined, help="customers that are not to be served")
     add(
         "--candidates",
         metavar="GLOBS",
@@ -76,6 +89,21 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     )
     add("--no-worse-than-today", action="store_true", help="what already misses a limit may stay so")
     add("--today-tolerance", metavar="0.5m", help="by how much that may get worse (default 0.5 m)")
+
+
+def _add_layers(parser: argparse.ArgumentParser) -> None:
+    about = "With a layer of routes as INPUT, or to add to a project or an INP file."
+    add = parser.add_argument_group("GIS layers", about).add_argument
+    add("--routes", type=Path, metavar="FILE", help="lines that extend a project or an INP file")
+    add("--buildings", type=Path, metavar="FILE", help="points or outlines, each a customer")
+    add("--terrain", type=Path, metavar="FILE", help="a grid, an SRTM tile, spot heights or contours")
+    add("--area", type=Path, metavar="FILE", help="polygons: routes and buildings beyond are left out")
+    about = "a reservoir at the nearest point of a route, in the routes' coordinates; may be repeated"
+    add("--source", metavar="X,Y,HEAD", action="append", default=[], help=about)
+    add("--people", type=_amount, metavar="N", help="in each building (default: an attribute, else 4)")
+    add("--litres-a-day", type=_amount, metavar="N", help="for each person (default 150)")
+    add("--peak-factor", type=_amount, metavar="N", help="default 2.5")
+    add("--network-system", metavar="EPSG:32633", help="that of an INP file's coordinates")
 
 
 def _add_answers(parser: argparse.ArgumentParser) -> None:
@@ -155,6 +183,17 @@ def _window_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _with_signs_attached(words: Sequence[str]) -> list[str]:
+    """argparse would take a place west of Greenwich for an option."""
+    joined: list[str] = []
+    for word in words:
+        if joined[-1:] == ["--source"] and re.match(r"-[\d.]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     if not argv or argv[0] not in _COMMANDS:
         parser = _window_parser()
@@ -189,6 +228,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         parser.add_argument("--json", action="store_true", help="print heads and flows as JSON")
     else:
         _add_problem(parser)
+        _add_layers(parser)
         _add_answers(parser)
         _add_conditions(parser)
     if command == "convert":
@@ -197,4 +237,4 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     if command == "optimize":
         _add_search(parser)
         _add_handover(parser)
-    return parser.parse_args(argv[1:])
+    return parser.parse_args(_with_signs_attached(argv[1:]))

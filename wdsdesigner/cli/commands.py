@@ -5,18 +5,18 @@ import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tqdm import tqdm
 
 from wdsdesigner import __version__, api
-from wdsdesigner.cli import handing_over
+from wdsdesigner.cli import handing_over, layers
 from wdsdesigner.cli.failures import NOT_FOUND, Failures
+from wdsdesigner.cli.messages import tell
 from wdsdesigner.cli.outputs import check_outputs
-from wdsdesigner.cli.problem import loaded, problem, tell
+from wdsdesigner.cli.problem import loaded, problem
 from wdsdesigner.cli.signals import interruption
-from wdsdesigner.formats.gis import LAYER_KINDS, LAYER_SUFFIXES
+from wdsdesigner.formats.gis import LAYER_KINDS
 from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX
 from wdsdesigner.formats.tables.exporting import CSV_SUFFIX, XLSX_SUFFIX, write_tables
 from wdsdesigner.formats.tables.kinds import KINDS
@@ -218,7 +218,7 @@ def convert(arguments: Namespace) -> int:
         raise InputError(f"{arguments.output}: the name must end in {suffixes}.")
     elif is_table:
         tell(write_tables(project, arguments.output, KINDS.get(arguments.table)))
-    elif suffix == INP_SUFFIX and Path(arguments.input).suffix.lower() in LAYER_SUFFIXES:
+    elif suffix == INP_SUFFIX and layers.is_input(arguments):
         tell(gis_export.export_routes(project, arguments.output))
     else:
         tell(api.export(project, arguments.output, case=arguments.case))

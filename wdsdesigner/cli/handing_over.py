@@ -5,7 +5,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from wdsdesigner.cli.arguments import TABLES
+from wdsdesigner.cli.arguments import INPUT_FILES
 from wdsdesigner.cli.failures import Failures
 from wdsdesigner.formats.tables.exporting import XLSX_SUFFIX
 from wdsdesigner.model.errors import EngineError, InputError
@@ -53,7 +53,7 @@ def _check_drawing() -> None:
 def _stated(arguments: Namespace) -> Iterator[str]:
     """The options that were typed, rebuilt from their values, with files by name alone."""
     typed = dict.fromkeys(word.partition("=")[0] for word in arguments.words if word.startswith("--"))
-    files = [Path(path) for name in ("input", *TABLES) if (path := getattr(arguments, name))]
+    files = [Path(path) for name in INPUT_FILES if (path := getattr(arguments, name))]
     names_differ = len({path.name for path in files}) == len(set(files))
     source = Path(arguments.input).name if names_differ else arguments.input
     yield f"./{source}" if source.startswith("-") else source

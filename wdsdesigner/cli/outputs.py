@@ -5,7 +5,7 @@ from argparse import Namespace
 from collections.abc import Hashable, Iterable
 from pathlib import Path
 
-from wdsdesigner.cli.arguments import TABLES
+from wdsdesigner.cli.arguments import INPUT_FILES
 from wdsdesigner.formats.gis.parts import files_read
 from wdsdesigner.formats.opening import PROJECT_SUFFIX
 from wdsdesigner.model.errors import InputError
@@ -22,7 +22,7 @@ def _identity(path: Path) -> Hashable:
 
 
 def _inputs(arguments: Namespace) -> list[Path]:
-    return [Path(path) for name in ("input", *TABLES) if (path := vars(arguments).get(name))]
+    return [Path(path) for name in INPUT_FILES if (path := vars(arguments).get(name))]
 
 
 def _check_writable(path: Path) -> None:

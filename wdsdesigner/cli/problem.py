@@ -1,15 +1,15 @@
 """The project that a command works on: its input, with the tables and requirements that the options give."""
 
-import sys
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from wdsdesigner import api
+from wdsdesigner.cli import layers
 from wdsdesigner.cli.arguments import TABLES
+from wdsdesigner.cli.messages import about, flag, tell
 from wdsdesigner.formats.inp.importing import with_design_time
 from wdsdesigner.formats.opening import INP_SUFFIX
 from wdsdesigner.formats.tables.importing import with_table
@@ -18,6 +18,7 @@ from wdsdesigner.formats.tables.reading.answers import DIAMETER_MEANINGS, Answer
 from wdsdesigner.formats.tables.reading.table import read_table
 from wdsdesigner.model.derived.totals import totals
 from wdsdesigner.model.edits.cases import add_case, closure_case, fire_case, night_case
+from wdsdesigner.model.edits.customers import leave_out
 from wdsdesigner.model.edits.network import offer_duplicates
 from wdsdesigner.model.edits.project import choose_candidates, matching, set_limits, take_as_existing
 from wdsdesigner.model.errors import InputError
@@ -37,7 +38,9 @@ _LIMITS: Options = {
 _REQUIREMENTS: Options = {
     "today_tolerance": ("today_tolerance", "pressure"),
     "max_static_pressure": ("max_static_pressure", "pressure"),
+    "size_change_price": ("size_change_price", None),
 }
+_SWITCHES = ("share_junctions", "steady_only", "where_possible", "sizes_never_grow")
 _FIRE: Options = {"flow": ("fire_flow", "flow"), "residual": ("fire_pressure", "pressure")}
 _BREAKS: Options = {
     "demand_share": ("survive_break", "share"),
@@ -61,49 +64,38 @@ _ANSWER_EXAMPLES = {
 _ANSWERS: Options = {key: (key, "length" if key == "price_per" else None) for key in _ANSWER_EXAMPLES}
 
 
-def tell(lines: Iterable[str], label: str = "Note") -> None:
-    for line in lines:
-        print(f"{label}: {line}", file=sys.stderr)
-
-
-def _flag(option: str) -> str:
-    return f"--{option.replace('_', '-')}"
-
-
-@contextmanager
-def _about(option: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{_flag(option)}: {error}") from error
-
-
 def _given(arguments: Namespace, options: Options, project: Project) -> dict[str, Any]:
     values = {}
     for field, (option, quantity) in options.items():
         if (text := getattr(arguments, option)) is not None:
-            with _about(option):
+            with about(option):
                 values[field] = parse_quantity(text, quantity, project.units) if quantity else text
     return values
 
 
 def _matching(option: str, patterns: str, ids: Iterable[str]) -> set[str]:
-    with _about(option):
+    with about(option):
         return matching(patterns, ids)
 
 
 def _answers(arguments: Namespace, project: Project) -> Answers:
     given = _given(arguments, _ANSWERS, project)
     if given and not arguments.catalogue:
-        raise InputError(f"{_flag(next(iter(given)))} needs --catalogue.")
+        raise InputError(f"{flag(next(iter(given)))} needs --catalogue.")
     if "roughness" in given:
         given["roughness"] *= Measures(project.units).roughness(project.network.head_loss).in_si
     return Answers(**given)
 
 
+def _without_customers(project: Project, patterns: str) -> Project:
+    if not project.network.customers:
+        raise InputError("--leave-out: there are no customers. They come from --buildings.")
+    return leave_out(project, _matching("leave_out", patterns, (c.id for c in project.network.customers)))
+
+
 def _with_network(project: Project, arguments: Namespace) -> Project:
     if (
-        arguments.duplicate
+        (arguments.duplicate or arguments.routes)
         and arguments.candidates is None
         and Path(arguments.input).suffix.lower() == INP_SUFFIX
     ):
@@ -115,16 +107,20 @@ def _with_network(project: Project, arguments: Namespace) -> Project:
             try:
                 project, outcome = with_table(table, project)
             except OpenQuestion as question:
-                options = " or ".join(f"{_flag(key)} {_ANSWER_EXAMPLES[key]}" for key in question.settled_by)
+                options = " or ".join(f"{flag(key)} {_ANSWER_EXAMPLES[key]}" for key in question.settled_by)
                 raise InputError(f"{question} Say so with {options}.") from question
             tell(table.notices)
             if name in ("junctions", "links"):
                 tell([f"{table.place}: {outcome}"])
     if arguments.candidates is not None:  # after the tables, so that the pattern can match their links
-        with _about("candidates"):
+        with about("candidates"):
             project = choose_candidates(project, arguments.candidates)
         if "links" in tables:  # once more, since a role that the table states overrides the pattern
             project, _ = with_table(tables["links"], project)
+    if not layers.is_input(arguments):  # after the roles, since existing pipes are not divided for houses
+        project = layers.added_to(project, arguments)
+    if arguments.leave_out:
+        project = _without_customers(project, arguments.leave_out)
     if arguments.duplicate:
         links = _matching("duplicate", arguments.duplicate, (link.id for link in project.network.links))
         project = offer_duplicates(project, links)
@@ -152,7 +148,7 @@ def _with_requirements(project: Project, arguments: Namespace) -> Project:
     limits = _given(arguments, _LIMITS, project)
     for name in limits:
         if own := sum(getattr(junction, name, None) is not None for junction in project.network.junctions):
-            tell([f"{_flag(name)} gives way to a junction's own limit, which {own} have."])
+            tell([f"{flag(name)} gives way to a junction's own limit, which {own} have."])
     asked = set_limits(project, **limits).requirements
     changes = _given(arguments, _REQUIREMENTS, project)
     if arguments.no_worse_than_today and asked.today_tolerance is None:
@@ -161,16 +157,23 @@ def _with_requirements(project: Project, arguments: Namespace) -> Project:
         if values := _given(arguments, options, project):
             (switch, (option, _)), *_ = options.items()
             if getattr(asked, name) is None and switch not in values:
-                raise InputError(f"{_flag(options[next(iter(values))][0])} needs {_flag(option)}.")
+                raise InputError(f"{flag(options[next(iter(values))][0])} needs {flag(option)}.")
             changes[name] = replace(getattr(asked, name) or kind(), **values)
     if arguments.layout:
         changes["layout"] = Layout(arguments.layout)
-    changes |= {switch: True for switch in ("share_junctions", "steady_only") if getattr(arguments, switch)}
-    return replace(project, requirements=replace(asked, **changes))
+    changes |= {switch: True for switch in _SWITCHES if getattr(arguments, switch)}
+    asked = replace(asked, **changes)
+    has_own = any((junction.supply_paths or 0) > 1 for junction in project.network.junctions)
+    if arguments.where_possible and not (asked.layout == Layout.LOOPED or asked.breaks or has_own):
+        raise InputError("--where-possible needs --layout looped or --survive-break.")
+    return replace(project, requirements=asked)
 
 
 def loaded(arguments: Namespace, design_time: str | None = None) -> Project:
-    project = api.load(arguments.input, encoding=arguments.encoding)
+    if arguments.command != "analyze" and layers.is_input(arguments):
+        project = layers.new_project(arguments)
+    else:
+        project = api.load(arguments.input, encoding=arguments.encoding)
     if design_time is not None:
         project = with_design_time(project, parse_clock(design_time))
     if Path(arguments.input).suffix.lower() == INP_SUFFIX:

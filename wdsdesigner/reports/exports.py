@@ -36,7 +36,7 @@ def sizing_notices(project: Project) -> list[str]:
     return [f"The largest size stands in for {named('link', unsized)}."] if unsized else []
 
 
-def _left_out(whole: Network, network: Network) -> list[str]:
+def left_out(whole: Network, network: Network) -> list[str]:
     junctions, links = {j.id for j in network.junctions}, {link.id for link in network.links}
     lost = (
         ("junction", [j.id for j in whole.junctions if j.id not in junctions and has_demand(j)]),
@@ -75,7 +75,7 @@ def export_inp(
     if not network.junctions:
         raise InputError("No pipe joins a junction to a source, so EPANET would have nothing to solve.")
     network, notices = (
-        (whole, sizing_notices(project)) if design is None else (network, _left_out(whole, network))
+        (whole, sizing_notices(project)) if design is None else (network, left_out(whole, network))
     )
     if snapshot:
         statuses = None

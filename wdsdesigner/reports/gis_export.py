@@ -1,4 +1,4 @@
-"""A design, or the base graph, as GIS layers; and bare routes as an EPANET file."""
+"""A design, or the base graph, as GIS layers; and imported routes as an EPANET file."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -9,6 +9,7 @@ from wdsdesigner.formats.gis import LAYER_KINDS
 from wdsdesigner.formats.gis.parts import parts_of, shapefile_paths
 from wdsdesigner.formats.gis.writing.features import Feature
 from wdsdesigner.formats.inp.writer import inp_file
+from wdsdesigner.hydraulics.epanet.snapshots import connected_part
 from wdsdesigner.model.catalogue import PipeSize
 from wdsdesigner.model.derived.costs import construction_cost
 from wdsdesigner.model.derived.drawing import course, places
@@ -24,7 +25,7 @@ from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.templates import usual_roughness
 from wdsdesigner.model.units import Measures, Unit, show_minutes
-from wdsdesigner.reports.exports import sizing_notices
+from wdsdesigner.reports.exports import left_out, sizing_notices
 
 Attributes = dict[str, str | float | None]
 
@@ -171,8 +172,8 @@ def export_layers(project: Project, path: Path, assessment: Assessment | None) -
 
 
 def export_routes(project: Project, path: Path) -> tuple[str, ...]:
-    """Write imported routes, which have no source yet, as an EPANET file. Returns notices."""
-    notices = ["The routes have no source and no demands yet, so EPANET cannot solve the file as it is."]
+    """Write imported routes as an EPANET file, with stand-ins for what they still lack. Returns notices."""
+    notices = []
     if project.catalogue:
         notices += sizing_notices(project)
     else:
@@ -182,11 +183,16 @@ def export_routes(project: Project, path: Path) -> tuple[str, ...]:
         )
         notices.append(f"{_STAND_IN_DIAMETER * 1000:g} mm stands in for the diameter of every pipe.")
     network = as_it_stands(project)
+    if not network.sources:
+        notices.append("There is no source yet, so EPANET cannot solve the file as it is. See --source.")
+    else:
+        whole, network = network, connected_part(network)
+        notices += left_out(whole, network)
+    if not any(map(has_demand, network.junctions)):
+        notices.append("There are no demands yet. See --buildings.")
     unknown = [junction.id for junction in network.junctions if lacks_elevation(junction)]
     if len(unknown) == len(network.junctions):
-        notices.append(
-            "The lines have no heights, so every elevation is written as 0. Set them before designing."
-        )
+        notices.append("The lines have no heights, so every elevation is written as 0. See --terrain.")
         project = replace(project, description="Elevations are not known, and are written as 0.")
         network = replace(network, junctions=tuple(replace(j, elevation=0.0) for j in network.junctions))
     elif unknown:

@@ -31,6 +31,10 @@ def litres(outcome):
     return [1000 * base_demand(outcome.at(*corner)) for corner in CORNERS]
 
 
+def drawn(outcome):
+    return [1000 * customer.demand for customer in outcome.network.customers]
+
+
 def heights(outcome):
     return [None if lacks_elevation(j := outcome.at(*corner)) else j.elevation for corner in CORNERS]
 
@@ -40,33 +44,29 @@ def table(path, text, encoding="utf-8"):
     return LayerChoice(path=path)
 
 
-def test_people_in_buildings_go_to_the_nearest_junction_and_far_ones_are_flagged(tmp_path, routes):
+def test_people_in_buildings_become_customers_and_far_ones_are_flagged(tmp_path, routes):
     shapes = ["POLYGON ((5 105, 15 105, 15 115, 5 105))", "MULTIPOINT (190 90, 110 110)", "POINT (100 500)"]
     houses = layer(tmp_path / "a.geojson", shapes, "EPSG:4326", people=[6, 10, 1])
     demands = PointDemands(layer=houses, people_field="people", litres_a_day=86.4, peak_factor=2)
     outcome = Outcome(routes=routes, demands=demands)
-    assert litres(outcome) == pytest.approx([0.012, 0.01, 0.01, 0, 0.002])
-    assert "0.03400 L/s from 3 features (17 people × 86.4 L a day × 2); 0.03400 L/s put on 4" in outcome.said
+    assert drawn(outcome) == pytest.approx([0.012, 0.01, 0.01, 0.002])
+    assert not any(junction.demands for junction in outcome.network.junctions)
+    assert "4 customers, with 0.03400 L/s in all (17 people × 86.4 L a day × 2)" in outcome.said
     (far,) = outcome.warnings
-    assert (list(far.nodes), "feature 3" in far.message) == ([outcome.at(100, 200).id], True)
+    assert "to 300 m away from any route: customer C4 (C4 is feature 3 of a.geojson)" in far.message
     alike = Outcome(routes=routes, demands=replace(demands, people_field="", people=5))
-    assert litres(alike) == pytest.approx([0.01, 0.01, 0.01, 0, 0.01])
-
-
-def test_houses_far_along_a_link_from_any_junction_are_flagged(tmp_path):
-    routes = streets(tmp_path, ["LINESTRING (0 0, 600 0)"])
-    demands = PointDemands(layer=layer(tmp_path / "a.gpkg", ["POINT (290 10)"]))
-    assert "where pressure is checked" in Outcome(routes=routes, demands=demands).said
-    assert Outcome(routes=replace(routes, longest_link=150), demands=demands).warnings == []
+    assert drawn(alike) == pytest.approx([0.01] * 4)
 
 
 def test_outlines_from_cad_and_invalid_ones(tmp_path, routes):
-    drawn = layer(tmp_path / "a.dxf", ["LINESTRING (5 105, 15 105, 15 115, 5 105)"], None)
-    assert litres(Outcome(routes=routes, demands=PointDemands(layer=drawn)))[0] == pytest.approx(1500 / 86400)
+    outline = layer(tmp_path / "a.dxf", ["LINESTRING (5 105, 15 105, 15 115, 5 105)"], None)
+    assert drawn(Outcome(routes=routes, demands=PointDemands(layer=outline)))[0] == pytest.approx(
+        1500 / 86400
+    )
     twisted = layer(tmp_path / "a.gpkg", ["POLYGON ((0 90, 9 99, 9 90, 0 99, 0 90))"])
     with pytest.raises(wds.InputError, match="self-intersection"):
         Outcome(routes=routes, demands=PointDemands(layer=twisted))
-    assert litres(Outcome(routes=routes, demands=PointDemands(layer=replace(twisted, lenient=True))))[0] > 0
+    assert drawn(Outcome(routes=routes, demands=PointDemands(layer=replace(twisted, lenient=True))))[0] > 0
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_outlines_from_cad_and_invalid_ones(tmp_path, routes):
 def test_flows_from_a_table(tmp_path, routes, text, encoding):
     meters = table(tmp_path / "a.csv", text, encoding)
     demands = PointDemands(layer=meters, flow_field="flow", flow_unit=Unit("m³/h", 1 / 3600))
-    assert litres(Outcome(routes=routes, demands=demands)) == pytest.approx([1, 0.5, 0, 0, 0])
+    assert drawn(Outcome(routes=routes, demands=demands)) == pytest.approx([1, 0.5])
 
 
 def test_flows_from_a_workbook_are_its_values_not_what_it_shows(tmp_path, routes):
@@ -92,7 +92,7 @@ def test_flows_from_a_workbook_are_its_values_not_what_it_shows(tmp_path, routes
     sheet["C2"].number_format = "0"
     book.save(tmp_path / "a.xlsx")
     demands = PointDemands(layer=LayerChoice(path=tmp_path / "a.xlsx"), flow_field="flow")
-    assert litres(Outcome(routes=routes, demands=demands)) == pytest.approx([1.234, 0.5, 0, 0, 0])
+    assert drawn(Outcome(routes=routes, demands=demands)) == pytest.approx([1.234, 0.5])
 
 
 @pytest.mark.parametrize(

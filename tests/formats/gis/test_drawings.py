@@ -72,8 +72,8 @@ def test_within_a_block_layers_can_be_chosen_and_symbols_are_places(tmp_path):
         return LayerChoice(path=path, system="m", filter_field="Layer", filter_values=frozenset([layer]))
 
     outcome = Outcome(routes=Routes(layer=only("ROADS")), demands=PointDemands(layer=only("HOUSES")))
-    flows = [junction.demands[0].flow * 86_400 for junction in outcome.network.junctions]
-    assert flows == pytest.approx([3, 1.5])
+    flows = [customer.demand * 86_400 for customer in outcome.network.customers]
+    assert flows == pytest.approx([1.5] * 3)
     inheriting = Outcome(routes=Routes(layer=only("BASE")))
     assert [junction.position for junction in inheriting.network.junctions] == [(300, 500), (300, 0)]
 

@@ -62,10 +62,10 @@ def test_the_village_is_imported_in_one_undo_step_designed_and_exported(user, tm
     import_with(user, fill_in)
     imported, sample = user.project, importing.read_routes(VILLAGE / "streets.geojson")
     assert {link.cost_factor for link in user.network.links} == {0.8, 1, 1.4}
-    assert len(user.network.links) < len(sample.network.links)
+    assert sum(k.length for k in user.network.links) < sum(k.length for k in sample.network.links)
     assert all(400 < junction.elevation < 480 for junction in user.network.junctions)
     people = pyogrio.raw.read(VILLAGE / "houses.geojson")[3][0].sum()
-    assert sum(map(base_demand, user.network.junctions)) == pytest.approx(people * 0.150 * 2.5 / 86400)
+    assert sum(each.demand for each in user.network.customers) == pytest.approx(people * 0.150 * 2.5 / 86400)
     assert user.project.backdrop
     assert user.project.requirements.max_pressure_holds_at_rest
     user.key(Key.Key_Z, Modifier.ControlModifier)

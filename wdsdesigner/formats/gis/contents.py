@@ -9,14 +9,12 @@ from wdsdesigner.formats.gis.coordinate_systems import system_name
 from wdsdesigner.formats.gis.importing import Importer
 from wdsdesigner.formats.gis.log import Progress
 from wdsdesigner.formats.gis.plan import LayerChoice
-from wdsdesigner.formats.gis.reading.any_layer import layers_in
+from wdsdesigner.formats.gis.reading.any_layer import layers_in, likely_layers
 from wdsdesigner.formats.gis.reading.rasters import Raster
-from wdsdesigner.formats.gis.steps.elevations import has_heights
-from wdsdesigner.formats.numbers import is_number
+from wdsdesigner.formats.gis.steps.surfaces import has_heights
 from wdsdesigner.model.errors import InputError
 
 _MOST_VALUES = 300  # an attribute with more is no class to filter by
-_LIKELY_KINDS = {"routes": ("Line", "Curve"), "demands": ("Polygon", "Point"), "elevations": (" Z", "Point")}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +35,7 @@ def contents_of(importer: Importer, purpose: str, path: Path, name: str, progres
     log.begin(f"Reading {path.name}", 0.0, 1.0)
     try:
         kinds = layers_in(path)
-        likely = [layer for word in _LIKELY_KINDS.get(purpose, ()) for layer in kinds if word in kinds[layer]]
+        likely = likely_layers(kinds, purpose)
         found = Contents(layers=list(kinds), layer=name or next(iter([*likely, *kinds]), ""))
         content = importer.read(purpose, LayerChoice(path=path, name=found.layer), log)
     except InputError as error:
@@ -49,6 +47,6 @@ def contents_of(importer: Importer, purpose: str, path: Path, name: str, progres
     return replace(
         found,
         has_heights=has_heights(content),
-        numeric_fields=[name for name, values in counts.items() if any(map(is_number, list(values)[:50]))],
+        numeric_fields=content.numeric_fields(),
         classes={name: values for name, values in counts.items() if len(values) <= _MOST_VALUES},
     )

@@ -1,37 +1,54 @@
-"""A whole import: routes, then demands, elevations and a backdrop. It changes nothing by itself."""
+"""A whole import: area, routes, sources, demands, elevations and a backdrop. It changes nothing by itself."""
 
-from collections.abc import Callable, Collection, Hashable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-import numpy as np
+import shapely
+from pyproj import CRS
 
 from wdsdesigner.formats.gis import GRID_SUFFIXES
-from wdsdesigner.formats.gis.coordinate_systems import Array
+from wdsdesigner.formats.gis.defaults import Files, usual_plan
 from wdsdesigner.formats.gis.log import Log, Progress, Remark, Severity
 from wdsdesigner.formats.gis.map_frame import Footprint, MapFrame, choose_frame, frame_of
-from wdsdesigner.formats.gis.plan import ImportPlan, LayerChoice, LevelGround, PointDemands, Routes, Terrain
-from wdsdesigner.formats.gis.reading.any_layer import layers_in, read_layer
+from wdsdesigner.formats.gis.plan import ImportPlan, LayerChoice, Outline, PointDemands, SpreadDemand, Terrain
+from wdsdesigner.formats.gis.reading.any_layer import only_likely_layer, read_layer
 from wdsdesigner.formats.gis.reading.layer import KINDS, Layer, usable_features
 from wdsdesigner.formats.gis.reading.rasters import Raster, read_grid
-from wdsdesigner.formats.gis.steps import demands, elevations
+from wdsdesigner.formats.gis.steps import areas, demands, sources
+from wdsdesigner.formats.gis.steps.customers import add_customers
+from wdsdesigner.formats.gis.steps.elevations import Levelling, add_elevations, report_unknown_ground
 from wdsdesigner.formats.gis.steps.routes import add_routes
-from wdsdesigner.model.errors import InputError, counted, named
-from wdsdesigner.model.network import NO_ELEVATION, Network, lacks_elevation
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.edits.customers import add_stops
+from wdsdesigner.model.edits.network import carried_over
+from wdsdesigner.model.errors import InputError, counted
+from wdsdesigner.model.network import Network
 from wdsdesigner.model.project import Backdrop, Project
 from wdsdesigner.model.templates import empty_project
 from wdsdesigner.model.units import Measures
 
 Made = TypeVar("Made")
 
+_KINDS_FOR = {"area": ("polygon",), "routes": ("line",), "demands": ("point", "polygon"), "elevations": KINDS}
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Imported:
     network: Network
+    parts: Mapping[str, Sequence[str]]  # of each of the project's links that is split
     backdrop: Backdrop | None
     remarks: tuple[Remark, ...]
-    services: Array = field(repr=False)  # segments from each demand point to its junction
+    sources: Sequence[str] = ()  # the IDs of the plan's
+    area: shapely.Geometry | None = None  # on the map
+
+
+class _Layers(NamedTuple):
+    contents: dict[str, Any]  # by purpose
+    footprints: list[Footprint]
+    area: areas.Area | None
+    crs: CRS | None  # in which places are given that name none
 
 
 def with_import(project: Project, imported: Imported) -> Project:
@@ -41,12 +58,30 @@ def with_import(project: Project, imported: Imported) -> Project:
         for remark in imported.remarks
         if remark.severity != Severity.BLOCKER
     )
-    return replace(
+    project = replace(
         project,
         network=imported.network,
         backdrop=imported.backdrop or project.backdrop,
         notices=tuple(dict.fromkeys((*project.notices, *notices))),
     )
+    return carried_over(project, {}, imported.parts)
+
+
+def _traced(project: Project) -> Project:
+    """With one design only, which gives each link its number, and so shows later what was split from it.
+
+    The project's own designs cannot be carried along, since a run may store others before the import ends.
+    """
+    numbers = {link.id: float(number) for number, link in enumerate(project.network.links)}
+    return replace(project, front=(), kept=(), what_if=Design(diameters=numbers))
+
+
+def _parts(traced: Project, own: Network) -> dict[str, list[str]]:
+    """What each of a network's links has become."""
+    parts = dict[str, list[str]]()
+    for name, number in traced.what_if.diameters.items() if traced.what_if else ():
+        parts.setdefault(own.links[int(number)].id, []).append(name)
+    return parts
 
 
 def _stamp(choice: LayerChoice | None) -> Hashable:
@@ -64,7 +99,7 @@ class Importer:
     """Tries plans on one project. It remembers each stage, so that a preview redoes only what has changed."""
 
     def __init__(self, project: Project) -> None:
-        self._project = project
+        self._project = _traced(project)
         self._latest: dict[str, tuple[Any, Any, list[Remark]]] = {}
 
     def log(self, progress: Progress | None = None) -> Log:
@@ -81,108 +116,156 @@ class Importer:
         return self._latest[name][1]
 
     def read(self, purpose: str, choice: LayerChoice, log: Log) -> Layer | Raster:
-        """The file for 'routes', 'demands', 'elevations' or 'backdrop'."""
+        """The file for 'area', 'routes', 'demands', 'elevations' or 'backdrop'."""
         is_grid = purpose == "backdrop" or (
             purpose == "elevations" and choice.path.suffix.lower() in GRID_SUFFIXES
         )
 
         def read() -> Layer | Raster:
-            return read_grid(choice.path) if is_grid else read_layer(choice.path, choice.name, log)
+            if is_grid:
+                return read_grid(choice.path)
+            return read_layer(choice.path, choice.name or only_likely_layer(choice.path, purpose), log)
 
         return self._stage(f"file of {purpose}", _stamp(choice), log, read)
 
-    def _content(self, purpose: str, choice: LayerChoice, kinds: Collection[str], log: Log) -> Any:
+    def _content(
+        self, purpose: str, choice: LayerChoice, area: areas.Area | None, crs: CRS | None, log: Log
+    ) -> Any:
         content = self.read(purpose, choice, log)
         if isinstance(content, Raster):
             return content
-        return self._stage(
-            f"layer of {purpose}",
-            (content, choice),
-            log,
-            lambda: usable_features(content, choice, kinds, log),
-        )
 
-    def run(self, plan: ImportPlan, progress: Progress | None = None) -> Imported:
-        """Raises InputError for a layer that cannot be used, and passes on whatever `progress` raises."""
-        log, network = self.log(progress), self._project.network
-        contents, footprints = self._read_all(plan, log)
-        frame = frame_of(network)
-        if footprints:
-            frame, network = choose_frame(network, footprints[0], plan.network_system, log)
-        if routes := plan.routes:
-            log.begin("Joining the routes", 0.4, 0.7)
-            inputs = (network, contents["routes"], routes, frame)
-            network = self._stage("routes", inputs, log, lambda: add_routes(*inputs, log))
-        drawn = network
-        services = np.empty((0, 2, 2))
-        backdrop = None
-        if plan.demands:
-            log.begin("Placing the demands", 0.7, 0.8)
-            if isinstance(plan.demands, PointDemands):
-                flows, services = demands.from_points(network, contents["demands"], plan.demands, frame, log)
-            else:
-                links = network.links[len(self._project.network.links) if plan.routes else 0 :]
-                flows = demands.along_links(network, links, plan.demands.total, log)
-            network = demands.with_demands(network, flows, plan.replace_demands, log)
-        if plan.elevations:
-            log.begin("Finding the elevations", 0.8, 0.9)
-            heights, name = self._heights(drawn, contents.get("elevations"), plan.elevations, frame, log)
-            network = elevations.with_elevations(network, heights, name, plan.replace_elevations, log)
-        if plan.backdrop:
-            from wdsdesigner.formats.gis.steps.backdrop import place_image  # rasterio is slow to load
+        def usable() -> Layer:
+            layer = content
+            if area:
+                layer = areas.within(
+                    layer, area, layer.system(choice.system) or crs, purpose == "routes", log
+                )
+            return usable_features(layer, choice, _KINDS_FOR[purpose], log)
 
-            log.begin("Placing the backdrop", 0.9, 1.0)
-            image = (drawn, contents["backdrop"], plan.backdrop, frame)
-            backdrop = self._stage("backdrop", image, log, lambda: place_image(*image, log))
-        _report_unknown_ground(network, plan, log)
-        log.begin("Done", 1.0, 1.0)
-        remarks = tuple(sorted(log.remarks, key=lambda remark: remark.severity))
-        return Imported(network=network, backdrop=backdrop, remarks=remarks, services=services)
+        return self._stage(f"layer of {purpose}", (content, choice, area, crs), log, usable)
 
-    def _read_all(self, plan: ImportPlan, log: Log) -> tuple[dict[str, Any], list[Footprint]]:
-        contents, footprints = {}, []
-        for number, (purpose, choice, kinds) in enumerate(
+    def _area(self, plan: ImportPlan, crs: CRS | None, log: Log) -> areas.Area | None:
+        if plan.area is None:
+            return None
+        if not (plan.routes or isinstance(plan.demands, PointDemands)):
+            raise InputError("An area keeps a part of the routes and the buildings, and neither is given.")
+        if isinstance(plan.area, Outline):
+            area = areas.drawn_area(plan.area)
+        else:
+            layer = self._content("area", plan.area, None, None, log)
+            area = areas.area_of(layer, layer.system(plan.area.system))
+            if crs and not area.crs:
+                log.warn(f"{layer.name} names no coordinate system, and is taken to be in {crs.name}.")
+        return area._replace(crs=area.crs or crs)
+
+    def _read_all(self, plan: ImportPlan, log: Log) -> _Layers:
+        crs = frame_of(self._project.network).source_crs
+        if plan.routes:
+            log.begin(f"Reading {plan.routes.layer.path.name}", 0.0, 0.1)
+            routes = self.read("routes", plan.routes.layer, log)
+            assert isinstance(routes, Layer)
+            crs = routes.system(plan.routes.layer.system) or crs
+        found = _Layers({}, [], self._area(plan, crs, log), crs)
+        for number, (purpose, choice, area) in enumerate(
             (
-                ("routes", plan.routes and plan.routes.layer, ("line",)),
-                ("demands", getattr(plan.demands, "layer", None), ("point", "polygon")),
-                ("elevations", getattr(plan.elevations, "layer", None), KINDS),
-                ("backdrop", plan.backdrop, ()),
+                ("routes", plan.routes and plan.routes.layer, found.area),
+                ("demands", getattr(plan.demands, "layer", None), found.area),
+                ("elevations", getattr(plan.elevations, "layer", None), None),
+                ("backdrop", plan.backdrop, None),
             )
         ):
             if choice:
-                log.begin(f"Reading {choice.path.name}", number / 10, (number + 1) / 10)
-                content = contents[purpose] = self._content(purpose, choice, kinds, log)
-                footprints.append(content.footprint(choice.system))
-        return contents, footprints
+                log.begin(f"Reading {choice.path.name}", max(number, 1) / 10, (number + 1) / 10)
+                content = found.contents[purpose] = self._content(purpose, choice, area, crs, log)
+                found.footprints.append(content.footprint(choice.system))
+        return found
 
-    def _heights(
-        self, network: Network, content: Any, plan: Terrain | LevelGround, frame: MapFrame, log: Log
-    ) -> tuple[Array, str]:
-        if not network.junctions:
-            raise InputError("There is no junction to give an elevation to. Choose routes first.")
-        if isinstance(plan, LevelGround):
-            return np.full(len(network.junctions), plan.elevation), "Level ground"
-        find: Callable[..., Array] = (
-            elevations.from_grid if isinstance(content, Raster) else elevations.from_layer
+    def run(self, plan: ImportPlan, progress: Progress | None = None) -> Imported:
+        """Raises InputError for a layer that cannot be used, and passes on whatever `progress` raises."""
+        log, own = self.log(progress), self._project.network
+        layers = self._read_all(plan, log)
+        frame, network = frame_of(own), own
+        if layers.footprints:
+            frame, network = choose_frame(own, layers.footprints[0], plan.network_system, log)
+        project, backdrop = replace(self._project, network=network), None
+        if plan.routes:
+            log.begin("Joining the routes", 0.4, 0.7)
+            routes = (project, layers.contents["routes"], plan.routes, frame)
+            project = self._stage("routes", routes, log, lambda: add_routes(*routes, log))
+        drawn = project.network
+        wanted = (project, [source.place for source in plan.sources], own, layers.crs, frame)
+        project, placed = self._stage("sources", wanted, log, lambda: sources.add_sources(*wanted))
+        project = self._with_demands(project, plan, layers, frame, log)
+        network = self._with_elevations(project.network, plan, layers, frame, log)
+        network = sources.with_heads(network, placed, [source.head for source in plan.sources], log)
+        if plan.backdrop:
+            from wdsdesigner.formats.gis.steps.backdrop import place_image  # rasterio is slow to load
+
+            log.begin("Placing the backdrop", 0.95, 1.0)
+            image = (drawn, layers.contents["backdrop"], plan.backdrop, frame)
+            backdrop = self._stage("backdrop", image, log, lambda: place_image(*image, log))
+        report_unknown_ground(network, bool(plan.elevations), log)
+        log.begin("Done", 1.0, 1.0)
+        remarks = {remark.message: remark for remark in log.remarks}  # one file may serve twice
+        return Imported(
+            network=network,
+            parts={name: parts for name, parts in _parts(project, own).items() if len(parts) > 1},
+            backdrop=backdrop,
+            remarks=tuple(sorted(remarks.values(), key=lambda remark: remark.severity)),
+            sources=[source.id for source in placed],
+            area=layers.area and layers.area.on_the_map(frame),
         )
-        inputs = (network, content, plan, frame)
-        return self._stage("heights", inputs, log, lambda: find(*inputs, log)), content.name
+
+    def _with_demands(
+        self, project: Project, plan: ImportPlan, layers: _Layers, frame: MapFrame, log: Log
+    ) -> Project:
+        own, network, replacing = self._project.network, project.network, plan.replace_demands
+        log.begin("Placing the demands", 0.7, 0.8)
+        if isinstance(plan.demands, PointDemands):
+            inputs = (network, layers.contents["demands"], plan.demands, replacing, frame)
+            network = self._stage("customers", inputs, log, lambda: add_customers(*inputs, log))
+        elif isinstance(plan.demands, SpreadDemand):
+            old = (
+                {part for parts in _parts(project, own).values() for part in parts} if plan.routes else set()
+            )
+            links = [link for link in network.links if link.id not in old]
+            network = demands.spread(network, links, plan.demands.total, replacing, log)
+        project = replace(project, network=network)
+        spots, earlier = ({customer.position for customer in each.customers} for each in (network, own))
+        if not spots or (spots == earlier and len(network.links) == len(own.links)):
+            return project
+        log.begin("Finding where mains may stop", 0.8, 0.85)
+        stopped = self._stage("stops", project, log, lambda: add_stops(project))
+        if added := len(stopped.network.junctions) - len(network.junctions):
+            log.result(f"{counted(added, 'more junction')}, where a main may stop at its last house")
+        return stopped
+
+    def _with_elevations(
+        self, network: Network, plan: ImportPlan, layers: _Layers, frame: MapFrame, log: Log
+    ) -> Network:
+        if not (ground := plan.elevations):
+            return network
+        log.begin("Finding the elevations", 0.85, 0.95)
+        content, routes, snap = layers.contents.get("elevations"), layers.contents.get("routes"), None
+        if plan.routes and isinstance(ground, Terrain) and ground.layer.path == plan.routes.layer.path:
+            snap = plan.routes.tolerance if content.part == routes.part else None  # type: ignore[union-attr]
+        inputs = (
+            network,
+            Levelling(ground, content, plan.replace_elevations, self._project.network, snap),
+            frame,
+        )
+        return self._stage("elevations", inputs, log, lambda: add_elevations(*inputs, log))
 
 
-def _report_unknown_ground(network: Network, plan: ImportPlan, log: Log) -> None:
-    if ids := [junction.id for junction in network.junctions if lacks_elevation(junction)]:
-        cause = f"Outside the elevation data: {named('junction', ids)}."
-        cause = cause if plan.elevations else f"No elevation is given for {counted(len(ids), 'junction')}."
-        text = f"{cause} Each is marked {log.distance(NO_ELEVATION)}, and no design runs until it has one."
-        log.remarks.append(Remark(Severity.BLOCKER, text, ids))
-
-
-def read_routes(path: Path) -> Project:
-    """A project of a file's lines, with the default settings, and with their heights if they have any."""
-    lines = [name for name, kind in layers_in(path).items() if "Line" in kind or "Curve" in kind]
-    choice = LayerChoice(path=path, name=lines[0] if len(lines) == 1 else "")
-    project = replace(empty_project(), name=path.stem)
+def import_files(project: Project, files: Files) -> Project:
+    """With the window's first offer for all that is not said."""
     importer = Importer(project)
-    layer = importer.read("routes", choice, importer.log())
-    terrain = Terrain(layer=choice) if isinstance(layer, Layer) and elevations.has_heights(layer) else None
-    return with_import(project, importer.run(ImportPlan(routes=Routes(layer=choice), elevations=terrain)))
+    log = importer.log()
+    plan = usual_plan(lambda purpose, choice: importer.read(purpose, choice, log), files, log.measures.flow)
+    return with_import(project, importer.run(plan))
+
+
+def read_routes(path: Path, files: Files | None = None) -> Project:
+    """A new project of a file's lines."""
+    return import_files(replace(empty_project(), name=path.stem), replace(files or Files(), routes=path))

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from wdsdesigner.model.derived.customers import FAR
+from wdsdesigner.model.network import Point
 from wdsdesigner.model.units import FOOT, INCH, LITRE_PER_SECOND, Unit
 
 PLANAR_UNITS = {"m": 1.0, "ft": FOOT, "mm": 0.001, "in": INCH}
@@ -41,7 +43,7 @@ class PointDemands:
     people: float = 4.0
     litres_a_day: float = 150.0
     peak_factor: float = 2.5
-    far: float = 100.0
+    far: float = FAR
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,11 +67,33 @@ class LevelGround:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Outline:
+    corners: tuple[Point, ...]
+    system: str = ""  # if empty, that of the routes
+
+
+@dataclass(frozen=True, kw_only=True)
+class Place:
+    point: Point
+    system: str = ""  # if empty, that of the routes, or else of the layers that the project was made from
+
+
+@dataclass(frozen=True, kw_only=True)
+class NewSource:
+    """A reservoir at the nearest point of a route."""
+
+    place: Place
+    head: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class ImportPlan:
+    area: LayerChoice | Outline | None = None  # routes and customers beyond it are left out
     routes: Routes | None = None
+    sources: tuple[NewSource, ...] = ()
     demands: PointDemands | SpreadDemand | None = None
     elevations: Terrain | LevelGround | None = None
     backdrop: LayerChoice | None = None
-    replace_demands: bool = False  # these two are about the junctions that the project already has
+    replace_demands: bool = False  # these two are about what the project already has
     replace_elevations: bool = False
     network_system: str = ""  # for a network that is drawn but names none

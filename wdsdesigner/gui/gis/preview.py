@@ -16,6 +16,8 @@ from wdsdesigner.gui.map.view import MapView
 from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.state.selection import Selection
+from wdsdesigner.model.derived.connections import connections
+from wdsdesigner.model.derived.customers import loaded_junctions
 from wdsdesigner.model.network import base_demand, lacks_elevation
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Fault
@@ -31,13 +33,15 @@ class _Marks(PanTool):
     def __init__(self, view: MapView, imported: Imported | None) -> None:
         super().__init__(view)
         remarks = imported.remarks if imported else ()
-        self._services = imported.services if imported else np.empty((0, 2, 2))
+        found = connections(view.drawing.network)
+        self._services = np.stack([found.positions, found.frontages], axis=1)
         self._flagged = _places(
             view, (r for r in remarks if r.severity == Severity.WARNING), with_links=False
         )
         lacking = _places(view, (r for r in remarks if r.severity == Severity.BLOCKER))
         # Before any elevation is given, marks on every junction would say nothing.
-        self._lacking = lacking if len(lacking) < len(view.drawing.network.junctions) else lacking[:0]
+        has_ground = not all(map(lacks_elevation, view.drawing.network.junctions))
+        self._lacking = lacking if has_ground else lacking[:0]
         links = [view.drawing.link_index[link] for remark in remarks for link in remark.links]
         self._strays = view.drawing.segments[np.isin(view.drawing.owners, links)]
 
@@ -100,7 +104,7 @@ class PreviewMap(MapView):
             link = network.links[self.drawing.link_index[at.link]]
             return f"{units.length.show(link.length, 1)}, cost factor {link.cost_factor:g}"
         if at.node and (index := self.drawing.node_index[at.node]) < len(network.junctions):
-            junction = network.junctions[index]
+            junction = loaded_junctions(network)[index]
             ground = "not known" if lacks_elevation(junction) else units.length.show(junction.elevation)
             return f"Elevation {ground}, demand {units.flow.show(base_demand(junction), 3)}"
         return ""

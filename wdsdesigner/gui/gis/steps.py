@@ -1,11 +1,11 @@
 """The four steps of the import. Each turns its inputs into its part of the plan."""
 
-import re
 from collections.abc import Sequence
 
 from PySide6.QtWidgets import QCheckBox
 
 from wdsdesigner.formats.gis import GRID_SUFFIXES, IMAGE_SUFFIXES, LAYER_SUFFIXES
+from wdsdesigner.formats.gis.defaults import FLOW_FIELD, HEIGHT_FIELD, PEOPLE_FIELD, flow_unit_in
 from wdsdesigner.formats.gis.plan import (
     HIGHEST_GROUND,
     LOWEST_GROUND,
@@ -24,19 +24,6 @@ from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import has_demand, lacks_elevation
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.units import FLOW_UNITS, GALLON, PLAIN, Measures, Unit, is_us
-
-_FLOW_SPELLINGS = {"lps": "L/s", "lpm": "L/min", "lpd": "L/d", "lday": "L/d", "m3day": "m³/d"}
-_FLOW_SPELLINGS |= {"cmh": "m³/h", "cmd": "m³/d", "cms": "m³/s", "cfs": "ft³/s"}
-
-
-def _flow_unit_in(heading: str) -> str | None:
-    """The symbol of the unit with which a heading such as 'flow_m3d' or 'Q (L/s)' ends."""
-
-    def words(text: str) -> list[str]:
-        return [word for word in re.findall("[a-z0-9]+", text.lower().replace("³", "3")) if word != "per"]
-
-    known = {"".join(words(symbol)): symbol for symbol in FLOW_UNITS} | _FLOW_SPELLINGS
-    return known.get("".join(words(heading)[-2:])) or known.get("".join(words(heading)[-1:]))
 
 
 class Step(LayerPicker):
@@ -85,7 +72,7 @@ class RoutesStep(Step):
         self.strays.setChecked(True)
         self.add("Cost factor", self.cost, "An attribute that multiplies the price of a pipe.")
         self.add("Snap within", self.tolerance, "Gaps and overshoots up to this long are closed.")
-        self.add("Longest link", self.longest, "Longer links get junctions, where pressure is checked.")
+        self.add("Longest link", self.longest, "Longer links are divided evenly, as for hydrants.")
         self.add("", self.dead_ends)
         self.add("", self.strays, "Pieces that do not join the rest.")
         self.contents_shown.connect(lambda: self.cost.offer("1 for all", self.numeric_fields()))
@@ -113,7 +100,7 @@ class DemandsStep(Step):
     purpose = "demands"
 
     def __init__(self, project: Project, ask_to_read: AskToRead) -> None:
-        about = "Buildings, points or a table with x and y. Each one's demand goes to the nearest junction."
+        about = "Buildings, points or a table with x and y. Each becomes a customer of the nearest route."
         super().__init__("Demands", about, (*LAYER_SUFFIXES, *TABLE_SUFFIXES), ask_to_read)
         units, usual = Measures(project.units), PointDemands
         self.method = self.start_with_method(
@@ -128,8 +115,8 @@ class DemandsStep(Step):
         self.flow_field, self.flow_unit = Choice(), Choice({symbol: symbol for symbol in FLOW_UNITS})
         self.flow_unit.setCurrentText(units.flow.symbol)
         self.total, self.far = Amount(units.flow, 0, 3), Amount(units.length, usual.far, 0, 1)
-        self.replacing = QCheckBox("Replace the demands that junctions have")
-        self._has_demands = any(map(has_demand, project.network.junctions))
+        self.replacing = QCheckBox("Replace the project's demands and customers")
+        self._has_demands = bool(project.network.customers) or any(map(has_demand, project.network.junctions))
         self.add("People", self.people_field)
         self.add("People in each", self.people)
         self.add("Each uses", self.litres)
@@ -141,15 +128,13 @@ class DemandsStep(Step):
         self.add("", self.replacing, "Otherwise these are added to them.")
         self.contents_shown.connect(self._offer_fields)
         self.flow_field.currentTextChanged.connect(
-            lambda heading: self.flow_unit.setCurrentText(_flow_unit_in(heading) or units.flow.symbol)
+            lambda heading: self.flow_unit.setCurrentText(flow_unit_in(heading) or units.flow.symbol)
         )
 
     def _offer_fields(self) -> None:
         names = self.numeric_fields()
-        self.people_field.offer(
-            "The same in each", names, r"^(people|persons|pop(ulation)?|residents|occupants)$"
-        )
-        self.flow_field.offer("Choose an attribute", names, "demand|flow")
+        self.people_field.offer("The same in each", names, PEOPLE_FIELD)
+        self.flow_field.offer("Choose an attribute", names, FLOW_FIELD)
         if self.flow_field.chosen() and not self.people_field.chosen():
             self.method.setCurrentIndex(self.method.findData("flow"))
 
@@ -199,21 +184,21 @@ class ElevationsStep(Step):
         self.unit = Choice({"As the file suggests": "", "Metres": "m", "Feet": "ft"})
         self.level = Amount(unit, 0, 2, unit.from_si(LOWEST_GROUND), unit.from_si(HIGHEST_GROUND))
         own = [j.elevation for j in project.network.junctions if not lacks_elevation(j)]
-        self.replacing = QCheckBox("Replace the elevations that junctions have")
+        self.replacing = QCheckBox("Replace the elevations that the project has")
         self._has_elevations = bool(own)
         self.replacing.setChecked(bool(own) and not any(own))  # as drawn, before any was typed
         self.add("Heights", self.field)
         self.add("Heights are in", self.unit)
         self.add("Reach", self.reach, "A junction farther than this from every height is outside the data.")
         self.add("Elevation", self.level)
-        self.add("", self.replacing, "Otherwise only the junctions that lack one get one.")
+        self.add("", self.replacing, "Otherwise only what lacks one gets one.")
         self.contents_shown.connect(self._offer_fields)
 
     def _offer_fields(self) -> None:
         if self.contents and self.contents.has_heights:
             self.field.offer("The shapes' own z", self.numeric_fields())
-        else:  # not "height", which in a layer of buildings is the roof's
-            self.field.offer("Choose an attribute", self.numeric_fields(), r"^(elev|altitude|contour|z\b|z_)")
+        else:
+            self.field.offer("Choose an attribute", self.numeric_fields(), HEIGHT_FIELD)
 
     def uses_file(self) -> bool:
         return self.method.chosen() == "file"

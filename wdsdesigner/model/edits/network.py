@@ -70,7 +70,7 @@ def _renamed(so_far: Mapping[str, str], successors: Successors) -> dict[str, str
     return fresh | {original: first.get(now, now) for original, now in so_far.items()}
 
 
-def _carried_over(project: Project, nodes: Successors, links: Successors) -> Project:
+def carried_over(project: Project, nodes: Successors, links: Successors) -> Project:
     """Bring the IDs in load cases, designs and the imported file up to date."""
     if (origin := project.network.origin) and (nodes or links):
         origin = replace(
@@ -120,7 +120,7 @@ def set_nodes(project: Project, part: str, nodes: Sequence[Junction] | Sequence[
         else k
         for k in network.links
     )
-    return _carried_over(_with(project, **{part: tuple(nodes)}, links=links), renames, {})
+    return carried_over(_with(project, **{part: tuple(nodes)}, links=links), renames, {})
 
 
 def set_links(project: Project, links: Sequence[Link]) -> Project:
@@ -132,7 +132,7 @@ def set_links(project: Project, links: Sequence[Link]) -> Project:
         else k
         for k in links
     )
-    return _carried_over(_with(project, links=whole), {}, _renames(project.network.links, links, ()))
+    return carried_over(_with(project, links=whole), {}, _renames(project.network.links, links, ()))
 
 
 def change_links(project: Project, ids: Collection[str], change: Callable[[Link], Link]) -> Project:
@@ -252,7 +252,7 @@ def split_links(project: Project, cuts: Mapping[str, Sequence[float]]) -> Projec
         added += others
         successors[link.id] = [link.id, *(part.id for part in others)]
     project = _with(project, junctions=(*network.junctions, *junctions), links=(*links, *added))
-    return _carried_over(project, {}, successors)
+    return carried_over(project, {}, successors)
 
 
 def split_link(project: Project, link_id: str, point: Point) -> Project:
@@ -322,7 +322,7 @@ def delete_rows(project: Project, part: str, rows: Collection[int]) -> Project:
         network, links=tuple(k for k in network.links if k.start not in gone and k.end not in gone)
     )
     lost = {link.id for link in before.links} - {link.id for link in network.links}
-    return _carried_over(replace(project, network=network), dict.fromkeys(gone, ()), dict.fromkeys(lost, ()))
+    return carried_over(replace(project, network=network), dict.fromkeys(gone, ()), dict.fromkeys(lost, ()))
 
 
 def delete(project: Project, nodes: Collection[str], links: Collection[str]) -> Project:

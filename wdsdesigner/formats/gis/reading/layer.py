@@ -14,7 +14,7 @@ from wdsdesigner.formats.gis.coordinate_systems import Array
 from wdsdesigner.formats.gis.log import Log
 from wdsdesigner.formats.gis.map_frame import Footprint
 from wdsdesigner.formats.gis.plan import LayerChoice
-from wdsdesigner.formats.numbers import decimal_mark, read_number
+from wdsdesigner.formats.numbers import decimal_mark, is_number, read_number
 from wdsdesigner.model.errors import InputError, counted, listed, named
 
 KINDS = ("point", "line", "polygon")  # by dimension
@@ -39,6 +39,7 @@ class Layer:
     shapes: Array  # None where a feature has none that can be read
     fields: Mapping[str, Array]
     numbers: Array  # by which the user can find each feature in the file
+    part: str = ""  # its own name, in a file of several layers
     noun: str = "feature"
     crs: CRS | None = None
     unit: str = ""  # of planar coordinates, where the file says
@@ -53,6 +54,10 @@ class Layer:
         sample = np.concatenate([points[extremes], points[:: len(points) // 200 + 1]])
         return Footprint(self.name, self.crs, sample, self.unit).restated(system)
 
+    def system(self, stated: str) -> CRS | None:
+        """As the user has stated it, or else as the file does."""
+        return Footprint(self.name, self.crs, np.empty((0, 2))).restated(stated).crs
+
     def only(self, rows: Array) -> Self:
         fields = {name: values[rows] for name, values in self.fields.items()}
         return replace(self, shapes=self.shapes[rows], fields=fields, numbers=self.numbers[rows])
@@ -66,6 +71,12 @@ class Layer:
             known = listed(list(self.fields), 20) or "none"
             raise InputError(f'{self.name} has no attribute "{name}". It has: {known}.')
         return [as_text(value) for value in self.fields[name].tolist()]
+
+    def numeric_fields(self) -> list[str]:
+        """Those that hold a number among their first values."""
+        return [
+            name for name in self.fields if any(map(is_number, list(dict.fromkeys(self.texts(name)))[:50]))
+        ]
 
     def values(self, name: str) -> Array:
         """An attribute as numbers, with NaN where it is empty."""

@@ -60,7 +60,7 @@ class Raster:
         corners = np.floor(spots) + np.array(list(itertools.product((0, 1), repeat=2)))[:, None]
         weights = (1 - np.abs(spots - corners)).prod(axis=2)
         columns, rows = corners.clip(0, np.subtract(self.size, 1)).astype(int).reshape(-1, 2).T
-        values, are_fillers = (each.reshape(4, -1) for each in self.cells(columns, rows))
+        values, are_fillers = (each.reshape(4, len(spots)) for each in self.cells(columns, rows))
         known = plausible(np.where(are_fillers, np.nan, values))
         own_is_known = known[weights.argmax(axis=0), np.arange(len(spots))]
         sums = (np.where(known, values, 0) * weights).sum(axis=0)
@@ -105,9 +105,11 @@ def _tagged_unit(raster: Any) -> str:
 def _by_tile(tile_at: Callable[[int, int], Array], columns: Array, rows: Array) -> Cells:
     """`tile_at` gives the square that has this top row and left column."""
     values, are_fillers = np.empty(len(rows)), np.empty(len(rows), bool)
-    corners = np.column_stack([rows, columns]) // _TILE * _TILE
-    for top, left in np.unique(corners, axis=0).tolist():
-        tile, here = tile_at(top, left), (corners == (top, left)).all(axis=1)
+    across = columns.max(initial=0) // _TILE + 1
+    numbers = rows // _TILE * across + columns // _TILE
+    for number in np.unique(numbers).tolist():
+        top, left = (int(each) * _TILE for each in divmod(number, across))
+        tile, here = tile_at(top, left), numbers == number
         within = (rows[here] - top, columns[here] - left)
         values[here], are_fillers[here] = tile[within], undeclared_voids(tile)[within]
     return Cells(values, are_fillers)

@@ -1,149 +1,194 @@
-"""Elevations for the junctions. One that the data do not cover is marked as lacking one."""
+"""Elevations for the junctions and the customers, and the ground along the links that are open to design."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import NamedTuple, TypeVar
 
 import numpy as np
-import shapely
 
 from wdsdesigner.formats.gis.coordinate_systems import Array
-from wdsdesigner.formats.gis.log import Log
+from wdsdesigner.formats.gis.log import Log, Remark, Severity
 from wdsdesigner.formats.gis.map_frame import MapFrame
-from wdsdesigner.formats.gis.plan import HIGHEST_GROUND, LOWEST_GROUND, Terrain
+from wdsdesigner.formats.gis.plan import LevelGround, Terrain
 from wdsdesigner.formats.gis.reading.layer import Layer
 from wdsdesigner.formats.gis.reading.rasters import Raster
-from wdsdesigner.formats.gis.steps.height_unit import check_against_network, height_unit
-from wdsdesigner.formats.gis.steps.interpolation import interpolated
-from wdsdesigner.model.errors import InputError, counted, listed, named
-from wdsdesigner.model.network import NO_ELEVATION, Junction, Network, lacks_elevation
+from wdsdesigner.formats.gis.steps.ground import Survey
+from wdsdesigner.formats.gis.steps.height_unit import check_against_network
+from wdsdesigner.formats.gis.steps.surfaces import GridSurface, LayerSurface, LevelSurface, Surface
+from wdsdesigner.model.derived.customers import customers_to_serve
+from wdsdesigner.model.derived.drawing import course, places
+from wdsdesigner.model.derived.ground import Ground, is_surveyed
+from wdsdesigner.model.errors import InputError, counted, named
+from wdsdesigner.model.network import (
+    NO_ELEVATION,
+    Customer,
+    Junction,
+    Link,
+    Network,
+    existing_ends,
+    is_designed,
+    lacks_elevation,
+)
 
-_TOUCH = 1.0  # metres
-_CONTOUR_STEP = 10.0  # between a contour's points, so that triangles seldom reach across it
 _LEVELS_AGREE = 2.0
-_FAR_FROM_ZERO = 25.0  # where all other heights are beyond this, a zero is one that was never filled in
+
+Spot = TypeVar("Spot", Junction, Customer)
 
 
-def _plausible(metres: Array) -> Array:
-    return (metres > LOWEST_GROUND) & (metres < HIGHEST_GROUND)
+class Levelling(NamedTuple):
+    """What is asked of this step."""
+
+    plan: Terrain | LevelGround
+    content: Layer | Raster | None
+    replacing: bool
+    own: Network  # as it was before the import
+    snap: float | None  # if the heights are the routes' own, how far those may have moved
 
 
-def _stray_zeros(metres: Array) -> Array:
-    others = metres[_plausible(metres) & (metres != 0)]
-    return (metres == 0) & bool(len(others) and np.abs(others).min() > _FAR_FROM_ZERO)
+def _positions(spots: Sequence[Junction] | Sequence[Customer]) -> Array:
+    return np.array([spot.position or (np.nan, np.nan) for spot in spots]).reshape(-1, 2)
 
 
-def _positions(junctions: Sequence[Junction]) -> Array:
-    return np.array([junction.position or (np.nan, np.nan) for junction in junctions])
+def _surface(asked: Levelling, around: Array, frame: MapFrame, log: Log) -> Surface:
+    if isinstance(asked.plan, LevelGround):
+        return LevelSurface(asked.plan.elevation)
+    if isinstance(asked.content, Raster):
+        return GridSurface(asked.content, asked.plan, frame, log)
+    assert asked.content is not None
+    return LayerSurface(asked.content, asked.plan, around, asked.snap, frame, log)
 
 
-def from_grid(network: Network, grid: Raster, plan: Terrain, frame: MapFrame, log: Log) -> Array:
-    footprint = grid.footprint(plan.layer.system)
-    points = frame.out_of_map(_positions(network.junctions), frame.system_of(footprint, log))
-    unit = height_unit(plan, grid.name, grid.unit, footprint.crs, frame, log)
-    heights, refused = grid.heights(
-        points, lambda values: _plausible(values * unit) & ~_stray_zeros(values * unit)
-    )
-    if len(refused):
-        values = listed([f"{value:g}" for value in refused.tolist()], 4)
-        if np.isnan(heights).all():
-            raise InputError(
-                f"{grid.name} has only {values} under the junctions, which is no ground. "
-                "Check the unit of its heights, and that it has data there."
+def _links_to_survey(network: Network, asked: Levelling) -> list[Link]:
+    """Level ground beside elevations that stay only fills gaps, and says nothing of what lies between."""
+    at, bare = places(network), {j.id for j in network.junctions if not lacks_elevation(j)}
+    avoided = bare if isinstance(asked.plan, LevelGround) and not asked.replacing else set()
+    return [
+        link
+        for link in network.links
+        if is_designed(link) and not link.device and course(link, at)
+        if (asked.replacing or not is_surveyed(link)) and avoided.isdisjoint((link.start, link.end))
+    ]
+
+
+def _customer_levels(customers: Sequence[Customer], surface: Surface, replacing: bool, log: Log) -> Array:
+    points = _positions(customers)
+    levels = surface.levels(points)
+    if surface.lines:
+        wanted = np.array([replacing or lacks_elevation(customer) for customer in customers], bool)
+        rows = np.flatnonzero(np.isnan(levels) & wanted).tolist()
+        levels[rows] = surface.lines.levels_beside(points[rows])
+        if beside := [customers[row] for row in rows if np.isfinite(levels[row])]:
+            log.warn(
+                f"{surface.name} has heights only along its lines, so the nearest line's stands in for the "
+                f"ground at {named('customer', (each.id for each in beside))}.",
+                points=[each.position for each in beside],
             )
-        log.warn(f"{grid.name}: cells of {values} are taken for no data, though the file does not say so.")
-    check_against_network(network, heights * unit, plan, grid.name, log)
-    return heights * unit
+    return levels
 
 
-def has_heights(layer: Layer) -> bool:
-    """Whether the shapes have a z of their own. CAD gives flat drawings a z of zero."""
-    return bool(np.nan_to_num(shapely.get_coordinates(layer.shapes, include_z=True)[:, 2]).any())
+def _levelled(
+    spots: Sequence[Spot], levels: Array, replacing: bool, guessed: Collection[str] = ()
+) -> tuple[tuple[Spot, ...], Array]:
+    """The spots, and which keep their own elevation. A guessed one stays only where there is no other."""
+    found, keeps = [], []
+    for spot, level in zip(spots, levels.round(3).tolist(), strict=True):
+        is_known = level == level
+        keeps.append(not (replacing or lacks_elevation(spot) or (is_known and spot.id in guessed)))
+        found.append(spot if keeps[-1] else replace(spot, elevation=level if is_known else NO_ELEVATION))
+    return tuple(found), np.array(keeps, bool)
 
 
-def _known_points(layer: Layer, plan: Terrain, frame: MapFrame, log: Log) -> tuple[Array, Array]:
-    """Points on the map, and their heights in the layer's unit."""
-    footprint = layer.footprint(plan.layer.system)
-    if not plan.field:
-        if not has_heights(layer):
-            raise InputError(
-                f"{layer.name}: its shapes have no heights. Choose the attribute that holds them."
-            )
-        heights = shapely.get_coordinates(layer.shapes, include_z=True)[:, 2]
-        shapes = shapely.set_coordinates(
-            shapely.force_3d(layer.shapes),
-            np.column_stack([shapely.get_coordinates(frame.placed(layer.shapes, footprint, log)), heights]),
-        )
-        points = _densified(shapes, frame)[0]
-        return points[:, :2], points[:, 2]
-    shapes = frame.placed(layer.shapes, footprint, log)
-    points, owners = _densified(
-        np.where(shapely.get_dimensions(shapes) == 2, shapely.centroid(shapes), shapes), frame
-    )
-    return points[:, :2], layer.values(plan.field)[owners]
+def _report_given(junctions: Array, customers: Array, kept: int, log: Log) -> None:
+    junctions, customers = (levels[np.isfinite(levels)] for levels in (junctions, customers))
+    given, show = np.concatenate([junctions, customers]), log.measures.length.show
+    ends = dict.fromkeys(show(pick(given), 1) for pick in (min, max)) if len(given) else ()
+    whom = counted(len(junctions), "junction")
+    whom += f" and {counted(len(customers), 'customer')}" if len(customers) else ""
+    others = f"; {kept:,} keep their own" if kept else ""
+    log.result(f"Elevations{' of ' + ' to '.join(ends) if ends else ''} for {whom}{others}")
 
 
-def _densified(shapes: Array, frame: MapFrame) -> tuple[Array, Array]:
-    step = max(_CONTOUR_STEP / frame.scale, shapely.length(shapes).sum() / 1e6)
-    return shapely.get_coordinates(shapely.segmentize(shapes, step), include_z=True, return_index=True)
-
-
-def from_layer(network: Network, layer: Layer, plan: Terrain, frame: MapFrame, log: Log) -> Array:
-    points, heights = _known_points(layer, plan, frame, log)
-    crs = layer.footprint(plan.layer.system).crs
-    heights = heights * height_unit(plan, layer.name, plan.field, crs, frame, log)
-    usable = _plausible(heights)
-    if not usable.all():
-        log.warn(f"{layer.name}: heights that are empty or out of range, such as -9999, are not used.")
-    if (zeros := _stray_zeros(heights)).any():
-        log.warn(f"{layer.name}: heights of exactly 0 lie far from all others, and are not used.")
-        usable &= ~zeros
-    log.advance(0.3)
-    wanted = _positions(network.junctions)
-    placed = np.isfinite(wanted).all(axis=1)
-    found = np.full(len(wanted), np.nan)
-    found[placed], level = interpolated(
-        points[usable], heights[usable], wanted[placed], plan.reach / frame.scale, _TOUCH / frame.scale
-    )
-    if level.any() and (shapely.get_dimensions(layer.shapes) == 1).any():
-        ids = [network.junctions[row].id for row in np.flatnonzero(placed)[level]]
-        log.warn(
-            f"Within one contour, as on a hilltop, the ground is taken as level: {named('junction', ids)} "
-            "may be out by up to the contour interval.",
-            ids,
-        )
-    check_against_network(network, found, plan, layer.name, log)
-    return found
-
-
-def _report_kept(kept: Sequence[tuple[Junction, float]], log: Log) -> None:
+def _report_kept(kept: Sequence[Junction], levels: Array, log: Log) -> None:
     """Elevations that stay are a check on the data's unit and datum, and the data a check on them."""
-    differences = [height - junction.elevation for junction, height in kept if np.isfinite(height)]
-    if differences and abs(usual := float(np.median(differences))) > _LEVELS_AGREE:
+    differences = (levels - [junction.elevation for junction in kept])[np.isfinite(levels)]
+    if len(differences) and abs(usual := float(np.median(differences))) > _LEVELS_AGREE:
         log.warn(
             f"These heights are typically {log.distance(abs(usual))} {'above' if usual > 0 else 'below'} the "
             "elevations that the project's junctions keep. Check the unit and the datum of each."
         )
-    if zeros := [junction.id for junction, _ in kept if junction.elevation == 0]:
+    if zeros := [junction.id for junction in kept if junction.elevation == 0]:
         log.warn(f"An elevation of exactly 0 is kept at {named('junction', zeros)}.", zeros)
 
 
-def with_elevations(network: Network, heights: Array, name: str, replacing: bool, log: Log) -> Network:
-    """Give heights to the junctions that lack one or, if `replacing`, to all."""
-    if np.isnan(heights).all():
-        raise InputError(f"{name} covers none of the junctions. Check its coordinate system.")
-    junctions, given, kept = [], [], []
-    for junction, height in zip(network.junctions, heights.round(3).tolist(), strict=True):
-        if not (replacing or lacks_elevation(junction)):
-            kept.append((junction, height))
-        elif np.isnan(height):
-            junction = replace(junction, elevation=NO_ELEVATION)
-        else:
-            junction = replace(junction, elevation=height)
-            given.append(height)
-        junctions.append(junction)
-    show = log.measures.length.show
-    span = " of " + " to ".join(dict.fromkeys(show(pick(given), 1) for pick in (min, max))) if given else ""
-    others = f"; {len(kept):,} keep their own" if kept else ""
-    log.result(f"Elevations{span} for {counted(len(given), 'junction')}{others}")
-    _report_kept(kept, log)
-    return replace(network, junctions=tuple(junctions))
+def _report_hilltops(network: Network, surface: Surface, log: Log) -> None:
+    for noun, spots in (("junction", network.junctions), ("customer", network.customers)):
+        points = _positions(spots)
+        if len(rows := np.flatnonzero(surface.is_within_one_contour(points))):
+            ids = [spots[row].id for row in rows]
+            log.warn(
+                f"Within one contour, as on a hilltop, the ground is taken as level: {named(noun, ids)} "
+                "may be out by up to the contour interval.",
+                ids if noun == "junction" else (),
+                points=list(map(tuple, points[rows].tolist())),
+            )
+
+
+def _with_grounds(
+    network: Network, grounds: dict[str, Ground], name: str, replacing: bool, log: Log
+) -> tuple[Link, ...]:
+    """Where both are partial, the ground that a link had stays unless it is to be replaced."""
+
+    def grounded(link: Link) -> Link:
+        new = replace(link, ground=grounds[link.id])
+        return new if replacing or is_surveyed(new) or not link.ground else link
+
+    links = tuple(grounded(link) if link.id in grounds else link for link in network.links)
+    if ids := [link.id for link in links if link.id in grounds and not is_surveyed(link)]:
+        text = f"{name} has gaps along {named('link', ids)}, where a summit would be missed."
+        log.warn(text, links=ids)
+    return links
+
+
+def add_elevations(network: Network, asked: Levelling, frame: MapFrame, log: Log) -> Network:
+    """For all that lacks them or, if they are to be replaced, for all. What the data miss is marked."""
+    if not network.junctions:
+        raise InputError("There is no junction to give an elevation to. Choose routes first.")
+    links, at, points = _links_to_survey(network, asked), places(network), _positions(network.junctions)
+    survey = Survey([course(link, at) for link in links], frame.scale)
+    around = np.concatenate([points, _positions(network.customers), survey.points(survey.coarse)])
+    surface = _surface(asked, around, frame, log)
+    levels = surface.levels(points)
+    if np.isnan(levels).all():
+        surface.report_gaps(False, log)
+        raise InputError(f"{surface.name} covers none of the junctions. Check its coordinate system.")
+    if isinstance(asked.plan, Terrain):
+        check_against_network(network, levels, asked.plan, surface.name, log)
+    log.advance(0.4)
+    at_customers = _customer_levels(network.customers, surface, asked.replacing, log)
+    log.advance(0.6)
+    grounds = dict(zip((link.id for link in links), survey.grounds(surface), strict=True))
+    surface.report_gaps(True, log)
+    _report_hilltops(network, surface, log)
+    # A junction that splits a link has a level between its ends, which holds only on an existing pipe.
+    settled = existing_ends(network) | {junction.id for junction in asked.own.junctions}
+    guessed = {j.id for j in network.junctions} - settled if isinstance(asked.plan, Terrain) else set()
+    junctions, keeps = _levelled(network.junctions, levels, asked.replacing, guessed)
+    customers, stays = _levelled(network.customers, at_customers, asked.replacing)
+    _report_given(levels[~keeps], at_customers[~stays], int(keeps.sum() + stays.sum()), log)
+    _report_kept([junctions[row] for row in np.flatnonzero(keeps)], levels[keeps], log)
+    grounded = _with_grounds(network, grounds, surface.name, asked.replacing, log)
+    return replace(network, junctions=junctions, customers=customers, links=grounded)
+
+
+def report_unknown_ground(network: Network, had_data: bool, log: Log) -> None:
+    junctions = [junction.id for junction in network.junctions if lacks_elevation(junction)]
+    customers = {each.id: each.position for each in customers_to_serve(network) if lacks_elevation(each)}
+    for noun, ids in (("junction", junctions), ("customer", list(customers))):
+        if ids:
+            cause = f"Outside the elevation data: {named(noun, ids)}."
+            cause = cause if had_data else f"No elevation is given for {counted(len(ids), noun)}."
+            text = (
+                f"{cause} Each is marked {log.distance(NO_ELEVATION)}, and no design runs until it has one."
+            )
+            marks = (ids, (), ()) if noun == "junction" else ((), (), list(customers.values()))
+            log.remarks.append(Remark(Severity.BLOCKER, text, *marks))

@@ -19,12 +19,13 @@ from wdsdesigner.model.derived.drawing import course, drawn_length, places
 from wdsdesigner.model.edits.network import free_ids
 from wdsdesigner.model.errors import InputError, counted, named
 from wdsdesigner.model.network import NO_ELEVATION, Junction, Link, LinkRole, Network, Point, nodes_of
+from wdsdesigner.model.project import Project
 
 _GRID = 0.001  # metres
 _LEAST_TOLERANCE = 0.02  # so that no link's length rounds to nothing
 _NEAR_MISS = 5.0  # times the tolerance
 _TRIAL_SHARES = (1 / 16, 1 / 4, 1.0)  # of a layer's width: one far too large is refused after a part
-_FEWER = "Clip the layer to the area to be served, or filter it in the window's import."
+_FEWER = "Clip it to the area to be served, with --area or in the window's import, or filter it there."
 
 
 def _cost_factors(layer: Layer, field: str, log: Log) -> Array:
@@ -171,13 +172,14 @@ def _pieces(
     return sorted(pieces, key=lambda piece: sorted((-y, x) for x, y in piece.ends))  # IDs run from the north
 
 
-def add_routes(network: Network, layer: Layer, plan: Routes, frame: MapFrame, log: Log) -> Network:
-    """The network with the layer's routes. What it had stays as it was; new junctions lack an elevation."""
+def add_routes(project: Project, layer: Layer, plan: Routes, frame: MapFrame, log: Log) -> Project:
+    """The project with the layer's routes. New junctions lack an elevation."""
+    network = project.network
     grid = 10.0 ** round(math.log10(_GRID / frame.scale))
     pieces = _pieces(network, layer, plan, frame, grid, log)
     if not pieces:
         log.result("No new links")
-        return network
+        return project
     log.advance(0.85)
     known = {point: name for name, point in reversed(places(network).items())}
     groups = chains.strays(pieces, known)
@@ -202,4 +204,5 @@ def add_routes(network: Network, layer: Layer, plan: Routes, frame: MapFrame, lo
     _report_joints(network, {node: known[node] for node in nodes if node in known}, tolerance, log)
     _report_loose_ends(network, pieces, new, tolerance, frame, log)
     junctions = (Junction(id=name, elevation=NO_ELEVATION, position=node) for node, name in new.items())
-    return replace(network, junctions=(*network.junctions, *junctions), links=(*network.links, *links))
+    network = replace(network, junctions=(*network.junctions, *junctions), links=(*network.links, *links))
+    return replace(project, network=network)
