@@ -21,7 +21,7 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, OPTION, SCORE, Fa
 from wdsdesigner.hydraulics.solver.kernels.indices import measure_indices
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.kernels.scoring import score_batch
-from wdsdesigner.hydraulics.solver.kernels.streets import LOWEST, measure_stations
+from wdsdesigner.hydraulics.solver.kernels.streets import HIGHEST, LOWEST, measure_stations
 from wdsdesigner.hydraulics.solver.streets import pack_streets
 from wdsdesigner.model.derived.rest import has_maximum
 from wdsdesigner.model.derived.scenarios import base_loads, rest_loads, scenarios
@@ -211,6 +211,9 @@ class CompiledSolver:
         found = np.full((len(self.graph.stations), 2), np.nan)
         state = (passage, np.ascontiguousarray(heads, float), np.nan_to_num(flows.astype(float)))
         measure_stations(self.graph, self.loads, self._work, options, case, state, found)
+        first, second = self.streets.twins
+        found[first, LOWEST] = np.fmin(found[first, LOWEST], found[second, LOWEST])
+        found[first, HIGHEST] = np.fmax(found[first, HIGHEST], found[second, HIGHEST])
         return found
 
     def case_of(self, solution: Solution) -> Array:
@@ -225,7 +228,7 @@ class CompiledSolver:
     def by_customer(self, values: Array, otherwise: float = np.nan) -> Array:
         """From values by station."""
         found = np.full(len(self.project.network.customers) + 1, otherwise)
-        found[self.streets.customer_of] = values  # the points of the ground go to the spare last place
+        found[self.streets.customer_of] = values  # the other stations go to the spare last place
         return found[:-1]
 
     def solve_load(self, options: Array, load: int) -> tuple[Array, Array]:

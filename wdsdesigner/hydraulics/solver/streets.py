@@ -12,17 +12,21 @@ from wdsdesigner.model.derived.ground import between_the_ends
 from wdsdesigner.model.derived.loads import SUCTION_LIMIT, suction_sides
 from wdsdesigner.model.network import Network, is_usable, nodes_of
 
+# A STATION while it is being packed. Of its demand, the solved network has `at_start` on the link's start.
+_POINT = arrays.record("kind street customer", "share ground demand at_start")
+
 
 class Streets(NamedTuple):
     streets: Array  # a STREET for each link, then one for each junction with customers; or none at all
     stations: Array
     street_of: Array  # by station
-    customer_of: Array  # by station, for those that are customers
+    customer_of: Array  # by station, or -1
+    twins: Array  # the first and the second station of each customer that has two
     beyond_reach: Array  # the customers that no design can serve, for want of a route near enough
 
 
 def _ground_points(network: Network) -> Array:
-    """Rows of link, share and the least head there."""
+    """Their level is the least head there."""
     suction = suction_sides(network) if any(link.ground for link in network.links) else set()
     rows = [
         (number, share, level + SUCTION_LIMIT * (link.start in suction or link.end in suction))
@@ -30,7 +34,9 @@ def _ground_points(network: Network) -> Array:
         if link.ground and is_usable(link)
         for share, level in between_the_ends(link)
     ]
-    return np.array(rows).reshape(-1, 3)
+    points = np.zeros(len(rows), _POINT)
+    points["street"], points["share"], points["ground"] = np.array(rows).reshape(-1, 3).T
+    return points
 
 
 def _sum_up_the_draws(streets: Array, stations: Array, street_of: Array, at_start: Array) -> None:
@@ -60,49 +66,57 @@ def _sum_up_the_draws(streets: Array, stations: Array, street_of: Array, at_star
     streets["low_weight"], streets["spread"] = (half_skew + reach) / (2 * reach), spread
 
 
-def pack_streets(network: Network) -> Streets:
-    number = {node.id: index for index, node in enumerate(nodes_of(network))}
-    ends = np.array([(number[link.start], number[link.end]) for link in network.links], int).reshape(-1, 2)
-    owners, shares, levels = _ground_points(network).T
-    stations = np.zeros(len(owners), arrays.STATION)
-    stations["share"], stations["ground"] = shares, levels
-    street_of, at_start = owners.astype(int), np.zeros(len(owners))
-    customer_of, beyond_reach = np.full(len(owners), -1), np.zeros(0, int)
-    if network.customers:
-        from wdsdesigner.model.derived.connections import NOWHERE, connections  # slow to import
-
-        found = connections(network)
-        beyond_reach = np.flatnonzero(
-            found.are_wanted & (found.starts == NOWHERE) | (found.lengths > TOO_FAR)
-        )
-        rows = np.flatnonzero(found.starts != NOWHERE)
-        links = found.links[rows]
-        junctions, own_streets = np.unique(found.starts[rows][links == NOWHERE], return_inverse=True)
-        links[links == NOWHERE] = len(ends) + own_streets
-        more = np.zeros(len(rows), arrays.STATION)
-        more["share"], more["ground"], more["is_customer"] = found.shares[rows], found.elevations[rows], True
-        more["demand"] = found.demands[rows] * (links < len(ends))
-        ends = np.concatenate([ends, np.column_stack([junctions, junctions])])
-        stations, street_of = np.concatenate([stations, more]), np.concatenate([street_of, links])
-        at_start = np.concatenate([at_start, more["demand"] * (1 - found.end_weights[rows])])
-        customer_of = np.concatenate([customer_of, rows])
-    order = np.lexsort((stations["share"], street_of))
-    stations, street_of = stations[order], street_of[order]
-    streets = np.zeros(len(ends) if len(stations) else 0, arrays.STREET)
-    if len(stations):
-        streets["start"], streets["end"] = ends.T
-        bounds = np.searchsorted(street_of, np.arange(len(ends) + 1))
-        streets["first"], streets["stop"] = bounds[:-1], bounds[1:]
-        _note_the_levels(streets, stations, street_of)
-        _sum_up_the_draws(streets, stations, street_of, at_start[order])
-    return Streets(streets, stations, street_of, customer_of[order], beyond_reach)
-
-
 def _note_the_levels(streets: Array, stations: Array, street_of: Array) -> None:
-    is_customer, ground = stations["is_customer"] > 0, stations["ground"]
-    streets["customers"] = np.bincount(street_of[is_customer], minlength=len(streets))
+    is_house, ground = stations["kind"] != arrays.GROUND_POINT, stations["ground"]
+    streets["customers"] = np.bincount(street_of[stations["kind"] == arrays.CUSTOMER], minlength=len(streets))
     streets["highest_customer"] = streets["summit"] = -math.inf
     streets["lowest_customer"] = math.inf
-    np.maximum.at(streets["highest_customer"], street_of[is_customer], ground[is_customer])
-    np.minimum.at(streets["lowest_customer"], street_of[is_customer], ground[is_customer])
-    np.maximum.at(streets["summit"], street_of[~is_customer], ground[~is_customer])
+    np.maximum.at(streets["highest_customer"], street_of[is_house], ground[is_house])
+    np.minimum.at(streets["lowest_customer"], street_of[is_house], ground[is_house])
+    np.maximum.at(streets["summit"], street_of[~is_house], ground[~is_house])
+
+
+def _customer_points(network: Network) -> tuple[Array, Array, Array]:
+    """Their _POINT records, the junctions that are streets of their own, and those beyond reach."""
+    if not network.customers:
+        return np.zeros(0, _POINT), np.zeros(0, int), np.zeros(0, int)
+    from wdsdesigner.model.derived.connections import NOWHERE, connections  # slow to import
+
+    found = connections(network)
+    rows = np.flatnonzero(found.starts != NOWHERE)
+    points = np.zeros(len(rows), _POINT)
+    points["kind"], points["customer"], points["street"] = arrays.CUSTOMER, rows, found.nearest_links[rows]
+    points["share"], points["ground"] = found.shares[rows], found.elevations[rows]
+    at_a_junction = found.links[rows] == NOWHERE
+    points["demand"] = found.demands[rows] * ~at_a_junction
+    points["at_start"] = points["demand"] * (1 - found.end_weights[rows])
+    second_taps = points[at_a_junction]
+    second_taps["kind"] = arrays.SECOND_TAP
+    junctions, own_streets = np.unique(found.starts[rows][at_a_junction], return_inverse=True)
+    points["street"][at_a_junction] = len(network.links) + own_streets
+    beyond_reach = found.are_wanted & (found.starts == NOWHERE) | (found.lengths > TOO_FAR)
+    return np.concatenate([points, second_taps]), junctions, np.flatnonzero(beyond_reach)
+
+
+def pack_streets(network: Network) -> Streets:
+    of_customers, junctions, beyond_reach = _customer_points(network)
+    points = np.concatenate([_ground_points(network), of_customers])
+    points = points[np.lexsort((points["share"], points["street"]))]
+    stations, street_of = np.zeros(len(points), arrays.STATION), points["street"].astype(int)
+    for name in arrays.STATION.names or ():
+        stations[name] = points[name]
+    streets = np.zeros(len(network.links) + len(junctions) if len(points) else 0, arrays.STREET)
+    if len(points):
+        number = {node.id: index for index, node in enumerate(nodes_of(network))}
+        streets["start"] = [*(number[link.start] for link in network.links), *junctions]
+        streets["end"] = [*(number[link.end] for link in network.links), *junctions]
+        bounds = np.searchsorted(street_of, np.arange(len(streets) + 1))
+        streets["first"], streets["stop"] = bounds[:-1], bounds[1:]
+        _note_the_levels(streets, stations, street_of)
+        _sum_up_the_draws(streets, stations, street_of, points["at_start"])
+    customer_of = np.where(points["kind"] == arrays.CUSTOMER, points["customer"].astype(int), -1)
+    own_station = np.zeros(len(network.customers) + 1, int)
+    own_station[customer_of] = np.arange(len(points))
+    seconds = np.flatnonzero(points["kind"] == arrays.SECOND_TAP)
+    twins = np.stack([own_station[points["customer"][seconds]], seconds])
+    return Streets(streets, stations, street_of, customer_of, twins, beyond_reach)

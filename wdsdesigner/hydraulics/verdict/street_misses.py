@@ -8,7 +8,7 @@ import numpy as np
 from wdsdesigner.hydraulics.epanet.extremes import Extremes, Measure, Peaks
 from wdsdesigner.hydraulics.epanet.period import Step
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
-from wdsdesigner.hydraulics.solver.kernels.arrays import BOTH_WAYS
+from wdsdesigner.hydraulics.solver.kernels.arrays import BOTH_WAYS, GROUND_POINT
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.kernels.streets import HIGHEST, LOWEST
 from wdsdesigner.hydraulics.verdict.limits import PeriodLimits
@@ -61,7 +61,7 @@ def street_excesses(solver: CompiledSolver, case: Array, heads: Array) -> Iterat
     yield StreetExcess(Fault.CUSTOMER_LOW_PRESSURE, solver.by_customer(case["least_pressure"] - lowest), own)
     yield StreetExcess(too_high, solver.by_customer(highest - case["most_pressure"]), own)
     amounts = case["least_in_main"] - lowest
-    over = np.flatnonzero((stations["is_customer"] == 0) & (amounts > 0))
+    over = np.flatnonzero((stations["kind"] == GROUND_POINT) & (amounts > 0))
     over = over[np.argsort(amounts[over])]  # so that each link's worst is written last
     worst, at = np.zeros(links), np.zeros(links, int)
     worst[solver.streets.street_of[over]], at[solver.streets.street_of[over]] = amounts[over], over

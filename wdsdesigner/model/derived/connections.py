@@ -21,7 +21,7 @@ from wdsdesigner.model.network import Customer, LinkRole, Network, Point, is_pla
 Array = NDArray[Any]
 
 NOWHERE = -1
-AT_A_JUNCTION = 0.5  # metres along the link
+HALF_A_FRONTAGE = 10.0  # metres along the link: a junction this near is in front of a usual plot
 _DETOUR_TO_AN_OLD_PIPE = 10.0  # metres: it lies in the same street, so no new one is laid for the customer
 _DETOUR_PAST_A_STRAY = 30.0  # metres: beyond that, the customer's own street is the one that has no water
 
@@ -40,7 +40,7 @@ class Connections:
     """By customer. Links and nodes are given by their numbers.
 
     One at a junction has it as both `starts` and `ends`, and no link. One that is left out, or that has no
-    route to connect to, is NOWHERE in all three.
+    route to connect to, is NOWHERE in all.
     """
 
     customers: tuple[Customer, ...]
@@ -48,7 +48,8 @@ class Connections:
     links: Array
     starts: Array
     ends: Array
-    shares: Array  # of the way from start to end
+    nearest_links: Array
+    shares: Array  # of the way along the nearest link
     positions: Array
     frontages: Array
     lengths: Array  # in metres
@@ -118,7 +119,7 @@ def _connect(
 ) -> Connections:
     count = len(customers)
     positions = np.array([customer.position for customer in customers], float).reshape(-1, 2)
-    links, starts, ends = np.full((3, count), NOWHERE)
+    links, starts, ends, nearest_links = np.full((4, count), NOWHERE)
     shares, lengths, frontages = np.zeros(count), np.zeros(count), positions.copy()
     pass_a_stray = np.zeros(count, bool)
     rows = np.flatnonzero([not customer.left_out for customer in customers] & np.isfinite(positions).all(1))
@@ -133,16 +134,27 @@ def _connect(
         chosen, gaps = np.where(takes_old, old, chosen), np.where(takes_old, old_gaps, gaps)
         pass_a_stray[rows] = _nearest(lines, ~is_open, points)[1] < gaps - _DETOUR_PAST_A_STRAY / scale
         along, whole = shapely.line_locate_point(lines[chosen], points), shapely.length(lines)[chosen]
-        frontages[rows] = shapely.get_coordinates(shapely.line_interpolate_point(lines[chosen], along))
         link, start, end = (np.array(column)[chosen] for column in numbers)
         nearer = np.where(2 * along <= whole, start, end)
-        is_there = (np.minimum(along, whole - along) * scale <= AT_A_JUNCTION) & (nearer < junctions)
+        is_there = (np.minimum(along, whole - along) * scale <= HALF_A_FRONTAGE) & (nearer < junctions)
         links[rows] = np.where(is_there, NOWHERE, link)
         starts[rows], ends[rows] = np.where(is_there, nearer, start), np.where(is_there, nearer, end)
-        shares[rows] = np.where(is_there, 0.0, along / np.where(whole > 0, whole, 1.0))
+        nearest_links[rows], shares[rows] = link, along / np.where(whole > 0, whole, 1.0)
+        taps = np.where(is_there, whole * (2 * along > whole), along)
+        frontages[rows] = shapely.get_coordinates(shapely.line_interpolate_point(lines[chosen], taps))
         lengths[rows] = gaps * scale
     return Connections(
-        customers, junctions, links, starts, ends, shares, positions, frontages, lengths, pass_a_stray
+        customers,
+        junctions,
+        links,
+        starts,
+        ends,
+        nearest_links,
+        shares,
+        positions,
+        frontages,
+        lengths,
+        pass_a_stray,
     )
 
 

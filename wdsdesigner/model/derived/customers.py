@@ -1,10 +1,11 @@
 """What the customers ask of the junctions and the links. Without customers, this loads no library."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from wdsdesigner.model.network import Customer, Demand, Junction, Network
+from wdsdesigner.model.network import Customer, Demand, Junction, Network, nodes_of
+from wdsdesigner.model.results import SteadyState
 
 FAR = 100.0  # metres: the loss in a longer connection is worth a word
 TOO_FAR = 500.0  # that takes a main
@@ -92,3 +93,20 @@ def customers_past_strays(network: Network) -> list[str]:
     from wdsdesigner.model.derived.connections import connections
 
     return [network.customers[row].id for row in connections(network).pass_a_stray.nonzero()[0]]
+
+
+def customer_heads(network: Network, state: SteadyState) -> Mapping[str, float]:
+    """Of those who have water. Where the state lacks them, they lie straight between the junctions' heads."""
+    if state.customer_heads or not network.customers:
+        return state.customer_heads
+    from wdsdesigner.model.derived.connections import NOWHERE, connections
+
+    found, heads = connections(network), {}
+    at_nodes = [state.heads.get(node.id) for node in nodes_of(network)]
+    columns = (column.tolist() for column in (found.links, found.starts, found.ends, found.shares))
+    for customer, link, start, end, share in zip(network.customers, *columns, strict=True):
+        first, last = at_nodes[start], at_nodes[end]
+        has_pipe = start != NOWHERE and (link == NOWHERE or network.links[link].id in state.flows)
+        if has_pipe and first is not None and last is not None:
+            heads[customer.id] = first + share * (last - first)
+    return heads

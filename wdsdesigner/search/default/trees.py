@@ -14,6 +14,9 @@ from wdsdesigner.search.default.kernels.trees import anneal_tree, size_tree
 from wdsdesigner.search.space import Space, repair_designs, suited
 
 _NO_NODES = np.zeros(0, np.int64)
+_REVERSAL = 0.4
+_HEAT_OF_A_TOWN = 8.0  # most of its pipes are laid anyway, and a mean pipe understates what a move stakes
+_REVERSAL_OF_A_STREET = 0.95  # it is laid anyway, so a cut there saves nothing
 
 
 def _strictest(loads: Loads) -> Array:
@@ -33,12 +36,13 @@ def _ask_for_streets(graph: Graph, cases: Array, loads: Array) -> Array:
     A whole street is held to its highest customer's head, which the walk then eases.
     """
     links, streets = np.zeros(len(graph.links), arrays.TREE_LINK), graph.streets
-    links["floor"] = -np.inf
+    links["floor"], links["reversal"] = -np.inf, _REVERSAL
     if len(streets):
         summits = streets["summit"] + cases["least_in_main"].max()
         floors = np.maximum(streets["highest_customer"] + cases["least_pressure"].max(), summits)
         links["floor"] = summits[: len(links)]
         links["spread"] = streets["spread"][: len(links)] * cases["draw_scale"].max()
+        links["reversal"][streets["customers"][: len(links)] > 0] = _REVERSAL_OF_A_STREET
         for ends in (streets["start"], streets["end"]):
             rows = (streets["customers"] > 0) & (ends < graph.junctions)
             np.maximum.at(loads["least_head"], ends[rows], floors[rows])
@@ -83,6 +87,7 @@ class TreeSearch:
         )
         self._tree.random[0] = random.integers(2**63)
         self._owners = np.repeat(np.arange(count), np.diff(self._graph.first_neighbour))
+        self.heat = _HEAT_OF_A_TOWN if solver.graph.streets["customers"].any() else 1.0
         self.depth = 1.0  # the mean number of links from a junction to its source
 
     def _closing_costs(self) -> Array:

@@ -138,7 +138,9 @@ class Walker:
         yield 300.0 + 3 * junctions
         each = 1.0 + 0.7 * trees.depth
         warmth = min(tree_amount / each / junctions / _TREE_PATIENCE, 1.0) ** 0.5
-        for count, temperature in self._cooling(tree_amount / each, each, _TREE_TEMPERATURES, warmth):
+        for count, temperature in self._cooling(
+            tree_amount / each, each, _TREE_TEMPERATURES, warmth * trees.heat
+        ):
             trees.anneal(count, temperature * trees.cost() / junctions)
             yield 30 + count * each
         design = district.widened(trees.design())

@@ -7,7 +7,7 @@ loss is a `debt` to all that lies downstream: exactly so in a tree, and by the w
 
 import math
 
-from wdsdesigner.hydraulics.solver.kernels.arrays import Graph, Loads, Work
+from wdsdesigner.hydraulics.solver.kernels.arrays import CUSTOMER, GROUND_POINT, Graph, Loads, Work
 from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, entry_point, integer, kernel
 
@@ -130,7 +130,7 @@ def check_street(
         lowest = highest - first_debt - passed * (last_debt - first_debt) - max(lost - passed * total, 0.0)
         if len(found):
             found[index, LOWEST], found[index, HIGHEST] = lowest, highest
-        if station.is_customer:
+        if station.kind != GROUND_POINT:
             margin = lowest - station.ground - case.least_pressure
             short += max(-margin, 0.0)
             room = station.ground + case.most_pressure - highest
@@ -188,7 +188,8 @@ def street_static_excess(graph: Graph, loads: Loads, work: Work, options: Array)
         if is_laid and static > street.lowest_customer + loads.most_static_pressure:
             for index in range(street.first, street.stop):
                 station = graph.stations[index]
-                excess += station.is_customer * max(static - station.ground - loads.most_static_pressure, 0.0)
+                if station.kind == CUSTOMER:
+                    excess += max(static - station.ground - loads.most_static_pressure, 0.0)
     return excess
 
 

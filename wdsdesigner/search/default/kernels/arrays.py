@@ -69,7 +69,8 @@ GRID = 128  # heads at which a subtree is priced
 TREE_NODE = record("parent link table needed stamp", "flow fire floor feed_floor excess")
 TREE_LOAD = record("needed", "demand fire least_head leaf_cost")
 # `floor` is the least head that clears its summit, and `spread` is its STREET's.
-TREE_LINK = record(numbers="floor spread")
+# `reversal` is the chance that a move turns it round and goes on, rather than cutting the tree there.
+TREE_LINK = record(numbers="floor spread reversal")
 TREE_TALLY = record("stamp touched former_parent", "cost deficit")
 
 

@@ -14,8 +14,6 @@ from wdsdesigner.hydraulics.solver.kernels.scoring import flow_excess
 from wdsdesigner.search.default.kernels.arrays import GRID, Tree
 from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
 
-_REVERSAL = 0.4  # the chance that a move turns one more link round
-
 
 @kernel
 def cost_at(table: Array, position: float) -> float:
@@ -135,7 +133,7 @@ def _rehang(graph: Graph, tree: Tree) -> int:
     if link == nodes[node].link or link == nodes[feeder].link:
         return -1
     top = node
-    while nodes[top].parent < junctions and uniform(tree.random) < _REVERSAL:
+    while nodes[top].parent < junctions and uniform(tree.random) < tree.links[nodes[top].link].reversal:
         top = nodes[top].parent
     above = feeder
     while above < junctions:
