@@ -122,7 +122,8 @@ def _connect(
     links, starts, ends, nearest_links = np.full((4, count), NOWHERE)
     shares, lengths, frontages = np.zeros(count), np.zeros(count), positions.copy()
     pass_a_stray = np.zeros(count, bool)
-    rows = np.flatnonzero([not customer.left_out for customer in customers] & np.isfinite(positions).all(1))
+    are_wanted = np.array([not customer.left_out for customer in customers], bool)
+    rows = np.flatnonzero(are_wanted & np.isfinite(positions).all(1))
     if len(rows) and routes:
         *numbers, courses, is_existing, is_fed = zip(*routes, strict=True)
         owners = np.repeat(np.arange(len(routes)), list(map(len, courses)))
