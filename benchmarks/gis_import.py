@@ -1,4 +1,4 @@
-"""Importing a town of 5,000 streets and 20,000 buildings, with its terrain. The target is under 10 s.
+"""Importing a town of 1,000 km of streets and 50,000 houses, with its terrain. The target is under 30 s.
 
 python benchmarks/gis_import.py
 
@@ -12,10 +12,23 @@ import time
 from itertools import pairwise
 from pathlib import Path
 
-STREETS, BUILDINGS, TARGET = 5000, 20_000, 10.0
-_SIDE, _BLOCK = 51, 110.0  # corners along a side of the town, and metres between them
+STREETS, BUILDINGS, TARGET = 9000, 50_000, 30.0
+_SIDE, _BLOCK = 68, 110.0  # corners along a side of the town, and metres between them
 _CORNER, _SYSTEM = (400_000, 5_000_000), "EPSG:32633"
-_FORMATS = {".geojson": "EPSG:4326", ".gpkg": _SYSTEM, ".shp": "EPSG:3857"}
+_FORMATS = {".geojson": "EPSG:4326", ".gpkg": _SYSTEM, ".shp": "EPSG:3857", ".osm": "EPSG:4326"}
+_CELL, _CELLS = 5, 1600
+
+
+def write_osm(path: Path, streets: list, buildings: list) -> None:
+    nodes, ways = [], []
+    for tag, shapes in (('k="highway" v="residential"', streets), ('k="building" v="house"', buildings)):
+        for shape in shapes:
+            points, first = getattr(shape, "exterior", shape).coords, len(nodes) + 1
+            own = list(dict.fromkeys(points))
+            nodes += [f'<node id="{n}" lon="{x:.7f}" lat="{y:.7f}"/>' for n, (x, y) in enumerate(own, first)]
+            corners = "".join(f'<nd ref="{first + own.index(point)}"/>' for point in points)
+            ways.append(f'<way id="{len(ways) + 1}">{corners}<tag {tag}/></way>')
+    path.write_text("\n".join(['<osm version="0.6">', *nodes, *ways, "</osm>"]))
 
 
 def write_town(folder: Path) -> None:
@@ -38,6 +51,10 @@ def write_town(folder: Path) -> None:
     buildings = shapely.box(*(middles - 5).T, *(middles + 5).T)
     for suffix, system in _FORMATS.items():
         move = Transformer.from_crs(_SYSTEM, system, always_xy=True).transform
+        if suffix == ".osm":
+            both = (shapely.transform(each, move, interleaved=False) for each in (streets, buildings))
+            write_osm(folder / "streets.osm", *both)
+            continue
         for name, shapes, field in (("streets", streets, "factor"), ("buildings", buildings, "people")):
             moved = shapely.to_wkb(shapely.transform(shapes, move, interleaved=False))
             values = [dice.integers(1, 4, len(shapes))]
@@ -49,36 +66,44 @@ def write_town(folder: Path) -> None:
                 geometry_type=shapes[0].geom_type,
                 crs=system,
             )
-    place = rasterio.Affine(5, 0, _CORNER[0] - 250, 0, -5, _CORNER[1] + 5750)
+    place = rasterio.Affine(_CELL, 0, _CORNER[0] - 250, 0, -_CELL, _CORNER[1] - 250 + _CELL * _CELLS)
+    north, east = np.indices((_CELLS, _CELLS)) * _CELL
+    hills = 100 + east / 200 + 12 * np.sin(east / 170) * np.cos(north / 230)
     with rasterio.open(
-        folder / "terrain.tif", "w", "GTiff", 1200, 1200, 1, _SYSTEM, place, "float32"
+        folder / "terrain.tif", "w", "GTiff", _CELLS, _CELLS, 1, _SYSTEM, place, "float32"
     ) as grid:
-        grid.write(100 + np.indices((1200, 1200)).sum(axis=0) / 50, 1)
+        grid.write(hills + dice.normal(0, 0.1, hills.shape), 1)
 
 
 def import_town(folder: Path, suffix: str) -> None:
     began = time.perf_counter()
+    from wdsdesigner.formats.gis.defaults import Files, usual_plan
     from wdsdesigner.formats.gis.importing import Importer, with_import
-    from wdsdesigner.formats.gis.plan import ImportPlan, LayerChoice, PointDemands, Routes, Terrain
+    from wdsdesigner.formats.gis.plan import NewSource, Place
     from wdsdesigner.model.templates import empty_project
 
-    plan = ImportPlan(
-        routes=Routes(layer=LayerChoice(path=folder / f"streets{suffix}"), cost_field="factor"),
-        demands=PointDemands(layer=LayerChoice(path=folder / f"buildings{suffix}"), people_field="people"),
-        elevations=Terrain(layer=LayerChoice(path=folder / "terrain.tif")),
+    files = Files(
+        routes=folder / f"streets{suffix}",
+        buildings=None if suffix == ".osm" else folder / f"buildings{suffix}",
+        terrain=folder / "terrain.tif",
+        sources=(NewSource(place=Place(point=_CORNER, system=_SYSTEM), head=200.0),),
     )
-    reports: list[float] = []
-    imported = Importer(empty_project()).run(plan, lambda *_: reports.append(time.perf_counter()))
+    importer, reports = Importer(empty_project()), []
+    log = importer.log()
+    plan = usual_plan(lambda purpose, choice: importer.read(purpose, choice, log), files, log.measures.flow)
+    imported = importer.run(plan, lambda *_: reports.append(time.perf_counter()))
     network = with_import(empty_project(), imported).network
     seconds, wait = time.perf_counter() - began, max(b - a for a, b in pairwise(reports))
-    counts = f"{len(network.links):,} | {len(network.junctions):,}"
+    counts = f"{len(network.links):,} | {len(network.junctions):,} | {len(network.customers):,}"
     print(f"| {suffix} | {_FORMATS[suffix]} | {counts} | {seconds:.1f} | {wait:.1f} |")
     sys.exit(seconds >= TARGET)
 
 
 def main() -> None:
-    print("| Format | System | Links | Junctions | Seconds | Longest between reports of progress, s |")
-    print("| --- " * 6 + "|", flush=True)
+    print(
+        "| Format | System | Links | Junctions | Customers | Seconds | Longest between reports of progress, s |"
+    )
+    print("| --- " * 7 + "|", flush=True)
     with tempfile.TemporaryDirectory() as folder:
         write_town(Path(folder))
         runs = [subprocess.run([sys.executable, __file__, folder, suffix]) for suffix in _FORMATS]

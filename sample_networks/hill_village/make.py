@@ -142,9 +142,7 @@ def village() -> Project:
         requirements=Requirements(limits=Limits(min_pressure=20.0)),
     )
     plan = ImportPlan(
-        routes=Routes(
-            layer=LayerChoice(path=FOLDER / "streets.geojson"), cost_field="cost_factor", longest_link=150
-        ),
+        routes=Routes(layer=LayerChoice(path=FOLDER / "streets.geojson"), cost_field="cost_factor"),
         demands=PointDemands(
             layer=LayerChoice(path=FOLDER / "houses.geojson"), people_field="people", peak_factor=4
         ),

@@ -15,9 +15,14 @@ from wdsdesigner.formats.gis.plan import ImportPlan, LayerChoice, Routes
 from wdsdesigner.model.templates import empty_project
 
 VILLAGE = ROOT / "sample_networks" / "hill_village"
+HAMLET = ROOT / "tests" / "files" / "hamlet.osm.pbf"  # the XML of test_osm.py, as osmium writes it
 UTM, CORNER = "EPSG:32633", np.array([500_000.0, 6_600_000.0])
 TRUE = 1 / 0.9996  # metres on the ground in a metre of the grid, on the zone's central meridian
 CROSS = ("LINESTRING (0 100, 200 100)", "LINESTRING (100 0, 100 200)")
+
+
+def lines(*courses):
+    return [f"LINESTRING ({course})" for course in courses]
 
 
 def layer(path, shapes, crs=UTM, name=None, **fields):

@@ -100,6 +100,9 @@ def _add_layers(parser: argparse.ArgumentParser) -> None:
     add("--area", type=Path, metavar="FILE", help="polygons: routes and buildings beyond are left out")
     about = "a reservoir at the nearest point of a route, in the routes' coordinates; may be repeated"
     add("--source", metavar="X,Y,HEAD", action="append", default=[], help=about)
+    about = "OpenStreetMap's classes to use, such as usual,path (default: usual)"
+    add("--roads", metavar="GLOBS", action=_Joined, help=about)
+    add("--building-types", metavar="GLOBS", action=_Joined, help="likewise, such as usual,barn")
     add("--people", type=_amount, metavar="N", help="in each building (default: an attribute, else 4)")
     add("--litres-a-day", type=_amount, metavar="N", help="for each person (default 150)")
     add("--peak-factor", type=_amount, metavar="N", help="default 2.5")
@@ -215,7 +218,8 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser.add_argument(
         "input",
         metavar="INPUT",
-        help="a project (.wdsd), an INP file, a GIS layer of routes, a table of junctions or a sample's name",
+        help="a project (.wdsd), an INP file, a GIS layer of routes, an OpenStreetMap extract, "
+        "a table of junctions or a sample's name",
     )
     parser.add_argument(
         "--encoding",

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from wdsdesigner.formats.gis.defaults import Files
 
 _USE = ("people", "litres_a_day", "peak_factor")
-_OPTIONS = (*LAYERS, *_USE, "source", "network_system")
+_CLASSES = {"routes": "roads", "demands": "building_types"}
+_OPTIONS = (*LAYERS, *_USE, *_CLASSES.values(), "source", "network_system")
 
 
 def is_input(arguments: Namespace) -> bool:
@@ -48,6 +49,7 @@ def _files(arguments: Namespace, units: Units) -> "Files":
         **{name: getattr(arguments, name) for name in LAYERS},
         sources=sources,
         use={name: value for name in _USE if (value := getattr(arguments, name))},
+        classes={purpose: globs for purpose, name in _CLASSES.items() if (globs := getattr(arguments, name))},
         network_system=arguments.network_system or "",
     )
 

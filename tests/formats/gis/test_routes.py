@@ -7,7 +7,7 @@ import networkx
 import numpy as np
 import pytest
 import shapely
-from gis_layers import CORNER, CROSS, TRUE, UTM, Outcome, layer, streets
+from gis_layers import CORNER, CROSS, TRUE, UTM, Outcome, layer, lines, streets
 from pyproj import Geod
 
 import wdsdesigner as wds
@@ -17,10 +17,6 @@ from wdsdesigner.formats.gis.plan import ImportPlan, LayerChoice, Routes
 from wdsdesigner.model.checks.faults import network_faults
 from wdsdesigner.model.derived.drawing import remeasured
 from wdsdesigner.model.templates import empty_project
-
-
-def lines(*courses):
-    return [f"LINESTRING ({course})" for course in courses]
 
 
 def geojson(path, *courses):
@@ -151,7 +147,7 @@ def existing_model(corner=CORNER):
 
 def test_routes_extend_a_model_and_leave_it_as_it_was(tmp_path):
     before = existing_model()
-    shapes = lines("0.5 0.5, 0 80", "100.4 -50, 100.4 50", "50 0, 50 40")
+    shapes = lines("0.5 0.5, 0 80", "100.4 -50, 100.4 50", "50 3, 50 40")
     routes = Routes(layer=layer(tmp_path / "a.gpkg", shapes))
     outcome = Outcome(before, routes=routes)
     assert outcome.network.links[:2] == before.network.links
@@ -160,7 +156,7 @@ def test_routes_extend_a_model_and_leave_it_as_it_was(tmp_path):
     assert (new.degree("J1"), new.degree("J7"), "out" in new) == (1, 2, False)
     assert [link.id for link in outcome.network.links[2:]] == ["P2", "P3", "P4", "P5"]
     assert "Routes join node J7, but another node is as near" in outcome.said
-    assert any(list(warning.nodes) == [outcome.at(50, 0).id] for warning in outcome.warnings)
+    assert any(list(warning.nodes) == [outcome.at(50, 3).id] for warning in outcome.warnings)
     assert Outcome(outcome.project, routes=routes).network == outcome.network  # a second time adds nothing
 
 

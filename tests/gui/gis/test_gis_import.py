@@ -1,8 +1,9 @@
 import threading
 
+import numpy as np
 import pyogrio
 import pytest
-from gis_layers import CROSS, VILLAGE, layer
+from gis_layers import CORNER, CROSS, HAMLET, VILLAGE, layer
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from window_user import LEFT, Button, Key, Modifier
@@ -33,6 +34,11 @@ def retype(user, box, text):
     user.type(text)
 
 
+def click(view, *points):
+    for point in points:
+        QTest.mouseClick(view, LEFT, pos=point)
+
+
 def import_with(user, act):
     user.in_dialog(act)
     user.key(Key.Key_I, Modifier.ControlModifier)
@@ -50,10 +56,18 @@ def test_the_village_is_imported_in_one_undo_step_designed_and_exported(user, tm
         user.until(values.isVisible)
         QTest.mouseClick(values.viewport(), LEFT, pos=values.visualItemRect(steps).topLeft() + QPoint(9, 8))
         pick(dialog.routes.cost, "cost_factor")
-        files = ("houses.geojson", "terrain.asc", "plan.tif")
-        for step, name in zip((dialog.demands, dialog.elevations, dialog.backdrop), files, strict=True):
+        for step, name in ((dialog.demands, "houses.geojson"), (dialog.elevations, "terrain.asc")):
             user.press(dialog.next)
             choose(user, dialog, step, VILLAGE / name)
+        user.press(dialog.next)
+        click(dialog.map, dialog.map.pixel_of("J1").toPoint())
+        user.until(dialog.is_settled)
+        (source,) = dialog.sources.rows
+        assert (source.name.text(), source.ground.text()) == ("R1", "Ground 471.1 m")
+        assert "Source R1 has no head yet" in said(dialog)
+        user.type("520")
+        user.press(dialog.next)
+        choose(user, dialog, dialog.backdrop, VILLAGE / "plan.tif")
         assert "keeps 10 of 11 features" in said(dialog)
         assert dialog.map.drawing.network.links
         assert not user.window.document.is_open
@@ -72,12 +86,7 @@ def test_the_village_is_imported_in_one_undo_step_designed_and_exported(user, tm
     assert (user.network.links, user.network.crs, user.project.backdrop) == ((), "", None)
     user.key(Key.Key_Y, Modifier.ControlModifier)
     assert user.project == imported
-    user.map.setFocus()
-    user.key(Key.Key_R)
-    user.click(user.pixel("J1") + QPoint(40, 0))
-    user.key(Key.Key_L)
-    user.click("R1", "J1")
-    user.enter(user.tabs.sources, 0, "Head", "520")
+    assert [(source.id, source.head) for source in user.network.sources] == [("R1", 520)]
     user.paste(user.tabs.catalogue, "diameter_mm\tcost_per_m\troughness\n80\t72\t130")
     user.run(2000)
     assert user.results.selected.feasible
@@ -109,6 +118,28 @@ def test_a_bad_layer_is_explained_and_a_missing_system_is_asked_about(user, tmp_
 
     import_with(user, fill_in)
     assert sum(map(base_demand, user.network.junctions)) == pytest.approx(0.008)
+
+
+def test_an_extract_that_is_too_large_is_cut_to_an_area_drawn_on_its_sketch(user, monkeypatch):
+    monkeypatch.setattr("wdsdesigner.formats.gis.steps.routes.MOST_ELEMENTS", 4)
+
+    def fill_in(dialog):
+        choose(user, dialog, dialog.routes, HAMLET)
+        assert ("the most is 4" in said(dialog), dialog.ok.isEnabled()) == (True, False)
+        assert (dialog.demands.path, dialog.routes.filter.chosen()) == (HAMLET, "highway")
+        user.press(dialog.routes.area.draw)
+        corners = dialog.map.viewport.to_pixels(
+            CORNER + np.array([(-10, -50), (150, -50), (150, 50), (-10, 50)])
+        )
+        points = [QPoint(*corner) for corner in corners.round().astype(int).tolist()]
+        click(dialog.map, *points, points[0])
+        user.until(dialog.is_settled)
+        assert not dialog.routes.area.draw.isChecked()
+        user.press(dialog.ok)
+
+    import_with(user, fill_in)
+    assert sum(link.length for link in user.network.links) == pytest.approx(150, abs=2)
+    assert len(user.network.customers) == 2
 
 
 def test_cancel_stops_the_work_and_changes_nothing(user, monkeypatch):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from wdsdesigner.formats.gis.coordinate_systems import system_name
+from wdsdesigner.formats.gis.defaults import likely_fields, usual_choice
 from wdsdesigner.formats.gis.importing import Importer
 from wdsdesigner.formats.gis.log import Progress
 from wdsdesigner.formats.gis.plan import LayerChoice
@@ -26,6 +27,9 @@ class Contents:
     has_heights: bool = False
     numeric_fields: Sequence[str] = ()
     classes: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # counts by attribute and value
+    likely_fields: Mapping[str, str] = field(default_factory=dict)
+    usual: LayerChoice | None = None
+    has_buildings: bool = False  # beside these routes
     error: str = ""
 
 
@@ -44,9 +48,17 @@ def contents_of(importer: Importer, purpose: str, path: Path, name: str, progres
     if isinstance(content, Raster):
         return replace(found, is_grid=True)
     counts = {name: Counter(content.texts(name)) for name in content.fields}
+    usual = usual_choice(purpose, path, content)
     return replace(
         found,
+        likely_fields=likely_fields(content),
+        usual=usual,
+        has_buildings=content.has_buildings,
         has_heights=has_heights(content),
         numeric_fields=content.numeric_fields(),
-        classes={name: values for name, values in counts.items() if len(values) <= _MOST_VALUES},
+        classes={
+            name: values
+            for name, values in counts.items()
+            if len(values) <= _MOST_VALUES or name == usual.filter_field
+        },
     )

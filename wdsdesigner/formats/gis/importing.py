@@ -13,10 +13,12 @@ from wdsdesigner.formats.gis.defaults import Files, usual_plan
 from wdsdesigner.formats.gis.log import Log, Progress, Remark, Severity
 from wdsdesigner.formats.gis.map_frame import Footprint, MapFrame, choose_frame, frame_of
 from wdsdesigner.formats.gis.plan import ImportPlan, LayerChoice, Outline, PointDemands, SpreadDemand, Terrain
-from wdsdesigner.formats.gis.reading.any_layer import only_likely_layer, read_layer
+from wdsdesigner.formats.gis.reading.any_layer import only_likely_layer, read_grid, read_layer
 from wdsdesigner.formats.gis.reading.layer import KINDS, Layer, usable_features
-from wdsdesigner.formats.gis.reading.rasters import Raster, read_grid
+from wdsdesigner.formats.gis.reading.osm import part_for
+from wdsdesigner.formats.gis.reading.rasters import Raster
 from wdsdesigner.formats.gis.steps import areas, demands, sources
+from wdsdesigner.formats.gis.steps.bridges import Spans
 from wdsdesigner.formats.gis.steps.customers import add_customers
 from wdsdesigner.formats.gis.steps.elevations import Levelling, add_elevations, report_unknown_ground
 from wdsdesigner.formats.gis.steps.routes import add_routes
@@ -84,13 +86,11 @@ def _parts(traced: Project, own: Network) -> dict[str, list[str]]:
     return parts
 
 
-def _stamp(choice: LayerChoice | None) -> Hashable:
+def _stamp(path: Path) -> Hashable:
     """Changes when the file or a sidecar does, so that a layer mended meanwhile is read again."""
-    if choice is None:
-        return None
     try:
-        files = [path for path in choice.path.parent.iterdir() if path.stem == choice.path.stem]
-        return choice.path, choice.name, frozenset((path, path.stat().st_mtime_ns) for path in files)
+        files = [each for each in path.parent.iterdir() if each.stem == path.stem]
+        return path, frozenset((each, each.stat().st_mtime_ns) for each in files)
     except OSError:
         return object()
 
@@ -117,16 +117,15 @@ class Importer:
 
     def read(self, purpose: str, choice: LayerChoice, log: Log) -> Layer | Raster:
         """The file for 'area', 'routes', 'demands', 'elevations' or 'backdrop'."""
-        is_grid = purpose == "backdrop" or (
-            purpose == "elevations" and choice.path.suffix.lower() in GRID_SUFFIXES
-        )
-
-        def read() -> Layer | Raster:
-            if is_grid:
-                return read_grid(choice.path)
-            return read_layer(choice.path, choice.name or only_likely_layer(choice.path, purpose), log)
-
-        return self._stage(f"file of {purpose}", _stamp(choice), log, read)
+        path, stamp, stage = choice.path, _stamp(choice.path), f"file of {purpose}"
+        if purpose == "backdrop" or (purpose == "elevations" and path.suffix.lower() in GRID_SUFFIXES):
+            return self._stage(stage, stamp, log, lambda: read_grid(path))
+        name = choice.name or only_likely_layer(path, purpose)
+        routes = self._latest.get("file of routes")
+        if routes and routes[0] == (stamp, name):  # an extract holds the buildings too
+            self._latest[stage] = routes
+        layer = self._stage(stage, (stamp, name), log, lambda: read_layer(path, name, log))
+        return self._stage(f"part for {purpose}", layer, log, lambda: part_for(purpose, layer))
 
     def _content(
         self, purpose: str, choice: LayerChoice, area: areas.Area | None, crs: CRS | None, log: Log
@@ -188,16 +187,16 @@ class Importer:
         frame, network = frame_of(own), own
         if layers.footprints:
             frame, network = choose_frame(own, layers.footprints[0], plan.network_system, log)
-        project, backdrop = replace(self._project, network=network), None
+        project, spans, backdrop = replace(self._project, network=network), Spans(), None
         if plan.routes:
             log.begin("Joining the routes", 0.4, 0.7)
             routes = (project, layers.contents["routes"], plan.routes, frame)
-            project = self._stage("routes", routes, log, lambda: add_routes(*routes, log))
+            project, spans = self._stage("routes", routes, log, lambda: add_routes(*routes, log))
         drawn = project.network
         wanted = (project, [source.place for source in plan.sources], own, layers.crs, frame)
         project, placed = self._stage("sources", wanted, log, lambda: sources.add_sources(*wanted))
         project = self._with_demands(project, plan, layers, frame, log)
-        network = self._with_elevations(project.network, plan, layers, frame, log)
+        network = self._with_elevations(project.network, plan, layers, spans, frame, log)
         network = sources.with_heads(network, placed, [source.head for source in plan.sources], log)
         if plan.backdrop:
             from wdsdesigner.formats.gis.steps.backdrop import place_image  # rasterio is slow to load
@@ -242,7 +241,7 @@ class Importer:
         return stopped
 
     def _with_elevations(
-        self, network: Network, plan: ImportPlan, layers: _Layers, frame: MapFrame, log: Log
+        self, network: Network, plan: ImportPlan, layers: _Layers, spans: Spans, frame: MapFrame, log: Log
     ) -> Network:
         if not (ground := plan.elevations):
             return network
@@ -252,7 +251,7 @@ class Importer:
             snap = plan.routes.tolerance if content.part == routes.part else None  # type: ignore[union-attr]
         inputs = (
             network,
-            Levelling(ground, content, plan.replace_elevations, self._project.network, snap),
+            Levelling(ground, content, plan.replace_elevations, self._project.network, snap, spans),
             frame,
         )
         return self._stage("elevations", inputs, log, lambda: add_elevations(*inputs, log))

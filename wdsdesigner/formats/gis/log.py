@@ -49,8 +49,8 @@ class Log:
     def result(self, message: str) -> None:
         self.remarks.append(Remark(Severity.RESULT, message))
 
-    def note(self, message: str) -> None:
-        self.remarks.append(Remark(Severity.NOTE, message))
+    def note(self, message: str, points: Sequence[Point] = ()) -> None:
+        self.remarks.append(Remark(Severity.NOTE, message, points=points))
 
     def warn(
         self, message: str, nodes: Sequence[str] = (), links: Sequence[str] = (), points: Sequence[Point] = ()

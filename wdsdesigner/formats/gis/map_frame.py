@@ -60,7 +60,7 @@ class MapFrame:
             if footprint.crs.is_geographic:
                 raise InputError(
                     f"{footprint.name} is in degrees, but the network has no coordinate system. "
-                    "Say which system the routes or the network are in."
+                    "Say which system the network is in, with --network-system or in the window's import."
                 )
             log.note(f"The network has no coordinate system, so {footprint.name} is taken to share its grid.")
             return None

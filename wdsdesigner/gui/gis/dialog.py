@@ -1,4 +1,4 @@
-"""The guided import: four steps beside a preview, which is worked out off the window's thread."""
+"""The guided import: five steps beside a preview, which is worked out off the window's thread."""
 
 import threading
 from collections.abc import Sequence
@@ -23,9 +23,11 @@ from wdsdesigner.formats.gis.contents import Contents, contents_of
 from wdsdesigner.formats.gis.importing import Imported, Importer
 from wdsdesigner.formats.gis.log import Cancelled, Remark, Severity
 from wdsdesigner.formats.gis.plan import ImportPlan
+from wdsdesigner.formats.gis.steps.routes import TooManyRoutes
 from wdsdesigner.gui.gis.fields import Form, SystemChoice
 from wdsdesigner.gui.gis.picker import AskToRead
 from wdsdesigner.gui.gis.preview import PreviewMap
+from wdsdesigner.gui.gis.sources import SourcesStep
 from wdsdesigner.gui.gis.steps import BackdropStep, DemandsStep, ElevationsStep, RoutesStep, Step
 from wdsdesigner.gui.shell.theme import colours, icon
 from wdsdesigner.gui.state.background import Background
@@ -53,7 +55,7 @@ class _Job:
         self.progress = (doing, share)
 
 
-def _page(step: Step) -> QScrollArea:
+def _page(step: QWidget) -> QScrollArea:
     page = configured(QScrollArea(), widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
     page.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     page.setWidget(Panel(column(step, 1, margins=(14, 12, 14, 12))))
@@ -66,11 +68,13 @@ class GisImportDialog(QDialog):
         self.setWindowTitle("Import GIS layers")
         self.imported: Imported | None = None  # always for the inputs as they stand
         self._importer, self._worker = Importer(project), worker
+        self._shared: Path | None = None
         self._jobs: dict[str, _Job] = {}
         self._remarks: Sequence[Remark] = ()
         self.routes = RoutesStep(project, ask_to_read)
         self.demands = DemandsStep(project, ask_to_read)
         self.elevations = ElevationsStep(project, ask_to_read)
+        self.sources = SourcesStep(project)
         self.backdrop = BackdropStep(ask_to_read)
         self._steps = (self.routes, self.demands, self.elevations, self.backdrop)
         self.tabs, self.map = QTabWidget(), PreviewMap(project)
@@ -92,7 +96,14 @@ class GisImportDialog(QDialog):
         self._follow_tab()
 
     def _arrange(self, asks_for_system: bool) -> None:
-        for number, step in enumerate(self._steps, 1):
+        steps: tuple[Step | SourcesStep, ...] = (
+            self.routes,
+            self.demands,
+            self.elevations,
+            self.sources,
+            self.backdrop,
+        )
+        for number, step in enumerate(steps, 1):
             self.tabs.addTab(_page(step), f"{number}  {step.title}")
         self.tabs.setFixedWidth(max(self.tabs.tabBar().sizeHint().width(), 27 * self.fontMetrics().height()))
         self.remarks.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -113,6 +124,12 @@ class GisImportDialog(QDialog):
         for step in self._steps:
             step.changed.connect(self._follow_inputs)
             step.contents_wanted.connect(partial(self._read, step))
+        self.sources.changed.connect(self._follow_inputs)
+        self.routes.contents_shown.connect(self._share_routes)
+        self.routes.area.draw.toggled.connect(self._follow_tool)
+        self.map.placed.connect(self.sources.add)
+        self.map.outlined.connect(self.routes.area.use)
+        self.map.tool_finished.connect(self._end_tool)
         self._network.changed.connect(self._follow_inputs)
         self._debounce.timeout.connect(self._preview)
         self._clock.timeout.connect(self._show_progress)
@@ -131,6 +148,30 @@ class GisImportDialog(QDialog):
     def _follow_tab(self) -> None:
         self.back.setEnabled(self.tabs.currentIndex() > 0)
         self.next.setEnabled(self.tabs.currentIndex() < self.tabs.count() - 1)
+        self.routes.area.draw.setChecked(False)
+        self._follow_tool()
+
+    def _follow_tool(self) -> None:
+        if self.routes.area.draw.isChecked():
+            self.map.use_for_outlining()
+        elif self.tabs.currentWidget().isAncestorOf(self.sources):
+            self.map.use_for_placing()
+        else:
+            self.map.use_for_panning()
+
+    def _end_tool(self) -> None:
+        self.routes.area.draw.setChecked(False)
+
+    def _share_routes(self) -> None:
+        """The file of the routes fills the other steps that it can, unless the user has filled them."""
+        found = self.routes.contents
+        for step, suits in (
+            (self.demands, found and found.has_buildings),
+            (self.elevations, found and found.has_heights),
+        ):
+            if step.path in (None, self._shared) and (suits or step.path):
+                step.use_file(self.routes.path if suits else None)
+        self._shared = self.routes.path
 
     def _drop(self, kind: str) -> None:
         self._worker.cancel(kind)
@@ -172,10 +213,12 @@ class GisImportDialog(QDialog):
 
     def _plan(self) -> ImportPlan | None:
         parts = (self.routes.plan(), self.demands.plan(), self.elevations.plan(), self.backdrop.plan())
-        if not any(parts):
+        if not any(parts) and not self.sources.plan():
             return None
         return ImportPlan(
+            area=self.routes.area.chosen,
             routes=parts[0],
+            sources=self.sources.plan(),
             demands=parts[1],
             elevations=parts[2],
             backdrop=parts[3],
@@ -215,7 +258,10 @@ class GisImportDialog(QDialog):
         self._show_progress()
         self.imported = outcome if isinstance(outcome, Imported) else None
         self.ok.setEnabled(self.imported is not None)
+        self.sources.show_import(self.imported)
         if isinstance(outcome, Exception):  # the map stays, as a help in mending the fault
+            if isinstance(outcome, TooManyRoutes) and outcome.sketch:
+                self.map.show_sketch(outcome.sketch)
             self._list([Remark(Severity.BLOCKER, str(outcome))])
         else:
             self.map.show_import(outcome)

@@ -1,6 +1,5 @@
 """The small inputs of the import's steps."""
 
-import re
 from collections.abc import Iterable, Mapping
 
 from PySide6.QtCore import Qt, Signal
@@ -65,13 +64,12 @@ class Choice(QComboBox):
             self.addItem(text, value)
 
     def offer(self, none: str, names: Iterable[str], likely: str = "") -> None:
-        """List attributes after a first entry for none, and choose the first that the pattern fits."""
+        """List attributes after a first entry for none."""
         self.clear()
         self.addItem(none, "")
         for name in names:
             self.addItem(name, name)
-            if likely and not self.currentIndex() and re.search(likely, name, re.IGNORECASE):
-                self.setCurrentIndex(self.count() - 1)
+        self.setCurrentIndex(max(self.findData(likely), 0))
 
     def chosen(self) -> str:
         return self.currentData() or ""

@@ -19,6 +19,11 @@ AskToRead = Callable[[str, str], Path | None]  # from a title and a filter of fi
 _VALUE = Qt.ItemDataRole.UserRole
 
 
+def file_filter(title: str, suffixes: Sequence[str]) -> str:
+    patterns = " ".join(f"*{each}" for suffix in suffixes for each in (suffix, suffix.upper()))
+    return f"{title} ({patterns});;All files (*)"
+
+
 class LayerPicker(Form):
     """The first rows of a step. Whoever hears `contents_wanted` answers with `show_contents`."""
 
@@ -29,8 +34,7 @@ class LayerPicker(Form):
         super().__init__()
         self.path: Path | None = None
         self.contents: Contents | None = None
-        patterns = " ".join(f"*{each}" for suffix in suffixes for each in (suffix, suffix.upper()))
-        self._ask = partial(ask_to_read, title, f"{title} ({patterns});;All files (*)")
+        self._ask = partial(ask_to_read, title, file_filter(title, suffixes))
         self._name = configured(QLineEdit(), readOnly=True, placeholderText="None", accessibleName=title)
         self._name.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.choose = configured(QPushButton("Choose…"), autoDefault=False)
@@ -39,7 +43,7 @@ class LayerPicker(Form):
         self.system = SystemChoice("", planar=True)
         self.filter = Choice()
         self._question = label("This file names no coordinate system. Which is it in?", "warning", wrap=True)
-        self.values = configured(QListWidget(), maximumHeight=6 * self.fontMetrics().height())
+        self.values = configured(QListWidget(), maximumHeight=10 * self.fontMetrics().height())
         self.every = QCheckBox("All")
         self.lenient = QCheckBox("Leave out unusable features")
         self._file = row((self._name, 1), self.choose, self.remove, spacing=4)
@@ -79,18 +83,22 @@ class LayerPicker(Form):
         self.layer.addItems(list(contents.layers))
         self.layer.setCurrentText(contents.layer)
         self.system.start_with(contents.system or "Not known")
-        self.filter.offer("Nothing: use all", contents.classes)
+        usual = contents.usual
+        self.filter.offer("Nothing: use all", contents.classes, usual.filter_field if usual else "")
+        self.lenient.setChecked(self.lenient.isChecked() or bool(usual and usual.lenient))
         self.contents_shown.emit()
         self.changed.emit()
 
     def _list_values(self) -> None:
         self.values.clear()
-        self.every.setChecked(True)
         counts = self.contents.classes.get(self.filter.chosen(), {}) if self.contents else {}
-        for value, count in sorted(counts.items()):
-            item = QListWidgetItem(f"{value or '(empty)'}  ({count:,})")
+        usual = self.contents.usual if self.contents else None
+        ticked = usual.filter_values if usual and usual.filter_field == self.filter.chosen() else set(counts)
+        self.every.setChecked(ticked >= counts.keys())
+        for value in sorted(counts, key=lambda value: (value not in ticked, value)):
+            item = QListWidgetItem(f"{value or '(empty)'}  ({counts[value]:,})")
             item.setData(_VALUE, value)
-            item.setCheckState(Qt.CheckState.Checked)
+            item.setCheckState(Qt.CheckState.Checked if value in ticked else Qt.CheckState.Unchecked)
             self.values.addItem(item)
 
     def _tick_all(self, ticked: bool) -> None:

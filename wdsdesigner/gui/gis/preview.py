@@ -1,24 +1,28 @@
-"""The import's own map: the project as it would be, with the demand points and what is flagged."""
+"""The import's own map: the project as it would be, with the customers, the area and what is flagged."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF
+import shapely
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter
 
-from wdsdesigner.formats.gis.importing import Imported, with_import
+from wdsdesigner.formats.gis.importing import Imported
 from wdsdesigner.formats.gis.log import Remark, Severity
+from wdsdesigner.formats.gis.plan import Outline, Place
+from wdsdesigner.gui.gis.tools import AreaTool, PlacingTool, Underlaid
 from wdsdesigner.gui.map.geometry import Array, Viewport
 from wdsdesigner.gui.map.symbols import draw_dots, draw_fault, draw_lines, pen, stamp
-from wdsdesigner.gui.map.tools.tool import PanTool, Pointer
+from wdsdesigner.gui.map.tools.tool import Pointer
 from wdsdesigner.gui.map.view import MapView
 from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.state.selection import Selection
 from wdsdesigner.model.derived.connections import connections
 from wdsdesigner.model.derived.customers import loaded_junctions
-from wdsdesigner.model.network import base_demand, lacks_elevation
+from wdsdesigner.model.network import Network, Point, base_demand, lacks_elevation
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Fault
 
@@ -27,14 +31,31 @@ _CLOSEST_VIEW = 300.0  # metres across
 _MARGIN = 40
 
 
-class _Marks(PanTool):
-    """Pans like any map, and draws what the project itself will not show."""
+def _edges(area: shapely.Geometry | None) -> Array:
+    points, rings = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(area)), return_index=True)
+    return np.stack([points[:-1], points[1:]], axis=1)[rings[1:] == rings[:-1]]
+
+
+def _draw_customers(painter: QPainter, view: MapView) -> None:
+    found, accent = connections(view.drawing.network), colours().accent
+    services = view.viewport.to_pixels(np.stack([found.positions, found.frontages], axis=1))
+    services = services[((services[:, 0] > 0) & (services[:, 0] < view.size().toTuple())).all(axis=1)]
+    few = len(services) <= _MOST_SERVICES
+    if few:
+        faint = QColor(accent)
+        faint.setAlpha(80)
+        draw_lines(painter, services, pen(faint.name(QColor.NameFormat.HexArgb), 0))
+    stamp(
+        painter, services[:, 0], 2, partial(draw_dots, radius=1.6 if few else 0.6, fill=accent, edge=accent)
+    )
+
+
+class _Marks:
+    """What the project itself will not show."""
 
     def __init__(self, view: MapView, imported: Imported | None) -> None:
-        super().__init__(view)
-        remarks = imported.remarks if imported else ()
-        found = connections(view.drawing.network)
-        self._services = np.stack([found.positions, found.frontages], axis=1)
+        self._view, remarks = view, imported.remarks if imported else ()
+        self._area = _edges(imported.area if imported else None)
         self._flagged = _places(
             view, (r for r in remarks if r.severity == Severity.WARNING), with_links=False
         )
@@ -46,18 +67,11 @@ class _Marks(PanTool):
         self._strays = view.drawing.segments[np.isin(view.drawing.owners, links)]
 
     def paint(self, painter: QPainter) -> None:
-        theme, to_pixels = colours(), self.view.viewport.to_pixels
-        services = to_pixels(self._services)
-        services = services[
-            ((services[:, 0] > 0) & (services[:, 0] < self.view.size().toTuple())).all(axis=1)
-        ]
-        few = len(services) <= _MOST_SERVICES
-        if few:
-            faint = QColor(theme.accent)
-            faint.setAlpha(80)
-            draw_lines(painter, services, pen(faint.name(QColor.NameFormat.HexArgb), 0))
-        dots = partial(draw_dots, radius=1.6 if few else 0.6, fill=theme.accent, edge=theme.accent)
-        stamp(painter, services[:, 0], 2, dots)
+        theme, to_pixels = colours(), self._view.viewport.to_pixels
+        _draw_customers(painter, self._view)
+        edge = pen(theme.accent, 1.6)
+        edge.setStyle(Qt.PenStyle.DashLine)
+        draw_lines(painter, to_pixels(self._area), edge)
         draw_lines(painter, to_pixels(self._strays), pen(theme.warning, 3))
         for points, shape in ((self._flagged, Fault.SINGLE_PATH), (self._lacking, Fault.UNSUPPLIED)):
             stamp(painter, to_pixels(points), 12, partial(draw_fault, fault=shape, radius=4.5))
@@ -72,6 +86,9 @@ def _places(view: MapView, remarks: Iterable[Remark], with_links: bool = True) -
 
 
 class PreviewMap(MapView):
+    placed = Signal(object)  # a Place
+    outlined = Signal(object)  # an Outline
+
     def __init__(self, project: Project) -> None:
         document = Document()
         super().__init__(document, Selection(document), self._read_out)
@@ -79,12 +96,44 @@ class PreviewMap(MapView):
         self.setAccessibleName("Preview")
         self._before = project
         self.show_import(None)
+        self.use_for_panning()
+
+    def _paint_marks(self, painter: QPainter) -> None:
+        self._marks.paint(painter)
+
+    def _in_its_system(self, point: Point) -> Point:
+        """With that system named, a place stays true when another import draws the map in another."""
+        return point[0] / self.drawing.network.x_scale, point[1]
+
+    def use_for_panning(self) -> None:
+        self.use(Underlaid(self, self._paint_marks))
+
+    def use_for_placing(self) -> None:
+        def place(point: Point) -> None:
+            self.placed.emit(Place(point=self._in_its_system(point), system=self.drawing.network.crs))
+
+        self.use(PlacingTool(self, self._paint_marks, place))
+
+    def use_for_outlining(self) -> None:
+        def outline(points: list[Point]) -> None:
+            corners = tuple(map(self._in_its_system, points))
+            self.outlined.emit(Outline(corners=corners, system=self.drawing.network.crs))
+
+        self.use(AreaTool(self, self._paint_marks, outline))
+        self.setFocus()
 
     def show_import(self, imported: Imported | None) -> None:
+        shown = replace(self._before, network=imported.network) if imported else self._before
+        self._show(replace(shown, backdrop=(imported and imported.backdrop) or shown.backdrop), imported)
+
+    def show_sketch(self, network: Network) -> None:
+        self._show(replace(self._before, network=network), None)
+
+    def _show(self, project: Project, imported: Imported | None) -> None:
         """The view stays where the user has put it, unless that is now empty."""
-        self.document.open(with_import(self._before, imported) if imported else self._before, None)
+        self.document.open(replace(project, front=(), kept=(), what_if=None), None)
         self.show_design(None, None)
-        self.use(_Marks(self, imported))
+        self._marks = _Marks(self, imported)
         pixels = self.viewport.to_pixels(self.drawing.all_points()).tolist()
         if self._fitted or not any(QRectF(self.rect()).contains(QPointF(*pixel)) for pixel in pixels):
             self.fit()

@@ -1,11 +1,11 @@
-"""The four steps of the import. Each turns its inputs into its part of the plan."""
+"""The steps of the import that read a file. Each turns its inputs into its part of the plan."""
 
 from collections.abc import Sequence
 
 from PySide6.QtWidgets import QCheckBox
 
 from wdsdesigner.formats.gis import GRID_SUFFIXES, IMAGE_SUFFIXES, LAYER_SUFFIXES
-from wdsdesigner.formats.gis.defaults import FLOW_FIELD, HEIGHT_FIELD, PEOPLE_FIELD, flow_unit_in
+from wdsdesigner.formats.gis.defaults import flow_unit_in
 from wdsdesigner.formats.gis.plan import (
     HIGHEST_GROUND,
     LOWEST_GROUND,
@@ -17,6 +17,7 @@ from wdsdesigner.formats.gis.plan import (
     Terrain,
 )
 from wdsdesigner.formats.tables.cells import TABLE_SUFFIXES
+from wdsdesigner.gui.gis.area import AreaChoice
 from wdsdesigner.gui.gis.fields import Amount, Choice
 from wdsdesigner.gui.gis.picker import AskToRead, LayerPicker
 from wdsdesigner.gui.widgets import label
@@ -54,12 +55,17 @@ class Step(LayerPicker):
     def numeric_fields(self) -> Sequence[str]:
         return self.contents.numeric_fields if self.contents else ()
 
+    def likely(self, role: str) -> str:
+        return self.contents.likely_fields.get(role, "") if self.contents else ""
+
 
 class RoutesStep(Step):
     purpose = "routes"
 
     def __init__(self, project: Project, ask_to_read: AskToRead) -> None:
-        about = "Lines that a pipe could follow, such as streets: GeoJSON, Shapefile, GeoPackage or DXF."
+        about = (
+            "Lines that a pipe could follow: GeoJSON, Shapefile, GeoPackage, DXF or an OpenStreetMap extract."
+        )
         super().__init__("Routes", about, LAYER_SUFFIXES, ask_to_read)
         unit = Measures(project.units).length
         self.cost = Choice()
@@ -70,6 +76,9 @@ class RoutesStep(Step):
         self.dead_ends, self.strays = QCheckBox("Keep dead ends"), QCheckBox("Keep stray pieces")
         self.dead_ends.setChecked(True)
         self.strays.setChecked(True)
+        self.area = AreaChoice(ask_to_read)
+        self.area.changed.connect(self.changed)
+        self.add("Area", self.area, "Routes are cut at its edge, and buildings beyond it are left out.")
         self.add("Cost factor", self.cost, "An attribute that multiplies the price of a pipe.")
         self.add("Snap within", self.tolerance, "Gaps and overshoots up to this long are closed.")
         self.add("Longest link", self.longest, "Longer links are divided evenly, as for hydrants.")
@@ -133,8 +142,8 @@ class DemandsStep(Step):
 
     def _offer_fields(self) -> None:
         names = self.numeric_fields()
-        self.people_field.offer("The same in each", names, PEOPLE_FIELD)
-        self.flow_field.offer("Choose an attribute", names, FLOW_FIELD)
+        self.people_field.offer("The same in each", names, self.likely("people"))
+        self.flow_field.offer("Choose an attribute", names, self.likely("flow"))
         if self.flow_field.chosen() and not self.people_field.chosen():
             self.method.setCurrentIndex(self.method.findData("flow"))
 
@@ -175,7 +184,7 @@ class ElevationsStep(Step):
     purpose = "elevations"
 
     def __init__(self, project: Project, ask_to_read: AskToRead) -> None:
-        about = "A GeoTIFF or ASCII grid, spot heights, contours, or any layer with heights in an attribute."
+        about = "A GeoTIFF, ASCII grid or SRTM tile, spot heights, contours, or any layer with heights."
         super().__init__("Elevations", about, (*GRID_SUFFIXES, *LAYER_SUFFIXES, *TABLE_SUFFIXES), ask_to_read)
         unit = Measures(project.units).length
         self.method = self.start_with_method({"A file": "file", "Level ground": "level"})
@@ -198,7 +207,7 @@ class ElevationsStep(Step):
         if self.contents and self.contents.has_heights:
             self.field.offer("The shapes' own z", self.numeric_fields())
         else:
-            self.field.offer("Choose an attribute", self.numeric_fields(), HEIGHT_FIELD)
+            self.field.offer("Choose an attribute", self.numeric_fields(), self.likely("height"))
 
     def uses_file(self) -> bool:
         return self.method.chosen() == "file"

@@ -47,6 +47,8 @@ class Layer:
     notices: Sequence[str] = ()
     faults: Mapping[int, str] = field(default_factory=dict)  # why a feature has no shape, by its number
     symbols: Mapping[int, str] = field(default_factory=dict)  # in a drawing, what each is that marks a place
+    is_osm: bool = False  # a raw extract of OpenStreetMap, or a part of one
+    has_buildings: bool = False  # the extract of these streets
 
     def footprint(self, system: str) -> Footprint:
         points = shapely.get_coordinates(self.shapes)
@@ -103,12 +105,17 @@ class Layer:
 
 
 def _filtered(layer: Layer, choice: LayerChoice, log: Log) -> Layer:
-    wanted = np.array([text in choice.filter_values for text in layer.texts(choice.filter_field)])
+    texts = layer.texts(choice.filter_field)
+    wanted = np.array([text in choice.filter_values for text in texts])
+    others = Counter(text or "(empty)" for text in texts if text not in choice.filter_values)
+    left_out = listed([f"{text} ({count:,})" for text, count in others.most_common()], 12)
     if not wanted.any():
-        raise InputError(f'{layer.name}: no {layer.noun} passes the filter on "{choice.filter_field}".')
-    if not wanted.all():
+        raise InputError(
+            f'{layer.name}: no {layer.noun} passes the filter on "{choice.filter_field}". It has: {left_out}.'
+        )
+    if others:
         passed = f"{wanted.sum():,} of {counted(len(wanted), layer.noun)}"
-        log.note(f'{layer.name}: the filter on "{choice.filter_field}" keeps {passed}.')
+        log.note(f'{layer.name}: the filter on "{choice.filter_field}" keeps {passed}. Left out: {left_out}.')
     return layer.only(wanted)
 
 

@@ -3,7 +3,7 @@
 import re
 import shutil
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
@@ -15,7 +15,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from wdsdesigner.formats.files import read_start
 from wdsdesigner.formats.folders import scratch_folder
-from wdsdesigner.formats.gis import LAYER_KINDS
+from wdsdesigner.formats.gis import LAYER_KINDS, OSM_KINDS
 from wdsdesigner.formats.gis.coordinate_systems import parse_system, system_beside
 from wdsdesigner.formats.gis.reading.drawing import as_drawing
 from wdsdesigner.formats.gis.reading.layer import Layer
@@ -26,17 +26,24 @@ _SIGNATURES = {
     ".shp": rb"\x00\x00\x27\x0a",
     ".gpkg": rb"SQLite format 3\x00",
     ".dxf": rb"AutoCAD Binary DXF|(\xef\xbb\xbf)?(\s*999\s*\n[^<\n]*\n)*\s*0\s+SECTION\s",
+    ".osm": rb"(?s)(\xef\xbb\xbf)?\s*(<\?xml[^<>]*>\s*)?(<!--[^<>]*>\s*)*<osm[\s>]",
+    ".pbf": rb"(?s).{4}\x0a\x09OSMHeader",
 }
 _HEADER_BYTES = 50_000
 
 # Blocks come as they are defined, and `drawing` decides which to open.
-_SETTINGS = {"DXF_INLINE_BLOCKS": False, "DXF_MERGE_BLOCK_GEOMETRIES": False, "OGR_ARC_STEPSIZE": "2"}
+_SETTINGS: dict[str, str | bool] = {
+    "DXF_INLINE_BLOCKS": False,
+    "DXF_MERGE_BLOCK_GEOMETRIES": False,
+    "OGR_ARC_STEPSIZE": "2",
+}
 
 
-def _check_files(path: Path) -> None:
+def check_files(path: Path) -> None:
     suffix = path.suffix.lower()
     if not re.match(_SIGNATURES[suffix], read_start(path, _HEADER_BYTES)):
-        raise InputError(f"{path.name}: this is not a {LAYER_KINDS[suffix]} file.")
+        kind = (LAYER_KINDS | OSM_KINDS)[suffix]
+        raise InputError(f"{path.name}: this is not {'an' if suffix in OSM_KINDS else 'a'} {kind} file.")
     for sidecar in (".shx", ".dbf") if suffix == ".shp" else ():
         if not (path.with_suffix(sidecar).is_file() or path.with_suffix(sidecar.upper()).is_file()):
             raise InputError(
@@ -52,12 +59,12 @@ def _copy_parts(path: Path, folder: Path) -> None:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[Path]:
+def opened(path: Path, settings: Mapping[str, str | bool] = _SETTINGS) -> Iterator[Path]:
     """A path that GDAL can take, with its errors put in our words."""
-    _check_files(path)
+    check_files(path)
     local = path.absolute()
-    usual = {name: pyogrio.get_gdal_config_option(name) for name in _SETTINGS}
-    pyogrio.set_gdal_config_options(_SETTINGS)
+    usual = {name: pyogrio.get_gdal_config_option(name) for name in settings}
+    pyogrio.set_gdal_config_options(settings)
     try:
         with ExitStack() as stack, warnings.catch_warnings(action="ignore"):
             if re.search("[!;?]", str(local)):  # pyogrio would take the path for an address
@@ -72,7 +79,7 @@ def _opened(path: Path) -> Iterator[Path]:
 
 def layer_kinds(path: Path) -> dict[str, str]:
     """The layers of a GeoPackage that have shapes, each with its kind, such as 'MultiLineString Z'."""
-    with _opened(path) as local:
+    with opened(path) as local:
         return {name: kind for name, kind in pyogrio.list_layers(local).tolist() if kind}
 
 
@@ -87,7 +94,7 @@ def _only_layer(path: Path, name: str) -> str:
 
 def _read(path: Path, name: str, chosen: str | int) -> Layer:
     notices = []
-    with _opened(path) as local:
+    with opened(path) as local:
         options = {"layer": chosen, "datetime_as_string": True}
         try:
             about, _, shapes, columns = pyogrio.raw.read(local, **options)

@@ -184,7 +184,3 @@ def read_ascii_grid(path: Path) -> Raster:
         size=(width, height),
         cells=partial(_by_tile, lambda top, left: table[top : top + _TILE, left : left + _TILE]),
     )
-
-
-def read_grid(path: Path) -> Raster:
-    return read_ascii_grid(path) if path.suffix.lower() == ".asc" else read_raster(path)

@@ -27,7 +27,7 @@ def without_dead_ends(pieces: Sequence[Piece], anchors: Collection[Point]) -> li
 
 
 def merged(pieces: Sequence[Piece], anchors: Collection[Point]) -> list[Piece]:
-    """Join pieces through each node at which nothing branches off and the cost factor stays."""
+    """Join pieces through each node at which nothing branches off and the cost factor and the tier stay."""
     at = meeting(pieces)
     used = set()
     chains = []
@@ -36,6 +36,7 @@ def merged(pieces: Sequence[Piece], anchors: Collection[Point]) -> list[Piece]:
         for node, (first, *others) in at.items()
         if len(others) == 1 and node not in anchors
         if pieces[first].cost_factor == pieces[others[0]].cost_factor
+        if pieces[first].tier == pieces[others[0]].tier
     }
     for index, piece in enumerate(pieces):
         if index in used:

@@ -1,8 +1,9 @@
 """Elevations for the junctions and the customers, and the ground along the links that are open to design."""
 
-from collections.abc import Collection, Sequence
+import math
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from wdsdesigner.formats.gis.map_frame import MapFrame
 from wdsdesigner.formats.gis.plan import LevelGround, Terrain
 from wdsdesigner.formats.gis.reading.layer import Layer
 from wdsdesigner.formats.gis.reading.rasters import Raster
+from wdsdesigner.formats.gis.steps.bridges import Spans, levels_in
 from wdsdesigner.formats.gis.steps.ground import Survey
 from wdsdesigner.formats.gis.steps.height_unit import check_against_network
 from wdsdesigner.formats.gis.steps.surfaces import GridSurface, LayerSurface, LevelSurface, Surface
@@ -43,6 +45,7 @@ class Levelling(NamedTuple):
     replacing: bool
     own: Network  # as it was before the import
     snap: float | None  # if the heights are the routes' own, how far those may have moved
+    spans: Spans
 
 
 def _positions(spots: Sequence[Junction] | Sequence[Customer]) -> Array:
@@ -92,7 +95,7 @@ def _levelled(
     """The spots, and which keep their own elevation. A guessed one stays only where there is no other."""
     found, keeps = [], []
     for spot, level in zip(spots, levels.round(3).tolist(), strict=True):
-        is_known = level == level
+        is_known = not math.isnan(level)
         keeps.append(not (replacing or lacks_elevation(spot) or (is_known and spot.id in guessed)))
         found.append(spot if keeps[-1] else replace(spot, elevation=level if is_known else NO_ELEVATION))
     return tuple(found), np.array(keeps, bool)
@@ -133,6 +136,19 @@ def _report_hilltops(network: Network, surface: Surface, log: Log) -> None:
             )
 
 
+def _in_spans(
+    network: Network, held: Iterable[tuple[Link, Any]], surface: Surface
+) -> tuple[dict[str, Ground], dict[str, float]]:
+    """The ground of the links that lie in a bridge or a tunnel, and the levels of their ends."""
+    at, grounds, levels = places(network), dict[str, Ground](), dict[str, float]()
+    for link, span in held:
+        first, last = levels_in(span, np.array([at[link.start], at[link.end]]), surface).round(2).tolist()
+        if np.isfinite(first + last):
+            grounds[link.id] = ((0.0, first), (1.0, last))
+            levels |= {link.start: first, link.end: last}
+    return grounds, levels
+
+
 def _with_grounds(
     network: Network, grounds: dict[str, Ground], name: str, replacing: bool, log: Log
 ) -> tuple[Link, ...]:
@@ -167,6 +183,10 @@ def add_elevations(network: Network, asked: Levelling, frame: MapFrame, log: Log
     at_customers = _customer_levels(network.customers, surface, asked.replacing, log)
     log.advance(0.6)
     grounds = dict(zip((link.id for link in links), survey.grounds(surface), strict=True))
+    held = {} if surface.lines else asked.spans.holding(survey.lines)
+    decks, on_decks = _in_spans(network, ((links[row], span) for row, span in held.items()), surface)
+    grounds |= decks
+    levels = np.array([on_decks.get(j.id, level) for j, level in zip(network.junctions, levels, strict=True)])
     surface.report_gaps(True, log)
     _report_hilltops(network, surface, log)
     # A junction that splits a link has a level between its ends, which holds only on an existing pipe.

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,10 +14,14 @@ from wdsdesigner.formats.gis.coordinate_systems import Array
 from wdsdesigner.model.derived.drawing import drawn_length, nearest_on
 from wdsdesigner.model.network import Point
 
+_EXACTLY = 0.01  # of the tolerance
+_TRIALS = 12  # points along a line
+
 
 class Piece(NamedTuple):
     points: tuple[Point, ...]
     cost_factor: float
+    tier: int = 0  # above or below the ground, as a bridge or a tunnel is
 
     @property
     def ends(self) -> tuple[Point, Point]:
@@ -68,19 +72,21 @@ def distinct_chains(parts: Array, tolerance: float) -> int:
     return round((1 / np.bincount(twins)).sum())
 
 
-def priced(parts: Array, lines: Array, factors: Array, grid: float) -> list[Piece]:
+def priced(parts: Array, lines: Array, factors: Array, tier: int, grid: float) -> list[Piece]:
     """Each part with the highest cost factor of the lines that it came from."""
     middles = shapely.line_interpolate_point(parts, 0.5, normalized=True)
     rows, owners = shapely.STRtree(lines).query(middles, "dwithin", 2 * grid)
     found = np.full(len(parts), factors.min())
     np.maximum.at(found, rows, factors[owners])
-    return list(map(Piece, courses_of(parts), found.tolist()))
+    return [
+        Piece(points, factor, tier) for points, factor in zip(courses_of(parts), found.tolist(), strict=True)
+    ]
 
 
 def _led_from(points: tuple[Point, ...], start: Point) -> tuple[Point, ...]:
     """The course from another start, less the bends that it would have to double back for."""
-    moved, first = math.dist(points[0], start), 1
-    while first < len(points) - 1 and math.dist(points[first], start) <= moved:
+    shift, first = math.dist(points[0], start), 1
+    while first < len(points) - 1 and math.dist(points[first], start) <= shift:
         first += 1
     return (start, *points[first:])
 
@@ -89,6 +95,10 @@ def _with_ends(piece: Piece, start: Point, end: Point) -> Piece:
     if (start, end) == piece.ends:
         return piece
     return piece._replace(points=_led_from(_led_from(piece.points, start)[::-1], end)[::-1])
+
+
+def moved(pieces: Sequence[Piece], moves: Mapping[Point, Point]) -> list[Piece]:
+    return [_with_ends(piece, *(moves.get(end, end) for end in piece.ends)) for piece in pieces]
 
 
 def _gathered(pieces: list[Piece], anchors: Sequence[Point], tolerance: float) -> list[Piece]:
@@ -105,8 +115,11 @@ def _gathered(pieces: list[Piece], anchors: Sequence[Point], tolerance: float) -
         if node not in leaders:
             for other in near:
                 leaders.setdefault(nodes[other], node)
-    moved = (_with_ends(piece, leaders[piece.points[0]], leaders[piece.points[-1]]) for piece in pieces)
-    return [p for p in moved if p.points[0] != p.points[-1] or drawn_length(p.points) > 4 * tolerance]
+    return [
+        p
+        for p in moved(pieces, leaders)
+        if p.points[0] != p.points[-1] or drawn_length(p.points) > 4 * tolerance
+    ]
 
 
 def _cut(piece: Piece, nodes: Sequence[Point]) -> list[Piece]:
@@ -124,9 +137,19 @@ def _cut(piece: Piece, nodes: Sequence[Point]) -> list[Piece]:
     return parts
 
 
+def _may_join(node: Point, is_fixed: bool, ending: Sequence[Piece], piece: Piece, tolerance: float) -> bool:
+    """What lies under a bridge does not, unless it ends at one of the bridge's own corners."""
+    if not piece.tier or any(other.tier == piece.tier for other in ending):
+        return True
+    if is_fixed:  # a junction that an earlier import put on it
+        return nearest_on(piece.points, node)[0] < _EXACTLY * tolerance
+    return len(ending) == 1 and any(math.dist(node, bend) < _EXACTLY * tolerance for bend in piece.points)
+
+
 def _joined_to_sides(pieces: list[Piece], anchors: Sequence[Point], tolerance: float) -> list[Piece]:
     """An end beside a line goes onto it. An anchor cannot move, so there the line gives way."""
-    nodes = list(dict.fromkeys([*meeting(pieces), *anchors]))
+    at = meeting(pieces)
+    nodes = list(dict.fromkeys([*at, *anchors]))
     fixed = set(anchors)
     lines = as_lines([piece.points for piece in pieces])
     pairs = shapely.STRtree(lines).query(shapely.points(nodes), "dwithin", tolerance)
@@ -134,7 +157,11 @@ def _joined_to_sides(pieces: list[Piece], anchors: Sequence[Point], tolerance: f
     feet = defaultdict[Point, list[tuple[float, Point]]](list)
     for node, index in ((nodes[row], index) for row, index in pairs.T.tolist()):
         # Of anchors that stand close together, as the two sides of a pump do, a line joins only one.
-        if all(math.dist(node, other) > tolerance for other in (*pieces[index].ends, *cuts.get(index, ()))):
+        if all(
+            math.dist(node, other) > tolerance for other in (*pieces[index].ends, *cuts.get(index, ()))
+        ) and _may_join(
+            node, node in fixed, [pieces[row] for row in at.get(node, ())], pieces[index], tolerance
+        ):
             gap, _, foot = nearest_on(pieces[index].points, node)
             cuts[index].append(node)
             feet[node].append((gap, foot))
@@ -142,12 +169,20 @@ def _joined_to_sides(pieces: list[Piece], anchors: Sequence[Point], tolerance: f
     joined: list[Piece] = []
     for index, piece in enumerate(pieces):
         parts = _cut(piece, [moves.get(node, node) for node in cuts[index]]) if index in cuts else [piece]
-        joined += (_with_ends(part, *(moves.get(end, end) for end in part.ends)) for part in parts)
+        joined += moved(parts, moves)
     return joined
 
 
 def run_together(first: Sequence[Point], second: Sequence[Point], tolerance: float) -> bool:
     return bool(shapely.hausdorff_distance(*as_lines([first, second])) <= tolerance)
+
+
+def run_along(lines: Array, others: shapely.STRtree, tolerance: float) -> Array:
+    """Whether each line stays that near to the others from end to end."""
+    spots = shapely.line_interpolate_point(lines[:, None], np.linspace(0, 1, _TRIALS), normalized=True)
+    near = np.zeros(spots.size, bool)
+    near[others.query(spots.ravel(), "dwithin", tolerance)[0]] = True
+    return np.all(near.reshape(spots.shape), axis=1)
 
 
 def _opened(piece: Piece) -> list[Piece]:

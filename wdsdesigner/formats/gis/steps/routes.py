@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -13,7 +14,9 @@ from wdsdesigner.formats.gis.map_frame import EVEN_SCALE, MapFrame
 from wdsdesigner.formats.gis.plan import Routes
 from wdsdesigner.formats.gis.reading.layer import Layer
 from wdsdesigner.formats.gis.steps import chains, noding
+from wdsdesigner.formats.gis.steps.bridges import Spans, tiers_of
 from wdsdesigner.formats.gis.steps.noding import Piece, as_lines, courses_of, meeting
+from wdsdesigner.formats.gis.steps.tees import teed
 from wdsdesigner.model.checks.faults import MOST_ELEMENTS
 from wdsdesigner.model.derived.drawing import course, drawn_length, places
 from wdsdesigner.model.edits.network import free_ids
@@ -24,8 +27,19 @@ from wdsdesigner.model.project import Project
 _GRID = 0.001  # metres
 _LEAST_TOLERANCE = 0.02  # so that no link's length rounds to nothing
 _NEAR_MISS = 5.0  # times the tolerance
+_ON_A_LINK = 0.2  # likewise
+_MOST_SKETCHED = 15_000
 _TRIAL_SHARES = (1 / 16, 1 / 4, 1.0)  # of a layer's width: one far too large is refused after a part
 _FEWER = "Clip it to the area to be served, with --area or in the window's import, or filter it there."
+
+
+class TooManyRoutes(InputError):
+    sketch: Network | None = None  # of the longest lines, on which the user can draw an area
+
+
+class Routed(NamedTuple):
+    project: Project
+    spans: Spans
 
 
 def _cost_factors(layer: Layer, field: str, log: Log) -> Array:
@@ -45,13 +59,18 @@ def _cost_factors(layer: Layer, field: str, log: Log) -> Array:
 def _not_yet_in(network: Network, pieces: list[Piece], tolerance: float, log: Log) -> list[Piece]:
     """Leave out routes that the project has. One beside an existing pipe stays, as a possible duplicate."""
     at = places(network)
+    courses = [points for k in network.links if k.role != LinkRole.EXISTING and (points := course(k, at))]
+    if not courses:
+        return pieces
     known = dict[frozenset[Point], list[list[Point]]]()
-    for link in network.links:
-        if link.role != LinkRole.EXISTING and (points := course(link, at)):
-            known.setdefault(frozenset((points[0], points[-1])), []).append(points)
+    for points in courses:
+        known.setdefault(frozenset((points[0], points[-1])), []).append(points)
+    lines = as_lines([piece.points for piece in pieces])
+    on_links = noding.run_along(lines, shapely.STRtree(as_lines(courses)), tolerance * _ON_A_LINK)
     new = [
         piece
-        for piece in pieces
+        for piece, is_on_links in zip(pieces, on_links, strict=True)
+        if not is_on_links
         if not any(
             noding.run_together(piece.points, k, tolerance) for k in known.get(frozenset(piece.ends), ())
         )
@@ -87,7 +106,7 @@ def _report_joints(network: Network, joints: Mapping[Point, str], tolerance: flo
     if joints:
         log.result(f"Joined to the network at {named('node', joints.values())}")
     elif at:
-        log.warn("No route meets a node of the network. Draw a link between them, or snap from farther.")
+        log.warn("No route meets the network. Draw a link between them, or snap from farther.")
     spots = shapely.points(np.reshape(list(joints), (-1, 2)))
     rows, _ = shapely.STRtree(shapely.points(np.reshape(list(at.values()), (-1, 2)))).query(
         spots, "dwithin", tolerance
@@ -124,40 +143,40 @@ def _report_loose_ends(
     if near:
         gap = log.distance(_NEAR_MISS * tolerance * frame.scale)
         text = f"Dead ends within {gap} of a link that they do not join: {named('junction', near)}."
-        log.warn(
-            text + (" Routes join the project's own links only at nodes." if network.links else ""),
-            list(near),
-        )
+        log.warn(text, list(near))
 
 
 def _check_count(layer: Layer, count: int, noun: str, remedy: str = _FEWER) -> None:
     if count > MOST_ELEMENTS:
-        raise InputError(
+        raise TooManyRoutes(
             f"{layer.name} would give the project {counted(count, noun)} or more; "
             f"the most is {MOST_ELEMENTS:,}. {remedy}"
         )
 
 
-def _pieces(
-    network: Network, layer: Layer, plan: Routes, frame: MapFrame, grid: float, log: Log
+def _noded(
+    lines: Array, factors: Array, tiers: Array, layer: Layer, plan: Routes, grid: float, tolerance: float
 ) -> list[Piece]:
-    tolerance = max(plan.tolerance, _LEAST_TOLERANCE) / frame.scale
+    """Split where they cross on one tier."""
+    pieces, keeps_all = dict[int, list[Piece]](), plan.keep_dead_ends and plan.keep_strays
+    for tier in np.unique(tiers).tolist():
+        here = tiers == tier
+        for share in _TRIAL_SHARES if keeps_all and not tier else (1.0,):
+            parts = noding.split_at_crossings(noding.western_part(lines[here], share), grid)
+            if keeps_all and len(parts) > MOST_ELEMENTS:
+                _check_count(layer, noding.distinct_chains(parts, tolerance), "link")
+        pieces[tier] = noding.priced(parts, lines[here], factors[here], tier, grid)
+    on_ground = pieces.pop(0, [])
+    # A bridge in several lines ends only where the last does, or where it shares a point with a street.
+    corners = {point for piece in on_ground for point in piece.points} if pieces else set()
+    return on_ground + chains.merged([piece for tier in pieces.values() for piece in tier], corners)
+
+
+def _as_links(
+    pieces: list[Piece], network: Network, layer: Layer, plan: Routes, frame: MapFrame, log: Log
+) -> list[Piece]:
+    """Each is to be one link."""
     anchors = dict.fromkeys(places(network).values())
-    lines, owners = shapely.get_parts(
-        frame.placed(layer.shapes, layer.footprint(plan.layer.system), log), return_index=True
-    )
-    log.advance(0.1)
-    keeps_all = plan.keep_dead_ends and plan.keep_strays
-    for share in _TRIAL_SHARES if keeps_all else (1.0,):
-        parts = noding.split_at_crossings(noding.western_part(lines, share), grid)
-        if keeps_all and len(parts) > MOST_ELEMENTS:
-            _check_count(layer, noding.distinct_chains(parts, tolerance), "link")
-    pieces = noding.priced(parts, lines, _cost_factors(layer, plan.cost_field, log)[owners], grid)
-    pieces = noding.snapped(pieces, list(anchors), tolerance, lambda share: log.advance(0.4 + 0.4 * share))
-    if not pieces:
-        raise InputError(
-            f"{layer.name}: no line is longer than the snapping distance. Check its coordinate system."
-        )
     if not plan.keep_dead_ends:
         whole = pieces
         pieces = chains.without_dead_ends(pieces, anchors)
@@ -168,18 +187,13 @@ def _pieces(
     pieces, longest = chains.merged(pieces, anchors), (plan.longest_link or math.inf) / frame.scale
     if plan.longest_link and len(pieces) <= MOST_ELEMENTS:
         _check_count(layer, sum(chains.part_count(p, longest) for p in pieces), "link", "Allow longer links.")
-    pieces = _not_yet_in(network, chains.divided(pieces, longest), tolerance, log)
+    pieces = chains.divided(pieces, longest)
     return sorted(pieces, key=lambda piece: sorted((-y, x) for x, y in piece.ends))  # IDs run from the north
 
 
-def add_routes(project: Project, layer: Layer, plan: Routes, frame: MapFrame, log: Log) -> Project:
-    """The project with the layer's routes. New junctions lack an elevation."""
-    network = project.network
-    grid = 10.0 ** round(math.log10(_GRID / frame.scale))
-    pieces = _pieces(network, layer, plan, frame, grid, log)
-    if not pieces:
-        log.result("No new links")
-        return project
+def _with_links(
+    network: Network, pieces: list[Piece], layer: Layer, plan: Routes, frame: MapFrame, grid: float, log: Log
+) -> Network:
     log.advance(0.85)
     known = {point: name for name, point in reversed(places(network).items())}
     groups = chains.strays(pieces, known)
@@ -204,5 +218,52 @@ def add_routes(project: Project, layer: Layer, plan: Routes, frame: MapFrame, lo
     _report_joints(network, {node: known[node] for node in nodes if node in known}, tolerance, log)
     _report_loose_ends(network, pieces, new, tolerance, frame, log)
     junctions = (Junction(id=name, elevation=NO_ELEVATION, position=node) for node, name in new.items())
-    network = replace(network, junctions=(*network.junctions, *junctions), links=(*network.links, *links))
-    return replace(project, network=network)
+    return replace(network, junctions=(*network.junctions, *junctions), links=(*network.links, *links))
+
+
+def _sketch(network: Network, lines: Array) -> Network:
+    longest = lines[np.argsort(-shapely.length(lines))[:_MOST_SKETCHED]]
+    courses = [points for points in courses_of(longest) if points[0] != points[-1]]
+    ends = dict.fromkeys(end for points in courses for end in (points[0], points[-1]))
+    ids = {end: f"J{number}" for number, end in enumerate(ends, 1)}
+    links = (
+        Link(id=f"P{number}", start=ids[points[0]], end=ids[points[-1]], length=1.0, vertices=points[1:-1])
+        for number, points in enumerate(courses, 1)
+    )
+    junctions = (Junction(id=name, elevation=NO_ELEVATION, position=end) for end, name in ids.items())
+    return replace(
+        network, junctions=tuple(junctions), sources=(), links=tuple(links), customers=(), origin=None
+    )
+
+
+def add_routes(project: Project, layer: Layer, plan: Routes, frame: MapFrame, log: Log) -> Routed:
+    """The project with the layer's routes. New junctions lack an elevation, but for tees."""
+    grid = 10.0 ** round(math.log10(_GRID / frame.scale))
+    tolerance = max(plan.tolerance, _LEAST_TOLERANCE) / frame.scale
+    shapes = frame.placed(layer.shapes, layer.footprint(plan.layer.system), log)
+    lines, owners = shapely.get_parts(shapes, return_index=True)
+    tiers, are_spans = (each[owners] for each in tiers_of(layer, log))
+    log.advance(0.1)
+    try:
+        pieces = _noded(
+            lines, _cost_factors(layer, plan.cost_field, log)[owners], tiers, layer, plan, grid, tolerance
+        )
+        anchors = list(dict.fromkeys(places(project.network).values()))
+        pieces = noding.snapped(pieces, anchors, tolerance, lambda share: log.advance(0.4 + 0.4 * share))
+        if not pieces:
+            raise InputError(
+                f"{layer.name}: no line is longer than the snapping distance. Check its coordinate system."
+            )
+        project, pieces = teed(project, _not_yet_in(project.network, pieces, tolerance, log), tolerance, log)
+        if pieces:
+            pieces = _as_links(pieces, project.network, layer, plan, frame, log)
+            project = replace(
+                project, network=_with_links(project.network, pieces, layer, plan, frame, grid, log)
+            )
+        else:
+            log.result("No new links")
+    except TooManyRoutes as error:
+        error.sketch = _sketch(project.network, lines)
+        raise
+    spans = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines[are_spans])))
+    return Routed(project, Spans(tuple(spans), tolerance))
