@@ -100,9 +100,7 @@ def import_town(folder: Path, suffix: str) -> None:
 
 
 def main() -> None:
-    print(
-        "| Format | System | Links | Junctions | Customers | Seconds | Longest between reports of progress, s |"
-    )
+    print("| Format | System | Links | Junctions | Customers | Seconds | Longest without progress, s |")
     print("| --- " * 7 + "|", flush=True)
     with tempfile.TemporaryDirectory() as folder:
         write_town(Path(folder))

@@ -147,6 +147,17 @@ def test_an_extract_gives_streets_and_houses_at_once(tmp_path, monkeypatch, make
     assert not list((tmp_path / "here").iterdir())
 
 
+def test_a_building_that_overpass_gives_as_a_relation_is_a_house(tmp_path):
+    ring = "".join('<nd lon="{}" lat="{}"/>'.format(*degrees(point)) for point in outline(60, 20))
+    tags = '<tag k="type" v="multipolygon"/><tag k="building" v="school"/>'
+    relation = f'<relation id="7"><member type="way" ref="70" role="outer">{ring}</member>{tags}</relation>'
+    (tmp_path / "a.osm").write_text(xml("out geom").replace("</osm>", f"{relation}</osm>"))
+    found = [
+        (each.position - CORNER).round().tolist() for each in wds.load(tmp_path / "a.osm").network.customers
+    ]
+    assert (len(found), [60, 20] in found) == (len(HOUSES) + 1, True)
+
+
 def test_the_command_line_chooses_other_classes(tmp_path, capsys):
     def converted(*options):
         assert main(["convert", str(HAMLET), str(tmp_path / "a.wdsd"), *options]) == 0

@@ -46,7 +46,7 @@ def test_customers_and_their_stops_get_the_terrain_at_once_or_later(tmp_path):
     plan = {"routes": streets(tmp_path), "demands": houses(tmp_path, "150 120", "90 30")}
     bare = Outcome(**plan)
     assert all(map(lacks_elevation, bare.network.customers))
-    assert "No elevation is given for 2 customers" in bare.said
+    assert "No elevation is given for 7 junctions and 2 customers" in bare.said
     for outcome in (
         Outcome(**plan, elevations=terrain(tmp_path)),
         Outcome(bare.project, elevations=terrain(tmp_path)),

@@ -132,7 +132,10 @@ def test_an_extract_that_is_too_large_is_cut_to_an_area_drawn_on_its_sketch(user
             CORNER + np.array([(-10, -50), (150, -50), (150, 50), (-10, 50)])
         )
         points = [QPoint(*corner) for corner in corners.round().astype(int).tolist()]
-        click(dialog.map, *points, points[0])
+        click(dialog.map, *points[:2])
+        dialog.routes.strays.click()  # the next preview must not end the drawing
+        user.until(dialog.is_settled)
+        click(dialog.map, *points[2:], points[0])
         user.until(dialog.is_settled)
         assert not dialog.routes.area.draw.isChecked()
         user.press(dialog.ok)

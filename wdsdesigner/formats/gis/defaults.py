@@ -5,7 +5,15 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from wdsdesigner.formats.gis.plan import ImportPlan, LayerChoice, NewSource, PointDemands, Routes, Terrain
+from wdsdesigner.formats.gis.plan import (
+    CLASS_OPTIONS,
+    ImportPlan,
+    LayerChoice,
+    NewSource,
+    PointDemands,
+    Routes,
+    Terrain,
+)
 from wdsdesigner.formats.gis.reading import osm
 from wdsdesigner.formats.gis.reading.layer import Layer
 from wdsdesigner.formats.gis.reading.rasters import Raster
@@ -17,7 +25,6 @@ from wdsdesigner.model.units import FLOW_UNITS, Unit
 _PEOPLE_FIELD = r"^(people|persons|pop(ulation)?|residents|occupants)$"
 _FLOW_FIELD = "demand|flow"
 _HEIGHT_FIELD = r"^(elev|ele$|altitude|contour|z\b|z_)"  # not "height", which is a roof's among buildings
-_CLASS_OPTIONS = {"routes": "--roads", "demands": "--building-types"}
 _FLOW_SPELLINGS = {"lps": "L/s", "lpm": "L/min", "lpd": "L/d", "lday": "L/d", "m3day": "m³/d"}
 _FLOW_SPELLINGS |= {"cmh": "m³/h", "cmd": "m³/d", "cms": "m³/s", "cfs": "ft³/s"}
 
@@ -72,7 +79,7 @@ def _with_classes(choice: LayerChoice, purpose: str, layer: Layer, patterns: str
         present = {value: value.removesuffix(osm.NEEDED) for value in layer.texts(key)}
         chosen = matching(patterns, ["usual", *sorted(set(present.values()))])
     except InputError as error:
-        raise InputError(f"{_CLASS_OPTIONS[purpose]}: {error}".replace("No ID", "No class")) from error
+        raise InputError(f"{CLASS_OPTIONS[key]}: {error}".replace("No ID", "No class")) from error
     usual = {value for value in present if "usual" in chosen and osm.is_usual(purpose, value)}
     values = usual | {value for value, name in present.items() if name in chosen}
     return replace(choice, filter_field=key, filter_values=frozenset(values))

@@ -9,6 +9,7 @@ from wdsdesigner.model.units import FOOT, INCH, LITRE_PER_SECOND, Unit
 
 PLANAR_UNITS = {"m": 1.0, "ft": FOOT, "mm": 0.001, "in": INCH}
 HEIGHT_UNITS = {"m": 1.0, "ft": FOOT}
+CLASS_OPTIONS = {"highway": "--roads", "building": "--building-types"}  # by the tag that each filters on
 LOWEST_GROUND, HIGHEST_GROUND = -450.0, 8900.0  # any other height stands for "no data", as -9999 does
 
 

@@ -19,11 +19,12 @@ class AreaChoice(QWidget):
         self._ask_to_read = ask_to_read
         self._name = configured(QLineEdit(), readOnly=True, placeholderText="All", accessibleName="Area")
         self._name.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.draw = configured(QPushButton("Draw"), autoDefault=False, checkable=True)
+        self.draw = configured(QPushButton("Draw"), autoDefault=False, checkable=True, enabled=False)
         self.choose = configured(QPushButton("Choose…"), autoDefault=False, toolTip="A layer of polygons")
         self.remove = configured(QToolButton(), icon=icon("close"), toolTip="Keep all", text="Remove")
         self.setLayout(row((self._name, 1), self.draw, self.choose, self.remove, spacing=4))
         self.remove.hide()
+        self.draw.toggled.connect(lambda drawing: self.draw.setText("Stop" if drawing else "Draw"))
         self.choose.clicked.connect(self._choose_file)
         self.remove.clicked.connect(lambda: self.use(None))
 

@@ -171,6 +171,7 @@ class GisImportDialog(QDialog):
         ):
             if step.path in (None, self._shared) and (suits or step.path):
                 step.use_file(self.routes.path if suits else None)
+                step.lenient.setChecked(bool(suits))  # the routes' own step tells of faults in the file
         self._shared = self.routes.path
 
     def _drop(self, kind: str) -> None:
@@ -266,6 +267,7 @@ class GisImportDialog(QDialog):
         else:
             self.map.show_import(outcome)
             self._list(outcome.remarks if outcome else [Remark(Severity.NOTE, _INVITATION)])
+        self.routes.area.draw.setEnabled(bool(self.map.drawing.network.links))
 
     def _list(self, remarks: Sequence[Remark]) -> None:
         theme = colours()

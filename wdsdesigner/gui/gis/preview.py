@@ -15,7 +15,7 @@ from wdsdesigner.formats.gis.plan import Outline, Place
 from wdsdesigner.gui.gis.tools import AreaTool, PlacingTool, Underlaid
 from wdsdesigner.gui.map.geometry import Array, Viewport
 from wdsdesigner.gui.map.symbols import draw_dots, draw_fault, draw_lines, pen, stamp
-from wdsdesigner.gui.map.tools.tool import Pointer
+from wdsdesigner.gui.map.tools.tool import Pointer, Tool
 from wdsdesigner.gui.map.view import MapView
 from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.gui.state.document import Document
@@ -27,6 +27,7 @@ from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Fault
 
 _MOST_SERVICES = 3000  # in sight, beyond which their lines would hide the streets
+_FAR_VIEW = 0.25  # pixels to a metre, below which they would too
 _CLOSEST_VIEW = 300.0  # metres across
 _MARGIN = 40
 
@@ -40,7 +41,7 @@ def _draw_customers(painter: QPainter, view: MapView) -> None:
     found, accent = connections(view.drawing.network), colours().accent
     services = view.viewport.to_pixels(np.stack([found.positions, found.frontages], axis=1))
     services = services[((services[:, 0] > 0) & (services[:, 0] < view.size().toTuple())).all(axis=1)]
-    few = len(services) <= _MOST_SERVICES
+    few = len(services) <= _MOST_SERVICES and view.viewport.scale / view.drawing.network.map_scale > _FAR_VIEW
     if few:
         faint = QColor(accent)
         faint.setAlpha(80)
@@ -78,11 +79,13 @@ class _Marks:
 
 
 def _places(view: MapView, remarks: Iterable[Remark], with_links: bool = True) -> Array:
-    found = [
-        np.array(r.points) if r.points else view.drawing.points_of(r.nodes, r.links if with_links else ())
-        for r in remarks
-    ]
-    return np.concatenate([np.empty((0, 2)), *found])
+    found = [np.empty((0, 2))]
+    for remark in remarks:
+        found += [
+            np.reshape(remark.points, (-1, 2)),
+            view.drawing.points_of(remark.nodes, remark.links if with_links else ()),
+        ]
+    return np.concatenate(found)
 
 
 class PreviewMap(MapView):
@@ -132,7 +135,9 @@ class PreviewMap(MapView):
     def _show(self, project: Project, imported: Imported | None) -> None:
         """The view stays where the user has put it, unless that is now empty."""
         self.document.open(replace(project, front=(), kept=(), what_if=None), None)
+        tool, self.tool = self.tool, Tool(self)  # or an outline that is half drawn would be dropped
         self.show_design(None, None)
+        self.tool = tool
         self._marks = _Marks(self, imported)
         pixels = self.viewport.to_pixels(self.drawing.all_points()).tolist()
         if self._fitted or not any(QRectF(self.rect()).contains(QPointF(*pixel)) for pixel in pixels):
@@ -140,7 +145,7 @@ class PreviewMap(MapView):
 
     def reveal(self, remark: Remark) -> None:
         self.selection.set(remark.nodes, remark.links)
-        points = np.concatenate([_places(self, [remark]), self.drawing.points_of(remark.nodes, ())])
+        points = _places(self, [remark])
         if len(points):
             middle = points.mean(axis=0)
             reach = _CLOSEST_VIEW / 2 / self.drawing.network.map_scale

@@ -13,12 +13,12 @@ from pyproj import CRS
 from wdsdesigner.formats.gis.coordinate_systems import Array
 from wdsdesigner.formats.gis.log import Log
 from wdsdesigner.formats.gis.map_frame import Footprint
-from wdsdesigner.formats.gis.plan import LayerChoice
+from wdsdesigner.formats.gis.plan import CLASS_OPTIONS, LayerChoice
 from wdsdesigner.formats.numbers import decimal_mark, is_number, read_number
 from wdsdesigner.model.errors import InputError, counted, listed, named
 
 KINDS = ("point", "line", "polygon")  # by dimension
-_LARGEST_COORDINATE = 1e11
+LARGEST_COORDINATE = 1e11
 _REMEDY = "Mend the layer, or filter it or tick “Leave out unusable features” in the window's import."
 
 
@@ -109,6 +109,10 @@ def _filtered(layer: Layer, choice: LayerChoice, log: Log) -> Layer:
     wanted = np.array([text in choice.filter_values for text in texts])
     others = Counter(text or "(empty)" for text in texts if text not in choice.filter_values)
     left_out = listed([f"{text} ({count:,})" for text, count in others.most_common()], 12)
+    if layer.is_osm and choice.filter_field in CLASS_OPTIONS:
+        left_out += (
+            f". To use them, tick them in the window's import, or see {CLASS_OPTIONS[choice.filter_field]}"
+        )
     if not wanted.any():
         raise InputError(
             f'{layer.name}: no {layer.noun} passes the filter on "{choice.filter_field}". It has: {left_out}.'
@@ -135,7 +139,7 @@ def _with_sound_shapes(layer: Layer, lenient: bool, log: Log) -> Layer:
     cause = layer.faults.get(layer.numbers[missing.argmax()], "the geometry is missing or invalid")
     layer = layer.without(missing, cause, lenient, log)
     points, owners = shapely.get_coordinates(layer.shapes, return_index=True)
-    wild = np.isin(np.arange(len(layer.shapes)), owners[~(np.abs(points) < _LARGEST_COORDINATE).all(axis=1)])
+    wild = np.isin(np.arange(len(layer.shapes)), owners[~(np.abs(points) < LARGEST_COORDINATE).all(axis=1)])
     layer = layer.without(wild, "a coordinate is out of range", lenient, log)
     invalid = ~shapely.is_valid(layer.shapes)
     outlines = invalid & (shapely.get_dimensions(layer.shapes) == 2)

@@ -25,7 +25,7 @@ _WANTED = {
 _TAG_FIELDS = ("name", "highway", "building", "amenity", "other_tags")
 _TIDIED = "tidied.osm"
 _ORDER = ("node", "way", "relation")
-_UNUSUAL = re.compile(rb"""<nd\s[^>]*lat=|action=["']delete|<center\s""")
+_UNUSUAL = re.compile(rb"""<nd\s[^>]*lat=|action=["']delete""")
 
 
 def _needs_tidying(path: Path) -> bool:
@@ -47,10 +47,16 @@ def _tidied(path: Path) -> bytes:
     for element in (each for each in elements if each.tag in kept and each.get("action") != "delete"):
         if len(element) >= len(kept[element.tag].get(element.get("id"), ())):  # a skeleton has no tags
             kept[element.tag][element.get("id")] = element
+    for member in (each for relation in kept["relation"].values() for each in relation if each.findall("nd")):
+        way = ElementTree.Element("way", id=member.get("ref", ""))
+        way.extend(member)
+        kept["way"].setdefault(way.get("id"), way)
     inner = (each for way in kept["way"].values() for each in way.iter("nd") if each.get("lat"))
-    for number, corner in enumerate(inner, 1):
-        name = corner.attrib.setdefault("ref", str(-number))
+    unnamed = dict[tuple[str, ...], str]()
+    for corner in inner:
         place = {key: corner.get(key, "") for key in ("lat", "lon")}
+        name = corner.get("ref") or unnamed.setdefault(tuple(place.values()), str(-1 - len(unnamed)))
+        corner.set("ref", name)
         kept["node"].setdefault(name, ElementTree.Element("node", place, id=name))
     root = ElementTree.Element("osm", version="0.6")
     root.extend(element for kind in _ORDER for element in kept[kind].values())
@@ -86,5 +92,11 @@ def read_osm(path: Path, log: Log) -> Layer:
         raise InputError(f"{path.name} has no streets and no buildings, or lacks the nodes of its ways.")
     fields = {name: column(name) for name in _TAG_FIELDS}
     return Layer(
-        name=path.name, shapes=column("shape"), fields=fields, numbers=column("id"), crs=WGS84, is_osm=True
+        name=path.name,
+        shapes=column("shape"),
+        fields=fields,
+        numbers=column("id"),
+        crs=WGS84,
+        is_osm=True,
+        notices=[f"{path.name}: only what is tagged “highway” or “building” is read."],
     )

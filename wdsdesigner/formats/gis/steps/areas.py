@@ -11,7 +11,7 @@ from wdsdesigner.formats.gis.coordinate_systems import Array, parse_system, tran
 from wdsdesigner.formats.gis.log import Log
 from wdsdesigner.formats.gis.map_frame import MapFrame
 from wdsdesigner.formats.gis.plan import Outline
-from wdsdesigner.formats.gis.reading.layer import Layer
+from wdsdesigner.formats.gis.reading.layer import LARGEST_COORDINATE, Layer
 from wdsdesigner.model.errors import InputError, counted
 
 _STEPS_ROUND = 400  # since a straight edge curves in another system
@@ -62,13 +62,15 @@ def _lines_within(lines: Array, shape: shapely.Geometry) -> Array:
 
 
 def within(layer: Layer, area: Area, crs: CRS | None, as_routes: bool, log: Log) -> Layer:
-    """Routes are cut at the edge, and anything else goes by its middle. A feature with no shape stays."""
+    """Routes are cut at the edge, and anything else goes by its middle. One that has no place stays."""
     shape, shapes = area.shape_in(crs), layer.shapes.copy()
     shapely.prepare(shape)
-    drawn = ~(shapely.is_missing(shapes) | shapely.is_empty(shapes))
-    inside = shapely.intersects(shape, shapes if as_routes else shapely.centroid(shapes))
+    drawn = (np.abs(shapely.bounds(shapes)) < LARGEST_COORDINATE).all(axis=1)
+    inside = np.zeros(len(shapes), bool)
+    inside[drawn] = shapely.intersects(shape, shapes[drawn] if as_routes else shapely.centroid(shapes[drawn]))
     if as_routes:
-        cut = inside & (shapely.get_dimensions(shapes) == 1) & ~shapely.covers(shape, shapes)
+        cut = inside & (shapely.get_dimensions(shapes) == 1)
+        cut[cut] = shapely.is_valid(shapes[cut]) & ~shapely.covers(shape, shapes[cut])
         shapes[cut] = _lines_within(shapes[cut], shape)
         inside &= ~shapely.is_missing(shapes)
     if not inside.any():

@@ -37,8 +37,8 @@ def tiers_of(layer: Layer, log: Log) -> tuple[Array, Array]:
     tiers = np.where(stated != 0, stated, bridges.astype(int) - (tunnels & ~bridges))
     if tiers.any():
         log.note(
-            f"{layer.name}: joined only at the ends, as bridges, tunnels or on another “layer”: "
-            f"{counted((tiers != 0).sum(), 'line')}."
+            f"{layer.name}: bridges and tunnels ({counted((tiers != 0).sum(), 'line')}) are joined at their "
+            "ends, and not to what they cross."
         )
     return tiers, bridges | tunnels
 

@@ -132,7 +132,7 @@ def _report_hilltops(network: Network, surface: Surface, log: Log) -> None:
                 f"Within one contour, as on a hilltop, the ground is taken as level: {named(noun, ids)} "
                 "may be out by up to the contour interval.",
                 ids if noun == "junction" else (),
-                points=list(map(tuple, points[rows].tolist())),
+                points=[] if noun == "junction" else list(map(tuple, points[rows].tolist())),
             )
 
 
@@ -203,12 +203,14 @@ def add_elevations(network: Network, asked: Levelling, frame: MapFrame, log: Log
 def report_unknown_ground(network: Network, had_data: bool, log: Log) -> None:
     junctions = [junction.id for junction in network.junctions if lacks_elevation(junction)]
     customers = {each.id: each.position for each in customers_to_serve(network) if lacks_elevation(each)}
-    for noun, ids in (("junction", junctions), ("customer", list(customers))):
-        if ids:
-            cause = f"Outside the elevation data: {named(noun, ids)}."
-            cause = cause if had_data else f"No elevation is given for {counted(len(ids), noun)}."
-            text = (
-                f"{cause} Each is marked {log.distance(NO_ELEVATION)}, and no design runs until it has one."
-            )
-            marks = (ids, (), ()) if noun == "junction" else ((), (), list(customers.values()))
-            log.remarks.append(Remark(Severity.BLOCKER, text, *marks))
+    lacking = {noun: ids for noun, ids in (("junction", junctions), ("customer", list(customers))) if ids}
+    if not lacking:
+        return
+    if had_data:
+        cause = f"Outside the elevation data: {'; '.join(named(noun, ids) for noun, ids in lacking.items())}."
+    else:
+        cause = (
+            f"No elevation is given for {' and '.join(counted(len(ids), n) for n, ids in lacking.items())}."
+        )
+    text = f"{cause} Each is marked {log.distance(NO_ELEVATION)}, and no design runs until it has one."
+    log.remarks.append(Remark(Severity.BLOCKER, text, junctions, points=list(customers.values())))

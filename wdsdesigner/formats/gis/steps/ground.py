@@ -30,6 +30,9 @@ class Survey:
         passed = np.hypot(*np.diff(self._bends, axis=0, prepend=self._bends[:1]).T).cumsum()
         along = passed - passed[np.searchsorted(owners, owners)]
         self._bend_stations = 2 * owners + (along / lengths.clip(1e-12)[owners]).clip(0, 1)
+        self._bend_stations[shapely.get_num_coordinates(self.lines).cumsum() - 1] = (
+            2 * np.arange(len(lengths)) + 1
+        )
         step = max(_COARSE / scale, lengths.sum() / _MOST_SAMPLES)
         steps = np.ceil(lengths / step).clip(1).astype(int)
         owners = np.repeat(np.arange(len(steps)), steps + 1)

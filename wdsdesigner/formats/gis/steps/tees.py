@@ -59,7 +59,7 @@ def _cuts(mains: _Mains, wanted: dict[Point, int]) -> tuple[dict[str, list[float
     return cuts, moves
 
 
-def _with_tee_levels(project: Project, own: Network) -> Project:
+def _with_tee_levels(project: Project, own: Network, split: Collection[str]) -> Project:
     """A tee on an existing pipe lies on the slope between its ends, but a reservoir has no elevation."""
     network = project.network
     levels = {junction.id: junction.elevation for junction in own.junctions}
@@ -67,7 +67,7 @@ def _with_tee_levels(project: Project, own: Network) -> Project:
     sources, found = {source.id for source in own.sources}, {}
     parts, onward = {k.id: k for k in network.links}, {k.start: k for k in network.links[len(own.links) :]}
     for link in own.links:
-        if not link.ground and sources & {link.start, link.end}:
+        if link.id in split and not link.ground and sources & {link.start, link.end}:
             first, last = levels[link.start], levels[link.end]
             part, passed = parts[link.id], 0.0
             while part.end not in levels:
@@ -102,7 +102,7 @@ def teed(project: Project, pieces: list[Piece], tolerance: float, log: Log) -> t
         return project, pieces
     cuts, moves = _cuts(mains, _wanted(mains, pieces, set(places(own).values())))
     if cuts:
-        project = _with_tee_levels(split_links(project, cuts), own)
+        project = _with_tee_levels(split_links(project, cuts), own, cuts)
         log.result(f"{counted(sum(map(len, cuts.values())), 'tee')}, into {named('link', cuts)}")
     anchors = list(dict.fromkeys(places(project.network).values()))
     if moves:
