@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from wdsdesigner.model.derived.hanging import hanging
 from wdsdesigner.model.derived.knee import knee
 from wdsdesigner.model.derived.size_names import new_pipe_names
+from wdsdesigner.model.derived.widths import size_changes
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import CriticalPoint, Period, Result, SteadyState
 from wdsdesigner.model.units import LITRE_PER_SECOND, Measures
@@ -43,6 +45,8 @@ def result_text(project: Project, result: Result) -> str:
     ]
     if own := wording.critical_in_new_works(project, best):
         facts.insert(2, ("In the new works", own))
+    if served := wording.customers_served(project, best):
+        facts.insert(1, ("Customers", served))
     if project.requirements.whole_life:
         facts.insert(1, ("Whole life", wording.cost_breakdown(project, best)))
     if (index := project.settings.trade_off) and best.indices:
@@ -104,6 +108,9 @@ def result_json(project: Project, result: Result) -> dict[str, Any]:
         "critical_time_s": best.critical_time,
         "new_works": best.new_works and _critical_json(best.new_works),
         "period": best.period and _period_json(best.period),
+        "customers": wording.customer_counts(project, best)._asdict(),
+        "size_changes": size_changes(project, best.design),
+        "single_feeds": hanging(project, best.design).links,
         "branched": branched
         and {"cost": branched.cost, "diameter_mm": diameters_mm(project, branched.design)},
     }

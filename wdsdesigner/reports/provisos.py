@@ -1,9 +1,14 @@
 """What stands beside a verdict of feasible: all that it excuses, assumes or does not cover."""
 
+import math
 from collections.abc import Iterator
 
 from wdsdesigner.formats.inp.writer import elapsed_time_links
-from wdsdesigner.model.derived.loads import suction_sides
+from wdsdesigner.model.derived.customers import FAR, customers_past_strays, distant_customers, fronted_links
+from wdsdesigner.model.derived.ground import is_surveyed
+from wdsdesigner.model.derived.hanging import hanging
+from wdsdesigner.model.derived.impassable import impassable_links
+from wdsdesigner.model.derived.loads import limits_in, suction_sides
 from wdsdesigner.model.derived.period import (
     DAY,
     changes_with_time,
@@ -14,8 +19,9 @@ from wdsdesigner.model.derived.period import (
 from wdsdesigner.model.derived.rest import AT_REST, is_limited_at_rest, pumps_without_curve, usual_maxima
 from wdsdesigner.model.derived.size_names import bore_name, size_names
 from wdsdesigner.model.derived.sizing import sizes_in
+from wdsdesigner.model.derived.supply import breakable_links
 from wdsdesigner.model.derived.tanks import fixed_tanks
-from wdsdesigner.model.errors import listed, named
+from wdsdesigner.model.errors import counted, listed, named
 from wdsdesigner.model.network import constant_power, is_pump
 from wdsdesigner.model.pipe_standards import telling_outsides, wall_bears_rating
 from wdsdesigner.model.project import Project, file_measures
@@ -50,6 +56,45 @@ def _of_today(project: Project, assessment: Assessment) -> Iterator[str]:
     if assessment.excused and tolerance is not None:
         within = Measures(project.units).pressure.show(tolerance, 1)
         yield f"Only held to no worse than today, within {within}: {listed(assessment.excused, 4)}"
+
+
+def _of_customers(project: Project, _: Assessment) -> Iterator[str]:
+    network, asked = project.network, project.requirements
+    if left_out := [customer.id for customer in network.customers if customer.left_out]:
+        yield f"Left out, and not served: {named('customer', left_out)}"
+    if far := distant_customers(network):
+        reach = Measures(project.units).length.show(FAR, 0)
+        yield f"Over {reach} from the main, with no loss counted on the way: {named('customer', far)}"
+    if past := customers_past_strays(network):
+        yield f"Served from another street, since no water can reach their own: {named('customer', past)}"
+    fronted = fronted_links(network)
+    if closed := [link for case in asked.load_cases for link in case.closed_links if link in fronted]:
+        yield f"Without water while it is closed: the customers along {named('pipe', dict.fromkeys(closed))}"
+    if fronted and any(link.id in fronted for link in breakable_links(project)):
+        yield "In a break, the customers along the broken pipe itself are without water"
+
+
+def _of_the_ground(project: Project, assessment: Assessment) -> Iterator[str]:
+    links = project.network.links
+    if project.network.customers or any(link.ground for link in links):
+        built = assessment.design.diameters
+        if unknown := [link.id for link in links if link.id in built and not is_surveyed(link)]:
+            yield f"The ground is not known all along {named('pipe', unknown)}: summits may go unchecked"
+
+
+def _of_single_feeds(project: Project, assessment: Assessment) -> Iterator[str]:
+    found = hanging(project, assessment.design)
+    if not found.junctions:
+        return
+    who = (
+        counted(len(found.customers), "customer")
+        if found.customers
+        else counted(len(found.junctions), "junction")
+    )
+    places = [named(noun, ids) for noun, ids in (("pipe", found.links), ("junction", found.gates)) if ids]
+    yield f"The routes give {who} no second path. The loss of any of these cuts some off: {'; '.join(places)}"
+    if barred := impassable_links(project):
+        yield f"Too high for the sources, or too deep for any pipe, to give one: {named('link', barred)}"
 
 
 def _of_the_period(project: Project, assessment: Assessment) -> Iterator[str]:
@@ -102,14 +147,26 @@ def _tolerated(project: Project, assessment: Assessment) -> Iterator[str]:
         yield f"EPANET warns that {_some(project, warnings)}"
 
 
+def _above_the_maximum_at_rest(project: Project, assessment: Assessment) -> Iterator[str]:
+    if not assessment.static_pressures:
+        return
+    own = dict(
+        zip((junction.id for junction in project.network.junctions), usual_maxima(project), strict=True)
+    )
+    usual = limits_in(project, project.requirements.load_cases[0]).max_pressure
+    usual = math.inf if usual is None else usual
+    for noun, static in (
+        ("junction", assessment.static_pressures),
+        ("customer", assessment.customer_static_pressures),
+    ):
+        if over := [name for name in static if static[name] > own.get(name, usual) + _ROUNDING]:
+            over.sort(key=static.__getitem__, reverse=True)
+            highest = Measures(project.units).pressure.show(static[over[0]], 1)
+            yield f"At rest the pressure is above the maximum, up to {highest}, at {named(noun, over)}"
+
+
 def _of_pressures(project: Project, assessment: Assessment) -> Iterator[str]:
-    junctions, show = project.network.junctions, Measures(project.units).pressure.show
-    static = assessment.static_pressures
-    maxima = zip(junctions, usual_maxima(project), strict=True) if static else ()
-    if over := [j.id for j, most in maxima if static.get(j.id, 0.0) > most + _ROUNDING]:
-        over.sort(key=lambda name: -static[name])
-        highest, where = show(static[over[0]], 1), named("junction", over)
-        yield f"At rest the pressure is above the maximum, up to {highest}, at {where}"
+    show = Measures(project.units).pressure.show
     if is_limited_at_rest(project) and (pumps := pumps_without_curve(project.network)):
         yield f"With no curve to give a shut-off head, taken to be off at rest: {named('pump', pumps)}"
     if sucked := {name: low for name, low in assessment.suctions.items() if low < -_LEAST_SUCTION}:
@@ -155,9 +212,13 @@ def _of_other_engines(project: Project, assessment: Assessment) -> Iterator[str]
 
 def provisos(project: Project, assessment: Assessment) -> list[str]:
     kinds = (
+        _of_customers,
+        _of_the_ground,
+        _of_single_feeds,
         _of_today,
         _of_the_period,
         _tolerated,
+        _above_the_maximum_at_rest,
         _of_pressures,
         _of_the_catalogue,
         _of_pumping,

@@ -1,9 +1,12 @@
 """Results in the engineer's words, the same in the window and on the command line."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
+from wdsdesigner.model.derived.customers import connection_ids, customers_to_serve
 from wdsdesigner.model.derived.period import DAY, has_period
 from wdsdesigner.model.derived.scenarios import has_several_cases
+from wdsdesigner.model.derived.widths import size_changes
 from wdsdesigner.model.edits.designs import differences
 from wdsdesigner.model.errors import counted, listed, named
 from wdsdesigner.model.network import LinkRole, is_pump
@@ -39,7 +42,7 @@ FAULT_WORDS = {
     Fault.HIGH_STATIC_PRESSURE: "above the maximum pressure at rest",
     Fault.CUSTOMER_HIGH_PRESSURE: "above the maximum pressure",
     Fault.CUSTOMER_HIGH_STATIC_PRESSURE: "above the maximum pressure at rest",
-    Fault.SIZE_GROWS: "wider than what feeds it",
+    Fault.SIZE_GROWS: "wider than the main upstream",
     Fault.HIGH_VELOCITY: "above the maximum velocity",
     Fault.LOW_VELOCITY: "below the minimum velocity",
     Fault.HIGH_GRADIENT: "above the maximum head loss",
@@ -162,7 +165,9 @@ def index_value(project: Project, index: TradeOff, value: float) -> str:
 
 def _to_spare(project: Project, point: CriticalPoint, with_case: bool) -> str:
     amount = Measures(project.units).pressure.show(abs(point.surplus), 3 if abs(point.surplus) < 0.1 else 2)
-    text = f"{point.node}, {amount} {'to spare' if point.surplus >= 0 else 'short'}"
+    is_customer = any(customer.id == point.node for customer in project.network.customers)
+    place = f"customer {point.node}" if is_customer else point.node
+    text = f"{place}, {amount} {'to spare' if point.surplus >= 0 else 'short'}"
     if point.time is not None:
         return f"{text} at {show_minutes(point.time)}"
     if has_period(project) and with_case and not has_several_cases(project):
@@ -186,9 +191,53 @@ def critical_in_new_works(project: Project, assessment: Assessment) -> str:
     return _to_spare(project, own, True) if own and own.node != assessment.critical_node else ""
 
 
+class CustomerCounts(NamedTuple):
+    """`served` have a pipe and their pressure. `asked` are all but those left out."""
+
+    asked: int
+    served: int
+    without_supply: int
+    short_of_pressure: int
+    left_out: int
+
+
+def customer_counts(project: Project, assessment: Assessment) -> CustomerCounts:
+    network = project.network
+    dry_junctions = set(places_with(assessment, Fault.UNSUPPLIED))
+    dry_links = {link.id for link in network.links if {link.start, link.end} & dry_junctions}
+    dry = {
+        c.id
+        for c, (link, junction) in connection_ids(network)
+        if link in dry_links or junction in dry_junctions
+    }
+    dry.update(places_with(assessment, Fault.CUSTOMER_UNSERVED))
+    asked = [customer.id for customer in customers_to_serve(network)]
+    dry.update(name for name in asked if name not in assessment.customer_surplus)
+    short = set(places_with(assessment, Fault.CUSTOMER_LOW_PRESSURE)) - dry
+    left_out = len(network.customers) - len(asked)
+    return CustomerCounts(len(asked), len(asked) - len(dry) - len(short), len(dry), len(short), left_out)
+
+
+def customers_served(project: Project, assessment: Assessment) -> str:
+    """Empty without customers."""
+    if not project.network.customers:
+        return ""
+    counts = customer_counts(project, assessment)
+    others = {
+        "without supply": counts.without_supply,
+        "short of pressure": counts.short_of_pressure,
+        "more left out": counts.left_out,
+    }
+    rest = (f"{count:,} {words}" for words, count in others.items() if count)
+    return ", ".join([f"{counts.served:,} of {counts.asked:,} served", *rest])
+
+
 def new_pipes(project: Project, assessment: Assessment) -> str:
     built = [link for link in project.network.links if link.id in assessment.design.diameters]
-    return f"{len(built):,}, {Measures(project.units).length.show(sum(k.length for k in built), 0)} in all"
+    text = f"{len(built):,}, {Measures(project.units).length.show(sum(k.length for k in built), 0)} in all"
+    if project.requirements.size_change_price:
+        return f"{text}, with {counted(size_changes(project, assessment.design), 'change')} of size"
+    return text
 
 
 def price_of_loops(project: Project, best: Assessment, branched: Assessment) -> str:

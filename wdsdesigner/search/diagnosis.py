@@ -15,13 +15,13 @@ from wdsdesigner.model.edits.designs import fitted
 from wdsdesigner.model.edits.network import can_be_duplicated, offer_duplicates
 from wdsdesigner.model.network import Link, is_designed, is_pump
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.results import TANK_FAULTS, Assessment, Fault, Shortfall, SteadyState
+from wdsdesigner.model.results import LOW_PRESSURES, TANK_FAULTS, Assessment, Fault, Shortfall, SteadyState
 from wdsdesigner.search.lessons import filling_time
 
 _ROUNDS, _PLACES_IN_A_ROUND, _PIPES_ON_A_WAY = 4, 3, 12
 _SHARE_OF_THE_LOSS = 0.8
 _LEAST_LOSS = 0.01
-_CAUSES_FIRST = (*TANK_FAULTS, Fault.UNSUPPLIED, Fault.LOW_PRESSURE)
+_CAUSES_FIRST = (*TANK_FAULTS, Fault.UNSUPPLIED, *LOW_PRESSURES, Fault.ABOVE_GRADE_LINE)
 
 
 @dataclass(frozen=True)
@@ -95,15 +95,21 @@ class _Ways:
             ]
             ways = (self._to(k.end if k.start == miss.place else k.start, without_it) for k in risers)
             return [*risers, *(link for way in ways for link in way)], state
-        if miss.fault not in (Fault.LOW_PRESSURE, Fault.HIGH_VELOCITY, Fault.HIGH_GRADIENT):
+        if miss.fault not in (
+            *LOW_PRESSURES,
+            Fault.ABOVE_GRADE_LINE,
+            Fault.HIGH_VELOCITY,
+            Fault.HIGH_GRADIENT,
+        ):
             return None
         if miss.time is not None and period:
             state = self._state(period.verdict(self._options).extremes.step_at(miss.time))
         else:
             state = self._judge.solver.state(self._design, miss.case)
-        return self._to(miss.place, state) if miss.fault == Fault.LOW_PRESSURE else [
-            self._links[miss.place]
-        ], state
+        if miss.fault == Fault.ABOVE_GRADE_LINE:
+            return self._to(self._links[miss.place].start, state), state
+        way = self._to(miss.place, state) if miss.fault in LOW_PRESSURES else [self._links[miss.place]]
+        return way, state
 
     def pumps(self, miss: Shortfall) -> tuple[str, ...]:
         way = self.to(miss) if miss.fault == Fault.EMPTY_TANK else None

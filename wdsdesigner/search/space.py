@@ -8,6 +8,7 @@ from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import DOWN, INDEX, OPTION, UP, record
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.model.derived.customers import fronted_links
+from wdsdesigner.model.derived.impassable import impassable_links
 from wdsdesigner.model.derived.sizing import allowed_sizes, may_be_left_out
 
 
@@ -16,6 +17,7 @@ class Space(NamedTuple):
     designed: Array  # the links that are
     groups: list[Array]
     rungs: Array  # [UP or DOWN, link, option]: the nearest that suits the link, from that option on
+    passable: Array  # by link, whether a feasible design could have it
 
 
 def _rungs(choices: Array, suits: Array) -> Array:
@@ -47,7 +49,9 @@ def design_space(solver: CompiledSolver) -> Space:
     for links in groups:
         choices["mate"][links] = np.roll(links, -1)
     designed = np.flatnonzero(choices["designed"]).astype(INDEX)
-    return Space(choices, designed, groups, _rungs(choices, solver.suited_options()))
+    barred = set(impassable_links(project))
+    passable = np.array([link.id not in barred for link in project.network.links])
+    return Space(choices, designed, groups, _rungs(choices, solver.suited_options()), passable)
 
 
 def repair_designs(space: Space, designs: Array) -> Array:

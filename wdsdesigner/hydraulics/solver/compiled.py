@@ -211,9 +211,9 @@ class CompiledSolver:
         found = np.full((len(self.graph.stations), 2), np.nan)
         state = (passage, np.ascontiguousarray(heads, float), np.nan_to_num(flows.astype(float)))
         measure_stations(self.graph, self.loads, self._work, options, case, state, found)
-        first, second = self.streets.twins
-        found[first, LOWEST] = np.fmin(found[first, LOWEST], found[second, LOWEST])
-        found[first, HIGHEST] = np.fmax(found[first, HIGHEST], found[second, HIGHEST])
+        own, others = self.streets.twins[:, ~np.isnan(found[self.streets.twins[0], LOWEST])]
+        np.fmin.at(found[:, LOWEST], own, found[others, LOWEST])
+        np.fmax.at(found[:, HIGHEST], own, found[others, HIGHEST])
         return found
 
     def case_of(self, solution: Solution) -> Array:

@@ -16,6 +16,7 @@ from wdsdesigner.model.derived.classes import NEVER_OUTCLASSED, outclassed_up_to
 from wdsdesigner.model.derived.costs import annuity
 from wdsdesigner.model.derived.customers import loaded_junctions
 from wdsdesigner.model.derived.ground import dip
+from wdsdesigner.model.derived.impassable import impassable_links
 from wdsdesigner.model.derived.loads import (
     demand_in,
     draw_scale,
@@ -36,7 +37,6 @@ from wdsdesigner.model.derived.widths import widths
 from wdsdesigner.model.network import (
     DeviceKind,
     Link,
-    Network,
     is_designed,
     is_one_way,
     is_usable,
@@ -82,12 +82,13 @@ def _kind(link: Link) -> int:
     return _KINDS.get(link.device.kind, arrays.VALVE) if link.device else arrays.PIPE_LINK
 
 
-def _note_single_feeds(network: Network, links: Array) -> Array:
+def _note_single_feeds(project: Project, links: Array) -> Array:
     """Mark the links that the base graph has no way round, and return the gates."""
+    network, barred = project.network, set(impassable_links(project))
     ways = (
         Passage(link, bool(bits & arrays.FORWARD), bool(bits & arrays.BACKWARD))
         for link, bits in zip(network.links, links["ways"].tolist(), strict=True)
-        if is_usable(link)
+        if is_usable(link) and link.id not in barred
     )
     gates, feeds = single_feeds(network, ways)
     number, only = (
@@ -149,7 +150,7 @@ def pack_graph(
         share_junctions=project.requirements.share_junctions or loops_are_for_breaks(project),
         counts_paths=bool((needed > 1).any() or directed or not one_plain_case),
         directed=directed,
-        gates=_note_single_feeds(network, links) if is_excused else np.zeros(0, INDEX),
+        gates=_note_single_feeds(project, links) if is_excused else np.zeros(0, INDEX),
         streets=streets.streets,
         stations=streets.stations,
         beyond_reach=len(streets.beyond_reach),

@@ -21,7 +21,7 @@ class Streets(NamedTuple):
     stations: Array
     street_of: Array  # by station
     customer_of: Array  # by station, or -1
-    twins: Array  # the first and the second station of each customer that has two
+    twins: Array  # a customer's own station, and a NEARER_TAP of that customer
     beyond_reach: Array  # the customers that no design can serve, for want of a route near enough
 
 
@@ -85,17 +85,18 @@ def _customer_points(network: Network) -> tuple[Array, Array, Array]:
     found = connections(network)
     rows = np.flatnonzero(found.starts != NOWHERE)
     points = np.zeros(len(rows), _POINT)
-    points["kind"], points["customer"], points["street"] = arrays.CUSTOMER, rows, found.nearest_links[rows]
+    points["kind"], points["customer"], points["street"] = arrays.CUSTOMER, rows, found.links[rows]
     points["share"], points["ground"] = found.shares[rows], found.elevations[rows]
     at_a_junction = found.links[rows] == NOWHERE
     points["demand"] = found.demands[rows] * ~at_a_junction
     points["at_start"] = points["demand"] * (1 - found.end_weights[rows])
-    second_taps = points[at_a_junction]
-    second_taps["kind"] = arrays.SECOND_TAP
+    nearer = np.zeros(len(found.nearer.links), _POINT)
+    nearer["customer"], nearer["street"], nearer["share"] = found.nearer
+    nearer["kind"], nearer["ground"] = arrays.NEARER_TAP, found.elevations[found.nearer.customers]
     junctions, own_streets = np.unique(found.starts[rows][at_a_junction], return_inverse=True)
     points["street"][at_a_junction] = len(network.links) + own_streets
     beyond_reach = found.are_wanted & (found.starts == NOWHERE) | (found.lengths > TOO_FAR)
-    return np.concatenate([points, second_taps]), junctions, np.flatnonzero(beyond_reach)
+    return np.concatenate([points, nearer]), junctions, np.flatnonzero(beyond_reach)
 
 
 def pack_streets(network: Network) -> Streets:
@@ -117,6 +118,6 @@ def pack_streets(network: Network) -> Streets:
     customer_of = np.where(points["kind"] == arrays.CUSTOMER, points["customer"].astype(int), -1)
     own_station = np.zeros(len(network.customers) + 1, int)
     own_station[customer_of] = np.arange(len(points))
-    seconds = np.flatnonzero(points["kind"] == arrays.SECOND_TAP)
-    twins = np.stack([own_station[points["customer"][seconds]], seconds])
+    others = np.flatnonzero(points["kind"] == arrays.NEARER_TAP)
+    twins = np.stack([own_station[points["customer"][others]], others])
     return Streets(streets, stations, street_of, customer_of, twins, beyond_reach)

@@ -2,13 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from wdsdesigner.model.checks.reach import (
-    available_heads,
-    links_over_the_top,
-    reached_without,
-    unservable_customers,
-)
+from wdsdesigner.model.checks.reach import reached_without, unservable_customers
 from wdsdesigner.model.derived.customers import TOO_FAR, fronted_links, loaded_junctions
+from wdsdesigner.model.derived.impassable import available_heads, links_over_the_top
 from wdsdesigner.model.derived.loads import draws_water, head_in, pressure_bands
 from wdsdesigner.model.derived.sizing import may_be_left_out
 from wdsdesigner.model.derived.supply import (
@@ -21,7 +17,7 @@ from wdsdesigner.model.derived.supply import (
     usable_links,
 )
 from wdsdesigner.model.errors import Problem, named
-from wdsdesigner.model.network import existing_ends, has_demand, is_usable
+from wdsdesigner.model.network import existing_ends, has_demand, is_usable, lacks_elevation
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.model.units import Measures
@@ -82,8 +78,9 @@ def _of_customers(project: Project) -> Iterator[Problem]:
 
 def _of_summits(project: Project, needed: Mapping[str, int], reached: set[str]) -> Iterator[Problem]:
     network = project.network
-    if not (over := links_over_the_top(network, project.requirements.load_cases[0])):
+    if not any(link.ground for link in network.links):
         return
+    over = links_over_the_top(network, project.requirements.load_cases[0])
     below, fronted = reached_without(network, over), fronted_links(network)
     beyond = {name for name, paths in needed.items() if paths and name in reached and name not in below}
     parts = parts_holding(beyond, (k for k in usable_links(network) if not {k.start, k.end} & below))
@@ -95,7 +92,9 @@ def _of_summits(project: Project, needed: Mapping[str, int], reached: set[str]) 
         or ({k.start, k.end} & below and {k.start, k.end} & parts)
     ]
     if unavoidable:
-        ids, levels = [k.id for k in unavoidable], [level for k in unavoidable for _, level in k.ground]
+        ids, ends = [k.id for k in unavoidable], {end for k in unavoidable for end in (k.start, k.end)}
+        levels = [level for k in unavoidable for _, level in k.ground]
+        levels += [j.elevation for j in network.junctions if j.id in ends and not lacks_elevation(j)]
         top = Measures(project.units).length.show(max(levels), 1)
         text = f"The ground rises above the sources' head, to {top}, along {named('link', ids)}."
         yield Problem(f"{text} Add a route round the summit, or a higher source.", links=ids)

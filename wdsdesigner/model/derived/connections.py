@@ -5,7 +5,7 @@ That follows from the drawing alone, so no edit has to keep it in step.
 
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -22,6 +22,7 @@ Array = NDArray[Any]
 
 NOWHERE = -1
 HALF_A_FRONTAGE = 10.0  # metres along the link: a junction this near is in front of a usual plot
+_ROUNDING = 0.001
 _DETOUR_TO_AN_OLD_PIPE = 10.0  # metres: it lies in the same street, so no new one is laid for the customer
 _DETOUR_PAST_A_STRAY = 30.0  # metres: beyond that, the customer's own street is the one that has no water
 
@@ -33,6 +34,12 @@ class _Route(NamedTuple):
     points: tuple[Point, ...]
     is_existing: bool
     is_fed: bool
+
+
+class Taps(NamedTuple):
+    customers: Array
+    links: Array
+    shares: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +55,12 @@ class Connections:
     links: Array
     starts: Array
     ends: Array
-    nearest_links: Array
-    shares: Array  # of the way along the nearest link
+    shares: Array  # of the way from start to end
     positions: Array
     frontages: Array
     lengths: Array  # in metres
     pass_a_stray: Array  # a much nearer route is joined to no source
+    nearer: Taps  # routes that pass nearer than the frontage does, and might be tapped if they were laid
 
     @cached_property
     def elevations(self) -> Array:
@@ -114,49 +121,64 @@ def _nearest(lines: Array, among: Array, points: Array) -> tuple[Array, Array]:
     return rows[found], gaps
 
 
+def _shares_along(lines: Array, points: Array) -> Array:
+    return np.nan_to_num(shapely.line_locate_point(lines, points, normalized=True))
+
+
+def _unconnected(customers: tuple[Customer, ...], junctions: int) -> Connections:
+    count = len(customers)
+    positions = np.array([customer.position for customer in customers], float).reshape(-1, 2)
+    return Connections(
+        customers=customers,
+        junctions=junctions,
+        links=np.full(count, NOWHERE),
+        starts=np.full(count, NOWHERE),
+        ends=np.full(count, NOWHERE),
+        shares=np.zeros(count),
+        positions=positions,
+        frontages=positions.copy(),
+        lengths=np.zeros(count),
+        pass_a_stray=np.zeros(count, bool),
+        nearer=Taps(np.zeros(0, int), np.zeros(0, int), np.zeros(0)),
+    )
+
+
 def _connect(
     customers: tuple[Customer, ...], routes: Sequence[_Route], junctions: int, scale: float
 ) -> Connections:
-    count = len(customers)
-    positions = np.array([customer.position for customer in customers], float).reshape(-1, 2)
-    links, starts, ends, nearest_links = np.full((4, count), NOWHERE)
-    shares, lengths, frontages = np.zeros(count), np.zeros(count), positions.copy()
-    pass_a_stray = np.zeros(count, bool)
-    are_wanted = np.array([not customer.left_out for customer in customers], bool)
-    rows = np.flatnonzero(are_wanted & np.isfinite(positions).all(1))
-    if len(rows) and routes:
-        *numbers, courses, is_existing, is_fed = zip(*routes, strict=True)
-        owners = np.repeat(np.arange(len(routes)), list(map(len, courses)))
-        lines = shapely.linestrings([point for points in courses for point in points], indices=owners)
-        points, is_open = shapely.points(positions[rows]), np.array(is_fed) | (not any(is_fed))
-        chosen, gaps = _nearest(lines, is_open, points)
-        old, old_gaps = _nearest(lines, is_open & is_existing, points)
-        takes_old = old_gaps <= gaps + _DETOUR_TO_AN_OLD_PIPE / scale
-        chosen, gaps = np.where(takes_old, old, chosen), np.where(takes_old, old_gaps, gaps)
-        pass_a_stray[rows] = _nearest(lines, ~is_open, points)[1] < gaps - _DETOUR_PAST_A_STRAY / scale
-        along, whole = shapely.line_locate_point(lines[chosen], points), shapely.length(lines)[chosen]
-        link, start, end = (np.array(column)[chosen] for column in numbers)
-        nearer = np.where(2 * along <= whole, start, end)
-        is_there = (np.minimum(along, whole - along) * scale <= HALF_A_FRONTAGE) & (nearer < junctions)
-        links[rows] = np.where(is_there, NOWHERE, link)
-        starts[rows], ends[rows] = np.where(is_there, nearer, start), np.where(is_there, nearer, end)
-        nearest_links[rows], shares[rows] = link, along / np.where(whole > 0, whole, 1.0)
-        taps = np.where(is_there, whole * (2 * along > whole), along)
-        frontages[rows] = shapely.get_coordinates(shapely.line_interpolate_point(lines[chosen], taps))
-        lengths[rows] = gaps * scale
-    return Connections(
-        customers,
-        junctions,
-        links,
-        starts,
-        ends,
-        nearest_links,
-        shares,
-        positions,
-        frontages,
-        lengths,
-        pass_a_stray,
+    found = _unconnected(customers, junctions)
+    rows = np.flatnonzero(found.are_wanted & np.isfinite(found.positions).all(axis=1))
+    if not (len(rows) and routes):
+        return found
+    *numbers, courses, is_existing, is_fed = zip(*routes, strict=True)
+    links, starts, ends = map(np.array, numbers)
+    owners = np.repeat(np.arange(len(routes)), list(map(len, courses)))
+    lines = shapely.linestrings([point for points in courses for point in points], indices=owners)
+    points, is_open = shapely.points(found.positions[rows]), np.array(is_fed) | (not any(is_fed))
+
+    nearest, gaps = _nearest(lines, is_open, points)
+    old, old_gaps = _nearest(lines, is_open & is_existing, points)
+    chosen = np.where(old_gaps <= gaps + _DETOUR_TO_AN_OLD_PIPE / scale, old, nearest)
+    found.pass_a_stray[rows] = _nearest(lines, ~is_open, points)[1] < gaps - _DETOUR_PAST_A_STRAY / scale
+
+    shares = _shares_along(lines[chosen], points)
+    nearer_end = np.where(shares <= 0.5, starts[chosen], ends[chosen])
+    to_that_end = np.minimum(shares, 1 - shares) * shapely.length(lines)[chosen] * scale
+    is_there = (to_that_end <= HALF_A_FRONTAGE) & (nearer_end < junctions)
+    found.links[rows] = np.where(is_there, NOWHERE, links[chosen])
+    found.starts[rows] = np.where(is_there, nearer_end, starts[chosen])
+    found.ends[rows] = np.where(is_there, nearer_end, ends[chosen])
+    found.shares[rows] = np.where(is_there, 0.0, shares)
+    taps = shapely.line_interpolate_point(
+        lines[chosen], np.where(is_there, shares > 0.5, shares), normalized=True
     )
+    found.frontages[rows], reach = shapely.get_coordinates(taps), shapely.distance(taps, points)
+    found.lengths[rows] = reach * scale
+
+    detours = np.flatnonzero(reach > gaps + _ROUNDING / scale)
+    who, where = shapely.STRtree(lines).query(points[detours], "dwithin", reach[detours] - _ROUNDING / scale)
+    who = detours[who]
+    return replace(found, nearer=Taps(rows[who], links[where], _shares_along(lines[where], points[who])))
 
 
 _BY_NETWORK = deque[tuple[Network, Connections]](maxlen=4)

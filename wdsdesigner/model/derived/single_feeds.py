@@ -4,7 +4,9 @@ from collections import deque
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from wdsdesigner.model.derived.impassable import impassable_links
 from wdsdesigner.model.network import Link, Network, is_one_way, is_usable, passes_no_flow
+from wdsdesigner.model.project import Project
 
 _SOURCES = ("",)  # all of them as one node, and like no ID
 
@@ -48,14 +50,17 @@ def single_feeds(network: Network, ways: Iterable[Passage]) -> SingleFeeds:
     return SingleFeeds(gates, feeds)
 
 
-_REMEMBERED = deque[tuple[Network, frozenset[str]]](maxlen=2)
+_REMEMBERED = deque[tuple[Network, tuple[str, ...], frozenset[str]]](maxlen=2)
 
 
-def links_without_bypass(network: Network) -> frozenset[str]:
-    """Those whose break cuts something off, though every route be built."""
-    for known, found in tuple(_REMEMBERED):
-        if known is network:
+def links_without_bypass(project: Project) -> frozenset[str]:
+    """Those whose break cuts something off, though every route be built that can be."""
+    network, barred = project.network, impassable_links(project)
+    for known, known_barred, found in tuple(_REMEMBERED):
+        if known is network and known_barred == barred:
             return found
-    found = frozenset(single_feeds(network, passages(network.links)).feeds.values())
-    _REMEMBERED.append((network, found))
+    unused = set(barred)
+    ways = passages(link for link in network.links if link.id not in unused)
+    found = frozenset(single_feeds(network, ways).feeds.values())
+    _REMEMBERED.append((network, barred, found))
     return found

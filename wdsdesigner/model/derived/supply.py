@@ -40,7 +40,7 @@ def breakable_links(project: Project) -> list[Link]:
     asked, network = project.requirements, project.network
     if asked.breaks is None:
         return []
-    excused = links_without_bypass(network) if asked.where_possible else ()
+    excused = links_without_bypass(project) if asked.where_possible else ()
     return [link for link in network.links if can_break(asked.breaks, link) and link.id not in excused]
 
 

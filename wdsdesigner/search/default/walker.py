@@ -210,8 +210,9 @@ class Walker:
 
     def _close_loops(self, design: Array) -> Job:
         """Lay every unbuilt link at its smallest, then take out, dearest first, those that no path needs."""
-        spares = np.flatnonzero((design == 0) & (self._space.choices["designed"] > 0))
-        design[:] = repair_designs(self._space, np.where(design, design, self._space.rungs[UP, :, 1]))
+        space = self._space
+        spares = np.flatnonzero((design == 0) & (space.choices["designed"] > 0) & space.passable)
+        design[:] = repair_designs(space, np.where(design, design, space.rungs[UP, :, 1] * space.passable))
         costs = self._solver.loads.pipes["cost"][spares, design[spares]]
         spares = spares[np.argsort(-costs * self._random.uniform(1, 1.5, len(spares)))].astype(INDEX)
         each = (0.05 if self._solver.graph.directed else 0.01) * len(design)

@@ -41,10 +41,10 @@ PIPE = record(numbers="resistance minor relative_roughness reynolds first_gradie
 # At rest it passes a head by its `rest_ways`, and no higher one than its `ceiling`.
 # It is an `only_feed` if the base graph has no way round it, and `dip` is its lowest ground.
 LINK = record("start end kind ways unbreakable rest_ways only_feed", "ceiling dip")
-# A point of the ground or a customer, at a `share` of the way along a street. A customer at a junction has a
-# second station on the link before the house, from which the water would be taken if that were laid.
+# A point of the ground or a customer, at a `share` of the way along a street. A customer has a further one on
+# each link that passes nearer than its own connection, since the water may be taken there if that is laid.
 STATION = record("kind", "share ground demand")
-GROUND_POINT, CUSTOMER, SECOND_TAP = range(3)
+GROUND_POINT, CUSTOMER, NEARER_TAP = range(3)
 # A link, or a junction as both `start` and `end`, with its stations from `first` to before `stop`.
 # Of what is `drawn` along it, the solved network has a part on its start. Over that network's flow, the true
 # one has a standard deviation of `spread`, and loses as `low_flow` and `high_flow` do, by their weights.
