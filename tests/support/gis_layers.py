@@ -75,6 +75,10 @@ class Outcome:
         (found,) = (j for j in self.network.junctions if np.allclose(j.position - CORNER, (x, y), atol=0.01))
         return found
 
+    def stops(self, drawn):
+        """The junctions that follow so many of the routes' own."""
+        return self.network.junctions[drawn:]
+
 
 def streets(folder, shapes=CROSS, **options):
     return Routes(layer=layer(folder / "streets.gpkg", shapes), **options)

@@ -232,6 +232,6 @@ def test_a_pipe_in_a_bridge_does_not_follow_the_valley(tmp_path):
     choice = layer(tmp_path / "a.gpkg", lines("0 100, 50 100", "50 100, 150 100"), bridge=["", "yes"])
     bridged = Outcome(routes=Routes(layer=choice), **plan)
     assert {level for link in bridged.network.links for _, level in link.ground} == {100}
-    assert (bridged.at(100, 100).elevation, bridged.network.customers[0].elevation) == (100, 70)
+    assert ({j.elevation for j in bridged.stops(3)}, bridged.network.customers[0].elevation) == ({100}, 70)
     plain = replace(choice, path=layer(tmp_path / "c.gpkg", lines("0 100, 150 100")).path)
-    assert Outcome(routes=Routes(layer=plain), **plan).at(100, 100).elevation == 70
+    assert {j.elevation for j in Outcome(routes=Routes(layer=plain), **plan).stops(2)} == {70}

@@ -56,7 +56,7 @@ def _tidied(path: Path) -> bytes:
     for corner in inner:
         place = {key: corner.get(key, "") for key in ("lat", "lon")}
         name = corner.get("ref") or unnamed.setdefault(tuple(place.values()), str(-1 - len(unnamed)))
-        corner.set("ref", name)
+        corner.attrib = {"ref": name}  # GDAL looks only at the first attribute
         kept["node"].setdefault(name, ElementTree.Element("node", place, id=name))
     root = ElementTree.Element("osm", version="0.6")
     root.extend(element for kind in _ORDER for element in kept[kind].values())
