@@ -62,11 +62,11 @@ def test_a_street_fed_from_both_ends_sags_though_its_pipe_carries_nothing_in_the
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("layout", ["branched", "looped"])
 def test_a_town_holds_with_every_house_on_a_tap_of_its_own(tmp_path, seed, layout):
-    project = hilly_town(seed, layout=wds.Layout(layout), where_possible=True)
+    project = hilly_town(seed, layout=wds.Layout(layout), where_possible=True, flow=0.0001)
     best = wds.optimize(project, evaluations=6000, seed=seed).best
     assert best.feasible
     taps = judged(project, best.design, tmp_path, hills)
-    assert -0.15 < taps.pressures.min() - 20 < 1.5
+    assert -0.02 < taps.pressures.min() - 20 < 1.5
     assert taps.distances.max() < 40
     assert taps.demand == pytest.approx(sum(customer.demand for customer in project.network.customers))
 
@@ -136,7 +136,7 @@ def test_the_velocity_is_limited_where_the_water_enters_a_street():
 
 def test_a_house_keeps_the_fires_pressure_too():
     project = drawn(
-        ROAD, "S-a a-b", [(300, 40)], bump(300, 40, 15.0), load_cases=(wds.LoadCase(), fire("b", 2, 14))
+        ROAD, "S-a a-b", [(300, 40)], bump(300, 40, 15.0), load_cases=(wds.LoadCase(), fire("b", 2.4, 14))
     )
     found = wds.assess(project, design("S-a a-b", 50))
     assert [(miss.place, miss.case) for miss in found.shortfalls] == [("C1", "Fire at b")]

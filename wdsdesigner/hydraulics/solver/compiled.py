@@ -210,7 +210,7 @@ class CompiledSolver:
         """[station, LOWEST or HIGHEST], in a state under one CASE. NaN where there is no water."""
         found = np.full((len(self.graph.stations), 2), np.nan)
         state = (passage, np.ascontiguousarray(heads, float), np.nan_to_num(flows.astype(float)))
-        measure_stations(self.graph, self.loads, self._work, options, case, state, found)
+        measure_stations(self.graph, self.loads, self._factor, self._work, options, case, state, found)
         own, others = self.streets.twins[:, ~np.isnan(found[self.streets.twins[0], LOWEST])]
         np.fmin.at(found[:, LOWEST], own, found[others, LOWEST])
         np.fmax.at(found[:, HIGHEST], own, found[others, HIGHEST])
@@ -276,7 +276,7 @@ class CompiledSolver:
         """From the design's solution in the first scenario."""
         self._work.head[0], self._work.flow[0] = first.heads, first.flows
         values = np.zeros(len(INDEX_CODES))
-        measure_indices(self.graph, self.loads, self._work, options, values)
+        measure_indices(self.graph, self.loads, self._factor, self._work, options, values)
         return {index: float(values[INDEX_CODES[index]]) for index in TradeOff}
 
     def _customer_heads(self, options: Array, solution: Solution) -> dict[str, float]:

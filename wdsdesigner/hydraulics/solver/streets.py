@@ -40,30 +40,15 @@ def _ground_points(network: Network) -> Array:
 
 
 def _sum_up_the_draws(streets: Array, stations: Array, street_of: Array, at_start: Array) -> None:
-    """Two flows whose weighted losses equal the street's, by Gauss's rule on the steps of its flow.
-
-    Both are over the flow of the solved link.
-    """
-    count, demands, shares = len(streets), stations["demand"], stations["share"]
+    count, demands, ahead = len(streets), stations["demand"], 1 - stations["share"]
     streets["drawn"] = np.bincount(street_of, demands, count)
     streets["drawn_at_start"] = np.bincount(street_of, at_start, count)
-    so_far = np.cumsum(demands)
-    before = so_far - demands - (so_far - demands)[streets["first"][street_of]]
-    is_first = np.arange(len(stations)) == streets["first"][street_of]
-    stretches = shares - np.where(is_first, 0.0, np.roll(shares, 1))
-    rest = 1 - np.bincount(street_of, stretches, count)
-
-    def moment(power: int, about: Array) -> Array:
-        flows = (streets["drawn_at_start"] - about)[street_of] - before
-        last = streets["drawn_at_start"] - about - streets["drawn"]
-        return np.bincount(street_of, stretches * flows**power, count) + rest * last**power
-
-    mean = moment(1, np.zeros(count))
-    spread = np.sqrt(np.maximum(moment(2, mean), 1e-30))
-    half_skew = moment(3, mean) / spread**3 / 2
-    reach = np.sqrt(1 + half_skew**2)
-    streets["low_flow"], streets["high_flow"] = (mean + spread * (half_skew + way * reach) for way in (-1, 1))
-    streets["low_weight"], streets["spread"] = (half_skew + reach) / (2 * reach), spread
+    before = np.cumsum(demands) - demands
+    before -= before[streets["first"][street_of]]
+    # Of what has been drawn so far, along the street. Each draw adds to it for all the way ahead.
+    mean = np.bincount(street_of, demands * ahead, count)
+    mean_square = np.bincount(street_of, demands * (demands + 2 * before) * ahead, count)
+    streets["spread"] = np.sqrt(np.maximum(mean_square - mean**2, 0.0))
 
 
 def _note_the_levels(streets: Array, stations: Array, street_of: Array) -> None:
@@ -91,7 +76,9 @@ def _customer_points(network: Network) -> tuple[Array, Array, Array]:
     points["demand"] = found.demands[rows] * ~at_a_junction
     points["at_start"] = points["demand"] * (1 - found.end_weights[rows])
     nearer = np.zeros(len(found.nearer.links), _POINT)
-    nearer["customer"], nearer["street"], nearer["share"] = found.nearer
+    nearer["customer"], nearer["street"], nearer["share"], are_own = found.nearer
+    nearer["demand"] = found.demands[found.nearer.customers] * are_own
+    nearer["at_start"] = nearer["demand"] * (nearer["share"] <= 0.5)
     nearer["kind"], nearer["ground"] = arrays.NEARER_TAP, found.elevations[found.nearer.customers]
     junctions, own_streets = np.unique(found.starts[rows][at_a_junction], return_inverse=True)
     points["street"][at_a_junction] = len(network.links) + own_streets

@@ -40,6 +40,7 @@ class Taps(NamedTuple):
     customers: Array
     links: Array
     shares: Array
+    are_own: Array  # on the customer's own street, a few steps from its junction
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,7 +140,7 @@ def _unconnected(customers: tuple[Customer, ...], junctions: int) -> Connections
         frontages=positions.copy(),
         lengths=np.zeros(count),
         pass_a_stray=np.zeros(count, bool),
-        nearer=Taps(np.zeros(0, int), np.zeros(0, int), np.zeros(0)),
+        nearer=Taps(np.zeros(0, int), np.zeros(0, int), np.zeros(0), np.zeros(0, bool)),
     )
 
 
@@ -178,7 +179,8 @@ def _connect(
     detours = np.flatnonzero(reach > gaps + _ROUNDING / scale)
     who, where = shapely.STRtree(lines).query(points[detours], "dwithin", reach[detours] - _ROUNDING / scale)
     who = detours[who]
-    return replace(found, nearer=Taps(rows[who], links[where], _shares_along(lines[where], points[who])))
+    shares = _shares_along(lines[where], points[who])
+    return replace(found, nearer=Taps(rows[who], links[where], shares, where == chosen[who]))
 
 
 _BY_NETWORK = deque[tuple[Network, Connections]](maxlen=4)

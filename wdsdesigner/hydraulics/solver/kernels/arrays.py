@@ -46,11 +46,11 @@ LINK = record("start end kind ways unbreakable rest_ways only_feed", "ceiling di
 STATION = record("kind", "share ground demand")
 GROUND_POINT, CUSTOMER, NEARER_TAP = range(3)
 # A link, or a junction as both `start` and `end`, with its stations from `first` to before `stop`.
-# Of what is `drawn` along it, the solved network has a part on its start. Over that network's flow, the true
-# one has a standard deviation of `spread`, and loses as `low_flow` and `high_flow` do, by their weights.
+# Of what is `drawn` along it, the solved network has a part on its start. The true flow has
+# a standard deviation of `spread` along it.
 STREET = record(
     "start end first stop customers",
-    "highest_customer lowest_customer summit drawn drawn_at_start low_flow high_flow low_weight spread",
+    "highest_customer lowest_customer summit drawn drawn_at_start spread",
 )
 NEIGHBOUR = record("node link")
 # One node under one load. Heads are limits; `dry_shortfall` is what it lacks when unsupplied.

@@ -9,12 +9,13 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import (
     PIPE_LINK,
     PUMP,
     SURPLUS,
+    Factor,
     Graph,
     Loads,
     Work,
 )
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, entry_point, kernel
-from wdsdesigner.hydraulics.solver.kernels.streets import check_street, spread_debts
+from wdsdesigner.hydraulics.solver.kernels.streets import check_street, find_debts
 
 
 @kernel
@@ -66,7 +67,7 @@ def _entropy(graph: Graph, flow: Array) -> float:
 
 
 @kernel
-def benefit(graph: Graph, loads: Loads, work: Work, options: Array, index: int) -> float:
+def benefit(graph: Graph, loads: Loads, factor: Factor, work: Work, options: Array, index: int) -> float:
     if index == ENTROPY:
         return _entropy(graph, work.flow[0])
     if index != SURPLUS:
@@ -77,7 +78,7 @@ def benefit(graph: Graph, loads: Loads, work: Work, options: Array, index: int) 
             least = work.head[0, node] - nodes[node].least_head
     if len(graph.streets):
         case, state = loads.cases[0], (loads.passage[loads.cases[0].load], work.head[0], work.flow[0])
-        spread_debts(graph, loads, work, options, case, work.head[0], work.flow[0])
+        find_debts(graph, loads, factor, work, options, case, state)
         for street in range(len(graph.streets)):
             margins = check_street(graph, loads, work, options, case, state, street, least, work.head[:0])
             least = min(least, margins[2])
@@ -85,7 +86,9 @@ def benefit(graph: Graph, loads: Loads, work: Work, options: Array, index: int) 
 
 
 @entry_point
-def measure_indices(graph: Graph, loads: Loads, work: Work, options: Array, values: Array) -> None:
+def measure_indices(
+    graph: Graph, loads: Loads, factor: Factor, work: Work, options: Array, values: Array
+) -> None:
     """Put each index into `values` at its code, for the state in the first row of `work`."""
     for index in range(NO_INDEX + 1, len(values)):
-        values[index] = benefit(graph, loads, work, options, index)
+        values[index] = benefit(graph, loads, factor, work, options, index)

@@ -109,7 +109,7 @@ def score_design(
                 pressure += max(load.least_head - head[node], 0.0)
                 other += max(head[node] - load.most_head, 0.0)
         if len(graph.streets):
-            short, over = street_shortfalls(graph, loads, work, options, number, row)
+            short, over = street_shortfalls(graph, loads, factor, work, options, number, row)
             pressure, other = pressure + short, other + over
         for link in range(len(options) if case.has_flow_limits else 0):
             other += pipe_excess(loads, case, link, integer(options[link]), work.flow[row, link])
@@ -146,4 +146,6 @@ def score_batch(
     for number in range(len(designs)):
         score = scores[number]
         score_design(graph, loads, factor, work, designs[number], warm, score)
-        score.benefit = math.nan if index == NO_INDEX else benefit(graph, loads, work, designs[number], index)
+        score.benefit = (
+            math.nan if index == NO_INDEX else benefit(graph, loads, factor, work, designs[number], index)
+        )

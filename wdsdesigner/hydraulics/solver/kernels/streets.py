@@ -1,65 +1,75 @@
 """The head between junctions, where customers draw their water and the ground rises and falls.
 
 The solved network has each customer's demand on the ends of its link, which gives the link its true mean
-flow. Loss grows faster than flow, so the true link loses a little more, and its grade line sags. That extra
-loss is a `debt` to all that lies downstream: exactly so in a tree, and by the worst way in a loop.
+flow. Loss grows faster than flow, so the true link loses a little more, and its grade line sags. What that
+costs each junction is its `debt`, from one Newton step of the true network: exact in a tree.
 """
 
 import math
 
-from wdsdesigner.hydraulics.solver.kernels.arrays import CUSTOMER, GROUND_POINT, Graph, Loads, Work
+from wdsdesigner.hydraulics.solver.kernels import sparse
+from wdsdesigner.hydraulics.solver.kernels.arrays import CUSTOMER, GROUND_POINT, Factor, Graph, Loads, Work
 from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, entry_point, integer, kernel
+from wdsdesigner.hydraulics.solver.kernels.linear import STILL, State, connect, is_open
 
 LOWEST, HIGHEST = 0, 1  # a station's head with the sag and the debt, and without
 _SHUT = 0.001  # metres between the ends of a link that carries nothing
 
 
 @kernel
-def _true_loss(formula: int, pipe: Record, street: Record, flow: float, scale: float) -> float:
-    least = head_loss(formula, pipe, flow + scale * street.low_flow)[0]
-    most = head_loss(formula, pipe, flow + scale * street.high_flow)[0]
-    return most + street.low_weight * (least - most)
+def _true_loss(
+    graph: Graph, formula: int, pipe: Record, street: Record, flow: float, scale: float
+) -> tuple[float, float]:
+    """From draw to draw, where the solved network has this flow. With its derivative by the flow."""
+    loss = gradient = passed = 0.0
+    flow += scale * street.drawn_at_start
+    for index in range(street.first, street.stop):
+        station = graph.stations[index]
+        if station.demand:
+            whole, rate = head_loss(formula, pipe, flow)
+            loss += (station.share - passed) * whole
+            gradient += (station.share - passed) * rate
+            flow, passed = flow - scale * station.demand, station.share
+    whole, rate = head_loss(formula, pipe, flow)
+    return loss + (1 - passed) * whole, gradient + (1 - passed) * rate
 
 
 @kernel
-def _runs_down(graph: Graph, head: Array, flow: Array, link: int, upper: int, lower: int) -> bool:
-    onward = flow[link] if graph.links[link].start == upper else -flow[link]
-    return onward > 0 and head[upper] > head[lower] and lower < graph.junctions
+def _is_shut(street: Record, head: Array, flow: float) -> bool:
+    return flow == 0 and abs(head[street.start] - head[street.end]) > _SHUT
 
 
 @kernel
-def spread_debts(
-    graph: Graph, loads: Loads, work: Work, options: Array, case: Record, head: Array, flow: Array
+def find_debts(
+    graph: Graph, loads: Loads, factor: Factor, work: Work, options: Array, case: Record, state: State
 ) -> None:
-    """From the sources down, each junction once all that feed it are done (Kahn 1962)."""
-    borne, visits, count, done = work.borne, work.visits, 0, 0
+    """Each street's extra loss acts as a flow forced against it."""
+    _, head, flow = state
+    borne, has_draws = work.borne, False
+    sparse.clear(factor)
     for node in range(len(borne)):
-        borne[node].debt, visits[node].cursor = 0.0, 0
-        for index in range(graph.first_neighbour[node], graph.first_neighbour[node + 1]):
-            way = graph.neighbours[index]
-            visits[node].cursor += _runs_down(graph, head, flow, integer(way.link), integer(way.node), node)
-        if not visits[node].cursor:
-            visits[count].visited = node
-            count += 1
-    while done < count:
-        node = integer(visits[done].visited)
-        done += 1
-        for index in range(graph.first_neighbour[node], graph.first_neighbour[node + 1]):
-            link, there = integer(graph.neighbours[index].link), integer(graph.neighbours[index].node)
-            if not _runs_down(graph, head, flow, link, node, there):
-                continue
-            debt, street = borne[node].debt, graph.streets[link]
-            if street.drawn:
-                pipe = loads.pipes[link, options[link]]
-                extra = _true_loss(loads.formula, pipe, street, flow[link], case.draw_scale)
-                extra -= head_loss(loads.formula, pipe, flow[link])[0]
-                debt += max(extra if flow[link] > 0 else -extra, 0.0)
-            borne[there].debt = max(borne[there].debt, debt)
-            visits[there].cursor -= 1
-            if not visits[there].cursor:
-                visits[count].visited = there
-                count += 1
+        borne[node].debt = 0.0  # first the flow that is forced into it
+    for link in range(len(options) if len(graph.streets) else 0):
+        street, pipe = graph.streets[link], loads.pipes[link, options[link]]
+        if not is_open(graph, options, case, state, link) or _is_shut(street, head, flow[link]):
+            continue
+        solved, gradient = head_loss(loads.formula, pipe, flow[link] + math.copysign(STILL, flow[link]))
+        true = solved
+        if street.drawn:
+            true, gradient = _true_loss(graph, loads.formula, pipe, street, flow[link], case.draw_scale)
+            solved, has_draws = head_loss(loads.formula, pipe, flow[link])[0], True
+        forced = (true - solved) * connect(graph, factor, link, pipe, gradient, head, flow[link])
+        borne[street.start].debt += forced
+        borne[street.end].debt -= forced
+    if not has_draws:
+        return
+    sparse.factorise(factor)
+    for node in range(graph.junctions):
+        factor.diagonal[factor.row_of[node]].value = borne[node].debt
+    sparse.substitute(factor)
+    for node in range(len(borne)):
+        borne[node].debt = -factor.diagonal[factor.row_of[node]].value
 
 
 @kernel
@@ -89,15 +99,14 @@ def check_street(
     work: Work,
     options: Array,
     case: Record,
-    state: tuple[Array, Array, Array],
+    state: State,
     number: int,
     enough: float,
     found: Array,
 ) -> tuple[float, float, float, float]:
     """What its stations lack and have too much, and the least margins above and below their limits.
 
-    `state` is the passage, the heads and the flows. A margin beyond `enough` may be understated.
-    The stations' heads go into `found`, unless that is empty.
+    A margin beyond `enough` may be understated. The stations' heads go into `found`, unless that is empty.
     """
     passage, head, flow = state
     if not _is_live(graph, options, case, passage, head, number):
@@ -106,19 +115,26 @@ def check_street(
     pipe, scale = loads.pipes[link, options[link]], case.draw_scale
     first, last = head[street.start], head[street.end]
     first_debt, last_debt = work.borne[street.start].debt, work.borne[street.end].debt
-    now = flow[link] + scale * street.drawn_at_start
-    is_shut = number == link and flow[link] == 0 and abs(first - last) > _SHUT
-    slope = total = 0.0
-    if street.drawn:
-        slope = head_loss(loads.formula, pipe, now)[0]
-        total = (slope - head_loss(loads.formula, pipe, now - scale * street.drawn)[0]) / 4  # no sag is more
+    is_shut = number == link and _is_shut(street, head, flow[link])
+    now, sag = flow[link] + scale * street.drawn_at_start, 0.0
+    if street.drawn:  # a bound, with room for the flow to be out by all that is drawn
+        sag = (
+            head_loss(loads.formula, pipe, abs(now) + 2 * scale * street.drawn)[1] * scale * street.drawn / 4
+        )
     required = max(street.highest_customer + case.least_pressure, street.summit + case.least_in_main)
-    above = min(first - first_debt, last - last_debt) - total - required
+    above = min(first, last) - max(first_debt, last_debt, 0.0) - sag - required
     below = street.lowest_customer + case.most_pressure - max(first, last)
     if min(above, below) >= enough and not is_shut:
         return 0.0, 0.0, above, below
 
-    total = _true_loss(loads.formula, pipe, street, flow[link], scale) if street.drawn else 0.0
+    slope = total = 0.0
+    if street.drawn:
+        total, gradient = _true_loss(graph, loads.formula, pipe, street, flow[link], scale)
+        more = 0.0 if is_shut else (first - first_debt - last + last_debt - total) / gradient
+        if abs(more) > STILL:
+            total = _true_loss(graph, loads.formula, pipe, street, flow[link] + more, scale)[0]
+            now += more
+        slope = head_loss(loads.formula, pipe, now)[0]
     if is_shut:
         first, last = _heads_beside_the_shut(graph, street, head, total)
     short = over = passed = lost = over_the_line = 0.0
@@ -127,7 +143,8 @@ def check_street(
         station = graph.stations[index]
         lost, passed = lost + (station.share - passed) * slope, station.share
         highest = first + passed * (last - first)
-        lowest = highest - first_debt - passed * (last_debt - first_debt) - max(lost - passed * total, 0.0)
+        debt = first_debt + passed * (last_debt - first_debt)
+        lowest = highest - max(debt + lost - passed * total, 0.0)  # a gain on the export is not counted on
         if len(found):
             found[index, LOWEST], found[index, HIGHEST] = lowest, highest
         if station.kind != GROUND_POINT:
@@ -153,12 +170,12 @@ def lower_end(street: Record, head: Array) -> int:
 
 @kernel
 def street_shortfalls(
-    graph: Graph, loads: Loads, work: Work, options: Array, number: int, row: int
+    graph: Graph, loads: Loads, factor: Factor, work: Work, options: Array, number: int, row: int
 ) -> tuple[float, float]:
     """Of pressure and of room below the maximum, in one case. Notes in `work.borne` where they are."""
     case, head, flow = loads.cases[number], work.head[row], work.flow[row]
-    spread_debts(graph, loads, work, options, case, head, flow)
     state, short, over = (loads.passage[case.load], head, flow), 0.0, 0.0
+    find_debts(graph, loads, factor, work, options, case, state)
     for street in range(len(graph.streets)):
         low, high, _, _ = check_street(graph, loads, work, options, case, state, street, 0.0, work.head[:0])
         if low + high:
@@ -197,13 +214,14 @@ def street_static_excess(graph: Graph, loads: Loads, work: Work, options: Array)
 def measure_stations(
     graph: Graph,
     loads: Loads,
+    factor: Factor,
     work: Work,
     options: Array,
     cases: Array,
-    state: tuple[Array, Array, Array],
+    state: State,
     found: Array,
 ) -> None:
     """Put into `found` the heads of each station that has any, in the first of these cases."""
-    spread_debts(graph, loads, work, options, cases[0], state[1], state[2])
+    find_debts(graph, loads, factor, work, options, cases[0], state)
     for number in range(len(graph.streets)):
         check_street(graph, loads, work, options, cases[0], state, number, math.nan, found)

@@ -9,13 +9,7 @@ import math
 
 from wdsdesigner.hydraulics.solver.kernels import sparse
 from wdsdesigner.hydraulics.solver.kernels.arrays import (
-    BOTH_WAYS,
-    HOLDS_END,
-    HOLDS_FLOW,
-    HOLDS_START,
     NONE,
-    PIPE_LINK,
-    PUMP,
     Factor,
     Graph,
     Loads,
@@ -23,16 +17,14 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import (
 )
 from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, integer, kernel, single
+from wdsdesigner.hydraulics.solver.kernels.linear import STILL, connect, is_open
 from wdsdesigner.hydraulics.solver.kernels.scoring import inflow_margin
 from wdsdesigner.hydraulics.solver.kernels.static_heads import pipe_pressure
-from wdsdesigner.hydraulics.solver.kernels.streets import check_street, lower_end, spread_debts
+from wdsdesigner.hydraulics.solver.kernels.streets import check_street, find_debts, lower_end
 from wdsdesigner.search.default.kernels.arrays import WIDTH, LinearModel
 
 _FAR = 1e9  # the margin of a junction that is not supplied, or has no maximum
 _AMPLE = 5.0  # a street's margin from which a rough figure will do
-_THROTTLING = 0.05  # the loss, in metres, from which a valve is taken to be regulating
-_FIRM = 100.0  # a conductance far above any pipe's
-_STILL = 1e-6  # in m³/s: gradients are taken at no less, since single precision must hold them
 
 
 @kernel
@@ -55,21 +47,6 @@ def _substitute(factor: Factor, rises: Array) -> None:
             share, source = single(factor.share[entry]), rises[factor.entry_row[entry]]
             for column in range(WIDTH if share > 1e-12 else 0):
                 target[column] += share * source[column]
-
-
-@kernel
-def _connect_device(factor: Factor, link: int, ends: Record, head: Array, flow: float) -> float:
-    """A rough conductance for a pump or a valve, from its working point. EPANET judges the outcome."""
-    fall = abs(head[ends.start] - head[ends.end])
-    if math.isnan(fall) or (fall > _THROTTLING and (flow == 0 or ends.kind == HOLDS_FLOW)):
-        return 0.0
-    if fall > _THROTTLING and ends.kind in (HOLDS_END, HOLDS_START):
-        factor.diagonal[factor.row_of[ends.end if ends.kind == HOLDS_END else ends.start]].ground += _FIRM
-        return 0.0
-    # A pump's curve falls by two thirds of its lift at EPANET's design point.
-    conductance = min((abs(flow) + _STILL) / (fall * (2 / 3 if ends.kind == PUMP else 2) + 1e-9), _FIRM)
-    sparse.connect(factor, link, ends, conductance)
-    return conductance
 
 
 @kernel
@@ -109,7 +86,6 @@ def _narrow_to_streets(
 ) -> None:
     """Give each junction the margins of the streets that run down to it, where those are less."""
     asked, head, flow = loads.cases[case], work.head[case], work.flow[case]
-    spread_debts(graph, loads, work, options, asked, head, flow)
     state = (loads.passage[asked.load], head, flow)
     for number in range(len(graph.streets)):
         found = check_street(graph, loads, work, options, asked, state, number, _AMPLE, work.head[:0])
@@ -148,20 +124,17 @@ def linearise(
     for case in range(len(loads.cases)):
         head, flow, rises = work.head[case], work.flow[case], model.rises[case]
         nodes, passage = loads.nodes[loads.cases[case].load], loads.passage[loads.cases[case].load]
-        broken = loads.cases[case].broken
+        asked = loads.cases[case]
+        broken = asked.broken
+        if len(graph.streets):
+            find_debts(graph, loads, factor, work, options, asked, (passage, head, flow))
         sparse.clear(factor)
         for link in range(len(links)):
             conductances[link] = 0.0
-            shut = link == broken or (passage[link] != BOTH_WAYS and flow[link] == 0)
-            if not options[link] or shut or math.isnan(head[links[link].start]):
-                continue
-            if links[link].kind != PIPE_LINK:
-                conductances[link] = _connect_device(factor, link, links[link], head, flow[link])
-            else:
+            if is_open(graph, options, asked, (passage, head, flow), link):
                 pipe = loads.pipes[link, options[link]]
-                gradient = head_loss(loads.formula, pipe, abs(flow[link]) + _STILL)[1]
-                conductances[link] = 1 / (gradient + 1e-3 * pipe.first_gradient)
-                sparse.connect(factor, link, links[link], conductances[link])
+                gradient = head_loss(loads.formula, pipe, abs(flow[link]) + STILL)[1]
+                conductances[link] = connect(graph, factor, link, pipe, gradient, head, flow[link])
         sparse.factorise(factor)
         for node in range(graph.junctions):
             load, margins = nodes[node], model.margins[case, row_of[node]]
@@ -184,7 +157,7 @@ def linearise(
                 while live:
                     start, end = row_of[links[mate].start], row_of[links[mate].end]
                     weight = (
-                        1.0 if mate == link else flow[mate] / (flow[link] + math.copysign(_STILL, flow[link]))
+                        1.0 if mate == link else flow[mate] / (flow[link] + math.copysign(STILL, flow[link]))
                     )
                     if measuring:
                         response += weight * (rises[start, column] - rises[end, column])
@@ -224,7 +197,7 @@ def predict_injection(loads: Loads, state: Record, link: int, option: int) -> tu
         return state.flow / through_rest, 0.0
     pipe, drive = loads.pipes[link, option], through_rest * state.fall + state.resistance * state.flow
     # Solve through_rest * loss(flow) + resistance * flow = drive: as a square law, then one Newton step.
-    flow = abs(state.flow) if state.flow else abs(state.fall) / pipe.first_gradient + _STILL
+    flow = abs(state.flow) if state.flow else abs(state.fall) / pipe.first_gradient + STILL
     square = through_rest * head_loss(loads.formula, pipe, flow)[0] / (flow * flow)
     flow = 2 * drive / (state.resistance + math.sqrt(state.resistance**2 + 4 * square * abs(drive)) + 1e-30)
     loss, gradient = head_loss(loads.formula, pipe, flow)

@@ -88,7 +88,7 @@ def trade_on(
         if loads.sizes_never_grow:
             undo_growth(graph, loads, choices, work, walk, uniform(walk.random) < 0.5)
         score_design(graph, loads, factor, work, options, not fresh, score)
-        score.benefit = benefit(graph, loads, work, options, index)
+        score.benefit = benefit(graph, loads, factor, work, options, index)
         if score.infeasibility == 0:
             _archive_trial(walk, archive)
         loss = score.cost - current.cost - worth * (score.benefit - current.benefit)
