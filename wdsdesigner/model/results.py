@@ -60,6 +60,12 @@ CUSTOMER_FAULTS = (
     Fault.CUSTOMER_HIGH_PRESSURE,
     Fault.CUSTOMER_HIGH_STATIC_PRESSURE,
 )
+AT_A_JUNCTION = {  # what each fault of a customer is called there
+    Fault.CUSTOMER_UNSERVED: Fault.UNSUPPLIED,
+    Fault.CUSTOMER_LOW_PRESSURE: Fault.LOW_PRESSURE,
+    Fault.CUSTOMER_HIGH_PRESSURE: Fault.HIGH_PRESSURE,
+    Fault.CUSTOMER_HIGH_STATIC_PRESSURE: Fault.HIGH_STATIC_PRESSURE,
+}
 
 
 @dataclass(frozen=True, kw_only=True)

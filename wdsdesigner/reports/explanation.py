@@ -1,9 +1,11 @@
 """Why a design is as it is, for the command line: a profile, the greatest losses, and the worst breaks."""
 
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from wdsdesigner.model.derived.pipes import Loss, greatest_losses
-from wdsdesigner.model.derived.profile import Profiles, Station
+from wdsdesigner.model.derived.profile import Profiles, Station, ground_line
 from wdsdesigner.model.derived.scenarios import case_named
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
@@ -11,6 +13,7 @@ from wdsdesigner.model.units import LITRE_PER_SECOND, Measures, Unit
 from wdsdesigner.reports.printouts import aligned
 
 _MOST_BREAKS_SHOWN = 10
+_WORTH_A_ROW = 1.0  # metres by which a summit or a dip passes both ends of its pipe
 
 
 class Explanation(NamedTuple):
@@ -36,6 +39,26 @@ def _cell(value: float | None, unit: Unit) -> str:
     return "" if value is None else f"{unit.from_si(value):,.2f}"
 
 
+def _turning_points(before: Station, station: Station) -> Iterator[tuple[str, tuple[float | None, ...]]]:
+    """The summit and the dip between two stations, with the head taken to fall evenly."""
+    line = ground_line([before._replace(on_the_way=()), station])
+    if not station.on_the_way:
+        return
+    ends = (line[0][1], line[-1][1])
+    top, bottom = (pick(station.on_the_way, key=lambda point: point[1]) for pick in (max, min))
+    found = [(top, "(summit)")] if top[1] > max(ends) + _WORTH_A_ROW else []
+    found += [(bottom, "(dip)")] if bottom[1] < min(ends) - _WORTH_A_ROW else []
+    for (distance, level), name in sorted(found):
+        share = (distance - before.distance) / (station.distance - before.distance)
+        yield name, (distance, level, None, before.head + share * (station.head - before.head))
+
+
+def _profile_rows(stations: Sequence[Station]) -> Iterator[tuple[str, tuple[float | None, ...]]]:
+    for before, station in pairwise([*stations[:1], *stations]):
+        yield from _turning_points(before, station)
+        yield station.node, (station.distance, station.ground, station.required, station.head)
+
+
 def explanation_text(project: Project, explanation: Explanation) -> str:
     measures = Measures(project.units)
     length, gradient, flow = measures.length, measures.gradient, measures.flow
@@ -47,8 +70,8 @@ def explanation_text(project: Project, explanation: Explanation) -> str:
                 *(f"{title} ({length.symbol})" for title in ("Distance", "Ground", "Required", "Head")),
             ),
             *(
-                (s.node, *(_cell(v, length) for v in (s.distance, s.ground, s.required, s.head)))
-                for s in explanation.stations
+                (name, *(_cell(value, length) for value in values))
+                for name, values in _profile_rows(explanation.stations)
             ),
         ],
         [
@@ -75,6 +98,7 @@ def explanation_json(explanation: Explanation) -> dict[str, Any]:
                 "ground_m": s.ground,
                 "required_m": s.required,
                 "head_m": s.head,
+                **({"ground_on_the_way_m": s.on_the_way} if s.on_the_way else {}),
             }
             for s in explanation.stations
         ],

@@ -1,6 +1,6 @@
 """A design, or the base graph, as GIS layers; and imported routes as an EPANET file."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,15 +12,25 @@ from wdsdesigner.formats.inp.writer import inp_file
 from wdsdesigner.hydraulics.epanet.snapshots import connected_part
 from wdsdesigner.model.catalogue import PipeSize
 from wdsdesigner.model.derived.costs import construction_cost
+from wdsdesigner.model.derived.customers import connection_ids, customer_heads, with_customers_on_junctions
 from wdsdesigner.model.derived.drawing import course, places
-from wdsdesigner.model.derived.loads import demand_in
+from wdsdesigner.model.derived.loads import demand_in, draw_scale
 from wdsdesigner.model.derived.pipes import velocity_in
 from wdsdesigner.model.derived.scenarios import case_named
 from wdsdesigner.model.derived.size_names import bore_name, new_pipe_names
 from wdsdesigner.model.derived.sizing import as_built, as_it_stands, sizes_in
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import InputError, named
-from wdsdesigner.model.network import Junction, Link, LinkRole, Source, has_demand, lacks_elevation, nodes_of
+from wdsdesigner.model.network import (
+    Customer,
+    Junction,
+    Link,
+    LinkRole,
+    Source,
+    has_demand,
+    lacks_elevation,
+    nodes_of,
+)
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.templates import usual_roughness
@@ -29,6 +39,7 @@ from wdsdesigner.reports.exports import left_out, sizing_notices
 
 Attributes = dict[str, str | float | None]
 
+_LAYERS = ("links", "nodes", "customers")
 _STAND_IN_DIAMETER = 0.1
 
 
@@ -50,6 +61,9 @@ class _Describer:
         design = assessment.design if assessment else Design()
         self._sizes, self._names = sizes_in(project, design), new_pipe_names(project, design)
         self._links = {link.id: link for link in project.network.links}
+        self._heads = (
+            customer_heads(project.network, assessment.states[self._case.name]) if assessment else {}
+        )
 
     def _measured(self, name: str, unit: Unit, value: float | None, decimals: int = 3) -> Attributes:
         symbol = self._project.units.flow_unit.lower() if unit == self._units.flow else unit.symbol
@@ -115,6 +129,28 @@ class _Describer:
             found |= self._timed("today", units.pressure, self._period.today.lowest.get(node.id))
         return found | self._verdict(assessment)
 
+    def customer(self, customer: Customer, link: str | None, junction: str | None) -> Attributes:
+        units, ground = self._units, None if lacks_elevation(customer) else customer.elevation
+        demand = 0.0 if customer.left_out else customer.demand * draw_scale(self._project.network, self._case)
+        found: Attributes = {
+            "id": customer.id,
+            "kind": "customer",
+            **self._measured("elev", units.length, ground),
+        }
+        found |= self._measured("demand", units.flow, demand, 6)
+        found |= {
+            "on_link": link or "",
+            "at_node": junction or "",
+            "left_out": "yes" if customer.left_out else "no",
+        }
+        if (assessment := self._assessment) is None:
+            return found
+        head = self._heads.get(customer.id)
+        found |= self._measured("head", units.length, head)
+        found |= self._measured("press", units.pressure, None if head is None else head - customer.elevation)
+        found |= self._measured("spare", units.pressure, assessment.customer_surplus.get(customer.id))
+        return found | self._verdict(assessment)
+
 
 def _label(attributes: Attributes, *shown: str) -> str:
     """The ID and some values with their units, such as 'J4 31.2 m'."""
@@ -124,7 +160,9 @@ def _label(attributes: Attributes, *shown: str) -> str:
 
 
 def _features(project: Project, assessment: Assessment | None) -> Iterator[tuple[str, Feature]]:
-    network = as_built(project, assessment.design) if assessment else project.network
+    network = (
+        as_built(project, assessment.design) if assessment else with_customers_on_junctions(project.network)
+    )
     describe = _Describer(project, assessment)
     at = places(network)
     measures = Measures(project.units)
@@ -149,11 +187,15 @@ def _features(project: Project, assessment: Assessment | None) -> Iterator[tuple
         about = describe.node(node)
         label, group = _label(about, "press"), f"{about['kind']}s"
         yield "nodes", Feature(points=[at[node.id]], attributes=about, group=group, label=label)
+    for customer, (on_link, at_junction) in connection_ids(project.network):
+        about = describe.customer(customer, on_link, at_junction)
+        label, group = _label(about, "press"), "customers left out" if customer.left_out else "customers"
+        yield "customers", Feature(points=[customer.position], attributes=about, group=group, label=label)
 
 
 def files_written(path: Path) -> list[Path]:
-    """All that writing to this name replaces or removes."""
-    layers = shapefile_paths(path, ["links", "nodes"]) if path.suffix.lower() == ".shp" else [path]
+    """All that writing to this name may replace or remove."""
+    layers = shapefile_paths(path, _LAYERS) if path.suffix.lower() == ".shp" else [path]
     return [part for layer in layers for part in parts_of(layer)]
 
 
@@ -163,10 +205,10 @@ def export_layers(project: Project, path: Path, assessment: Assessment | None) -
 
     if path.suffix.lower() not in LAYER_KINDS:
         raise InputError(f"{path}: the name must end in one of {', '.join(LAYER_KINDS)}.")
-    layers: Mapping[str, list[Feature]] = {"links": [], "nodes": []}
+    layers = dict[str, list[Feature]]()
     for name, feature in _features(project, assessment):
-        layers[name].append(feature)
-    if not layers["links"]:
+        layers.setdefault(name, []).append(feature)
+    if "links" not in layers:
         raise InputError("There is no link to export.")
     return tuple(write_layers(path, layers, project.network))
 

@@ -1,17 +1,18 @@
 """A strip under the map for the one thing that the user most needs to know or do next."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PySide6.QtWidgets import QPushButton, QWidget
 
+from wdsdesigner.gui.inputs.problems_panel import customers_left_short, leave_them_out
 from wdsdesigner.gui.shell.actions import Actions
 from wdsdesigner.gui.shell.tabs import Tabs
 from wdsdesigner.gui.state.adviser import Adviser
 from wdsdesigner.gui.state.results import Results
-from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.state.selection import Selection
 from wdsdesigner.gui.widgets import Panel, column, label, row
 from wdsdesigner.model.derived.loads import draws_water
+from wdsdesigner.model.errors import counted
 from wdsdesigner.model.network import existing_ends, is_designed, new_junctions
 from wdsdesigner.reports.wording import blames_the_existing
 
@@ -29,10 +30,16 @@ class Guidance(Panel):
         self.duplicates = QPushButton("Offer duplicates")
         self.duplicates.setToolTip("Add a candidate beside each of those pipes")
         self.duplicates.clicked.connect(lambda: selection.set(links=adviser.offer_duplicates(), by=self))
+        self.leave_out = QPushButton()
+        self.leave_out.clicked.connect(lambda: leave_them_out(results, self._customers_at_fault()))
         self._compiling = ""
         self._remedy: Callable[[], object] | None = None
         self.setLayout(
-            row((self.text, 1), column(self.duplicates, self.button, spacing=4), margins=(14, 5, 10, 5))
+            row(
+                (self.text, 1),
+                column(self.duplicates, self.leave_out, self.button, spacing=4),
+                margins=(14, 5, 10, 5),
+            )
         )
         self.button.clicked.connect(lambda: self._remedy and self._remedy())
         results.solving.compiling.connect(self._note_compiling)
@@ -61,6 +68,13 @@ class Guidance(Panel):
         old = existing_ends(network)
         self._tabs.setCurrentWidget(page)
         page.set_for_selection([row for row, j in enumerate(network.junctions) if j.id not in old], "Demand")
+
+    def _customers_at_fault(self) -> Sequence[str]:
+        """Those of whom the strip speaks."""
+        findings = self._results.findings
+        if findings.faults:
+            return ()
+        return findings.obstacles[0].customers if findings.obstacles else customers_left_short(self._results)
 
     def _next_step(self) -> Step:
         results, tabs, actions = self._results, self._tabs, self._actions
@@ -91,7 +105,8 @@ class Guidance(Panel):
                 "Draw link",
                 actions["link"].trigger,
             )
-        new = new_junctions(network) if findings.warnings and not results.snapshot else []
+        may_lack_demand = findings.warnings and not (results.snapshot or network.customers)
+        new = new_junctions(network) if may_lack_demand else []
         if new and not any(draws_water(j, case) for j in new for case in project.requirements.load_cases):
             return (
                 "Give the junctions their demands and elevations in the table.",
@@ -111,8 +126,8 @@ class Guidance(Panel):
         if self._compiling:
             return self._compiling, "", None
         places = [node for obstacle in findings.obstacles for node in obstacle.nodes]
-        if results.snapshot and results.run.activity == Activity.IDLE and not results.is_stale:
-            places += (miss.place for miss in results.snapshot.best.shortfalls)
+        if results.nearest_miss:
+            places += (miss.place for miss in results.nearest_miss.shortfalls)
         reasons = " ".join(self._adviser.advice.reasons)
         if places and blames_the_existing(project, places):
             return (
@@ -126,6 +141,8 @@ class Guidance(Panel):
             return reasons, "", None
         if self._adviser.is_working:
             return "No design is feasible. Finding out why…", "", None
+        if short := customers_left_short(results):
+            return f"The nearest miss leaves {counted(len(short), 'customer')} short.", "", None
         if self._adviser.has_just_offered:
             return "The duplicates are on offer. Run again to size them.", "Run again", actions["run"].trigger
         if results.is_stale:
@@ -142,4 +159,7 @@ class Guidance(Panel):
         self.button.setText(offer)
         self.button.setVisible(bool(offer))
         self.duplicates.setVisible(bool(self._adviser.advice.duplicates))
+        at_fault = self._customers_at_fault()
+        self.leave_out.setText(f"Leave out {counted(len(at_fault), 'customer')}")
+        self.leave_out.setVisible(bool(at_fault))
         self.setVisible(bool(text))

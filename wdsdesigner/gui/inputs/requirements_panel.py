@@ -5,10 +5,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, QLocale
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit
 
+from wdsdesigner.formats.numbers import read_number
 from wdsdesigner.gui.shell.actions import Actions
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.widgets import Panel, button_for, column, configured, label, row
@@ -16,14 +17,14 @@ from wdsdesigner.model.derived.period import changes_with_time
 from wdsdesigner.model.edits.project import set_requirements, set_units
 from wdsdesigner.model.errors import InputError, counted
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.requirements import BreakRule, Requirements
+from wdsdesigner.model.requirements import BreakRule, Layout, Requirements
 from wdsdesigner.model.templates import usual_values
-from wdsdesigner.model.units import FlowUnit, Measures, Quantity, Units, parse_quantity, unit_of
+from wdsdesigner.model.units import FlowUnit, Measures, Quantity, Unit, Units, parse_quantity, unit_of
 
 
 class _Field(NamedTuple):
     title: str
-    quantity: Quantity
+    quantity: Quantity | None  # None for money
     part: str  # of the requirements, or "" for a field of their own
     name: str
     empty: str = "none"  # what it means to leave it so; "" if it must be filled
@@ -39,12 +40,15 @@ _FIELDS = {
     "today_tolerance": _Field("No worse than today, within", "pressure", "", "today_tolerance", ""),
     "break_share": _Field("Share of demand", "share", "breaks", "demand_share", ""),
     "break_pressure": _Field("Pressure to keep", "pressure", "breaks", "min_pressure", "as usual"),
+    "size_change_price": _Field("Price of a size change", None, "", "size_change_price"),
 }
 _HISTORY = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
+_HIGHEST_PRICE = 1e12
 _TIPS = {
     "max_static_pressure": "With no water drawn and the tanks full",
     "min_velocity": "In new pipes, in the first load case",
     "today_tolerance": "What already misses a limit may stay so, if it gets worse by no more than this",
+    "size_change_price": "Added for each new pipe at a junction where a wider one is laid",
 }
 
 
@@ -59,6 +63,25 @@ class _Entry(QLineEdit):
 
 def _holder(asked: Requirements, field: _Field) -> Any:
     return getattr(asked, field.part) if field.part else asked
+
+
+def _price(text: str) -> float:
+    price = read_number(text, own_mark=QLocale().decimalPoint()) if text else 0.0
+    if not 0 <= price < _HIGHEST_PRICE:
+        raise InputError(f'"{text}" is negative, or too large.')
+    return price
+
+
+def _parsed(field: _Field, text: str, units: Units) -> float | None:
+    if field.quantity is None:
+        return _price(text)
+    return parse_quantity(text.replace(",", "."), field.quantity, units) if text or not field.empty else None
+
+
+def _asks_for_loops(project: Project) -> bool:
+    asked = project.requirements
+    has_own = any(junction.supply_paths == 2 for junction in project.network.junctions)
+    return asked.layout == Layout.LOOPED or asked.breaks is not None or has_own
 
 
 def _set_field(project: Project, field: _Field, value: object) -> Project:
@@ -98,8 +121,16 @@ class RequirementsPanel(Panel):
             "Every limit holds at every step, and no tank runs empty. Without it, only the load cases count."
         )
         self.breaks = self._check_box(
-            "Survive any one break", lambda on: {"breaks": BreakRule() if on else None}
+            "Survive any one break",
+            lambda on: {"breaks": BreakRule(), "where_possible": True} if on else {"breaks": None},
         )
+        self.where_possible = self._check_box(
+            "Loops only where the routes allow", lambda on: {"where_possible": on}
+        )
+        self.where_possible.setToolTip(
+            "What must hang on one pipe or junction is excused, and marked on the map"
+        )
+        self.never_grow = self._check_box("Sizes never grow downstream", lambda on: {"sizes_never_grow": on})
         self.new_only = self._check_box(
             "Only new pipes break",
             lambda on: {
@@ -129,19 +160,30 @@ class RequirementsPanel(Panel):
     def _arrange(self, actions: Actions) -> None:
         pressures, flows, breaks, shown = [configured(QFormLayout(), spacing=6) for _ in range(4)]
         own_limits = row(self._own, (button_for(actions["limits"], "link"), 1))
+        shown.addRow("Units", self.units)
+        shown.addRow("Currency", self.currency)
+        shown.addRow("Cost", self._cost)
         for form, entries in (
             (pressures, ("min_pressure", "max_pressure", self.at_rest, "max_static_pressure", own_limits)),
             (flows, ("max_gradient", "min_velocity", "max_velocity", "today_tolerance", self.period)),
-            (breaks, (self.breaks, "break_share", "break_pressure", self.new_only, self.share)),
+            (
+                breaks,
+                (
+                    self.breaks,
+                    "break_share",
+                    "break_pressure",
+                    self.new_only,
+                    self.share,
+                    self.where_possible,
+                ),
+            ),
+            (shown, ("size_change_price", self.never_grow)),
         ):
             for entry in entries:
                 if isinstance(entry, str):
                     form.addRow(self._titles[entry], self.fields[entry])
                 else:
                     form.addRow(entry)
-        shown.addRow("Units", self.units)
-        shown.addRow("Currency", self.currency)
-        shown.addRow("Cost", self._cost)
         self.setLayout(
             column(
                 row(pressures, flows, breaks, 1, shown, spacing=30),
@@ -173,13 +215,8 @@ class RequirementsPanel(Panel):
         field, editor = _FIELDS[name], self.fields[name]
         if not editor.isModified():
             return True
-        text = editor.text().strip().replace(",", ".")
         try:
-            value = (
-                parse_quantity(text, field.quantity, self._document.project.units)
-                if text or not field.empty
-                else None
-            )
+            value = _parsed(field, editor.text().strip(), self._document.project.units)
         except InputError as error:
             self.error.setText(f"{field.title}: {error}")
             self.error.show()
@@ -197,14 +234,20 @@ class RequirementsPanel(Panel):
         project = self._document.project
         asked = project.requirements
         for name, field in _FIELDS.items():
-            unit = unit_of(field.quantity, project.units)
+            unit = (
+                unit_of(field.quantity, project.units)
+                if field.quantity
+                else Unit(project.units.currency, 1.0)
+            )
             holder = _holder(asked, field)
             editor = self.fields[name]
             value = holder and getattr(holder, field.name)
-            self._titles[name].setText(f"{field.title} ({unit.symbol})")
+            if field.quantity is None:
+                value = value or None
+            self._titles[name].setText(unit.heading(field.title))
             editor.setEnabled(holder is not None and (value is not None or bool(field.empty)))
             if not (editor.isModified() and editor.isEnabled()):
-                editor.setText("" if value is None else f"{round(unit.from_si(value), 3):g}")
+                editor.setText("" if value is None else f"{round(unit.from_si(value), 3):.12g}")
             self._titles[name].setEnabled(holder is not None)
         if not any(field.isModified() for field in self.fields.values()):
             self.error.clear()
@@ -213,6 +256,9 @@ class RequirementsPanel(Panel):
         if not self.currency.isModified():
             self.currency.setText(project.units.currency)
         self.share.setChecked(asked.share_junctions)
+        self.where_possible.setChecked(asked.where_possible)
+        self.where_possible.setVisible(_asks_for_loops(project))
+        self.never_grow.setChecked(asked.sizes_never_grow)
         self.at_rest.setChecked(asked.max_pressure_holds_at_rest)
         self.period.setChecked(not asked.steady_only)
         self.period.setVisible(asked.steady_only or changes_with_time(project.network))

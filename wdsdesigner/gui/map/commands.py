@@ -18,10 +18,12 @@ from wdsdesigner.gui.messages import ask, reporting
 from wdsdesigner.gui.shell.actions import ROLES, TOOLS, Actions
 from wdsdesigner.gui.shell.file_commands import FileCommands
 from wdsdesigner.gui.shell.workspace import Workspace
+from wdsdesigner.gui.state.customers import customer_arrays
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.tables.page import TablePage
 from wdsdesigner.model.catalogue import PipeSize
 from wdsdesigner.model.derived.size_names import size_names
+from wdsdesigner.model.edits.customers import delete_customers, leave_out
 from wdsdesigner.model.edits.designs import step_sizes, try_sizes
 from wdsdesigner.model.edits.network import (
     add_junction,
@@ -45,6 +47,16 @@ _TOOLS: dict[str, type[Tool]] = {
     "scale": ScaleTool,
     "slide": SlideTool,
 }
+_FOR_THE_SELECTION = (
+    "duplicate",
+    "set_nodes",
+    "set_links",
+    "add_fire",
+    "add_closure",
+    "leave_out",
+    "serve",
+    "delete",
+)
 _MOST_SIZES_IN_A_MENU = 16
 _IMAGES = "Images (*.png *.jpg *.jpeg *.bmp *.gif)"
 
@@ -64,13 +76,15 @@ class MapCommands(QObject):
             {
                 "delete": self._delete,
                 "select_all": lambda: self._selection.set(
-                    self._map.drawing.node_ids, self._map.drawing.link_index
+                    self._map.drawing.node_ids, self._map.drawing.link_index, self._map.drawing.customers.ids
                 ),
                 "find": self._find,
                 "propose": self._propose,
                 "duplicate": self._duplicate,
                 "set_nodes": lambda: self._set_values(self._tabs.junctions, self._selection.nodes),
                 "set_links": lambda: self._set_values(self._tabs.links, self._selection.links),
+                "leave_out": lambda: self._leave_out("Leave out customers", True),
+                "serve": lambda: self._leave_out("Serve customers", False),
                 "candidates": self._choose_candidates,
                 "backdrop": self._choose_backdrop,
                 "no_backdrop": self._remove_backdrop,
@@ -109,6 +123,11 @@ class MapCommands(QObject):
         self._actions.enable(dict.fromkeys(always, is_open))
         self._actions.enable(dict.fromkeys(("scale", "slide", "no_backdrop"), project.backdrop))
         self._actions.enable(dict.fromkeys((*(role.name for role in ROLES), "set_links"), selection.links))
+        customers = customer_arrays(network)
+        left_out = customers.left_out[customers.rows(selection.customers)]
+        for name, applies in (("leave_out", ~left_out), ("serve", left_out)):
+            self._actions[name].setVisible(bool(network.customers))
+            self._actions[name].setEnabled(bool(applies.any()))
         self._actions.enable(
             {
                 "delete": selection,
@@ -123,23 +142,32 @@ class MapCommands(QObject):
         )
 
     def _delete(self) -> None:
-        self._document.apply("Delete", delete, self._selection.nodes, self._selection.links)
+        nodes, links, customers = self._selection.parts
+        self._document.apply(
+            "Delete", lambda project: delete_customers(delete(project, nodes, links), customers)
+        )
+
+    def _leave_out(self, title: str, left_out: bool) -> None:
+        self._document.apply(title, leave_out, self._selection.customers, left_out)
 
     def _find(self) -> None:
+        kinds = "node, link or customer" if self._document.project.network.customers else "node or link"
         text, accepted = QInputDialog.getText(
-            self._map, "Find by ID", "ID of a node or link; * stands for any text:"
+            self._map, "Find by ID", f"ID of a {kinds}; * stands for any text:"
         )
         if not accepted:
             return
         wanted, drawing = text.strip(), self._map.drawing
         for matches in (wanted.__eq__, lambda name: fnmatchcase(name.lower(), wanted.lower())):
-            nodes = list(filter(matches, drawing.node_index))
-            links = list(filter(matches, drawing.link_index))
-            if nodes or links:
-                self._selection.set(nodes, links, by=self._map)
+            found = [
+                list(filter(matches, ids))
+                for ids in (drawing.node_ids, drawing.link_index, drawing.customers.ids)
+            ]
+            if any(found):
+                self._selection.set(*found, by=self._map)
                 self._map.reveal_selection(closely=True)
                 return
-        ask(self._map, f'No node or link has the ID "{wanted}".')
+        ask(self._map, f'No {kinds} has the ID "{wanted}".')
 
     def _propose(self) -> None:
         from wdsdesigner.gui.map.propose_dialog import ProposeDialog  # scipy is slow to import
@@ -226,8 +254,8 @@ class MapCommands(QObject):
 
     def _show_menu(self, at: Pointer, place: QPoint) -> None:
         selection, actions, project = self._selection, self._actions, self._document.project
-        if (at.node or at.link) and not (at.node in selection.nodes or at.link in selection.links):
-            selection.set(filter(None, [at.node]), filter(None, [at.link]), by=self._map)
+        if not all(map(frozenset.issubset, at.hits(), selection.parts)):
+            selection.set(*at.hits(), by=self._map)
         menu, apply = QMenu(self._map), self._map.tool.apply
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         designed = [
@@ -240,13 +268,7 @@ class MapCommands(QObject):
             self._add_sizes(sizes, designed)
         if selection.links:
             menu.addMenu(actions.menus["roles"])
-        menu.addActions(
-            [
-                actions[name]
-                for name in ("duplicate", "set_nodes", "set_links", "add_fire", "add_closure", "delete")
-                if actions[name].isEnabled()
-            ]
-        )
+        menu.addActions([actions[name] for name in _FOR_THE_SELECTION if actions[name].isEnabled()])
         menu.addSeparator()
         if at.link:
             menu.addAction("Split link here", lambda: apply("Split link", split_link, at.link, at.point))

@@ -1,13 +1,14 @@
 """A network's drawing as arrays, and the view onto it."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from wdsdesigner.gui.state.customers import customer_arrays
 from wdsdesigner.model.network import Network, nodes_of
 
 Array = NDArray[Any]
@@ -24,11 +25,17 @@ def _bowed(points: Array, rank: int) -> Array:
     return np.array([points[0], *(np.array([first, *points[1:-1], last]) + aside), points[-1]])
 
 
+def _nearest(points: Array, point: Array, within: float) -> int | None:
+    distances = np.hypot(points[:, 0] - point[0], points[:, 1] - point[1])
+    return int(distances.argmin()) if len(distances) and distances.min() <= within else None
+
+
 class Geometry:
     """Every node must have a place. A link with an unknown end is not drawn."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
+        self.customers = customer_arrays(network)
         nodes = nodes_of(network)
         self.node_ids = [node.id for node in nodes]
         self.nodes = np.array([node.position or (0.0, 0.0) for node in nodes], float).reshape(-1, 2)
@@ -88,25 +95,41 @@ class Geometry:
         start, end = self.nodes[self.ends[link]]
         return np.array([start, *self.network.links[link].vertices, end])
 
-    def points_of(self, nodes: Iterable[str], links: Iterable[str]) -> Array:
-        """The places of these nodes, and the ends and bends of these links."""
+    def points_of(self, nodes: Iterable[str], links: Iterable[str], customers: Collection[str] = ()) -> Array:
+        """The places of these nodes and customers, and the ends and bends of these links."""
         chosen = np.isin(self.owners, [self.link_index.get(link, -1) for link in links])
         at_nodes = self.nodes[[self.node_index[node] for node in nodes if node in self.node_index]]
-        return np.concatenate([at_nodes, self.segments[chosen].reshape(-1, 2)])
+        at_customers = self.customers.positions[self.customers.rows(customers)]
+        return np.concatenate([at_nodes, at_customers, self.segments[chosen].reshape(-1, 2)])
 
     def all_points(self) -> Array:
         return np.concatenate([self.nodes, self.segments.reshape(-1, 2)])
 
-    def within(self, low: Array, high: Array) -> tuple[list[str], list[str]]:
-        """The nodes and links that lie wholly in a box."""
-        nodes = np.flatnonzero(((self.nodes >= low) & (self.nodes <= high)).all(axis=1))
+    def within(self, low: Array, high: Array) -> tuple[list[str], list[str], list[str]]:
+        """The nodes, links and customers that lie wholly in a box."""
+        nodes, customers = (
+            np.flatnonzero(((points >= low) & (points <= high)).all(axis=1)).tolist()
+            for points in (self.nodes, self.customers.positions)
+        )
         inside = ((self.segments >= low) & (self.segments <= high)).all(axis=(1, 2))
         links = np.setdiff1d(self.owners[inside], self.owners[~inside])
-        return [self.node_ids[node] for node in nodes], [self.network.links[link].id for link in links]
+        return (
+            [self.node_ids[node] for node in nodes],
+            [self.network.links[link].id for link in links],
+            [self.customers.ids[row] for row in customers],
+        )
+
+    def place_of(self, name: str | None) -> Array | None:
+        """Of a node or a customer."""
+        if name in self.node_index:
+            return self.nodes[self.node_index[name]]
+        return self.customers.positions[self.customers.index[name]] if name in self.customers.index else None
 
     def nearest_node(self, point: Array, within: float) -> int | None:
-        distances = np.linalg.norm(self.nodes - point, axis=1)
-        return int(distances.argmin()) if len(distances) and distances.min() <= within else None
+        return _nearest(self.nodes, point, within)
+
+    def nearest_customer(self, point: Array, within: float) -> int | None:
+        return _nearest(self.customers.positions, point, within)
 
     def nearest_link(self, point: Array, within: float) -> int | None:
         starts = self.segments[:, 0]

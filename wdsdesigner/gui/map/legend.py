@@ -17,14 +17,17 @@ from wdsdesigner.gui.map.symbols import (
     draw_fires,
     draw_fitting,
     draw_frame,
+    draw_houses,
+    draw_left_out,
     draw_ring,
     draw_sources,
+    draw_summits,
     draw_tanks,
     fitting_of,
     pen,
 )
 from wdsdesigner.gui.shell.theme import colours
-from wdsdesigner.model.results import DEVICE_FAULTS, PIPE_FAULTS, TANK_FAULTS, Fault
+from wdsdesigner.model.results import CUSTOMER_FAULTS, DEVICE_FAULTS, PIPE_FAULTS, TANK_FAULTS, Fault
 from wdsdesigner.reports.wording import FAULT_WORDS, noun_for
 
 Entry = tuple[str, int, Callable[[QPainter], None]]  # text, and the width and drawing of its symbol
@@ -40,8 +43,8 @@ def _line(colour: str, width: float, style: Qt.PenStyle, painter: QPainter) -> N
     painter.drawLine(QLineF(-9, 0, 9, 0))
 
 
-def _cased(painter: QPainter) -> None:
-    _line(colours().bad, 8, _SOLID, painter)
+def _cased(casing: str, painter: QPainter) -> None:
+    _line(casing, 8, _SOLID, painter)
     _line(colours().pipe, 3, _SOLID, painter)
 
 
@@ -52,8 +55,10 @@ def _shades(shades: tuple[str, ...], painter: QPainter) -> None:
 
 def _fault_entry(fault: Fault) -> Entry:
     text = fault_words(fault).capitalize()
+    if fault in CUSTOMER_FAULTS:
+        text = f"Customer {fault_words(fault)}"
     if fault in PIPE_FAULTS:
-        return text, 24, _cased
+        return text, 24, partial(_cased, colours().bad)
     if fault in DEVICE_FAULTS:
         mark = partial(
             draw_fitting,
@@ -66,6 +71,17 @@ def _fault_entry(fault: Fault) -> Entry:
         return text, 18, mark
     radius = 6 if fault in TANK_FAULTS else 4.5
     return text, 14, partial(draw_fault, fault=fault, points=_ORIGIN, radius=radius)
+
+
+def _street_entries(style: MapStyle) -> Iterator[Entry]:
+    if not style.left_out.all():
+        yield "Customer", 8, partial(draw_houses, points=_ORIGIN, radius=3.5, fill=colours().faint)
+    if style.left_out.any():
+        yield "Left out", 10, partial(draw_left_out, points=_ORIGIN, radius=3.5)
+    if not style.has_design and style.faults[Fault.CUSTOMER_UNSERVED].any():
+        yield "Cannot be served", *_fault_entry(Fault.CUSTOMER_UNSERVED)[1:]
+    if len(style.summits):
+        yield "Summit too high", 18, partial(draw_summits, points=_ORIGIN, radius=6)
 
 
 def entries(style: MapStyle) -> Iterator[Entry]:
@@ -82,6 +98,7 @@ def entries(style: MapStyle) -> Iterator[Entry]:
         yield "Emitter", 14, partial(draw_emitters, points=np.array([[0, 7]]), radius=5)
     if style.burning.any():
         yield "Fire", 12, partial(draw_fires, points=np.array([[0, 11]]), radius=5.5)
+    yield from _street_entries(style)
     by_links = bool(style.shading and style.shading.of_links and not style.compares)
     if style.existing.any() and not by_links:
         yield "Existing pipe", 22, partial(_line, theme.faint, 4, _SOLID)
@@ -112,6 +129,10 @@ def entries(style: MapStyle) -> Iterator[Entry]:
     if (shading := style.shading) and (by_links or not shading.of_links):
         caption = "Breaking each pipe in turn…" if style.is_waiting else shading.caption()
         yield caption, _SHADE * len(shading.colours), partial(_shades, shading.colours)
+    if style.hanging_links.any():
+        yield "Only feed", 24, partial(_cased, theme.caution)
+    if style.gates.any():
+        yield "Only way into a loop", *_fault_entry(Fault.SINGLE_PATH)[1:]
     yield "Critical", 14, partial(draw_ring, centre=QPointF(), radius=6)
     if style.critical_in_new_works:
         yield "Critical in the new works", 14, partial(draw_frame, centre=QPointF(), radius=6)

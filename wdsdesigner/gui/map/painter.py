@@ -1,12 +1,13 @@
 """Drawing the network, a batch of like things at a time."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
+from wdsdesigner.gui.map.customer_painter import CustomerPainter
 from wdsdesigner.gui.map.geometry import Array, Geometry, Viewport
 from wdsdesigner.gui.map.labels import Labels
 from wdsdesigner.gui.map.style import MapStyle
@@ -20,6 +21,7 @@ from wdsdesigner.gui.map.symbols import (
     draw_lines,
     draw_ring,
     draw_sources,
+    draw_summits,
     draw_tanks,
     fitting_of,
     pen,
@@ -51,7 +53,8 @@ class MapPainter:
             axis=1
         )
         self._crowded = self._segment_seen.sum() > _CROWD
-        self._scale, self._area = view.scale, area
+        self._view, self._area = view, area
+        self._customers = CustomerPainter(painter, geometry, style, view, area)
         self._spacing = geometry.spacing * view.scale
         self._size = min(max(self._spacing / _ROOMY, 0.05) ** 0.6, 1.0)
         self._radius = 6 * self._size
@@ -59,7 +62,7 @@ class MapPainter:
         self._labels = Labels(painter, area)
         self._theme = colours()
 
-    def highlight(self, nodes: Iterable[str], links: Iterable[str]) -> None:
+    def highlight(self, nodes: Iterable[str], links: Iterable[str], customers: Collection[str]) -> None:
         """A halo, to be painted before all else."""
         geometry = self._geometry
         halo = self._theme.halo
@@ -68,13 +71,18 @@ class MapPainter:
         self._lines(chosen, pen(halo, 3 + 12 * self._size))
         rows = [geometry.node_index[node] for node in nodes if node in geometry.node_index]
         self._dots(self._nodes[rows], 3 + 2 * self._radius, halo, halo)
+        self._customers.highlight(customers)
 
     def paint(self, labels: bool = True) -> None:
+        style, theme = self._style, self._theme
+        self._customers.paint()
         self._paint_routes()
         self._paint_pipes()
         self._paint_nodes()
+        self._customers.paint_faults()
         self._paint_fittings()
-        style, theme = self._style, self._theme
+        summits = self._view.to_pixels(style.summits)
+        stamp(self._painter, summits, 14, partial(draw_summits, radius=5 + 3 * self._size))
         self._paint_critical(style.critical, style.critical_text, draw_ring, theme.bad)
         self._paint_critical(style.critical_in_new_works, style.new_works_text, draw_frame, theme.accent)
         if labels:
@@ -104,8 +112,9 @@ class MapPainter:
         widths = (style.widths * self._size * 2).round().clip(2) / 2 * (style.widths > 0)
         if style.existing.any():  # an extension must stand out from the model around it
             widths[~style.existing & (widths > 0)] += 1.5 * (1 - self._size)
-        for width in np.unique(widths[style.faulty_links]):  # a casing, which any colour can lie in
-            self._lines(style.faulty_links & (widths == width), pen(theme.bad, width + 2 + 4 * self._size))
+        for links, colour in ((style.hanging_links, theme.caution), (style.faulty_links, theme.bad)):
+            for width in np.unique(widths[links]):  # a casing, which any colour can lie in
+                self._lines(links & (widths == width), pen(colour, width + 2 + 4 * self._size))
         layers = [
             (style.existing, theme.faint),
             (~style.existing & ~style.added & ~style.resized, theme.faint if style.compares else theme.pipe),
@@ -114,7 +123,7 @@ class MapPainter:
         ]
         if style.shading and style.shading.of_links and not style.compares:
             known = ~np.isnan(style.shading.values)
-            shades = style.shading.shades()
+            shades = style.shading.shades(style.shading.values)
             layers = [
                 (~known, theme.faint),
                 *((known & (shades == n), c) for n, c in enumerate(style.shading.colours)),
@@ -142,7 +151,7 @@ class MapPainter:
         owners, ends = self._geometry.owners[main], self._segments[main]
         along = ends[:, 1] - ends[:, 0]
         lengths = np.linalg.norm(along, axis=1)
-        rows = (self._geometry.link_lengths[owners] * self._scale >= least_pixels) & (lengths > 0)
+        rows = (self._geometry.link_lengths[owners] * self._view.scale >= least_pixels) & (lengths > 0)
         return zip(
             owners[rows].tolist(), ends[rows].mean(axis=1), along[rows] / lengths[rows, None], strict=True
         )
@@ -153,13 +162,16 @@ class MapPainter:
         plain = self._node_seen & ~self._is_source & ~np.any([style.faults[f] for f in replaced], axis=0)
         shading = style.shading if style.shading and not style.shading.of_links else None
         dry = np.isnan(shading.values) if shading else np.ones(len(plain), bool)
+        if self._geometry.network.customers:  # they have the colour, and junctions would only hide the pipes
+            radius *= 0.6
+            plain &= radius > 1.5 or not style.has_design
         self._dots(
             self._nodes[plain & dry],
             radius * (0.5 if style.shading and not shading else 0.8),
             theme.surface,
             theme.faint if style.has_design else theme.muted,
         )
-        shades = shading.shades() if shading else dry
+        shades = shading.shades(shading.values) if shading else dry
         for shade, colour in enumerate(shading.colours if shading else ()):
             self._dots(
                 self._nodes[plain & ~dry & (shades == shade)],
@@ -167,9 +179,10 @@ class MapPainter:
                 colour,
                 theme.text if radius > 3 else colour,
             )
-        for fault in (*replaced, Fault.SINGLE_PATH):
+        marks = [(fault, style.faults[fault]) for fault in replaced]
+        for fault, nodes in (*marks, (Fault.SINGLE_PATH, style.faults[Fault.SINGLE_PATH] | style.gates)):
             mark = partial(draw_fault, fault=fault, radius=max(radius, 2.0))
-            stamp(self._painter, self._nodes[self._node_seen & style.faults[fault]], 2 * radius + 4, mark)
+            stamp(self._painter, self._nodes[self._node_seen & nodes], 2 * radius + 4, mark)
         spray = partial(draw_emitters, radius=radius)
         stamp(self._painter, self._nodes[self._node_seen & style.emitters], 2 * radius + 2, spray)
         draw_fires(self._painter, self._nodes[style.burning], max(radius, 5.0))
@@ -200,10 +213,11 @@ class MapPainter:
     def _paint_critical(
         self, node: str | None, text: str, mark: Callable[[QPainter, QPointF, float], None], colour: str
     ) -> None:
-        index = self._geometry.node_index.get(node or "")
-        if index is None or not self._node_seen[index]:
+        if (place := self._geometry.place_of(node)) is None:
             return
-        point, radius = self._nodes[index], self._radius + 8
+        point, radius = self._view.to_pixels(place), self._radius + 8
+        if not self._area.adjusted(-10, -10, 10, 10).contains(QPointF(*point)):
+            return
         mark(self._painter, QPointF(*point), radius)
         self._labels.reserve(point[None], radius)
         steps = np.linspace(0, 1, 1 if self._crowded else 9)[:, None, None]

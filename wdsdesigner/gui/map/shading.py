@@ -1,4 +1,4 @@
-"""The figures by which nodes or links are coloured."""
+"""The figures by which nodes and customers, or else links, are coloured."""
 
 import math
 from typing import NamedTuple
@@ -7,7 +7,9 @@ import numpy as np
 
 from wdsdesigner.gui.map.geometry import Array
 from wdsdesigner.gui.state.case_view import CaseView, Colouring
-from wdsdesigner.model.derived.loads import draws_water, pressure_bands
+from wdsdesigner.gui.state.customers import customer_arrays
+from wdsdesigner.model.derived.customers import customer_heads
+from wdsdesigner.model.derived.loads import draws_water, limits_in, pressure_bands
 from wdsdesigner.model.derived.pipes import diameter_in, head_loss_in, velocity_in
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import Link
@@ -28,14 +30,15 @@ class Shading(NamedTuple):
     unit: Unit
     title: str
     colouring: Colouring
+    at_customers: Array
 
     @property
     def colours(self) -> tuple[str, ...]:
         return _LINK_COLOURS if self.of_links else _NODE_COLOURS
 
-    def shades(self) -> Array:
+    def shades(self, values: Array) -> Array:
         steps = len(self.colours)
-        share = (np.nan_to_num(self.values) - self.low) / (self.high - self.low or 1.0)
+        share = (np.nan_to_num(values) - self.low) / (self.high - self.low or 1.0)
         return (share * steps).clip(0, steps - 1).astype(int)
 
     def number(self, value: float) -> str:
@@ -80,6 +83,26 @@ def _node_values(project: Project, design: Assessment | None, case_view: CaseVie
     return (lowest, lowest) if case_view.shows_lowest else (values, np.concatenate([lowest, highest]))
 
 
+def customer_pressures(project: Project, state: SteadyState) -> Array:
+    customers = customer_arrays(project.network)
+    return customers.values(customer_heads(project.network, state)) - customers.elevations
+
+
+def _customer_values(project: Project, design: Assessment, case_view: CaseView) -> tuple[Array, Array]:
+    """As for the nodes."""
+    datum, envelope = 0.0, case_view.envelope
+    if case_view.colouring == Colouring.SURPLUS:
+        if not case_view.is_chosen:
+            values = customer_arrays(project.network).values(design.customer_surplus)
+            return values, values
+        datum = limits_in(project, case_view.case).min_pressure or 0.0
+    values = customer_pressures(project, case_view.state) - datum
+    if envelope is None:
+        return values, values
+    extremes = [customer_pressures(project, state) for state in (envelope.lowest, envelope.highest)]
+    return values, np.concatenate(extremes) - datum
+
+
 def _link_value(link: Link, design: Design, case_view: CaseView) -> float | None:
     if case_view.colouring == Colouring.VELOCITY:
         return velocity_in(design, link, case_view.state)
@@ -102,11 +125,15 @@ def _link_values(project: Project, design: Design, case_view: CaseView) -> tuple
 def shading_of(project: Project, design: Assessment | None, case_view: CaseView) -> Shading:
     measures, colouring = Measures(project.units), case_view.colouring
     of_links = colouring not in (Colouring.SURPLUS, Colouring.PRESSURE)
+    at_customers = np.full(len(project.network.customers), math.nan)
     if of_links:
         values, spanned = _link_values(project, design.design if design else Design(), case_view)
     else:
         values, spanned = _node_values(project, design, case_view)
         values = np.append(values, [math.nan] * len(project.network.sources))
+        if design and project.network.customers:
+            at_customers, also_spanned = _customer_values(project, design, case_view)
+            spanned = np.append(spanned, also_spanned)
     unit = {
         Colouring.VELOCITY: measures.velocity,
         Colouring.HEAD_LOSS: measures.gradient,
@@ -123,4 +150,4 @@ def shading_of(project: Project, design: Assessment | None, case_view: CaseView)
         title = "Lowest pressure"
     if case_view.is_today:
         title += " today"
-    return Shading(of_links, values, low, float(known.max(initial=low)), unit, title, colouring)
+    return Shading(of_links, values, low, float(known.max(initial=low)), unit, title, colouring, at_customers)

@@ -1,4 +1,4 @@
-"""How each node and link is to look, for the base graph, for today or for a design."""
+"""How each node, link and customer is to look, for the base graph, for today or for a design."""
 
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -6,15 +6,27 @@ from typing import Any
 import numpy as np
 
 from wdsdesigner.gui.map.geometry import Array
-from wdsdesigner.gui.map.shading import pressures_in, shading_of
+from wdsdesigner.gui.map.shading import customer_pressures, pressures_in, shading_of
 from wdsdesigner.gui.state.case_view import CaseView, Colouring, governing_view
-from wdsdesigner.model.derived.loads import pressure_bands
+from wdsdesigner.gui.state.customers import customer_arrays
+from wdsdesigner.model.derived.drawing import course, places, point_at
+from wdsdesigner.model.derived.ground import summit
+from wdsdesigner.model.derived.hanging import Hanging, hanging
+from wdsdesigner.model.derived.loads import limits_in, pressure_bands
 from wdsdesigner.model.derived.size_names import new_pipe_names, pipe_names
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.designs import differences
-from wdsdesigner.model.network import LinkRole, nodes_of
+from wdsdesigner.model.errors import Problem
+from wdsdesigner.model.network import LinkRole, Network, nodes_of
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.results import DEVICE_FAULTS, LINK_FAULTS, PIPE_FAULTS, Assessment, Fault
+from wdsdesigner.model.results import (
+    CUSTOMER_FAULTS,
+    DEVICE_FAULTS,
+    LINK_FAULTS,
+    PIPE_FAULTS,
+    Assessment,
+    Fault,
+)
 from wdsdesigner.model.units import Measures
 from wdsdesigner.reports.wording import critical_in_new_works, critical_node, places_with
 
@@ -31,8 +43,25 @@ def _among(elements: Sequence[Any], ids: Collection[str]) -> Array:
     )
 
 
+def _having(network: Network, fault: Fault, ids: Collection[str]) -> Array:
+    if fault in CUSTOMER_FAULTS:
+        return customer_arrays(network).among(ids)
+    return _among(network.links if fault in LINK_FAULTS else nodes_of(network), ids)
+
+
+def _summits(network: Network, chosen: Array) -> Array:
+    """The place of each chosen link's highest ground."""
+    links = [network.links[number] for number in np.flatnonzero(chosen)]
+    at, found = places(network) if links else {}, []
+    for link in links:
+        if link.ground and (points := course(link, at)):
+            share, _ = summit(link) or max(link.ground, key=lambda point: point[1])
+            found.append(point_at(points, share))
+    return np.array(found, float).reshape(-1, 2)
+
+
 class MapStyle:
-    """Arrays by link or by node, in the network's order."""
+    """Arrays by link, by node or by customer, in the network's order."""
 
     def __init__(
         self,
@@ -40,6 +69,7 @@ class MapStyle:
         assessment: Assessment | None,
         baseline: Design | None = None,
         case_view: CaseView | None = None,
+        obstacles: Sequence[Problem] = (),
     ) -> None:
         links = project.network.links
         nodes = nodes_of(project.network)
@@ -76,9 +106,8 @@ class MapStyle:
         self.is_waiting = bool(
             case_view and case_view.colouring == Colouring.BREAK and case_view.left_short is None
         )
-        self.faults = {
-            fault: np.zeros(len(links if fault in LINK_FAULTS else nodes), bool) for fault in Fault
-        }
+        self.faults = {fault: _having(project.network, fault, ()) for fault in Fault}
+        self.left_out = customer_arrays(project.network).left_out
         if assessment and not case_view:
             case_view = governing_view(project, assessment)
         if case_view:
@@ -87,11 +116,16 @@ class MapStyle:
             self.shading = shading_of(project, assessment, case_view)
         if assessment and case_view:
             for fault in {miss.fault for miss in assessment.shortfalls}:
-                self.faults[fault] = _among(
-                    links if fault in LINK_FAULTS else nodes, places_with(assessment, fault)
-                )
+                self.faults[fault] = _having(project.network, fault, places_with(assessment, fault))
             if case_view.envelope and assessment.shortfalls:
                 self._keep_faults_of_the_moment(project, case_view)
+        if not assessment:
+            unservable = [name for problem in obstacles for name in problem.customers]
+            self.faults[Fault.CUSTOMER_UNSERVED] = customer_arrays(project.network).among(unservable)
+        over_the_top = _among(links, [name for problem in obstacles for name in problem.links])
+        self.summits = _summits(project.network, over_the_top | self.faults[Fault.ABOVE_GRADE_LINE])
+        single = hanging(project, assessment.design) if assessment else Hanging()
+        self.hanging_links, self.gates = _among(links, single.links), _among(nodes, single.gates)
         self.faulty_links = np.any([self.faults[fault] for fault in PIPE_FAULTS], axis=0)
         self.faulty_devices = np.any([self.faults[fault] for fault in DEVICE_FAULTS], axis=0)
         self.shut = _among(links, case_view.case.closed_links if case_view else ())
@@ -122,3 +156,9 @@ class MapStyle:
             (Fault.HIGH_PRESSURE, pressures > most),
         ):
             self.faults[fault][: len(pressures)] &= now
+        limits, at_customers = (
+            limits_in(project, case_view.case),
+            customer_pressures(project, case_view.state),
+        )
+        self.faults[Fault.CUSTOMER_LOW_PRESSURE] &= at_customers < (limits.min_pressure or 0.0)
+        self.faults[Fault.CUSTOMER_HIGH_PRESSURE] &= at_customers > (limits.max_pressure or np.inf)

@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPen, QPixmap
 from wdsdesigner.gui.map.geometry import Array
 from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.model.network import Link, Point, is_pump
-from wdsdesigner.model.results import TANK_FAULTS, Fault
+from wdsdesigner.model.results import AT_A_JUNCTION, TANK_FAULTS, Fault
 
 _MOST_DRAWN_SINGLY = 150
 
@@ -32,6 +32,26 @@ def draw_sources(painter: QPainter, points: Array, radius: float) -> None:
     painter.setBrush(QColor(colours().text))
     for x, y in points.tolist():
         painter.drawRoundedRect(QRectF(x - radius, y - radius, 2 * radius, 2 * radius), 2, 2)
+
+
+def draw_houses(painter: QPainter, points: Array, radius: float, fill: str, edge: str = "") -> None:
+    """Squares, so that none is taken for a junction."""
+    painter.setPen(pen(edge, min(1.0, radius / 2)) if edge else Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(fill))
+    painter.drawRects([QRectF(x - radius, y - radius, 2 * radius, 2 * radius) for x, y in points.tolist()])
+
+
+def draw_left_out(painter: QPainter, points: Array, radius: float) -> None:
+    """A house that is struck through."""
+    draw_houses(painter, points, radius, colours().surface, colours().muted)
+    reach = 1.6 * radius
+    painter.drawLines([QLineF(x - reach, y + reach, x + reach, y - reach) for x, y in points.tolist()])
+
+
+def draw_summits(painter: QPainter, points: Array, radius: float) -> None:
+    """Two peaks."""
+    outline = [(-1.5, 0.8), (-0.3, -1.3), (0.35, -0.1), (0.75, -0.6), (1.5, 0.8)]
+    _draw_shapes(painter, points, outline, radius, colours().bad)
 
 
 def _draw_shapes(
@@ -102,7 +122,7 @@ def fitting_of(link: Link) -> str:
 
 def draw_fault(painter: QPainter, points: Array, fault: Fault, radius: float) -> None:
     """Each fault has a shape of its own as well as a colour."""
-    theme = colours()
+    theme, fault = colours(), AT_A_JUNCTION.get(fault, fault)
     if fault in TANK_FAULTS:
         draw_tanks(painter, points, radius, theme.bad)
         return
@@ -153,6 +173,8 @@ def draw_lines(painter: QPainter, segments: Array, line_pen: QPen) -> None:
 
 def stamp(painter: QPainter, points: Array, reach: float, draw: Callable[[QPainter, Array], None]) -> None:
     """Draw one mark at many places. A crowd is copied from one picture of it, which is many times faster."""
+    if not len(points):
+        return
     if len(points) <= _MOST_DRAWN_SINGLY or painter.paintEngine().type() != QPaintEngine.Type.Raster:
         draw(painter, points)
         return

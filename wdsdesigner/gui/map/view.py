@@ -1,7 +1,7 @@
 """The map widget: it shows the network, pans and zooms, and hands other gestures to the tool in use."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +31,7 @@ from wdsdesigner.gui.state.case_view import CaseView
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.state.selection import Selection
 from wdsdesigner.model.design import Design
+from wdsdesigner.model.errors import Problem
 from wdsdesigner.model.results import Assessment
 
 _MARGIN = 34
@@ -77,13 +78,17 @@ class MapView(QWidget):
         selection.changed.connect(self.redraw)
 
     def show_design(
-        self, assessment: Assessment | None, baseline: Design | None, case_view: CaseView | None = None
+        self,
+        assessment: Assessment | None,
+        baseline: Design | None,
+        case_view: CaseView | None = None,
+        obstacles: Sequence[Problem] = (),
     ) -> None:
         project = self.document.project
         if project.network is not self.drawing.network:
             self.drawing = Geometry(project.network)
             self.tool.cancel()
-        self.map_style = MapStyle(project, assessment, baseline, case_view)
+        self.map_style = MapStyle(project, assessment, baseline, case_view, obstacles)
         self.redraw()
 
     def use(self, tool: Tool) -> None:
@@ -95,8 +100,11 @@ class MapView(QWidget):
         self._picture = None
         self.update()
 
-    def pixel_of(self, node: str) -> QPointF:
-        return QPointF(*self.viewport.to_pixels(self.drawing.nodes[self.drawing.node_index[node]]))
+    def pixel_of(self, name: str) -> QPointF:
+        """Of a node or a customer."""
+        if (place := self.drawing.place_of(name)) is None:
+            raise KeyError(name)
+        return QPointF(*self.viewport.to_pixels(place))
 
     def fit(self) -> None:
         self._move(
@@ -108,7 +116,7 @@ class MapView(QWidget):
 
     def reveal_selection(self, closely: bool = False) -> None:
         """Bring the selection into sight; with `closely`, near enough to read its labels."""
-        points = self.drawing.points_of(self.selection.nodes, self.selection.links)
+        points = self.drawing.points_of(*self.selection.parts)
         pixels = self.viewport.to_pixels(points)
         in_sight = ((pixels >= 0) & (pixels <= (self.width(), self.height()))).all()
         scale = max(self.viewport.scale, 50 / (self.drawing.spacing or np.inf) * closely)
@@ -142,12 +150,14 @@ class MapView(QWidget):
         reach = _REACH / self.viewport.scale
         node = self.drawing.nearest_node(point, reach)
         link = self.drawing.nearest_link(point, reach * 0.7) if node is None else None
+        customer = self.drawing.nearest_customer(point, reach) if node is None and link is None else None
         return Pointer(
             pixel=pixel,
             point=(float(point[0]), float(point[1])),
             node=None if node is None else self.drawing.node_ids[node],
             link=None if link is None else self.drawing.network.links[link].id,
             adds=bool(modifiers & (Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier)),
+            customer=None if customer is None else self.drawing.customers.ids[customer],
         )
 
     def _paint_picture(self) -> _Picture:
@@ -161,7 +171,7 @@ class MapView(QWidget):
                 backdrop.draw_backdrop(painter, self.document.project.backdrop, self.viewport)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             network = MapPainter(painter, self.drawing, self.map_style, self.viewport, QRectF(self.rect()))
-            network.highlight(self.selection.nodes, self.selection.links)
+            network.highlight(*self.selection.parts)
             if self.preview is not None:
                 draw_lines(painter, self.viewport.to_pixels(self.preview), pen(colours().accent, 1.0))
             network.paint()

@@ -81,7 +81,10 @@ class Figures:
         plot.show_profile(stations, self._measures)
         plot.curves["Ground"].setFillLevel(plot.viewRange()[1][0])  # so that it needs no clipping
         state = state_words(self._design, case)
-        note = f"From {stations[0].node} along the main flow to the critical node {node}, in {state}."
+        noun = "customer" if stations[-1].is_customer else "node"
+        note = f"From {stations[0].node} along the main flow to the critical {noun} {node}, in {state}."
+        if stations[-1].is_customer:
+            note += " The square is its own ground, and the triangle the head that it needs."
         return Figure("Profile", plotted(plot, width), [note])
 
     def _front(self, width: float) -> Figure:

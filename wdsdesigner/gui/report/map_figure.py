@@ -68,7 +68,7 @@ class MapFigures:
         return self._with_legend(self._style, self._whole, width, most_height, framed=self._works)
 
     def _has_many_nodes(self, points: Array) -> bool:
-        nodes, _ = self._geometry.within(points.min(axis=0), points.max(axis=0))
+        nodes, *_ = self._geometry.within(points.min(axis=0), points.max(axis=0))
         return len(nodes) > _FEW_NODES
 
     def _with_legend(

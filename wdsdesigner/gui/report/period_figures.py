@@ -7,6 +7,7 @@ from PySide6.QtGui import QPainter
 from wdsdesigner.gui.report.page import Drawing, Figure, gap, paragraph, stacked
 from wdsdesigner.gui.report.plotting import plotted
 from wdsdesigner.gui.report.time_plot import DEEPEST, TimePlot
+from wdsdesigner.model.derived.taps import junction_for
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures, show_minutes
@@ -75,9 +76,10 @@ class PeriodFigures:
             notes.append(f"These are the {len(names)} of {len(period.tanks)} that come nearest to empty.")
         return Figure("Tank levels", stacked(*rows), [" ".join(filter(None, notes))])
 
-    def _pressure(self, role: str, node: str, steady_case: str, width: float) -> Figure | None:
+    def _pressure(self, role: str, place: str, steady_case: str, width: float) -> Figure | None:
         """`steady_case` is the load case in which it has less to spare than in the period, if any."""
         period, unit = self._period, self._measures.pressure
+        node = junction_for(self._project.network, place)
         if node not in period.built.series:
             return None
         limits = {"Minimum": period.minimum(node)}
@@ -90,7 +92,9 @@ class PeriodFigures:
         ]
         if today:
             notes.append(f"Today's lowest is {unit.show(today.value)} at {show_minutes(today.time)}.")
-        if steady_case:
+        if node != place:
+            role = f"the junction next to customer {place}"
+        elif steady_case:
             surplus = unit.show(self._design.surplus[node])
             notes.append(f'In the load case "{steady_case}" its surplus is {surplus}.')
         if (dry := period.built.dry_from.get(node)) is not None:

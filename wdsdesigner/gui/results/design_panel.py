@@ -61,7 +61,7 @@ class DesignPanel(Panel):
         results.document.opened.connect(self._shrink)
         self.title, self.cost, self.verdict = label(role="heading"), label(role="figure"), label()
         self.detail, self.caveat, self.proviso_count = Notes(), label(role="warning"), label(role="muted")
-        self.pipes, self.comparison = label(), label(wrap=True)
+        self.customers, self.pipes, self.comparison = label(), label(), label(wrap=True)
         self.critical, self.new_works, self.lowest = (_link("Show it on the map") for _ in range(3))
         self.critical.clicked.connect(self._show_critical)
         self.new_works.clicked.connect(self._show_new_works)
@@ -78,6 +78,7 @@ class DesignPanel(Panel):
         self.export_button = button_for(actions["export"], "primary")
         self._facts = configured(QFormLayout(), horizontalSpacing=14, verticalSpacing=3)
         facts = {
+            "Customers": self.customers,
             "Critical node": self.critical,
             "In the new works": self.new_works,
             "New pipes": self.pipes,
@@ -127,7 +128,7 @@ class DesignPanel(Panel):
 
     def _locate(self, node: str, case: str | None, time: int | None) -> None:
         self._view_state.choose(case if time is None else None, self._view_state.colouring, time)
-        self._selection.set([node], by=self)
+        self._selection.set_place(node, by=self)
         self.located.emit()
 
     def _show_critical(self) -> None:
@@ -175,6 +176,7 @@ class DesignPanel(Panel):
             widget.setVisible(design is not None)
         new_works = wording.critical_in_new_works(project, design) if design else ""
         rows = (
+            project.network.customers,
             True,
             new_works,
             not baseline,
@@ -211,6 +213,7 @@ class DesignPanel(Panel):
             self.index.setText(wording.index_value(project, index, design.indices[index]))
         _set_link(self.critical, wording.critical_node(project, design))
         _set_link(self.new_works, new_works)
+        self.customers.setText(wording.customers_served(project, design))
         self.pipes.setText(wording.new_pipes(project, design))
         if snapshot and branched:
             self.branched.setText(wording.price_of_loops(project, snapshot.best, branched))

@@ -17,6 +17,7 @@ from wdsdesigner.gui.tables.view import SheetView
 from wdsdesigner.gui.widgets import Panel, column, label, row
 from wdsdesigner.model.derived.loads import limits_in, pressure_bands
 from wdsdesigner.model.derived.period import DAY, moment_case
+from wdsdesigner.model.derived.taps import junction_for
 from wdsdesigner.model.network import Junction, Tank
 from wdsdesigner.model.units import Measures, Unit
 
@@ -160,8 +161,12 @@ class PeriodPanel(Panel):
             ]
         elif lowest:
             choices.append((lowest.node, ", the lowest today"))
-        junctions = {junction.id: junction for junction in self._results.document.project.network.junctions}
-        return next(((junctions[name], why) for name, why in choices if name in junctions), (None, ""))
+        network = self._results.document.project.network
+        junctions = {junction.id: junction for junction in network.junctions}
+        for name, why in choices:
+            if name and (shown := junction_for(network, name)) in junctions:
+                return junctions[shown], why if shown == name else f", next to customer {name}{why}"
+        return None, ""
 
     def _show_junction(self) -> None:
         project, design = self._results.document.project, self._results.selected

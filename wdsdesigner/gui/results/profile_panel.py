@@ -45,7 +45,7 @@ class ProfilePanel(Panel):
         design = self._results.selected
         case_view = self._view_state.case_view
         measures = Measures(project.units)
-        picked = self._selection.nodes
+        picked = self._selection.nodes | self._selection.customers
         self.stations = []
         losses = []
         title = "Run, or select a design"
@@ -60,7 +60,8 @@ class ProfilePanel(Panel):
             node = next(iter(picked)) if len(picked) == 1 else usual
             self.stations = self._profiles.to(node) if node else []
             losses = self._greatest_losses
-            noun = "critical node" if design and node == usual else "node"
+            noun = "customer" if self.stations and self.stations[-1].is_customer else "node"
+            noun = f"critical {noun}" if design and node == usual else noun
             title = f"To {noun} {node}" if self.stations else "No supply"
             title += ", today" if case_view.is_today else ""
             if case_view.time is not None and self._view_state.timelines.has_period:
@@ -68,7 +69,7 @@ class ProfilePanel(Panel):
             elif design and has_several_cases(project):
                 title += f", {case_view.case.name}"
         self.title.setText(title)
-        self.title.setToolTip("Select a junction on the map to see the profile to it")
+        self.title.setToolTip("Select a place on the map to see the profile to it")
         self.plot.show_profile(self.stations, measures)
         on_way = {station.link for station in self.stations}
         columns = [

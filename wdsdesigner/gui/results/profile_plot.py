@@ -1,16 +1,31 @@
 """Ground, required head and grade line along the way from a source."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
+from numpy.typing import NDArray
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
 from wdsdesigner.gui.results.plot import Plot
 from wdsdesigner.gui.shell.theme import colours
-from wdsdesigner.model.derived.profile import Station
+from wdsdesigner.model.derived.profile import Station, ground_line
 from wdsdesigner.model.units import Measures
+
+Array = NDArray[Any]
+
+
+def _required_line(nodes: Array, street: Array) -> Array:
+    """The junctions' required heads, and between them the same pressures over the ground as it lies."""
+    distances, grounds, required, _ = nodes[~np.isnan(nodes[:, 2])].T
+    if not len(distances):
+        return np.zeros((0, 2))
+    along, levels = street[(street[:, 0] >= distances[0]) & (street[:, 0] <= distances[-1])].T
+    if len(along) == len(distances):  # no ground is known between them
+        return np.column_stack([distances, required])
+    return np.column_stack([along, levels + np.interp(along, distances, required - grounds)])
 
 
 class ProfilePlot(Plot):
@@ -24,6 +39,8 @@ class ProfilePlot(Plot):
         for name, curve in self.curves.items():
             self.addItem(curve)
             self.key.addItem(curve, name)
+        self.house = pg.PlotDataItem()  # its own ground, and the head that it needs
+        self.addItem(self.house)
         self.showAxis("top")
         self.getAxis("top").setGrid(False)
         self.restyle()
@@ -41,6 +58,16 @@ class ProfilePlot(Plot):
         grade.setSymbolSize(5)
         grade.setSymbolBrush(theme.accent)
         grade.setSymbolPen(None)
+        self.house.setPen(theme.warning, width=1.5)
+        self.house.setSymbolPen(None)
+
+    def _show_house(self, rows: Array) -> None:
+        self.house.setVisible(bool(len(rows)))
+        for distance, ground, required, _ in rows:
+            brushes = [pg.mkBrush(colours().text), pg.mkBrush(colours().warning)]
+            self.house.setData(
+                [distance] * 2, [ground, required], symbol=["s", "t"], symbolSize=9, symbolBrush=brushes
+            )
 
     def show_profile(self, stations: Sequence[Station], measures: Measures) -> None:
         unit = measures.length
@@ -48,13 +75,17 @@ class ProfilePlot(Plot):
             np.array([(s.distance, s.ground, s.required, s.head) for s in stations], float).reshape(-1, 4)
             / unit.in_si
         )
-        levels = rows[:, 1:]
+        street = np.array(ground_line(stations), float).reshape(-1, 2) / unit.in_si
+        levels = np.append(rows[:, 1:], street[:, 1])
         low, high = (float(np.nanmin(levels)), float(np.nanmax(levels))) if stations else (0.0, 1.0)
         span = max(high - low, 1.0)
-        for curve, values in zip(self.curves.values(), levels.T, strict=True):
-            known = ~np.isnan(values)
-            curve.setData(rows[known, 0], values[known])
-        self.curves["Ground"].setFillLevel(low - span)
+        ground, required, grade = self.curves.values()
+        is_customer = np.array([station.is_customer for station in stations], bool)
+        ground.setData(street)
+        ground.setFillLevel(low - span)
+        required.setData(_required_line(rows[~is_customer], street))
+        grade.setData(rows[:, [0, 3]])
+        self._show_house(rows[is_customer])
         names = [
             (distance, station.node) for distance, station in zip(rows[:, 0].tolist(), stations, strict=True)
         ]

@@ -6,15 +6,16 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QButtonGroup, QComboBox, QToolBar, QToolButton
 
 from wdsdesigner.gui.shell.actions import Actions
+from wdsdesigner.gui.state.document import choose_layout
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.widgets import Panel, configured, row
-from wdsdesigner.model.edits.project import set_requirements, set_settings
+from wdsdesigner.model.edits.project import set_settings
 from wdsdesigner.model.requirements import Layout
 
 _LAYOUTS = {
-    Layout.BRANCHED: "Every junction with demand has a supply path",
-    Layout.LOOPED: "Every junction with demand has two independent supply paths",
+    Layout.BRANCHED: "All who draw water have a supply path",
+    Layout.LOOPED: "All who draw water have two independent supply paths, wherever the routes allow",
     Layout.FIXED: "Build every link, and choose sizes only",
 }
 _DURATIONS = {"10 s": 10.0, "1 min": 60.0, "10 min": 600.0, "until stopped": None}
@@ -49,7 +50,7 @@ class RunBar(QToolBar):
     def _segment(self, layout: Layout, tip: str) -> QToolButton:
         button = configured(QToolButton(), text=layout.capitalize(), toolTip=tip, checkable=True)
         button.setProperty("role", "segment")
-        edit = partial(self._results.document.apply, "Change layout", set_requirements, layout=layout)
+        edit = partial(self._results.document.apply, "Change layout", choose_layout, layout)
         button.clicked.connect(lambda: edit())
         return button
 

@@ -103,6 +103,8 @@ _MENUS: dict[str, list[_Command | _Submenu | None]] = {
         _Submenu("roles", "&Role of the selected links", ROLES),
         _Command("set_nodes", "Set a value for the selected j&unctions…"),
         _Command("set_links", "Set a value for the selected l&inks…"),
+        _Command("leave_out", "L&eave out the selected customers", tip="They draw no water and need no pipe"),
+        _Command("serve", "Ser&ve the selected customers again"),
         _Command("candidates", "Choose candidates by I&D…", tip="Take the other links as existing pipes"),
         None,
         _Submenu("backdrops", "&Backdrop", _BACKDROP),

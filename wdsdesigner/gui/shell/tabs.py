@@ -21,6 +21,7 @@ from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.sheets.cases import case_sheet
 from wdsdesigner.gui.tables.sheets.catalogue import catalogue_sheet
 from wdsdesigner.gui.tables.sheets.context import SheetContext
+from wdsdesigner.gui.tables.sheets.customers import customer_sheet
 from wdsdesigner.gui.tables.sheets.links import link_sheet
 from wdsdesigner.gui.tables.sheets.nodes import junction_sheet, source_sheet
 from wdsdesigner.gui.tables.view import SheetView
@@ -43,6 +44,8 @@ class Tabs(QTabWidget):
             document, "Place junctions on the map, or paste rows of ID, elevation and demand."
         )
         self.sources = TablePage(document, "Place a source on the map, or add a row.")
+        self.customers = TablePage(document, "")
+        self.customers.buttons["Add row"].hide()
         self.links = TablePage(
             document, "Draw links on the map, have them proposed, or paste rows of ID, from and to."
         )
@@ -60,6 +63,7 @@ class Tabs(QTabWidget):
         self._sheets = {
             self.junctions: junction_sheet,
             self.sources: source_sheet,
+            self.customers: customer_sheet,
             self.links: lambda context: link_sheet(context, results.design),
             self.catalogue: catalogue_sheet,
             self.cases: case_sheet,
@@ -69,6 +73,7 @@ class Tabs(QTabWidget):
             (self.junctions, "Junctions"),
             (self.sources, "Sources"),
             (self.links, "Links"),
+            (self.customers, "Customers"),
             (self.catalogue, "Catalogue"),
             (self.requirements, "Requirements"),
             (self.cases, "Load cases"),
@@ -81,16 +86,20 @@ class Tabs(QTabWidget):
             self.addTab(page, title)
             self._tools.addWidget(getattr(page, "tools", None) or QWidget())
         self.setCornerWidget(self._tools)
-        for page in (self.period, self.runs):
+        for page in (self.customers, self.period, self.runs):
             self.setTabVisible(self.indexOf(page), False)
-        for elements in (self.junctions, self.sources, self.links):
+        for elements in (self.junctions, self.sources, self.links, self.customers):
             elements.table.rows_picked.connect(lambda page=elements: self._share_picking(page))
             elements.table.source.modelReset.connect(self._follow_selection)
         self.currentChanged.connect(self._refresh_page)
         self.currentChanged.connect(self._tools.setCurrentIndex)
         selection.changed.connect(self._show_selection)
         view_state.changed.connect(self._refresh_page)
-        view_state.changed.connect(self._offer_period)
+        view_state.changed.connect(lambda: self._offer(self.period, view_state.timelines.has_period))
+        document.changed.connect(
+            lambda: self._offer(self.customers, bool(document.project.network.customers))
+        )
+        results.findings_changed.connect(self._show_connections)
         results.front_changed.connect(self._refresh_runs)
         document.changed.connect(self._refresh_page)
         document.opened.connect(self._start_afresh)
@@ -105,6 +114,7 @@ class Tabs(QTabWidget):
         return {
             Topic.JUNCTIONS: self.junctions,
             Topic.SOURCES: self.sources,
+            Topic.CUSTOMERS: self.customers,
             Topic.CATALOGUE: self.catalogue,
             Topic.REQUIREMENTS: self.requirements,
             Topic.LOAD_CASES: self.cases,
@@ -121,15 +131,26 @@ class Tabs(QTabWidget):
 
     def describe(self, at: Pointer) -> str:
         """The row of what is under the pointer, as rich text."""
-        for page in (self.junctions, self.sources) if at.node else (self.links,) if at.link else ():
-            sheet = self._sheet(page)
-            for row in (row for row in sheet.rows if row.id == (at.node or at.link)):
+        for page, ids in self._by_page(*at.hits()).items():
+            sheet = self._sheet(page) if ids else Sheet()
+            for row in (row for row in sheet.rows if row.id in ids):
                 cells = ((c.heading, c.text(row)) for c in sheet.columns if c.title not in _NOT_IN_READ_OUTS)
                 lines = (
                     f"<tr><td>{html.escape(k)}&nbsp;&nbsp;<td><b>{html.escape(v)}</b>" for k, v in cells if v
                 )
                 return f"<table>{''.join(lines)}</table>"
         return ""
+
+    def _by_page(
+        self, nodes: frozenset[str], links: frozenset[str], customers: frozenset[str]
+    ) -> dict[TablePage, frozenset[str]]:
+        sources = {source.id for source in self._results.document.project.network.sources}
+        return {
+            self.junctions: nodes - sources,
+            self.sources: nodes & sources,
+            self.links: links,
+            self.customers: customers,
+        }
 
     def _sheet(self, page: TablePage) -> Sheet:
         return self._sheets[page](
@@ -150,22 +171,22 @@ class Tabs(QTabWidget):
             page.show_sheet(self._sheet(page))
         self._follow_selection()
 
+    def _show_connections(self) -> None:
+        """Those of a large town come with the findings."""
+        if self._results.document.project.network.customers:
+            self._shown = ()
+            self._refresh_page()
+
     def _share_picking(self, page: TablePage) -> None:
         ids = [row.id for row in page.table.picked_rows()]
-        nodes, links = ([], ids) if page is self.links else (ids, [])
-        self._selection.set(nodes, links, by=page)
+        part = {self.links: "links", self.customers: "customers"}.get(page, "nodes")
+        self._selection.set(**{part: ids}, by=page)
 
     def _show_selection(self, by: object) -> None:
         if isinstance(by, TablePage):
             return
-        selection, page = self._selection, self.currentWidget()
-        sources = {source.id for source in self._results.document.project.network.sources}
-        holding = {
-            self.junctions: selection.nodes - sources,
-            self.sources: selection.nodes & sources,
-            self.links: selection.links,
-        }
-        pages = [each for each, ids in holding.items() if ids]
+        page = self.currentWidget()
+        pages = [each for each, ids in self._by_page(*self._selection.parts).items() if ids]
         if (
             pages
             and page not in (*pages, self.profile, self.period, self.cases)
@@ -178,7 +199,7 @@ class Tabs(QTabWidget):
     def _follow_selection(self) -> None:
         page = self.currentWidget()
         if isinstance(page, TablePage) and page not in (self.catalogue, self.cases):
-            ids = self._selection.links if page is self.links else self._selection.nodes
+            ids = self._by_page(*self._selection.parts)[page]
             table = page.table
             if {row.id for row in table.picked_rows()} != ids:
                 table.pick({number for number, row in enumerate(table.source.sheet.rows) if row.id in ids})
@@ -186,9 +207,8 @@ class Tabs(QTabWidget):
     def _set_count(self, page: QWidget, title: str, count: int) -> None:
         self.setTabText(self.indexOf(page), f"{title} ({count})" if count else title)
 
-    def _offer_period(self) -> None:
-        place, wanted = self.indexOf(self.period), self._view_state.timelines.has_period
-        if wanted != self.isTabVisible(place):
+    def _offer(self, page: QWidget, wanted: bool) -> None:
+        if wanted != self.isTabVisible(place := self.indexOf(page)):
             self.setTabVisible(place, wanted)
 
     def _refresh_runs(self) -> None:

@@ -26,6 +26,7 @@ class Colours:
     pipe: str
     good: str
     warning: str
+    caution: str  # a casing that must not outshine the pipe in it
     bad: str
     notice: str
     halo: str
@@ -45,6 +46,7 @@ LIGHT = Colours(
     pipe="#33618a",
     good="#007f5c",
     warning="#b57600",
+    caution="#f5cf7a",
     bad="#c94f00",
     notice="#fff4d9",
     halo="#a9dcff",
@@ -63,6 +65,7 @@ DARK = Colours(
     pipe="#7fb2dc",
     good="#35c49b",
     warning="#e69f00",
+    caution="#8a6a1c",
     bad="#ff8a4a",
     notice="#453b20",
     halo="#2f6690",

@@ -62,6 +62,7 @@ class Workspace(QSplitter):
         self.panel.located.connect(lambda: self.map.reveal_selection(closely=True))
         self.selection.changed.connect(self._reveal)
         self.view_state.changed.connect(self._show_selection)
+        results.findings_changed.connect(self._follow_findings)
         results.document.changed.connect(self._follow_document)
         results.document.opened.connect(self._start_afresh)
         self._backdrop = results.document.project.backdrop
@@ -88,9 +89,19 @@ class Workspace(QSplitter):
             self._backdrop = self._results.document.project.backdrop
             self.map.redraw()
 
+    def _follow_findings(self) -> None:
+        """They bring the marks of what cannot be served, and a large town's connections."""
+        results = self._results
+        has_marks = len(self.map.map_style.summits) or any(each.links for each in results.findings.obstacles)
+        if has_marks or results.document.project.network.customers:
+            self._show_selection()
+
     def _show_selection(self) -> None:
         results = self._results
         self.map.show_design(
-            results.selected, results.baseline.design if results.baseline else None, self.view_state.case_view
+            results.selected,
+            results.baseline.design if results.baseline else None,
+            self.view_state.case_view,
+            results.findings.obstacles,
         )
         self._legend.show_style(self.map.map_style)

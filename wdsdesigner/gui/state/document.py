@@ -10,11 +10,19 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from wdsdesigner.model.edits.project import set_requirements, with_staleness
 from wdsdesigner.model.project import Project, has_same_inputs
+from wdsdesigner.model.requirements import Layout
 
 
 def with_window_defaults(project: Project) -> Project:
     """For a project newly made in the window. On the command line, a maximum keeps its published meaning."""
-    return set_requirements(project, max_pressure_holds_at_rest=True)
+    return set_requirements(project, max_pressure_holds_at_rest=True, where_possible=True)
+
+
+def choose_layout(project: Project, layout: Layout) -> Project:
+    """Nearly every real town has one feeder or a dead end, so a turn to loops asks only for the possible."""
+    asked = project.requirements
+    turns_to_loops = layout == Layout.LOOPED and asked.layout != layout
+    return set_requirements(project, layout=layout, where_possible=asked.where_possible or turns_to_loops)
 
 
 class _Edit(QUndoCommand):
@@ -73,7 +81,8 @@ class Document(QObject):
         """Merely trying runs on a sample is not worth a prompt."""
         project, saved = self.project, self._saved
         if self.path is None and saved:
-            project = set_requirements(project, layout=saved.requirements.layout)
+            asked = saved.requirements
+            project = set_requirements(project, layout=asked.layout, where_possible=asked.where_possible)
             project = replace(
                 project, front=saved.front, front_is_stale=saved.front_is_stale, settings=saved.settings
             )

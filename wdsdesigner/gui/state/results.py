@@ -77,6 +77,12 @@ class Results(QObject):
         has_one = bool(self.document.project.front) or not self.follows_best
         return has_one and self.selected is None and not self.findings.faults
 
+    @property
+    def nearest_miss(self) -> Assessment | None:
+        """The best of a run that is over, and that found nothing feasible for today's inputs."""
+        is_final = self.run.activity == Activity.IDLE and not self.is_stale
+        return self.snapshot.best if self.snapshot and is_final and not self.snapshot.best.feasible else None
+
     def is_settled(self) -> bool:
         return not self._debounce.isActive() and all(worker.is_idle() for worker in self.workers)
 

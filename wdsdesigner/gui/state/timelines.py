@@ -50,7 +50,8 @@ def _todays_inputs(network: Network) -> Origin | Network | None:
             if j.id in ends
         ),
         sources=tuple(replace(s, position=None) for s in network.sources if s.id in ends),
-        links=tuple(replace(link, vertices=()) for link in links),
+        links=tuple(replace(link, vertices=(), ground=()) for link in links),
+        customers=(),  # as in the verdict, they are new demand
     )
 
 

@@ -13,6 +13,7 @@ from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.state.timelines import Timelines
 from wdsdesigner.model.derived.period import moment_case
 from wdsdesigner.model.derived.scenarios import case_named, scenarios
+from wdsdesigner.model.derived.taps import junction_for
 from wdsdesigner.model.design import Design, same_pipes
 from wdsdesigner.model.network import is_outlet
 from wdsdesigner.model.project import Project, has_same_inputs
@@ -83,10 +84,10 @@ class ViewState(QObject):
         )
         heads = envelope.lowest.heads
         supplied = [(j, head) for j in junctions if (head := heads.get(j.id)) is not None]
-        customers = [pair for pair in supplied if is_outlet(pair[0])] or supplied
-        if not customers:
+        outlets = [pair for pair in supplied if is_outlet(pair[0])] or supplied
+        if not outlets:
             return None
-        junction, head = min(customers, key=lambda pair: pair[1] - pair[0].elevation)
+        junction, head = min(outlets, key=lambda pair: pair[1] - pair[0].elevation)
         return LowestPressure(head - junction.elevation, envelope.lowest_at[junction.id], junction.id)
 
     def critical_time(self) -> int | None:
@@ -95,7 +96,8 @@ class ViewState(QObject):
         if design is None:
             return lowest.time if (lowest := self.lowest_today()) else None
         if design.critical_time is None and timeline:
-            return timeline.envelope().lowest_at.get(design.critical_node or "")
+            network = self._results.document.project.network
+            return timeline.envelope().lowest_at.get(junction_for(network, design.critical_node or ""))
         return design.critical_time
 
     def close(self) -> None:

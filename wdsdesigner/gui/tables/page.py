@@ -61,6 +61,7 @@ class TablePage(Panel):
     def show_sheet(self, sheet: Sheet) -> None:
         self.table.show_sheet(sheet)
         self._empty.setVisible(not sheet.rows)
+        self.commands["Add row"].setEnabled(sheet.new_rows is not None)
 
     def say(self, text: str) -> None:
         self.note.setText(text)

@@ -187,11 +187,15 @@ _BY_NETWORK = deque[tuple[Network, Connections]](maxlen=4)
 _BY_DRAWING = deque[tuple[object, Connections]](maxlen=2)
 
 
+def known_connections(network: Network) -> Connections | None:
+    """Those that have been worked out already."""
+    return next((found for known, found in tuple(_BY_NETWORK) if known is network), None)
+
+
 def connections(network: Network) -> Connections:
     """Remembered, so that an edit which moves nothing does not pay for them again."""
-    for known, found in tuple(_BY_NETWORK):
-        if known is network:
-            return found
+    if found := known_connections(network):
+        return found
     routes = _routes(network) if network.customers else ()
     drawing = (network.customers, routes, len(network.junctions), network.map_scale)
     same = next((found for known, found in tuple(_BY_DRAWING) if known == drawing), None)

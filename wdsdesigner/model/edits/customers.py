@@ -28,6 +28,11 @@ def leave_out(project: Project, ids: Collection[str], left_out: bool = True) -> 
     return set_customers(project, [replace(c, left_out=left_out) if c.id in wanted else c for c in customers])
 
 
+def delete_customers(project: Project, ids: Collection[str]) -> Project:
+    wanted, customers = set(ids), project.network.customers
+    return set_customers(project, [c for c in customers if c.id not in wanted]) if wanted else project
+
+
 def _on_loops(network: Network) -> set[str]:
     """The links that water could reach from both ends."""
     import networkx  # slow to import

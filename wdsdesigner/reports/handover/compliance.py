@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 
+from wdsdesigner.model.derived.hanging import hanging
 from wdsdesigner.model.derived.period import has_period
 from wdsdesigner.model.derived.scenarios import base_loads, rest_loads, scenarios
-from wdsdesigner.model.derived.supply import loops_are_for_breaks, paths_needed
+from wdsdesigner.model.derived.supply import breakable_links, can_break, loops_are_for_breaks, paths_needed
 from wdsdesigner.model.errors import counted, listed
+from wdsdesigner.model.network import LinkRole
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Fault, Shortfall
 from wdsdesigner.model.units import Measures
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.handover.blocks import Alarm, Column, Table
-from wdsdesigner.reports.handover.checks import limits
+from wdsdesigner.reports.handover.checks import limits, streets
 from wdsdesigner.reports.handover.checks.period import (
     AS_TODAY,
     device_check,
@@ -28,10 +30,14 @@ from wdsdesigner.reports.handover.checks.row import (
     judged,
     limit_words,
     of_kind,
+    of_kind_anywhere,
+    sentences,
 )
 from wdsdesigner.reports.handover.pressures import case_readings
 from wdsdesigner.reports.handover.simulated import PeriodResults
 from wdsdesigner.reports.provisos import provisos
+
+MET_WHERE_POSSIBLE = "Met where the routes allow"
 
 
 def _ever_dry(project: Project, design: Assessment, period: PeriodResults | None) -> list[str]:
@@ -46,14 +52,28 @@ def _ever_dry(project: Project, design: Assessment, period: PeriodResults | None
 def _supply_check(
     project: Project, design: Assessment, period: PeriodResults | None, misses: list[Shortfall]
 ) -> Check:
-    dry = of_kind(misses, Fault.UNSUPPLIED)
-    asked = "Every junction with demand" + (", with no break" if project.requirements.breaks else "")
+    dry = of_kind_anywhere(misses, Fault.UNSUPPLIED)
+    whom = (
+        "Every customer, and every junction with demand"
+        if project.network.customers
+        else "Every junction with demand"
+    )
+    asked = whom + (", with no break" if project.requirements.breaks else "")
     check = judged("Supply", asked, "" if dry else "None lacks it", dry)
     if not dry and design.excused and (excused := _ever_dry(project, design, period)):
         return check._replace(
             found=f"Without supply at some or all times: {listed(excused, 6)}", verdict=AS_TODAY
         )
     return as_far_as_simulated(check, project, design)
+
+
+def _where_possible(check: Check, excused: str) -> Check:
+    if not excused:
+        return check
+    verdict = MET_WHERE_POSSIBLE if check.verdict == MET else check.verdict
+    return check._replace(
+        found=sentences(check.found, f"The routes give no way round {excused}"), verdict=verdict
+    )
 
 
 def _path_checks(project: Project, design: Assessment, standing: list[Shortfall]) -> Iterator[Check]:
@@ -66,18 +86,37 @@ def _path_checks(project: Project, design: Assessment, standing: list[Shortfall]
         wanted = (
             f"To {counted(len(looped), 'junction')}, {'may share junctions' if may_share else 'independent'}"
         )
-        yield judged("Two supply paths", wanted, f"{having:,} with two", short)
+        check = judged("Two supply paths", wanted, f"{having:,} with two", short)
+        if project.requirements.where_possible:
+            single = hanging(project, design.design)
+            parts = (
+                counted(len(ids), noun)
+                for noun, ids in (("pipe", single.links), ("junction", single.gates))
+                if ids
+            )
+            check = check._replace(asked=f"{wanted}, where the routes allow")
+            check = _where_possible(check, "" if short else " and ".join(parts))
+        yield check
 
 
-def _break_checks(project: Project, misses: list[Shortfall]) -> Iterator[Check]:
+def _break_checks(project: Project, design: Assessment, misses: list[Shortfall]) -> Iterator[Check]:
     if rule := project.requirements.breaks:
         least = limit_words(rule.min_pressure, Measures(project.units).pressure) or "The usual pressure"
         worst = max(misses, key=lambda miss: miss.amount, default=None)
-        yield judged(
+        laid = (
+            k for k in project.network.links if k.role == LinkRole.EXISTING or k.id in design.design.diameters
+        )
+        spared = {k.id for k in laid if can_break(rule, k)}.difference(k.id for k in breakable_links(project))
+        check = judged(
             f"Survive a break of any one {'new pipe' if rule.new_pipes_only else 'pipe'}",
             f"{least} at {rule.demand_share:.0%} of demand",
-            f"Worst: {worst.case}" if worst else "Holds with each pipe out in turn",
+            f"Worst: {worst.case}"
+            if worst
+            else f"Holds with each {'pipe that has a bypass' if spared else 'pipe'} out in turn",
             misses,
+        )
+        yield _where_possible(
+            check, f"{counted(len(spared), 'pipe')}, whose breaks are not checked" if spared else ""
         )
 
 
@@ -106,20 +145,24 @@ def checks(project: Project, design: Assessment, period: PeriodResults | None) -
 
     yield from period_check(project, design, period)
     yield _supply_check(project, design, period, [*standing, *misses_in(*named), *timed])
+    yield from streets.customer_check(project, design)
     yield from _path_checks(project, design, standing)
+    unserved = of_kind(standing, Fault.CUSTOMER_UNSERVED)
     if limits.shares_rows_with_period(project):
-        yield from limits.shared_checks(project, design, period, misses_in(0))
+        yield from limits.shared_checks(project, design, period, misses_in(0) + unserved)
     else:
         for load in named:
-            yield from limits.load_case_checks(project, design, load, misses_in(load))
+            yield from limits.load_case_checks(project, design, load, misses_in(load) + unserved)
         if has_period(project):
             yield from limits.period_limit_checks(project, design, period)
+    yield from streets.grade_line_check(project, design)
+    yield from streets.size_check(project, design)
     yield from today_check(project, design, period)
     yield from tank_check(project, design, period)
     yield from device_check(project, design)
     yield from rest_check(project, design, [*standing, *misses_in(*rest_loads(project))])
     yield from rating_check(project, design, period)
-    yield from _break_checks(project, misses_in(len(base_loads(project)) - 1))
+    yield from _break_checks(project, design, misses_in(len(base_loads(project)) - 1))
     yield verification(design)
 
 
@@ -134,6 +177,8 @@ def requirements_table(project: Project, design: Assessment, period: PeriodResul
         notes.append(f"{rows} leave out what is held only to no worse than today.")
     if period and limits.shares_rows_with_period(project):
         notes.append("Figures are the worst of the load case and the period, from whose start times count.")
+    if period and project.network.customers:
+        notes.append("Over the period, a customer counts in the figures only if critical or beyond a limit.")
     if period and any(miss.fault == Fault.EMPTY_TANK for miss in design.shortfalls):
         notes.append("Once a tank has run empty, EPANET's later figures are only a guide.")
     columns = [Column(title) for title in ("Requirement", "Asked", "Found", "Verdict")]

@@ -4,14 +4,16 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from wdsdesigner.model.results import Assessment
-from wdsdesigner.reports.handover import compliance, pressures, quantities, summaries
+from wdsdesigner.reports.handover import compliance, customers, pressures, quantities, summaries
 from wdsdesigner.reports.handover.blocks import Column, Picture, Table
 from wdsdesigner.reports.handover.designs import Handover
 from wdsdesigner.reports.handover.period_pressures import tightest_in_period
 from wdsdesigner.reports.handover.provenance import provenance
+from wdsdesigner.reports.handover.single_feeds import single_feeds
 from wdsdesigner.reports.handover.tanks import tank_table
 
 _MOST_ROWS = 1000
+_MOST_SINGLE_FEEDS = 20
 
 
 class Chapter(NamedTuple):
@@ -21,11 +23,11 @@ class Chapter(NamedTuple):
     blocks: list[Table | Picture]
 
 
-def _shortened(table: Table) -> Table:
-    if len(table.rows) <= _MOST_ROWS:
+def _shortened(table: Table, most: int = _MOST_ROWS) -> Table:
+    if len(table.rows) <= most:
         return table
-    note = f"These are the first {_MOST_ROWS:,} of {len(table.rows):,} rows. The workbook has them all."
-    return table._replace(rows=table.rows[:_MOST_ROWS], notes=[*table.notes, note])
+    note = f"These are the first {most:,} of {len(table.rows):,} rows. The workbook has them all."
+    return table._replace(rows=table.rows[:most], notes=[*table.notes, note])
 
 
 def _closing(handover: Handover) -> list[Table | Picture]:
@@ -59,9 +61,12 @@ def chapters(handover: Handover) -> Iterator[Chapter]:
             Picture.MAP,
             Picture.OVERVIEW,
             compliance.requirements_table(project, design, period),
+            *customers.left_out(project),
+            *(_shortened(table, _MOST_SINGLE_FEEDS) for table in single_feeds(project, design)),
             *_over_the_period(handover, design),
             _shortened(pressures.load_case_results(project, design)),
             quantities.bill_of_quantities(project, design),
+            *customers.tightest_customers(project, design),
             *pressures.tightest_junctions(project, design),
             Picture.PROFILE,
             summaries.losses(project, design),

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from wdsdesigner.model.derived.customers import loaded_junctions
 from wdsdesigner.model.derived.loads import demand_in, draws_water, pressure_bands
 from wdsdesigner.model.derived.period import has_period
 from wdsdesigner.model.derived.scenarios import base_loads, rest_loads, scenarios
@@ -12,6 +13,7 @@ from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Fault
 from wdsdesigner.model.units import Measures, show_clock
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table
+from wdsdesigner.reports.handover.customers import customer_pressures
 from wdsdesigner.reports.handover.quantities import flow_column
 from wdsdesigner.reports.wording import FAULT_WORDS
 
@@ -62,7 +64,9 @@ def case_readings(
         if state is None or not state.converged or load in at_rest or only_load not in (None, load):
             continue
         is_break = load >= len(project.requirements.load_cases)  # which is about supply alone
-        for junction, (low, high) in zip(network.junctions, pressure_bands(project, case), strict=True):
+        for junction, (low, high) in zip(
+            loaded_junctions(network), pressure_bands(project, case), strict=True
+        ):
             demand = demand_in(network, junction, case) + case.fire_flow * (junction.id == hydrant)
             pressure = None if (head := state.heads[junction.id]) is None else head - junction.elevation
             band = (low, math.inf if is_break else high)
@@ -188,14 +192,18 @@ def load_case_results(project: Project, design: Assessment) -> Table:
     rows = list[list[Cell]]()
     for name, load, hydrant, readings in case_readings(project, design):
         case = loads[load]
-        served = [r for r in readings if r.pressure is not None and r.draws_water]
-        lowest = min(served, key=lambda reading: reading.pressure or 0.0, default=None)
+        served = customer_pressures(project.network, design.states[name]) | {
+            reading.junction.id: reading.pressure
+            for reading, junction in zip(readings, project.network.junctions, strict=True)
+            if reading.pressure is not None and draws_water(junction, case)  # of its own
+        }
+        lowest = min(served, key=served.__getitem__, default=None)
         rows.append(
             [
                 *(name, show_clock(case.time), case.multiplier, case.fire_flow if hydrant else None),
                 ", ".join(case.closed_links),
                 sum(reading.demand for reading in readings),
-                *((lowest.pressure, lowest.junction.id) if lowest else (None, None)),
+                *((served[lowest], lowest) if lowest else (None, None)),
                 next((reading.pressure for reading in readings if reading.junction.id == hydrant), None),
             ]
         )

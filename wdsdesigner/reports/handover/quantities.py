@@ -7,6 +7,7 @@ from wdsdesigner.model.derived.pipes import head_loss_in, velocity_in
 from wdsdesigner.model.derived.scenarios import scenarios
 from wdsdesigner.model.derived.size_names import size_names
 from wdsdesigner.model.derived.sizing import new_pipe_sizes
+from wdsdesigner.model.derived.widths import size_changes
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import PIPE_FAULTS, Assessment
@@ -48,6 +49,10 @@ def bill_of_quantities(project: Project, design: Assessment) -> Table:
             )
     length = math.fsum(link.length for link, _ in pipes)
     extra = math.fsum(link.length * (link.cost_factor - 1) * size.cost for link, size in pipes)
+    price = project.requirements.size_change_price
+    if changes := size_changes(project, design.design) if price else 0:
+        each = f"{changes:,} at {price:,.2f} each"
+        rows.append(["Changes of size", each, "", *[None] * 6, changes * price, None])
     rows.append(
         [
             "Total",

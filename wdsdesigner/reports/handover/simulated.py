@@ -18,6 +18,7 @@ from wdsdesigner.model.derived.loads import SUCTION_LIMIT, pressure_bands
 from wdsdesigner.model.derived.period import moment_case
 from wdsdesigner.model.derived.pipes import diameter_in
 from wdsdesigner.model.derived.sizing import as_built, as_it_stands
+from wdsdesigner.model.derived.taps import junction_for
 from wdsdesigner.model.network import Link, nodes_of
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Period
@@ -87,7 +88,7 @@ class PeriodResults:
         self._project, self._design = project, design
         self.duration, self.tanks = period.duration, period.tanks
         critical = (design.critical_node, design.new_works.node if design.new_works else None)
-        self.watched = [node for node in dict.fromkeys(critical) if node]
+        self.watched = list(dict.fromkeys(junction_for(project.network, name) for name in critical if name))
 
     @cached_property
     def built(self) -> Trace:

@@ -11,6 +11,7 @@ from wdsdesigner.model.design import same_pipes
 from wdsdesigner.model.errors import counted
 from wdsdesigner.model.network import LinkRole, is_designed, is_pump
 from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import Layout
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.model.units import HeadLoss, Measures
@@ -71,6 +72,7 @@ def summary(handover: Handover, design: Assessment) -> Table:
         ("Verdict", verdict),
         ("Provisos", ". ".join(provisos(project, design))),
         (cost_title(project), ": ".join(filter(None, cost))),
+        ("Customers", wording.customers_served(project, design)),
         ("New pipes", wording.new_pipes(project, design)),
         ("Critical node", critical),
         ("In the new works", critical_in_new_works),
@@ -122,6 +124,7 @@ def basis(project: Project) -> Table:
     pumps = sum(map(is_pump, network.links))
     parts = {
         "junction": len(network.junctions),
+        "customer": len(network.customers),
         "source": len(network.sources),
         **{f"{role} pipe": roles[role] for role in LinkRole},
         "pump": pumps,
@@ -141,11 +144,14 @@ def basis(project: Project) -> Table:
     analysis = "Steady states"
     if has_period(project):
         analysis += f" and a period of at least {wording.duration_words(period_length(network))} in EPANET"
+    layout = project.requirements.layout.capitalize()
+    if project.requirements.layout == Layout.LOOPED and project.requirements.where_possible:
+        layout += ", where the routes allow"
     rows = [
         ("Description", project.description),
         ("Network", ", ".join(counted(count, noun) for noun, count in parts.items() if count)),
         ("Source heads", "; ".join(heads)),
-        ("Layout", project.requirements.layout.capitalize()),
+        ("Layout", layout),
         ("Analysis", f"{analysis}, with {_FORMULAS[network.head_loss]} head loss"),
         ("Catalogue", counted(len(project.catalogue), "size")),
         ("Whole-life costing", costing),

@@ -1,4 +1,4 @@
-"""The workbook: quantities, pipes, junctions, requirements and the period of each design, and the front."""
+"""The workbook: quantities, pipes, pressures, requirements and the period of each design, and the front."""
 
 import io
 from collections.abc import Iterator, Sequence
@@ -13,12 +13,13 @@ from openpyxl.utils import get_column_letter
 from wdsdesigner.formats.files import write_bytes
 from wdsdesigner.formats.folders import with_temporary_room
 from wdsdesigner.model.results import Assessment
-from wdsdesigner.reports.handover import compliance, pressures, quantities, summaries
+from wdsdesigner.reports.handover import compliance, customers, pressures, quantities, summaries
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, one_line
 from wdsdesigner.reports.handover.designs import NOT_FEASIBLE, Handover
 from wdsdesigner.reports.handover.period_pressures import all_lowest
 from wdsdesigner.reports.handover.provenance import provenance
 from wdsdesigner.reports.handover.series import series_table
+from wdsdesigner.reports.handover.single_feeds import single_feeds
 from wdsdesigner.reports.handover.tanks import tank_table
 
 _RED = "B3261E"
@@ -43,6 +44,9 @@ def _tables_of(handover: Handover, design: Assessment) -> Iterator[tuple[str, Ta
     yield "Quantities", quantities.bill_of_quantities(project, design)
     yield "Pipes", quantities.pipe_schedule(project, design, period)
     yield "Junctions", pressures.junction_results(project, design)
+    if project.network.customers:
+        yield "Customers", customers.customer_results(project, design)
+    yield from (("Single feeds", table) for table in single_feeds(project, design))
     yield "Load cases", pressures.load_case_results(project, design)
     yield "Requirements", compliance.requirements_table(project, design, period)
     if period and period.tanks:

@@ -57,6 +57,7 @@ class SelectTool(Tool):
             return
         dragged = self._dragging or at.is_far_from(pressed)
         self.cancel()
+        kept = selection.parts if pressed.adds else (frozenset[str](),) * 3
         if bend is not None and link:
             if dragged:
                 self.apply(
@@ -69,14 +70,10 @@ class SelectTool(Tool):
             self.apply("Move", move_nodes, selection.nodes, self._shift(pressed, at))
         elif dragged:
             corners = np.array([pressed.point, at.point])
-            nodes, links = self.view.drawing.within(corners.min(axis=0), corners.max(axis=0))
-            kept = (selection.nodes, selection.links) if pressed.adds else ((), ())
-            selection.set([*kept[0], *nodes], [*kept[1], *links], by=self.view)
+            boxed = self.view.drawing.within(corners.min(axis=0), corners.max(axis=0))
+            selection.set(*map(frozenset.union, kept, boxed), by=self.view)
         else:
-            hit = [frozenset(filter(None, [name])) for name in (pressed.node, pressed.link)]
-            if pressed.adds:
-                hit = [selection.nodes ^ hit[0], selection.links ^ hit[1]]
-            selection.set(hit[0], hit[1], by=self.view)
+            selection.set(*map(frozenset.symmetric_difference, kept, pressed.hits()), by=self.view)
 
     def double_click(self, at: Pointer) -> None:
         """On a link it adds a bend, and on a bend it takes it out."""

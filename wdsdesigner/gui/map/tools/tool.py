@@ -28,6 +28,11 @@ class Pointer:
     node: str | None  # the node under it
     link: str | None  # or else the link
     adds: bool  # Shift or Ctrl is down
+    customer: str | None = None  # where there is neither node nor link
+
+    def hits(self) -> list[frozenset[str]]:
+        """The nodes, the links and the customers under it: one at most, in all."""
+        return [frozenset(filter(None, [name])) for name in (self.node, self.link, self.customer)]
 
     def is_far_from(self, other: "Pointer") -> bool:
         return (self.pixel - other.pixel).manhattanLength() >= QApplication.startDragDistance()

@@ -1,7 +1,7 @@
 """What the sheets of a project share: its units, the selected design's results, and common columns."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,13 +10,14 @@ from wdsdesigner.gui.state.case_view import CaseView
 from wdsdesigner.gui.tables.sheet import Column
 from wdsdesigner.model.checks.faults import id_fault
 from wdsdesigner.model.derived.costs import construction_cost
+from wdsdesigner.model.derived.scenarios import has_several_cases
 from wdsdesigner.model.derived.size_names import size_names
 from wdsdesigner.model.derived.sizing import sizes_in
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Link
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
-from wdsdesigner.model.results import LINK_FAULTS, Assessment, Fault, Shortfall, SteadyState
+from wdsdesigner.model.results import Assessment, Fault, Shortfall, SteadyState
 from wdsdesigner.model.units import Measures, Unit, show_minutes
 from wdsdesigner.reports.wording import FAULT_WORDS
 
@@ -66,15 +67,17 @@ class SheetContext:
         self.todays_envelope = case_view.envelope if case_view and case_view.is_today else None
         self.new = sizes_in(project, design.design) if design else {}
         self.names = size_names(project)
+        is_least = has_several_cases(project) or bool(design and design.period)
+        self.surplus_title = "Least surplus" if is_least else "Surplus"
 
     def cost(self, link: Link) -> float | None:
         return construction_cost(link, self.new[link.id]) if link.id in self.new else None
 
-    def fault_column(self, of_links: bool) -> Column:
+    def fault_column(self, faults: Collection[Fault]) -> Column:
         """Each fault at its worst, whichever case is on show."""
         worst: dict[str, dict[Fault, Shortfall]] = {}
         for miss in sorted(self.design.shortfalls if self.design else (), key=lambda miss: miss.amount):
-            if (miss.fault in LINK_FAULTS) == of_links:
+            if miss.fault in faults:
                 worst.setdefault(miss.place, {})[miss.fault] = miss
 
         def text(row: Any) -> str | None:

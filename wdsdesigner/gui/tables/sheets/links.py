@@ -14,6 +14,7 @@ from wdsdesigner.model.edits.designs import try_sizes
 from wdsdesigner.model.edits.network import delete_rows, free_ids, new_link, set_links
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Link, LinkRole, Network, is_designed, is_plain_pipe, is_pump, nodes_of
+from wdsdesigner.model.results import LINK_FAULTS
 from wdsdesigner.model.units import PLAIN
 
 
@@ -135,7 +136,7 @@ def link_sheet(context: SheetContext, base: Callable[[], Design]) -> Sheet:
             put=lambda link, closed: replace(link, closed=closed),
             choices={"Open": False, "Closed": True},
         ),
-        context.fault_column(of_links=True),
+        context.fault_column(LINK_FAULTS),
     ]
     return Sheet(
         "link",

@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
+from wdsdesigner.gui.state.customers import connections_at_hand
 from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.sheets.context import SheetContext, field_column, id_column, repeated_ids
 from wdsdesigner.model.checks.faults import level_fits
-from wdsdesigner.model.derived.loads import demand_in
-from wdsdesigner.model.derived.scenarios import has_several_cases
+from wdsdesigner.model.derived.loads import demand_in, draw_scale
 from wdsdesigner.model.edits.network import delete_rows, free_ids, new_elevation, new_source, set_nodes
 from wdsdesigner.model.edits.tables import with_demand
 from wdsdesigner.model.errors import InputError
@@ -26,8 +26,10 @@ from wdsdesigner.model.network import (
     lacks_head,
     nodes_of,
 )
-from wdsdesigner.model.units import PLAIN, Unit, show_minutes
+from wdsdesigner.model.results import CUSTOMER_FAULTS, LINK_FAULTS, Fault
+from wdsdesigner.model.units import PLAIN, Measures, Unit, show_minutes
 
+_NODE_FAULTS = set(Fault).difference(LINK_FAULTS, CUSTOMER_FAULTS)
 _NEW_NODE_GAP = 100.0  # metres
 _NEW_NODES_IN_A_ROW = 10
 
@@ -36,7 +38,7 @@ def _above(head: float | None, ground: float) -> float | None:
     return None if head is None else head - ground
 
 
-def _coordinates(network: Network) -> list[Column]:
+def coordinate_columns(network: Network) -> list[Column]:
     def column(title: str, axis: int, unit: Unit) -> Column:
         def placed(node: Any, value: float) -> Any:
             x, y = node.position or (0.0, 0.0)
@@ -46,6 +48,22 @@ def _coordinates(network: Network) -> list[Column]:
 
     decimals = 6 if network.map_scale > 1000 else 2  # for degrees
     return [column("X", 0, Unit("", network.x_scale)), column("Y", 1, PLAIN)]
+
+
+def elevation_column(units: Measures) -> Column:
+    return Column(
+        "Elevation",
+        lambda place: None if lacks_elevation(place) else place.elevation,
+        units.length,
+        put=lambda place, level: replace(place, elevation=level),
+    )
+
+
+def _customers_demands(network: Network) -> dict[str, float]:
+    """By junction, for those that carry some."""
+    found = connections_at_hand(network)
+    shares = zip(network.junctions, found.junction_demands.tolist(), strict=True) if found else ()
+    return {junction.id: flow for junction, flow in shares if flow}
 
 
 def _new_nodes(network: Network, prefix: str) -> Iterator[tuple[str, Point]]:
@@ -73,7 +91,7 @@ def _node_sheet(
         store=lambda project, rows: set_nodes(project, part, rows),
         delete=lambda project, rows: delete_rows(project, part, rows),
         new_rows=lambda: (new(name, place) for name, place in _new_nodes(network, prefix)),
-        check=lambda rows: repeated_ids(columns[0].title, [*rows, *others]),
+        check=lambda rows: repeated_ids(columns[0].title, [*rows, *others, *network.customers]),
     )
 
 
@@ -109,9 +127,8 @@ def _worst_columns(context: SheetContext) -> list[Column]:
             ),
         ]
     surplus, paths = (design.surplus, design.supply_paths) if design else ({}, {})
-    is_least = has_several_cases(context.project) or bool(design and design.period)
     return [
-        Column("Least surplus" if is_least else "Surplus", lambda j: surplus.get(j.id), unit),
+        Column(context.surplus_title, lambda j: surplus.get(j.id), unit),
         Column("Paths", lambda j: {0: "0", 1: "1", 2: "2+"}.get(paths.get(j.id, -1))),
     ]
 
@@ -121,16 +138,21 @@ def junction_sheet(context: SheetContext) -> Sheet:
     limits = context.project.requirements.limits
     own = "Faint values are the project's. Type one for this junction alone, or clear the cell."
     varies = network.patterns or network.demand_multiplier * case.multiplier != 1 or case.extra_demands
+    carried, tip = _customers_demands(network), "Its share of what the customers on its links draw"
+
+    def design_demand(junction: Junction) -> float:
+        return demand_in(network, junction, case) + carried.get(junction.id, 0.0) * draw_scale(network, case)
+
     columns = [
         id_column("Junction"),
-        Column(
-            "Elevation",
-            lambda j: None if lacks_elevation(j) else j.elevation,
-            units.length,
-            put=lambda j, level: replace(j, elevation=level),
-        ),
+        elevation_column(units),
         Column(
             "Demand", base_demand, units.flow, put=lambda j, flow: with_demand(j, flow or 0.0), optional=True
+        ),
+        *(
+            [Column("For customers", lambda j: carried.get(j.id), units.flow, 3, tip=tip)]
+            if network.customers
+            else []
         ),
         *([_pattern_column(network)] if network.patterns else []),
         field_column(
@@ -138,7 +160,7 @@ def junction_sheet(context: SheetContext) -> Sheet:
             "min_pressure",
             units.pressure,
             optional=True,
-            inherited=lambda j: limits.min_pressure if has_demand(j) else 0.0,
+            inherited=lambda j: limits.min_pressure if has_demand(j) or j.id in carried else 0.0,
             tip=own,
         ),
         field_column(
@@ -157,16 +179,12 @@ def junction_sheet(context: SheetContext) -> Sheet:
             optional=True,
             tip="Leave it empty to follow the layout.",
         ),
-        *(
-            [Column("Design demand", lambda j: demand_in(network, j, case), units.flow, tip=case.name)]
-            if varies
-            else []
-        ),
+        *([Column("Design demand", design_demand, units.flow, tip=case.name)] if varies else []),
         Column("Head", lambda j: heads.get(j.id), units.length),
         Column("Pressure", lambda j: _above(heads.get(j.id), j.elevation), units.pressure),
         *_worst_columns(context),
-        context.fault_column(of_links=False),
-        *_coordinates(network),
+        context.fault_column(_NODE_FAULTS),
+        *coordinate_columns(network),
     ]
     return _node_sheet(
         network,
@@ -202,7 +220,7 @@ def source_sheet(context: SheetContext) -> Sheet:
             put=_with_head,
             tip="The level of the water",
         ),
-        *_coordinates(network),
+        *coordinate_columns(network),
         Column("Kind", lambda source: "Tank" if source.tank else "Reservoir"),
         Column("Outflow", lambda source: outflows()[source.id] if context.state.flows else None, units.flow),
     ]
@@ -213,5 +231,5 @@ def source_sheet(context: SheetContext) -> Sheet:
             units.length,
             tip="Above the tank's floor, in the case or at the time on show",
         )
-        columns += [level, context.fault_column(of_links=False)]
+        columns += [level, context.fault_column(_NODE_FAULTS)]
     return _node_sheet(network, "source", columns, partial(new_source, context.project))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from wdsdesigner.hydraulics.verdict.verification import TOLERANCE
+from wdsdesigner.model.derived.customers import loaded_junctions
 from wdsdesigner.model.derived.loads import limits_in, pressure_bands
 from wdsdesigner.model.derived.period import has_period, moment_case
 from wdsdesigner.model.derived.pipes import head_loss_in, velocity_in
@@ -13,7 +14,7 @@ from wdsdesigner.model.derived.scenarios import has_several_cases
 from wdsdesigner.model.network import Link, is_designed, is_outlet
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import Limits
-from wdsdesigner.model.results import PIPE_FAULTS, Assessment, Fault, Shortfall
+from wdsdesigner.model.results import AT_A_JUNCTION, PIPE_FAULTS, Assessment, Fault, Shortfall
 from wdsdesigner.model.units import Measures, show_minutes
 from wdsdesigner.reports.handover.checks.row import (
     Check,
@@ -22,9 +23,10 @@ from wdsdesigner.reports.handover.checks.row import (
     figure_words,
     judged,
     limit_words,
-    of_kind,
+    of_kind_anywhere,
     sentences,
 )
+from wdsdesigner.reports.handover.customers import customer_pressures
 from wdsdesigner.reports.handover.pressures import CaseReadings, case_readings, left_to_the_period
 from wdsdesigner.reports.handover.simulated import PeriodResults
 
@@ -61,6 +63,14 @@ def _in_state(
                 yield _Measured(Fault.LOW_PRESSURE, name, each.surplus, each.surplus < 0, when)
             yield _Measured(Fault.HIGH_PRESSURE, name, pressure, pressure > each.maximum, when)
     state = design.states[case_state.name]
+    if pressures := customer_pressures(project.network, state):  # they share their limits
+        low, high = (pick(pressures, key=pressures.__getitem__) for pick in (min, max))
+        surplus, is_high = (
+            pressures[low] - (limits.min_pressure or 0.0),
+            pressures[high] > (limits.max_pressure or math.inf),
+        )
+        yield _Measured(Fault.LOW_PRESSURE, low, surplus, surplus < 0, when)
+        yield _Measured(Fault.HIGH_PRESSURE, high, pressures[high], is_high, when)
     for link in project.network.links:
         fall = head_loss_in(link, state)
         speed = velocity_in(design.design, link, state)
@@ -83,7 +93,7 @@ def _in_period(project: Project, period: PeriodResults, limits: Limits) -> Itera
         return f" at {show_minutes(time)}"
 
     trace = period.built
-    for junction in project.network.junctions:
+    for junction in loaded_junctions(project.network):
         if (name := junction.id) in trace.lowest:
             (low, high), highest = period.bands[name], trace.highest[name]
             surplus = period.surplus(name, low)
@@ -98,6 +108,18 @@ def _in_period(project: Project, period: PeriodResults, limits: Limits) -> Itera
             yield _above(Fault.HIGH_GRADIENT, link, gradient, limits.max_gradient, at(fall.time))
 
 
+def _customers_in_period(design: Assessment, limits: Limits) -> Iterator[_Measured]:
+    """EPANET does not know them, so there is only what the verdict kept: the critical one, and the misses."""
+    name, time = design.critical_node, design.critical_time
+    if name in design.customer_surplus and time is not None:
+        surplus = design.customer_surplus[name]
+        yield _Measured(Fault.LOW_PRESSURE, name, surplus, surplus < 0, f" at {show_minutes(time)}")
+    for miss in design.shortfalls:
+        if miss.time is not None and miss.fault == Fault.CUSTOMER_HIGH_PRESSURE:
+            highest = (limits.max_pressure or 0.0) + miss.amount
+            yield _Measured(Fault.HIGH_PRESSURE, miss.place, highest, True, f" at {show_minutes(miss.time)}")
+
+
 def _worst(
     design: Assessment,
     misses: Sequence[Shortfall],
@@ -105,7 +127,7 @@ def _worst(
     lowered: Collection[str] = (),
 ) -> Figures:
     """Less what is beyond its limit but excused, and the surplus of junctions whose minimum is `lowered`."""
-    missed, found = {(miss.fault, miss.place) for miss in misses}, Figures()
+    missed, found = {(AT_A_JUNCTION.get(miss.fault, miss.fault), miss.place) for miss in misses}, Figures()
     for each in measured:
         may_be_excused = bool(design.excused) or each.place in design.suctions or left_to_the_period(design)
         has_other_limit = each.fault == Fault.LOW_PRESSURE and each.place in lowered
@@ -137,7 +159,7 @@ def _rows(
                 place = f"{'in' if fault in PIPE_FAULTS else 'at'} {worst.place}{worst.when}"
                 found = figure_words(word, worst.value, place, unit)
             check = judged(
-                f"{title}: {name.lower()}" if title else name, asked, found, of_kind(misses, fault)
+                f"{title}: {name.lower()}" if title else name, asked, found, of_kind_anywhere(misses, fault)
             )
             yield fault, as_far_as_solved(check, misses)
 
@@ -166,11 +188,11 @@ def load_case_checks(
 
 def _period_figures(project: Project, design: Assessment, period: PeriodResults | None) -> Figures:
     misses = [miss for miss in design.shortfalls if miss.time is not None]
-    return (
-        _worst(design, misses, _in_period(project, period, _period_limits(project)), period.lowered)
-        if period
-        else {}
-    )
+    if period is None:
+        return {}
+    limits = _period_limits(project)
+    measured = [*_in_period(project, period, limits), *_customers_in_period(design, limits)]
+    return _worst(design, misses, measured, period.lowered)
 
 
 def period_limit_checks(
@@ -183,7 +205,7 @@ def period_limit_checks(
 
 
 def _why_not_critical(project: Project, design: Assessment, least: _Measured | None) -> str:
-    """Why the least surplus of the customers is not that of the critical node."""
+    """Why the least surplus of those who draw water is not that of the critical node."""
     junction = next((j for j in project.network.junctions if j.id == design.critical_node), None)
     if not (junction and least) or least.value <= (design.min_surplus or 0.0) + TOLERANCE:
         return ""

@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from wdsdesigner.hydraulics.verdict.verification import TOLERANCE
-from wdsdesigner.model.derived.loads import top_level
+from wdsdesigner.model.derived.ground import dip
+from wdsdesigner.model.derived.loads import limits_in, top_level
 from wdsdesigner.model.derived.period import has_period
-from wdsdesigner.model.derived.rest import has_ratings, static_limits, usual_maxima
+from wdsdesigner.model.derived.rest import customers_static_limit, has_ratings, static_limits, usual_maxima
 from wdsdesigner.model.derived.sizing import new_pipe_sizes
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Fault, Shortfall
@@ -20,6 +21,7 @@ from wdsdesigner.reports.handover.checks.row import (
     judged,
     limit_words,
     of_kind,
+    of_kind_anywhere,
 )
 from wdsdesigner.reports.handover.simulated import PeriodResults
 
@@ -28,7 +30,12 @@ def _above_the_maximum(project: Project, design: Assessment) -> Iterator[Check]:
     """A maximum that is met only by friction must not stand in the table alone."""
     static, unit = design.static_pressures, Measures(project.units).pressure
     maxima = zip(project.network.junctions, usual_maxima(project), strict=True)
-    if over := [(static[j.id], j.id) for j, most in maxima if static.get(j.id, -math.inf) > most + TOLERANCE]:
+    over = [(static[j.id], j.id) for j, most in maxima if static.get(j.id, -math.inf) > most + TOLERANCE]
+    usual = limits_in(project, project.requirements.load_cases[0]).max_pressure or math.inf
+    over += [
+        (value, name) for name, value in design.customer_static_pressures.items() if value > usual + TOLERANCE
+    ]
+    if over:
         highest, name = max(over)
         found = figure_words("Above the maximum: up to", highest, f"at {name}", unit)
         yield Check("Pressure at rest", "Not asked for", found, Alarm("Not limited"))
@@ -37,34 +44,36 @@ def _above_the_maximum(project: Project, design: Assessment) -> Iterator[Check]:
 def rest_check(project: Project, design: Assessment, at_rest: Sequence[Shortfall]) -> Iterator[Check]:
     """`at_rest` is what the design lacks in that state, or in every state."""
     limits = dict(zip((j.id for j in project.network.junctions), static_limits(project), strict=True))
+    of_junctions = list(limits.values())
+    limits |= dict.fromkeys(design.customer_static_pressures, customers_static_limit(project))
     if not (stated := {limit for limit in limits.values() if limit < math.inf}):
         yield from _above_the_maximum(project, design)
         return
     unit = Measures(project.units).pressure
-    misses = of_kind(design.shortfalls, Fault.HIGH_STATIC_PRESSURE)
+    misses = of_kind_anywhere(design.shortfalls, Fault.HIGH_STATIC_PRESSURE)
     missed = {miss.place for miss in misses}
     figures = [
         (pressure, name)
-        for name, pressure in design.static_pressures.items()
+        for name, pressure in {**design.static_pressures, **design.customer_static_pressures}.items()
         if name in missed or pressure <= limits[name] + TOLERANCE  # any other is excused
     ]
     found = figure_words("Highest", max(figures)[0], f"at {max(figures)[1]}", unit) if figures else ""
     usual = max(stated, key=list(limits.values()).count)
-    asked = limit_words(usual, unit, sum(limit not in (usual, math.inf) for limit in limits.values()))
+    asked = limit_words(usual, unit, sum(limit not in (usual, math.inf) for limit in of_junctions))
     if math.inf in limits.values():
         asked = limit_words(None, unit, sum(limit < math.inf for limit in limits.values())).capitalize()
     yield as_far_as_solved(judged("Maximum pressure at rest", asked, found, misses), at_rest)
 
 
 def _highest_heads(
-    project: Project, design: Assessment, period: PeriodResults
+    project: Project, design: Assessment, period: PeriodResults | None
 ) -> dict[str, tuple[float, str]]:
     """Of each junction, with when it comes."""
     found = {}
     for junction in project.network.junctions:
         name, ground = junction.id, junction.elevation
         heads = [(state.heads[name], f'in "{case}"') for case, state in design.states.items()]
-        if peak := period.built.highest.get(name):
+        if period and (peak := period.built.highest.get(name)):
             heads.insert(0, (ground + peak.value, f"at {show_minutes(peak.time)}"))
         if name in design.static_pressures:
             heads.insert(0, (ground + design.static_pressures[name], "at rest"))
@@ -74,7 +83,7 @@ def _highest_heads(
 
 
 def _least_margin(project: Project, design: Assessment, heads: Mapping[str, tuple[float, str]]) -> str:
-    """As in the verdict, the end at a source has the greater head of the two."""
+    """As in the verdict, the end at a source has the greater head of the two, and so has a dip."""
     network, unit = project.network, Measures(project.units).pressure
     ground = {junction.id: junction.elevation for junction in network.junctions}
     ground |= {s.id: s.tank.elevation if s.tank else s.head for s in network.sources}
@@ -85,6 +94,9 @@ def _least_margin(project: Project, design: Assessment, heads: Mapping[str, tupl
         for end, own in ends.items() if size.pressure_rating else ():
             head, when = max(ends.values()) if end in tops else own
             margins.append(((size.pressure_rating or 0.0) - (head - ground[end]), f"in {link.id} {when}"))
+        if size.pressure_rating and ends and (lowest := dip(link, tops)) < math.inf:
+            head, when = max(ends.values())
+            margins.append((size.pressure_rating - (head - lowest), f"in the dip of {link.id} {when}"))
     word = "Least margin with no break" if project.requirements.breaks else "Least margin"
     return figure_words(word, *min(margins), unit) if margins else ""
 
@@ -93,7 +105,8 @@ def rating_check(project: Project, design: Assessment, period: PeriodResults | N
     if not has_ratings(project):
         return
     over = of_kind(design.shortfalls, Fault.OVER_RATING)
-    found = _least_margin(project, design, _highest_heads(project, design, period)) if period else ""
+    is_telling = period or any(link.ground for link in project.network.links)
+    found = _least_margin(project, design, _highest_heads(project, design, period)) if is_telling else ""
     states = (
         "at rest, in every load case and over the period" if has_period(project) else "at rest and in use"
     )

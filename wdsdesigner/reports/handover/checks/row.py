@@ -6,7 +6,7 @@ from typing import NamedTuple
 from wdsdesigner.model.derived.period import has_period
 from wdsdesigner.model.errors import counted, listed
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.results import DEVICE_FAULTS, Assessment, Fault, Shortfall
+from wdsdesigner.model.results import AT_A_JUNCTION, DEVICE_FAULTS, Assessment, Fault, Shortfall
 from wdsdesigner.model.units import Unit, show_minutes
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.handover.blocks import Alarm
@@ -31,6 +31,11 @@ def of_kind(misses: Iterable[Shortfall], *faults: Fault) -> list[Shortfall]:
     return [miss for miss in misses if miss.fault in faults]
 
 
+def of_kind_anywhere(misses: Iterable[Shortfall], fault: Fault) -> list[Shortfall]:
+    """At junctions and at customers."""
+    return [miss for miss in misses if AT_A_JUNCTION.get(miss.fault, miss.fault) == fault]
+
+
 def places_missing(misses: Sequence[Shortfall]) -> str:
     lines = []
     for fault, words in wording.FAULT_WORDS.items():
@@ -48,10 +53,10 @@ def judged(requirement: str, asked: str, found: str, misses: Sequence[Shortfall]
 
 
 def as_far_as_solved(check: Check, misses: Sequence[Shortfall]) -> Check:
-    """A limit is not simply met in steady states that are unsolved, or that leave junctions dry."""
+    """A limit is not simply met in steady states that are unsolved, or that leave anyone dry."""
     if check.verdict == MET and any(miss.time is None for miss in of_kind(misses, Fault.UNSOLVED)):
         return check._replace(found="The flows could not be solved", verdict=NOT_KNOWN)
-    if check.verdict == MET and of_kind(misses, Fault.UNSUPPLIED):
+    if check.verdict == MET and of_kind(misses, Fault.UNSUPPLIED, Fault.CUSTOMER_UNSERVED):
         return check._replace(verdict=MET_WHERE_SUPPLIED)
     return check
 
