@@ -111,7 +111,7 @@ def _in_period(project: Project, period: PeriodResults, limits: Limits) -> Itera
 def _customers_in_period(design: Assessment, limits: Limits) -> Iterator[_Measured]:
     """EPANET does not know them, so there is only what the verdict kept: the critical one, and the misses."""
     name, time = design.critical_node, design.critical_time
-    if name in design.customer_surplus and time is not None:
+    if name and name in design.customer_surplus and time is not None:
         surplus = design.customer_surplus[name]
         yield _Measured(Fault.LOW_PRESSURE, name, surplus, surplus < 0, f" at {show_minutes(time)}")
     for miss in design.shortfalls:
