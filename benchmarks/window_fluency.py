@@ -1,4 +1,4 @@
-"""How quickly the window starts, pans, zooms, edits and stops, on street grids of two sizes.
+"""How quickly the window starts, pans, zooms, edits and stops, on street grids, one with 50,000 houses.
 
 python benchmarks/window_fluency.py    needs a display, such as xvfb-run -s "-screen 0 1600x1000x24"
 """
@@ -14,17 +14,23 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from problems import DATA, print_heading, print_row
-from PySide6.QtCore import QEventLoop, QPointF, Qt, QTimer
+from PySide6.QtCore import QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QHelpEvent
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
 import wdsdesigner as wds
 from wdsdesigner.gui.shell.application import share_the_interpreter
 from wdsdesigner.gui.shell.main_window import MainWindow
 from wdsdesigner.gui.state.run_control import Activity
+from wdsdesigner.model.derived.drawing import course, places, point_at
+from wdsdesigner.model.edits.customers import leave_out
 from wdsdesigner.model.edits.network import add_links, delete, draw_link, move_nodes
 from wdsdesigner.model.edits.project import set_settings
+from wdsdesigner.model.network import Customer
 from wdsdesigner.model.templates import empty_project, template_catalogue
 
 # The program's own start, ended at the first paint of the welcome screen.
@@ -62,6 +68,18 @@ def _street_grid(links: int) -> wds.Project:
         catalogue=template_catalogue("Ductile iron", wds.HeadLoss.HAZEN_WILLIAMS),
     )
     return add_links(project, [*pairs, ("R", f"J{middle}_{middle}")])
+
+
+def _with_houses(project: wds.Project, count: int) -> wds.Project:
+    """They stand along the streets, and draw the water in the junctions' place."""
+    network, dice, customers = project.network, random.Random(1), []
+    at = places(network)
+    for number in range(count):
+        x, y = point_at(course(dice.choice(network.links), at), dice.uniform(0.01, 0.99))
+        position = (x + dice.uniform(-20, 20), y + dice.uniform(-20, 20))
+        customers.append(Customer(id=f"C{number}", position=position, elevation=0.0, demand=0.3 / count))
+    junctions = tuple(replace(junction, demands=()) for junction in network.junctions)
+    return replace(project, network=replace(network, junctions=junctions, customers=tuple(customers)))
 
 
 def _stalls(done: Callable[[], bool]) -> list[float]:
@@ -110,6 +128,26 @@ def _frames(window: MainWindow) -> Iterator[tuple[str, str]]:
     )
 
 
+def _pointing(window: MainWindow) -> Iterator[tuple[str, str]]:
+    view = window.workspace.map
+    view.zoom(8)
+    spots = [view.rect().center() + QPoint(7 * step, 5 * step) for step in range(20)]
+    gestures = {
+        "Hover": lambda at: QApplication.sendEvent(view, QHelpEvent(QEvent.Type.ToolTip, at, at)),
+        "Click": lambda at: QTest.mouseClick(view, Qt.MouseButton.LeftButton, pos=at),
+    }
+    for name, gesture in gestures.items():
+        seconds = [_until_shown(partial(gesture, at), view) for at in spots]
+        yield f"{name}, median and worst, ms", _median_and_worst(seconds)
+    view.fit()
+    yield "Select all, ms", f"{1000 * _until_shown(window.commands['select_all'].trigger, view):.0f}"
+    view.selection.set()
+
+
+def _median_and_worst(seconds: list[float]) -> str:
+    return f"{1000 * statistics.median(seconds):.0f}, {1000 * max(seconds):.0f}"
+
+
 def _edits(window: MainWindow) -> Iterator[tuple[str, str]]:
     apply, table = window.document.apply, window.workspace.tabs.junctions.table
     edits: list[Callable[[int], object]] = [
@@ -119,11 +157,17 @@ def _edits(window: MainWindow) -> Iterator[tuple[str, str]]:
         lambda n: table.type_in([table.source.index(n, 1)], "2"),
         lambda _: window.document.history.undo(),
     ]
-    seconds = []
+    if window.document.project.network.customers:
+        edits.append(lambda n: apply("Leave out", leave_out, {f"C{n}"}))
+    window.workspace.tabs.setCurrentWidget(window.workspace.tabs.junctions)
+    seconds, gaps = [], []
     for number, edit in itertools.product(range(3), edits):
-        _stalls(window.results.is_settled)
+        gaps += _stalls(window.results.is_settled)
         seconds.append(_until_shown(lambda number=number, edit=edit: edit(number), window))
-    yield "Edit, median and worst, ms", f"{1000 * statistics.median(seconds):.0f}, {1000 * max(seconds):.0f}"
+    yield "Edit, median and worst, ms", _median_and_worst(seconds)
+    saved = time.perf_counter() + 5
+    gaps += _stalls(lambda: time.perf_counter() > saved)
+    yield "Longest stall while checking, solving and autosaving, ms", f"{1000 * max(gaps):.0f}"
 
 
 def _measure(window: MainWindow, project: wds.Project) -> dict[str, str]:
@@ -139,8 +183,14 @@ def _measure(window: MainWindow, project: wds.Project) -> dict[str, str]:
         "Longest stall during a run, ms": f"{1000 * max(gaps + stopping):.0f}",
         "Stop, until the run has ended, ms": f"{1000 * sum(stopping):.0f}",
         **dict(_frames(window)),
+        **dict(_pointing(window)),
     }
     return figures | (dict(_edits(window)) if len(project.network.links) > 1000 else {})
+
+
+def _title(network: wds.Network) -> str:
+    houses = f", {len(network.customers):,} houses" if network.customers else ""
+    return f"{len(network.links):,} links{houses}"
 
 
 def main() -> None:
@@ -153,9 +203,14 @@ def main() -> None:
     share_the_interpreter()
     _app, window = QApplication([]), MainWindow()
     window.show()
-    projects = [wds.load("network2"), _street_grid(5000), _street_grid(20_000)]
+    projects = [
+        wds.load("network2"),
+        _street_grid(5000),
+        _street_grid(20_000),
+        _with_houses(_street_grid(10_000), 50_000),
+    ]
     columns = [_measure(window, project) for project in projects]
-    print_heading("Measure", *(f"{len(project.network.links):,} links" for project in projects))
+    print_heading("Measure", *(_title(project.network) for project in projects))
     for name in columns[-1]:
         print_row(name, *(column.get(name, "") for column in columns))
     print(f"\nFrom starting Python to the first paint: {statistics.median(starts):.1f} s")

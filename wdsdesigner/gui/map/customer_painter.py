@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QColor, QPainter
 
 from wdsdesigner.gui.map.geometry import Array, Geometry, Viewport
 from wdsdesigner.gui.map.style import MapStyle
@@ -18,6 +18,14 @@ _HALF_A_HOUSE = 3.0  # metres
 _SMALLEST, _LARGEST = 1.0, 4.0  # pixels for that
 _CONNECTIONS_FROM = 0.5  # pixels to a metre
 _FAULT_MARKS_FROM = 2.5  # pixels: a smaller one would not be found
+_EDGES_FROM = 2.0
+_PALING = 0.3
+
+
+def _paled(colour: str) -> str:
+    """From afar houses are a carpet, on which the pipes must stand out."""
+    own, paper = np.array([QColor(each).toTuple() for each in (colour, colours().surface)])
+    return QColor(*(own + _PALING * (paper - own)).round().astype(int).tolist()).name()
 
 
 class CustomerPainter:
@@ -45,9 +53,10 @@ class CustomerPainter:
         plain = ~left_out
         if shading and not shading.of_links:
             known, shades = ~np.isnan(shading.at_customers), shading.shades(shading.at_customers)
-            edge = theme.muted if self._radius > 2.5 else ""
+            edge = theme.muted if self._radius > _EDGES_FROM else ""
             for shade, colour in reversed(list(enumerate(shading.colours))):  # the lowest on top
-                self._stamp(known & (shades == shade), draw_houses, self._radius, fill=colour, edge=edge)
+                fill = colour if edge else _paled(colour)
+                self._stamp(known & (shades == shade), draw_houses, self._radius, fill=fill, edge=edge)
             plain &= ~known
         self._stamp(plain, draw_houses, self._radius, fill=theme.faint)
         self._stamp(left_out, draw_left_out, max(self._radius, 2.0))

@@ -130,7 +130,7 @@ def entries(style: MapStyle) -> Iterator[Entry]:
         caption = "Breaking each pipe in turn…" if style.is_waiting else shading.caption()
         yield caption, _SHADE * len(shading.colours), partial(_shades, shading.colours)
     if style.hanging_links.any():
-        yield "Only feed", 24, partial(_cased, theme.caution)
+        yield "Single feed", 24, partial(_cased, theme.caution)
     if style.gates.any():
         yield "Only way into a loop", *_fault_entry(Fault.SINGLE_PATH)[1:]
     yield "Critical", 14, partial(draw_ring, centre=QPointF(), radius=6)

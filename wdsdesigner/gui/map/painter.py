@@ -112,6 +112,8 @@ class MapPainter:
         widths = (style.widths * self._size * 2).round().clip(2) / 2 * (style.widths > 0)
         if style.existing.any():  # an extension must stand out from the model around it
             widths[~style.existing & (widths > 0)] += 1.5 * (1 - self._size)
+        elif self._geometry.network.customers:  # or from the houses
+            widths[widths > 0] += 0.5
         for links, colour in ((style.hanging_links, theme.caution), (style.faulty_links, theme.bad)):
             for width in np.unique(widths[links]):  # a casing, which any colour can lie in
                 self._lines(links & (widths == width), pen(colour, width + 2 + 4 * self._size))

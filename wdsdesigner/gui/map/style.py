@@ -138,8 +138,9 @@ class MapStyle:
         self.added, self.dropped, self.resized = (_among(links, ids) for ids in changes)
         self.critical = assessment.critical_node if assessment else None
         elsewhere = bool(assessment and case_view and case_view.case.name != assessment.critical_case)
+        noun = "customer" if assessment and self.critical in assessment.customer_surplus else "node"
         self.critical_text = (
-            f"Critical node {critical_node(project, assessment, with_case=elsewhere)}" if assessment else ""
+            f"Critical {noun} {critical_node(project, assessment, with_case=elsewhere)}" if assessment else ""
         )
         own = assessment.new_works if assessment else None
         self.critical_in_new_works = own.node if own and own.node != self.critical else None

@@ -43,7 +43,7 @@ def _table(project: Project, design: Assessment, title: str, only: Collection[st
     rows: list[list[Cell]] = [
         [
             *(each.id, None if lacks_elevation(each) else each.elevation, each.demand),
-            f"Link {link}" if link else junction and f"Junction {junction}",
+            f"on {link}" if link else junction and f"at {junction}",
             length if link or junction else None,
             *(pressures.get(each.id), design.customer_surplus.get(each.id)),
             design.customer_static_pressures.get(each.id),
@@ -57,7 +57,7 @@ def _table(project: Project, design: Assessment, title: str, only: Collection[st
         Column("Customer"),
         Column("Elevation", 2, measures.length),
         demand._replace(decimals=(demand.decimals or 0) + 2),
-        Column("Connects to"),
+        Column("Connects"),
         Column("Connection", 1, measures.length),
         Column("Pressure", 2, measures.pressure),
         Column("Least surplus", 3, measures.pressure),

@@ -25,8 +25,8 @@ def _connection(network: Network, customer: Customer) -> tuple[str | None, float
     if found is None or found.starts[row] < 0:
         return None, None
     if (link := found.links[row]) >= 0:
-        return f"Link {network.links[link].id}", found.lengths[row]
-    return f"Junction {network.junctions[found.starts[row]].id}", found.lengths[row]
+        return f"on {network.links[link].id}", found.lengths[row]
+    return f"at {network.junctions[found.starts[row]].id}", found.lengths[row]
 
 
 def customer_sheet(context: SheetContext) -> Sheet:
@@ -37,7 +37,11 @@ def customer_sheet(context: SheetContext) -> Sheet:
         id_column("Customer"),
         elevation_column(units),
         field_column("Demand", "demand", units.flow, None, not_negative=True),
-        Column("Connects to", lambda customer: connection(customer)[0], tip="The nearest route"),
+        Column(
+            "Connects",
+            lambda customer: connection(customer)[0],
+            tip="On the nearest link, or at a junction of it",
+        ),
         Column("Connection", lambda customer: connection(customer)[1], units.length, 1),
         Column(
             "Left out",
