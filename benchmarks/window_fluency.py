@@ -101,6 +101,11 @@ def _stalls(done: Callable[[], bool]) -> list[float]:
     return [later - earlier for earlier, later in itertools.pairwise(ticks)]
 
 
+def _stalls_for(seconds: float) -> list[float]:
+    deadline = time.perf_counter() + seconds
+    return _stalls(lambda: time.perf_counter() > deadline)
+
+
 def _until_shown(action: Callable[[], object], widget: QWidget) -> float:
     began = time.perf_counter()
     action()
@@ -161,12 +166,10 @@ def _edits(window: MainWindow) -> Iterator[tuple[str, str]]:
         edits.append(lambda n: apply("Leave out", leave_out, {f"C{n}"}))
     window.workspace.tabs.setCurrentWidget(window.workspace.tabs.junctions)
     seconds, gaps = [], []
-    for number, edit in itertools.product(range(3), edits):
-        gaps += _stalls(window.results.is_settled)
+    for number, edit in itertools.product(range(2), edits):
         seconds.append(_until_shown(lambda number=number, edit=edit: edit(number), window))
+        gaps += _stalls_for(2.5)  # long enough for the autosave to begin
     yield "Edit, median and worst, ms", _median_and_worst(seconds)
-    saved = time.perf_counter() + 5
-    gaps += _stalls(lambda: time.perf_counter() > saved)
     yield "Longest stall while checking, solving and autosaving, ms", f"{1000 * max(gaps):.0f}"
 
 
@@ -175,8 +178,7 @@ def _measure(window: MainWindow, project: wds.Project) -> dict[str, str]:
     window.document.open(set_settings(project, seconds=None), None)
     _stalls(results.is_settled)
     window.commands["run"].trigger()
-    deadline = time.perf_counter() + 12
-    gaps = _stalls(lambda: time.perf_counter() > deadline)
+    gaps = _stalls(lambda: results.snapshot is not None) + _stalls_for(10)
     window.commands["stop"].trigger()
     stopping = _stalls(lambda: run.activity == Activity.IDLE)
     figures = {

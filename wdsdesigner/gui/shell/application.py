@@ -1,5 +1,6 @@
 """Starting the window, after making sure that Qt can."""
 
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -23,8 +24,12 @@ def _check_display() -> None:
 
 
 def share_the_interpreter() -> None:
-    """Each call from Qt into Python waits for a busy thread to yield, which by default takes 5 ms."""
+    """Each call from Qt into Python waits for a busy thread to yield, which by default takes 5 ms.
+
+    A full collection of garbage holds up every thread, and a town's checks would start one every second.
+    """
     sys.setswitchinterval(0.0002)
+    gc.set_threshold(20_000)
 
 
 def open_window(source: str | None, interrupted: Callable[[], bool]) -> int:
