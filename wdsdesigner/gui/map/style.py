@@ -9,9 +9,10 @@ from wdsdesigner.gui.map.geometry import Array
 from wdsdesigner.gui.map.shading import customer_pressures, pressures_in, shading_of
 from wdsdesigner.gui.state.case_view import CaseView, Colouring, governing_view
 from wdsdesigner.gui.state.customers import customer_arrays
+from wdsdesigner.gui.state.digest import digest
 from wdsdesigner.model.derived.drawing import course, places, point_at
 from wdsdesigner.model.derived.ground import summit
-from wdsdesigner.model.derived.hanging import Hanging, hanging
+from wdsdesigner.model.derived.hanging import Hanging
 from wdsdesigner.model.derived.loads import limits_in, pressure_bands
 from wdsdesigner.model.derived.size_names import new_pipe_names, pipe_names
 from wdsdesigner.model.design import Design
@@ -124,7 +125,7 @@ class MapStyle:
             self.faults[Fault.CUSTOMER_UNSERVED] = customer_arrays(project.network).among(unservable)
         over_the_top = _among(links, [name for problem in obstacles for name in problem.links])
         self.summits = _summits(project.network, over_the_top | self.faults[Fault.ABOVE_GRADE_LINE])
-        single = hanging(project, assessment.design) if assessment else Hanging()
+        single = digest(project, assessment).hanging if assessment else Hanging()
         self.hanging_links, self.gates = _among(links, single.links), _among(nodes, single.gates)
         self.faulty_links = np.any([self.faults[fault] for fault in PIPE_FAULTS], axis=0)
         self.faulty_devices = np.any([self.faults[fault] for fault in DEVICE_FAULTS], axis=0)
@@ -138,9 +139,9 @@ class MapStyle:
         self.added, self.dropped, self.resized = (_among(links, ids) for ids in changes)
         self.critical = assessment.critical_node if assessment else None
         elsewhere = bool(assessment and case_view and case_view.case.name != assessment.critical_case)
-        noun = "customer" if assessment and self.critical in assessment.customer_surplus else "node"
+        lead = "Critical" if assessment and self.critical in assessment.customer_surplus else "Critical node"
         self.critical_text = (
-            f"Critical {noun} {critical_node(project, assessment, with_case=elsewhere)}" if assessment else ""
+            f"{lead} {critical_node(project, assessment, with_case=elsewhere)}" if assessment else ""
         )
         own = assessment.new_works if assessment else None
         self.critical_in_new_works = own.node if own and own.node != self.critical else None

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QFormLayout, QPushButton
 
 from wdsdesigner.gui.results.notes import Notes
 from wdsdesigner.gui.shell.actions import Actions
+from wdsdesigner.gui.state.digest import digest
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.state.selection import Selection
@@ -19,7 +20,6 @@ from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures, show_minutes
 from wdsdesigner.reports import wording
-from wdsdesigner.reports.provisos import provisos
 
 _HEIGHT_IN_LINES = 12
 
@@ -202,7 +202,7 @@ class DesignPanel(Panel):
         self.caveat.setText(
             "At example prices" if any(size.example_price for size in project.catalogue) else ""
         )
-        stated = provisos(project, design) if design.feasible else []
+        stated, served, _ = digest(project, design)
         self.proviso_count.setText(f"with {counted(len(stated), 'proviso')}" if stated else "")
         self.detail.show_lines(
             [wording.agreement(design), *stated] if design.feasible else wording.lacks(design, 4)
@@ -213,7 +213,7 @@ class DesignPanel(Panel):
             self.index.setText(wording.index_value(project, index, design.indices[index]))
         _set_link(self.critical, wording.critical_node(project, design))
         _set_link(self.new_works, new_works)
-        self.customers.setText(wording.customers_served(project, design))
+        self.customers.setText(served)
         self.pipes.setText(wording.new_pipes(project, design))
         if snapshot and branched:
             self.branched.setText(wording.price_of_loops(project, snapshot.best, branched))

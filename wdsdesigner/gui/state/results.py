@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from wdsdesigner.gui.state.background import Background
+from wdsdesigner.gui.state.digest import digest
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.state.run_control import Activity, RunControl
 from wdsdesigner.model.checks.findings import Findings, examine
@@ -196,6 +197,16 @@ class Results(QObject):
             self._reviewer = Reviewer(project)
         return self._reviewer
 
+    def _assess(self, project: Project, design: Design) -> Assessment:
+        assessment = self.reviewer(project).assess(design)
+        digest(project, assessment)
+        return assessment
+
+    def _assess_front(self, project: Project) -> "RunSnapshot | None":
+        if front := self.reviewer(project).front(project.front, project.settings.trade_off):
+            digest(project, front.best)
+        return front
+
     def _already_assessed(self, design: Design) -> Assessment | None:
         known = (self.selected, self.snapshot.best if self.snapshot else None, *self.kept)
         return next((each for each in known if each and each.design == design), None)
@@ -208,17 +219,13 @@ class Results(QObject):
         elif assessed := self._already_assessed(design):
             self._show(assessed)
         elif self._is_solvable:
-            self.solving.submit("selection", lambda: self.reviewer(project).assess(design), self._show)
+            self.solving.submit("selection", lambda: self._assess(project, design), self._show)
 
     def _solve_front(self) -> None:
         project = self.document.project
         self.solving.cancel("front")
         if self._is_solvable and project.front:
-            self.solving.submit(
-                "front",
-                lambda: self.reviewer(project).front(project.front, project.settings.trade_off),
-                self._take_front,
-            )
+            self.solving.submit("front", lambda: self._assess_front(project), self._take_front)
         elif self.snapshot:
             self._take_front(None)
 

@@ -86,7 +86,7 @@ class RunControl(QObject):
         self._set(Activity.IDLE)
 
     def _launch(self, run: "Run") -> None:
-        self._run, self._thread = run, RunThread(run, self)
+        self._run, self._thread = run, RunThread(run, self._document.project, self)
         self._thread.reported.connect(self._relay)
         self._thread.failed.connect(self.failed)
         self._thread.finished.connect(self._finish)

@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QThread, Signal
 
+from wdsdesigner.gui.state.digest import digest
+from wdsdesigner.model.project import Project
+
 if TYPE_CHECKING:
     from wdsdesigner.search.run import Run
 
@@ -17,9 +20,9 @@ class RunThread(QThread):
     reported = Signal(object)
     failed = Signal(object)
 
-    def __init__(self, run: "Run", parent: QObject) -> None:
+    def __init__(self, run: "Run", project: Project, parent: QObject) -> None:
         super().__init__(parent)
-        self._run = run
+        self._run, self._project = run, project
         self._stopping = threading.Event()
         self._is_dropped = False
         self._going = threading.Event()
@@ -28,6 +31,7 @@ class RunThread(QThread):
     def run(self) -> None:
         try:
             for snapshot in self._run.snapshots(self._is_stopping):
+                digest(self._project, snapshot.best)
                 self.reported.emit(snapshot)
                 self._going.wait()
         except _Dropped:
