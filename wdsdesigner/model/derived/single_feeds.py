@@ -1,14 +1,16 @@
 """The links and junctions whose loss alone cuts something off, from the dominator tree."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from wdsdesigner.model.derived.dominators import immediate_dominators
 from wdsdesigner.model.derived.impassable import impassable_links
 from wdsdesigner.model.network import Link, Network, is_one_way, is_usable, passes_no_flow
 from wdsdesigner.model.project import Project
 
-_SOURCES = ("",)  # all of them as one node, and like no ID
+_Place = str | tuple[str]  # a junction, or a link
+_SOURCES: _Place = ("",)  # all of them as one node, and like no ID
 
 
 class Passage(NamedTuple):
@@ -29,23 +31,21 @@ def passages(links: Iterable[Link]) -> list[Passage]:
 
 
 def single_feeds(network: Network, ways: Iterable[Passage]) -> SingleFeeds:
-    import networkx  # slow to import, and not needed to show the window
-
     sources = {source.id for source in network.sources}
-    graph = networkx.DiGraph()
-    graph.add_node(_SOURCES)
+    onward = defaultdict[_Place, list[_Place]](list)
     for link, forward, backward in ways:  # as a node of its own, a link can dominate too
         start, end = (_SOURCES if name in sources else name for name in (link.start, link.end))
         for is_open, first, last in ((forward, start, end), (backward, end, start)):
             if is_open:
-                networkx.add_path(graph, (first, (link.id,), last))
-    above = networkx.immediate_dominators(graph, _SOURCES)
+                onward[first].append((link.id,))
+                onward[(link.id,)].append(last)
+    above = immediate_dominators(onward, _SOURCES)
     gates, feeds = {}, {}
     for node, dominator in above.items():
         if isinstance(node, str):
             if dominator != _SOURCES and not isinstance(dominator, str):
                 feeds[node], dominator = dominator[0], above[dominator]
-            if dominator != _SOURCES:
+            if isinstance(dominator, str):
                 gates[node] = dominator
     return SingleFeeds(gates, feeds)
 
