@@ -10,6 +10,7 @@ import wdsdesigner as wds
 def test_problems_are_live_and_a_click_goes_to_the_place(user):
     user.open("network1")
     user.press(user.window.run_bar.layouts["looped"])
+    user.tabs.requirements.where_possible.click()
     user.click(user.between("1", "2"))
     user.map.setFocus()
     user.key(Key.Key_Delete)

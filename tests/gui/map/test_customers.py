@@ -70,7 +70,8 @@ def test_customers_are_left_out_served_again_and_deleted_from_the_map(user):
     user.map.setFocus()
     user.key(Key.Key_Delete)
     assert ([c.id for c in user.network.customers], bool(user.space.selection)) == (["C3", "C4"], False)
-    user.key(Key.Key_Z, Modifier.ControlModifier)
+    user.window.commands["undo"].trigger()
+    assert len(user.network.customers) == 4
     user.enter(user.tabs.customers, 0, "Left out", "y")
     user.enter(user.tabs.customers, 1, "Customer", "a")
     assert (left_out(user), user.tabs.customers.table.reason.text()) == (
