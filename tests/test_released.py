@@ -48,13 +48,13 @@ VALUES = {
         {"id": "P", "start": "S", "end": "J", "length": 100},
         {"role": "candidate", "diameter": None, "roughness": None, "minor_loss": 0, "closed": False,
          "vertices": (), "min_diameter": None, "max_diameter": None, "cost_factor": 1, "group": None,
-         "length_follows_drawing": False, "check_valve": False, "device": None},
+         "length_follows_drawing": False, "check_valve": False, "device": None, "ground": ()},
     ),
     "Times": ({}, {"duration": 0, "hydraulic_step": 3600, "pattern_step": 3600, "pattern_start": 0}),
     "Network": (
         {},
         {"junctions": (), "sources": (), "links": (), "head_loss": "H-W", "viscosity": 1.1e-5 * 0.3048**2,
-         "demand_multiplier": 1, "patterns": {}, "times": wds.Times(), "map_scale": 1},
+         "demand_multiplier": 1, "patterns": {}, "times": wds.Times(), "map_scale": 1, "customers": ()},
     ),
     "PipeSize": (
         {"diameter": 0.1, "cost": 30, "roughness": 130},
@@ -77,7 +77,8 @@ VALUES = {
     "Requirements": (
         {},
         {"layout": "branched", "share_junctions": False, "limits": wds.Limits(),
-         "load_cases": (wds.LoadCase(),), "today_tolerance": None, "breaks": None, "whole_life": None},
+         "load_cases": (wds.LoadCase(),), "today_tolerance": None, "breaks": None, "whole_life": None,
+         "where_possible": False, "sizes_never_grow": False, "size_change_price": 0},
     ),
     "Units": ({}, {"flow_unit": "LPS", "currency": ""}),
     "Design": ({}, {"diameters": {}, "name": ""}),
@@ -146,6 +147,9 @@ OPTIMIZE_KEYS = {
     "cost": float,
     "feasible": bool,
     "infeasibility": float,
+    "customers": dict.fromkeys(["asked", "served", "without_supply", "short_of_pressure", "left_out"], int),
+    "size_changes": int,
+    "single_feeds": list,
     "costs": dict.fromkeys(["construction", "upkeep", "energy"], float),
     "critical_node": str,
     "critical_case": str,
@@ -177,6 +181,7 @@ SAVED_PROJECTS = {
     "format-1-degrees.wdsd": ("bb631b544c1d2033", 21_405.60),
     "format-2.wdsd": ("3fa103fe3f64bbd4", 114_223.8),
     "format-2-classes.wdsd": ("204786eed3b3a36b", 55_000.0),
+    "format-3.wdsd": ("8435de962ab6e5c1", 3_080.0),
 }
 
 

@@ -16,6 +16,7 @@ from wdsdesigner.model.settings import Crossover, Method, TradeOff
 TABLES = ("junctions", "links", "limits", "catalogue")  # in the order in which they are read
 LAYERS = ("routes", "buildings", "terrain", "area")
 INPUT_FILES = ("input", *TABLES, *LAYERS)
+UNSERVABLE = "unservable"
 _COMMANDS = {
     "optimize": "find the cheapest feasible design",
     "analyze": "solve the network as it stands",
@@ -74,7 +75,7 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     add("--where-possible", action="store_true", help="excuse the loops and breaks that no route allows")
     add("--sizes-never-grow", action="store_true", help="no new pipe is wider than the one that feeds it")
     add("--size-change-price", type=float, metavar="N", help="added to the cost for each change of size")
-    add("--leave-out", metavar="GLOBS", action=_Joined, help="customers that are not to be served")
+    add("--leave-out", metavar="GLOBS", action=_Joined, help=f"customers not to serve, or {UNSERVABLE}")
     add(
         "--candidates",
         metavar="GLOBS",

@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from wdsdesigner import __version__, api
 from wdsdesigner.cli import handing_over, layers
+from wdsdesigner.cli.arguments import UNSERVABLE
 from wdsdesigner.cli.failures import NOT_FOUND, Failures
 from wdsdesigner.cli.messages import tell
 from wdsdesigner.cli.outputs import check_outputs
@@ -160,6 +161,8 @@ def optimize(arguments: Namespace) -> int:
         raise InputError(f'--explain: "{arguments.explain}" is not a junction.')
     obstacles = find_obstacles(project)
     tell((obstacle.message for obstacle in obstacles), "No design can work")
+    if any(obstacle.customers for obstacle in obstacles):
+        tell([f"To design without those customers, add --leave-out {UNSERVABLE}"])
     start, failures, why = _kept_design(project, arguments.start), Failures(), None
     _compile_with_notice()
     with interruption() as interrupted:  # the first signal ends the search, and spares the files

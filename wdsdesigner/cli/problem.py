@@ -8,7 +8,7 @@ from typing import Any
 
 from wdsdesigner import api
 from wdsdesigner.cli import layers
-from wdsdesigner.cli.arguments import TABLES
+from wdsdesigner.cli.arguments import TABLES, UNSERVABLE
 from wdsdesigner.cli.messages import about, flag, tell
 from wdsdesigner.formats.inp.importing import with_design_time
 from wdsdesigner.formats.opening import INP_SUFFIX
@@ -16,12 +16,15 @@ from wdsdesigner.formats.tables.importing import with_table
 from wdsdesigner.formats.tables.kinds import KINDS
 from wdsdesigner.formats.tables.reading.answers import DIAMETER_MEANINGS, Answers, OpenQuestion
 from wdsdesigner.formats.tables.reading.table import read_table
+from wdsdesigner.model.checks.faults import project_faults
+from wdsdesigner.model.checks.reach import unservable_customers
 from wdsdesigner.model.derived.totals import totals
 from wdsdesigner.model.edits.cases import add_case, closure_case, fire_case, night_case
 from wdsdesigner.model.edits.customers import leave_out
 from wdsdesigner.model.edits.network import offer_duplicates
 from wdsdesigner.model.edits.project import choose_candidates, matching, set_limits, take_as_existing
-from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.errors import InputError, raise_faults
+from wdsdesigner.model.network import lacks_elevation
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import USUAL_TODAY_TOLERANCE, BreakRule, Layout, LoadCase, WholeLife
 from wdsdesigner.model.units import Measures, Quantity, parse_clock, parse_quantity, show_clock
@@ -90,7 +93,14 @@ def _answers(arguments: Namespace, project: Project) -> Answers:
 def _without_customers(project: Project, patterns: str) -> Project:
     if not project.network.customers:
         raise InputError("--leave-out: there are no customers. They come from --buildings.")
-    return leave_out(project, _matching("leave_out", patterns, (c.id for c in project.network.customers)))
+    ids = _matching(
+        "leave_out", patterns, [UNSERVABLE, *(customer.id for customer in project.network.customers)]
+    )
+    if UNSERVABLE in ids:
+        raise_faults(project_faults(project))
+        ids.update(*unservable_customers(project))
+        ids.update(customer.id for customer in project.network.customers if lacks_elevation(customer))
+    return leave_out(project, ids)
 
 
 def _with_network(project: Project, arguments: Namespace) -> Project:
@@ -119,8 +129,6 @@ def _with_network(project: Project, arguments: Namespace) -> Project:
             project, _ = with_table(tables["links"], project)
     if not layers.is_input(arguments):  # after the roles, since existing pipes are not divided for houses
         project = layers.added_to(project, arguments)
-    if arguments.leave_out:
-        project = _without_customers(project, arguments.leave_out)
     if arguments.duplicate:
         links = _matching("duplicate", arguments.duplicate, (link.id for link in project.network.links))
         project = offer_duplicates(project, links)
@@ -184,4 +192,5 @@ def loaded(arguments: Namespace, design_time: str | None = None) -> Project:
 
 def problem(arguments: Namespace) -> Project:
     project = _with_network(loaded(arguments, next(iter(arguments.at), None)), arguments)
-    return _with_requirements(_with_cases(project, arguments), arguments)
+    project = _with_requirements(_with_cases(project, arguments), arguments)
+    return _without_customers(project, arguments.leave_out) if arguments.leave_out else project

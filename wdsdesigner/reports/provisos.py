@@ -4,11 +4,17 @@ import math
 from collections.abc import Iterator
 
 from wdsdesigner.formats.inp.writer import elapsed_time_links
-from wdsdesigner.model.derived.customers import FAR, customers_past_strays, distant_customers, fronted_links
+from wdsdesigner.model.derived.customers import (
+    FAR,
+    customers_past_strays,
+    distant_customers,
+    fronted_links,
+    loaded_junctions,
+)
 from wdsdesigner.model.derived.ground import is_surveyed
 from wdsdesigner.model.derived.hanging import hanging
 from wdsdesigner.model.derived.impassable import impassable_links
-from wdsdesigner.model.derived.loads import limits_in, suction_sides
+from wdsdesigner.model.derived.loads import HARDLY_MET, draws_water, highest_head, limits_in, suction_sides
 from wdsdesigner.model.derived.period import (
     DAY,
     changes_with_time,
@@ -72,6 +78,21 @@ def _of_customers(project: Project, _: Assessment) -> Iterator[str]:
         yield f"Without water while it is closed: the customers along {named('pipe', dict.fromkeys(closed))}"
     if fronted and any(link.id in fronted for link in breakable_links(project)):
         yield "In a break, the customers along the broken pipe itself are without water"
+
+
+def _of_high_junctions(project: Project, assessment: Assessment) -> Iterator[str]:
+    """In EPANET they would look like customers short of pressure."""
+    network, case = project.network, project.requirements.load_cases[0]
+    least, state = limits_in(project, case).min_pressure or 0.0, next(iter(assessment.states.values()))
+    low = [
+        own.id
+        for own, loaded in zip(network.junctions, loaded_junctions(network), strict=True)
+        if loaded is not own and own.min_pressure is None and not draws_water(own, case)
+        if (state.heads.get(own.id) or math.inf) < own.elevation + least - _ROUNDING
+        if own.elevation + least > highest_head(network, case) - HARDLY_MET
+    ]
+    if low:
+        yield f"Too high for the minimum, and only feeding houses that have it: {named('junction', low)}"
 
 
 def _of_the_ground(project: Project, assessment: Assessment) -> Iterator[str]:
@@ -213,6 +234,7 @@ def _of_other_engines(project: Project, assessment: Assessment) -> Iterator[str]
 def provisos(project: Project, assessment: Assessment) -> list[str]:
     kinds = (
         _of_customers,
+        _of_high_junctions,
         _of_the_ground,
         _of_single_feeds,
         _of_today,

@@ -62,7 +62,7 @@ def test_the_village_goes_from_its_layers_to_a_verified_design(maker, village, b
     assert best.feasible
     wds.export(village, tmp_path / "design.inp", best.design)
     heads = epanet_heads(tmp_path / "design.inp", tmp_path)
-    assert min(heads[j.id] - j.elevation for j in loaded_junctions(network) if j.demands) >= 19.5
+    assert min(heads[j.id] - j.elevation for j in loaded_junctions(network) if j.demands) >= 19.999
     sample = wds.load("hill village").network
     assert [k.length for k in sample.links] == pytest.approx([k.length for k in network.links], abs=0.02)
 

@@ -1,12 +1,15 @@
+import json
 import random
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from builders import changed, design, faults, fire, inp_project, rated
+from builders import changed, design, faults, fire, inp_project, rated, written
+from paths import FILES, VERDICT_CASES
 from streets import THIN, drawn, hills, hilly_town, judged, level, surveyed
 
 import wdsdesigner as wds
+from wdsdesigner.cli import main
 from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.checks.findings import examine
 from wdsdesigner.model.edits.customers import leave_out, set_customers
@@ -144,7 +147,9 @@ def test_a_house_keeps_the_fires_pressure_too():
 
 def test_a_junction_too_high_for_the_minimum_need_only_pass_the_water():
     project = drawn(ROAD, "S-a a-b", [(400, 10)], bump(100, 0, 30.0))
-    assert wds.optimize(project, evaluations=300).best.feasible
+    best = wds.optimize(project, evaluations=300).best
+    assert best.feasible
+    assert provisos(project, best)[0].endswith("only feeding houses that have it: junction a")
 
 
 def test_a_house_on_an_existing_pipe_is_checked_through_the_period(tmp_path):
@@ -204,3 +209,22 @@ def test_customers_without_a_drawn_route_are_never_called_served():
     undrawn = tuple(replace(junction, position=None) for junction in project.network.junctions)
     project = replace(project, network=replace(project.network, junctions=undrawn))
     assert faults(wds.assess(project, design("S-a a-b", 50))) == {(Fault.CUSTOMER_UNSERVED, "C1")}
+
+
+def test_the_ridge_has_no_design_and_its_summit_is_named(capsys, tmp_path):
+    houses = written(tmp_path, "houses.csv", "x,y\n500400,5000000\n")
+    line = f"optimize {FILES}/streets/ridge.geojson --buildings {houses} --source 500000,5000000,120"
+    assert main(f"{line} --catalogue {VERDICT_CASES}/village-prices.csv --json".split()) == 1
+    printed, told = capsys.readouterr()
+    assert json.loads(printed)["lacks"] == ["1 pipe above the grade line: P1"]
+    assert "The ground rises above the sources' head, to 135.0 m, along link P1." in told
+    assert "add --leave-out unservable" in told
+
+
+def test_the_command_line_leaves_out_all_who_cannot_be_served(capsys, tmp_path):
+    wds.save(
+        drawn(ROAD, "S-a a-b", [(200, 10), (300, 60), (300, 900)], bump(300, 60, 25.0)), tmp_path / "a.wdsd"
+    )
+    assert main(f"optimize {tmp_path}/a.wdsd --leave-out unservable --evaluations 300 --json".split()) == 0
+    counts = json.loads(capsys.readouterr().out)["customers"]
+    assert counts == {"asked": 1, "served": 1, "without_supply": 0, "short_of_pressure": 0, "left_out": 2}

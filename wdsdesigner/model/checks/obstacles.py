@@ -113,7 +113,7 @@ def find_obstacles(project: Project) -> list[Problem]:
         sound = looped | {source.id for source in network.sources}
         feeds = [k.id for k in usable if (k.start in sound) != (k.end in sound)][:100]
         beside = _as_literal(f" beside {named('link', feeds)}") if 0 < len(feeds) < 4 else ""
-        remedy = f"Add a route{beside}, or ask for loops only where possible."
+        remedy = f"Add a route{beside}, or ask for second paths only where possible."
         found.append((f"Only one supply path can reach {{}}, and two are asked for. {remedy}", single))
     for case in cases:
         where = _as_literal(f' in load case "{case.name}"')

@@ -98,5 +98,8 @@ def read_osm(path: Path, log: Log) -> Layer:
         numbers=column("id"),
         crs=WGS84,
         is_osm=True,
-        notices=[f"{path.name}: only what is tagged “highway” or “building” is read."],
+        notices=[
+            f"{path.name}: only what is tagged “highway” or “building” is read, and only as far as the file "
+            "holds its nodes."
+        ],
     )
