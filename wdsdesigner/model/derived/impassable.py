@@ -9,7 +9,16 @@ from wdsdesigner.model.derived.ground import dip, summit
 from wdsdesigner.model.derived.loads import head_in, highest_head, top_level
 from wdsdesigner.model.derived.rest import is_limited_at_rest, static_limits
 from wdsdesigner.model.derived.sizing import allowed_sizes, sorted_catalogue
-from wdsdesigner.model.network import Link, Network, is_designed, is_usable, lacks_elevation, lacks_head
+from wdsdesigner.model.network import (
+    Link,
+    Network,
+    existing_ends,
+    is_designed,
+    is_usable,
+    lacks_elevation,
+    lacks_head,
+    new_junctions,
+)
 from wdsdesigner.model.project import Project, same_inputs
 from wdsdesigner.model.requirements import LoadCase
 
@@ -42,8 +51,8 @@ def available_heads(network: Network, case: LoadCase) -> dict[str, float]:
 
 
 def links_over_the_top(network: Network, case: LoadCase) -> list[Link]:
-    """Those that rise above every source, between their ends or at one."""
-    plain = (j for j in network.junctions if j.min_pressure is None and not lacks_elevation(j))
+    """Those that rise above every source, between their ends or at a new junction."""
+    plain = (j for j in new_junctions(network) if j.min_pressure is None and not lacks_elevation(j))
     levels = {junction.id: junction.elevation for junction in plain}
 
     def top(link: Link) -> float:
@@ -62,9 +71,8 @@ def _links_too_deep(project: Project) -> list[Link]:
     levels = {source.id: top_level(network, source) for source in network.sources}
     static = _levels_in_reach(network, levels, min, ())
     ground = {junction.id: junction.elevation for junction in network.junctions}
-    ceilings = {
-        j.id: j.elevation + limit for j, limit in zip(network.junctions, static_limits(project), strict=True)
-    }
+    limits, old = zip(network.junctions, static_limits(project), strict=True), existing_ends(network)
+    ceilings = {j.id: j.elevation + limit for j, limit in limits if j.id not in old}  # which may be excused
     sizes, allowed = sorted_catalogue(project), allowed_sizes(project)
     ratings = {span: max((borne(sizes[n]) for n in span), default=math.inf) for span in set(allowed.values())}
 
