@@ -69,6 +69,7 @@ class CompiledSolver:
         self.graph = packing.pack_graph(project, statuses_by_load, ceilings, self.streets)
         self.loads = packing.pack_loads(project, statuses_by_load, self.scenarios, self.graph.streets)
         self._scenario_numbers = {scenario.name: number for number, scenario in enumerate(self.scenarios)}
+        self._last_stations: tuple[Solution, Array] | None = None
 
         self.uses_epanet = needs_epanet(network)
         self._engines = Engines(project)
@@ -222,8 +223,11 @@ class CompiledSolver:
         return self.loads.cases[number : number + 1]
 
     def station_heads_in(self, options: Array, solution: Solution) -> Array:
-        passage = self.loads.passage[solution.scenario.load]
-        return self.station_heads(options, self.case_of(solution), passage, solution.heads, solution.flows)
+        """The last are remembered, since the verdict asks for them twice."""
+        if self._last_stations is None or self._last_stations[0] is not solution:
+            state = (self.loads.passage[solution.scenario.load], solution.heads, solution.flows)
+            self._last_stations = solution, self.station_heads(options, self.case_of(solution), *state)
+        return self._last_stations[1]
 
     def by_customer(self, values: Array, otherwise: float = np.nan) -> Array:
         """From values by station."""

@@ -161,7 +161,8 @@ class DefaultSearch:
 
     def _first_designs(self) -> Array:
         """From every link at its largest, which is often feasible at once, down to nothing."""
-        sizes = suited(self._space, np.linspace(self._space.choices["largest"], 0, 8).round())
+        largest = self._space.choices["largest"] * self._space.passable
+        sizes = suited(self._space, np.linspace(largest, 0, 8).round())
         return sizes if self._start is None else repair_designs(self._space, np.vstack([self._start, sizes]))
 
     def _breed(self) -> Array:
