@@ -165,10 +165,10 @@ def _edits(window: MainWindow) -> Iterator[tuple[str, str]]:
     if window.document.project.network.customers:
         edits.append(lambda n: apply("Leave out", leave_out, {f"C{n}"}))
     window.workspace.tabs.setCurrentWidget(window.workspace.tabs.junctions)
-    seconds, gaps = [], []
-    for number, edit in itertools.product(range(2), edits):
+    seconds, gaps = [], _stalls(window.results.is_settled)
+    for number, edit in itertools.enumerate(edits):
         seconds.append(_until_shown(lambda number=number, edit=edit: edit(number), window))
-        gaps += _stalls_for(2.5)  # long enough for the autosave to begin
+        gaps += _stalls_for(2) + _stalls(window.results.is_settled)  # the autosave comes within 2 s
     yield "Edit, median and worst, ms", _median_and_worst(seconds)
     yield "Longest stall while checking, solving and autosaving, ms", f"{1000 * max(gaps):.0f}"
 

@@ -74,6 +74,15 @@ def extension(window: MainWindow) -> None:
     take(window, "period")
 
 
+def village(window: MainWindow) -> None:
+    window.files.open("hillvillage")
+    window.run_bar.layouts[Layout.LOOPED].click()
+    run(window)
+    window.workspace.map.zoom(1.3)
+    window.workspace.tabs.setCurrentWidget(window.workspace.tabs.customers)
+    take(window, "customers")
+
+
 def own_network(window: MainWindow) -> None:
     window.files.new()
     apply, tabs = window.document.apply, window.workspace.tabs
@@ -103,7 +112,7 @@ def main() -> None:
         window.resize(1366, 800)
         window.show()
         take(window, "welcome")
-        for scene in (first_design, extension, own_network):
+        for scene in (first_design, extension, village, own_network):
             scene(window)
             window.document.open(window.document.project, None)  # so that nothing asks to be saved
         window.close()

@@ -13,6 +13,7 @@ import wdsdesigner as wds
 from wdsdesigner.gui.state import customers
 from wdsdesigner.model.edits.designs import keep_design
 from wdsdesigner.model.edits.network import move_nodes
+from wdsdesigner.model.results import Fault
 
 NODES = {"S": (0, 0), "a": (200, 0), "b": (500, 0), "c": (350, 200), "d": (700, 0)}
 ROUTES = "S-a a-b a-c b-c b-d"
@@ -113,7 +114,7 @@ def test_one_click_leaves_out_those_whom_the_nearest_miss_leaves_short(user):
     project = raised(village(flow=0.0002), C3=19.9)
     show(user, replace(project, catalogue=project.catalogue[:2]))
     user.run(500)
-    assert "Customer short of pressure" in legend(user)
+    assert user.map.map_style.faults[Fault.CUSTOMER_LOW_PRESSURE].tolist() == [False, False, True, False]
     assert user.tabs.problems.itemWidget(user.tabs.problems.item(0)).findChild(QPushButton)
     user.press(user.space.guidance.leave_out)
     user.run(500)

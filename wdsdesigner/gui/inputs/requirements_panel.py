@@ -40,7 +40,7 @@ _FIELDS = {
     "today_tolerance": _Field("No worse than today, within", "pressure", "", "today_tolerance", ""),
     "break_share": _Field("Share of demand", "share", "breaks", "demand_share", ""),
     "break_pressure": _Field("Pressure to keep", "pressure", "breaks", "min_pressure", "as usual"),
-    "size_change_price": _Field("Price of a size change", None, "", "size_change_price"),
+    "size_change_price": _Field("Per size change", None, "", "size_change_price"),
 }
 _HISTORY = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
 _HIGHEST_PRICE = 1e12
@@ -48,7 +48,7 @@ _TIPS = {
     "max_static_pressure": "With no water drawn and the tanks full",
     "min_velocity": "In new pipes, in the first load case",
     "today_tolerance": "What already misses a limit may stay so, if it gets worse by no more than this",
-    "size_change_price": "Added for each new pipe at a junction where a wider one is laid",
+    "size_change_price": "A price for each new pipe at a junction where a wider one is laid",
 }
 
 

@@ -15,7 +15,8 @@ from wdsdesigner.gui.state.customers import connections_at_hand
 from wdsdesigner.model.results import CUSTOMER_FAULTS
 
 _HALF_A_HOUSE = 3.0  # metres
-_SMALLEST, _LARGEST = 1.0, 4.0  # pixels for that
+_SMALLEST, _SMALLEST_OF_FEW, _LARGEST = 1.0, 2.5, 4.0  # pixels for that
+_FEW = 500
 _CONNECTIONS_FROM = 0.5  # pixels to a metre
 _FAULT_MARKS_FROM = 2.5  # pixels: a smaller one would not be found
 _EDGES_FROM = 2.0
@@ -37,7 +38,8 @@ class CustomerPainter:
         x, y = self._points.T
         self._seen = (x > -10) & (y > -10) & (x < area.right() + 10) & (y < area.bottom() + 10)
         self._pixels_per_metre = view.scale / geometry.network.map_scale
-        self._radius = min(max(_HALF_A_HOUSE * self._pixels_per_metre, _SMALLEST), _LARGEST)
+        smallest = _SMALLEST if self._seen.sum() > _FEW else _SMALLEST_OF_FEW
+        self._radius = min(max(_HALF_A_HOUSE * self._pixels_per_metre, smallest), _LARGEST)
 
     def _stamp(self, chosen: Array, draw: Callable[..., None], radius: float, **look: object) -> None:
         points = self._points[self._seen & chosen]

@@ -27,7 +27,14 @@ from wdsdesigner.gui.map.symbols import (
     pen,
 )
 from wdsdesigner.gui.shell.theme import colours
-from wdsdesigner.model.results import CUSTOMER_FAULTS, DEVICE_FAULTS, PIPE_FAULTS, TANK_FAULTS, Fault
+from wdsdesigner.model.results import (
+    AT_A_JUNCTION,
+    CUSTOMER_FAULTS,
+    DEVICE_FAULTS,
+    PIPE_FAULTS,
+    TANK_FAULTS,
+    Fault,
+)
 from wdsdesigner.reports.wording import FAULT_WORDS, noun_for
 
 Entry = tuple[str, int, Callable[[QPainter], None]]  # text, and the width and drawing of its symbol
@@ -131,12 +138,13 @@ def entries(style: MapStyle) -> Iterator[Entry]:
         yield caption, _SHADE * len(shading.colours), partial(_shades, shading.colours)
     if style.hanging_links.any():
         yield "Single feed", 24, partial(_cased, theme.caution)
-    if style.gates.any():
+    shown = [fault for fault in FAULT_WORDS if style.faults[fault].any()]
+    if style.gates.any() and Fault.SINGLE_PATH not in shown:
         yield "Only way into a loop", *_fault_entry(Fault.SINGLE_PATH)[1:]
     yield "Critical", 14, partial(draw_ring, centre=QPointF(), radius=6)
     if style.critical_in_new_works:
         yield "Critical in the new works", 14, partial(draw_frame, centre=QPointF(), radius=6)
-    yield from (_fault_entry(fault) for fault in FAULT_WORDS if style.faults[fault].any())
+    yield from (_fault_entry(fault) for fault in shown if AT_A_JUNCTION.get(fault) not in shown)  # one mark
 
 
 class MapLegend(QWidget):

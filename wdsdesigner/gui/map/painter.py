@@ -32,6 +32,7 @@ from wdsdesigner.gui.state.case_view import Colouring
 from wdsdesigner.model.results import TANK_FAULTS, Fault
 
 _ROOMY = 60.0  # pixels between nodes, from which symbols have their full size
+_LABELS_FROM = 40.0  # likewise for their labels
 _CROWD = 1200  # segments in sight, from which lines are plain: no dashes and no round ends
 _MOST_LABELS = 300
 _CORNERS = ((0.7, -0.7), (-0.7, -0.7), (0.7, 0.7), (-0.7, 0.7))
@@ -164,9 +165,10 @@ class MapPainter:
         plain = self._node_seen & ~self._is_source & ~np.any([style.faults[f] for f in replaced], axis=0)
         shading = style.shading if style.shading and not style.shading.of_links else None
         dry = np.isnan(shading.values) if shading else np.ones(len(plain), bool)
-        if self._geometry.network.customers:  # they have the colour, and junctions would only hide the pipes
+        if self._geometry.network.customers:  # from afar, bare junctions among them only chop up the pipes
             radius *= 0.6
-            plain &= radius > 1.5 or not style.has_design
+            if style.has_design and self._spacing < _LABELS_FROM:
+                plain &= ~dry
         self._dots(
             self._nodes[plain & dry],
             radius * (0.5 if style.shading and not shading else 0.8),
@@ -235,7 +237,7 @@ class MapPainter:
         self._painter.setFont(font)
         style, theme, links = self._style, self._theme, self._geometry.network.links
         shading = style.shading
-        roomy = self._spacing > 40 and self._node_seen.sum() <= _MOST_LABELS
+        roomy = self._spacing > _LABELS_FROM and self._node_seen.sum() <= _MOST_LABELS
         for index in np.flatnonzero(self._node_seen & (self._is_source | roomy))[::-1][:_MOST_LABELS]:
             gap = 11 if self._is_source[index] else self._radius + 1
             text = self._geometry.node_ids[index]

@@ -43,6 +43,8 @@ def _ground_along(link: Link, entry: Station, part: float = 1.0) -> tuple[Point,
     if entry.node != link.start:
         link = replace(link, ground=tuple((1 - share, level) for share, level in reversed(link.ground)))
     passed = [(share, level) for share, level in between_the_ends(link) if share < part]
+    if entry.ground is None and (first := level_at(link.ground, 0.0)) is not None:
+        passed.insert(0, (0.0, first))
     if part < 1 and (last := level_at(link.ground, part)) is not None:
         passed.append((part, last))
     return tuple((entry.distance + share * link.length, level) for share, level in passed)
