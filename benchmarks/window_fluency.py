@@ -166,7 +166,7 @@ def _edits(window: MainWindow) -> Iterator[tuple[str, str]]:
         edits.append(lambda n: apply("Leave out", leave_out, {f"C{n}"}))
     window.workspace.tabs.setCurrentWidget(window.workspace.tabs.junctions)
     seconds, gaps = [], _stalls(window.results.is_settled)
-    for number, edit in itertools.enumerate(edits):
+    for number, edit in enumerate(edits):
         seconds.append(_until_shown(lambda number=number, edit=edit: edit(number), window))
         gaps += _stalls_for(2) + _stalls(window.results.is_settled)  # the autosave comes within 2 s
     yield "Edit, median and worst, ms", _median_and_worst(seconds)
