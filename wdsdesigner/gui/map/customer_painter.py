@@ -25,8 +25,8 @@ _PALING = 0.3
 
 def _paled(colour: str) -> str:
     """From afar houses are a carpet, on which the pipes must stand out."""
-    own, paper = np.array([QColor(each).toTuple() for each in (colour, colours().surface)])
-    return QColor(*(own + _PALING * (paper - own)).round().astype(int).tolist()).name()
+    own, grey = np.array([QColor(each).toTuple() for each in (colour, colours().faint)])
+    return QColor(*(own + _PALING * (grey - own)).round().astype(int).tolist()).name()
 
 
 class CustomerPainter:
