@@ -11,7 +11,7 @@ from streets import drawn
 
 import wdsdesigner as wds
 from wdsdesigner.gui.report.figures import figure_files
-from wdsdesigner.model.edits.customers import leave_out
+from wdsdesigner.model.edits.customers import set_customers
 from wdsdesigner.model.edits.project import set_limits, set_requirements
 from wdsdesigner.reports import gis_export
 from wdsdesigner.reports.explanation import explain, explanation_json, explanation_text
@@ -31,6 +31,11 @@ def peak(x, height):
 
 def village(**options):
     return drawn(NODES, ROUTES, HOUSES, **options)
+
+
+def without_the_first(project):
+    first, *others = project.network.customers
+    return set_customers(project, [replace(first, left_out=True), *others])
 
 
 def rows(project, laid=None):
@@ -85,7 +90,7 @@ def test_the_bill_adds_up_with_the_changes_of_size():
 
 
 def test_the_report_names_who_is_left_out_and_what_hangs_and_the_workbook_lists_all(tmp_path):
-    project = leave_out(village(layout=wds.Layout.LOOPED, where_possible=True), ["C1"])
+    project = without_the_first(village(layout=wds.Layout.LOOPED, where_possible=True))
     handover = handover_of_saved(project, [replace(design(ROUTES, 80), name="A")], "1.0")
     tables = {block.title: block for block in next(outline.chapters(handover)).blocks}
     assert tables["Customers left out"].notes == ["The design provides nothing for 1 customer: C1."]
@@ -135,7 +140,7 @@ def test_the_profile_follows_the_ground_against_a_links_direction_and_ends_at_th
 
 @pytest.mark.parametrize("suffix", [".geojson", ".shp", ".gpkg", ".dxf"])
 def test_the_layers_have_the_customers_and_the_junctions_their_demand(tmp_path, suffix):
-    project, path = leave_out(village(), ["C1"]), tmp_path / f"out{suffix}"
+    project, path = without_the_first(village()), tmp_path / f"out{suffix}"
     gis_export.export_layers(project, path, wds.assess(project, design(ROUTES, 80)))
     assert set(tmp_path.iterdir()) <= set(gis_export.files_written(path))
     assert (tmp_path / "out_customers.shp").exists() == (suffix == ".shp")

@@ -9,7 +9,7 @@ from street_judge import Houses, judge
 
 import wdsdesigner as wds
 from wdsdesigner.model.derived.drawing import course, places, point_at, remeasured
-from wdsdesigner.model.edits.customers import add_stops
+from wdsdesigner.model.edits.stops import add_stops, add_stops_at_barriers
 
 HOUSE = 0.00002
 THIN = catalogue((25, 32, 40, 50, 80, 150))
@@ -55,7 +55,9 @@ def drawn(nodes, routes, houses=(), terrain=level, head=40.0, flow=HOUSE, stops=
     )
     asked = wds.Requirements(**{"limits": wds.Limits(min_pressure=20.0), **requirements})
     project = wds.Project(network=remeasured(network), catalogue=THIN, requirements=asked)
-    return surveyed(add_stops(project) if stops else project, terrain)
+    return (
+        add_stops_at_barriers(surveyed(add_stops(project), terrain)) if stops else surveyed(project, terrain)
+    )
 
 
 def hills(points):

@@ -23,6 +23,7 @@ from wdsdesigner.formats.tables.exporting import CSV_SUFFIX, XLSX_SUFFIX, write_
 from wdsdesigner.formats.tables.kinds import KINDS
 from wdsdesigner.model.checks.faults import project_faults
 from wdsdesigner.model.checks.obstacles import find_obstacles
+from wdsdesigner.model.derived.customers import customers_to_serve
 from wdsdesigner.model.derived.scenarios import case_named
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import InputError, listed, raise_faults
@@ -157,8 +158,9 @@ def optimize(arguments: Namespace) -> int:
     )
     if arguments.case is not None:
         case_named(project, arguments.case)
-    if arguments.explain not in (None, "", *(junction.id for junction in project.network.junctions)):
-        raise InputError(f'--explain: "{arguments.explain}" is not a junction.')
+    places = [j.id for j in project.network.junctions] + [c.id for c in customers_to_serve(project.network)]
+    if arguments.explain and arguments.explain not in places:
+        raise InputError(f'--explain: "{arguments.explain}" is not a junction, nor a customer to serve.')
     obstacles = find_obstacles(project)
     tell((obstacle.message for obstacle in obstacles), "No design can work")
     if any(obstacle.customers for obstacle in obstacles):

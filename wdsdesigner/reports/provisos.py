@@ -11,7 +11,7 @@ from wdsdesigner.model.derived.customers import (
     fronted_links,
     loaded_junctions,
 )
-from wdsdesigner.model.derived.ground import is_surveyed
+from wdsdesigner.model.derived.ground import dip, is_surveyed
 from wdsdesigner.model.derived.hanging import hanging
 from wdsdesigner.model.derived.impassable import impassable_links
 from wdsdesigner.model.derived.loads import HARDLY_MET, draws_water, highest_head, limits_in, suction_sides
@@ -27,8 +27,8 @@ from wdsdesigner.model.derived.size_names import bore_name, size_names
 from wdsdesigner.model.derived.sizing import sizes_in
 from wdsdesigner.model.derived.supply import breakable_links
 from wdsdesigner.model.derived.tanks import fixed_tanks
-from wdsdesigner.model.errors import counted, listed, named
-from wdsdesigner.model.network import constant_power, is_pump
+from wdsdesigner.model.errors import listed, named
+from wdsdesigner.model.network import LinkRole, constant_power, is_pump
 from wdsdesigner.model.pipe_standards import telling_outsides, wall_bears_rating
 from wdsdesigner.model.project import Project, file_measures
 from wdsdesigner.model.results import DEVICE_FAULTS, TANK_FAULTS, Assessment, Fault, Shortfall
@@ -38,6 +38,7 @@ from wdsdesigner.reports.wording import duration_words, mishap
 _MOST_TOLD = 3
 _ROUNDING = 0.001
 _LEAST_SUCTION = 0.05
+_A_DIP = 0.05  # metres, to which the ground is kept
 
 
 def _some(project: Project, misses: list[Shortfall]) -> str:
@@ -72,7 +73,7 @@ def _of_customers(project: Project, _: Assessment) -> Iterator[str]:
         reach = Measures(project.units).length.show(FAR, 0)
         yield f"Over {reach} from the main, with no loss counted on the way: {named('customer', far)}"
     if past := customers_past_strays(network):
-        yield f"Served from another street, since no water can reach their own: {named('customer', past)}"
+        yield f"Served from another street, since their own can give no water: {named('customer', past)}"
     fronted = fronted_links(network)
     if closed := [link for case in asked.load_cases for link in case.closed_links if link in fronted]:
         yield f"Without water while it is closed: the customers along {named('pipe', dict.fromkeys(closed))}"
@@ -97,25 +98,40 @@ def _of_high_junctions(project: Project, assessment: Assessment) -> Iterator[str
 
 def _of_the_ground(project: Project, assessment: Assessment) -> Iterator[str]:
     links = project.network.links
-    if project.network.customers or any(link.ground for link in links):
-        built = assessment.design.diameters
-        if unknown := [link.id for link in links if link.id in built and not is_surveyed(link)]:
-            yield f"The ground is not known all along {named('pipe', unknown)}: summits may go unchecked"
+    if not (project.network.customers or any(link.ground for link in links)):
+        return
+    unknown = [link for link in links if not (link.device or is_surveyed(link))]
+    for noun, ids in (
+        ("pipe", [link.id for link in unknown if link.id in assessment.design.diameters]),
+        ("existing pipe", [link.id for link in unknown if link.role == LinkRole.EXISTING]),
+    ):
+        if ids:
+            yield f"The ground is not known all along {named(noun, ids)}: summits may go unchecked"
+
+
+def _of_dips(project: Project, assessment: Assessment) -> Iterator[str]:
+    """The maximum pressures are for junctions and customers."""
+    network, static, asked = project.network, assessment.static_pressures, project.requirements
+    limits = (asked.max_static_pressure, limits_in(project, asked.load_cases[0]).max_pressure)
+    most = min((limit for limit in limits if limit is not None), default=math.inf)
+    heads = {j.id: j.elevation + static[j.id] for j in network.junctions if j.id in static}
+    laid = (k for k in network.links if k.id in assessment.design.diameters or k.role == LinkRole.EXISTING)
+    in_dips = {k.id: max(heads.get(end, -math.inf) for end in (k.start, k.end)) - dip(k, ()) for k in laid}
+    if over := sorted(
+        (name for name in in_dips if in_dips[name] > most + _A_DIP), key=lambda name: -in_dips[name]
+    ):
+        highest = Measures(project.units).pressure.show(in_dips[over[0]], 1)
+        yield f"At rest the pressure is above the maximum, up to {highest}, in a dip of {named('pipe', over)}"
 
 
 def _of_single_feeds(project: Project, assessment: Assessment) -> Iterator[str]:
     found = hanging(project, assessment.design)
-    if not found.junctions:
-        return
-    who = (
-        counted(len(found.customers), "customer")
-        if found.customers
-        else counted(len(found.junctions), "junction")
-    )
     places = [named(noun, ids) for noun, ids in (("pipe", found.links), ("junction", found.gates)) if ids]
-    yield f"The routes give {who} no second path. The loss of any of these cuts some off: {'; '.join(places)}"
+    if not places:
+        return
+    yield f"The routes give no way round {'; '.join(places)}. The loss of one cuts off all beyond it"
     if barred := impassable_links(project):
-        yield f"Too high for the sources, or too deep for any pipe, to give one: {named('link', barred)}"
+        yield f"Not counted, being too high for the sources or too deep for any pipe: {named('link', barred)}"
 
 
 def _of_the_period(project: Project, assessment: Assessment) -> Iterator[str]:
@@ -241,6 +257,7 @@ def provisos(project: Project, assessment: Assessment) -> list[str]:
         _of_the_period,
         _tolerated,
         _above_the_maximum_at_rest,
+        _of_dips,
         _of_pressures,
         _of_the_catalogue,
         _of_pumping,

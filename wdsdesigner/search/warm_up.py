@@ -16,6 +16,7 @@ import numpy as np
 
 from wdsdesigner.hydraulics.solver.kernels.jit import cache_folder
 from wdsdesigner.hydraulics.solver.kernels.machine_code import damaged_files
+from wdsdesigner.hydraulics.solver.kernels.streets import measure_losses
 from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.catalogue import PipeSize
 from wdsdesigner.model.design import Design
@@ -74,6 +75,7 @@ def exercise(part: str) -> None:
         walker.work(SLICE, 1, lambda: walker.trading(solver.all_built, 1, 1.0, 1))
         walker.work(SLICE, 9, lambda: walker.new_tree(1.0, 0.0))
         solver.station_heads_in(solver.all_built, next(solver.solutions(solver.all_built)))
+        measure_losses(solver.loads, solver.all_built, np.zeros(2), np.zeros(2))
         solver.set_limits(solver.graph.paths_needed, solver.loads._replace(sizes_never_grow=True))
         trees = TreeSearch(solver, space, np.random.default_rng(0))
         trees.plant(0.1, 0.0)

@@ -137,6 +137,52 @@ def test_the_velocity_is_limited_where_the_water_enters_a_street():
     }
 
 
+def test_the_head_loss_is_limited_where_the_water_enters_a_street():
+    project = drawn(ROAD, "S-a a-b", [(x, 10) for x in range(120, 490, 40)], flow=0.0002, head=90)
+    built = wds.Design(diameters={"S-a": 0.15, "a-b": 0.05})
+    entering = 10.667 * (10 * 0.0002 / THIN[3].roughness) ** 1.852 / 0.05**4.871
+    assert wds.assess(set_limits(project, max_gradient=entering * 1.01), built).feasible
+    limited = set_limits(project, max_gradient=entering * 0.99)
+    assert faults(wds.assess(limited, built)) == {(Fault.HIGH_GRADIENT, "a-b")}
+    assert wds.optimize(limited, evaluations=500).best.design.diameters["a-b"] == 0.08
+
+
+def test_houses_between_two_sources_get_a_pipe_in_their_own_street(tmp_path):
+    nodes, houses = {"S": (0, 0), "T": (800, 0), "a": (0, 90)}, [(x, 10) for x in range(10, 800, 20)]
+    with pytest.raises(wds.InputError, match="Split link S-T"):
+        wds.optimize(drawn(nodes, "S-T S-a", houses))
+    project = drawn(nodes, "S-T S-a", houses, flow=0.0001, stops=True)
+    taps = judged(project, wds.optimize(project, evaluations=500).best.design, tmp_path)
+    assert taps.pressures.min() > 20
+    assert taps.distances.max() < 15
+
+
+def test_a_large_user_near_a_junction_draws_through_the_last_metres_of_main(tmp_path):
+    project = drawn(ROAD, "S-a a-b", [(109, 10)], flow=0.005)
+    assert not wds.assess(project, design("S-a", 150)).feasible
+    built = wds.Design(diameters={"S-a": 0.15, "a-b": 0.025})
+    assert judged(project, built, tmp_path).pressures[0] < 20
+    assert not wds.assess(project, built).feasible
+
+
+def test_a_dip_above_the_maximum_pressure_is_said_beside_the_verdict():
+    for depth, said in ((-30.0, ["up to 70.0 m, in a dip of pipe a-b"]), (-15.0, [])):
+        project = drawn(ROAD, "S-a a-b", [(500, 10)], bump(300, 0, depth), max_static_pressure=60.0)
+        found = provisos(project, wds.assess(project, design("S-a a-b", 50)))
+        assert [line.split("maximum, ")[1] for line in found] == said
+
+
+def test_houses_on_the_near_side_of_a_summit_are_served():
+    project = drawn(ROAD, "S-a a-b", [(150, 10), (200, 10), (450, 10)], bump(300, 0, 45.0), stops=True)
+    assert [problem.customers for problem in examine(project).obstacles if problem.customers] == [("C3",)]
+    assert wds.optimize(leave_out(project, ["C3"]), evaluations=300).best.feasible
+
+
+def test_with_every_customer_left_out_there_is_nothing_to_design():
+    with pytest.raises(wds.InputError, match="Every customer is left out"):
+        wds.optimize(leave_out(drawn(ROAD, "S-a a-b", [(300, 10)]), ["C1"]))
+
+
 def test_a_house_keeps_the_fires_pressure_too():
     project = drawn(
         ROAD, "S-a a-b", [(300, 40)], bump(300, 40, 15.0), load_cases=(wds.LoadCase(), fire("b", 2.4, 14))
@@ -202,6 +248,9 @@ def test_ground_that_is_not_known_is_said_beside_the_verdict():
     project = changed(surveyed(drawn(ROAD, "S-a a-b", [(300, 10)]), level), "a-b", ground=())
     (said,) = provisos(project, wds.assess(project, design("S-a a-b", 50)))
     assert "not known all along pipe a-b" in said
+    project = changed(project, "a-b", role=wds.LinkRole.EXISTING, diameter=0.05, roughness=130)
+    (said,) = provisos(project, wds.assess(project, design("S-a", 50)))
+    assert "not known all along existing pipe a-b" in said
 
 
 def test_customers_without_a_drawn_route_are_never_called_served():
@@ -228,3 +277,9 @@ def test_the_command_line_leaves_out_all_who_cannot_be_served(capsys, tmp_path):
     assert main(f"optimize {tmp_path}/a.wdsd --leave-out unservable --evaluations 300 --json".split()) == 0
     counts = json.loads(capsys.readouterr().out)["customers"]
     assert counts == {"asked": 1, "served": 1, "without_supply": 0, "short_of_pressure": 0, "left_out": 2}
+
+
+def test_the_command_line_explains_a_customer(capsys, tmp_path):
+    wds.save(drawn(ROAD, "S-a a-b", [(200, 10), (300, 60)]), tmp_path / "a.wdsd")
+    assert main(f"optimize {tmp_path}/a.wdsd --explain C1 --evaluations 300 --json".split()) == 0
+    assert [step["node"] for step in json.loads(capsys.readouterr().out)["profile"]] == ["S", "a", "C1"]

@@ -59,7 +59,8 @@ def test_one_feed_gets_the_feed_the_ring_and_the_spur(capsys, options):
     found = json.loads(capsys.readouterr().out)
     assert all(found["diameter_mm"].values())
     assert found["single_feeds"] == ["FEED", "CE"]
-    assert "5 junctions no second path" in found["provisos"][0]
+    gate = "; junction A" if "looped" in options else ""  # a break is of a pipe
+    assert f"no way round pipes FEED, CE{gate}." in found["provisos"][0]
 
 
 def test_a_ring_behind_a_single_feed_must_still_carry_a_break():
@@ -86,7 +87,7 @@ def test_a_route_that_no_pipe_could_take_is_no_second_path(ground, ratings):
     project = changed(project, "b-c", ground=((0.5, ground),))
     best = wds.optimize(project, evaluations=2000).best
     assert (best.feasible, set(best.design.diameters)) == (True, {"S-a", "a-b", "c-a"})
-    assert any(line.endswith("to give one: link b-c") for line in provisos(project, best))
+    assert any(line.endswith("any pipe: link b-c") for line in provisos(project, best))
 
 
 def test_a_house_in_a_looped_street_is_fed_from_both_ends():

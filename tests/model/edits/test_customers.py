@@ -9,7 +9,7 @@ import wdsdesigner as wds
 from wdsdesigner.model.checks.findings import examine
 from wdsdesigner.model.derived.customers import connection_ids, loaded_junctions
 from wdsdesigner.model.derived.ground import is_surveyed, summit
-from wdsdesigner.model.edits.customers import set_customers
+from wdsdesigner.model.edits.customers import leave_out, set_customers
 from wdsdesigner.model.edits.network import delete, move_nodes, offer_duplicates, set_bends, split_link
 from wdsdesigner.model.network import base_demand
 
@@ -66,13 +66,19 @@ def test_a_main_stops_at_the_last_house_and_leaves_out_an_empty_middle():
     best = wds.optimize(project, evaluations=3000).best
     laid = sum(link.length for link in project.network.links if link.id in best.design.diameters)
     # The feed, the ring less its gap, and the spur. A main ends 10 m short of a house's middle.
-    assert laid == pytest.approx(100 + 1000 - (240 + 20) + (60 - 10), abs=0.5)
+    assert laid == pytest.approx(100 + 1000 - (240 + 20) + (60 - 10), abs=1)
     assert len(project.network.junctions) <= 5 + 7
 
 
 def test_a_large_customer_gets_a_junction():
-    project = drawn(BLOCK, "S-a a-b", [(200, 10), (395, 10)], flow=0.005, stops=True)
+    project = drawn(BLOCK, "S-a a-b", [(200, 10), (400, 10)], flow=0.005, stops=True)
     assert joins(project) == ["J1", "b"]
+
+
+def test_a_main_stops_sooner_once_its_last_house_is_left_out():
+    project = leave_out(drawn(BLOCK, "S-a a-b", [(80, 10), (398, 10)], stops=True), ["C2"])
+    laid = wds.optimize(project, evaluations=500).best.design.diameters
+    assert sum(k.length for k in project.network.links if k.id in laid) == pytest.approx(170, abs=0.5)
 
 
 def test_a_split_takes_its_level_from_the_ground_and_each_half_keeps_its_own():

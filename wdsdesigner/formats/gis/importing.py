@@ -23,8 +23,8 @@ from wdsdesigner.formats.gis.steps.customers import add_customers
 from wdsdesigner.formats.gis.steps.elevations import Levelling, add_elevations, report_unknown_ground
 from wdsdesigner.formats.gis.steps.routes import add_routes
 from wdsdesigner.model.design import Design
-from wdsdesigner.model.edits.customers import add_stops
 from wdsdesigner.model.edits.network import carried_over
+from wdsdesigner.model.edits.stops import add_stops, add_stops_at_barriers
 from wdsdesigner.model.errors import InputError, counted
 from wdsdesigner.model.network import Network
 from wdsdesigner.model.project import Backdrop, Project
@@ -197,6 +197,10 @@ class Importer:
         project, placed = self._stage("sources", wanted, log, lambda: sources.add_sources(*wanted))
         project = self._with_demands(project, plan, layers, frame, log)
         network = self._with_elevations(project.network, plan, layers, spans, frame, log)
+        if plan.elevations and network.customers:
+            levelled = replace(project, network=network)
+            project = self._stage("barriers", levelled, log, lambda: add_stops_at_barriers(levelled))
+            network = project.network
         network = sources.with_heads(network, placed, [source.head for source in plan.sources], log)
         if plan.backdrop:
             from wdsdesigner.formats.gis.steps.backdrop import place_image  # rasterio is slow to load

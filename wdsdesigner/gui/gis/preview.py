@@ -7,27 +7,24 @@ from functools import partial
 import numpy as np
 import shapely
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QPainter
 
 from wdsdesigner.formats.gis.importing import Imported
 from wdsdesigner.formats.gis.log import Remark, Severity
 from wdsdesigner.formats.gis.plan import Outline, Place
 from wdsdesigner.gui.gis.tools import AreaTool, PlacingTool, Underlaid
 from wdsdesigner.gui.map.geometry import Array, Viewport
-from wdsdesigner.gui.map.symbols import draw_dots, draw_fault, draw_lines, pen, stamp
+from wdsdesigner.gui.map.symbols import draw_fault, draw_lines, pen, stamp
 from wdsdesigner.gui.map.tools.tool import Pointer, Tool
 from wdsdesigner.gui.map.view import MapView
 from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.state.selection import Selection
-from wdsdesigner.model.derived.connections import connections
 from wdsdesigner.model.derived.customers import loaded_junctions
 from wdsdesigner.model.network import Network, Point, base_demand, lacks_elevation
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Fault
 
-_MOST_SERVICES = 3000  # in sight, beyond which their lines would hide the streets
-_FAR_VIEW = 0.25  # pixels to a metre, below which they would too
 _CLOSEST_VIEW = 300.0  # metres across
 _MARGIN = 40
 
@@ -35,20 +32,6 @@ _MARGIN = 40
 def _edges(area: shapely.Geometry | None) -> Array:
     points, rings = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(area)), return_index=True)
     return np.stack([points[:-1], points[1:]], axis=1)[rings[1:] == rings[:-1]]
-
-
-def _draw_customers(painter: QPainter, view: MapView) -> None:
-    found, accent = connections(view.drawing.network), colours().accent
-    services = view.viewport.to_pixels(np.stack([found.positions, found.frontages], axis=1))
-    services = services[((services[:, 0] > 0) & (services[:, 0] < view.size().toTuple())).all(axis=1)]
-    few = len(services) <= _MOST_SERVICES and view.viewport.scale / view.drawing.network.map_scale > _FAR_VIEW
-    if few:
-        faint = QColor(accent)
-        faint.setAlpha(80)
-        draw_lines(painter, services, pen(faint.name(QColor.NameFormat.HexArgb), 0))
-    stamp(
-        painter, services[:, 0], 2, partial(draw_dots, radius=1.6 if few else 0.6, fill=accent, edge=accent)
-    )
 
 
 class _Marks:
@@ -69,7 +52,6 @@ class _Marks:
 
     def paint(self, painter: QPainter) -> None:
         theme, to_pixels = colours(), self._view.viewport.to_pixels
-        _draw_customers(painter, self._view)
         edge = pen(theme.accent, 1.6)
         edge.setStyle(Qt.PenStyle.DashLine)
         draw_lines(painter, to_pixels(self._area), edge)

@@ -21,7 +21,7 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, OPTION, SCORE, Fa
 from wdsdesigner.hydraulics.solver.kernels.indices import measure_indices
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.kernels.scoring import score_batch
-from wdsdesigner.hydraulics.solver.kernels.streets import HIGHEST, LOWEST, measure_stations
+from wdsdesigner.hydraulics.solver.kernels.streets import HIGHEST, LOWEST, measure_losses, measure_stations
 from wdsdesigner.hydraulics.solver.streets import pack_streets
 from wdsdesigner.model.derived.rest import has_maximum
 from wdsdesigner.model.derived.scenarios import base_loads, rest_loads, scenarios
@@ -264,6 +264,13 @@ class CompiledSolver:
     def entry_flows(self, limits: Array, flows: Array) -> Array:
         """By link, before its customers have drawn theirs. `limits` are FLOW_LIMIT records."""
         return np.maximum(limits["more_forward"] + flows, limits["more_backward"] - flows)
+
+    def at_entries(self, options: Array, entry_flows: Array) -> tuple[Array, Array]:
+        """The velocities and gradients where water enters the streets that draw any; zero elsewhere."""
+        flows = np.nan_to_num(entry_flows) * (self.graph.streets["drawn"][: len(options)] > 0) * (options > 0)
+        losses = np.zeros(len(options))
+        measure_losses(self.loads, options, flows, losses)
+        return flows / self.areas(options), losses * self.loads.flow_limits["per_km"][0]
 
     def velocities_and_gradients(self, options: Array, heads: Array, flows: Array) -> tuple[Array, Array]:
         """By link, in m/s and m/km."""

@@ -181,9 +181,11 @@ class PeriodCheck:
         self, options: Array, extremes: Extremes, tolerance: float
     ) -> Iterator[Shortfall]:
         solver, along = self._solver, along_streets(self._solver, extremes)
-        too_fast = along.entry_flows / solver.areas(options) - self.limits.links["most_velocity"]
-        has_draws = solver.graph.streets["drawn"][: len(options)] > 0
-        kinds = [(Fault.HIGH_VELOCITY, np.where(has_draws, too_fast, 0.0), along.flow_times)]
+        velocities, gradients = solver.at_entries(options, along.entry_flows)
+        kinds = [
+            (Fault.HIGH_VELOCITY, velocities - self.limits.links["most_velocity"], along.flow_times),
+            (Fault.HIGH_GRADIENT, gradients - self.limits.links["most_gradient"], along.flow_times),
+        ]
         for fault, amounts, stations in street_excesses(solver, self.limits.case, along.heads):
             column = HIGHEST if fault == Fault.CUSTOMER_HIGH_PRESSURE else LOWEST
             kinds.append((fault, amounts, along.times[stations, column]))

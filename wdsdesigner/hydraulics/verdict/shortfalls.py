@@ -36,12 +36,15 @@ def misses(solver: CompiledSolver, options: Array, paths: Array, solution: Solut
     # One that no pipe reaches has its missing paths counted once, for all cases.
     yield Fault.UNSUPPLIED, dry, nodes["dry_shortfall"][dry] + np.minimum(paths[dry], 1)
     velocities, gradients = solver.velocities_and_gradients(options, solution.heads, solution.flows)
-    at_entry = solver.entry_flows(limits, solution.flows) / solver.areas(options)
+    fastest = velocities
+    if len(solver.graph.streets):
+        at_entries = solver.at_entries(options, solver.entry_flows(limits, solution.flows))
+        fastest, gradients = np.maximum((velocities, gradients), at_entries)
     at_rest = load in solver.rest_loads
     for fault, amounts in (
         (Fault.LOW_PRESSURE, nodes["least_head"] - heads),
         (Fault.HIGH_STATIC_PRESSURE if at_rest else Fault.HIGH_PRESSURE, heads - nodes["most_head"]),
-        (Fault.HIGH_VELOCITY, at_entry * (options > 0) - limits["most_velocity"]),
+        (Fault.HIGH_VELOCITY, fastest - limits["most_velocity"]),
         (Fault.LOW_VELOCITY, (limits["least_velocity"] - velocities) * (options > 0)),
         (Fault.HIGH_GRADIENT, gradients - limits["most_gradient"]),
         (Fault.OVER_RATING, overloads(solver, options, solution.heads)),

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from wdsdesigner.model.catalogue import size_key
-from wdsdesigner.model.derived.customers import customers_to_serve
+from wdsdesigner.model.derived.customers import customers_to_serve, fronted_links
 from wdsdesigner.model.derived.loads import draws_water, head_in, is_empty, limits_in, pressure_bands
 from wdsdesigner.model.derived.scenarios import scenarios
 from wdsdesigner.model.derived.sizing import allowed_sizes
@@ -260,6 +260,14 @@ def _about(topic: Topic, messages: Iterable[str]) -> list[Problem]:
     return [Problem(message, topic=topic) for message in messages]
 
 
+def _streets_without_junction(network: Network) -> Iterator[Problem]:
+    sources = {source.id for source in network.sources}
+    between = [link.id for link in network.links if link.start in sources and link.end in sources]
+    if ids := between and sorted(fronted_links(network).intersection(between)):
+        text = f"Between two sources, customers need a junction to draw from. Split {named('link', ids)}."
+        yield Problem(text, links=ids)
+
+
 def project_faults(project: Project) -> list[Problem]:
     """Faults that rule out even solving or exporting the project."""
     network, cases = project.network, project.requirements.load_cases
@@ -281,7 +289,7 @@ def project_faults(project: Project) -> list[Problem]:
         faults.append(Problem("The network has no source: no reservoir or tank.", topic=Topic.SOURCES))
     if not network.junctions:
         faults.append(Problem("The network has no junction.", topic=Topic.JUNCTIONS))
-    return [*network_faults(network), *faults]
+    return [*network_faults(network), *faults] or list(_streets_without_junction(network))
 
 
 def _missing_levels(network: Network) -> Iterator[Problem]:
@@ -319,6 +327,10 @@ def missing_for_design(project: Project) -> list[Problem]:
     faults = list(_missing_levels(project.network))
     if not any(is_designed(link) for link in project.network.links):
         faults.append(Problem("No link is open to design."))
+    network, cases = project.network, project.requirements.load_cases
+    all_left_out = network.customers and not customers_to_serve(network)
+    if all_left_out and not any(draws_water(j, case) for j in network.junctions for case in cases):
+        faults.append(Problem("Every customer is left out, so nobody needs a pipe.", topic=Topic.CUSTOMERS))
     if not project.catalogue:
         faults.append(Problem("There is no catalogue of pipe sizes and prices.", topic=Topic.CATALOGUE))
     elif none_fit := [link for link, sizes in allowed_sizes(project).items() if not sizes]:

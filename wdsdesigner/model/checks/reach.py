@@ -1,6 +1,6 @@
 """What no design can bring water to, with the sources' heads and the lie of the land as they are."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from wdsdesigner.model.derived.customers import TOO_FAR
@@ -24,6 +24,13 @@ def reached_without(network: Network, links: Iterable[Link]) -> set[str]:
     return reached_nodes(network, (link for link in usable_links(network) if link.id not in barred))
 
 
+def _can_get_to(link: Link, share: float, head: float, reached: Collection[str]) -> bool:
+    """From either end, to a point of a link that water cannot pass all the way."""
+    too_high = [at for at, level in link.ground if level > head]
+    from_start = link.start in reached and all(at > share for at in too_high)
+    return from_start or (link.end in reached and all(at < share for at in too_high))
+
+
 def unservable_customers(project: Project) -> Unservable:
     """In the first load case."""
     network, found = project.network, Unservable([], [], [])
@@ -35,8 +42,8 @@ def unservable_customers(project: Project) -> Unservable:
     available, over = available_heads(network, case), links_over_the_top(network, case)
     least, barred = limits_in(project, case).min_pressure or 0.0, {link.id for link in over}
     reached, names = reached_without(network, over), [node.id for node in nodes_of(network)]
-    columns = (column.tolist() for column in (joins.links, joins.starts, joins.lengths))
-    for customer, link, start, length in zip(network.customers, *columns, strict=True):
+    columns = (column.tolist() for column in (joins.links, joins.starts, joins.shares, joins.lengths))
+    for customer, link, start, share, length in zip(network.customers, *columns, strict=True):
         if customer.left_out:
             continue
         if start == NOWHERE or length > TOO_FAR:
@@ -45,6 +52,9 @@ def unservable_customers(project: Project) -> Unservable:
             continue
         elif customer.elevation + least > available[names[start]]:
             found.too_high.append(customer.id)
-        elif names[start] not in reached or (link != NOWHERE and network.links[link].id in barred):
+        elif link != NOWHERE and network.links[link].id in barred:
+            if not _can_get_to(network.links[link], share, available[names[start]], reached):
+                found.beyond_a_summit.append(customer.id)
+        elif names[start] not in reached:
             found.beyond_a_summit.append(customer.id)
     return found

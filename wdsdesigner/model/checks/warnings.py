@@ -62,7 +62,7 @@ def _customer_warnings(project: Project) -> Iterator[Problem]:
         reach = Measures(project.units).length.show(FAR, 0)
         yield Problem(f"Over {reach} from a route: {named('customer', far)}.", customers=far)
     if past := customers_past_strays(network):
-        text = f"The nearest route is joined to no source, so another serves {named('customer', past)}."
+        text = f"The nearest route can give no water, so another serves {named('customer', past)}."
         yield Problem(text, customers=past)
 
 

@@ -87,7 +87,7 @@ def distant_customers(network: Network, beyond: float = FAR) -> list[str]:
 
 
 def customers_past_strays(network: Network) -> list[str]:
-    """Those whose own street is joined to no source, and who connect to another."""
+    """Those whose own street has no water or cannot be tapped, and who connect to another."""
     if not network.customers:
         return []
     from wdsdesigner.model.derived.connections import connections

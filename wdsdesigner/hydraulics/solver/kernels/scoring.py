@@ -22,10 +22,10 @@ from wdsdesigner.hydraulics.solver.kernels.topology import count_paths
 def flow_excess(formula: int, pipe: Record, limit: Record, flow: float) -> float:
     """How far a flow takes a pipe outside its limits of velocity and head loss."""
     velocity = abs(flow) / pipe.area
-    at_entry = max(limit.more_forward + flow, limit.more_backward - flow) / pipe.area
-    excess = max(at_entry - limit.most_velocity, 0.0) + max(limit.least_velocity - velocity, 0.0)
+    at_entry = max(limit.more_forward + flow, limit.more_backward - flow)
+    excess = max(at_entry / pipe.area - limit.most_velocity, 0.0) + max(limit.least_velocity - velocity, 0.0)
     if limit.most_gradient < math.inf:
-        excess += max(head_loss(formula, pipe, abs(flow))[0] * limit.per_km - limit.most_gradient, 0.0)
+        excess += max(head_loss(formula, pipe, at_entry)[0] * limit.per_km - limit.most_gradient, 0.0)
     return excess
 
 

@@ -225,3 +225,10 @@ def measure_stations(
     find_debts(graph, loads, factor, work, options, cases[0], state)
     for number in range(len(graph.streets)):
         check_street(graph, loads, work, options, cases[0], state, number, math.nan, found)
+
+
+@entry_point
+def measure_losses(loads: Loads, options: Array, flows: Array, found: Array) -> None:
+    """What each link would lose if it carried this flow all along."""
+    for link in range(len(options)):
+        found[link] = head_loss(loads.formula, loads.pipes[link, options[link]], flows[link])[0]
