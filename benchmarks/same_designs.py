@@ -41,7 +41,7 @@ _RUNS = (
     f"{{data}}/towns/town-196.inp {_TOWN} --hydrants '*7' {_FIRE} --evaluations 50000",
     f"{{data}}/towns/town-2025.inp {_TOWN} --layout looped --evaluations 50000",
     f"{{data}}/real-inp/us_nj1_16k.inp {_NJ1} --candidates 'NEW*' --min-pressure 35psi "
-    "--no-worse-than-today --evaluations 60",
+    "--no-worse-than-today --steady-only --evaluations 60",
 )
 
 

@@ -3,7 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
-from wdsdesigner.model.checks.faults import design_faults
+from wdsdesigner.model.checks.missing import design_faults
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import InputError, raise_faults
 from wdsdesigner.model.project import Project

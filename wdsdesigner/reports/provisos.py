@@ -4,17 +4,7 @@ import math
 from collections.abc import Iterator
 
 from wdsdesigner.formats.inp.writer import elapsed_time_links
-from wdsdesigner.model.derived.customers import (
-    FAR,
-    customers_past_strays,
-    distant_customers,
-    fronted_links,
-    loaded_junctions,
-)
-from wdsdesigner.model.derived.ground import dip, is_surveyed
-from wdsdesigner.model.derived.hanging import hanging
-from wdsdesigner.model.derived.impassable import impassable_links
-from wdsdesigner.model.derived.loads import HARDLY_MET, draws_water, highest_head, limits_in, suction_sides
+from wdsdesigner.model.derived.loads import limits_in, suction_sides
 from wdsdesigner.model.derived.period import (
     DAY,
     changes_with_time,
@@ -25,20 +15,19 @@ from wdsdesigner.model.derived.period import (
 from wdsdesigner.model.derived.rest import AT_REST, is_limited_at_rest, pumps_without_curve, usual_maxima
 from wdsdesigner.model.derived.size_names import bore_name, size_names
 from wdsdesigner.model.derived.sizing import sizes_in
-from wdsdesigner.model.derived.supply import breakable_links
 from wdsdesigner.model.derived.tanks import fixed_tanks
 from wdsdesigner.model.errors import listed, named
-from wdsdesigner.model.network import LinkRole, constant_power, is_pump
+from wdsdesigner.model.network import constant_power, is_pump
 from wdsdesigner.model.pipe_standards import telling_outsides, wall_bears_rating
 from wdsdesigner.model.project import Project, file_measures
 from wdsdesigner.model.results import DEVICE_FAULTS, TANK_FAULTS, Assessment, Fault, Shortfall
 from wdsdesigner.model.units import Measures, show_clock, show_minutes
+from wdsdesigner.reports.street_provisos import street_provisos
 from wdsdesigner.reports.wording import duration_words, mishap
 
 _MOST_TOLD = 3
 _ROUNDING = 0.001
 _LEAST_SUCTION = 0.05
-_A_DIP = 0.05  # metres, to which the ground is kept
 
 
 def _some(project: Project, misses: list[Shortfall]) -> str:
@@ -63,75 +52,6 @@ def _of_today(project: Project, assessment: Assessment) -> Iterator[str]:
     if assessment.excused and tolerance is not None:
         within = Measures(project.units).pressure.show(tolerance, 1)
         yield f"Only held to no worse than today, within {within}: {listed(assessment.excused, 4)}"
-
-
-def _of_customers(project: Project, _: Assessment) -> Iterator[str]:
-    network, asked = project.network, project.requirements
-    if left_out := [customer.id for customer in network.customers if customer.left_out]:
-        yield f"Left out, and not served: {named('customer', left_out)}"
-    if far := distant_customers(network):
-        reach = Measures(project.units).length.show(FAR, 0)
-        yield f"Over {reach} from the main, with no loss counted on the way: {named('customer', far)}"
-    if past := customers_past_strays(network):
-        yield f"Served from another street, since their own can give no water: {named('customer', past)}"
-    fronted = fronted_links(network)
-    if closed := [link for case in asked.load_cases for link in case.closed_links if link in fronted]:
-        yield f"Without water while it is closed: the customers along {named('pipe', dict.fromkeys(closed))}"
-    if fronted and any(link.id in fronted for link in breakable_links(project)):
-        yield "In a break, the customers along the broken pipe itself are without water"
-
-
-def _of_high_junctions(project: Project, assessment: Assessment) -> Iterator[str]:
-    """In EPANET they would look like customers short of pressure."""
-    network, case = project.network, project.requirements.load_cases[0]
-    least, state = limits_in(project, case).min_pressure or 0.0, next(iter(assessment.states.values()))
-    low = [
-        own.id
-        for own, loaded in zip(network.junctions, loaded_junctions(network), strict=True)
-        if loaded is not own and own.min_pressure is None and not draws_water(own, case)
-        if (state.heads.get(own.id) or math.inf) < own.elevation + least - _ROUNDING
-        if own.elevation + least > highest_head(network, case) - HARDLY_MET
-    ]
-    if low:
-        yield f"Too high for the minimum, and only feeding houses that have it: {named('junction', low)}"
-
-
-def _of_the_ground(project: Project, assessment: Assessment) -> Iterator[str]:
-    links = project.network.links
-    if not (project.network.customers or any(link.ground for link in links)):
-        return
-    unknown = [link for link in links if not (link.device or is_surveyed(link))]
-    for noun, ids in (
-        ("pipe", [link.id for link in unknown if link.id in assessment.design.diameters]),
-        ("existing pipe", [link.id for link in unknown if link.role == LinkRole.EXISTING]),
-    ):
-        if ids:
-            yield f"The ground is not known all along {named(noun, ids)}: summits may go unchecked"
-
-
-def _of_dips(project: Project, assessment: Assessment) -> Iterator[str]:
-    """The maximum pressures are for junctions and customers."""
-    network, static, asked = project.network, assessment.static_pressures, project.requirements
-    limits = (asked.max_static_pressure, limits_in(project, asked.load_cases[0]).max_pressure)
-    most = min((limit for limit in limits if limit is not None), default=math.inf)
-    heads = {j.id: j.elevation + static[j.id] for j in network.junctions if j.id in static}
-    laid = (k for k in network.links if k.id in assessment.design.diameters or k.role == LinkRole.EXISTING)
-    in_dips = {k.id: max(heads.get(end, -math.inf) for end in (k.start, k.end)) - dip(k, ()) for k in laid}
-    if over := sorted(
-        (name for name in in_dips if in_dips[name] > most + _A_DIP), key=lambda name: -in_dips[name]
-    ):
-        highest = Measures(project.units).pressure.show(in_dips[over[0]], 1)
-        yield f"At rest the pressure is above the maximum, up to {highest}, in a dip of {named('pipe', over)}"
-
-
-def _of_single_feeds(project: Project, assessment: Assessment) -> Iterator[str]:
-    found = hanging(project, assessment.design)
-    places = [named(noun, ids) for noun, ids in (("pipe", found.links), ("junction", found.gates)) if ids]
-    if not places:
-        return
-    yield f"The routes give no way round {'; '.join(places)}. The loss of one cuts off all beyond it"
-    if barred := impassable_links(project):
-        yield f"Not counted, being too high for the sources or too deep for any pipe: {named('link', barred)}"
 
 
 def _of_the_period(project: Project, assessment: Assessment) -> Iterator[str]:
@@ -249,15 +169,11 @@ def _of_other_engines(project: Project, assessment: Assessment) -> Iterator[str]
 
 def provisos(project: Project, assessment: Assessment) -> list[str]:
     kinds = (
-        _of_customers,
-        _of_high_junctions,
-        _of_the_ground,
-        _of_single_feeds,
+        street_provisos,
         _of_today,
         _of_the_period,
         _tolerated,
         _above_the_maximum_at_rest,
-        _of_dips,
         _of_pressures,
         _of_the_catalogue,
         _of_pumping,

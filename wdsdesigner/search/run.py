@@ -14,7 +14,8 @@ from wdsdesigner.hydraulics.solver.compiled import CompiledSolver, available_cor
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.hydraulics.verdict.verification import check_in_epanet
-from wdsdesigner.model.checks.faults import design_faults, settings_faults
+from wdsdesigner.model.checks.faults import settings_faults
+from wdsdesigner.model.checks.missing import design_faults
 from wdsdesigner.model.derived.statistics import summarise
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.project import set_requirements

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from wdsdesigner.model.checks.faults import design_faults, settings_faults
+from wdsdesigner.model.checks.faults import settings_faults
+from wdsdesigner.model.checks.missing import design_faults
 from wdsdesigner.model.checks.obstacles import find_obstacles
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.project import set_settings

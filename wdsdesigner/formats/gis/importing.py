@@ -198,6 +198,7 @@ class Importer:
         project = self._with_demands(project, plan, layers, frame, log)
         network = self._with_elevations(project.network, plan, layers, spans, frame, log)
         if plan.elevations and network.customers:
+            log.begin("Looking for ridges and gorges", 0.92, 0.95)
             levelled = replace(project, network=network)
             project = self._stage("barriers", levelled, log, lambda: add_stops_at_barriers(levelled))
             network = project.network
@@ -249,7 +250,7 @@ class Importer:
     ) -> Network:
         if not (ground := plan.elevations):
             return network
-        log.begin("Finding the elevations", 0.85, 0.95)
+        log.begin("Finding the elevations", 0.85, 0.92)
         content, routes, snap = layers.contents.get("elevations"), layers.contents.get("routes"), None
         if plan.routes and isinstance(ground, Terrain) and ground.layer.path == plan.routes.layer.path:
             snap = plan.routes.tolerance if content.part == routes.part else None  # type: ignore[union-attr]

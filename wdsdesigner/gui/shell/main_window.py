@@ -32,7 +32,7 @@ from wdsdesigner.gui.state.preferences import Preferences
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.tables.commands import TableCommands
-from wdsdesigner.model.checks.faults import design_faults
+from wdsdesigner.model.checks.missing import design_faults
 from wdsdesigner.model.edits.designs import keep_design
 from wdsdesigner.model.edits.project import set_settings
 

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from wdsdesigner.model.checks.faults import missing_for_design, project_faults
+from wdsdesigner.model.checks.faults import project_faults
+from wdsdesigner.model.checks.missing import missing_for_design
 from wdsdesigner.model.checks.obstacles import find_obstacles
 from wdsdesigner.model.checks.warnings import find_warnings
 from wdsdesigner.model.errors import Problem

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from wdsdesigner.model.checks.faults import design_faults
+from wdsdesigner.model.checks.missing import design_faults
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.designs import differences
 from wdsdesigner.model.errors import InputError, listed, raise_faults
