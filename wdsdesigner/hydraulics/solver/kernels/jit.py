@@ -54,6 +54,12 @@ def kernel(function: Function) -> Function:
     return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
+def inlined(function: Function) -> Function:
+    """A kernel for an inner loop. A call passes every field of every array in its tuples, which can cost more
+    than the work itself."""
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+
+
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and cache it with all that it calls."""
     compiled = numba.njit(**_OPTIONS)(function)

@@ -9,7 +9,7 @@ import math
 
 from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, Graph, Loads
 from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
-from wdsdesigner.hydraulics.solver.kernels.jit import Array, entry_point, integer, kernel, single
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, entry_point, inlined, integer, kernel, single
 from wdsdesigner.hydraulics.solver.kernels.scoring import flow_excess
 from wdsdesigner.search.default.kernels.arrays import GRID, Tree
 from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
@@ -22,7 +22,7 @@ def cost_at(table: Array, position: float) -> float:
     return table[cell] + (position - cell) * (table[cell + 1] - table[cell])
 
 
-@kernel
+@inlined
 def gather(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) -> None:
     """Sum a node's children into it and into `tree.below`, and find its link's loss at each size."""
     me, load, below = tree.nodes[node], tree.loads[node], tree.below
@@ -70,7 +70,7 @@ def gather(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) ->
     me.feed_floor = me.floor + least
 
 
-@kernel
+@inlined
 def _price(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) -> None:
     gather(graph, loads, choices, tree, node)
     me, below = tree.nodes[node], tree.below
@@ -151,7 +151,7 @@ def _rehang(graph: Graph, tree: Tree) -> int:
     return top
 
 
-@kernel
+@inlined
 def _reprice(graph: Graph, loads: Loads, choices: Array, tree: Tree, top: int) -> None:
     """Price the new path up to where it meets the old one, and then the old one to its source."""
     nodes, tally, junctions = tree.nodes, tree.tally[0], graph.junctions
