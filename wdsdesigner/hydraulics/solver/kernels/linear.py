@@ -13,7 +13,7 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import (
     Factor,
     Graph,
 )
-from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, kernel
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, inlined, kernel
 
 State = tuple[Array, Array, Array]  # the passage, the heads and the flows
 
@@ -22,7 +22,7 @@ _FIRM = 100.0  # a conductance far above any pipe's
 STILL = 1e-6  # in m³/s: gradients are taken at no less, since single precision must hold them
 
 
-@kernel
+@inlined
 def is_open(graph: Graph, options: Array, case: Record, state: State, link: int) -> bool:
     passage, head, flow = state
     is_shut = link == case.broken or (passage[link] != BOTH_WAYS and flow[link] == 0)
@@ -44,7 +44,7 @@ def _connect_device(factor: Factor, link: int, ends: Record, head: Array, flow: 
     return conductance
 
 
-@kernel
+@inlined
 def connect(
     graph: Graph, factor: Factor, link: int, pipe: Record, gradient: float, head: Array, flow: float
 ) -> float:

@@ -6,7 +6,7 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import NO_INDEX, NONE, Factor,
 from wdsdesigner.hydraulics.solver.kernels.epanet_engine import count_barred_states, solve_in_epanet
 from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.solver.kernels.indices import benefit
-from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, entry_point, integer, kernel
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, entry_point, inlined, integer, kernel
 from wdsdesigner.hydraulics.solver.kernels.newton import solve
 from wdsdesigner.hydraulics.solver.kernels.size_rules import changes_at, growth, spread_widths
 from wdsdesigner.hydraulics.solver.kernels.static_heads import spread_static_heads, static_excess
@@ -29,7 +29,7 @@ def flow_excess(formula: int, pipe: Record, limit: Record, flow: float) -> float
     return excess
 
 
-@kernel
+@inlined
 def pipe_excess(loads: Loads, case: Record, link: int, option: int, flow: float) -> float:
     """All that a link lacks by itself in one case."""
     if not (case.has_flow_limits and option):

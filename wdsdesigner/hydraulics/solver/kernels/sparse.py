@@ -5,7 +5,7 @@ positive terms (Grassmann, Taksar and Heyman 1985), so a thin pipe beside a wide
 """
 
 from wdsdesigner.hydraulics.solver.kernels.arrays import Factor
-from wdsdesigner.hydraulics.solver.kernels.jit import Record, kernel
+from wdsdesigner.hydraulics.solver.kernels.jit import Record, inlined, kernel
 
 
 @kernel
@@ -16,7 +16,7 @@ def clear(factor: Factor) -> None:
         factor.diagonal[row].ground = factor.diagonal[row].value = 0.0
 
 
-@kernel
+@inlined
 def connect(factor: Factor, link: int, ends: Record, conductance: float) -> None:
     start, end = factor.row_of[ends.start], factor.row_of[ends.end]
     if max(start, end) == len(factor.diagonal) - 1:

@@ -4,7 +4,7 @@ import math
 
 from wdsdesigner.hydraulics.solver.kernels.arrays import Graph, Loads, Work
 from wdsdesigner.hydraulics.solver.kernels.dominators import leads_from
-from wdsdesigner.hydraulics.solver.kernels.jit import Array, integer, kernel
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, inlined, integer, kernel
 
 
 @kernel
@@ -34,7 +34,7 @@ def spread_static_heads(graph: Graph, loads: Loads, work: Work, options: Array) 
         borne[node].highest = borne[node].static
 
 
-@kernel
+@inlined
 def pipe_pressure(graph: Graph, loads: Loads, work: Work, link: int) -> float:
     """The greatest at either end or in a dip. A pipe that is shut at a source has the head of its far end."""
     if not len(loads.rest):
@@ -48,7 +48,7 @@ def pipe_pressure(graph: Graph, loads: Loads, work: Work, link: int) -> float:
     )
 
 
-@kernel
+@inlined
 def overload(loads: Loads, pressure: float, option: int) -> float:
     return max(pressure - loads.ratings[option], 0.0)
 

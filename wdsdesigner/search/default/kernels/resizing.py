@@ -3,7 +3,7 @@
 import math
 
 from wdsdesigner.hydraulics.solver.kernels.arrays import DOWN, NONE, UP, Graph, Loads, Work
-from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, integer, kernel, single
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, inlined, integer, kernel, single
 from wdsdesigner.hydraulics.solver.kernels.scoring import pipe_excess
 from wdsdesigner.hydraulics.solver.kernels.static_heads import overload
 from wdsdesigner.hydraulics.solver.kernels.topology import count_paths
@@ -22,7 +22,7 @@ def _suits(loads: Loads, link: int, option: int, pressure: float) -> bool:
     return loads.outclassed[link, option] < pressure <= loads.ratings[option]
 
 
-@kernel
+@inlined
 def _step_down(loads: Loads, choice: Record, link: int, option: int, pressure: float) -> int:
     """The largest cheaper row that suits. For an overloaded pipe, it need not be cheaper."""
     pipes, holds = loads.pipes[link], pressure <= loads.ratings[option]
@@ -34,7 +34,7 @@ def _step_down(loads: Loads, choice: Record, link: int, option: int, pressure: f
     return down
 
 
-@kernel
+@inlined
 def _plan(
     graph: Graph, loads: Loads, choices: Array, model: LinearModel, options: Array, column: int
 ) -> None:
@@ -71,7 +71,7 @@ def _plan(
             model.excesses[way, 0, column] += overload(loads, pressure, target)
 
 
-@kernel
+@inlined
 def _take(
     graph: Graph, loads: Loads, choices: Array, model: LinearModel, options: Array, way: int, column: int
 ) -> None:

@@ -16,7 +16,7 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import (
     Work,
 )
 from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
-from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, integer, kernel, single
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, inlined, integer, kernel, single
 from wdsdesigner.hydraulics.solver.kernels.linear import STILL, connect, is_open
 from wdsdesigner.hydraulics.solver.kernels.scoring import inflow_margin
 from wdsdesigner.hydraulics.solver.kernels.static_heads import pipe_pressure
@@ -49,7 +49,7 @@ def _substitute(factor: Factor, rises: Array) -> None:
                 target[column] += share * source[column]
 
 
-@kernel
+@inlined
 def _rated_head(graph: Graph, loads: Loads, work: Work, options: Array, node: int) -> float:
     """What the pipes at a junction bear. No less than the static head, which no size can lower."""
     if not len(loads.rest):
@@ -95,7 +95,7 @@ def _narrow_to_streets(
             margins[0], margins[1] = min(margins[0], found[2]), min(margins[1], found[3])
 
 
-@kernel
+@inlined
 def _pressure_borne(
     graph: Graph, loads: Loads, choices: Array, work: Work, options: Array, link: int
 ) -> float:
@@ -187,7 +187,7 @@ def linearise(
         )
 
 
-@kernel
+@inlined
 def predict_injection(loads: Loads, state: Record, link: int, option: int) -> tuple[float, float]:
     """The injection that stands for giving a link this option, and the flow that it would carry."""
     if state.resistance < 0:  # dry or closed
