@@ -46,7 +46,7 @@ def opens_a_project(program: Program) -> str:
 def _import_backdrop(window: Window, name: str) -> None:
     """Only the window reads rasters, which have a GDAL of their own."""
     press(window, _MAIN, "ctrl+i")
-    press(window, _GIS, *["ctrl+Tab"] * 3, "Tab", "Tab", "space")  # the last step, and its Choose button
+    press(window, _GIS, *["ctrl+Tab"] * 4, "Tab", "Tab", "space")  # the last step, and its Choose button
     enter(window, "^Backdrop", name)
 
     def is_accepted() -> bool:
