@@ -18,6 +18,7 @@ from wdsdesigner.formats.tables.reading.answers import DIAMETER_MEANINGS, Answer
 from wdsdesigner.formats.tables.reading.table import read_table
 from wdsdesigner.model.checks.faults import project_faults
 from wdsdesigner.model.checks.reach import unservable_customers
+from wdsdesigner.model.derived.supply import asks_for_second_paths
 from wdsdesigner.model.derived.totals import totals
 from wdsdesigner.model.edits.cases import add_case, closure_case, fire_case, night_case
 from wdsdesigner.model.edits.customers import leave_out
@@ -170,11 +171,10 @@ def _with_requirements(project: Project, arguments: Namespace) -> Project:
     if arguments.layout:
         changes["layout"] = Layout(arguments.layout)
     changes |= {switch: True for switch in _SWITCHES if getattr(arguments, switch)}
-    asked = replace(asked, **changes)
-    has_own = any((junction.supply_paths or 0) > 1 for junction in project.network.junctions)
-    if arguments.where_possible and not (asked.layout == Layout.LOOPED or asked.breaks or has_own):
+    project = replace(project, requirements=replace(asked, **changes))
+    if arguments.where_possible and not asks_for_second_paths(project):
         raise InputError("--where-possible needs --layout looped or --survive-break.")
-    return replace(project, requirements=asked)
+    return project
 
 
 def loaded(arguments: Namespace, design_time: str | None = None) -> Project:

@@ -14,6 +14,7 @@ from wdsdesigner.model.derived.ground import dip, is_surveyed
 from wdsdesigner.model.derived.hanging import hanging
 from wdsdesigner.model.derived.impassable import impassable_links
 from wdsdesigner.model.derived.loads import HARDLY_MET, draws_water, highest_head, limits_in
+from wdsdesigner.model.derived.sizing import laid_links
 from wdsdesigner.model.derived.supply import breakable_links
 from wdsdesigner.model.errors import named
 from wdsdesigner.model.network import LinkRole
@@ -45,12 +46,13 @@ def _of_high_junctions(project: Project, assessment: Assessment) -> Iterator[str
     """In EPANET they would look like customers short of pressure."""
     network, case = project.network, project.requirements.load_cases[0]
     least, state = limits_in(project, case).min_pressure or 0.0, next(iter(assessment.states.values()))
+    top = highest_head(network, case) - HARDLY_MET
     low = [
         own.id
         for own, loaded in zip(network.junctions, loaded_junctions(network), strict=True)
         if loaded is not own and own.min_pressure is None and not draws_water(own, case)
         if (state.heads.get(own.id) or math.inf) < own.elevation + least - _ROUNDING
-        if own.elevation + least > highest_head(network, case) - HARDLY_MET
+        if own.elevation + least > top
     ]
     if low:
         yield f"Too high for the minimum, and only feeding houses that have it: {named('junction', low)}"
@@ -75,7 +77,7 @@ def _of_dips(project: Project, assessment: Assessment) -> Iterator[str]:
     limits = (asked.max_static_pressure, limits_in(project, asked.load_cases[0]).max_pressure)
     most = min((limit for limit in limits if limit is not None), default=math.inf)
     heads = {j.id: j.elevation + static[j.id] for j in network.junctions if j.id in static}
-    laid = (k for k in network.links if k.id in assessment.design.diameters or k.role == LinkRole.EXISTING)
+    laid = laid_links(network, assessment.design)
     in_dips = {k.id: max(heads.get(end, -math.inf) for end in (k.start, k.end)) - dip(k, ()) for k in laid}
     if over := sorted(
         (name for name in in_dips if in_dips[name] > most + _A_DIP), key=lambda name: -in_dips[name]

@@ -14,10 +14,11 @@ from wdsdesigner.gui.shell.actions import Actions
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.widgets import Panel, button_for, column, configured, label, row
 from wdsdesigner.model.derived.period import changes_with_time
+from wdsdesigner.model.derived.supply import asks_for_second_paths
 from wdsdesigner.model.edits.project import set_requirements, set_units
 from wdsdesigner.model.errors import InputError, counted
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.requirements import BreakRule, Layout, Requirements
+from wdsdesigner.model.requirements import BreakRule, Requirements
 from wdsdesigner.model.templates import usual_values
 from wdsdesigner.model.units import FlowUnit, Measures, Quantity, Unit, Units, parse_quantity, unit_of
 
@@ -76,12 +77,6 @@ def _parsed(field: _Field, text: str, units: Units) -> float | None:
     if field.quantity is None:
         return _price(text)
     return parse_quantity(text.replace(",", "."), field.quantity, units) if text or not field.empty else None
-
-
-def _asks_for_loops(project: Project) -> bool:
-    asked = project.requirements
-    has_own = any(junction.supply_paths == 2 for junction in project.network.junctions)
-    return asked.layout == Layout.LOOPED or asked.breaks is not None or has_own
 
 
 def _set_field(project: Project, field: _Field, value: object) -> Project:
@@ -257,7 +252,7 @@ class RequirementsPanel(Panel):
             self.currency.setText(project.units.currency)
         self.share.setChecked(asked.share_junctions)
         self.where_possible.setChecked(asked.where_possible)
-        self.where_possible.setVisible(_asks_for_loops(project))
+        self.where_possible.setVisible(asks_for_second_paths(project))
         self.never_grow.setChecked(asked.sizes_never_grow)
         self.at_rest.setChecked(asked.max_pressure_holds_at_rest)
         self.period.setChecked(not asked.steady_only)

@@ -21,8 +21,8 @@ from wdsdesigner.model.network import Customer, LinkRole, Network, Point, is_pla
 Array = NDArray[Any]
 
 NOWHERE = -1
-HALF_A_FRONTAGE = 10.0  # metres along the link: a junction this near is in front of a usual plot
-AT_THE_SPOT = 0.2  # metres
+_HALF_A_FRONTAGE = 10.0  # metres along the link: a junction this near is in front of a usual plot
+_AT_THE_SPOT = 0.2  # metres
 _A_FEW_HOUSES = 0.0001  # m³/s
 _ROUNDING = 0.001
 _DETOUR_TO_AN_OLD_PIPE = 10.0  # metres: it lies in the same street, so no new one is laid for the customer
@@ -121,6 +121,7 @@ class _Lines:
         self.is_existing, self.is_open = np.array(is_existing), np.array(is_open)
         owners = np.repeat(np.arange(len(routes)), list(map(len, courses)))
         self.shapes = shapely.linestrings([point for points in courses for point in points], indices=owners)
+        self._tree = shapely.STRtree(self.shapes)
 
     def nearest(self, among: Array, points: Array) -> tuple[Array, Array]:
         """For each point, the nearest of those marked, and how far it is. Infinitely, if none is marked."""
@@ -134,7 +135,7 @@ class _Lines:
 
     def within(self, points: Array, reach: Array) -> tuple[Array, Array]:
         """Pairs of a point and an open route that is nearer to it than its reach."""
-        who, where = shapely.STRtree(self.shapes).query(points, "dwithin", reach)
+        who, where = self._tree.query(points, "dwithin", reach)
         return who[self.is_open[where]], where[self.is_open[where]]
 
     def shares(self, rows: Array, points: Array) -> Array:
@@ -146,7 +147,7 @@ class _Lines:
 
 def _frontage_halves(demands: Array) -> Array:
     """A few metres of a thin main matter to a large customer, who therefore gets none."""
-    return np.where(demands <= _A_FEW_HOUSES, HALF_A_FRONTAGE, AT_THE_SPOT)
+    return np.where(demands <= _A_FEW_HOUSES, _HALF_A_FRONTAGE, _AT_THE_SPOT)
 
 
 def _unconnected(customers: tuple[Customer, ...], junctions: int) -> Connections:
@@ -213,7 +214,9 @@ def frontages(network: Network, rows: Sequence[int]) -> Array:
     found, lines = connections(network), _Lines(_routes(network))
     own, points = np.searchsorted(lines.links, found.links[rows]), shapely.points(found.positions[rows])
     lengths = shapely.length(lines.shapes)[own] * network.map_scale
-    halves = np.maximum(_frontage_halves(found.demands[rows]) - AT_THE_SPOT, 0.0) / lengths.clip(AT_THE_SPOT)
+    halves = np.maximum(_frontage_halves(found.demands[rows]) - _AT_THE_SPOT, 0.0) / lengths.clip(
+        _AT_THE_SPOT
+    )
     spans = found.shares[rows] + np.outer((-1, 1), halves)
     for span in spans:
         who, where = lines.within(points, shapely.distance(lines.spots(own, span), points))

@@ -127,6 +127,11 @@ def _laid(link: Link, size: PipeSize) -> Link:
     )
 
 
+def laid_links(network: Network, design: Design) -> list[Link]:
+    """The existing ones and the design's."""
+    return [link for link in network.links if link.id in design.diameters or link.role == LinkRole.EXISTING]
+
+
 def as_built(project: Project, design: Design) -> Network:
     """The network once the design is in the ground."""
     sizes = sorted_catalogue(project)

@@ -44,14 +44,18 @@ def breakable_links(project: Project) -> list[Link]:
     return [link for link in network.links if can_break(asked.breaks, link) and link.id not in excused]
 
 
+def _asks_for_loops(project: Project) -> bool:
+    has_own = any((junction.supply_paths or 0) > 1 for junction in project.network.junctions)
+    return project.requirements.layout == Layout.LOOPED or has_own
+
+
+def asks_for_second_paths(project: Project) -> bool:
+    return project.requirements.breaks is not None or _asks_for_loops(project)
+
+
 def loops_are_for_breaks(project: Project) -> bool:
     """Whether second paths are needed only to survive a break, and so may share all that cannot break."""
-    requirements = project.requirements
-    return (
-        requirements.breaks is not None
-        and requirements.layout != Layout.LOOPED
-        and all(junction.supply_paths != 2 for junction in project.network.junctions)
-    )
+    return project.requirements.breaks is not None and not _asks_for_loops(project)
 
 
 def unbreakable_links(project: Project) -> list[bool]:

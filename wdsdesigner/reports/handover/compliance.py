@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from wdsdesigner.model.derived.hanging import hanging
 from wdsdesigner.model.derived.period import has_period
 from wdsdesigner.model.derived.scenarios import base_loads, rest_loads, scenarios
+from wdsdesigner.model.derived.sizing import laid_links
 from wdsdesigner.model.derived.supply import breakable_links, can_break, loops_are_for_breaks, paths_needed
 from wdsdesigner.model.errors import counted, listed
-from wdsdesigner.model.network import LinkRole
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Fault, Shortfall
 from wdsdesigner.model.units import Measures
@@ -103,9 +103,7 @@ def _break_checks(project: Project, design: Assessment, misses: list[Shortfall])
     if rule := project.requirements.breaks:
         least = limit_words(rule.min_pressure, Measures(project.units).pressure) or "The usual pressure"
         worst = max(misses, key=lambda miss: miss.amount, default=None)
-        laid = (
-            k for k in project.network.links if k.role == LinkRole.EXISTING or k.id in design.design.diameters
-        )
+        laid = laid_links(project.network, design.design)
         spared = {k.id for k in laid if can_break(rule, k)}.difference(k.id for k in breakable_links(project))
         check = judged(
             f"Survive a break of any one {'new pipe' if rule.new_pipes_only else 'pipe'}",

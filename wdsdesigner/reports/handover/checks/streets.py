@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from wdsdesigner.model.derived.ground import is_surveyed
+from wdsdesigner.model.derived.sizing import laid_links
 from wdsdesigner.model.errors import counted
-from wdsdesigner.model.network import LinkRole
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Fault
 from wdsdesigner.model.units import Measures
@@ -37,8 +37,7 @@ def customer_check(project: Project, design: Assessment) -> Iterator[Check]:
 
 
 def grade_line_check(project: Project, design: Assessment) -> Iterator[Check]:
-    new = design.design.diameters
-    laid = [k for k in project.network.links if k.id in new or (k.role == LinkRole.EXISTING and not k.device)]
+    laid = [link for link in laid_links(project.network, design.design) if not link.device]
     if not any(link.ground for link in laid):
         return
     misses = of_kind(design.shortfalls, Fault.ABOVE_GRADE_LINE)
