@@ -1,12 +1,18 @@
 """The benchmark problems. Third-party files are read from WDSDESIGNER_DATA (default ../shared)."""
 
+import io
 import itertools
 import math
 import os
 import platform
+import random
+import shlex
+from contextlib import chdir, redirect_stderr
 from dataclasses import replace
 from pathlib import Path
 
+from wdsdesigner.cli import problem as command_line
+from wdsdesigner.cli.arguments import parse
 from wdsdesigner.formats.opening import open_project
 from wdsdesigner.formats.tables.importing import with_table
 from wdsdesigner.formats.tables.kinds import CATALOGUE, LIMITS
@@ -20,7 +26,7 @@ from wdsdesigner.model.edits.project import (
     set_requirements,
     take_as_existing,
 )
-from wdsdesigner.model.network import Demand, Junction, is_designed
+from wdsdesigner.model.network import Demand, Junction, Link, Network, Source, is_designed
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import BreakRule, Layout, Limits, LoadCase
 from wdsdesigner.model.templates import template_catalogue
@@ -48,6 +54,56 @@ def _from_files(
 
 def _town(name: str, layout: Layout) -> Project:
     return _from_files(f"towns/{name}", layout, "towns/catalogue.csv", min_pressure=20)
+
+
+def _street_grid(side: int, layout: Layout, demand: float = 0.001) -> Project:
+    """Made as the synthetic towns are, and with their prices: hills, two reservoirs, and some diagonals."""
+    dice, corners = random.Random(side), list(itertools.product(range(side), repeat=2))
+
+    def ground(x: int, y: int) -> float:
+        hills = ((0.85, 0.15, 12), (0.5, 0.3, 9), (0.8, 0.7, 6))
+        return 100 + sum(
+            top * math.exp(-(math.dist((x / side, y / side), at) ** 2) / 0.05) for *at, top in hills
+        )
+
+    junctions = [
+        Junction(
+            id=f"J{x}_{y}",
+            elevation=ground(x, y),
+            demands=(Demand(flow=demand * dice.uniform(0.3, 2.0)),) if dice.random() > 0.25 else (),
+            position=(120 * x + dice.uniform(-30, 30), 120 * y + dice.uniform(-30, 30)),
+        )
+        for x, y in corners
+    ]
+    pairs = [
+        (f"J{x}_{y}", f"J{a}_{b}")
+        for x, y in corners
+        for a, b in ((x + 1, y), (x, y + 1), (x + 1, y + 1))[: 2 + (dice.random() < 0.16)]
+        if max(a, b) < side
+    ]
+    west, east = side // 3, 2 * side // 3
+    sources = (
+        Source(id="R1", head=152.0, position=(120.0 * west, -120.0)),
+        Source(id="R2", head=148.0, position=(120.0 * east, 120.0 * side)),
+    )
+    pairs += [("R1", f"J{west + n}_0") for n in range(2)] + [
+        ("R2", f"J{east - n}_{side - 1}") for n in range(2)
+    ]
+    at = {node.id: node.position for node in (*junctions, *sources)}
+    links = (
+        Link(id=f"P{n}", start=a, end=b, length=math.dist(at[a], at[b])) for n, (a, b) in enumerate(pairs)
+    )
+    network = Network(junctions=tuple(junctions), sources=sources, links=tuple(links))
+    return replace(_town("town-196", layout), network=network)
+
+
+def _surviving_breaks(project: Project) -> Project:
+    return set_requirements(project, breaks=BreakRule(demand_share=0.7))
+
+
+def _as_typed(words: str) -> Project:
+    with chdir(DATA), redirect_stderr(io.StringIO()):
+        return command_line.problem(parse(["optimize", *shlex.split(words)]))
 
 
 def _extended(stem: str, layout: Layout) -> Project:
@@ -93,12 +149,27 @@ def _with_fires(project: Project, count: int) -> Project:
     return set_requirements(project, load_cases=(*project.requirements.load_cases, fire))
 
 
+NJ1 = (
+    "real-inp/us_nj1_16k.inp --junctions districts/nj1/junctions.csv --links districts/nj1/links.csv "
+    "--limits districts/nj1/limits.csv --catalogue districts/nj1/prices.csv --candidates NEW* "
+    "--min-pressure 35psi --no-worse-than-today --hydrants NEWJ* --fire-flow 500gpm --fire-pressure 20psi"
+)
+EXETER = (
+    "benchmarks/EXN.inp --candidates dup* --links benchmarks/EXN.links.csv --limits benchmarks/EXN.nodes.csv "
+    "--catalogue benchmarks/EXN.costs.csv --min-pressure 20m"
+)
+
 _PROBLEMS = {
+    "nj1-steady": lambda: _as_typed(f"{NJ1} --steady-only"),
+    "nj1-period": lambda: _as_typed(NJ1),
+    "exeter": lambda: _as_typed(EXETER),
+    "grid-900-looped": lambda: _street_grid(30, Layout.LOOPED),
+    "grid-900-breaks": lambda: _surviving_breaks(_street_grid(30, Layout.LOOPED)),
+    "grid-18500": lambda: _street_grid(136, Layout.BRANCHED, demand=0.00005),
+    "town-196-breaks": lambda: _surviving_breaks(_town("town-196", Layout.LOOPED)),
     "ltown-branched": lambda: _extended("ltown", Layout.BRANCHED),
     "ltown-looped": lambda: _extended("ltown", Layout.LOOPED),
-    "network2-breaks": lambda: set_requirements(
-        _sample("network2", Layout.LOOPED), breaks=BreakRule(demand_share=0.7)
-    ),
+    "network2-breaks": lambda: _surviving_breaks(_sample("network2", Layout.LOOPED)),
     "town-196-fires": lambda: _with_fires(_town("town-196", Layout.BRANCHED), 20),
     "network1-branched": lambda: _sample("network1", Layout.BRANCHED),
     "network1-looped": lambda: _sample("network1", Layout.LOOPED),
