@@ -8,6 +8,7 @@ from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.model.checks.faults import project_faults
 from wdsdesigner.model.derived.sizing import as_it_stands
 from wdsdesigner.model.errors import raise_faults
+from wdsdesigner.model.network import needs_epanet
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase, Requirements
 from wdsdesigner.model.results import SteadyState
@@ -21,6 +22,8 @@ def state_at(project: Project, time: int) -> SteadyState:
     project = replace(project, network=network, catalogue=())
     with CompiledSolver(project) as solver:
         (solution,) = solver.solutions(solver.nothing_built)
-        if solution.converged and (solver.uses_epanet or (network.origin and network.origin.pressure_driven)):
+        if solution.converged and (
+            needs_epanet(network) or (network.origin and network.origin.pressure_driven)
+        ):
             ((_, solution),) = epanet_solutions(project, network, [solution], PressureDrivenModel)
         return solver.steady_state(solver.nothing_built, solution)

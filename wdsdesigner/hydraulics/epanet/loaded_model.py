@@ -77,6 +77,13 @@ class LoadedModel(toolkit.Toolkit):
         self.call(f"set{what}", index, code, before)
 
     @contextmanager
+    def changed_option(self, code: int, value: float) -> Iterator[None]:
+        before = self.number("getoption", code)
+        self.call("setoption", code, float(value))
+        yield
+        self.call("setoption", code, before)
+
+    @contextmanager
     def shut_off(self, junctions: Iterable[int], links: Iterable[int]) -> Iterator[None]:
         """For a while, these junctions draw nothing and these links are shut."""
         with ExitStack() as changes:

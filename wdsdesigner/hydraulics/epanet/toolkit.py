@@ -25,11 +25,11 @@ from wdsdesigner.model.errors import EngineError
 # Codes from EPANET's epanet2_enums.h.
 DIAMETER, ROUGHNESS, MINOR_LOSS, INITIAL_STATUS, INITIAL_SETTING = 0, 2, 3, 4, 5
 FLOW, SETTING, STATE, POWER = 8, 12, 16, 18
-BASE_DEMAND, DEMAND, HEAD = 1, 9, 10
-TRIALS, ACCURACY, EXTRA_TRIALS, PRESSURE_UNITS = 0, 1, 14, 25
+BASE_DEMAND, EMITTER, DEMAND, HEAD = 1, 3, 9, 10
+TRIALS, ACCURACY, EMITTER_EXPONENT, SPECIFIC_GRAVITY, EXTRA_TRIALS, PRESSURE_UNITS = 0, 1, 3, 12, 14, 25
 METRES = 2
 DURATION = 0
-NODES, LINKS, CONTROLS, RULES = 0, 2, 5, 6
+NODES, SOURCES, LINKS, CONTROLS, RULES = 0, 1, 2, 5, 6
 # A link's STATE. Up to CLOSED it carries nothing; a full or an empty tank has it HELD_SHUT.
 NO_LIFT, HELD_SHUT, CLOSED, OPEN, ACTIVE, BEYOND_CURVE, SHORT_OF_FLOW, SHORT_OF_PRESSURE = range(8)
 UNBALANCED = 1
@@ -156,6 +156,12 @@ class Toolkit:
         found = ctypes.c_long()  # roomy enough for an int too
         self.call(function, *arguments, ctypes.byref(found))
         return found.value
+
+    def outputs(self, function: str, kinds: str, *arguments: int) -> list[float]:
+        """What a function writes to its pointers. `kinds` has an i for each int and a d for each double."""
+        found = [ctypes.c_int() if kind == "i" else ctypes.c_double() for kind in kinds]
+        self.call(function, *arguments, *map(ctypes.byref, found))
+        return [each.value for each in found]
 
     def solve(self) -> bool:
         """Solve the first moment of the model. Returns whether it balanced with its statuses free."""

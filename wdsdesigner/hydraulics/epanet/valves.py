@@ -1,6 +1,5 @@
 """The highest head that each pressure-reducing valve lets through."""
 
-import ctypes
 import math
 from collections.abc import Iterator
 
@@ -14,23 +13,16 @@ from wdsdesigner.model.project import Project
 _RULE_OPENS = 1
 
 
-def _outputs(model: toolkit.Toolkit, function: str, kinds: str, *arguments: int) -> list[float]:
-    """What a function writes to its pointers, of which `kinds` has an i for an int and a d for a double."""
-    found = [ctypes.c_int() if kind == "i" else ctypes.c_double() for kind in kinds]
-    model.call(function, *arguments, *map(ctypes.byref, found))
-    return [each.value for each in found]
-
-
 def _later_settings(model: toolkit.Toolkit) -> Iterator[tuple[float, float]]:
     """Each link that a control or a rule sets, with the setting: vast to open, and negative to close."""
     for control in range(1, model.whole_number("getcount", toolkit.CONTROLS) + 1):
-        _, link, setting, _, _ = _outputs(model, "getcontrol", "iidid", control)
+        _, link, setting, _, _ = model.outputs("getcontrol", "iidid", control)
         yield link, setting
     for rule in range(1, model.whole_number("getcount", toolkit.RULES) + 1):
-        _, thens, elses, _ = _outputs(model, "getrule", "iiid", rule)
+        _, thens, elses, _ = model.outputs("getrule", "iiid", rule)
         for function, count in (("getthenaction", thens), ("getelseaction", elses)):
             for action in range(1, int(count) + 1):
-                link, status, setting = _outputs(model, function, "iid", rule, action)
+                link, status, setting = model.outputs(function, "iid", rule, action)
                 yield link, math.inf if status == _RULE_OPENS else setting
 
 

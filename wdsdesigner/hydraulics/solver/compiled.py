@@ -38,6 +38,7 @@ Task = TypeVar("Task")
 _LINKS_WORTH_A_THREAD = 8_000  # designs times links; less than this is done before a thread wakes
 _CHUNKS_PER_THREAD = 8
 _CASES_AT_ONCE = 32
+_AGREEMENT, _RELATIVE_AGREEMENT = 0.005, 1e-5  # in head
 EPANET_SLOWNESS = 10  # roughly, against the kernels' own solver
 INDEX_CODES = {
     None: arrays.NO_INDEX,
@@ -55,7 +56,7 @@ def available_cores() -> int:
 class CompiledSolver:
     """Scores batches of designs over several threads. Call it from one thread at a time.
 
-    The kernels solve a network of plain pipes themselves, and hand any other to EPANET in memory.
+    The kernels solve the network themselves. One with rare parts, they hand to EPANET in memory.
     Scores are against the limits as the project states them, until `set_limits` gives others.
     """
 
@@ -88,6 +89,27 @@ class CompiledSolver:
         designed = np.array([is_designed(link) for link in network.links], OPTION)
         self.nothing_built = existing * (largest + 1)
         self.all_built = self.nothing_built + designed * largest
+        if self.uses_epanet and self._engines.are_known and self._agrees_with_epanet():
+            self._engines.hand_over()
+            self.uses_epanet = False
+            self._factor, self._work = self.new_work(len(self._work.head))
+
+    def _agrees_with_epanet(self) -> bool:
+        """Under each load, with nothing built and with everything. EPANET's flows become the usual ones."""
+        cases = self.loads.cases[np.unique(self.loads.cases["load"], return_index=True)[1]]
+        cases["broken"] = cases["hydrant"] = NONE
+        designs = np.unique([self.nothing_built, self.all_built], axis=0)
+        trials = [(design, cases[[number]]) for number in range(len(cases)) for design in designs]
+        theirs = [self.solve(*trial) for trial in trials]
+        packing.note_usual_flows(self.graph, self.loads, theirs[: len(designs)])
+        whole, engine = self._work, self._work.engine
+        self._work = whole._replace(engine=engine._replace(handles=engine.handles[:0]))
+        ours = [self.solve(*trial)[0] for trial in trials]
+        self._work = whole
+        return all(
+            np.isnan(heads).all() or np.allclose(own, heads, _RELATIVE_AGREEMENT, _AGREEMENT, equal_nan=True)
+            for own, (heads, _) in zip(ours, theirs, strict=True)
+        )
 
     def __enter__(self) -> Self:
         return self

@@ -1,4 +1,4 @@
-"""Opening the base graph in EPANET, once for each thread, for the kernels to solve designs in."""
+"""The base graph opened in EPANET: to read its pumps and valves, or for each thread to solve designs in."""
 
 import weakref
 from dataclasses import replace
@@ -10,9 +10,11 @@ from wdsdesigner.formats.inp.writer import FINEST_ACCURACY, without_emitters
 from wdsdesigner.hydraulics.epanet import toolkit
 from wdsdesigner.hydraulics.epanet.loaded_model import LinkValue, LoadedModel
 from wdsdesigner.hydraulics.epanet.snapshots import LinkStatuses, connected_part, snapshot_file
+from wdsdesigner.hydraulics.solver import devices
 from wdsdesigner.hydraulics.solver.kernels import arrays
 from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, OPTION, Engine
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.solver.packing import cubic_feet_in
 from wdsdesigner.model.derived.rest import is_at_rest
 from wdsdesigner.model.derived.sizing import as_it_stands
 from wdsdesigner.model.errors import EngineError
@@ -61,12 +63,15 @@ def _close_all(models: list[toolkit.Toolkit]) -> None:
 
 
 class Engines:
-    """Where the kernels can solve the network themselves, this hands out empty engines."""
+    """Beyond plain pipes, EPANET solves the models until `hand_over` leaves them to the kernels."""
 
     def __init__(self, project: Project) -> None:
         self._project = project
         self._open: list[toolkit.Toolkit] = []
         self._texts: list[str] = []
+        self._read: dict[str, tuple[Array, Array]] = {}  # by text: its devices and its emitters
+        self.are_known = True  # whether the kernels could solve every model opened so far
+        self._are_handed_over = False
         self.close = weakref.finalize(self, _close_all, self._open)
         self._network = connected_part(as_it_stands(project)) if needs_epanet(project.network) else Network()
         # The kernels set the demands and shut what they can, so loads that differ only in that share a model.
@@ -90,7 +95,10 @@ class Engines:
         network, measures = self._project.network, file_measures(self._project)
         nodes, links = (0, len(nodes_of(network))), (0, len(network.links))
         units = (measures.length, measures.diameter, measures.roughness(network.head_loss), measures.flow)
+        emitters = sum(junction.has_emitter for junction in network.junctions)
         return Engine(
+            devices=np.zeros((0, sum(bool(link.device) for link in network.links)), arrays.DEVICE),
+            emitters=np.zeros((0, emitters), arrays.EMITTER),
             functions=np.array([toolkit.address(name) for name in _FUNCTIONS if self._texts], np.uint64),
             handles=np.zeros(0, np.uint64),
             units=np.array([unit.in_si for unit in units]),
@@ -101,21 +109,45 @@ class Engines:
             value=np.zeros(1),
         )
 
+    def hand_over(self) -> None:
+        """Engines that were made before this must not be used again."""
+        self._are_handed_over = True
+        _close_all(self._open)
+
     def completed(self, engine: Engine, demands: Array) -> Engine:
         """With the models that it lacks. `demands` are typical ones, with which the accuracy is tried."""
-        for text in self._texts[len(engine.handles) :]:
-            model = LoadedModel(self._project, self._network, text)
-            self._open.append(model)
-            links = [_pack_link(model, link) for link in range(len(model.link_indices))]
+        for text in self._texts[len(engine.devices) :]:
+            if not self._are_handed_over:
+                engine = self._with_open_model(engine, text, demands)
+            elif text not in self._read:
+                with LoadedModel(self._project, self._network, text) as model:
+                    self._settle(model, text, demands)
+            own_devices, emitters = self._read[text]
             engine = engine._replace(
-                handles=_with_row(engine.handles, model.handle.value),
-                nodes=_with_row(engine.nodes, model.node_indices),
-                links=_with_row(engine.links, links),
-                laid=_with_row(engine.laid, _UNKNOWN),
-                demands=_with_row(engine.demands, np.nan),
+                devices=_with_row(engine.devices, own_devices), emitters=_with_row(engine.emitters, emitters)
             )
-            for index, demand in zip(model.node_indices, demands.tolist(), strict=True):
-                if index and demand:
-                    model.call("setnodevalue", index, toolkit.BASE_DEMAND, demand / model.measures.flow.in_si)
-            _refine(model)
         return engine
+
+    def _settle(self, model: LoadedModel, text: str, demands: Array) -> None:
+        """Solve it once, so that its controls act."""
+        for index, demand in zip(model.node_indices, demands.tolist(), strict=True):
+            if index and demand:
+                model.call("setnodevalue", index, toolkit.BASE_DEMAND, demand / model.measures.flow.in_si)
+        _refine(model)
+        if text not in self._read:
+            self.are_known = self.are_known and devices.is_known(model)
+            packed = devices.pack_devices(model, cubic_feet_in(self._project)) if self.are_known else 0
+            self._read[text] = np.asarray(packed), devices.pack_emitters(model)
+
+    def _with_open_model(self, engine: Engine, text: str, demands: Array) -> Engine:
+        model = LoadedModel(self._project, self._network, text)
+        self._open.append(model)
+        links = [_pack_link(model, link) for link in range(len(model.link_indices))]
+        self._settle(model, text, demands)
+        return engine._replace(
+            handles=_with_row(engine.handles, model.handle.value),
+            nodes=_with_row(engine.nodes, model.node_indices),
+            links=_with_row(engine.links, links),
+            laid=_with_row(engine.laid, _UNKNOWN),
+            demands=_with_row(engine.demands, np.nan),
+        )

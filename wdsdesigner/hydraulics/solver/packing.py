@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from wdsdesigner.hydraulics.solver.kernels import arrays
 from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, NONE, Graph, Loads
 from wdsdesigner.hydraulics.solver.kernels.head_loss import HAZEN_WILLIAMS_EXPONENT
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.solver.kernels.linear import STILL
+from wdsdesigner.hydraulics.solver.kernels.streets import measure_losses
 from wdsdesigner.hydraulics.solver.streets import Streets
 from wdsdesigner.model.catalogue import borne
 from wdsdesigner.model.derived.classes import NEVER_OUTCLASSED, outclassed_up_to
@@ -43,9 +46,9 @@ from wdsdesigner.model.network import (
     nodes_of,
     passes_no_flow,
 )
-from wdsdesigner.model.project import Project, file_flow_unit
+from wdsdesigner.model.project import Project, file_flow_unit, file_measures
 from wdsdesigner.model.requirements import Limits, LoadCase
-from wdsdesigner.model.units import FOOT, FlowUnit, HeadLoss, Measures, Units
+from wdsdesigner.model.units import FOOT, FlowUnit, HeadLoss
 
 # EPANET works in feet and turns a file's flows into ft³/s by these rounded factors. Using the same ones
 # keeps our heads within a millimetre of its own even after a hundred metres of loss.
@@ -76,6 +79,15 @@ _KINDS = {
 ROUNDING = 1e-6  # a head that a valve or a level holds at a limit meets it
 _TYPICAL_FRICTION = 0.02
 _TYPICAL_SLOPE = 0.005
+
+
+def cubic_feet_in(project: Project) -> float:
+    """A cubic metre, as EPANET has it for this file."""
+    return 1 / (file_measures(project).flow.in_si * _EPANET_FLOW_PER_CFS[file_flow_unit(project)])
+
+
+def minor_resistance(coefficient: Any, diameter: Any, cubic_feet: float) -> Any:
+    return 0.02517 * coefficient / (diameter / FOOT) ** 4 * FOOT * cubic_feet**2
 
 
 def _kind(link: Link) -> int:
@@ -118,6 +130,7 @@ def pack_graph(
             (
                 ceilings.get(link.id, math.inf),
                 dip(link, sources),
+                0.0,
                 number[link.start],
                 number[link.end],
                 _kind(link),
@@ -125,11 +138,14 @@ def pack_graph(
                 unbreakable,
                 0 if link.id in idle else _ways(link, (), ()),
                 False,
+                NONE,
             )
             for link, unbreakable in zip(network.links, unbreakable_links(project), strict=True)
         ],
         arrays.LINK,
     )
+    devices = np.flatnonzero(links["kind"] != arrays.PIPE_LINK)
+    links["device"][devices] = np.arange(len(devices))
     usable = np.flatnonzero([is_usable(link) for link in network.links])
     starts, ends = links["start"][usable], links["end"][usable]
     owners = np.concatenate([starts, ends])
@@ -171,8 +187,7 @@ def _pack_pipes(project: Project) -> Array:
         for field in ("length", "minor_loss", "cost_factor")
     )
     length[length == 0] = 1.0  # of a pump or a valve, whose loss is not worked out here
-    units = Units(flow_unit=file_flow_unit(project))
-    cfs = 1 / (Measures(units).flow.in_si * _EPANET_FLOW_PER_CFS[units.flow_unit])
+    cfs = cubic_feet_in(project)
     feet = diameter / FOOT
     area = math.pi / 4 * feet**2
     exponent, friction = 2.0, 1.0
@@ -185,7 +200,7 @@ def _pack_pipes(project: Project) -> Array:
         friction = _TYPICAL_FRICTION
         slope = 1 / (2 * 32.2 * feet * area**2)
     pipes["resistance"] = slope * length * cfs**exponent
-    pipes["minor"] = 0.02517 * minor_loss / feet**4 * FOOT * cfs**2
+    pipes["minor"] = minor_resistance(minor_loss, diameter, cfs)
     pipes["relative_roughness"] = roughness / diameter
     pipes["reynolds"] = cfs * feet / (area * network.viscosity / FOOT**2)
     typical_loss = _TYPICAL_SLOPE * (float(length.mean()) if len(length) else 1.0)
@@ -353,3 +368,17 @@ def pack_loads(
         size_change_price=float(project.requirements.size_change_price),
         sizes_never_grow=bool(project.requirements.sizes_never_grow),
     )
+
+
+def note_usual_flows(graph: Graph, loads: Loads, states: Sequence[tuple[Array, Array]]) -> None:
+    """A link's is from the first of these heads and flows that supplies it.
+
+    Each existing pipe gets the first gradient at which the linear network would carry that flow too.
+    """
+    links = graph.links
+    for (heads,), (flows,) in reversed(states):
+        is_supplied = ~np.isnan(heads[links["start"]] + heads[links["end"]])
+        links["usual_flow"][is_supplied] = flows[is_supplied]
+    flows, losses = abs(links["usual_flow"]) + STILL, np.zeros(len(links))
+    measure_losses(loads, np.full(len(links), loads.pipes.shape[1] - 1, arrays.OPTION), flows, losses)
+    loads.pipes["first_gradient"][:, -1] = losses / flows

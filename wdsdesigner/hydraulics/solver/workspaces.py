@@ -49,6 +49,8 @@ def pack_factor(graph: Graph) -> Factor:
         row_start=np.searchsorted(entry_row[by_row], np.arange(size + 1)).astype(INDEX),
         row_entries=row_entries,
         share=np.zeros(len(entry_row)),
+        back_share=np.zeros(len(entry_row)),
+        is_symmetric=not np.isin(graph.links["kind"], (arrays.HOLDS_END, arrays.HOLDS_START)).any(),
         diagonal=np.zeros(size + 1, arrays.DIAGONAL),
     )
 
@@ -66,14 +68,16 @@ def new_work(graph: Graph, pattern: Factor, cases: int, engine: Engine) -> tuple
     """What one thread needs of its own."""
     nodes, links = len(pattern.row_of), len(graph.links)
     width = arrays.MOST_DENSE_LOOPS + 1
+    share = aligned_zeros(len(pattern.share))
     factor = pattern._replace(
-        share=aligned_zeros(len(pattern.share)),
+        share=share,
+        back_share=share if pattern.is_symmetric else aligned_zeros(len(share)),
         diagonal=aligned_zeros(len(pattern.diagonal), arrays.DIAGONAL),
     )
     return factor, Work(
         open_options=aligned_zeros(links, arrays.OPTION),
         place=aligned_zeros(nodes, INDEX),
-        branches=aligned_zeros(nodes + 2 * links, arrays.BRANCH),
+        branches=aligned_zeros(2 * nodes + 2 * links, arrays.BRANCH),
         terms=aligned_zeros(2 * width * width + 6 * nodes, arrays.TERM),
         loop_matrix=aligned_zeros(width * width),
         visits=aligned_zeros(nodes, arrays.VISIT),

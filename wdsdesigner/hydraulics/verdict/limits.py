@@ -16,7 +16,7 @@ from wdsdesigner.model.derived.loads import HARDLY_MET, SUCTION_LIMIT, limits_in
 from wdsdesigner.model.derived.period import has_period, moment_case
 from wdsdesigner.model.derived.scenarios import base_loads
 from wdsdesigner.model.derived.tanks import storage_tanks
-from wdsdesigner.model.network import existing_ends, has_demand
+from wdsdesigner.model.network import existing_ends, has_demand, needs_epanet
 from wdsdesigner.model.requirements import LoadCase
 
 _FLOW_TOLERANCE = 1.05  # on a velocity, a head loss or a time without water that is too high today
@@ -178,7 +178,7 @@ def _defer_to_the_period(limits: LimitsInForce, solver: CompiledSolver, _: Today
 
 def _allow_for_rounding(limits: LimitsInForce, solver: CompiledSolver, _: Today) -> None:
     """A valve that is set to a limit holds it, to within EPANET's arithmetic."""
-    if solver.uses_epanet:
+    if needs_epanet(solver.project.network):
         nodes = limits.loads.nodes[:, : solver.graph.junctions]
         nodes["least_head"] -= packing.ROUNDING
         nodes["most_head"] += packing.ROUNDING

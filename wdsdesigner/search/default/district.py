@@ -11,7 +11,16 @@ from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.model.derived.customers import connection_ids
 from wdsdesigner.model.derived.supply import reached_nodes
 from wdsdesigner.model.edits.project import set_requirements
-from wdsdesigner.model.network import Demand, Junction, Network, Source, is_designed, is_usable, nodes_of
+from wdsdesigner.model.network import (
+    Demand,
+    Junction,
+    Network,
+    Source,
+    is_designed,
+    is_usable,
+    needs_epanet,
+    nodes_of,
+)
 from wdsdesigner.model.requirements import Layout
 from wdsdesigner.search.space import Space, design_space, repair_designs, suited
 
@@ -66,7 +75,7 @@ class District:
     def of(cls, solver: CompiledSolver, space: Space) -> Self | None:
         """None if there is nothing to grow, since the existing network reaches every junction."""
         links = solver.project.network.links
-        if not solver.uses_epanet and 3 * len(space.designed) > len(links):
+        if not needs_epanet(solver.project.network) and 3 * len(space.designed) > len(links):
             return cls(solver, space, np.arange(len(links)))
         network = _reduced(solver)
         if not (network.junctions and network.sources and any(map(is_designed, network.links))):

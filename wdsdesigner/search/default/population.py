@@ -47,9 +47,7 @@ class DefaultSearch:
         self._jobs_begun = [0] * _WALKERS
         self._population = Scored(np.zeros((0, len(solver.nothing_built)), OPTION), np.zeros(0, SCORE))
         self._trade_offs = TradeOffFront(self._population)
-        self._is_slow = (
-            solver.uses_epanet or len(solver.scenarios) > 1 or not district or district.solver is not solver
-        )
+        self._is_slow = len(solver.scenarios) > 1 or not district or district.solver is not solver
         self._bred = 0
         self._with_lessons: Callable[[Loads], Loads] = lambda loads: loads
         self._loads = self._active_cases.loads

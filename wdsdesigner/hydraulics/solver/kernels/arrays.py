@@ -40,7 +40,25 @@ PIPE = record(numbers="resistance minor relative_roughness reynolds first_gradie
 # `ways` is how supply paths may pass, and both may use a link that is `unbreakable`.
 # At rest it passes a head by its `rest_ways`, and no higher one than its `ceiling`.
 # It is an `only_feed` if the base graph has no way round it, and `dip` is its lowest ground.
-LINK = record("start end kind ways unbreakable rest_ways only_feed", "ceiling dip")
+# A pump or a valve has its number among the DEVICE records. A solve from cold begins at the `usual_flow`.
+LINK = record("start end kind ways unbreakable rest_ways only_feed device", "ceiling dip usual_flow")
+MOST_CURVE_POINTS = 24
+# A pump or a valve as the controls leave it. It loses `resistance * flow ** exponent - shutoff_head`, unless
+# its curve has `points`. It passes no more than `most_flow`, at no higher head than its `ceiling`.
+# Outside its `least_sound_flow` and `most_sound_flow`, EPANET warns of it.
+DEVICE = np.dtype(
+    [
+        *record(
+            "points is_held_open",
+            "shutoff_head resistance exponent most_flow ceiling least_sound_flow most_sound_flow",
+        ).descr,
+        ("flows", "f8", MOST_CURVE_POINTS),
+        ("lifts", "f8", MOST_CURVE_POINTS),
+    ],
+    align=True,
+)
+# It discharges at a pressure of `resistance * flow ** exponent`, or not at all if its resistance is zero.
+EMITTER = record("node", "ground resistance exponent")
 # A point of the ground or a customer, at a `share` of the way along a street. A customer has a further one on
 # each link that passes nearer than its own connection, since the water may be taken there if that is laid.
 STATION = record("kind", "share ground demand")
@@ -73,8 +91,10 @@ CASE = record(
     "load broken hydrant has_one_way_links has_flow_limits has_barred_states at_rest model tank",
     "fire_flow least_inflow inflow_weight draw_scale least_pressure most_pressure least_in_main",
 )
-# A link of the solved network. Its flow runs from place `upper` to place `lower`.
-BRANCH = record("link upper lower node cut_starts cut_ends", "flow gradient head imbalance")
+# A link of the solved network, or an emitter. Its flow runs from place `upper` to place `lower`.
+BRANCH = record(
+    "link upper lower node cut_starts cut_ends is_plain is_throttling", "flow gradient head imbalance"
+)
 # What the gradient of one branch adds to one cell of the loop matrix.
 TERM = record("branch cell", "sign")
 VISIT = record("order low parent link cursor visited")  # `visited` lists the nodes in the order met
@@ -128,7 +148,9 @@ class Factor(NamedTuple):
     entry_row: Array
     row_start: Array
     row_entries: Array
-    share: Array  # by entry
+    share: Array  # by entry: of the flow from its column's junction to its row's
+    back_share: Array  # the other way. It is the same array, unless a valve may hold a head.
+    is_symmetric: bool
     diagonal: Array  # by row: pivot, ground, and room for a vector
 
 
@@ -138,8 +160,10 @@ SET_LINK, SET_NODE, GET_LINK, GET_NODE, START, RUN = range(6)
 
 
 class Engine(NamedTuple):
-    """One thread's open EPANET models. With none, the compiled solver does the work."""
+    """What solves each model: one thread's own copy in EPANET or, with no `handles`, the kernels."""
 
+    devices: Array  # [model, device]
+    emitters: Array  # [model, emitter]
     functions: Array  # addresses in the EPANET library
     handles: Array  # [model]
     units: Array  # the file's units of length, diameter, roughness and flow
@@ -167,5 +191,5 @@ class Work(NamedTuple):
 
 
 UNSUPPLIED = NONE
-DIAGONAL = record(numbers="pivot ground value")
+DIAGONAL = record(numbers="pivot ground value back_value")
 ROW_ENTRY = record("column entry")

@@ -5,10 +5,10 @@ post-order, `low` the immediate dominator, and all sources stand as the first of
 """
 
 from wdsdesigner.hydraulics.solver.kernels.arrays import BACKWARD, FORWARD, NONE, Graph
-from wdsdesigner.hydraulics.solver.kernels.jit import Array, integer, kernel
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, inlined, integer, kernel
 
 
-@kernel
+@inlined
 def leads_from(graph: Graph, link: int, ways: int, node: int) -> bool:
     return (ways & (FORWARD if graph.links[link].start == node else BACKWARD)) != 0
 

@@ -9,6 +9,7 @@ from numba.extending import intrinsic
 
 from wdsdesigner.hydraulics.epanet.toolkit import (
     BASE_DEMAND,
+    CLOSED,
     DIAMETER,
     FIRST_ERROR,
     FLOW,
@@ -148,19 +149,17 @@ def solve_in_epanet(
 
 
 @kernel
-def count_barred_states(loads: Loads, work: Work, case: Record) -> int:
-    """Of the pumps and valves, in the case that EPANET has just solved."""
-    engine, count = work.engine, 0
-    if not len(engine.handles):
-        return 0
-    handle, links = engine.handles[case.model], engine.links[case.model]
-    for link in range(len(links)):
-        barred = integer(loads.flow_limits[case.load, link].barred)
-        if barred and work.open_options[link] and links[link].index:
-            arguments = (handle, integer(links[link].index), STATE, engine.value.ctypes.data)
-            _call(engine.functions[arrays.GET_LINK], arguments)
-            count += (barred >> integer(engine.value[0])) & 1
-    return count
+def state_in_epanet(work: Work, model: int, link: int) -> int:
+    """In the case that it has just solved."""
+    engine = work.engine
+    arguments = (
+        engine.handles[model],
+        integer(engine.links[model, link].index),
+        STATE,
+        engine.value.ctypes.data,
+    )
+    is_there = engine.links[model, link].index and not _call(engine.functions[arrays.GET_LINK], arguments)
+    return integer(engine.value[0]) if is_there else CLOSED
 
 
 @entry_point

@@ -11,7 +11,7 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import CHEZY_MANNING, HAZEN_WI
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, kernel
 
 HAZEN_WILLIAMS_EXPONENT = 1.852
-_LEAST_GRADIENT = 1e-6  # keeps the Newton system regular where nothing flows
+LEAST_GRADIENT = 1e-6  # keeps the Newton system regular where nothing flows
 _SLICE_BITS = 8
 _SLICES = 1 << _SLICE_BITS
 _FRACTION_BITS = 52
@@ -85,4 +85,4 @@ def head_loss(formula: int, pipe: Record, flow: float) -> tuple[float, float]:
         friction, exponent = _darcy_friction(pipe, size)
     friction *= pipe.resistance
     minor = pipe.minor * size
-    return (friction + minor) * flow, exponent * friction + 2 * minor + _LEAST_GRADIENT
+    return (friction + minor) * flow, exponent * friction + 2 * minor + LEAST_GRADIENT

@@ -36,7 +36,8 @@ def _connect_device(factor: Factor, link: int, ends: Record, head: Array, flow: 
     if math.isnan(fall) or (fall > _THROTTLING and (flow == 0 or ends.kind == HOLDS_FLOW)):
         return 0.0
     if fall > _THROTTLING and ends.kind in (HOLDS_END, HOLDS_START):
-        factor.diagonal[factor.row_of[ends.end if ends.kind == HOLDS_END else ends.start]].ground += _FIRM
+        held, other = (ends.end, ends.start) if ends.kind == HOLDS_END else (ends.start, ends.end)
+        sparse.hold(factor, link, held, other, _FIRM)
         return 0.0
     # A pump's curve falls by two thirds of its lift at EPANET's design point.
     conductance = min((abs(flow) + STILL) / (fall * (2 / 3 if ends.kind == PUMP else 2) + 1e-9), _FIRM)

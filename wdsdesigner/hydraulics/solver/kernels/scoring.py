@@ -3,7 +3,8 @@
 import math
 
 from wdsdesigner.hydraulics.solver.kernels.arrays import NO_INDEX, NONE, Factor, Graph, Loads, Work
-from wdsdesigner.hydraulics.solver.kernels.epanet_engine import count_barred_states, solve_in_epanet
+from wdsdesigner.hydraulics.solver.kernels.devices import device_state
+from wdsdesigner.hydraulics.solver.kernels.epanet_engine import solve_in_epanet, state_in_epanet
 from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.solver.kernels.indices import benefit
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, entry_point, inlined, integer, kernel
@@ -45,6 +46,23 @@ def inflow_margin(graph: Graph, case: Record, flow: Array) -> float:
         link = graph.neighbours[index].link
         inflow += flow[link] if graph.links[link].end == case.tank else -flow[link]
     return (inflow - case.least_inflow) * case.inflow_weight
+
+
+@kernel
+def _count_barred_states(graph: Graph, loads: Loads, work: Work, case: Record, row: int) -> int:
+    """Of the pumps and valves, in the case that has just been solved."""
+    count, head = 0, work.head[row]
+    for link in range(len(graph.links)):
+        ends, barred = graph.links[link], integer(loads.flow_limits[case.load, link].barred)
+        if not (barred and work.open_options[link]) or math.isnan(head[ends.start]):
+            continue
+        if len(work.engine.handles):
+            state = state_in_epanet(work, integer(case.model), link)
+        else:
+            device, lift = work.engine.devices[case.model, ends.device], head[ends.end] - head[ends.start]
+            state = device_state(device, integer(ends.kind), work.flow[row, link], lift)
+        count += (barred >> state) & 1
+    return count
 
 
 @kernel
@@ -119,7 +137,7 @@ def score_design(
         if case.tank != NONE:
             other += max(-inflow_margin(graph, case, work.flow[row]), 0.0)
         if case.has_barred_states and solved:
-            other += count_barred_states(loads, work, case)
+            other += _count_barred_states(graph, loads, work, case, row)
     if len(loads.rest):
         other += static_excess(graph, loads, work, options)
     if len(loads.rest) and len(graph.streets):

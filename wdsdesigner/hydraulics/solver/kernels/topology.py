@@ -1,15 +1,31 @@
 """Which junctions a design supplies, and by how many paths."""
 
-from wdsdesigner.hydraulics.solver.kernels.arrays import UNSUPPLIED, Graph
-from wdsdesigner.hydraulics.solver.kernels.dominators import count_directed, may_share_link, may_share_node
-from wdsdesigner.hydraulics.solver.kernels.jit import Array, integer, kernel
+from wdsdesigner.hydraulics.solver.kernels.arrays import BOTH_WAYS, NONE, UNSUPPLIED, Graph
+from wdsdesigner.hydraulics.solver.kernels.dominators import (
+    count_directed,
+    leads_from,
+    may_share_link,
+    may_share_node,
+)
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, inlined, integer, kernel
+
+
+@inlined
+def _grow(place: Array, branches: Array, forest_end: int, upper: int, link: int, node: int) -> int:
+    branch, place[node] = branches[forest_end], forest_end
+    branch.link, branch.node, branch.upper = link, node, upper
+    return forest_end + 1
 
 
 @kernel
-def span(graph: Graph, options: Array, place: Array, branches: Array) -> tuple[int, int]:
+def span(
+    graph: Graph, options: Array, passage: Array, flow: Array, place: Array, branches: Array
+) -> tuple[int, int]:
     """Fill `branches` with the sources, a breadth-first forest from them, and the chords, in that order.
 
     Returns where the forest ends and where the chords end. What no source reaches is left out.
+    A one-way link runs from `upper` to `lower`. One without `flow` may well stay shut, so it is a chord
+    unless nothing else leads on. `passage` is empty if there are no such links.
     """
     sources = len(place) - graph.junctions
     for node in range(graph.junctions):
@@ -18,30 +34,39 @@ def span(graph: Graph, options: Array, place: Array, branches: Array) -> tuple[i
         place[graph.junctions + source] = source
         branches[source].node = graph.junctions + source
         branches[source].upper = source
-    forest_end, chords = sources, 0
-    last = len(branches) - 1
-    here = 0
+    forest_end, last = sources, len(branches) - 1
+    here = parked = reviewed = 0  # chords are parked at the far end until the forest is whole
     while here < forest_end:
-        node = branches[here].node
+        node = integer(branches[here].node)
         for index in range(graph.first_neighbour[node], graph.first_neighbour[node + 1]):
-            neighbour = graph.neighbours[index]
-            if options[neighbour.link] == 0:
+            link, other = graph.neighbours[index].link, graph.neighbours[index].node
+            if options[link] == 0:
                 continue
-            there = place[neighbour.node]
-            if there == UNSUPPLIED:
-                place[neighbour.node] = forest_end
-                branch = branches[forest_end]
-                branch.link, branch.node, branch.upper = neighbour.link, neighbour.node, here
-                forest_end += 1
-            elif there > here:  # parked at the far end until the forest is whole
-                chord = branches[last - chords]
-                chord.link, chord.upper, chord.lower = neighbour.link, here, there
-                chords += 1
+            is_new = place[other] == UNSUPPLIED
+            is_chord = place[other] > here
+            if len(passage) and passage[link] != BOTH_WAYS:
+                is_chord = leads_from(graph, integer(link), integer(passage[link]), node)
+                is_new = is_new and is_chord and flow[link] != 0
+            if is_new:
+                forest_end = _grow(place, branches, forest_end, here, link, other)
+            elif is_chord:
+                chord = branches[last - parked]
+                chord.link, chord.upper, chord.node = link, here, other
+                parked += 1
         here += 1
-    for index in range(chords):
-        parked, chord = branches[last - index], branches[forest_end + index]
-        chord.link, chord.upper, chord.lower = parked.link, parked.upper, parked.lower
-    return forest_end, forest_end + chords
+        while len(passage) and here == forest_end and reviewed < parked:
+            chord = branches[last - reviewed]
+            reviewed += 1
+            if place[chord.node] == UNSUPPLIED:
+                forest_end = _grow(place, branches, forest_end, integer(chord.upper), chord.link, chord.node)
+                chord.link = NONE
+    chords_end = forest_end
+    for index in range(parked):
+        waiting, chord = branches[last - index], branches[chords_end]
+        if waiting.link != NONE:
+            chord.link, chord.upper, chord.lower = waiting.link, waiting.upper, place[waiting.node]
+            chords_end += 1
+    return forest_end, chords_end
 
 
 @kernel

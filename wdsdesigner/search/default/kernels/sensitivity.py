@@ -44,7 +44,7 @@ def _substitute(factor: Factor, rises: Array) -> None:
         for column in range(WIDTH):
             target[column] *= inverse
         for entry in range(factor.column_start[row], factor.column_start[row + 1]):
-            share, source = single(factor.share[entry]), rises[factor.entry_row[entry]]
+            share, source = single(factor.back_share[entry]), rises[factor.entry_row[entry]]
             for column in range(WIDTH if share > 1e-12 else 0):
                 target[column] += share * source[column]
 
