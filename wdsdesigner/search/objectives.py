@@ -11,6 +11,8 @@ from pymoo.util.nds.non_dominated_sorting import find_non_dominated
 from wdsdesigner.hydraulics.solver.kernels.arrays import Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 
+AS_NEAR = 1.02  # of two misses that are this alike, the cheaper is shown
+
 
 class Scored(NamedTuple):
     """Rows of options, each with its SCORE."""
@@ -26,6 +28,24 @@ def joined(*parts: Scored) -> Scored:
     return Scored(np.concatenate([p.designs for p in parts]), np.concatenate([p.scores for p in parts]))
 
 
+def nearest_miss(scores: Array) -> int:
+    """The row of the cheapest design that misses about as little as any, and in no more places."""
+    least = scores[np.lexsort((scores["cost"], scores["infeasibility"]))[0]]
+    is_as_near = scores["infeasibility"] <= AS_NEAR * least["infeasibility"]
+    for count in ("misses", "paths", "dry"):
+        is_as_near &= scores[count] <= least[count]
+    return int(np.where(is_as_near, scores["cost"], np.inf).argmin())
+
+
+def spread_along(scored: Scored, most: float) -> Scored:
+    """No more than so many, evenly by their infeasibility, and with the best among them."""
+    if len(scored.scores) <= most:
+        return scored
+    ranked = np.lexsort((scored.scores["cost"], scored.scores["infeasibility"]))
+    evenly = ranked[np.linspace(0, len(ranked) - 1, max(int(most) - 1, 0)).astype(int)]
+    return scored.take(np.unique([nearest_miss(scored.scores), *evenly]))
+
+
 class Search(Protocol):
     """A method of search. Its course depends on its seed alone, not on time or threads."""
 
@@ -35,6 +55,10 @@ class Search(Protocol):
     @property
     def work(self) -> float:
         """So far, in rough microseconds that are reckoned and not timed."""
+
+    @property
+    def has_matured(self) -> bool:
+        """Whether it has gone far enough for a cost that stands still to mean anything."""
 
     def learn(self, with_lessons: Callable[[Loads], Loads], designs: Array) -> None:
         """Go on under the cases that this adds to the project's, and with these designs in the population."""

@@ -27,6 +27,7 @@ from wdsdesigner.search.space import design_space
 _LONGEST_FOR_SINGLE_POINT = 100
 _BREEDING_ROUNDS = 5
 _WORK_TO_BREED = 100.0
+_GENERATIONS_TO_MATURE = 100
 
 
 @dataclass(frozen=True)
@@ -173,6 +174,10 @@ class PaperSearch:
             individual.X = individual.X.copy()  # a view would keep its whole generation in memory
         self.work += len(designs) * _WORK_TO_BREED + designs.size * len(self._loads.cases)
         return Scored(designs, scores)
+
+    @property
+    def has_matured(self) -> bool:
+        return self.evaluations >= _GENERATIONS_TO_MATURE * int(self._algorithm.pop_size)
 
     def step(self, most_evaluations: int) -> Scored:
         """One generation."""

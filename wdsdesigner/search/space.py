@@ -54,6 +54,15 @@ def design_space(solver: CompiledSolver) -> Space:
     return Space(choices, designed, groups, _rungs(choices, solver.suited_options()), passable)
 
 
+def ladders(space: Space) -> Array:
+    """[link, rung]: the options that suit each link, upwards. The last is repeated to the end."""
+    options = np.arange(space.rungs.shape[2])
+    suits = (space.rungs[UP] == options) & (options > 0)
+    counts = np.maximum(suits.sum(axis=1, keepdims=True), 1)
+    rungs = np.minimum(np.arange(max(counts.max(), 2)), counts - 1)
+    return np.take_along_axis(np.argsort(~suits, axis=1, kind="stable"), rungs, axis=1).astype(OPTION)
+
+
 def repair_designs(space: Space, designs: Array) -> Array:
     """The nearest designs that ranges and groups allow. A group takes the largest size among it."""
     choices = space.choices

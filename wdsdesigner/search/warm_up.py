@@ -22,6 +22,7 @@ from wdsdesigner.model.catalogue import PipeSize
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import Demand, Junction, Link, Network, Source
 from wdsdesigner.model.project import Project
+from wdsdesigner.search.default.continuous import ContinuousSizer
 from wdsdesigner.search.default.district import District
 from wdsdesigner.search.default.trees import TreeSearch
 from wdsdesigner.search.default.walker import SLICE, Walker
@@ -80,6 +81,10 @@ def exercise(part: str) -> None:
         trees = TreeSearch(solver, space, np.random.default_rng(0))
         trees.plant(0.1, 0.0)
         trees.design()
+        trees.end_trunks(trees.begin_trunks())
+        solver.score_by_case(solver.all_built)
+        sizer = ContinuousSizer(solver, space, np.random.default_rng(0))
+        sizer.go_on(solver.loads)
 
 
 def compile_aside(abandoned: Callable[[], bool] = lambda: False) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from queue import SimpleQueue
@@ -20,7 +20,7 @@ from wdsdesigner.hydraulics.solver.kernels import arrays
 from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, OPTION, SCORE, Factor, Loads, Work
 from wdsdesigner.hydraulics.solver.kernels.indices import measure_indices
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
-from wdsdesigner.hydraulics.solver.kernels.scoring import score_batch
+from wdsdesigner.hydraulics.solver.kernels.scoring import score_batch, score_each_case
 from wdsdesigner.hydraulics.solver.kernels.streets import HIGHEST, LOWEST, measure_losses, measure_stations
 from wdsdesigner.hydraulics.solver.streets import pack_streets
 from wdsdesigner.model.derived.rest import has_maximum
@@ -28,6 +28,7 @@ from wdsdesigner.model.derived.scenarios import base_loads, rest_loads, scenario
 from wdsdesigner.model.derived.sizing import CataloguePlaces, allowed_sizes, size_places
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import LinkRole, is_designed, needs_epanet, nodes_of
+from wdsdesigner.model.progress import announce
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.model.results import SteadyState
@@ -35,11 +36,12 @@ from wdsdesigner.model.settings import TradeOff
 
 Task = TypeVar("Task")
 
-_LINKS_WORTH_A_THREAD = 8_000  # designs times links; less than this is done before a thread wakes
+_WORK_WORTH_A_THREAD = 1500  # less than this is done before a thread wakes
+_WORK_BETWEEN_STOPS = 200_000
 _CHUNKS_PER_THREAD = 8
 _CASES_AT_ONCE = 32
 _AGREEMENT, _RELATIVE_AGREEMENT = 0.005, 1e-5  # in head
-EPANET_SLOWNESS = 10  # roughly, against the kernels' own solver
+_EPANET_SLOWNESS = 10  # roughly, against the kernels' own solver
 INDEX_CODES = {
     None: arrays.NO_INDEX,
     TradeOff.NETWORK_RESILIENCE: arrays.NETWORK_RESILIENCE,
@@ -171,37 +173,87 @@ class CompiledSolver:
     def in_parallel(self, work: Callable[[Task], None], tasks: Iterable[Task]) -> None:
         list((self._pool.map if self.threads > 1 else map)(work, tasks))
 
+    def in_rooms(
+        self, work: Callable[[Task, Factor, Work], None], tasks: Sequence[Task], pattern: Factor
+    ) -> None:
+        """In parallel, each with room of its own and a factor of this pattern."""
+        if len(tasks) < 2 or self.threads == 1:
+            factor = self._factor if pattern is self._pattern else workspaces.new_factor(pattern)
+            for task in tasks:
+                work(task, factor, self._work)
+            return
+        for factor, room in [self._idle.get() for _ in range(self._idle.qsize())]:
+            self._idle.put((factor, self.with_every_model(room)))
+        while self._idle.qsize() < self.threads:
+            self._idle.put(self.new_work())
+
+        def work_in_a_room(task: Task) -> None:
+            factor, room = self._idle.get()
+            try:
+                work(task, factor if pattern is self._pattern else workspaces.new_factor(pattern), room)
+            finally:
+                self._idle.put((factor, room))
+
+        self.in_parallel(work_in_a_room, tasks)
+
+    def pattern_for(self, options: Array, cases: int) -> Factor:
+        """For many cases, it pays to leave out of the factor what a design does not build."""
+        is_worth_it = cases > _CASES_AT_ONCE and not options.all()
+        return workspaces.pack_factor(self.graph, options > 0) if is_worth_it else self._pattern
+
+    def work_to_solve(self, pattern: Factor | None = None) -> float:
+        """One case, in rough microseconds that are reckoned from the network's size alone."""
+        work = 4 + 0.15 * len(self.graph.links) + 0.03 * len((pattern or self._pattern).share)
+        return work * (_EPANET_SLOWNESS if self.uses_epanet else 1)
+
+    def _in_batches(self, count: int, each: float) -> Iterator[list[slice]]:
+        """Slices of so many tasks of this much work, in batches that are short enough to stop between."""
+        size = math.ceil(
+            count / max(min(count * each // _WORK_WORTH_A_THREAD, self.threads * _CHUNKS_PER_THREAD), 1)
+        )
+        size = max(min(size, int(_WORK_BETWEEN_STOPS / each)), 1)
+        slices = [slice(start, start + size) for start in range(0, count, size)]
+        at_once = self.threads * max(int(_WORK_BETWEEN_STOPS / each / size), 1)
+        return (slices[start : start + at_once] for start in range(0, len(slices), at_once))
+
     def score(self, designs: Array, index: TradeOff | None = None, loads: Loads | None = None) -> Array:
         """A SCORE for each row of options. The result does not depend on the number of threads."""
         designs = np.ascontiguousarray(designs, OPTION)
         loads = loads or self.loads
-        code = INDEX_CODES[index]
         scores = np.zeros(len(designs), SCORE)
-        effort = designs.size * len(loads.cases) * (EPANET_SLOWNESS if self.uses_epanet else 1)
-        chunks = min(effort // _LINKS_WORTH_A_THREAD, self.threads * _CHUNKS_PER_THREAD, len(designs))
-        if chunks < 2 or self.threads == 1:
-            score_batch(self.graph, loads, self._factor, self._work, designs, scores, False, code)
-            return scores
-        for factor, work in [self._idle.get() for _ in range(self._idle.qsize())]:
-            self._idle.put((factor, self.with_every_model(work)))
-        while self._idle.qsize() < self.threads:
-            self._idle.put(self.new_work())
-        size = math.ceil(len(designs) / chunks)
 
-        def score_chunk(start: int) -> None:
-            rows, own = slice(start, start + size), self._idle.get()
-            try:
-                score_batch(self.graph, loads, *own, designs[rows], scores[rows], False, code)
-            finally:
-                self._idle.put(own)
+        def score_rows(rows: slice, factor: Factor, work: Work) -> None:
+            score_batch(
+                self.graph, loads, factor, work, designs[rows], scores[rows], False, INDEX_CODES[index]
+            )
 
-        self.in_parallel(score_chunk, range(0, len(designs), size))
+        for batch in self._in_batches(len(designs), self.work_to_solve() * max(len(loads.cases), 1)):
+            if done := batch[0].start:
+                announce(f"Solving design {done + 1:,} of {len(designs):,}")
+            self.in_rooms(score_rows, batch, self._pattern)
         return scores
 
-    def solve(self, options: Array, cases: Array, loads: Loads | None = None) -> tuple[Array, Array]:
+    def score_by_case(self, options: Array) -> Array:
+        """A SCORE for each scenario alone."""
+        cases, pattern = self.loads.cases, self.pattern_for(options, len(self.scenarios))
+        scores = np.zeros(len(cases), SCORE)
+
+        def score_cases(rows: slice, factor: Factor, work: Work) -> None:
+            score_each_case(
+                self.graph, self.loads._replace(cases=cases[rows]), factor, work, options, scores[rows]
+            )
+
+        for batch in self._in_batches(len(cases), self.work_to_solve(pattern)):
+            announce(f"Solving case {batch[0].start + 1:,} of {len(cases):,}")
+            self.in_rooms(score_cases, batch, pattern)
+        return scores
+
+    def solve(
+        self, options: Array, cases: Array, loads: Loads | None = None, factor: Factor | None = None
+    ) -> tuple[Array, Array]:
         """Heads and flows in a few cases, of other `loads` if given. An unsolved case has no heads."""
-        loads = (loads or self.loads)._replace(cases=cases)
-        score_batch(self.graph, loads, self._factor, self._work, options[None], np.zeros(1, SCORE), False, 0)
+        loads, score = (loads or self.loads)._replace(cases=cases), np.zeros(1, SCORE)
+        score_batch(self.graph, loads, factor or self._factor, self._work, options[None], score, False, 0)
         return self._work.head[: len(cases)].copy(), self._work.flow[: len(cases)].copy()
 
     @cached_property
@@ -264,13 +316,19 @@ class CompiledSolver:
         (heads,), (flows,) = self.solve(options, case)
         return heads, flows
 
-    def solutions(self, options: Array) -> Iterator[Solution]:
-        """One for each scenario, but for breaks of pipes that are not built."""
-        cases = self.loads.cases
-        numbers = np.flatnonzero(np.append(options, 1)[np.minimum(cases["broken"], len(options))])
-        for start in range(0, len(numbers), _CASES_AT_ONCE):
-            chunk = numbers[start : start + _CASES_AT_ONCE]
-            for number, heads, flows in zip(chunk.tolist(), *self.solve(options, cases[chunk]), strict=True):
+    def scenarios_of(self, options: Array) -> Array:
+        """Their numbers: all but the breaks of pipes that are not built."""
+        return np.flatnonzero(np.append(options, 1)[np.minimum(self.loads.cases["broken"], len(options))])
+
+    def solutions(self, options: Array, numbers: Array | None = None) -> Iterator[Solution]:
+        """In these scenarios, or else in all of the design's."""
+        numbers = self.scenarios_of(options) if numbers is None else numbers
+        factor = workspaces.new_factor(self.pattern_for(options, len(numbers)))
+        at_once = int(np.clip(_WORK_BETWEEN_STOPS / self.work_to_solve(factor), 1, _CASES_AT_ONCE))
+        for start in range(0, len(numbers), at_once):
+            chunk = numbers[start : start + at_once]
+            states = self.solve(options, self.loads.cases[chunk], factor=factor)
+            for number, heads, flows in zip(chunk.tolist(), *states, strict=True):
                 yield Solution(self.scenarios[number], heads, flows, not math.isnan(heads[-1]))
 
     def supply_paths(self, options: Array, excusing: bool = True) -> Array:

@@ -18,12 +18,12 @@ def _elimination_rows(size: int, starts: Array, ends: Array) -> Array:
     return scipy.sparse.linalg.splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).perm_c
 
 
-def pack_factor(graph: Graph) -> Factor:
-    """The pattern of the factor when every link is built, which holds that of any design."""
+def pack_factor(graph: Graph, is_laid: Array | bool = True) -> Factor:
+    """The pattern of the factor for these links, which holds that of any fewer."""
     size = graph.junctions
     starts = graph.links["start"]
     ends = graph.links["end"]
-    inner = np.flatnonzero((starts < size) & (ends < size))
+    inner = np.flatnonzero((starts < size) & (ends < size) & is_laid)
     row_of = np.full(len(graph.first_neighbour) - 1, size, INDEX)
     row_of[:size] = _elimination_rows(size, starts[inner].astype(int), ends[inner].astype(int))
     link_columns, link_rows = np.sort([row_of[starts[inner]], row_of[ends[inner]]], axis=0).astype(int)
@@ -64,17 +64,20 @@ def aligned_zeros(shape: int | tuple[int, ...], dtype: np.typing.DTypeLike = flo
     return block[start : start + size].view(dtype).reshape(shape)
 
 
-def new_work(graph: Graph, pattern: Factor, cases: int, engine: Engine) -> tuple[Factor, Work]:
-    """What one thread needs of its own."""
-    nodes, links = len(pattern.row_of), len(graph.links)
-    width = arrays.MOST_DENSE_LOOPS + 1
+def new_factor(pattern: Factor) -> Factor:
     share = aligned_zeros(len(pattern.share))
-    factor = pattern._replace(
+    return pattern._replace(
         share=share,
         back_share=share if pattern.is_symmetric else aligned_zeros(len(share)),
         diagonal=aligned_zeros(len(pattern.diagonal), arrays.DIAGONAL),
     )
-    return factor, Work(
+
+
+def new_work(graph: Graph, pattern: Factor, cases: int, engine: Engine) -> tuple[Factor, Work]:
+    """What one thread needs of its own."""
+    nodes, links = len(pattern.row_of), len(graph.links)
+    width = arrays.MOST_DENSE_LOOPS + 1
+    return new_factor(pattern), Work(
         open_options=aligned_zeros(links, arrays.OPTION),
         place=aligned_zeros(nodes, INDEX),
         branches=aligned_zeros(2 * nodes + 2 * links, arrays.BRANCH),

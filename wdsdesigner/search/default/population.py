@@ -13,10 +13,21 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import OPTION, SCORE, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.model.settings import RunSettings
 from wdsdesigner.search.default.active_cases import ActiveCases
+from wdsdesigner.search.default.continuous import ContinuousSizer
 from wdsdesigner.search.default.district import District
 from wdsdesigner.search.default.trade_offs import MOST_SHOWN, TradeOffFront, thinned
 from wdsdesigner.search.default.walker import SLICE, Job, Walker
-from wdsdesigner.search.objectives import NormalisedSurvival, Scored, distinct, joined, objectives, stretched
+from wdsdesigner.search.objectives import (
+    AS_NEAR,
+    NormalisedSurvival,
+    Scored,
+    distinct,
+    joined,
+    nearest_miss,
+    objectives,
+    spread_along,
+    stretched,
+)
 from wdsdesigner.search.space import design_space, repair_designs, stepped, suited
 
 _WALKERS = 4  # fixed, so that the result does not depend on the number of threads
@@ -27,6 +38,9 @@ _POPULATION = 80
 _NEAR_MISSES = 6
 _FIRST_JOB = 300.0  # work for each designed link
 _GROWTH = 1.7
+_LONG_JOB = 300 * SLICE
+_JOBS_TO_MATURE = 2
+_WORK_TO_RESCORE = 30 * SLICE
 _FIRST_TRADE, _LONGEST_TRADE = 5, 300  # evaluations for each designed link
 
 
@@ -51,11 +65,25 @@ class DefaultSearch:
         self._bred = 0
         self._with_lessons: Callable[[Loads], Loads] = lambda loads: loads
         self._loads = self._active_cases.loads
-        self.work = 0.0
+        self._work = 0.0
+        is_wanted = self._active_cases.may_grow_much() and ContinuousSizer.suits(solver, self._space)
+        self._sizer = ContinuousSizer(solver, self._space, self._random.spawn(1)[0]) if is_wanted else None
+        self._sized: Array | None = None  # for the first walker to go on from
 
     @property
     def evaluations(self) -> int:
-        return self._bred + sum(walker.evaluations for walker in self._walkers)
+        sized = self._sizer.evaluations if self._sizer else 0
+        return self._bred + sized + sum(walker.evaluations for walker in self._walkers)
+
+    @property
+    def work(self) -> float:
+        return self._work + self._active_cases.work + (self._sizer.work if self._sizer else 0.0)
+
+    @property
+    def has_matured(self) -> bool:
+        if self._sizer and self._sizer.is_leading:
+            return self._sizer.jobs_done >= _JOBS_TO_MATURE
+        return min(self._jobs_begun) > _JOBS_TO_MATURE
 
     def population(self) -> Scored:
         return joined(self._population, thinned(self._trade_offs.members, MOST_SHOWN))
@@ -75,12 +103,44 @@ class DefaultSearch:
         self._loads = self._with_lessons(self._active_cases.loads)
         for walker in self._walkers:
             walker.use(self._loads)
-        everyone = self._scored(np.concatenate([designs, self._population.designs]))
+        kept = spread_along(self._population, max(self._affordable(_WORK_TO_RESCORE), _NEAR_MISSES))
+        self._work += (len(designs) + len(kept.designs)) * self._walkers[0].work_per_solve
+        everyone = self._scored(np.concatenate([designs, kept.designs]))
         self._population = self._population.take([])
         return everyone
 
+    def _affordable(self, work: float) -> float:
+        """So many designs can be solved for it."""
+        return work / self._walkers[0].work_per_solve
+
     def step(self, most_evaluations: int) -> Scored:
-        """One generation: some plain offspring, and a stretch of each walker's search."""
+        """A generation, or a stretch of continuous sizing."""
+        if self._bred and self._sizer and self._sizer.has_the_turn(self.work):
+            offspring = self._size_on(self._sizer)
+        else:
+            offspring = self._generation(most_evaluations)
+        if not len(offspring.scores):
+            return offspring
+        # At once, so that they are not lost if the check is interrupted.
+        self._population = self._survivors(joined(self._population, offspring))
+        enough = self.work + _WORK_TO_RESCORE
+        while self.work < enough and self._active_cases.tightened_by(self._population):
+            others = spread_along(offspring, self._affordable(_WORK_TO_RESCORE))
+            offspring = self._afresh(others.designs)
+            self._population = self._survivors(offspring)
+        best = self._population.take([nearest_miss(self._population.scores)])
+        return self._active_cases.without_unconfirmed(joined(offspring, best))
+
+    def _size_on(self, sizer: ContinuousSizer) -> Scored:
+        design = sizer.go_on(self._with_lessons(self._solver.loads))
+        if design is None:
+            return self._population.take([])
+        self._sized = design
+        sizer.compare(self._solver.pipe_cost(design), self._active_cases.confirmed)
+        return self._scored(design[None])
+
+    def _generation(self, most_evaluations: int) -> Scored:
+        """Some plain offspring, and a stretch of each walker's search."""
         begun, end = self._bred > 0, self.evaluations + most_evaluations
         designs = (self._breed() if begun else self._first_designs())[:most_evaluations]
         self._bred += len(designs)
@@ -103,13 +163,8 @@ class DefaultSearch:
             for index in range(_WALKERS * begun):
                 walk(index)
         offspring = joined(self._scored(designs), *(s for some in found for s in some))
-        if self._trade_off:
-            offspring = self._valued(offspring)
-        while self._active_cases.tightened_by(offspring):
-            offspring = self._afresh(offspring.designs)
-        self.work += SLICE + amount * _WALKERS * begun
-        self._population = self._survivors(joined(self._population, offspring))
-        return offspring
+        self._work += max(SLICE, len(designs) * self._walkers[0].work_per_solve) + amount * _WALKERS * begun
+        return self._valued(offspring) if self._trade_off else offspring
 
     def _scored(self, designs: Array) -> Scored:
         return Scored(designs, self._solver.score(designs, self._trade_off, self._loads))
@@ -139,6 +194,13 @@ class DefaultSearch:
         designs, scores = self._population
         ranked = np.lexsort((scores["cost"], scores["infeasibility"]))
         turn = (number + index) % 4
+        if index == 0 and self._sized is not None:
+            design, self._sized = self._sized, None
+            return walker.from_design(design, amount, 0.0)
+        if number == 0 and index == 1 and amount > _LONG_JOB:  # so that there is soon something to show
+            return walker.from_tree(0.0, 0.0, 0.0)
+        if turn == 0 and number and scores["infeasibility"].min():
+            return self._nearer_and_cheaper(walker, amount)
         if number == 0 and index == 0:
             # Cutting the largest pipes down to size takes too long on a large network.
             if self._start is not None or amount < 10 * SLICE:
@@ -157,6 +219,15 @@ class DefaultSearch:
         share = 0.85 if walker.tree_was_feasible and not self._is_slow else 0.35
         return walker.from_tree(share * amount, (1 - share) * amount, (number + index) % 3 / 2)
 
+    def _nearer_and_cheaper(self, walker: Walker, amount: float) -> Job:
+        """While nothing is feasible, the nearest miss is the answer, and should waste nothing."""
+        designs, scores = self._population
+        yield from walker.from_design(designs[scores["infeasibility"].argmin()], amount / 2, 0.5)
+        designs, scores = self._population
+        tolerated = scores[scores["infeasibility"].argmin()].copy()
+        tolerated["infeasibility"] *= AS_NEAR
+        yield from walker.from_design(designs[nearest_miss(scores)], amount / 2, 0.0, tolerated)
+
     def _first_designs(self) -> Array:
         """From every link at its largest, which is often feasible at once, down to nothing."""
         largest = self._space.choices["largest"] * self._space.passable
@@ -166,8 +237,7 @@ class DefaultSearch:
     def _breed(self) -> Array:
         """Plain offspring, which fill the front between the walkers' designs and no pipes at all."""
         random, parents = self._random, self._population.designs
-        affordable = SLICE * 0.5 / self._walkers[0].work_per_solve
-        count = int(np.clip(affordable, 4, 100))
+        count = int(np.clip(self._affordable(SLICE / 2), 1 if self._affordable(SLICE) < 4 else 4, 100))
         links = parents.shape[1]
         first, second = (
             parents[random.integers(len(parents), size=count)].astype(np.int16) for _ in range(2)

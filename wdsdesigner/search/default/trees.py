@@ -1,20 +1,27 @@
 """One walker's tree: planting it, annealing it, and reading a design off it."""
 
+from functools import cached_property
+
 import numpy as np
 import scipy.sparse
 from scipy.sparse.csgraph import dijkstra
 
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import FLOW_LIMIT, INDEX, NONE, Graph, Loads
+from wdsdesigner.hydraulics.solver.kernels.head_loss import HAZEN_WILLIAMS_EXPONENT
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.solver.kernels.streets import measure_losses
 from wdsdesigner.hydraulics.solver.workspaces import aligned_zeros
 from wdsdesigner.search.default.kernels import arrays
 from wdsdesigner.search.default.kernels.even_sizes import size_tree_evenly
 from wdsdesigner.search.default.kernels.trees import anneal_tree, size_tree
-from wdsdesigner.search.space import Space, repair_designs, suited
+from wdsdesigner.search.default.kernels.trunks import NO_FLOW, anneal_trunks
+from wdsdesigner.search.space import Space, ladders, repair_designs, suited
 
 _NO_NODES = np.zeros(0, np.int64)
 _REVERSAL = 0.4
+_JUNCTIONS_FOR_TRUNKS = 400
+_WORTH_OF_THE_HEAD = 0.17  # roughly, as a share of the cost
 _HEAT_OF_A_TOWN = 8.0  # most of its pipes are laid anyway, and a mean pipe understates what a move stakes
 _REVERSAL_OF_A_STREET = 0.95  # it is laid anyway, so a cut there saves nothing
 
@@ -123,6 +130,49 @@ class TreeSearch:
             depths[node] = depths[parent] + 1
         self.depth = max(sum(depths) / count, 1.0)
         self._anneal(outwards[::-1].copy(), 0, 0.0)
+
+    def suits_trunks(self) -> bool:
+        """Whether the tree is too large to anneal well as it is, and the rough model knows what governs it."""
+        is_plain = not (self._tree.loads["fire"].any() or self._graph.streets["customers"].any())
+        return is_plain and self._graph.junctions >= _JUNCTIONS_FOR_TRUNKS
+
+    def begin_trunks(self) -> arrays.Trunks:
+        tree, junctions = self._tree, self._graph.junctions
+        nodes = aligned_zeros(len(tree.nodes), arrays.TRUNK_NODE)
+        nodes["parent"], nodes["link"] = tree.nodes["parent"], tree.nodes["link"]
+        nodes["demand"] = np.maximum(tree.loads["demand"], 100 * NO_FLOW * tree.loads["needed"])
+        drawing, heads = nodes["demand"] > 0, tree.loads["least_head"]
+        head_to_lose = max(heads[junctions:].max() - np.median(heads[drawing]), 1.0)
+        nodes["own_price"] = (
+            _WORTH_OF_THE_HEAD * self.cost() / head_to_lose * nodes["demand"] / nodes["demand"].sum()
+        )
+        usual_demand = float(nodes["demand"][drawing].mean())
+        order = aligned_zeros(len(nodes), np.int64)
+        return arrays.Trunks(
+            tree.loads, self._trunk_sizes, usual_demand, head_to_lose, nodes, order, tree.random
+        )
+
+    @cached_property
+    def _trunk_sizes(self) -> Array:
+        """Whatever the formula, a size's loss is right at 1 m/s, and follows Hazen-Williams from there."""
+        options, pipes = ladders(self._space), self._loads.pipes
+        links, sizes = np.arange(len(options)), np.zeros(options.shape, arrays.TRUNK_SIZE)
+        idle_costs, losses = pipes["cost"][links, self._space.choices["idle"]], np.zeros(len(links))
+        for rung, column in enumerate(np.ascontiguousarray(options.T)):
+            flows = pipes["area"][links, column]
+            measure_losses(self._loads, column, flows, losses)
+            sizes["resistance"][:, rung] = losses / flows**HAZEN_WILLIAMS_EXPONENT
+            sizes["cost"][:, rung] = pipes["cost"][links, column] - idle_costs
+        return sizes
+
+    def anneal_trunks(self, trunks: arrays.Trunks, sweeps: int, temperature: float) -> None:
+        anneal_trunks(self._graph, trunks, sweeps, temperature)
+
+    def end_trunks(self, trunks: arrays.Trunks) -> None:
+        """Go on from the tree that they have become."""
+        listed = trunks.order[: anneal_trunks(self._graph, trunks, 0, 0.0)]
+        self._tree.nodes["parent"], self._tree.nodes["link"] = trunks.nodes["parent"], trunks.nodes["link"]
+        self._anneal(listed[listed < self._graph.junctions][::-1].copy(), 0, 0.0)
 
     def anneal(self, moves: int, temperature: float) -> None:
         self._anneal(_NO_NODES, moves, temperature)

@@ -5,14 +5,14 @@ from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
-from wdsdesigner.hydraulics.solver.compiled import EPANET_SLOWNESS, CompiledSolver
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, OPTION, SCORE, UP, Factor, Graph, Loads, Work
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.kernels.scoring import score_batch
 from wdsdesigner.hydraulics.solver.workspaces import aligned_zeros
 from wdsdesigner.search.default.district import District
 from wdsdesigner.search.default.kernels import arrays
-from wdsdesigner.search.default.kernels.arrays import BEST, CURRENT, NEAR_MISS, WIDTH
+from wdsdesigner.search.default.kernels.arrays import BEST, CURRENT, NEAR_MISS, TOLERATED, WIDTH
 from wdsdesigner.search.default.kernels.local_search import walk_on
 from wdsdesigner.search.default.kernels.moves import prune
 from wdsdesigner.search.default.kernels.trade_offs import trade_on
@@ -27,12 +27,15 @@ SLICE = 10_000.0
 
 # Temperatures, and the excess cost at which a trial is given up, as shares of the mean cost of a pipe.
 _TREE_TEMPERATURES = (0.3, 0.01)
+_TRUNK_TEMPERATURES = (0.33, 0.025)
 _WALK_TEMPERATURES = (0.3, 0.02)
 _TRADE_TEMPERATURES = (0.1, 0.004)
 _SLACK = 0.3
 # Evaluations for each junction or link, below which an anneal cannot afford to start at full temperature.
 _TREE_PATIENCE = 300
 _WALK_PATIENCE = 200
+_TRUNK_PATIENCE = 2000
+_TRUNK_SHARE, _WARMTH_AFTER_TRUNKS, _LEAST_TRUNK_WORK = 0.75, 0.7, 20
 
 
 def _new_walk(solver: CompiledSolver, space: Space, cases: int) -> tuple[arrays.Walk, arrays.LinearModel]:
@@ -42,7 +45,7 @@ def _new_walk(solver: CompiledSolver, space: Space, cases: int) -> tuple[arrays.
     walk = arrays.Walk(
         rungs=space.rungs,
         designs=aligned_zeros((4, links), OPTION),
-        scores=aligned_zeros(4, SCORE),
+        scores=aligned_zeros(TOLERATED + 1, SCORE),
         flows=aligned_zeros((cases, links)),
         random=aligned_zeros(1, np.uint64),
         tally=aligned_zeros(1, arrays.TALLY),
@@ -65,6 +68,13 @@ def _new_walk(solver: CompiledSolver, space: Space, cases: int) -> tuple[arrays.
         conductances=aligned_zeros(links),
     )
     return walk, model
+
+
+def pruning(graph: Graph, work: Work, design: Array, links: Array) -> Job:
+    """Take out each of these links, in order, that no supply path needs."""
+    each = (0.05 if graph.directed else 0.01) * len(design)
+    for part in np.array_split(links, math.ceil(len(links) * each / (4 * SLICE)) or 1):
+        yield 30 + prune(graph, work, design, part) * each
 
 
 class Walker:
@@ -97,13 +107,12 @@ class Walker:
         self._loads = loads
         walk, self._model = _new_walk(solver, self._space, cases)
         self._walk = self._walk._replace(flows=walk.flows)
-        self._walk.scores["cost"] = self._walk.scores["infeasibility"] = math.inf
+        self._begin_at(self._walk.designs[CURRENT])
         nodes, links = loads.nodes.shape[1], len(solver.graph.links)
         self._work = solver.with_every_model(self._work)._replace(
             head=aligned_zeros((cases, nodes)), flow=aligned_zeros((cases, links))
         )
-        each = 4 + 0.15 * links + 0.03 * len(self._factor.share)
-        self.work_per_solve = cases * each * (EPANET_SLOWNESS if solver.uses_epanet else 1)
+        self.work_per_solve = cases * solver.work_to_solve()
 
     def grow_trees_for(self, moments: Array) -> None:
         """From the next tree on."""
@@ -138,6 +147,9 @@ class Walker:
         yield 300.0 + 3 * junctions
         each = 1.0 + 0.7 * trees.depth
         warmth = min(tree_amount / each / junctions / _TREE_PATIENCE, 1.0) ** 0.5
+        if trees.suits_trunks() and tree_amount > _LEAST_TRUNK_WORK * junctions:
+            yield from self._lay_trunks(trees, _TRUNK_SHARE * tree_amount, junctions)
+            tree_amount, warmth = (1 - _TRUNK_SHARE) * tree_amount, warmth * _WARMTH_AFTER_TRUNKS
         for count, temperature in self._cooling(
             tree_amount / each, each, _TREE_TEMPERATURES, warmth * trees.heat
         ):
@@ -151,11 +163,25 @@ class Walker:
             yield from self._close_loops(design)
         return design
 
-    def from_design(self, design: Array, amount: float, warmth: float) -> Job:
-        """Anneal the whole design, feasible or not, from `warmth` times the full temperature."""
+    def _lay_trunks(self, trees: TreeSearch, amount: float, junctions: int) -> Job:
+        """A sweep of rough moves counts as one evaluation."""
+        trunks, pipe_cost = trees.begin_trunks(), trees.cost() / junctions
+        each = junctions * (0.25 + 0.02 * trees.depth)
+        warmth = min(amount / each / _TRUNK_PATIENCE, 1.0) ** 0.5
+        for count, temperature in self._cooling(amount / each, each, _TRUNK_TEMPERATURES, warmth):
+            trees.anneal_trunks(trunks, count, temperature * pipe_cost)
+            yield 30 + count * each
+        trees.end_trunks(trunks)
+        yield 3.0 * junctions
+
+    def from_design(self, design: Array, amount: float, warmth: float, tolerated: Array | None = None) -> Job:
+        """Anneal the whole design, feasible or not, from `warmth` times the full temperature.
+
+        With the score of a miss that is `tolerated`, it seeks the cheapest design that is no worse.
+        """
         each = self.work_per_solve
         warmth *= min(amount / each / len(self._space.designed) / _WALK_PATIENCE, 1.0)
-        self._begin_at(design)
+        self._begin_at(design, tolerated)
         for count, temperature in self._cooling(amount / each, each, _WALK_TEMPERATURES, warmth):
             walk, pipe_cost = self._walk, self._pipe_cost()
             scores = walk.scores
@@ -187,9 +213,11 @@ class Walker:
             archive.fresh[:] = False
             yield 50 + count * each
 
-    def _begin_at(self, design: Array) -> None:
+    def _begin_at(self, design: Array, tolerated: Array | None = None) -> None:
         self._walk.designs[CURRENT] = design
-        self._walk.scores["cost"] = self._walk.scores["infeasibility"] = math.inf
+        scores = self._walk.scores
+        scores["cost"] = scores["infeasibility"] = math.inf
+        scores[TOLERATED] = 0 if tolerated is None else tolerated
 
     def _arguments(self) -> tuple[Graph, Loads, Array, Array, Factor, Work, arrays.Walk]:
         space = self._space
@@ -215,10 +243,7 @@ class Walker:
         design[:] = repair_designs(space, np.where(design, design, space.rungs[UP, :, 1] * space.passable))
         costs = self._solver.loads.pipes["cost"][spares, design[spares]]
         spares = spares[np.argsort(-costs * self._random.uniform(1, 1.5, len(spares)))].astype(INDEX)
-        each = (0.05 if self._solver.graph.directed else 0.01) * len(design)
-        for part in np.array_split(spares, math.ceil(len(spares) * each / SLICE) or 1):
-            prune(self._solver.graph, self._work, design, part)
-            yield 30 + len(part) * each
+        yield from pruning(self._solver.graph, self._work, design, spares)
 
     def _cooling(
         self, evaluations: float, each: float, temperatures: tuple[float, float], warmth: float

@@ -98,8 +98,9 @@ BRANCH = record(
 # What the gradient of one branch adds to one cell of the loop matrix.
 TERM = record("branch cell", "sign")
 VISIT = record("order low parent link cursor visited")  # `visited` lists the nodes in the order met
-# `pressure`, `paths` and `other` are the parts of the infeasibility; `dry` counts unsupplied junctions.
-SCORE = record(numbers="cost infeasibility pressure paths other dry benefit")
+# `pressure`, `paths` and `other` are the parts of the infeasibility; `dry` counts unsupplied junctions,
+# and `misses` the limits that are missed at junctions, in pipes and along streets.
+SCORE = record(numbers="cost infeasibility pressure paths other dry misses benefit")
 
 
 class Graph(NamedTuple):

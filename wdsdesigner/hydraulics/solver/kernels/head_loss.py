@@ -51,6 +51,11 @@ def _power(table: Array, value: float, exponent: float) -> float:
 
 
 @kernel
+def hazen_williams_power(flow: float) -> float:
+    return flow * _power(_FLOW_POWERS, flow, HAZEN_WILLIAMS_EXPONENT - 1)
+
+
+@kernel
 def _darcy_friction(pipe: Record, flow: float) -> tuple[float, float]:
     """The friction factor times the flow, and the local exponent of head loss in flow."""
     reynolds = flow * pipe.reynolds

@@ -20,6 +20,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Casts for kernels. numba compiles a function again for each type of integer that it is given.
 integer: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+boolean: Callable[[Any], bool] = np.bool_  # type: ignore[assignment]
 single: Callable[[Any], float] = np.float32  # type: ignore[assignment]
 
 _PACKAGE = Path(__file__).resolve().parents[3]

@@ -7,7 +7,15 @@ from wdsdesigner.hydraulics.solver.kernels.devices import device_state
 from wdsdesigner.hydraulics.solver.kernels.epanet_engine import solve_in_epanet, state_in_epanet
 from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.solver.kernels.indices import benefit
-from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, entry_point, inlined, integer, kernel
+from wdsdesigner.hydraulics.solver.kernels.jit import (
+    Array,
+    Record,
+    boolean,
+    entry_point,
+    inlined,
+    integer,
+    kernel,
+)
 from wdsdesigner.hydraulics.solver.kernels.newton import solve
 from wdsdesigner.hydraulics.solver.kernels.size_rules import changes_at, growth, spread_widths
 from wdsdesigner.hydraulics.solver.kernels.static_heads import spread_static_heads, static_excess
@@ -79,11 +87,18 @@ def _size_rules(graph: Graph, loads: Loads, work: Work, options: Array) -> tuple
 
 
 @kernel
-def score_design(
-    graph: Graph, loads: Loads, factor: Factor, work: Work, options: Array, warm: bool, score: Record
+def _score_in(
+    graph: Graph,
+    loads: Loads,
+    factor: Factor,
+    work: Work,
+    options: Array,
+    cases: tuple[int, int],
+    warm: bool,
+    score: Record,
 ) -> None:
-    """Fill in all of `score` but the benefit. A case that does not converge supplies nobody."""
-    cost = pressure = other = paths = dry = 0.0
+    """In the cases from the one to before the other."""
+    cost = pressure = other = paths = dry = misses = 0.0
     if loads.size_change_price or loads.sizes_never_grow:
         cost, other = _size_rules(graph, loads, work, options)
     other += graph.beyond_reach
@@ -97,7 +112,7 @@ def score_design(
         paths += count_paths(graph, options, work.visits, work.paths)
     if len(loads.rest):
         spread_static_heads(graph, loads, work, options)
-    for number in range(len(loads.cases)):
+    for number in range(cases[0], cases[1]):
         case, row = loads.cases[number], min(number, len(work.head) - 1)
         nodes, head = loads.nodes[case.load], work.head[row]
         if case.broken != NONE and not options[case.broken]:  # nothing there to break
@@ -126,11 +141,13 @@ def score_design(
             else:
                 pressure += max(load.least_head - head[node], 0.0)
                 other += max(head[node] - load.most_head, 0.0)
+                misses += (head[node] < load.least_head) | (head[node] > load.most_head)
         if len(graph.streets):
-            short, over = street_shortfalls(graph, loads, factor, work, options, number, row)
-            pressure, other = pressure + short, other + over
+            short, over, streets = street_shortfalls(graph, loads, factor, work, options, number, row)
+            pressure, other, misses = pressure + short, other + over, misses + streets
         for link in range(len(options) if case.has_flow_limits else 0):
-            other += pipe_excess(loads, case, link, integer(options[link]), work.flow[row, link])
+            excess = pipe_excess(loads, case, link, integer(options[link]), work.flow[row, link])
+            other, misses = other + excess, misses + (excess > 0)
         for node in range(len(loads.rest)):
             if head[node] > work.borne[node].highest:
                 work.borne[node].highest = head[node]
@@ -146,7 +163,23 @@ def score_design(
         lift = work.head[0, graph.links[link].end] - work.head[0, graph.links[link].start]
         cost += lift * loads.lift_prices[link] if lift > 0 else 0.0
     score.cost, score.pressure, score.paths, score.other, score.dry = cost, pressure, paths, other, dry
-    score.infeasibility = pressure + paths + other
+    score.infeasibility, score.misses = pressure + paths + other, misses
+
+
+@inlined
+def score_design(
+    graph: Graph, loads: Loads, factor: Factor, work: Work, options: Array, warm: bool, score: Record
+) -> None:
+    """Fill in all of `score` but the benefit. A case that does not converge supplies nobody."""
+    _score_in(graph, loads, factor, work, options, (integer(0), len(loads.cases)), warm, score)
+
+
+@entry_point
+def score_each_case(
+    graph: Graph, loads: Loads, factor: Factor, work: Work, options: Array, scores: Array
+) -> None:
+    for number in range(len(scores)):
+        _score_in(graph, loads, factor, work, options, (number, number + 1), boolean(False), scores[number])
 
 
 @entry_point

@@ -6,7 +6,7 @@ A valve that holds a head conducts one way only, as a step of their Markov chain
 """
 
 from wdsdesigner.hydraulics.solver.kernels.arrays import Factor
-from wdsdesigner.hydraulics.solver.kernels.jit import Record, inlined, kernel
+from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, inlined, kernel
 
 
 @kernel
@@ -90,10 +90,9 @@ def factorise(factor: Factor) -> None:
         _factorise(factor, False)
 
 
-@kernel
-def substitute(factor: Factor) -> None:
-    """Turn the inflows in `value` into the rises of head that they cause."""
-    share, diagonal, entry_row = factor.share, factor.diagonal, factor.entry_row
+@inlined
+def _substitute(factor: Factor, share: Array, back_share: Array) -> None:
+    diagonal, entry_row = factor.diagonal, factor.entry_row
     rows = len(diagonal) - 1
     for row in range(rows):
         inflow = diagonal[row].value
@@ -103,5 +102,17 @@ def substitute(factor: Factor) -> None:
     for row in range(rows - 1, -1, -1):
         rise = diagonal[row].value / diagonal[row].pivot
         for entry in range(factor.column_start[row], factor.column_start[row + 1]):
-            rise += factor.back_share[entry] * diagonal[entry_row[entry]].value
+            rise += back_share[entry] * diagonal[entry_row[entry]].value
         diagonal[row].value = rise
+
+
+@kernel
+def substitute(factor: Factor) -> None:
+    """Turn the inflows in `value` into the rises of head that they cause."""
+    _substitute(factor, factor.share, factor.back_share)
+
+
+@kernel
+def substitute_transposed(factor: Factor) -> None:
+    """Turn the prices of head in `value` into what an inflow at each junction is worth."""
+    _substitute(factor, factor.back_share, factor.share)

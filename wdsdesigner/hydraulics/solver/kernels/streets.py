@@ -171,19 +171,19 @@ def lower_end(street: Record, head: Array) -> int:
 @kernel
 def street_shortfalls(
     graph: Graph, loads: Loads, factor: Factor, work: Work, options: Array, number: int, row: int
-) -> tuple[float, float]:
-    """Of pressure and of room below the maximum, in one case. Notes in `work.borne` where they are."""
+) -> tuple[float, float, int]:
+    """Of pressure and of room below the maximum in one case, and in how many streets. Notes where."""
     case, head, flow = loads.cases[number], work.head[row], work.flow[row]
-    state, short, over = (loads.passage[case.load], head, flow), 0.0, 0.0
+    state, short, over, count = (loads.passage[case.load], head, flow), 0.0, 0.0, 0
     find_debts(graph, loads, factor, work, options, case, state)
     for street in range(len(graph.streets)):
         low, high, _, _ = check_street(graph, loads, work, options, case, state, street, 0.0, work.head[:0])
         if low + high:
-            short, over = short + low, over + high
+            short, over, count = short + low, over + high, count + 1
             noted = work.borne[lower_end(graph.streets[street], head)]
             if low + high > noted.street_miss:
                 noted.street_miss, noted.street_case = low + high, number
-    return short, over
+    return short, over, count
 
 
 @kernel

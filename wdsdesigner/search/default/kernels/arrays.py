@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from wdsdesigner.hydraulics.solver.kernels.arrays import record
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 
@@ -14,7 +16,8 @@ STEP = record("option", "price")
 # The first case also has the `pressure` that the link must be rated for.
 LINEARISED = record(numbers="flow fall conductance resistance injection excess pressure")
 
-CURRENT, TRIAL, BEST, NEAR_MISS = range(4)  # rows of `Walk.designs`, each with its score
+# Rows of `Walk.designs`, each with its score. A design that lacks no more than the last counts as feasible.
+CURRENT, TRIAL, BEST, NEAR_MISS, TOLERATED = range(5)
 TALLY = record("stamp columns kicks")
 MOST_KICKS = 8
 SPARE_LINKS = 16  # how many unbuilt links are tried at once for mending supply paths
@@ -95,3 +98,35 @@ class SizedTables(NamedTuple):
     losses: Array
     floors: Array  # the least head at the parent
     costs: Array  # [node, option, head]
+
+
+# A junction in the rough anneal. `flow` and `price` sum its subtree's `demand` and `own_price`.
+TRUNK_NODE = record("parent link stamp", "flow price cost trial_cost demand own_price head")
+TRUNK_SIZE = np.dtype([("cost", "f4"), ("resistance", "f4")])
+
+
+class Trunks(NamedTuple):
+    loads: Array  # those of the tree
+    sizes: Array  # [link, rung]
+    usual_demand: float
+    head_to_lose: float
+    nodes: Array
+    order: Array
+    random: Array
+
+
+PRICED_JUNCTIONS = 24  # in each case
+HEAD_PRICE = record("node", "price")
+# Of a case when it was last solved: its least margin, all that its prices make links worth, and the link in
+# which a larger size buys the most.
+OUTCOME = record("best_buy", "margin stake")
+WORTH = record("is_strained", "worth")  # of multiplying a link's conveyance by e
+
+
+class HeadPrices(NamedTuple):
+    priced: Array  # [case, place]
+    outcomes: Array  # by case
+    bargains: Array  # by link: the share of its loss that the next size saves, over what that costs
+    node_of: Array  # by row of the factor
+    pipe_cost: float
+    head_to_lose: float

@@ -7,6 +7,7 @@ from wdsdesigner.search.default.kernels.arrays import CURRENT, MOST_KICKS, SPARE
 from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
 
 _REVERSAL = 0.35
+_BLOCK_GROWTH = 1.5
 _STRAY = 0.05  # the chance of a row that does not seem to suit, which a minimum velocity may yet call for
 
 
@@ -166,18 +167,30 @@ def nearby(graph: Graph, walk: Walk, link: int) -> int:
 
 
 @kernel
-def _prune(graph: Graph, work: Work, options: Array, links: Array) -> None:
-    """Take out each of these links, in order, that no supply path needs."""
-    missing = count_paths(graph, options, work.visits, work.paths)
-    for link in links:
-        option, options[link] = options[link], 0
-        if count_paths(graph, options, work.visits, work.paths) > missing:
-            options[link] = option
+def _prune(graph: Graph, work: Work, options: Array, links: Array, kept: Array) -> int:
+    """Take out each of these links, in order, that no supply path needs. Returns how often it counted paths.
+
+    While none is needed, ever more are tried at once. `kept` is room for the options of those.
+    """
+    missing, counts = count_paths(graph, options, work.visits, work.paths), 1
+    done, block = 0, 1.0
+    while done < len(links):
+        tried = links[done : done + min(int(block), len(kept))]
+        for index in range(len(tried)):
+            kept[index], options[tried[index]] = options[tried[index]], 0
+        counts += 1
+        if count_paths(graph, options, work.visits, work.paths) <= missing:
+            done, block = done + len(tried), min(block * _BLOCK_GROWTH, len(kept))
+            continue
+        for index in range(len(tried)):
+            options[tried[index]] = kept[index]
+        done, block = done + (len(tried) == 1), max(len(tried) / 2, 1.0)
+    return counts
 
 
 @entry_point
-def prune(graph: Graph, work: Work, options: Array, links: Array) -> None:
-    _prune(graph, work, options, links)
+def prune(graph: Graph, work: Work, options: Array, links: Array) -> int:
+    return _prune(graph, work, options, links, work.open_options)
 
 
 @kernel
@@ -214,4 +227,4 @@ def mend_paths(graph: Graph, loads: Loads, choices: Array, work: Work, walk: Wal
             if work.paths[way.node] == 0 and walk.node_marks[way.node] != tally.stamp:  # a bare corner
                 queue[count], walk.node_marks[way.node] = way.node, tally.stamp
                 count += 1
-    _prune(graph, work, options, spares[:found])
+    _prune(graph, work, options, spares[:found], work.open_options[:1])

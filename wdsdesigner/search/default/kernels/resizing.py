@@ -7,7 +7,7 @@ from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, inlined, in
 from wdsdesigner.hydraulics.solver.kernels.scoring import pipe_excess
 from wdsdesigner.hydraulics.solver.kernels.static_heads import overload
 from wdsdesigner.hydraulics.solver.kernels.topology import count_paths
-from wdsdesigner.search.default.kernels.arrays import TRIAL, WIDTH, LinearModel, Walk
+from wdsdesigner.search.default.kernels.arrays import TOLERATED, TRIAL, WIDTH, LinearModel, Walk
 from wdsdesigner.search.default.kernels.moves import set_option
 from wdsdesigner.search.default.kernels.random_numbers import uniform
 from wdsdesigner.search.default.kernels.sensitivity import predict_injection
@@ -136,6 +136,20 @@ def _weigh_use(model: LinearModel, columns: int) -> None:
 
 
 @kernel
+def forgive(model: LinearModel, spare: float) -> None:
+    """Move the limits that are missed, so that they may be missed by `spare` more in all."""
+    margins, missed = model.margins, 0.0
+    for is_moving in range(2):
+        for case in range(len(margins)):
+            for row in range(margins.shape[1]):
+                for side in range(2):
+                    if margins[case, row, side] < 0 and is_moving:
+                        margins[case, row, side] *= -spare / missed
+                    elif margins[case, row, side] < 0:
+                        missed -= margins[case, row, side]
+
+
+@kernel
 def resize(
     graph: Graph, loads: Loads, choices: Array, work: Work, walk: Walk, model: LinearModel, hold: bool
 ) -> tuple[int, float]:
@@ -171,6 +185,8 @@ def resize(
                             best, best_way, best_column = merit, way, column
                 if not buying or (best_column >= 0 and other == 0):  # a smaller pipe seldom adds pressure
                     break
+        if best_column < 0 and walk.scores[TOLERATED].infeasibility:
+            buying = False
         if not buying:
             _weigh_use(model, columns)
             for column in range(columns):

@@ -17,7 +17,7 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import (
 )
 from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, inlined, integer, kernel, single
-from wdsdesigner.hydraulics.solver.kernels.linear import STILL, connect, is_open
+from wdsdesigner.hydraulics.solver.kernels.linear import STILL, State, connect, is_open
 from wdsdesigner.hydraulics.solver.kernels.scoring import inflow_margin
 from wdsdesigner.hydraulics.solver.kernels.static_heads import pipe_pressure
 from wdsdesigner.hydraulics.solver.kernels.streets import check_street, find_debts, lower_end
@@ -82,17 +82,56 @@ def _linearise_inflow(
 
 @kernel
 def _narrow_to_streets(
-    graph: Graph, loads: Loads, factor: Factor, work: Work, model: LinearModel, options: Array, case: int
+    graph: Graph,
+    loads: Loads,
+    factor: Factor,
+    work: Work,
+    options: Array,
+    case: Record,
+    state: State,
+    margins: Array,
 ) -> None:
     """Give each junction the margins of the streets that run down to it, where those are less."""
-    asked, head, flow = loads.cases[case], work.head[case], work.flow[case]
-    state = (loads.passage[asked.load], head, flow)
     for number in range(len(graph.streets)):
-        found = check_street(graph, loads, work, options, asked, state, number, _AMPLE, work.head[:0])
-        node = lower_end(graph.streets[number], head)
+        found = check_street(graph, loads, work, options, case, state, number, _AMPLE, work.head[:0])
+        node = lower_end(graph.streets[number], state[1])
         if node < graph.junctions:
-            margins = model.margins[case, factor.row_of[node]]
-            margins[0], margins[1] = min(margins[0], found[2]), min(margins[1], found[3])
+            own = margins[factor.row_of[node]]
+            own[0], own[1] = min(own[0], found[2]), min(own[1], found[3])
+
+
+@kernel
+def linearise_case(
+    graph: Graph,
+    loads: Loads,
+    factor: Factor,
+    work: Work,
+    options: Array,
+    case: Record,
+    row: int,
+    margins: Array,
+    conductances: Array,
+) -> None:
+    """Factorise the network about the state in a row of `work`, and find its margins by the factor's rows."""
+    head, flow, nodes = work.head[row], work.flow[row], loads.nodes[case.load]
+    state = (loads.passage[case.load], head, flow)
+    if len(graph.streets):
+        find_debts(graph, loads, factor, work, options, case, state)
+    sparse.clear(factor)
+    for link in range(len(options)):
+        conductances[link] = 0.0
+        if is_open(graph, options, case, state, link):
+            pipe = loads.pipes[link, options[link]]
+            gradient = head_loss(loads.formula, pipe, abs(flow[link]) + STILL)[1]
+            conductances[link] = connect(graph, factor, link, pipe, gradient, head, flow[link])
+    sparse.factorise(factor)
+    for node in range(graph.junctions):
+        load, own, dry = nodes[node], margins[factor.row_of[node]], math.isnan(head[node])
+        own[0] = _FAR if dry else min(head[node] - load.least_head, _FAR)
+        most_head = min(load.most_head, _rated_head(graph, loads, work, options, node))
+        own[1] = _FAR if dry else min(most_head - head[node], _FAR)
+    if len(graph.streets):
+        _narrow_to_streets(graph, loads, factor, work, options, case, state, margins)
 
 
 @inlined
@@ -123,29 +162,12 @@ def linearise(
     row_of, links, conductances = factor.row_of, graph.links, model.conductances
     for case in range(len(loads.cases)):
         head, flow, rises = work.head[case], work.flow[case], model.rises[case]
-        nodes, passage = loads.nodes[loads.cases[case].load], loads.passage[loads.cases[case].load]
         asked = loads.cases[case]
-        broken = asked.broken
-        if len(graph.streets):
-            find_debts(graph, loads, factor, work, options, asked, (passage, head, flow))
-        sparse.clear(factor)
-        for link in range(len(links)):
-            conductances[link] = 0.0
-            if is_open(graph, options, asked, (passage, head, flow), link):
-                pipe = loads.pipes[link, options[link]]
-                gradient = head_loss(loads.formula, pipe, abs(flow[link]) + STILL)[1]
-                conductances[link] = connect(graph, factor, link, pipe, gradient, head, flow[link])
-        sparse.factorise(factor)
-        for node in range(graph.junctions):
-            load, margins = nodes[node], model.margins[case, row_of[node]]
-            dry = math.isnan(head[node])
-            margins[0] = _FAR if dry else min(head[node] - load.least_head, _FAR)
-            most_head = min(load.most_head, _rated_head(graph, loads, work, options, node))
-            margins[1] = _FAR if dry else min(most_head - head[node], _FAR)
+        passage, broken = loads.passage[asked.load], asked.broken
+        linearise_case(graph, loads, factor, work, options, asked, case, model.margins[case], conductances)
+        for row in range(graph.junctions):
             for column in range(WIDTH):
-                rises[node, column] = 0.0
-        if len(graph.streets):
-            _narrow_to_streets(graph, loads, factor, work, model, options, case)
+                rises[row, column] = 0.0
         # First force the flows, then measure the resistance that they meet. A group acts as one link.
         for measuring in range(2):
             for column in range(columns):

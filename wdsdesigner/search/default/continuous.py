@@ -1,0 +1,272 @@
+"""Sizing for hundreds of fires or breaks at once, with sizes that are continuous until late.
+
+Nearly every pipe then has a case of its own that governs it, and a walk on a few cases gets nowhere. Here
+each pipe moves towards the size at which more conveyance is worth just what it costs (the optimality
+criteria of structural design). All routes start built. Below the smallest size the cost falls ever more
+steeply, so pipes that are of little use wither and are taken out. Then sizes are rounded, widest first.
+"""
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.arrays import (
+    HAZEN_WILLIAMS,
+    INDEX,
+    NONE,
+    OPTION,
+    Factor,
+    Loads,
+    Work,
+)
+from wdsdesigner.hydraulics.solver.kernels.head_loss import HAZEN_WILLIAMS_EXPONENT
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.search.default.kernels import arrays
+from wdsdesigner.search.default.kernels.head_prices import price_cases
+from wdsdesigner.search.default.walker import SLICE, Job, pruning
+from wdsdesigner.search.space import Space, ladders, repair_designs
+
+# Shares of the sweeps, by which: the withering is at its full strength, the last thin pipes begin to be
+# taken out, none is left, and the rounding begins.
+_STEEPEST, _CLEARING, _CLEARED, _ROUNDING = 0.3, 0.45, 0.6, 0.65
+_WITHERING = 0.4  # the power of its conveyance that a thin pipe costs
+_TOO_THIN = math.log(0.2)
+_EAGERNESS, _LONGEST_STEP = 0.4, 0.4
+_LEAST_STAKE = 1e-4  # of the cost. A case with less rests for some sweeps, the more the greater its margin.
+_REST_FOR_A_MARGIN, _LONGEST_REST = 15.0, 0.15  # in sweeps for all the head to lose, and as a share of them
+_CHUNKS_AT_ONCE = 8
+_MOST_MENDING = 100
+_TINY = 1e-9
+
+_FIRST_SWEEPS, _MOST_SWEEPS, _GROWTH = 40, 200, 1.4
+_LEAST_CASES = 10
+_AS_CHEAP = 1.05
+_LEADING_SHARE, _TRAILING_SHARE = 0.85, 0.15  # of all the work
+
+
+class _Sizing:
+    """A link's `level` is the logarithm of its conveyance, over that of its smallest size."""
+
+    def __init__(
+        self, solver: CompiledSolver, space: Space, loads: Loads, random: np.random.Generator
+    ) -> None:
+        self.sweeps_done = 0
+        self._solver, self._space, self._random = solver, space, random
+        self._ladders, self._links = ladders(space), np.arange(len(space.choices))
+        self._rungs = loads.pipes[self._links[:, None], self._ladders]
+        conveyances = -np.log(self._rungs["first_gradient"])
+        self._steps = np.maximum.accumulate(conveyances - conveyances[:, :1], axis=1)
+        self._tops, costs = self._steps[:, -1], self._rungs["cost"]
+        self._slopes = np.maximum(np.diff(costs), _TINY) / np.maximum(np.diff(self._steps), _TINY)
+        self._exponent = HAZEN_WILLIAMS_EXPONENT if loads.formula == HAZEN_WILLIAMS else 2.0
+
+        self._is_laid = (
+            (space.choices["largest"] > 0) & (space.passable | (space.choices["idle"] > 0))
+        ).astype(OPTION)
+        is_optional = (space.choices["idle"] == 0) & (space.choices["mate"] == self._links)
+        self._floors = np.where(is_optional, -math.inf, 0.0)
+        self._levels = np.clip(self._tops / 2 + random.normal(0, 0.1, len(self._tops)), 0, self._tops)
+        self._is_rounded = np.zeros(len(self._links), bool)
+        # Each link has the one option, whose pipe follows its level.
+        self._loads = loads._replace(pipes=loads.pipes[:, :2].copy(), rest=loads.rest[:0])
+        self._due = np.zeros(len(loads.cases))
+        self._prices = arrays.HeadPrices(
+            priced=np.zeros((len(loads.cases), arrays.PRICED_JUNCTIONS), arrays.HEAD_PRICE),
+            outcomes=np.zeros(len(loads.cases), arrays.OUTCOME),
+            bargains=np.zeros(len(self._links)),
+            node_of=np.zeros(0, np.int64),
+            pipe_cost=float(costs[space.designed, 0].mean()),
+            head_to_lose=self._head_to_lose(),
+        )
+        self._work = solver.new_work()[1]
+        self._take_pattern()
+
+    def _head_to_lose(self) -> float:
+        solver, junctions = self._solver, self._solver.graph.junctions
+        margins = (solver.solve_load(solver.largest(), 0)[0] - solver.loads.nodes["least_head"][0])[
+            :junctions
+        ]
+        margins = margins[np.isfinite(margins) & (solver.graph.paths_needed > 0)]
+        return max(float(np.median(margins)) if len(margins) else 0.0, 5.0)
+
+    def _take_pattern(self) -> None:
+        self._pattern = self._solver.pattern_for(self._is_laid, len(self._loads.cases))
+        self._prices = self._prices._replace(node_of=np.argsort(self._pattern.row_of, kind="stable"))
+
+    def job(self, sweeps: int) -> Generator[float, None, Array]:
+        """Yields the work of each step, and returns a design."""
+        for sweep in range(sweeps):
+            share = (sweep + 1) / sweeps
+            numbers = self._live(self._due <= sweep)
+            worths = yield from self._sweep(numbers)
+            self._put_off(numbers, sweep, _LONGEST_REST * sweeps)
+            self._move(worths, share)
+            if share < _ROUNDING:
+                yield from self._take_out_the_thin(share)
+            else:
+                self._round((share - _ROUNDING) / (1 - _ROUNDING))
+        yield from self._mend()
+        return repair_designs(self._space, self._ladders[self._links, self._nearest_rungs()] * self._is_laid)
+
+    def _live(self, is_wanted: Array) -> Array:
+        cases = self._loads.cases
+        has_pipe = np.append(self._is_laid, 1)[np.minimum(cases["broken"], len(self._links))] > 0
+        return np.flatnonzero(is_wanted & has_pipe & (cases["at_rest"] == 0))
+
+    def _nearest_rungs(self) -> Array:
+        return np.asarray(abs(self._steps - self._levels[:, None]).argmin(axis=1))
+
+    def _rungs_below(self) -> Array:
+        """Never the top one, so that each has a next."""
+        is_below = (self._steps <= self._levels[:, None] + _TINY) & (self._steps < self._tops[:, None])
+        return np.asarray(np.maximum(is_below.sum(axis=1) - 1, 0))
+
+    def _lay_pipes(self) -> None:
+        rungs = self._nearest_rungs()
+        pipes, growth = (
+            self._rungs[self._links, rungs],
+            np.exp(self._levels - self._steps[self._links, rungs]),
+        )
+        pipes["resistance"] /= growth**self._exponent
+        pipes["minor"] /= growth**2
+        pipes["first_gradient"] /= growth
+        self._loads.pipes[:, 1] = pipes
+
+    def _sweep(self, numbers: Array) -> Generator[float, None, Array]:
+        """Solve these cases, and return each link's WORTH in them all."""
+        solver, each = self._solver, self._solver.work_to_solve(self._pattern)
+        self._lay_pipes()
+        chunks = np.array_split(numbers, math.ceil(len(numbers) * each / SLICE) or 1)
+        total = np.zeros(len(self._links), arrays.WORTH)
+
+        def price(task: tuple[Array, Array], factor: Factor, work: Work) -> None:
+            room = np.zeros((solver.graph.junctions + 1, 2), np.float32), np.zeros(len(total))
+            price_cases(
+                solver.graph, self._loads, factor, work, self._is_laid, self._prices, task[0], *room, task[1]
+            )
+
+        for start in range(0, len(chunks), _CHUNKS_AT_ONCE):
+            tasks = [(chunk, np.zeros_like(total)) for chunk in chunks[start : start + _CHUNKS_AT_ONCE]]
+            solver.in_rooms(price, tasks, self._pattern)
+            for _, worths in tasks:  # in order, so that the sum does not depend on the threads
+                total["worth"] += worths["worth"]
+                total["is_strained"] |= worths["is_strained"]
+            yield 500 + len(total) + each * sum(len(chunk) for chunk, _ in tasks)
+        self.sweeps_done += 1
+        return total
+
+    def _put_off(self, numbers: Array, sweep: int, longest: float) -> None:
+        outcomes, prices = self._prices.outcomes[numbers], self._prices
+        is_idle = outcomes["stake"] < _LEAST_STAKE * float(self._loads.pipes["cost"][:, 1] @ self._is_laid)
+        rests = np.clip(_REST_FOR_A_MARGIN * outcomes["margin"] / prices.head_to_lose, 0, longest)
+        self._due[numbers] = sweep + 1 + is_idle * rests * self._random.uniform(0.5, 1.5, len(numbers))
+
+    def _move(self, worths: Array, share: float) -> None:
+        levels, power = self._levels, np.interp(share, (0, _STEEPEST), (1, _WITHERING))
+        thin_slopes = power * self._rungs["cost"][:, 0] * np.exp(power * np.minimum(levels, 0))
+        slopes = np.where(levels < 0, thin_slopes + _TINY, self._slopes[self._links, self._rungs_below()])
+        worth = worths["worth"]
+        for links in self._space.groups:
+            worth[links], slopes[links], levels[links] = (
+                worth[links].sum(),
+                slopes[links].sum(),
+                levels[links].max(),
+            )
+        steps = np.clip(_EAGERNESS * np.log(np.maximum(worth, _TINY) / slopes), -_LONGEST_STEP, _LONGEST_STEP)
+        is_strained = (worths["is_strained"] > 0) & (levels >= 0)
+        steps[is_strained] = _LONGEST_STEP
+        if share > _CLEARED:
+            self._floors[is_strained] = np.minimum(levels + _LONGEST_STEP / 2, self._tops)[is_strained]
+        moved = np.clip(levels + steps, np.maximum(self._floors, 2 * _TOO_THIN), self._tops)
+        self._levels = np.where(self._is_rounded, levels, moved)
+
+    def _take_out_the_thin(self, share: float) -> Job:
+        """Those that a supply path needs go back to their smallest size, and stay."""
+        bar = np.interp(share, (_CLEARING, _CLEARED), (_TOO_THIN, 0))
+        thin = np.flatnonzero((self._levels < bar) & (self._floors < 0) & (self._is_laid > 0))
+        if len(thin):
+            thin = thin[np.argsort(self._levels[thin], kind="stable")].astype(INDEX)
+            yield from pruning(self._solver.graph, self._work, self._is_laid, thin)
+            self._levels[thin] = self._floors[thin] = 0.0
+            self._take_pattern()
+            yield 5.0 * len(self._links)
+        if share >= _CLEARED:
+            self._floors = np.maximum(self._floors, 0.0)
+
+    def _round(self, share: float) -> None:
+        """The narrower pipes can still make up for the wider."""
+        wide = self._levels[(self._is_laid > 0) & (self._levels > 0)]
+        bar = np.quantile(wide, 1 - share) if len(wide) and share < 1 else -math.inf
+        self._is_rounded |= self._levels >= bar
+        rounded = self._steps[self._links, self._nearest_rungs()]
+        self._levels = np.where(self._is_rounded, rounded, self._levels)
+
+    def _mend(self) -> Job:
+        """Each case that is missed buys the size that helps it most, until none is missed or none would."""
+        outcomes = self._prices.outcomes
+        everything = numbers = self._live(np.ones(len(outcomes), bool))
+        for _ in range(_MOST_MENDING):
+            below = self._rungs_below()
+            rises = self._steps[self._links, below + 1] - self._levels
+            prices = self._slopes[self._links, below] * np.maximum(rises, _TINY)
+            self._prices.bargains[:] = (rises > _TINY) * (1 - np.exp(-self._exponent * rises)) / prices
+            worths = yield from self._sweep(numbers)
+            missed = numbers[outcomes["margin"][numbers] < 0]
+            wanted = np.append(outcomes["best_buy"][missed], np.flatnonzero(worths["is_strained"]))
+            bought = np.intersect1d(wanted, np.flatnonzero(rises > _TINY))
+            if numbers is everything and not len(bought):
+                return
+            self._levels[bought] += rises[bought]
+            for links in self._space.groups:
+                self._levels[links] = self._levels[links].max()
+            is_open = (outcomes["margin"][numbers] < 0) | np.isinf(outcomes["stake"][numbers])
+            numbers = numbers[is_open] if len(bought) else everything
+
+
+class ContinuousSizer:
+    """Runs ever longer sizings, with most of the search's work for as long as they are about the cheapest."""
+
+    def __init__(self, solver: CompiledSolver, space: Space, random: np.random.Generator) -> None:
+        self._solver, self._space, self._random = solver, space, random
+        self.evaluations = self.jobs_done = 0  # a sweep of the cases is one evaluation
+        self.work = self._credit = self._seen = 0.0
+        self.is_leading = bool(
+            (solver.loads.cases["broken"] != NONE).any()
+        )  # trees know fires, but no breaks
+        self._running: tuple[_Sizing, Generator[float, None, Array]] | None = None
+
+    @staticmethod
+    def suits(solver: CompiledSolver, space: Space) -> bool:
+        """A walk sizes a few links exactly, and EPANET knows only the sizes on offer."""
+        is_large = len(space.designed) > arrays.WIDTH and len(solver.scenarios) >= _LEAST_CASES
+        return is_large and not solver.uses_epanet
+
+    def has_the_turn(self, all_work: float) -> bool:
+        share = _LEADING_SHARE if self.is_leading else _TRAILING_SHARE
+        self._credit, self._seen = self._credit + share * (all_work - self._seen), all_work
+        return self._credit >= 0 or (self.is_leading and not self.jobs_done)
+
+    def go_on(self, loads: Loads) -> Array | None:
+        """Take a step, and return the design if a sizing ends. One that begins keeps these loads."""
+        if self._running is None:
+            sizing = _Sizing(self._solver, self._space, loads, self._random)
+            self._running = (
+                sizing,
+                sizing.job(round(min(_FIRST_SWEEPS * _GROWTH**self.jobs_done, _MOST_SWEEPS))),
+            )
+        sizing, job = self._running
+        sweeps_before = sizing.sweeps_done
+        try:
+            work = next(job)
+        except StopIteration as end:
+            self._running, self.jobs_done = None, self.jobs_done + 1
+            return np.asarray(end.value)
+        finally:
+            self.evaluations += sizing.sweeps_done - sweeps_before
+        self.work, self._credit = self.work + work, self._credit - work
+        return None
+
+    def compare(self, own_cost: float, best_cost: float) -> None:
+        self.is_leading = own_cost < _AS_CHEAP * best_cost
