@@ -2,12 +2,16 @@
 
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from wdsdesigner.model.checks.missing import design_faults
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import InputError, raise_faults
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Result, SteadyState
+
+if TYPE_CHECKING:
+    from wdsdesigner.hydraulics.verdict.assessment import Judge
 
 
 def load(source: str | PathLike[str], *, encoding: str | None = None) -> Project:
@@ -72,6 +76,7 @@ def optimize(
     threads: int | None = None,
     start: Design | None = None,
     trade_off: str | None = None,
+    until_settled: bool | None = None,
 ) -> Result:
     """Search for the cheapest feasible design. Whatever is not given is as in `project.settings`."""
     from wdsdesigner.reports.advice import with_advice
@@ -87,9 +92,13 @@ def optimize(
         seed=seed,
         runs=runs,
         trade_off=trade_off,
+        until_settled=until_settled,
     )
-    result = run_to_end(project, threads, start)
-    try:
-        return with_advice(project, result)
-    except Exception as error:
-        raise UnfinishedRun(error, result) from error
+
+    def advise(judge: "Judge", result: Result) -> Result:
+        try:
+            return with_advice(judge, result)
+        except Exception as error:
+            raise UnfinishedRun(error, result) from error
+
+    return run_to_end(project, threads, start, advise=advise)

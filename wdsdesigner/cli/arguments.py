@@ -150,6 +150,7 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
     add("--method", choices=_values(Method))
     add("--time", type=float, metavar="SECONDS", help="of search in each run (default 10)")
     add("--evaluations", type=_count, metavar="N", help="in each run; alone, it makes a run repeatable")
+    add("--until-settled", action="store_true", help="search until the cost stops falling")
     add("--seed", type=int, metavar="N", help="default 1")
     add("--runs", type=_count, metavar="N", help="repeat with the next seeds and report statistics")
     add("--threads", type=_count, metavar="N", help="default: all cores")

@@ -7,8 +7,6 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from tqdm import tqdm
-
 from wdsdesigner import __version__, api
 from wdsdesigner.cli import handing_over, layers
 from wdsdesigner.cli.arguments import UNSERVABLE
@@ -16,6 +14,7 @@ from wdsdesigner.cli.failures import NOT_FOUND, Failures
 from wdsdesigner.cli.messages import tell
 from wdsdesigner.cli.outputs import check_outputs
 from wdsdesigner.cli.problem import loaded, problem
+from wdsdesigner.cli.progress import ProgressLine
 from wdsdesigner.cli.signals import interruption
 from wdsdesigner.formats.gis import LAYER_KINDS
 from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX
@@ -27,16 +26,18 @@ from wdsdesigner.model.derived.customers import customers_to_serve
 from wdsdesigner.model.derived.scenarios import case_named
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import InputError, listed, raise_faults
+from wdsdesigner.model.progress import Interrupted
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Result
 from wdsdesigner.model.settings import Crossover, TradeOff
-from wdsdesigner.model.units import Measures, parse_clock
+from wdsdesigner.model.units import parse_clock
 from wdsdesigner.reports import exports, gis_export, printouts, wording
 from wdsdesigner.reports.explanation import Explanation, explain, explanation_json, explanation_text
 from wdsdesigner.reports.handover.designs import handover_of_result, handover_of_saved, kept_designs
+from wdsdesigner.search.watch import Watch
 
 if TYPE_CHECKING:
-    from wdsdesigner.search.run import RunSnapshot
+    from wdsdesigner.hydraulics.verdict.assessment import Judge
 
 _EXPORTS = (INP_SUFFIX, *LAYER_KINDS)
 
@@ -76,29 +77,20 @@ def _search(
     from wdsdesigner.reports.advice import with_advice
     from wdsdesigner.search.run_to_end import UnfinishedRun, run_to_end
 
-    money = Measures(project.units).money
-    layout = "{percentage:3.0f}% {bar} {desc}"
-    with tqdm(total=1.0, bar_format=layout, leave=False, disable=None) as bar:
-
-        def watch(snapshot: "RunSnapshot") -> None:
-            best = f"cheapest {money(snapshot.best.cost)}" if snapshot.best.feasible else "none feasible yet"
-            text = f"{snapshot.evaluations:,} evaluations, {best}"
-            progress = snapshot.progress or 0.0
-            if bar.disable and int(progress * 5) > int(bar.n * 5):
-                print(f"{progress:4.0%} {text}", file=sys.stderr)
-            bar.n = progress
-            if not bar.disable:
-                bar.set_description_str(text)
-
-        try:
-            result = run_to_end(project, threads, start, watch, interrupted)
-        except UnfinishedRun as error:
-            bar.close()
-            failures.add(error.cause, "The search ended early. Its result is the best that it had verified.")
-            return error.result
+    def advise(judge: "Judge", result: Result) -> Result:
         with failures.borne("Why no design was found is not known."):
-            result = with_advice(project, result, interrupted)
+            return with_advice(judge, result)
         return result
+
+    try:
+        with ProgressLine(project) as line:
+            return run_to_end(project, threads, start, line.show, Watch(interrupted, line.tell), advise)
+    except UnfinishedRun as error:
+        failures.add(error.cause, "The search ended early. Its result is the best that it had verified.")
+        return error.result
+    except Interrupted:
+        tell(["It was stopped before any design had been checked."])
+        raise KeyboardInterrupt from None
 
 
 def _advise(project: Project, result: Result, obstacles_are_told: bool) -> None:
@@ -151,6 +143,7 @@ def optimize(arguments: Namespace) -> int:
         method=arguments.method,
         seconds=arguments.time,
         evaluations=arguments.evaluations,
+        until_settled=arguments.until_settled or None,
         seed=arguments.seed,
         runs=arguments.runs,
         trade_off=arguments.trade_off and TradeOff(arguments.trade_off),

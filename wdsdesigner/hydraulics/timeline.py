@@ -22,7 +22,6 @@ from wdsdesigner.model.network import nodes_of
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import SteadyState
 
-Abandoned = Callable[[], bool]
 Watcher = Callable[["Timeline"], None]
 Value = TypeVar("Value")
 
@@ -45,9 +44,7 @@ def _renamed(values: Mapping[str, Value], names: Names) -> dict[str, Value]:
 class Timeline:
     """Every step that EPANET took, or only the first where there is no period. It ends where EPANET fails."""
 
-    def __init__(
-        self, simulation: Simulation, whole: bool, abandoned: Abandoned, watch: Watcher | None = None
-    ) -> None:
+    def __init__(self, simulation: Simulation, whole: bool, watch: Watcher | None = None) -> None:
         network = simulation.project.network
         self.times: list[int] = []
         self.tanks = [s.id for s in simulation.network.sources if s.id in simulation.tanks.ids]
@@ -66,7 +63,7 @@ class Timeline:
         with suppress(EngineError):
             for step in period_steps(simulation, TankLog(simulation)):
                 self._add(step.time, step.heads.astype(np.float32), step.flows.astype(np.float32))
-                if not whole or abandoned():
+                if not whole:
                     break
                 if watch:
                     watch(self)
@@ -134,30 +131,24 @@ class Timeline:
         return np.array([heads[self._nodes[node]] for heads in self._heads], float)
 
 
-def _timeline(
-    simulation: Simulation, whole: bool, abandoned: Abandoned, watch: Watcher | None = None
-) -> Timeline | None:
-    timeline = with_safe_step(simulation, lambda: Timeline(simulation, whole, abandoned, watch))
+def _timeline(simulation: Simulation, whole: bool, watch: Watcher | None = None) -> Timeline | None:
+    timeline = with_safe_step(simulation, lambda: Timeline(simulation, whole, watch))
     return timeline if timeline.times else None
 
 
-def design_timeline(
-    project: Project, design: Design, abandoned: Abandoned = lambda: False
-) -> Timeline | None:
+def design_timeline(project: Project, design: Design) -> Timeline | None:
     """None if the project has no period, or EPANET has nothing to solve."""
     if not has_period(project):
         return None
-    return _timeline(Simulation(project, as_built(project, design)), True, abandoned)
+    return _timeline(Simulation(project, as_built(project, design)), True)
 
 
-def todays_timeline(
-    project: Project, abandoned: Abandoned = lambda: False, watch: Watcher | None = None
-) -> Timeline | None:
+def todays_timeline(project: Project, watch: Watcher | None = None) -> Timeline | None:
     """Of the model as it came or, if none was imported, of the existing links. It needs no price list.
 
     `watch` sees it after each step, still under the names of the imported file.
     """
     today = as_it_came(project)
     simulation = Simulation(today.project, as_it_stands(today.project), today.fixed_tanks)
-    timeline = _timeline(simulation, has_period(project), abandoned, watch)
+    timeline = _timeline(simulation, has_period(project), watch)
     return timeline and timeline.copy(today.node_names, today.link_names)

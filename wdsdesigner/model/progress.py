@@ -6,7 +6,7 @@ from contextvars import ContextVar
 
 Watcher = Callable[[str], None]
 
-_WATCHER = ContextVar[Watcher | None]("watcher", default=None)
+_WATCHERS = ContextVar[tuple[Watcher, ...]]("watchers", default=())
 
 
 class Interrupted(BaseException):
@@ -15,15 +15,15 @@ class Interrupted(BaseException):
 
 def announce(doing: str) -> None:
     """Call it at least twice a second, and only where the work can be dropped."""
-    if watcher := _WATCHER.get():
+    for watcher in _WATCHERS.get():
         watcher(doing)
 
 
 @contextmanager
 def watched_by(watcher: Watcher) -> Iterator[None]:
-    """For this thread. A generator must not yield within it."""
-    token = _WATCHER.set(watcher)
+    """In this thread, besides any others. A generator must not yield within it."""
+    token = _WATCHERS.set((*_WATCHERS.get(), watcher))
     try:
         yield
     finally:
-        _WATCHER.reset(token)
+        _WATCHERS.reset(token)

@@ -211,3 +211,4 @@ class Result:
     statistics: RunStatistics | None
     obstacles: tuple[str, ...]  # reasons why no design can be feasible
     duplicates: tuple[str, ...] = ()  # as in `Advice`
+    still_falling: bool = False  # whether a longer run would likely find a cheaper design

@@ -26,7 +26,7 @@ class TradeOff(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class RunSettings:
-    """How to search. Each run ends at whichever of `seconds` and `evaluations` comes first."""
+    """How to search. Each run ends by `seconds`, `evaluations` or `until_settled`, whichever comes first."""
 
     method: Method = Method.DEFAULT
     seconds: float | None = 10.0
@@ -38,3 +38,4 @@ class RunSettings:
     population: int = 100
     crossover: Crossover = Crossover.AUTOMATIC
     mutation_rate: float | None = None
+    until_settled: bool = False  # end once the last half of the run has gained next to nothing

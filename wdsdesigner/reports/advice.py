@@ -1,13 +1,15 @@
 """Why no design was found, and what to do about it, in the engineer's words."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
+from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.derived.period import has_period
 from wdsdesigner.model.errors import named
 from wdsdesigner.model.network import existing_ends
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Advice, Assessment, Result
+from wdsdesigner.model.units import show_clock
 from wdsdesigner.reports.provisos import controls_that_end
 from wdsdesigner.reports.wording import mishap
 from wdsdesigner.search.diagnosis import Diagnosis, diagnose
@@ -24,6 +26,9 @@ def _reasons(project: Project, found: Diagnosis) -> Iterator[str]:
         yield f"Larger pipes do not mend that: with the largest on offer, {mishap(project, still)}."
     else:
         yield f"The largest pipes on offer mend that, but then {mishap(project, still)}."
+    if found.empty_today:
+        tank, time = found.empty_today
+        yield f"The model runs dry as it came: tank {tank} is empty at {show_clock(time)}. Mend that first."
     if found.duplicates:
         yield f"A design holds with duplicates beside existing {named('pipe', found.duplicates)}."
         return
@@ -33,10 +38,10 @@ def _reasons(project: Project, found: Diagnosis) -> Iterator[str]:
         yield f"Tank {still.place} is filled by {named('pump', found.pumps)}: too small, or too seldom on."
 
 
-def advise(project: Project, nearest: Assessment, abandoned: Callable[[], bool] = lambda: False) -> Advice:
+def advise(project: Project, nearest: Assessment, judge: Judge | None = None) -> Advice:
     """It takes several simulations. For a new network in one steady state, the nearest miss says it all."""
     is_worth_it = has_period(project) or existing_ends(project.network)
-    found = diagnose(project, nearest, abandoned) if is_worth_it and not nearest.feasible else None
+    found = diagnose(project, nearest, judge) if is_worth_it and not nearest.feasible else None
     if found is None:
         return Advice()
     reasons = list(_reasons(project, found))
@@ -45,9 +50,9 @@ def advise(project: Project, nearest: Assessment, abandoned: Callable[[], bool] 
     return Advice(reasons=tuple(reasons), duplicates=found.duplicates)
 
 
-def with_advice(project: Project, result: Result, abandoned: Callable[[], bool] = lambda: False) -> Result:
+def with_advice(judge: Judge, result: Result) -> Result:
     """Unless it is already known why no design can work."""
-    if result.obstacles or abandoned():
+    if result.obstacles:
         return result
-    advice = advise(project, result.best, abandoned)
+    advice = advise(judge.solver.project, result.best, judge)
     return replace(result, obstacles=advice.reasons, duplicates=advice.duplicates)

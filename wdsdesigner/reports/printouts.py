@@ -38,7 +38,7 @@ def result_text(project: Project, result: Result) -> str:
             ["No feasible design was found. The nearest miss has:", *wording.lacks(best, 12)]
         )
     facts = [
-        ("Cost", measures.money(best.cost)),
+        ("Cost", measures.money(best.cost) + (f", {wording.STILL_FALLING}" if result.still_falling else "")),
         ("Critical node", wording.critical_node(project, best)),
         ("New pipes", wording.new_pipes(project, best)),
         ("Search", f"{result.evaluations:,} evaluations in {result.seconds:.1f} s, seed {result.seed}"),
@@ -90,6 +90,7 @@ def result_json(project: Project, result: Result) -> dict[str, Any]:
     document: dict[str, Any] = {
         "cost": best.cost,
         "feasible": best.feasible,
+        "still_falling": result.still_falling,
         "critical_node": best.critical_node,
         "min_surplus_m": best.min_surplus,
         "evaluations": result.evaluations,

@@ -29,6 +29,9 @@ from wdsdesigner.model.units import Measures, show_minutes
 
 _NO_PRESSURE_AT_ALL = 1000.0  # metres short: EPANET is drawing water through a closed pipe
 
+STILL_FALLING = "still falling: a longer run should find a cheaper design"
+UNTIL_SETTLED = "until it settles"
+
 FAULT_WORDS = {
     Fault.UNFILLED_TANK: "never filled",
     Fault.EMPTY_TANK: "running empty",

@@ -1,6 +1,7 @@
 """Why no design was found: what gives way, and whether larger pipes or duplicates of old ones would help."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from wdsdesigner.model.results import LOW_PRESSURES, TANK_FAULTS, Assessment, Fa
 from wdsdesigner.search.lessons import filling_time
 
 _ROUNDS, _PLACES_IN_A_ROUND, _PIPES_ON_A_WAY = 4, 3, 12
+_MOST_WORK = 20_000_000.0  # in rough microseconds
 _SHARE_OF_THE_LOSS = 0.8
 _LEAST_LOSS = 0.01
 _CAUSES_FIRST = (*TANK_FAULTS, Fault.UNSUPPLIED, *LOW_PRESSURES, Fault.ABOVE_GRADE_LINE)
@@ -31,6 +33,7 @@ class Diagnosis:
     pumps: tuple[str, ...] = ()  # that fill a tank which gives way
     duplicates: tuple[str, ...] = ()  # with which a design holds
     tried_duplicates: bool = False
+    empty_today: tuple[str, int] | None = None  # a tank that runs empty before that in any case, and when
 
 
 def _kind(miss: Shortfall) -> int:
@@ -54,13 +57,13 @@ def _leaves_somebody_out(assessment: Assessment) -> bool:
     return any(miss.fault == Fault.UNSUPPLIED and not miss.case for miss in assessment.shortfalls)
 
 
-def _with_largest(judge: Judge, nearest: Assessment, abandoned: Callable[[], bool]) -> Assessment:
+def _with_largest(judge: Judge, nearest: Assessment) -> Assessment:
     """The better of every link and of that layout, since a link between two zones can do harm."""
     solver = judge.solver
     largest = solver.largest()
     best = judge.assess(solver.decode(largest), ask_others=False)
     layout = solver.decode(np.where(solver.encode(nearest.design) > 0, largest, 0))
-    if abandoned() or _leaves_somebody_out(nearest) or layout == best.design:
+    if _leaves_somebody_out(nearest) or layout == best.design or judge.work_to_assess() > _MOST_WORK / 4:
         return best
     return min(judge.assess(layout, ask_others=False), best, key=_gravity)
 
@@ -134,13 +137,11 @@ def _worth_duplicating(judge: Judge, found: Assessment) -> list[str]:
     return [name for miss in _causes_first(found)[:_PLACES_IN_A_ROUND] for name in ways.losing_head(miss)]
 
 
-def _reinforcement(
-    project: Project, design: Design, pipes: list[str], abandoned: Callable[[], bool]
-) -> tuple[str, ...]:
+def _reinforcement(project: Project, design: Design, pipes: list[str], rounds: int) -> tuple[str, ...]:
     """Lay duplicates at the largest size, along ever more pipes, until the design holds."""
     offered: list[str] = []
-    for _ in range(_ROUNDS):
-        if abandoned() or not (pipes := [name for name in dict.fromkeys(pipes) if name not in offered]):
+    for _ in range(rounds):
+        if not (pipes := [name for name in dict.fromkeys(pipes) if name not in offered]):
             break
         known = len(project.network.links)
         project = offer_duplicates(project, pipes)
@@ -158,23 +159,32 @@ def _reinforcement(
     return ()
 
 
-def diagnose(
-    project: Project, nearest: Assessment, abandoned: Callable[[], bool] = lambda: False
-) -> Diagnosis | None:
-    """None if the nearest miss lacks nothing that has a place, or if nobody waits for the answer."""
+def _empty_today(judge: Judge, miss: Shortfall) -> tuple[str, int] | None:
+    """The first tank that the model as it came has emptied by then, if it runs dry."""
+    if not judge.period or miss.time is None or miss.fault not in (*LOW_PRESSURES, Fault.UNSUPPLIED):
+        return None
+    emptied = [
+        (time, tank) for tank, time in judge.period.limits.emptied_today.items() if 0 < time <= miss.time
+    ]
+    return (min(emptied)[1], min(emptied)[0]) if emptied else None
+
+
+def diagnose(project: Project, nearest: Assessment, judge: Judge | None = None) -> Diagnosis | None:
+    """None if the nearest miss lacks nothing that has a place. A run's judge saves simulations."""
     if not nearest.shortfalls:
         return None
-    with Judge(project) as judge:
-        strongest = _with_largest(judge, nearest, abandoned)
+    with nullcontext(judge) if judge else Judge(project) as judge:
+        strongest = _with_largest(judge, nearest)
         misses = _causes_first(strongest)
         # An overloaded network can miss by less with a junction left out, which is no cause of anything.
         first = misses[0] if misses and _leaves_somebody_out(nearest) else _causes_first(nearest)[0]
-        if abandoned():
-            return None
         if not misses:
             return Diagnosis(first, None)
         same = (miss for miss in misses if (miss.fault, miss.place) == (first.fault, first.place))
         still = next(same, misses[0])
+        if empty_today := _empty_today(judge, still):
+            return Diagnosis(first, still, empty_today=empty_today)
         pumps, pipes = _Ways(judge, strongest.design).pumps(still), _worth_duplicating(judge, strongest)
-    duplicates = _reinforcement(project, strongest.design, pipes, abandoned)
+        rounds = int(np.clip(_MOST_WORK / judge.work_to_assess(), 1, _ROUNDS))
+    duplicates = _reinforcement(project, strongest.design, pipes, rounds)
     return Diagnosis(first, still, pumps, duplicates, tried_duplicates=bool(pipes))

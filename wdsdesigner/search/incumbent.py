@@ -8,7 +8,7 @@ import numpy as np
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.results import Assessment
-from wdsdesigner.search.objectives import Scored, joined, non_dominated
+from wdsdesigner.search.objectives import Scored, joined, nearest_miss, non_dominated
 
 
 class Incumbent:
@@ -19,18 +19,22 @@ class Incumbent:
         self.scored: Scored | None = None
         self.found_at: int | None = None
         self.refused: Assessment | None = None  # the verdict on the last claim that was
+        self.cheapest_claim = math.inf
         self._judge = judge
         self._claims: list[tuple[Scored, int]] = []
-        self._cheapest_claim = math.inf
         self._refused_designs: set[bytes] = set()
+
+    @property
+    def cost(self) -> float:
+        return self.assessment.cost if self.assessment else math.inf
 
     def offer(self, batch: Scored, eligible: Array, evaluations: int) -> None:
         costs = np.where(eligible, batch.scores["cost"].round(4), math.inf)
-        for row in np.flatnonzero(costs < self._cheapest_claim):
+        for row in np.flatnonzero(costs < self.cheapest_claim):
             if batch.designs[row].tobytes() in self._refused_designs:
                 costs[row] = math.inf
-        if len(costs) and costs.min() < self._cheapest_claim:
-            self._cheapest_claim = costs.min()
+        if len(costs) and costs.min() < self.cheapest_claim:
+            self.cheapest_claim = costs.min()
             self._claims.append((batch.take([costs.argmin()]), evaluations))
 
     def close(self) -> None:
@@ -38,32 +42,42 @@ class Incumbent:
 
     def confirm(self) -> None:
         while self._claims:
-            claim, evaluations = self._claims.pop()
+            claim, evaluations = self._claims[-1]  # it stays there if its check is interrupted
             verdict = self._judge.assess(self._judge.solver.decode(claim.designs[0]), ask_others=False)
             if verdict.feasible:
                 self.assessment, self.scored, self.found_at = verdict, claim, evaluations
                 self._claims.clear()
             else:
                 self.refused = verdict
-                self._refused_designs.add(claim.designs[0].tobytes())
-        self._cheapest_claim = self.scored.scores["cost"][0].round(4) if self.scored else math.inf
+                self._refused_designs.add(self._claims.pop()[0].designs[0].tobytes())
+        self.cheapest_claim = self.scored.scores["cost"][0].round(4) if self.scored else math.inf
 
 
-def verified_front(
-    judge: Judge, everyone: Scored, incumbents: Sequence[Incumbent], trade_off: bool, is_last: bool = True
-) -> tuple[Scored, Assessment]:
-    """The front to show, and its cheapest feasible design or else the nearest miss."""
+def cheapest(incumbents: Sequence[Incumbent]) -> Incumbent:
+    return min(incumbents, key=lambda incumbent: incumbent.cost)
+
+
+def shown_front(everyone: Scored, incumbent: Incumbent, trade_off: bool) -> Scored:
+    """A design that only our solver calls feasible is left off, as is any beyond the nearest miss."""
+    shown = everyone.scores["infeasibility"] > 0
+    if trade_off:
+        shown |= everyone.scores["cost"] > incumbent.cost + 1e-3
+    if not (incumbent.scored or shown.any()):
+        return everyone.take(shown)
+    front = non_dominated(joined(*filter(None, [incumbent.scored]), everyone.take(shown)), trade_off)
+    return front if incumbent.scored else front.take(slice(nearest_miss(front.scores) + 1))
+
+
+def best_of(
+    judge: Judge, everyone: Scored, incumbents: Sequence[Incumbent], known: Assessment | None = None
+) -> Assessment:
+    """The cheapest feasible design, or else the nearest miss. That may be the one that is `known` already."""
     for incumbent in incumbents:
         incumbent.confirm()
-    confirmed = [(c.assessment, c.scored) for c in incumbents if c.assessment and c.scored]
-    best, best_scored = min(confirmed, key=lambda pair: pair[0].cost, default=(None, None))
-    if best and is_last:
-        best = judge.with_disputes(best)
-    # A design that only our solver calls feasible has no place on the front.
-    shown = everyone.scores["infeasibility"] > 0
-    if trade_off and best:
-        shown |= everyone.scores["cost"] > best.cost + 1e-3
-    front = non_dominated(joined(*filter(None, [best_scored]), everyone.take(shown)), trade_off)
-    best = best or next((incumbent.refused for incumbent in incumbents if incumbent.refused), None)
-    nearest = front if len(front.designs) else everyone.take([everyone.scores["cost"].argmin()])
-    return front, best or judge.assess(judge.solver.decode(nearest.designs[-1]))
+    best = cheapest(incumbents)
+    if found := best.assessment or next((each.refused for each in incumbents if each.refused), None):
+        return found
+    front = shown_front(everyone, best, trade_off=False)
+    nearest = front.designs[-1] if len(front.designs) else everyone.designs[everyone.scores["cost"].argmin()]
+    design = judge.solver.decode(nearest)
+    return known if known and known.design == design else judge.assess(design, ask_others=False)

@@ -16,7 +16,7 @@ from wdsdesigner.hydraulics.verdict.limits import PeriodLimits
 from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck, PeriodVerdict
 from wdsdesigner.model.derived.rest import AT_REST
 from wdsdesigner.model.requirements import Limits
-from wdsdesigner.model.results import TANK_FAULTS, Fault, Shortfall
+from wdsdesigner.model.results import TANK_FAULTS, Fault
 
 _STREET_LIMITS = ("least_pressure", "most_pressure", "least_in_main")
 _MOST_MOMENTS = 6
@@ -156,19 +156,15 @@ class Lessons:
         self._holding: Array | None = None
         self._made = 0
 
-    def __bool__(self) -> bool:
-        return bool(self._all()) or self._rest is not None
-
     def added_to(self, loads: Loads) -> Loads:
         return _with_lessons(loads if self._rest is None else loads._replace(rest=self._rest), self._all())
 
     def learn(self, design: Array, verdict: PeriodVerdict) -> bool:
         """From a design that the period refuses. Returns whether the lessons now refuse it too."""
-        causes = verdict.causes()
-        tanks = [miss.place for miss in causes if miss.fault in TANK_FAULTS]
+        tanks = [miss.place for miss in verdict.causes() if miss.fault in TANK_FAULTS]
         if verdict.at_rest and any(miss.case == AT_REST for miss in verdict.shortfalls):
             self._learn_rest(verdict.at_rest.values)
-        moments = self._learn_moments(design, verdict.extremes, causes)
+        moments = self._learn_moments(design, verdict)
         self._give_way([*moments, *self._ask_more_inflow(design, tanks)])
         if self._refuses(design):
             return True
@@ -215,20 +211,20 @@ class Lessons:
         rest["level"][outlets] = heads[outlets]
         self._rest = rest
 
-    def _learn_moments(self, design: Array, extremes: Extremes, misses: list[Shortfall]) -> list[_Moment]:
+    def _learn_moments(self, design: Array, verdict: PeriodVerdict) -> list[_Moment]:
         """The worst moment of each kind of fault. Returns those that are new."""
         if self._made >= _MOST_MADE:
             return []
         worst_times = {
             miss.fault: miss.time
-            for miss in sorted(misses, key=lambda miss: miss.amount)
+            for miss in sorted(verdict.causes(), key=lambda miss: miss.amount)
             if miss.time is not None and miss.fault not in (*TANK_FAULTS, Fault.UNSOLVED)
         }
-        learnt = []
+        learnt, extremes = [], verdict.extremes
         for time, step in extremes.steps_at(set(worst_times.values())).items():
             self._made += 1
             moment = _Moment(self._solver, extremes.simulation, step)
-            moment.set_limits(self._period.limits, design, step)
+            moment.set_limits(verdict.limits, design, step)
             if moment.refuses(design):
                 self._moments.pop(time, None)
                 self._moments[time] = moment

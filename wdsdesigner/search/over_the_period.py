@@ -6,38 +6,22 @@ from itertools import chain, islice
 
 import numpy as np
 
-from wdsdesigner.hydraulics.epanet.extremes import Extremes
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
-from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck
-from wdsdesigner.model.derived.period import period_length
-from wdsdesigner.model.network import Network
+from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck, PeriodVerdict
 from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.search import trials
 from wdsdesigner.search.lessons import Lessons
-from wdsdesigner.search.objectives import Scored, Search, joined
+from wdsdesigner.search.objectives import AS_NEAR, Scored, Search, joined, nearest_miss
 from wdsdesigner.search.space import design_space
 
 # Work is in rough microseconds, as the walkers reckon it.
-_WORK_TO_OPEN, _WORK_TO_OPEN_A_LINK = 4000.0, 40.0
-_WORK_IN_A_STEP, _WORK_IN_A_TRIAL_FOR_A_LINK = 100.0, 0.2
-_USUAL_TRIALS = 8
-_HEAD_STARTS = (50_000.0, 1_000_000.0)  # the least and the most
+_LEAST_HEAD_START = (
+    50_000.0  # the first designs are not worth a simulation, and the less so the longer it takes
+)
 _WORK_TO_SCORE = 100.0
-_AS_NEAR = 1.02  # of two misses that are this alike, the cheaper is shown
 _MOST_CLAIMS_IN_A_ROW = 2
-_LAST_TRIES = 3
-
-
-def _head_start(network: Network) -> float:
-    """The very first designs are not worth a simulation, and the less so the longer it takes."""
-    count = _USUAL_TRIALS * period_length(network) / network.times.hydraulic_step
-    return float(np.clip(count * _WORK_IN_A_TRIAL_FOR_A_LINK * len(network.links), *_HEAD_STARTS))
-
-
-def _work_to_simulate(run: Extremes, links: int) -> float:
-    to_open = _WORK_TO_OPEN + _WORK_TO_OPEN_A_LINK * links
-    return to_open + _WORK_IN_A_STEP * len(run.log.times) + _WORK_IN_A_TRIAL_FOR_A_LINK * run.trials * links
+_LAST_TRIES, _WORK_FOR_LAST_TRIES = 3, 6_000_000.0
 
 
 class OverThePeriod:
@@ -57,7 +41,9 @@ class OverThePeriod:
         self._nearest: Scored | None = None
         self._nearest_by = math.inf
         self._trials: Iterator[Array] = iter(())
-        self._spent = self._head_start = _head_start(solver.project.network)
+        self._trimming: Iterator[Array] = iter(())  # of the nearest miss
+        self._unlearnt: tuple[Array, PeriodVerdict] | None = None
+        self._spent = max(period.work_to_simulate(), _LEAST_HEAD_START)
         self._claims_in_a_row = 0
         self._has_tried_directly = False
 
@@ -65,22 +51,28 @@ class OverThePeriod:
     def evaluations(self) -> int:
         return self._search.evaluations
 
+    @property
+    def work(self) -> float:
+        return self._search.work
+
+    @property
+    def has_matured(self) -> bool:
+        return self._search.has_matured
+
     def step(self, most_evaluations: int) -> Scored:
-        holding, end = self._holding, self.evaluations + most_evaluations
         batch = self._search.step(most_evaluations)
-        while self._search.work < self._head_start and self.evaluations < end:  # a report would simulate too
-            batch = joined(batch, self._search.step(end - self.evaluations))
         while self._spent <= self._search.work and self._try_one():
             pass
         self._spent = max(self._spent, self._search.work)  # work that was not wanted is not saved up
         misses = batch.take(batch.scores["infeasibility"] > 0)
-        return joined(misses, self._holding) if self._holding and self._holding is not holding else misses
+        return joined(misses, self._holding) if self._holding else misses
 
     def conclude(self) -> Scored:
         """Try what the last steps found. A run too short to have tried larger sizes tries some too."""
         had_time = self._holding or self._has_tried_directly
         if (claim := self._claim()) is not None and not self._try(claim, is_claim=True) and not had_time:
-            for design in islice(trials.stronger(self._space, claim), _LAST_TRIES):
+            tries = min(_LAST_TRIES, int(_WORK_FOR_LAST_TRIES / self._period.work_to_simulate()))
+            for design in islice(trials.stronger(self._space, claim), tries):
                 if self._try(design):
                     break
         return self._holding or self.population().take([])
@@ -107,7 +99,12 @@ class OverThePeriod:
         return next((design for design in by_cost if design.tobytes() not in self._tried), None)
 
     def _try_one(self) -> bool:
-        """A claim, or now and then a direct trial. Returns False if there is neither."""
+        """Learn from a refusal, or try a claim or now and then a direct trial. False if there is none."""
+        if self._unlearnt:
+            if self._lessons.learn(*self._unlearnt):
+                self._pass_on()
+            self._unlearnt = None
+            return True
         claim = self._claim()
         is_trials_turn = claim is None or self._claims_in_a_row >= _MOST_CLAIMS_IN_A_ROW
         if is_trials_turn and (trial := self._next_trial()) is not None:
@@ -124,23 +121,26 @@ class OverThePeriod:
         for design in self._trials:
             if self._solver.pipe_cost(design) < self._cost_to_beat() and design.tobytes() not in self._tried:
                 return design
-        if self._holding or not self._lessons:
+        if self._holding or not self._last_refused:
             return None
         # The lessons may ask too much, so that no design passes them.
         designs, scores = self._search.population()
-        nearest = designs[np.lexsort((scores["cost"], scores["infeasibility"]))[0]]
-        return nearest if nearest.tobytes() not in self._tried and scores["infeasibility"].min() else None
+        nearest = designs[[nearest_miss(scores)] if scores["infeasibility"].min() else []]
+        return next(
+            (each for each in chain(nearest, self._trimming) if each.tobytes() not in self._tried), None
+        )
 
     def _try(self, design: Array, is_claim: bool = False) -> bool:
         """Returns whether the design holds, and is the cheapest so far."""
         solver = self._solver
-        self._tried.add(design.tobytes())
         self._spent += _WORK_TO_SCORE + len(solver.scenarios) * len(design)
         scored = Scored(design[None].copy(), solver.score(design[None], self._trade_off))
         if scored.scores["infeasibility"][0] or scored.scores["cost"][0] >= self._cost_to_beat():
+            self._tried.add(design.tobytes())
             return False
         verdict = self._period.verdict(design)
-        self._spent += _work_to_simulate(verdict.extremes, len(design))
+        self._tried.add(design.tobytes())  # only now, since a stop may cut the simulation short
+        self._spent += self._period.work_to_simulate(verdict.extremes)
         if not verdict.shortfalls:
             self._take_holding(scored)
             return True
@@ -149,8 +149,7 @@ class OverThePeriod:
         if is_claim:
             self._last_refused = scored
             self._plan_trials()
-            if self._lessons.learn(design, verdict):
-                self._pass_on()
+            self._unlearnt = design, verdict  # that can take another simulation, for which time may be up
         return False
 
     def _take_holding(self, scored: Scored) -> None:
@@ -177,5 +176,9 @@ class OverThePeriod:
 
     def _note_miss(self, scored: Scored, by: float) -> None:
         is_cheaper = not self._nearest or scored.scores["cost"][0] < self._nearest.scores["cost"][0]
-        if by * _AS_NEAR < self._nearest_by or (is_cheaper and by <= self._nearest_by * _AS_NEAR):
-            self._nearest, self._nearest_by = scored, by
+        if by * AS_NEAR < self._nearest_by or (is_cheaper and by <= self._nearest_by * AS_NEAR):
+            self._nearest, self._nearest_by = scored, min(by, self._nearest_by)
+            refused = (self._last_refused or scored).designs[0]
+            self._trimming = trials.cheaper(
+                self._space, self._solver.loads.pipes["cost"], scored.designs[0], refused
+            )

@@ -12,7 +12,7 @@ from wdsdesigner.model.edits.designs import fitted
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, SteadyState
 from wdsdesigner.model.settings import TradeOff
-from wdsdesigner.search.incumbent import Incumbent, verified_front
+from wdsdesigner.search.incumbent import Incumbent, best_of, shown_front
 from wdsdesigner.search.objectives import Scored
 from wdsdesigner.search.run import RunSnapshot
 
@@ -48,5 +48,6 @@ class Reviewer:
         scored = Scored(np.array(rows), self._solver.score(np.array(rows), trade_off))
         incumbent = Incumbent(self._judge)
         incumbent.offer(scored, self._claims(scored), 0)
-        front, best = verified_front(self._judge, scored, [incumbent], trade_off is not None)
+        best = self._judge.with_disputes(best_of(self._judge, scored, [incumbent]))
+        front = shown_front(scored, incumbent, trade_off is not None)
         return RunSnapshot(front=front, decode=self._solver.decode, trade_off=trade_off, best=best)

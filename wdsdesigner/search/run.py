@@ -3,10 +3,10 @@
 import math
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -20,18 +20,24 @@ from wdsdesigner.model.derived.statistics import summarise
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.project import set_requirements
 from wdsdesigner.model.errors import raise_faults
+from wdsdesigner.model.progress import Interrupted, announce, watched_by
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import Layout
 from wdsdesigner.model.results import Assessment, FrontPoint, Result, RunRecord
 from wdsdesigner.model.settings import Method, RunSettings, TradeOff
+from wdsdesigner.search.course import Course
 from wdsdesigner.search.default.population import DefaultSearch
-from wdsdesigner.search.incumbent import Incumbent, verified_front
-from wdsdesigner.search.objectives import Scored, Search, joined, non_dominated
+from wdsdesigner.search.incumbent import Incumbent, best_of, cheapest, shown_front
+from wdsdesigner.search.objectives import Scored, Search, joined, non_dominated, spread_along
 from wdsdesigner.search.over_the_period import OverThePeriod
+from wdsdesigner.search.pace import CheckPace
 from wdsdesigner.search.paper import PaperSearch
+from wdsdesigner.search.watch import Watch
 
 _REPORT_EVERY = 0.15
-_MOST_TIME_REPORTING = 0.08
+_AS_CHEAP = 1.002
+_LONGER_TO_GO_ON = 2.0  # a settled run that is continued goes on for as long again
+_WORK_FOR_THE_FRONT = 2_000_000.0
 
 MakeSearch = Callable[[CompiledSolver, RunSettings, Array | None], Search]
 _METHODS: dict[Method, MakeSearch] = {Method.DEFAULT: DefaultSearch, Method.PAPER: PaperSearch}
@@ -52,12 +58,32 @@ class RunSnapshot:
     records: tuple[RunRecord, ...] = ()
     settings: RunSettings | None = None  # None for a front that no run is behind
     is_repeatable: bool = False  # whether the run began from scratch and was never continued
+    is_falling: bool = False  # whether a longer run would likely find a cheaper design
+    may_lack_cases: bool = False  # whether the front's misses were scored in some of the cases only
+
+
+def _point_of(found: Assessment) -> FrontPoint:
+    return FrontPoint(
+        design=found.design, cost=found.cost, infeasibility=found.infeasibility, indices=found.indices
+    )
 
 
 def _as_branched(project: Project) -> Project:
     junctions = tuple(replace(junction, supply_paths=None) for junction in project.network.junctions)
     plain = replace(project, network=replace(project.network, junctions=junctions))
     return set_requirements(plain, layout=Layout.BRANCHED)
+
+
+class _Attempt(NamedTuple):
+    """The search of one seed."""
+
+    search: Search | OverThePeriod
+    incumbent: Incumbent
+    course: Course
+
+    def is_falling(self) -> bool:
+        has_cheaper = self.incumbent.cheapest_claim * _AS_CHEAP < self.incumbent.cost
+        return self.course.is_falling() or not self.search.has_matured or has_cheaper
 
 
 class Run:
@@ -72,18 +98,19 @@ class Run:
     ) -> None:
         raise_faults([*design_faults(project), *settings_faults(project.settings)])
         self.project, self.settings = project, project.settings
-        self._judge = Judge(project, threads or available_cores())
-        self._solver = self._judge.solver
+        self.judge = Judge(project, threads or available_cores())
+        self._solver = self.judge.solver
         check_in_epanet(project)
         self._start = None if start is None else self._solver.encode(start)
         self._make_search = make_search or _METHODS[self.settings.method]
         self._trade_off = self.settings.trade_off is not None
         looped = project.requirements.layout == Layout.LOOPED
         compares = looped and not project.requirements.breaks
-        self._branched = (
-            Incumbent(Judge(_as_branched(project), today=self._judge.today)) if compares else None
-        )
-        self._searches: list[tuple[Search | OverThePeriod, Incumbent]] = []
+        self._branched = Incumbent(Judge(_as_branched(project), today=self.judge.today)) if compares else None
+        self._attempts: list[_Attempt] = []
+        self._pace = CheckPace(self.judge.work_to_assess() / 1e6)
+        self._best: Assessment | None = None  # as of the last check
+        self._scored_in_full: Scored | None = None  # the population, once the search has ended
         self._seconds, self._is_repeatable = 0.0, False
 
     def __enter__(self) -> Self:
@@ -93,84 +120,138 @@ class Run:
         self.close()
 
     def close(self) -> None:
-        self._judge.close()
+        self.judge.close()
         if self._branched:
             self._branched.close()
 
-    def snapshots(self, interrupted: Callable[[], bool] = lambda: False) -> Iterator[RunSnapshot]:
+    def snapshots(self, watch: Watch | None = None) -> Iterator[RunSnapshot]:
         """Search, and report several times a second and at the end. Call it again to search on.
 
         The clock stands still while the caller holds a snapshot, so that is how a run is paused.
         An error is raised after one more report, of what the search had found, if that can be made.
+        A run that is stopped before any design has been checked makes no report.
         """
-        progress = None
+        watch, progress = watch or Watch(), None
         try:
-            for progress, done in self._all_runs(interrupted):
-                yield self._snapshot(progress, done)
+            for progress in self._all_runs(watch):
+                if self._best:
+                    yield self._snapshot(progress)
+                    watch.note_report()
         except Exception:
             with suppress(Exception):
-                yield self._snapshot(progress, is_last=False)
+                self._check()
+                yield self._snapshot(progress)
             raise
 
-    def _all_runs(self, interrupted: Callable[[], bool]) -> Iterator[tuple[float | None, bool]]:
+    def _all_runs(self, watch: Watch) -> Iterator[float | None]:
+        """For each report, yields the share of the budget that is spent."""
         settings = self.settings
-        self._is_repeatable = self._start is None and not self._searches
+        self._is_repeatable = self._start is None and not self._attempts
         for number in range(settings.runs):
-            if number == len(self._searches):
-                own = replace(settings, seed=settings.seed + number)
-                self._searches.append((self._new_search(own), Incumbent(self._judge)))
-            for share, done in self._advance(*self._searches[number], interrupted):
-                yield None if share is None else (number + share) / settings.runs, done
-            if interrupted():
+            if number == len(self._attempts):
+                search = self._new_search(replace(settings, seed=settings.seed + number))
+                self._attempts.append(_Attempt(search, Incumbent(self.judge), Course()))
+            for share in self._advance(self._attempts[number], watch):
+                yield None if share is None else (number + share) / settings.runs
+            if watch.is_stopped():
                 return
 
     def _new_search(self, settings: RunSettings) -> Search | OverThePeriod:
-        search, period = self._make_search(self._solver, settings, self._start), self._judge.period
+        search, period = self._make_search(self._solver, settings, self._start), self.judge.period
         return OverThePeriod(search, self._solver, period, settings.trade_off) if period else search
 
-    def _advance(
-        self, search: Search | OverThePeriod, incumbent: Incumbent, interrupted: Callable[[], bool]
-    ) -> Iterator[tuple[float | None, bool]]:
-        """Step one search through its budget. For each report, yields the share spent and if it ended."""
-        seconds, evaluations = self.settings.seconds, self.settings.evaluations
-        first_second, first_evaluation = self._seconds, search.evaluations
-        report_at = 0.0
+    def _advance(self, attempt: _Attempt, watch: Watch) -> Iterator[float | None]:
+        """Step one search through its budget. The last check is outside that."""
+        search, settings, self._scored_in_full = attempt.search, self.settings, None
+        seconds, evaluations = settings.seconds or math.inf, settings.evaluations or sys.maxsize
+        last_second, last_evaluation = self._seconds + seconds, search.evaluations + evaluations
+        has_a_budget, report_at = bool(settings.seconds or settings.evaluations), 0.0
+        settled_at = search.work * _LONGER_TO_GO_ON
         while True:
-            began = time.perf_counter()
-            left = first_evaluation + evaluations - search.evaluations if evaluations else sys.maxsize
-            self._take(search.step(left), incumbent, search.evaluations)
-            self._seconds += time.perf_counter() - began
-            share = max(
-                (self._seconds - first_second) / (seconds or math.inf),
-                (search.evaluations - first_evaluation) / (evaluations or math.inf),
+            with self._on_the_clock(), watched_by(watch), suppress(Interrupted):
+                announce(f"Searching for a first design, {self._seconds:.0f} s")
+                self._take(search.step(last_evaluation - search.evaluations), attempt)
+            seconds_left = last_second - self._seconds
+            share = 1 - min(
+                seconds_left / seconds if settings.seconds else 1.0,
+                (last_evaluation - search.evaluations) / evaluations,
             )
-            done = share >= 1 or interrupted()
-            if done and isinstance(search, OverThePeriod):
-                self._take(search.conclude(), incumbent, search.evaluations)
-            if done or self._seconds >= report_at:
-                before = self._seconds
-                yield min(share, 1.0) if seconds or evaluations else None, done
-                report_at = self._seconds + max(
-                    _REPORT_EVERY, (self._seconds - before) / _MOST_TIME_REPORTING
-                )
-            if done:
-                return
+            has_settled = search.has_matured and search.work >= settled_at and attempt.course.has_settled()
+            if share >= 1 or watch.is_stopped() or (settings.until_settled and has_settled):
+                break
+            if self._pace.is_due(self._seconds, seconds_left, attempt.incumbent):
+                began = self._seconds
+                with self._on_the_clock(), watched_by(watch), suppress(Interrupted):
+                    self._check()
+                self._pace.note_check(began, self._seconds)
+                report_at = 0.0
+                if watch.is_stopped() or self._seconds >= last_second:
+                    break
+            if self._seconds >= report_at:
+                yield share if has_a_budget else None
+                report_at = self._seconds + _REPORT_EVERY
+        with watched_by(watch), suppress(Interrupted):
+            self._conclude(attempt)
+        yield (min(share, 1.0) if watch.is_stopped() else 1.0) if has_a_budget else None
 
-    def _take(self, batch: Scored, incumbent: Incumbent, evaluations: int) -> None:
-        scores = batch.scores
-        incumbent.offer(batch, scores["infeasibility"] == 0, evaluations)
+    @contextmanager
+    def _on_the_clock(self) -> Iterator[None]:
+        began = time.perf_counter()
+        yield
+        self._seconds += time.perf_counter() - began
+
+    def _take(self, batch: Scored, attempt: _Attempt) -> None:
+        scores, evaluations = batch.scores, attempt.search.evaluations
+        attempt.incumbent.offer(batch, scores["infeasibility"] == 0, evaluations)
+        attempt.course.add(attempt.search.work, scores)
         if self._branched:
             self._branched.offer(
                 batch, scores["pressure"] + scores["other"] + scores["dry"] == 0, evaluations
             )
 
-    def _snapshot(self, progress: float | None, is_last: bool) -> RunSnapshot:
-        began = time.perf_counter()
+    def _incumbents(self) -> list[Incumbent]:
+        return [attempt.incumbent for attempt in self._attempts]
+
+    def _everyone(self) -> Scored:
+        return self._scored_in_full or joined(*(attempt.search.population() for attempt in self._attempts))
+
+    def _check(self) -> None:
+        self._best = best_of(self.judge, self._everyone(), self._incumbents(), self._best)
         if self._branched:
             self._branched.confirm()
-        everyone = joined(*(search.population() for search, _ in self._searches))
-        incumbents = [incumbent for _, incumbent in self._searches]
-        front, best = verified_front(self._judge, everyone, incumbents, self._trade_off, is_last)
+
+    def _conclude(self, attempt: _Attempt) -> None:
+        """What matters most comes first, since a stop may cut it short."""
+        if isinstance(attempt.search, OverThePeriod):
+            self._take(attempt.search.conclude(), attempt)
+        attempt.incumbent.confirm()
+        self._best = cheapest(self._incumbents()).assessment or self._best
+        if len(self._solver.scenarios) > 1 and not self._trade_off:
+            self._scored_in_full = self._in_every_case(self._everyone())
+        self._check()
+        self._best = self._best and self.judge.with_disputes(self._best)
+
+    def _in_every_case(self, everyone: Scored) -> Scored:
+        """The search may have left cases out. Where they are very many, fewer designs are kept."""
+        solver = self._solver
+        front = non_dominated(everyone, trade_off=False)
+        misses = front.take(front.scores["infeasibility"] > 0)
+        if not len(misses.scores):
+            return front
+        misses = spread_along(misses, _WORK_FOR_THE_FRONT / solver.work_to_solve() / len(solver.scenarios))
+        scores = solver.score(misses.designs)
+        if self.judge.period:  # what it learnt of the period is in none of them
+            scores = np.where(scores["infeasibility"] < misses.scores["infeasibility"], misses.scores, scores)
+        return Scored(misses.designs, scores)
+
+    def _snapshot(self, progress: float | None) -> RunSnapshot:
+        with self._on_the_clock():
+            leader = min(self._attempts, key=lambda attempt: attempt.incumbent.cost)
+            front = shown_front(self._everyone(), leader.incumbent, self._trade_off)
+        best = self._best
+        assert best
+        if leader.incumbent.assessment and not (best.feasible and best.cost <= leader.incumbent.cost):
+            best = leader.incumbent.assessment  # from a check that a stop then cut short
         records = tuple(
             RunRecord(
                 seed=self.settings.seed + number,
@@ -178,9 +259,8 @@ class Run:
                 evaluations=search.evaluations,
                 evaluations_to_best=incumbent.found_at,
             )
-            for number, (search, incumbent) in enumerate(self._searches)
+            for number, (search, incumbent, _) in enumerate(self._attempts)
         )
-        self._seconds += time.perf_counter() - began
         return RunSnapshot(
             front=front,
             decode=self._solver.decode,
@@ -193,43 +273,36 @@ class Run:
             records=records,
             settings=self.settings,
             is_repeatable=self._is_repeatable,
+            is_falling=best.feasible and leader.is_falling(),
+            may_lack_cases=len(self._solver.scenarios) > 1 and not (self._scored_in_full or self._trade_off),
         )
 
     def result(self, last: RunSnapshot, obstacles: tuple[str, ...] = ()) -> Result:
         """The last snapshot in the model's values, with every feasible design on the front verified."""
-        return self._result(last, self._front_points(last), obstacles)
+        return self._result(last, list(self._front_points(last)), obstacles)
 
     def salvaged_result(self, last: RunSnapshot, obstacles: tuple[str, ...] = ()) -> Result:
         """The same after an error. If the front cannot now be verified, the best design stands for it."""
         with suppress(Exception):
             return self.result(last, obstacles)
         best = last.best
-        point = FrontPoint(
-            design=best.design, cost=best.cost, infeasibility=best.infeasibility, indices=best.indices
-        )
-        return self._result(last, [point] if best.feasible or best.infeasibility else [], obstacles)
+        return self._result(last, [_point_of(best)] if best.feasible or best.infeasibility else [], obstacles)
 
-    def _front_points(self, last: RunSnapshot) -> list[FrontPoint]:
-        points, front = [], last.front
-        if len(self._solver.scenarios) > 1 and not self._trade_off:  # the search may have left cases out
-            scores = self._solver.score(front.designs)
-            if self._judge.period:  # and what it learnt of the period is in none of them
-                scores["infeasibility"] = np.maximum(scores["infeasibility"], front.scores["infeasibility"])
-            front = non_dominated(Scored(front.designs, scores), trade_off=False)
-        for options, score in zip(*front, strict=True):
-            design = last.decode(options)
-            cost = round(float(score["cost"]), 6)
-            indices: Mapping[TradeOff, float] = {}
-            if score["infeasibility"] == 0:
-                verdict = (
-                    last.best if design == last.best.design else self._judge.assess(design, ask_others=False)
+    def _front_points(self, last: RunSnapshot) -> Iterator[FrontPoint]:
+        """After a stop, those that there is no time to verify are left out."""
+        for number, (options, score) in enumerate(zip(*last.front, strict=True), 1):
+            design, lack = last.decode(options), float(score["infeasibility"])
+            if lack:
+                yield FrontPoint(
+                    design=design, cost=round(float(score["cost"]), 6), infeasibility=lack, indices={}
                 )
-                if not verdict.feasible:
-                    continue
-                cost, indices = verdict.cost, verdict.indices
-            infeasibility = float(score["infeasibility"])
-            points.append(FrontPoint(design=design, cost=cost, infeasibility=infeasibility, indices=indices))
-        return points
+            elif design == last.best.design:
+                yield _point_of(last.best)
+            else:
+                with suppress(Interrupted):
+                    announce(f"Checking design {number:,} of {len(last.front.designs):,}")
+                    if (verdict := self.judge.assess(design, ask_others=False)).feasible:
+                        yield _point_of(verdict)
 
     def _result(self, last: RunSnapshot, points: list[FrontPoint], obstacles: tuple[str, ...]) -> Result:
         return Result(
@@ -242,4 +315,5 @@ class Run:
             runs=last.records,
             statistics=summarise(last.records),
             obstacles=obstacles,
+            still_falling=last.is_falling,
         )

@@ -14,9 +14,11 @@ from wdsdesigner.formats.inp.spelling import in_order, portable
 from wdsdesigner.formats.inp.versions import for_engine, newer_content
 from wdsdesigner.model.errors import InputError, named
 from wdsdesigner.model.network import Network, Origin, needs_epanet, nodes_of
+from wdsdesigner.model.progress import announce
 from wdsdesigner.model.project import Project, file_flow_unit
 
 FINEST_ACCURACY = 0.00001  # that a file can ask of EPANET
+_WRITING = "Writing the model for EPANET"
 _NAME_MARK, _LONGEST_NAME = "New pipe: ", 80
 _FINE = {"Trials": "200", "Accuracy": f"{FINEST_ACCURACY:f}".rstrip("0")}
 
@@ -137,7 +139,9 @@ def inp_file(project: Project, network: Network, *, fine: bool, title: str = "")
     `fine` asks for EPANET's finest accuracy, since designs clear their limits by millimetres. A model with
     pumps, valves or controls keeps its own, as a finer one could stall its simulation.
     """
+    announce(_WRITING)
     base = _base(project, network)
+    announce(_WRITING)
     if strays := [j.id for j in network.junctions if j.has_emitter and ("node", j.id) not in base.entries]:
         raise InputError(f"The imported file has no emitter for {named('junction', strays)}. Was it renamed?")
     wanted = entries(network, base.conventions)
@@ -150,6 +154,7 @@ def inp_file(project: Project, network: Network, *, fine: bool, title: str = "")
         ]
     if not network.origin or (fine and not needs_epanet(network)):
         wanted |= {("OPTIONS", name): [("OPTIONS", (name, value))] for name, value in _FINE.items()}
+    announce(_WRITING)
     nodes, links = {node.id for node in nodes_of(network)}, {link.id for link in network.links}
     sections, lost = with_changed_ids(
         _patched(base.sections, base.entries, wanted),

@@ -84,6 +84,7 @@ class ParetoPlot(Plot):
         self._points = np.column_stack([across, scores["cost"]])
         if not self._index:
             lacks_else = scores["pressure"] + scores["other"] + scores["dry"] > 0
+            lacks_else |= bool(self._snapshot and self._snapshot.may_lack_cases)
             kinds = np.where((scores["paths"] > 0) & ~lacks_else, _TOO_FEW_PATHS, _OTHER)
             return np.where(scores["infeasibility"] == 0, _FEASIBLE, kinds)
         self.knee = knee(scores["cost"].tolist(), across.tolist())

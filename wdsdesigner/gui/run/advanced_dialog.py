@@ -55,16 +55,19 @@ class AdvancedDialog(QDialog):
     def settings(self) -> RunSettings:
         before = self._settings
         evaluations = self.evaluations.value() or None
-        seconds = before.seconds
+        seconds, until_settled = before.seconds, before.until_settled
         if evaluations != before.evaluations:
-            seconds = None if evaluations else seconds or RunSettings().seconds
-        if self.runs.value() > 1 and not (seconds or evaluations):  # the first run would never end
+            seconds, until_settled = None if evaluations else seconds or RunSettings().seconds, False
+        if self.runs.value() > 1 and not (
+            seconds or evaluations or until_settled
+        ):  # the first run would never end
             seconds = RunSettings().seconds
         return replace(
             before,
             method=list(Method)[self.method.currentIndex()],
             seconds=seconds,
             evaluations=evaluations,
+            until_settled=until_settled,
             seed=self.seed.value(),
             runs=self.runs.value(),
             population=self.population.value(),

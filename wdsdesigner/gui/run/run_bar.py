@@ -12,13 +12,26 @@ from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.widgets import Panel, configured, row
 from wdsdesigner.model.edits.project import set_settings
 from wdsdesigner.model.requirements import Layout
+from wdsdesigner.model.settings import RunSettings
+from wdsdesigner.reports.wording import UNTIL_SETTLED
 
 _LAYOUTS = {
     Layout.BRANCHED: "All who draw water have a supply path",
     Layout.LOOPED: "All who draw water have two independent supply paths, wherever the routes allow",
     Layout.FIXED: "Build every link, and choose sizes only",
 }
-_DURATIONS = {"10 s": 10.0, "1 min": 60.0, "10 min": 600.0, "until stopped": None}
+_DURATIONS = {"10 s": 10.0, "1 min": 60.0, "10 min": 600.0, UNTIL_SETTLED: None, "until stopped": None}
+
+
+def _duration(settings: RunSettings) -> str:
+    seconds, evaluations = settings.seconds, settings.evaluations
+    named = {value: text for text, value in _DURATIONS.items()}
+    ends = (
+        f"{evaluations:,} evaluations" if evaluations else "",
+        named.get(seconds, f"{seconds:g} s") if seconds else "",
+        UNTIL_SETTLED if settings.until_settled else "",
+    )
+    return " or ".join(filter(None, ends)) or named[None]
 
 
 class RunBar(QToolBar):
@@ -63,7 +76,11 @@ class RunBar(QToolBar):
     def _choose_duration(self) -> None:
         if (text := self.duration.currentText()) in _DURATIONS:
             self._results.document.apply(
-                "Change duration", set_settings, seconds=_DURATIONS[text], evaluations=None
+                "Change duration",
+                set_settings,
+                seconds=_DURATIONS[text],
+                evaluations=None,
+                until_settled=text == UNTIL_SETTLED,
             )
 
     def _refresh(self) -> None:
@@ -74,10 +91,7 @@ class RunBar(QToolBar):
         paused = activity == Activity.PAUSED
         self._actions["pause"].setText("Resu&me" if paused else "&Pause")
         self._actions["pause"].setIconText("Resume" if paused else "Pause")
-        seconds, evaluations = project.settings.seconds, project.settings.evaluations
-        chosen = next((text for text, value in _DURATIONS.items() if value == seconds), f"{seconds or 0:g} s")
-        if evaluations:
-            chosen = f"{evaluations:,} evaluations" + (f" or {chosen}" if seconds else "")
+        chosen = _duration(project.settings)
         self.duration.clear()
         self.duration.addItems(list(dict.fromkeys([*_DURATIONS, chosen])))
         self.duration.setCurrentText(chosen)

@@ -24,13 +24,14 @@ class RunStatus(QStatusBar):
         self.addPermanentWidget(self._method)
         for signal in (results.front_changed, results.run.activity_changed, results.document.changed):
             signal.connect(self._refresh)
+        results.run.announced.connect(self._refresh)
         results.solving.compiling.connect(self.showMessage)
         self._refresh()
 
-    def _refresh(self) -> None:
+    def _refresh(self, doing: str = "") -> None:
         results, project = self._results, self._results.document.project
         snapshot, settings, activity = results.snapshot, project.settings, results.run.activity
-        parts = [] if activity == Activity.IDLE else [activity.name.capitalize()]
+        parts = [] if activity == Activity.IDLE else [activity.name.capitalize(), *filter(None, [doing])]
         if snapshot and snapshot.evaluations and activity != Activity.STARTING:
             best = snapshot.best
             if len(snapshot.records) > 1 or (settings.runs > 1 and parts):

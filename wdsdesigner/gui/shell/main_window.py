@@ -239,7 +239,6 @@ class MainWindow(QMainWindow):
             self._shut_down()
 
     def _shut_down(self) -> None:
-        self.workspace.view_state.close()
         self.results.close()
         self._preferences.setValue("window", self.saveGeometry())
         for name, splitter in self.workspace.splitters.items():

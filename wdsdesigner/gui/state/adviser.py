@@ -2,7 +2,6 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from wdsdesigner.gui.state.background import LongJob
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.model.edits.network import offer_duplicates
@@ -50,13 +49,13 @@ class Adviser(QObject):
         if snapshot is None or snapshot.best.feasible or self._results.findings.obstacles:
             return
 
-        def ask(job: LongJob) -> Advice:
+        def ask() -> Advice:
             from wdsdesigner.reports.advice import advise
 
-            return advise(project, snapshot.best, job.is_abandoned)
+            return advise(project, snapshot.best)
 
         self._project = project
-        self._worker.submit_long("advice", ask, self._take)
+        self._worker.submit("advice", ask, self._take)
         self.changed.emit()
 
     def _take(self, advice: Advice) -> None:

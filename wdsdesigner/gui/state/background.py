@@ -4,10 +4,13 @@ import gc
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
+
+from wdsdesigner.model.progress import Interrupted, watched_by
 
 
 @cache
@@ -18,11 +21,7 @@ def _load_solver() -> None:
     gc.freeze()  # or each full collection stalls the window while it walks the libraries' objects
 
 
-class LongJob(NamedTuple):
-    """What a long job can do while it runs."""
-
-    is_abandoned: Callable[[], bool]
-    report: Callable[[Any], None]  # a result so far
+Report = Callable[[Any], None]  # takes a long job's result so far
 
 
 class Background(QObject):
@@ -49,20 +48,29 @@ class Background(QObject):
     def submit(
         self, kind: str, job: Callable[[], Any], deliver: Callable[[Any], None] = lambda _: None
     ) -> None:
+        self.submit_long(kind, lambda _: job(), deliver)
+
+    def submit_long(
+        self, kind: str, job: Callable[[Report], Any], deliver: Callable[[Any], None], delay: float = 0.0
+    ) -> None:
+        """A job stops once it is cancelled, and never starts if that is within `delay` seconds."""
         if self._closing.is_set():
             return
         self.cancel(kind)
-        future = self._latest[kind] = self._pool.submit(lambda: job() if self._prepare() else None)
-        future.add_done_callback(lambda done: self._finished.emit(kind, done, deliver))
+        abandoned = self._abandoned[kind] = threading.Event()
 
-    def submit_long(
-        self, kind: str, job: Callable[[LongJob], Any], deliver: Callable[[Any], None], delay: float = 0.0
-    ) -> None:
-        """A job that stops once it is cancelled, and never starts if that is within `delay` seconds."""
-        abandoned = threading.Event()
-        handle = LongJob(abandoned.is_set, lambda result: self._reported.emit(abandoned, result, deliver))
-        self.submit(kind, lambda: None if abandoned.wait(delay) else job(handle), deliver)
-        self._abandoned[kind] = abandoned
+        def give_way(_: str) -> None:
+            if abandoned.is_set():
+                raise Interrupted
+
+        def work() -> Any:
+            if not self._prepare() or abandoned.wait(delay):
+                return None
+            with watched_by(give_way), suppress(Interrupted):
+                return job(lambda result: self._reported.emit(abandoned, result, deliver))
+
+        future = self._latest[kind] = self._pool.submit(work)
+        future.add_done_callback(lambda done: self._finished.emit(kind, done, deliver))
 
     def cancel(self, *kinds: str) -> None:
         for kind in kinds:

@@ -10,6 +10,8 @@ from wdsdesigner.gui.state.background import Background
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.state.run_thread import RunThread
 from wdsdesigner.model.design import Design
+from wdsdesigner.model.progress import watched_by
+from wdsdesigner.search.watch import Watch
 
 if TYPE_CHECKING:
     from wdsdesigner.search.run import Run, RunSnapshot
@@ -26,6 +28,7 @@ class Activity(Enum):
 class RunControl(QObject):
     activity_changed = Signal()
     reported = Signal(object)  # a Snapshot
+    announced = Signal(str)  # what is being done, while there is no report
     ended = Signal()
     failed = Signal(object)
 
@@ -44,7 +47,8 @@ class RunControl(QObject):
         def new_run() -> "Run":
             from wdsdesigner.search.run import Run
 
-            return Run(project, start=design)
+            with watched_by(Watch(tell=self.announced.emit)):
+                return Run(project, start=design)
 
         self.drop()
         self._set(Activity.STARTING)
@@ -54,7 +58,8 @@ class RunControl(QObject):
         if self._run is None or self.activity != Activity.IDLE:
             return False
         now = self._document.project.settings
-        return replace(self._run.settings, seconds=now.seconds, evaluations=now.evaluations) == now
+        budget = {name: getattr(now, name) for name in ("seconds", "evaluations", "until_settled")}
+        return replace(self._run.settings, **budget) == now
 
     def carry_on(self) -> None:
         """Search on from where the last run ended."""
@@ -88,6 +93,7 @@ class RunControl(QObject):
     def _launch(self, run: "Run") -> None:
         self._run, self._thread = run, RunThread(run, self._document.project, self)
         self._thread.reported.connect(self._relay)
+        self._thread.announced.connect(self.announced)
         self._thread.failed.connect(self.failed)
         self._thread.finished.connect(self._finish)
         self._thread.start()

@@ -7,17 +7,19 @@ from PySide6.QtCore import QObject, QThread, Signal
 
 from wdsdesigner.gui.state.digest import digest
 from wdsdesigner.model.project import Project
+from wdsdesigner.search.watch import Watch
 
 if TYPE_CHECKING:
     from wdsdesigner.search.run import Run
 
 
 class _Dropped(BaseException):
-    """Ends a run without the last report, whose check in EPANET takes seconds on a large network."""
+    """Ends a run at once, and without a last report."""
 
 
 class RunThread(QThread):
     reported = Signal(object)
+    announced = Signal(str)
     failed = Signal(object)
 
     def __init__(self, run: "Run", project: Project, parent: QObject) -> None:
@@ -30,7 +32,7 @@ class RunThread(QThread):
 
     def run(self) -> None:
         try:
-            for snapshot in self._run.snapshots(self._is_stopping):
+            for snapshot in self._run.snapshots(Watch(self._is_stopping, self.announced.emit)):
                 digest(self._project, snapshot.best)
                 self.reported.emit(snapshot)
                 self._going.wait()

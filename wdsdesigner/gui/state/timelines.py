@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from wdsdesigner.formats.inp.writer import imported_network
-from wdsdesigner.gui.state.background import LongJob
+from wdsdesigner.gui.state.background import Report
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.model.checks.faults import network_faults
@@ -55,7 +55,7 @@ def _todays_inputs(network: Network) -> Origin | Network | None:
     )
 
 
-def _simulate_today(inputs: Origin | Network, steady_only: bool, job: LongJob) -> "Timeline | None":
+def _simulate_today(inputs: Origin | Network, steady_only: bool, show: Report) -> "Timeline | None":
     from wdsdesigner.hydraulics.timeline import todays_timeline
 
     network = imported_network(inputs) if isinstance(inputs, Origin) else inputs
@@ -68,21 +68,21 @@ def _simulate_today(inputs: Origin | Network, steady_only: bool, job: LongJob) -
         """A large model takes minutes over its week, so what there is of it is shown meanwhile."""
         nonlocal due, wait
         if time.monotonic() >= due:
-            job.report(growing.copy())
+            show(growing.copy())
             due, wait = time.monotonic() + wait, 2 * wait
 
     project = Project(network=network, requirements=Requirements(steady_only=steady_only))
     try:
-        return todays_timeline(project, job.is_abandoned, report)
+        return todays_timeline(project, report)
     except (InputError, EngineError):  # the Problems tab, or the verdict, says what is wrong
         return None
 
 
-def _simulate_design(project: Project, design: Design, job: LongJob) -> "Timeline | None":
+def _simulate_design(project: Project, design: Design, _: Report) -> "Timeline | None":
     from wdsdesigner.hydraulics.timeline import design_timeline
 
     try:
-        return design_timeline(project, design, job.is_abandoned)
+        return design_timeline(project, design)
     except (InputError, EngineError):
         return None
 

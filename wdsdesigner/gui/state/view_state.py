@@ -1,6 +1,5 @@
 """Which load case or moment is on show, and what the map's colours stand for."""
 
-import threading
 from collections import deque
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -52,7 +51,6 @@ class ViewState(QObject):
         self.time: int | None = None
         self.colouring = Colouring.SURPLUS
         self.case_view: CaseView | None = None
-        self._outdated = threading.Event()
         self._break_analyses = deque[_BreakAnalysis](maxlen=_MOST_BREAK_ANALYSES)
         results.selection_changed.connect(self._refresh)
         results.findings_changed.connect(self._follow_findings)
@@ -100,9 +98,6 @@ class ViewState(QObject):
             return timeline.envelope().lowest_at.get(junction_for(network, design.critical_node or ""))
         return design.critical_time
 
-    def close(self) -> None:
-        self._outdated.set()
-
     def case_names(self) -> list[str]:
         """The scenarios of the selected design: all but the breaks of pipes that it does not build."""
         design = self._results.selected
@@ -147,8 +142,6 @@ class ViewState(QObject):
         design, timeline = self._results.selected, self.timeline
         if not self.timelines.has_period:
             self.time = None
-        self._outdated.set()
-        self._outdated = threading.Event()
         self._results.solving.cancel("case", "breaks")
         self.case_view = None
         if design:
@@ -179,7 +172,7 @@ class ViewState(QObject):
             results.solving.submit("case", lambda: results.reviewer(project).state(design.design, name), show)
 
     def _show_breaks(self, design: Design) -> None:
-        project, outdated = self._results.document.project, self._outdated
+        project = self._results.document.project
         for known in self._break_analyses:
             if same_pipes(known.design, design) and has_same_inputs(known.project, project):
                 self._amend(left_short=known.left_short)
@@ -188,7 +181,7 @@ class ViewState(QObject):
         def analyse() -> Mapping[str, float]:
             from wdsdesigner.hydraulics.verdict.breaks import demand_left_short
 
-            return demand_left_short(project, design, outdated.is_set)
+            return demand_left_short(project, design)
 
         def show(left_short: Mapping[str, float]) -> None:
             self._break_analyses.append(_BreakAnalysis(project, design, left_short))

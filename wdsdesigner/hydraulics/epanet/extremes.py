@@ -112,11 +112,6 @@ class Extremes:
     def duration(self) -> int:
         return max(self.log.times, default=0)
 
-    @property
-    def first_end(self) -> int:
-        """The time of the step with which the period ends, if it is not repeated."""
-        return next((time for time in self.log.times if time >= self.simulation.length), self.duration)
-
     def steps_at(self, times: Collection[int]) -> dict[int, Step]:
         """Any but the governing one takes another run."""
         found = {}
@@ -168,7 +163,8 @@ def safe_extremes(
 ) -> Extremes:
     network = simulation.network
     extremes = with_safe_step(simulation, lambda: Extremes(simulation, least_heads, repeats, engine, measure))
-    if repeats:
+    is_whole = repeats or not extremes.log.daily_falls().any()
+    if is_whole and engine is LoadedModel and not simulation.is_at_rest:
         _SAFE_STEPS.append((simulation.project, network, simulation.network.times.hydraulic_step))
     return extremes
 

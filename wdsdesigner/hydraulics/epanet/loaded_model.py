@@ -1,6 +1,8 @@
 """A project's network held open in EPANET, and how a part of it is shut off there."""
 
+import threading
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
@@ -9,8 +11,10 @@ from numpy.typing import NDArray
 
 from wdsdesigner.hydraulics.epanet import toolkit
 from wdsdesigner.model.network import DeviceKind, Network, constant_power, is_plain_pipe, nodes_of
+from wdsdesigner.model.progress import announce
 from wdsdesigner.model.project import Project, file_measures
 
+_OPENING, _LINKS_SLOW_TO_OPEN = "Opening the model in EPANET", 10_000
 _HAIRLINE = 1e-5  # a diameter that stands for a break, where EPANET will not hold the pipe closed
 _WITHOUT_SETTING = (
     DeviceKind.PUMP,
@@ -31,7 +35,11 @@ class LoadedModel(toolkit.Toolkit):
     def __init__(self, project: Project, part: Network, inp_text: str) -> None:
         self.network, self.measures = project.network, file_measures(project)
         self._part = part
-        super().__init__(inp_text)
+        announce(_OPENING)
+        if len(part.links) < _LINKS_SLOW_TO_OPEN:
+            super().__init__(inp_text)
+        else:
+            self._open_aside(inp_text)
         nodes = self.indices("node", (node.id for node in nodes_of(part)))
         links = self.indices("link", (link.id for link in part.links))
         # EPANET's own indices, with 0 for what the file lacks.
@@ -42,6 +50,26 @@ class LoadedModel(toolkit.Toolkit):
             kind: np.full(self.whole_number("getcount", code) + 1, np.nan)
             for kind, code in (("node", toolkit.NODES), ("link", toolkit.LINKS))
         }
+
+    def _open_aside(self, inp_text: str) -> None:
+        """Opening a dense network is one call of many seconds, which a stop must not wait for."""
+        opened = Future[None]()
+
+        def open_it() -> None:
+            try:
+                toolkit.Toolkit.__init__(self, inp_text)
+                opened.set_result(None)
+            except Exception as error:
+                opened.set_exception(error)
+
+        threading.Thread(target=open_it, name="opening", daemon=True).start()
+        try:
+            while not wait([opened], 0.1).done:
+                announce(_OPENING)
+        except BaseException:
+            opened.add_done_callback(lambda _: None if opened.exception() else self.close())
+            raise
+        opened.result()
 
     def _prepare(self) -> None:
         """EPANET 2.3.5 reads a pump's kilowatts a third too high from a file, but takes them rightly here."""

@@ -22,11 +22,12 @@ from wdsdesigner.hydraulics.epanet.snapshots import (
 )
 from wdsdesigner.hydraulics.solution import Numbers
 from wdsdesigner.model.derived.customers import loaded_junctions
-from wdsdesigner.model.derived.period import LONGEST_REPEAT, moment_case, period_length, rest_length
+from wdsdesigner.model.derived.period import DAY, LONGEST_REPEAT, moment_case, period_length, rest_length
 from wdsdesigner.model.derived.rest import with_nothing_drawn
 from wdsdesigner.model.derived.tanks import fixed_tanks
 from wdsdesigner.model.errors import EngineError
 from wdsdesigner.model.network import Network, is_outlet, nodes_of
+from wdsdesigner.model.progress import announce
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.model.units import show_clock
@@ -108,7 +109,7 @@ class Simulation:
     def __init__(
         self, project: Project, network: Network, fixed: Collection[str] | None = None, at_rest: bool = False
     ) -> None:
-        self._at_rest = at_rest
+        self.is_at_rest = at_rest
         self.halts_if_unbalanced = False  # as the file says, once it has been opened
         self.project, self.built, self.network = project, network, connected_part(network)
         self._fixed = fixed_tanks(project.network) if fixed is None else fixed
@@ -125,8 +126,8 @@ class Simulation:
         """For as long as the caller asks, up to the longest that a period may be repeated."""
         sources = tuple(at_fixed_level(s) if s.id in self._fixed else s for s in self.network.sources)
         network = replace(self.network, sources=sources)
-        file = inp_file(self.project, with_nothing_drawn(network) if self._at_rest else network, fine=True)
-        file = without_emitters(file) if self._at_rest else file
+        file = inp_file(self.project, with_nothing_drawn(network) if self.is_at_rest else network, fine=True)
+        file = without_emitters(file) if self.is_at_rest else file
         with engine(self.project, self.network, file.engine_text()) as model:
             model.meet_full_demands()
             self.halts_if_unbalanced = model.number("getoption", toolkit.EXTRA_TRIALS) < 0
@@ -134,6 +135,7 @@ class Simulation:
             time = count = 0
             step = None
             while count < _STEPS_TO_SPARE + 10 * time / self.network.times.hydraulic_step:
+                announce(f"Simulating day {time // DAY + 1} in EPANET")
                 before, step = step, self._solve(model, time)
                 if before:
                     self._check_step_length(before, step)

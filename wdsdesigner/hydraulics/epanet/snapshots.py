@@ -20,6 +20,7 @@ from wdsdesigner.model.derived.sizing import as_it_stands
 from wdsdesigner.model.derived.supply import reached_nodes
 from wdsdesigner.model.errors import EngineError
 from wdsdesigner.model.network import Demand, DeviceKind, Link, Network, Source, is_pump
+from wdsdesigner.model.progress import announce
 from wdsdesigner.model.project import Project, has_same_inputs
 from wdsdesigner.model.requirements import Limits, LoadCase
 from wdsdesigner.model.units import show_clock
@@ -84,6 +85,7 @@ def _simulate_to(model: LoadedModel, time: int) -> dict[str, str]:
     model.call("initH", toolkit.FRESH_FLOWS)
     now = 0
     for _ in range(_MOST_STEPS):
+        announce("Following the controls")
         with suppress(EngineError):  # timers act even on a step that a cut-off part leaves unsolved
             model.whole_number("runH")
         states, settings = model.read("link", toolkit.STATE), model.read("link", toolkit.SETTING)

@@ -64,6 +64,7 @@ class CompiledSolver:
 
     def __init__(self, project: Project, threads: int = 1) -> None:
         self.project, self.threads = project, threads
+        announce("Setting up")
         network, loads = project.network, base_loads(project)
         statuses_by_load = [link_statuses_in(project, load) for load in loads]
         self.scenarios, self.rest_loads = scenarios(project), rest_loads(project)
@@ -74,6 +75,7 @@ class CompiledSolver:
         self._scenario_numbers = {scenario.name: number for number, scenario in enumerate(self.scenarios)}
         self._last_stations: tuple[Solution, Array] | None = None
 
+        announce("Setting up")
         self.uses_epanet = needs_epanet(network)
         self._engines = Engines(project)
         models = np.array(list(map(self._engines.model_for, loads, statuses_by_load)))

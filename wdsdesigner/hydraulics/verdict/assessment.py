@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import astuple, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -13,7 +15,7 @@ from wdsdesigner.hydraulics.solution import Solution
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict import second_opinions
-from wdsdesigner.hydraulics.verdict.limits import limits_in_force
+from wdsdesigner.hydraulics.verdict.limits import limits_in_force, period_limits_for
 from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck, period_summary
 from wdsdesigner.hydraulics.verdict.shortfalls import Shortfalls
 from wdsdesigner.hydraulics.verdict.street_misses import pressures_at_rest
@@ -24,8 +26,11 @@ from wdsdesigner.model.derived.costs import pipe_costs
 from wdsdesigner.model.derived.rest import has_maximum
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import Customer, Junction
+from wdsdesigner.model.progress import announce
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import DEVICE_FAULTS, Assessment, Fault, Shortfall
+
+_WORK_TO_OPEN_A_LINK, _WORK_TO_SOLVE_A_LINK = 50.0, 1.0
 
 
 def _energy_cost(solver: CompiledSolver, heads: Array) -> float:
@@ -44,8 +49,11 @@ class Judge:
     def __init__(self, project: Project, threads: int = 1, today: Today | None = None) -> None:
         self.solver, self.today = CompiledSolver(project, threads), today or Today(project)
         limits = limits_in_force(self.solver, self.today)
+        limits_for = partial(period_limits_for, copy(self.solver))  # which keeps the stated ones
         self.solver.set_limits(limits.paths_needed, limits.loads)
-        self.period = PeriodCheck(self.solver, limits.period, self.today) if limits.period else None
+        self.period = (
+            PeriodCheck(self.solver, limits.period, self.today, limits_for) if limits.period else None
+        )
         self._excused, self._deferred = limits.excused, limits.deferred
         self._other_engines = dict(second_opinions.other_engines(project.network))
 
@@ -57,6 +65,14 @@ class Judge:
 
     def close(self) -> None:
         self.solver.close()
+
+    def work_to_assess(self) -> float:
+        """In rough microseconds."""
+        solver = self.solver
+        each_link = _WORK_TO_OPEN_A_LINK * len(solver.loads.nodes) + _WORK_TO_SOLVE_A_LINK * len(
+            solver.scenarios
+        )
+        return each_link * len(solver.graph.links) + (self.period.work_to_simulate() if self.period else 0.0)
 
     def assess(self, design: Design, ask_others: bool = True) -> Assessment:
         """Solve a design and list what it lacks. If that is nothing, EPANET solves its steady states too.
@@ -70,6 +86,7 @@ class Judge:
         verification = Verification(solver, design, paths)
         unbroken = []
         for solution in solver.solutions(options):
+            announce(verification.progress("Solving", solution.scenario))
             shortfalls.add(solution)
             surplus.add(solution)
             if not shortfalls:
@@ -79,9 +96,9 @@ class Judge:
 
         is_whole = bool(paths[solver.graph.paths_needed > 0].all()) and unbroken[0].converged
         period = self.period.verdict(options) if self.period and is_whole else None
-        if self.period and period:
+        if period:
             shortfalls.extend(period.shortfalls)
-            surplus.add_period(period.extremes, self.period.limits)
+            surplus.add_period(period.extremes, period.limits)
         if not shortfalls:
             verification.compare_waiting()
             shortfalls.extend(verification.new_warnings.values())
@@ -183,6 +200,7 @@ class Judge:
         options = solver.encode(found.design)
         verification = Verification(solver, found.design, solver.supply_paths(options), engine, tolerance)
         for solution in solver.solutions(options):
+            announce(verification.progress("Solving", solution.scenario))
             verification.add(solution)
         verification.compare_waiting()
         if verification.miss or not self.period:

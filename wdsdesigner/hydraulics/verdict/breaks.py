@@ -1,6 +1,5 @@
 """What the loss of each pipe would do to a design."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -8,13 +7,12 @@ import numpy as np
 from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.project import set_requirements
+from wdsdesigner.model.progress import announce
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import BreakRule
 
 
-def demand_left_short(
-    project: Project, design: Design, abandoned: Callable[[], bool] = lambda: False
-) -> dict[str, float]:
+def demand_left_short(project: Project, design: Design) -> dict[str, float]:
     """For each pipe, the demand of the junctions that its break cuts off or leaves short of pressure.
 
     The demand and the pressure are those that the project asks for in a break, or else its usual ones.
@@ -25,8 +23,7 @@ def demand_left_short(
         solver = judge.solver
         nodes = solver.loads.nodes[-1, : solver.graph.junctions]
         for scenario, heads, *_ in solver.solutions(solver.encode(design)):
-            if abandoned():
-                break
+            announce(scenario.name)
             if scenario.broken:
                 short = ~(heads[: len(nodes)] >= nodes["least_head"])
                 found[scenario.broken] = float(np.maximum(nodes["demand"][short], 0.0).sum())

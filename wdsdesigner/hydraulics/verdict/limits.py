@@ -290,3 +290,10 @@ def limits_in_force(solver: CompiledSolver, today: Today) -> LimitsInForce:
     for adjust in _ADJUSTMENTS:
         adjust(limits, solver, today)
     return limits
+
+
+def period_limits_for(solver: CompiledSolver, today: Today) -> PeriodLimits:
+    """Of a project that has a period."""
+    period = limits_in_force(solver, today).period
+    assert period
+    return period

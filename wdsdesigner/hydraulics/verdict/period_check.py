@@ -1,7 +1,7 @@
 """What a design lacks over the simulated period."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -25,19 +25,23 @@ from wdsdesigner.hydraulics.verdict.street_misses import (
 )
 from wdsdesigner.hydraulics.verdict.today import Today
 from wdsdesigner.hydraulics.verdict.verification import TOLERANCE, is_barred
-from wdsdesigner.model.derived.period import LONGEST_REPEAT, WEEK, moment_name
+from wdsdesigner.model.derived.period import LONGEST_REPEAT, WEEK, moment_name, period_length
 from wdsdesigner.model.derived.rest import AT_REST
 from wdsdesigner.model.derived.sizing import as_built
 from wdsdesigner.model.derived.tanks import fixed_tanks, unfilled_tanks
 from wdsdesigner.model.results import TANK_FAULTS, Fault, Period, Shortfall
 
 _REMEMBERED = 8
+_WORK_TO_OPEN, _WORK_IN_A_STEP = 4000.0, 100.0
+_WORK_TO_OPEN_A_LINK, _WORK_IN_A_TRIAL = 40.0, 0.2  # for each link
+_USUAL_TRIALS = 8
 # Any new demand empties a tank a little sooner. One that runs empty today may lose a tenth, or an hour.
 _SHARE_OF_TODAYS_TIME, _HOUR = 0.9, 3600
 
 
 class PeriodVerdict(NamedTuple):
     extremes: Extremes
+    limits: PeriodLimits
     shortfalls: tuple[Shortfall, ...]
     tolerated: tuple[Shortfall, ...]
     at_rest: Peaks | None = None  # the heads, where pumps or inflows decide them and a limit applies
@@ -63,13 +67,30 @@ def _at(time: int, fault: Fault, place: str, amount: float = 1.0) -> Shortfall:
 class PeriodCheck:
     """EPANET alone does this check, on the very file that an export would write."""
 
-    def __init__(self, solver: CompiledSolver, limits: PeriodLimits, today: Today) -> None:
-        self.limits, self._solver, self._today = limits, solver, today
+    def __init__(
+        self,
+        solver: CompiledSolver,
+        limits: PeriodLimits,
+        today: Today,
+        limits_for: Callable[[Today], PeriodLimits],
+    ) -> None:
+        self.limits, self._solver, self._today, self._limits_for = limits, solver, today, limits_for
         self._fixed = fixed_tanks(solver.project.network)
         self._remembered = lru_cache(_REMEMBERED)(self._verdict)
 
     def verdict(self, options: Array) -> PeriodVerdict:
         return self._remembered(options.astype(OPTION).tobytes())
+
+    def work_to_simulate(self, run: Extremes | None = None) -> float:
+        """In rough microseconds: that of this run, or else of a usual one."""
+        network = self._solver.project.network
+        steps = len(run.log.times) if run else period_length(network) / network.times.hydraulic_step
+        trials, links = run.trials if run else _USUAL_TRIALS * steps, len(network.links)
+        return (
+            _WORK_TO_OPEN
+            + _WORK_IN_A_STEP * steps
+            + (_WORK_TO_OPEN_A_LINK + _WORK_IN_A_TRIAL * trials) * links
+        )
 
     def run(
         self,
@@ -97,28 +118,35 @@ class PeriodCheck:
                 _Finding(replace(_at(resting.duration, Fault.UNSOLVED, ""), case=AT_REST), counts=False)
             )
         tolerated = tuple(miss for miss, counts in findings if not counts)
-        return PeriodVerdict(extremes, tuple(shortfalls), tolerated, resting.heads if resting else None)
+        return PeriodVerdict(
+            extremes, self.limits, tuple(shortfalls), tolerated, resting.heads if resting else None
+        )
 
     def _verdict(self, packed: bytes) -> PeriodVerdict:
         """What gives way only as the period repeats counts if pipes can prevent it, and is told otherwise."""
         options = np.frombuffer(packed, OPTION)
-        whole = self.run(options)
-        last_time = max([whole.extremes.duration, *(miss.time or 0 for miss in whole.shortfalls)])
-        if not whole.shortfalls or last_time <= whole.extremes.first_end:
-            return whole
-        if not self._missed_with_largest:
-            return whole
         first = self.run(options, repeats=False)
-        if first.shortfalls:
+        if first.shortfalls or not first.extremes.log.daily_falls().any():
             return first
-        if any((miss.fault, miss.place) not in self._missed_with_largest for miss in whole.causes()):
+        whole = self._repeated.run(options)
+        if not whole.shortfalls or any(
+            (m.fault, m.place) not in self._missed_with_largest for m in whole.causes()
+        ):
             return whole
         return first._replace(tolerated=(*first.tolerated, *whole.shortfalls))
 
     @cached_property
+    def _repeated(self) -> "PeriodCheck":
+        """Only the later weeks are held to today's later weeks, in which the model may collapse."""
+        if not self._today.is_falling():
+            return self
+        today = Today(self._solver.project, repeats=True)
+        return PeriodCheck(self._solver, self._limits_for(today), today, self._limits_for)
+
+    @cached_property
     def _missed_with_largest(self) -> set[tuple[Fault, str]]:
         """Less their ratings, since the largest pipes need not be the strongest."""
-        misses = self.run(self._solver.largest()).shortfalls
+        misses = self._repeated.run(self._solver.largest()).shortfalls
         return {(miss.fault, miss.place) for miss in misses if miss.fault != Fault.OVER_RATING}
 
     def _solving(self, extremes: Extremes) -> Iterator[_Finding]:

@@ -68,28 +68,29 @@ def _period_figures(solver: CompiledSolver, extremes: Extremes) -> Figures:
     return Figures(lowest, highest, *flows, extremes.dry_seconds)
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def _imported_extremes(
-    text: str, unit: FlowUnit, unmodelled: tuple[str, ...], fixed: frozenset[str]
+    text: str, unit: FlowUnit, unmodelled: tuple[str, ...], fixed: frozenset[str], repeats: bool
 ) -> Extremes:
     """No edit of a project changes this run, and each would otherwise pay for it again."""
     network = imported_network(Origin(text=text, flow_unit=unit, unmodelled=unmodelled))
     project = take_as_existing(Project(network=network))
-    return safe_extremes(Simulation(project, project.network, fixed))
+    return safe_extremes(Simulation(project, project.network, fixed), repeats=repeats)
 
 
 class _Measured:
     """One baseline, solved. What it gives is in the order of the project's own junctions and links."""
 
-    def __init__(self, baseline: Baseline) -> None:
-        self.baseline, self.project = baseline, baseline.project
+    def __init__(self, baseline: Baseline, repeats: bool) -> None:
+        self.baseline, self.project, self._repeats = baseline, baseline.project, repeats
 
     @cached_property
     def extremes(self) -> Extremes:
         if (origin := self.project.network.origin) and self.baseline.is_imported:
             fixed = frozenset(self.baseline.fixed_tanks)
-            return _imported_extremes(origin.text, origin.flow_unit, origin.unmodelled, fixed)
-        return safe_extremes(Simulation(self.project, as_it_stands(self.project), self.baseline.fixed_tanks))
+            return _imported_extremes(origin.text, origin.flow_unit, origin.unmodelled, fixed, self._repeats)
+        simulation = Simulation(self.project, as_it_stands(self.project), self.baseline.fixed_tanks)
+        return safe_extremes(simulation, repeats=self._repeats)
 
     def emptied_tanks(self) -> dict[str, int]:
         log, names = self.extremes.log, self.baseline.node_names
@@ -169,21 +170,28 @@ class Today:
     """An imported file may hold the new routes as well, or pipes that the project opens to design.
 
     So each figure is the better of the file as it came and the existing links alone. Each is solved when
-    it is first asked for.
+    it is first asked for. Unless it `repeats`, the period is run once.
     """
 
-    def __init__(self, project: Project) -> None:
-        self._project = project
+    def __init__(self, project: Project, repeats: bool = False) -> None:
+        self._project, self._repeats = project, repeats
+
+    def is_falling(self) -> bool:
+        """Whether a tank is, at the end of the period."""
+        asked = (self._as_it_came, self._existing)[
+            : 1 if self._project.requirements.today_tolerance is None else 2
+        ]
+        return any(each.extremes.log.daily_falls().any() for each in asked)
 
     @cached_property
     def _as_it_came(self) -> _Measured:
-        return _Measured(as_it_came(self._project))
+        return _Measured(as_it_came(self._project), self._repeats)
 
     @cached_property
     def _existing(self) -> _Measured:
         own = existing_alone(self._project)
         is_same = list(_hydraulic_parts(own.project)) == list(_hydraulic_parts(self._as_it_came.project))
-        return self._as_it_came if is_same else _Measured(own)
+        return self._as_it_came if is_same else _Measured(own, self._repeats)
 
     @cached_property
     def standing(self) -> Standing:

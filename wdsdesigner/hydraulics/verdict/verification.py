@@ -1,5 +1,8 @@
 """EPANET's check of a design in which our own solver finds no fault."""
 
+from collections import defaultdict
+from functools import cached_property
+
 import numpy as np
 
 from wdsdesigner.formats.inp.writer import inp_file
@@ -12,9 +15,11 @@ from wdsdesigner.hydraulics.solution import Solution
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict.shortfalls import misses, place_id
+from wdsdesigner.model.derived.scenarios import Scenario
 from wdsdesigner.model.derived.sizing import as_built, as_it_stands
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import EngineError
+from wdsdesigner.model.progress import announce
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Fault, Shortfall
 
@@ -57,10 +62,30 @@ class Verification:
         self.new_warnings: dict[tuple[Fault, int], Shortfall] = {}
         self.tolerated: dict[tuple[Fault, int], Shortfall] = {}
 
+    @cached_property
+    def _counted(self) -> dict[str, str]:
+        """Each of the design's scenarios by its name, such as "break 12 of 40"."""
+        by_kind = defaultdict[str, list[str]](list)
+        for number in self._solver.scenarios_of(self._options).tolist():
+            name, _, hydrant, broken = self._solver.scenarios[number]
+            by_kind["break" if broken else "fire" if hydrant else "load case"].append(name)
+        return {
+            name: f"{kind} {place:,} of {len(names):,}"
+            for kind, names in by_kind.items()
+            for place, name in enumerate(names, 1)
+        }
+
+    def progress(self, verb: str, scenario: Scenario) -> str:
+        return f"{verb} {self._counted[scenario.name]}"
+
     def add(self, ours: Solution) -> None:
         if len(self._waiting) * (ours.heads.nbytes + ours.flows.nbytes) >= _MOST_BYTES_WAITING:
             self.compare_waiting()
-        if not self.objection and ours.scenario.load not in self._solver.rest_loads:
+        # Where EPANET has solved the design at rest already, it is not asked again.
+        is_at_rest = ours.scenario.load in self._solver.rest_loads
+        if not (
+            self.objection or (is_at_rest and (self._solver.uses_epanet or self._engine is not LoadedModel))
+        ):
             self._waiting.append(ours)
 
     def compare_waiting(self) -> None:
@@ -71,6 +96,7 @@ class Verification:
         built = as_built(project, self._design)
         try:
             for ours, theirs in epanet_solutions(project, built, waiting, self._engine):
+                announce(self.progress("Checking", ours.scenario))
                 self._compare(ours, theirs)
                 if self.objection:
                     break
@@ -94,11 +120,14 @@ class Verification:
     def _compare(self, ours: Solution, theirs: Solution) -> None:
         solver = self._solver
         where = f' in load case "{ours.scenario.name}"' if len(solver.scenarios) > 1 else ""
+        is_at_rest = ours.scenario.load in solver.rest_loads  # where EPANET often stalls, or shuts a pump
         if not theirs.converged:
-            self._give_up(f"EPANET could not balance the network{where}.", ours.scenario.name)
+            if not is_at_rest:
+                self._give_up(f"EPANET could not balance the network{where}.", ours.scenario.name)
             return
-        self._note_warnings(theirs)
-        self.difference = float(np.nanmax(abs(theirs.heads - ours.heads), initial=self.difference or 0.0))
+        if not is_at_rest:
+            self._note_warnings(theirs)
+            self.difference = float(np.nanmax(abs(theirs.heads - ours.heads), initial=self.difference or 0.0))
         for fault, places, amounts in misses(solver, self._options, self._paths, theirs):
             if len(amounts) and (amounts.max() > self._tolerance or fault == Fault.UNSUPPLIED):
                 place = place_id(solver, fault, places[amounts.argmax()])

@@ -1,5 +1,6 @@
 """Which nodes the links join to a source, and by how many paths they must."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 from wdsdesigner.model.derived.customers import serving_junctions
@@ -12,10 +13,14 @@ from wdsdesigner.model.requirements import BreakRule, Layout
 
 def parts_holding(nodes: set[str], links: Iterable[Link]) -> set[str]:
     """These nodes, and all that these links join to one of them."""
-    import networkx  # slow to import, and not needed to show the window
-
-    graph = networkx.Graph((link.start, link.end) for link in links)
-    return nodes.union(*(part for part in networkx.connected_components(graph) if part & nodes))
+    neighbours = defaultdict[str, list[str]](list)  # networkx takes ten times as long to build its graph
+    for link in links:
+        neighbours[link.start].append(link.end)
+        neighbours[link.end].append(link.start)
+    found, latest = set(nodes), nodes
+    while latest := {other for node in latest for other in neighbours[node]} - found:
+        found |= latest
+    return found
 
 
 def reached_nodes(network: Network, links: Iterable[Link]) -> set[str]:

@@ -8,7 +8,7 @@ from wdsdesigner.model.errors import counted, listed
 from wdsdesigner.model.settings import Method, RunSettings
 from wdsdesigner.reports.handover.blocks import Table, facts
 from wdsdesigner.reports.handover.designs import Handover, SearchRecord
-from wdsdesigner.reports.wording import INDEX_WORDS
+from wdsdesigner.reports.wording import INDEX_WORDS, UNTIL_SETTLED
 
 
 def _settings(settings: RunSettings) -> list[tuple[str, str]]:
@@ -21,6 +21,7 @@ def _settings(settings: RunSettings) -> list[tuple[str, str]]:
     budgets = [
         f"{settings.seconds:g} s" if settings.seconds else "",
         counted(settings.evaluations, "evaluation") if settings.evaluations else "",
+        UNTIL_SETTLED if settings.until_settled else "",
     ]
     return [
         ("Method", method),

@@ -154,7 +154,7 @@ class TreeSearch:
 
     @cached_property
     def _trunk_sizes(self) -> Array:
-        """Whatever the formula, a size's loss is right at 1 m/s, and follows Hazen-Williams from there."""
+        """A size's loss is right at 1 m/s, and follows Hazen-Williams from there."""
         options, pipes = ladders(self._space), self._loads.pipes
         links, sizes = np.arange(len(options)), np.zeros(options.shape, arrays.TRUNK_SIZE)
         idle_costs, losses = pipes["cost"][links, self._space.choices["idle"]], np.zeros(len(links))
