@@ -1,5 +1,7 @@
 """The command line. With no command, it opens the window."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -9,6 +11,9 @@ from collections.abc import Sequence
 from wdsdesigner.cli.arguments import parse
 from wdsdesigner.cli.failures import INTERRUPTED, PIPE_CLOSED, told
 from wdsdesigner.cli.signals import interruption
+
+# A large model is millions of small objects, and at its usual pace the collector takes a third of the time.
+_YOUNG_OBJECTS = 100_000
 
 
 def _open_window(arguments: Namespace) -> int:
@@ -20,6 +25,8 @@ def _open_window(arguments: Namespace) -> int:
 
 
 def _run_command(arguments: Namespace) -> int:
+    gc.set_threshold(_YOUNG_OBJECTS)
+    atexit.register(gc.freeze)  # or Python walks them all several times more as it exits
     from wdsdesigner.cli import commands
 
     status: int = getattr(commands, arguments.command)(arguments)

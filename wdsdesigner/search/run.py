@@ -83,7 +83,7 @@ class _Attempt(NamedTuple):
 
     def is_falling(self) -> bool:
         has_cheaper = self.incumbent.cheapest_claim * _AS_CHEAP < self.incumbent.cost
-        return self.course.is_falling() or not self.search.has_matured or has_cheaper
+        return bool(self.course.is_falling() or not self.search.has_matured or has_cheaper)
 
 
 class Run:

@@ -100,7 +100,7 @@ def test_a_pump_is_at_its_shut_off_head_at_rest_at_any_hour(tmp_path, demand, pa
 def test_a_run_at_rest_that_breaks_off_is_said_beside_the_verdict(tmp_path, monkeypatch):
     def breaking(simulation, *more):
         for step in whole(simulation, *more):
-            if simulation._at_rest and step.time > 3600:
+            if simulation.is_at_rest and step.time > 3600:
                 raise wds.EngineError("Error 110")
             yield step
 

@@ -1,8 +1,8 @@
 """The rows that each part of a network takes in an INP file."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from wdsdesigner.formats.inp.rows import Row
 from wdsdesigner.formats.inp.spelling import keyword
@@ -14,12 +14,12 @@ from wdsdesigner.model.network import (
     Point,
     Source,
     is_pump,
-    nodes_of,
 )
 from wdsdesigner.model.units import FlowUnit, Measures, Units, show_clock
 
 Key = tuple[str, str]  # a kind of thing, and its name
 Entry = list[tuple[str, tuple[str | float, ...]]]  # sections, each with the fields of one row
+Part = TypeVar("Part")
 
 LEGENDS = {
     "JUNCTIONS": "ID Elevation Demand Pattern",
@@ -39,6 +39,7 @@ _KINDS = {
 }
 _FACTORS_PER_ROW = 8
 _WIDTH = 79
+_COPIES_KEPT = 6
 
 
 class Conventions(NamedTuple):
@@ -116,7 +117,34 @@ def _settings(network: Network, flow_unit: FlowUnit) -> Iterator[tuple[str, str,
     yield "TIMES", "Pattern Start", show_clock(network.times.pattern_start)
 
 
-def entries(network: Network, conventions: Conventions) -> dict[Key, Entry]:
+def _drawing(section: str, name: str, points: Sequence[Point], x_scale: float) -> dict[Key, Entry]:
+    """Rounded, so that undoing the scale of x gives back the file's own number."""
+    return (
+        {(section, name): [(section, (name, round(x / x_scale, 11), y)) for x, y in points]} if points else {}
+    )
+
+
+class Written:
+    """The rows of the junctions and links met lately. A run writes nearly the same network many times."""
+
+    def __init__(self) -> None:
+        self._by_setting: dict[Hashable, dict[int, tuple[object, dict[Key, Entry]]]] = {}
+
+    def rows(
+        self, parts: Sequence[Part], setting: Hashable, write: Callable[[Part], dict[Key, Entry]]
+    ) -> dict[Key, Entry]:
+        """`setting` is all else that `write` depends on."""
+        known, found = self._by_setting.setdefault(setting, {}), {}
+        if len(known) > _COPIES_KEPT * len(parts):
+            known = self._by_setting[setting] = {}
+        for part in parts:
+            if id(part) not in known:
+                known[id(part)] = part, write(part)  # kept alive, so that its id is not used again
+            found.update(known[id(part)][1])
+        return found
+
+
+def entries(network: Network, conventions: Conventions, written: Written | None = None) -> dict[Key, Entry]:
     measures = Measures(Units(flow_unit=conventions.flow_unit))
     patterns = dict(network.patterns)
     steady = ""
@@ -128,19 +156,29 @@ def entries(network: Network, conventions: Conventions) -> dict[Key, Entry]:
         patterns[steady] = (1.0,)
     roughness_unit = measures.roughness(network.head_loss).in_si
     curves = dict(conventions.curves)
-    found = {("node", j.id): _junction(j, measures, steady) for j in network.junctions}
-    found |= {("node", source.id): _source(source, measures, curves) for source in network.sources}
-    found |= {("link", link.id): _link(link, measures, roughness_unit) for link in network.links}
+    written, x_scale = written or Written(), network.x_scale
+
+    def of_node(node: Junction | Source) -> dict[Key, Entry]:
+        own = (
+            _junction(node, measures, steady)
+            if isinstance(node, Junction)
+            else _source(node, measures, curves)
+        )
+        return {("node", node.id): own} | _drawing(
+            "COORDINATES", node.id, [node.position] if node.position else [], x_scale
+        )
+
+    def of_link(link: Link) -> dict[Key, Entry]:
+        own = _link(link, measures, roughness_unit)
+        return {("link", link.id): own} | _drawing("VERTICES", link.id, link.vertices, x_scale)
+
+    found = written.rows(network.junctions, ("node", steady, x_scale), of_node)
+    for source in network.sources:
+        found |= of_node(source)
+    found |= written.rows(network.links, ("link", roughness_unit, x_scale), of_link)
     for name, factors in patterns.items():
         starts = range(0, len(factors), _FACTORS_PER_ROW)
         found["PATTERNS", name] = [("PATTERNS", (name, *factors[i : i + _FACTORS_PER_ROW])) for i in starts]
     for section, name, value in _settings(network, conventions.flow_unit):
         found[section, name] = [(section, (name, value))]
-    for section, drawn in (
-        ("COORDINATES", ((node.id, [node.position]) for node in nodes_of(network) if node.position)),
-        ("VERTICES", ((link.id, link.vertices) for link in network.links if link.vertices)),
-    ):
-        for name, points in drawn:
-            # Rounded, so that undoing the scale of x gives back the file's own number.
-            found[section, name] = [(section, (name, round(x / network.x_scale, 11), y)) for x, y in points]
     return found

@@ -6,14 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from wdsdesigner.formats.files import read_text
-from wdsdesigner.formats.inp.reader import Reader
+from wdsdesigner.formats.inp.reader import Reader, read_network, sections_of
 from wdsdesigner.formats.inp.rows import (
     LINK_SECTIONS,
     NODE_SECTIONS,
     SECTIONS,
     Section,
     rows_in,
-    split_sections,
 )
 from wdsdesigner.formats.inp.spelling import file_field
 from wdsdesigner.formats.inp.versions import newer_content, pressure_ambiguity, unmodelled
@@ -46,7 +45,7 @@ _HYDRAULIC = (
 def _sections(text: str, name: str) -> list[Section]:
     if text.count("\n") > _MOST_LINES:
         raise InputError(f"{name}: the file has over {_MOST_LINES:,} lines, which is the most.")
-    sections = split_sections(text)
+    sections = sections_of(text)
     if not any(rows_in(sections, *NODE_SECTIONS)):
         raise InputError(
             f"{name}: there are no [JUNCTIONS] and no sources, so this is not an EPANET network."
@@ -104,8 +103,8 @@ def read_inp(path: Path, encoding: str | None = None) -> Project:
     text, notices = read_text(path, encoding)
     notices = [f"{notice} Exports are in UTF-8." for notice in notices]
     sections = _sections(text, path.name)
-    reader = Reader(sections)
-    network = undistorted(reader.read())
+    reader, as_filed = read_network(text)
+    network = undistorted(as_filed)
     faults = sorted([*reader.faults, *_misspelt(sections)])
     raise_faults([f"{path.name}, line {line}: {fault}" for line, fault in faults])
     ambiguity, is_gross = pressure_ambiguity(sections) or ("", False)

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 from wdsdesigner.formats.inp.references import references
-from wdsdesigner.formats.inp.rows import Row, Section, is_number, rows_in
+from wdsdesigner.formats.inp.rows import Row, Section, is_number, rows_in, split_sections
 from wdsdesigner.formats.inp.spelling import pump_in_full
 from wdsdesigner.model.checks.faults import id_fault
 from wdsdesigner.model.errors import InputError
@@ -341,3 +341,16 @@ class Reader:
             links=tuple(self.links.values()),
             patterns={name: tuple(factors or [1.0]) for name, factors in self.patterns.items()},
         )
+
+
+@lru_cache(maxsize=1)
+def sections_of(text: str) -> list[Section]:
+    """Shared, so nobody may change them."""
+    return split_sections(text)
+
+
+@lru_cache(maxsize=1)
+def read_network(text: str) -> tuple[Reader, Network]:
+    """Remembered, since the first export of a file that has just been opened reads it again."""
+    reader = Reader(sections_of(text))
+    return reader, reader.read()

@@ -6,10 +6,19 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from wdsdesigner.formats.inp.entries import LEGENDS, Conventions, Entry, Key, entries, key_of, one_line
-from wdsdesigner.formats.inp.reader import Reader
+from wdsdesigner.formats.inp.entries import (
+    LEGENDS,
+    Conventions,
+    Entry,
+    Key,
+    Written,
+    entries,
+    key_of,
+    one_line,
+)
+from wdsdesigner.formats.inp.reader import Reader, read_network, sections_of
 from wdsdesigner.formats.inp.references import actions, is_timed, rules, with_changed_ids
-from wdsdesigner.formats.inp.rows import SECTIONS, Row, Section, joined, row_of, rows_in, split_sections
+from wdsdesigner.formats.inp.rows import SECTIONS, Row, Section, joined, row_of, rows_in
 from wdsdesigner.formats.inp.spelling import in_order, portable
 from wdsdesigner.formats.inp.versions import for_engine, newer_content
 from wdsdesigner.model.errors import InputError, named
@@ -29,6 +38,7 @@ class _Base(NamedTuple):
     conventions: Conventions
     lost: list[str]
     network: Network
+    written: Written
 
 
 class InpFile(NamedTuple):
@@ -44,13 +54,12 @@ class InpFile(NamedTuple):
 
 @lru_cache(maxsize=3)
 def _imported(text: str, nodes: tuple[tuple[str, str], ...], links: tuple[tuple[str, str], ...]) -> _Base:
-    sections, lost = with_changed_ids(
-        portable(split_sections(text)), {"node": dict(nodes), "link": dict(links)}
-    )
-    reader = Reader(sections)
-    network = reader.read()
+    own = [section._replace(rows=section.rows[:]) for section in sections_of(text)]
+    sections, lost = with_changed_ids(portable(own), {"node": dict(nodes), "link": dict(links)})
+    reader, network = (renamed := Reader(sections), renamed.read()) if nodes or links else read_network(text)
     conventions = Conventions(reader.units.flow_unit, reader.default_pattern, reader.volume_curves())
-    held = entries(network, conventions)
+    written = Written()
+    held = entries(network, conventions, written)
     if not any(row.begins("UNIT") for row in rows_in(sections, "OPTIONS")):
         del held["OPTIONS", "Units"]  # wntr has no default
     for section in sections:  # EPANET 2.2 refuses the place of what is not there
@@ -58,7 +67,7 @@ def _imported(text: str, nodes: tuple[tuple[str, str], ...], links: tuple[tuple[
             section.rows[:] = [
                 row if key_of(section.name, row) in held else row.silenced() for row in section.rows
             ]
-    return _Base(sections, held, conventions, lost, network)
+    return _Base(sections, held, conventions, lost, network, written)
 
 
 def imported_network(origin: Origin) -> Network:
@@ -81,6 +90,14 @@ def elapsed_time_links(origin: Origin) -> list[str]:
     return [*filter(None, dict.fromkeys(origin.renamed_links.get(name, name) for name in found))]
 
 
+def controls_follow_the_flows(origin: Origin) -> bool:
+    """Whether there are rules, or controls that watch anything but the clock and the tanks."""
+    sections = _imported(origin.text, (), ()).sections
+    tanks = {row.fields[0] for row in rows_in(sections, "TANKS")}
+    watched = (row.optional(5) for row in rows_in(sections, "CONTROLS") if not is_timed(row))
+    return any(rows_in(sections, "RULES")) or not tanks.issuperset(watched)
+
+
 def _base(project: Project, network: Network) -> _Base:
     if origin := network.origin:
         return _imported(
@@ -88,7 +105,7 @@ def _base(project: Project, network: Network) -> _Base:
         )
     titles = [row_of(f" {line}") for text in (project.name, project.description) if (line := one_line(text))]
     sections = [Section("TITLE", "[TITLE]", [*titles, row_of("")]), Section("END", "[END]", [])]
-    return _Base(sections, {}, Conventions(file_flow_unit(project), "1", {}), [], Network())
+    return _Base(sections, {}, Conventions(file_flow_unit(project), "1", {}), [], Network(), Written())
 
 
 def _row(fields: Iterable[str | float], comment: str = "") -> Row:
@@ -144,7 +161,7 @@ def inp_file(project: Project, network: Network, *, fine: bool, title: str = "")
     announce(_WRITING)
     if strays := [j.id for j in network.junctions if j.has_emitter and ("node", j.id) not in base.entries]:
         raise InputError(f"The imported file has no emitter for {named('junction', strays)}. Was it renamed?")
-    wanted = entries(network, base.conventions)
+    wanted = entries(network, base.conventions, base.written)
     if base.conventions.default_pattern not in (
         *network.patterns,
         "1",

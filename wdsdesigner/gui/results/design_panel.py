@@ -61,6 +61,8 @@ class DesignPanel(Panel):
         results.document.opened.connect(self._shrink)
         self.title, self.cost, self.verdict = label(role="heading"), label(role="figure"), label()
         self.detail, self.caveat, self.proviso_count = Notes(), label(role="warning"), label(role="muted")
+        self.falling = label("still falling", role="warning")
+        self.falling.setToolTip(f"The cost is {wording.STILL_FALLING}. Press Continue.")
         self.customers, self.pipes, self.comparison = label(), label(), label(wrap=True)
         self.critical, self.new_works, self.lowest = (_link("Show it on the map") for _ in range(3))
         self.critical.clicked.connect(self._show_critical)
@@ -93,7 +95,7 @@ class DesignPanel(Panel):
         self.setLayout(
             column(
                 row((self.title, 1), self.end_comparison, self.what_if, self.follow_button, spacing=14),
-                row((self.cost, 1), self.keep_button, self.export_button),
+                row(self.cost, self.falling, 1, self.keep_button, self.export_button),
                 row(self.verdict, (self.proviso_count, 1), self.caveat, spacing=4),
                 self.detail,
                 self._facts,
@@ -164,6 +166,8 @@ class DesignPanel(Panel):
         )
         self.follow_button.setVisible(bool(snapshot) and not results.follows_best)
         self.what_if.setVisible(bool(project.what_if) and results.follows_best)
+        is_over = results.follows_best and results.run.activity == Activity.IDLE
+        self.falling.setVisible(bool(design and snapshot and snapshot.is_falling and is_over))
         self.end_comparison.setVisible(baseline is not None)
         for widget in (
             self.cost,
@@ -225,7 +229,7 @@ class DesignPanel(Panel):
         if results.findings.faults:
             texts = "No design yet", "The project is not ready to run. The Problems tab says what it needs."
         elif results.run.activity != Activity.IDLE:
-            texts = "No design yet", "Starting…"
+            texts = "No design yet", "Searching…" if results.run.activity == Activity.RUNNING else "Starting…"
         elif results.awaits_design:
             texts = "Solving…", ""
         else:

@@ -166,7 +166,7 @@ class ViewState(QObject):
         def show(state: SteadyState) -> None:
             self._amend(case=case_named(project, name), state=state, is_chosen=True, time=None)
 
-        if name in design.states:
+        if isinstance(design.states, dict) and name in design.states:  # any other would solve on this thread
             show(design.states[name])
         else:
             results.solving.submit("case", lambda: results.reviewer(project).state(design.design, name), show)

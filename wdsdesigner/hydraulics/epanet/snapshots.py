@@ -10,18 +10,25 @@ from typing import NamedTuple
 import numpy as np
 
 from wdsdesigner.formats.inp.references import scheduled_links
-from wdsdesigner.formats.inp.writer import InpFile, inp_file, without_emitters, without_timed_controls
+from wdsdesigner.formats.inp.writer import (
+    InpFile,
+    controls_follow_the_flows,
+    inp_file,
+    without_emitters,
+    without_timed_controls,
+)
 from wdsdesigner.hydraulics.epanet import toolkit
 from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
 from wdsdesigner.hydraulics.solution import Numbers
 from wdsdesigner.model.derived.loads import head_in
+from wdsdesigner.model.derived.remembering import remembered
 from wdsdesigner.model.derived.rest import is_at_rest
 from wdsdesigner.model.derived.sizing import as_it_stands
 from wdsdesigner.model.derived.supply import reached_nodes
 from wdsdesigner.model.errors import EngineError
 from wdsdesigner.model.network import Demand, DeviceKind, Link, Network, Source, is_pump
 from wdsdesigner.model.progress import announce
-from wdsdesigner.model.project import Project, has_same_inputs
+from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import Limits, LoadCase
 from wdsdesigner.model.units import show_clock
 
@@ -37,9 +44,10 @@ class LinkStatuses(NamedTuple):
     are_held: bool = False  # so that no control acts on them
 
 
-_REMEMBERED = deque[tuple[Project, LoadCase, LinkStatuses]](maxlen=4)
+_REMEMBERED = deque[tuple[object, LinkStatuses]](maxlen=4)
 
 
+@remembered
 def connected_part(network: Network, closed: Collection[str] = ()) -> Network:
     """The network less what no link, or only a `closed` one, joins to a source: EPANET cannot solve that."""
     reached = reached_nodes(network, (link for link in network.links if link.id not in closed))
@@ -125,12 +133,22 @@ def link_statuses_in(project: Project, case: LoadCase) -> LinkStatuses:
         return LinkStatuses()
     # Neither plays a part, so a fire shares the statuses of the case that it comes on top of.
     case = replace(case, name="", hydrants=(), fire_flow=0.0, limits=Limits())
-    for earlier, known, statuses in tuple(_REMEMBERED):
-        if known == case and has_same_inputs(earlier, project):
+    causes = (case, *_what_controls_see(project))
+    for known, statuses in tuple(_REMEMBERED):
+        if known == causes:
             return statuses
     statuses = _follow_controls(project, case)
-    _REMEMBERED.append((project, case, statuses))
+    _REMEMBERED.append((causes, statuses))
     return statuses
+
+
+def _what_controls_see(project: Project) -> tuple[object, ...]:
+    """Timers and tanks that are held at their levels act alike, whatever pipes are laid."""
+    network = connected_part(as_it_stands(project))
+    if network.origin is None or controls_follow_the_flows(network.origin):
+        return network, project.units
+    switched = [link for link in network.links if link.switched]
+    return network.origin, switched, network.sources, network.patterns, network.times
 
 
 def _follow_controls(project: Project, case: LoadCase) -> LinkStatuses:
@@ -164,6 +182,7 @@ def is_initial_snapshot(case: LoadCase) -> bool:
     return case == LoadCase(name=case.name, limits=case.limits)
 
 
+@remembered
 def snapshot_file(
     project: Project,
     network: Network,

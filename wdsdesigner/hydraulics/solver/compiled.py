@@ -102,7 +102,7 @@ class CompiledSolver:
         """Under each load, with nothing built and with everything. EPANET's flows become the usual ones."""
         cases = self.loads.cases[np.unique(self.loads.cases["load"], return_index=True)[1]]
         cases["broken"] = cases["hydrant"] = NONE
-        designs = np.unique([self.nothing_built, self.all_built], axis=0)
+        designs = [self.nothing_built, self.all_built][: 1 + (self.nothing_built != self.all_built).any()]
         trials = [(design, cases[[number]]) for number in range(len(cases)) for design in designs]
         theirs = [self.solve(*trial) for trial in trials]
         packing.note_usual_flows(self.graph, self.loads, theirs[: len(designs)])

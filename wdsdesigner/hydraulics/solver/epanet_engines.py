@@ -69,13 +69,16 @@ class Engines:
         self._project = project
         self._open: list[toolkit.Toolkit] = []
         self._texts: list[str] = []
+        self._last_setting: object = None
+        self._last_text = ""
         self._read: dict[str, tuple[Array, Array]] = {}  # by text: its devices and its emitters
         self.are_known = True  # whether the kernels could solve every model opened so far
         self._are_handed_over = False
         self.close = weakref.finalize(self, _close_all, self._open)
         self._network = connected_part(as_it_stands(project)) if needs_epanet(project.network) else Network()
         # The kernels set the demands and shut what they can, so loads that differ only in that share a model.
-        bare = tuple(replace(j, demands=(Demand(flow=0.0),)) for j in self._network.junctions)
+        nothing = (Demand(flow=0.0),)
+        bare = tuple(replace(j, demands=nothing) for j in self._network.junctions)
         self._bare = replace(self._network, junctions=bare, demand_multiplier=1.0)
 
     def model_for(self, case: LoadCase, link_statuses: LinkStatuses) -> int:
@@ -84,8 +87,11 @@ class Engines:
         switched = {link.id for link in self._network.links if link.switched}
         closed = tuple(link for link in case.closed_links if link in switched)
         plain = LoadCase(time=case.time, tank_levels=case.tank_levels, closed_links=closed)
-        file = snapshot_file(self._project, self._bare, plain, link_statuses)
-        text = (without_emitters(file) if is_at_rest(case) else file).engine_text()
+        setting = (plain, link_statuses, is_at_rest(case))
+        if setting != self._last_setting:  # a fire has that of the case before it
+            file = snapshot_file(self._project, self._bare, plain, link_statuses)
+            self._last_text = (without_emitters(file) if is_at_rest(case) else file).engine_text()
+        self._last_setting, text = setting, self._last_text
         if text not in self._texts:
             self._texts.append(text)
         return self._texts.index(text)

@@ -18,6 +18,7 @@ from wdsdesigner.hydraulics.verdict import second_opinions
 from wdsdesigner.hydraulics.verdict.limits import limits_in_force, period_limits_for
 from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck, period_summary
 from wdsdesigner.hydraulics.verdict.shortfalls import Shortfalls
+from wdsdesigner.hydraulics.verdict.states import MOST_VALUES_KEPT, States
 from wdsdesigner.hydraulics.verdict.street_misses import pressures_at_rest
 from wdsdesigner.hydraulics.verdict.surplus import Surplus
 from wdsdesigner.hydraulics.verdict.today import Today
@@ -84,14 +85,16 @@ class Judge:
         paths = solver.supply_paths(options)
         shortfalls, surplus = Shortfalls(solver, options, paths), Surplus(solver, options)
         verification = Verification(solver, design, paths)
-        unbroken = []
+        unbroken, room_for = [], MOST_VALUES_KEPT / (len(options) + len(paths))
         for solution in solver.solutions(options):
             announce(verification.progress("Solving", solution.scenario))
             shortfalls.add(solution)
             surplus.add(solution)
             if not shortfalls:
                 verification.add(solution)
-            if solution.scenario.broken is None:
+            if solution.scenario.broken is None and (
+                not solution.scenario.hydrant or len(unbroken) <= room_for
+            ):
                 unbroken.append(solution)
 
         is_whole = bool(paths[solver.graph.paths_needed > 0].all()) and unbroken[0].converged
@@ -144,6 +147,7 @@ class Judge:
         costs = replace(pipe_costs(solver.project, design), energy=_energy_cost(solver, first.heads))
         ids = [junction.id for junction in solver.project.network.junctions]
         paths = solver.supply_paths(options, excusing=False)
+        names = [each.name for each in solver.scenarios if each.broken is None]
         states = {
             name: solver.steady_state(
                 options, each, at_customers=each is governing or not each.scenario.hydrant
@@ -157,7 +161,9 @@ class Judge:
             feasible=False,
             infeasibility=0.0,
             shortfalls=(),
-            states=states,
+            states=states
+            if states.keys() >= set(names)
+            else States(solver.project, design, [*names, *states], states),
             supply_paths=dict(zip(ids, paths.tolist(), strict=True)),
             surplus=surplus.by_junction(),
             customer_surplus=surplus.by_customer(),

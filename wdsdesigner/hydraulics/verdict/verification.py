@@ -19,6 +19,7 @@ from wdsdesigner.model.derived.scenarios import Scenario
 from wdsdesigner.model.derived.sizing import as_built, as_it_stands
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import EngineError
+from wdsdesigner.model.network import needs_epanet
 from wdsdesigner.model.progress import announce
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Fault, Shortfall
@@ -28,9 +29,16 @@ _MOST_BYTES_WAITING = 64_000_000
 
 
 def check_in_epanet(project: Project) -> None:
-    """Raise now if EPANET is missing or refuses the imported file, since no design could then be verified."""
+    """Raise now if EPANET is missing or refuses the imported file, since no design could then be verified.
+
+    One beyond plain pipes is opened by the solver anyway.
+    """
     toolkit.library()
-    if project.network.origin and (network := connected_part(as_it_stands(project))).junctions:
+    if (
+        not needs_epanet(project.network)
+        and project.network.origin
+        and (network := connected_part(as_it_stands(project))).junctions
+    ):
         toolkit.Toolkit(inp_file(project, network, fine=True).engine_text()).close()
 
 

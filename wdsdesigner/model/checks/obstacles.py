@@ -6,6 +6,7 @@ from wdsdesigner.model.checks.reach import reached_without, unservable_customers
 from wdsdesigner.model.derived.customers import TOO_FAR, fronted_links, loaded_junctions
 from wdsdesigner.model.derived.impassable import available_heads, links_over_the_top
 from wdsdesigner.model.derived.loads import draws_water, head_in, pressure_bands
+from wdsdesigner.model.derived.remembering import remembered
 from wdsdesigner.model.derived.sizing import may_be_left_out
 from wdsdesigner.model.derived.supply import (
     loops_are_for_breaks,
@@ -100,6 +101,7 @@ def _of_summits(project: Project, needed: Mapping[str, int], reached: set[str]) 
         yield Problem(f"{text} Add a route round the summit, or a higher source.", links=ids)
 
 
+@remembered
 def find_obstacles(project: Project) -> list[Problem]:
     """Each obstacle is proof. Finding none does not prove that a feasible design exists."""
     network, cases = project.network, project.requirements.load_cases

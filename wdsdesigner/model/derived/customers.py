@@ -1,37 +1,31 @@
 """What the customers ask of the junctions and the links. Without customers, this loads no library."""
 
-from collections import deque
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from wdsdesigner.model.derived.remembering import remembered
 from wdsdesigner.model.network import Customer, Demand, Junction, Network, nodes_of
 from wdsdesigner.model.results import SteadyState
 
 FAR = 100.0  # metres: the loss in a longer connection is worth a word
 TOO_FAR = 500.0  # that takes a main
 
-_LOADED = deque[tuple[Network, tuple[Junction, ...]]](maxlen=4)
-
 
 def customers_to_serve(network: Network) -> list[Customer]:
     return [customer for customer in network.customers if not customer.left_out]
 
 
+@remembered
 def loaded_junctions(network: Network) -> tuple[Junction, ...]:
     """The junctions, each with its share of the customers' demand beside its own."""
     if not network.customers:
         return network.junctions
-    for known, junctions in tuple(_LOADED):
-        if known is network:
-            return junctions
     from wdsdesigner.model.derived.connections import connections
 
-    junctions = tuple(
+    return tuple(
         replace(j, demands=(*(own for own in j.demands if own.flow), Demand(flow=flow))) if flow else j
         for j, flow in zip(network.junctions, connections(network).junction_demands.tolist(), strict=True)
     )
-    _LOADED.append((network, junctions))
-    return junctions
 
 
 def with_customers_on_junctions(network: Network) -> Network:

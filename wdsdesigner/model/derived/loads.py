@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from wdsdesigner.model.derived.customers import loaded_junctions
+from wdsdesigner.model.derived.remembering import remembered
 from wdsdesigner.model.network import Junction, LinkRole, Network, Source, is_outlet, is_pump
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import Limits, LoadCase
@@ -88,6 +89,7 @@ def draws_water(junction: Junction, case: LoadCase) -> bool:
     return is_outlet(junction) or bool(case.extra_demands.get(junction.id)) or junction.id in case.hydrants
 
 
+@remembered
 def suction_sides(network: Network) -> set[str]:
     """Pumps' inlets where nobody draws water, and all that is joined to them if nobody draws there either."""
     inlets = {link.start for link in network.links if is_pump(link)}

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from wdsdesigner.model.catalogue import PipeSize, borne, diameter_key, specification
 from wdsdesigner.model.derived.customers import with_customers_on_junctions
+from wdsdesigner.model.derived.remembering import remembered
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import named, raise_faults
 from wdsdesigner.model.network import Link, LinkRole, Network, is_designed, is_plain_pipe
@@ -132,6 +133,7 @@ def laid_links(network: Network, design: Design) -> list[Link]:
     return [link for link in network.links if link.id in design.diameters or link.role == LinkRole.EXISTING]
 
 
+@remembered
 def as_built(project: Project, design: Design) -> Network:
     """The network once the design is in the ground."""
     sizes = sorted_catalogue(project)
@@ -144,6 +146,7 @@ def as_built(project: Project, design: Design) -> Network:
     return replace(with_customers_on_junctions(project.network), links=links)
 
 
+@remembered
 def as_it_stands(project: Project) -> Network:
     """The whole base graph in the ground. A link with no diameter of its own gets its largest size."""
     sizes, allowed = sorted_catalogue(project), allowed_sizes(project)

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from wdsdesigner.model.derived.loads import top_level
+from wdsdesigner.model.derived.remembering import remembered
 from wdsdesigner.model.network import Network, Source, is_one_way, is_pump, is_usable, passes_no_flow
 
 
@@ -65,6 +66,7 @@ def _supplies(network: Network) -> list[str]:
     return [*(source.id for source in network.sources if source.id not in tanks), *inflows]
 
 
+@remembered
 def fixed_tanks(network: Network) -> list[str]:
     """Those that nothing in the base graph can fill. Each is taken as a source of fixed level.
 

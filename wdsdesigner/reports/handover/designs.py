@@ -102,6 +102,7 @@ def handover_of_result(project: Project, result: Result, command: Sequence[str],
     from wdsdesigner.search.review import Reviewer
 
     front = Reviewer(project).front((point.design for point in result.front), project.settings.trade_off)
+    front = front and replace(front, is_falling=result.still_falling)
     search = SearchRecord(
         settings=project.settings, records=result.runs, seconds=result.seconds, command=tuple(command)
     )

@@ -67,11 +67,16 @@ def summary(handover: Handover, design: Assessment) -> Table:
         for index, value in design.indices.items()
         if index != TradeOff.SURPLUS
     )
+    front = handover.front
+    is_falling = front and front.is_falling and same_pipes(front.best.design, design.design)
     critical, critical_in_new_works = _critical_nodes(project, design)
     rows = [
         ("Verdict", verdict),
         ("Provisos", ". ".join(provisos(project, design))),
-        (cost_title(project), ": ".join(filter(None, cost))),
+        (
+            cost_title(project),
+            ": ".join(filter(None, cost)) + (f", {wording.STILL_FALLING}" if is_falling else ""),
+        ),
         ("Customers", wording.customers_served(project, design)),
         ("New pipes", wording.new_pipes(project, design)),
         ("Critical node", critical),

@@ -132,7 +132,7 @@ class TreeSearch:
         self._anneal(outwards[::-1].copy(), 0, 0.0)
 
     def suits_trunks(self) -> bool:
-        """Whether the tree is too large to anneal well as it is, and the rough model knows what governs it."""
+        """Whether the tree is too large to anneal well, and the rough model knows what governs it."""
         is_plain = not (self._tree.loads["fire"].any() or self._graph.streets["customers"].any())
         return is_plain and self._graph.junctions >= _JUNCTIONS_FOR_TRUNKS
 

@@ -69,16 +69,20 @@ def _highest_heads(
     project: Project, design: Assessment, period: PeriodResults | None
 ) -> dict[str, tuple[float, str]]:
     """Of each junction, with when it comes."""
-    found = {}
-    for junction in project.network.junctions:
-        name, ground = junction.id, junction.elevation
-        heads = [(state.heads[name], f'in "{case}"') for case, state in design.states.items()]
-        if period and (peak := period.built.highest.get(name)):
-            heads.insert(0, (ground + peak.value, f"at {show_minutes(peak.time)}"))
-        if name in design.static_pressures:
-            heads.insert(0, (ground + design.static_pressures[name], "at rest"))
-        if known := [(head, when) for head, when in heads if head is not None]:
-            found[name] = max(known, key=lambda pair: pair[0])
+    junctions, found = project.network.junctions, dict[str, tuple[float, str]]()
+
+    def note(name: str, head: float | None, when: str) -> None:
+        if head is not None and (name not in found or head > found[name][0]):
+            found[name] = head, when
+
+    for junction in junctions:
+        if junction.id in design.static_pressures:
+            note(junction.id, junction.elevation + design.static_pressures[junction.id], "at rest")
+        if period and (peak := period.built.highest.get(junction.id)):
+            note(junction.id, junction.elevation + peak.value, f"at {show_minutes(peak.time)}")
+    for case, state in design.states.items():
+        for junction in junctions:
+            note(junction.id, state.heads[junction.id], f'in "{case}"')
     return found
 
 
