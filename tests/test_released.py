@@ -182,6 +182,7 @@ SAVED_PROJECTS = {
     "format-2.wdsd": ("3fa103fe3f64bbd4", 114_223.8),
     "format-2-classes.wdsd": ("204786eed3b3a36b", 55_000.0),
     "format-3.wdsd": ("8435de962ab6e5c1", 3_080.0),
+    "format-4.wdsd": ("a88944bffcba65a4", 3_080.0),
 }
 
 

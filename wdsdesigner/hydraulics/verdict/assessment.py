@@ -85,7 +85,7 @@ class Judge:
         paths = solver.supply_paths(options)
         shortfalls, surplus = Shortfalls(solver, options, paths), Surplus(solver, options)
         verification = Verification(solver, design, paths)
-        unbroken, room_for = [], MOST_VALUES_KEPT / (len(options) + len(paths))
+        unbroken, room_for = list[Solution](), MOST_VALUES_KEPT / (len(options) + len(paths))
         for solution in solver.solutions(options):
             announce(verification.progress("Solving", solution.scenario))
             shortfalls.add(solution)

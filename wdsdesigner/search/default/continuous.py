@@ -36,8 +36,9 @@ _TOO_THIN = math.log(0.2)
 _EAGERNESS, _LONGEST_STEP = 0.4, 0.4
 _LEAST_STAKE = 1e-4  # of the cost. A case with less rests for some sweeps, the more the greater its margin.
 _REST_FOR_A_MARGIN, _LONGEST_REST = 15.0, 0.15  # in sweeps for all the head to lose, and as a share of them
+_ROUGHNESS = 0.05  # of the head to lose, over all the loops
 _CHUNKS_AT_ONCE = 8
-_MOST_MENDING = 100
+_MOST_MENDING = 500
 _TINY = 1e-9
 
 _FIRST_SWEEPS, _MOST_SWEEPS, _GROWTH = 40, 200, 1.4
@@ -70,7 +71,9 @@ class _Sizing:
         self._levels = np.clip(self._tops / 2 + random.normal(0, 0.1, len(self._tops)), 0, self._tops)
         self._is_rounded = np.zeros(len(self._links), bool)
         # Each link has the one option, whose pipe follows its level.
-        self._loads = loads._replace(pipes=loads.pipes[:, :2].copy(), rest=loads.rest[:0])
+        self._loads = loads._replace(
+            pipes=loads.pipes[:, :2].copy(), rest=loads.rest[:0], cases=loads.cases.copy()
+        )
         self._due = np.zeros(len(loads.cases))
         self._prices = arrays.HeadPrices(
             priced=np.zeros((len(loads.cases), arrays.PRICED_JUNCTIONS), arrays.HEAD_PRICE),
@@ -97,6 +100,7 @@ class _Sizing:
 
     def job(self, sweeps: int) -> Generator[float, None, Array]:
         """Yields the work of each step, and returns a design."""
+        self._loads.cases["imbalance_allowed"] = _ROUGHNESS * self._prices.head_to_lose
         for sweep in range(sweeps):
             share = (sweep + 1) / sweeps
             numbers = self._live(self._due <= sweep)
@@ -107,6 +111,7 @@ class _Sizing:
                 yield from self._take_out_the_thin(share)
             else:
                 self._round((share - _ROUNDING) / (1 - _ROUNDING))
+        self._loads.cases["imbalance_allowed"] = 0.0
         yield from self._mend()
         return repair_designs(self._space, self._ladders[self._links, self._nearest_rungs()] * self._is_laid)
 
@@ -212,6 +217,7 @@ class _Sizing:
             rises = self._steps[self._links, below + 1] - self._levels
             prices = self._slopes[self._links, below] * np.maximum(rises, _TINY)
             self._prices.bargains[:] = (rises > _TINY) * (1 - np.exp(-self._exponent * rises)) / prices
+            self._prices.priced["price"] = 0.0  # so that each case speaks for its worst junction alone
             worths = yield from self._sweep(numbers)
             missed = numbers[outcomes["margin"][numbers] < 0]
             wanted = np.append(outcomes["best_buy"][missed], np.flatnonzero(worths["is_strained"]))

@@ -102,6 +102,9 @@ class District:
             row["least_head"][first_source:] = np.nan_to_num(heads[nodes[first_source:]], nan=np.inf)
         return rows
 
+    def narrowed(self, design: Array) -> Array:
+        return np.asarray(design[self._links])
+
     def widened(self, design: Array) -> Array:
         whole = suited(self._whole, self._whole.choices["idle"])
         whole[self._links] = design

@@ -38,6 +38,7 @@ _POPULATION = 80
 _NEAR_MISSES = 6
 _FIRST_JOB = 300.0  # work for each designed link
 _GROWTH = 1.7
+_QUICKLY_GROWING_JOBS, _SLOWER_FOR_TRUNKS = 3, 0.63
 _LONG_JOB = 300 * SLICE
 _JOBS_TO_MATURE = 2
 _WORK_TO_RESCORE = 30 * SLICE
@@ -191,9 +192,14 @@ class DefaultSearch:
             return walker.trading(design, INDEX_CODES[self._trade_off], worth, evaluations)
         # Where each solve is dear for the few links to choose, jobs must be longer to get as far.
         amount = max(_FIRST_JOB, walker.work_per_solve * self._is_slow) * _GROWTH**number * designed
+        is_for_trunks = walker.lays_trunks and walker.tree_was_feasible and not self._is_slow
+        if is_for_trunks:  # these vary more from try to try than with the length of a try
+            amount *= _SLOWER_FOR_TRUNKS ** max(number - _QUICKLY_GROWING_JOBS, 0)
         designs, scores = self._population
         ranked = np.lexsort((scores["cost"], scores["infeasibility"]))
         turn = (number + index) % 4
+        # Where a bare tree is feasible, trees are the right model and get most of the work.
+        share = 0.97 if is_for_trunks else 0.85 if walker.tree_was_feasible and not self._is_slow else 0.35
         if index == 0 and self._sized is not None:
             design, self._sized = self._sized, None
             return walker.from_design(design, amount, 0.0)
@@ -207,6 +213,8 @@ class DefaultSearch:
                 return walker.from_design(
                     designs[ranked[0]] if self._start is None else self._start, amount, 0.0
                 )
+        elif turn == 0 and is_for_trunks:
+            return walker.from_tree(share * amount, (1 - share) * amount, 0.0, along=designs[ranked[0]])
         elif turn == 0:
             return walker.from_design(
                 designs[ranked[0]], amount * (0.3 if walker.tree_was_feasible else 1), 0.5
@@ -215,8 +223,6 @@ class DefaultSearch:
             return walker.from_design(
                 designs[ranked[number // 4 % min(_NEAR_MISSES, len(ranked))]], amount, 1.0
             )
-        # Where a bare tree is feasible, trees are the right model and get most of the work.
-        share = 0.85 if walker.tree_was_feasible and not self._is_slow else 0.35
         return walker.from_tree(share * amount, (1 - share) * amount, (number + index) % 3 / 2)
 
     def _nearer_and_cheaper(self, walker: Walker, amount: float) -> Job:

@@ -106,8 +106,8 @@ class TreeSearch:
         mean = total / np.maximum(np.diff(self._graph.first_neighbour), 1)
         return mean * (np.pad(self._graph.paths_needed, (0, len(mean) - self._graph.junctions)) > 1)
 
-    def plant(self, noise: float, closing_share: float) -> None:
-        """Start from the shortest paths, over lengths made uncertain by `noise`."""
+    def plant(self, noise: float, closing_share: float, along: Array | None = None) -> None:
+        """Start from the shortest paths, over lengths made uncertain by `noise`, or `along` a design."""
         graph = self._graph
         nodes = self._tree.nodes
         count = len(self._tree.nodes)
@@ -115,6 +115,8 @@ class TreeSearch:
         links = graph.neighbours["link"].astype(int)
         others = graph.neighbours["node"].astype(int)
         weights = (self._lengths * self._random.lognormal(0, noise, len(self._lengths)))[links]
+        if along is not None:
+            weights[along[links] == 0] += self._lengths.sum()
         by_weight = np.argsort(weights, kind="stable")
         pairs, first = np.unique((self._owners * count + others)[by_weight], return_index=True)
         lightest = by_weight[first]  # of parallel links
@@ -184,16 +186,31 @@ class TreeSearch:
         """Over that of every link at its idle option."""
         return float(self._tree.tally["cost"][0])
 
+    def _on_the_fine_grid(self) -> arrays.Tree:
+        """A node's two tables make room for one."""
+        tree = self._tree
+        tree.nodes["table"] = 0
+        return tree._replace(
+            step=tree.step * (arrays.GRID - 1) / (arrays.FINE_GRID - 1),
+            tables=tree.tables.reshape(len(tree.nodes), 1, -1),
+            below=np.zeros(arrays.FINE_GRID + 1, np.float32),
+        )
+
     def design(self) -> Array:
+        """After this, the tree must be planted anew."""
         options = suited(self._space, self._space.choices["idle"])
         heads = np.zeros(len(self._tree.nodes))
-        problem = (self._graph, self._loads, self._space.choices, self._tree)
+        problem = (self._graph, self._loads, self._space.choices)
         if self._loads.size_change_price or self._loads.sizes_never_grow:
             shape = (len(heads), len(self._loads.widths))
             costs = np.empty((*shape, arrays.GRID), np.float32)
             size_tree_evenly(
-                *problem, arrays.SizedTables(np.zeros(shape), np.full(shape, np.inf), costs), heads, options
+                *problem,
+                self._tree,
+                arrays.SizedTables(np.zeros(shape), np.full(shape, np.inf), costs),
+                heads,
+                options,
             )
         else:
-            size_tree(*problem, heads, options)
+            size_tree(*problem, self._on_the_fine_grid(), heads, options)
         return repair_designs(self._space, options)

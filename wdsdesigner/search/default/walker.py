@@ -27,7 +27,7 @@ SLICE = 10_000.0
 
 # Temperatures, and the excess cost at which a trial is given up, as shares of the mean cost of a pipe.
 _TREE_TEMPERATURES = (0.3, 0.01)
-_TRUNK_TEMPERATURES = (0.33, 0.025)
+_TRUNK_TEMPERATURES = (0.35, 0.015)
 _WALK_TEMPERATURES = (0.3, 0.02)
 _TRADE_TEMPERATURES = (0.1, 0.004)
 _SLACK = 0.3
@@ -132,22 +132,37 @@ class Walker:
         self._credit = min(self._credit, 0.0)
         return self._found
 
-    def from_tree(self, tree_amount: float, walk_amount: float, closing_share: float) -> Job:
-        design = yield from self.new_tree(tree_amount, closing_share)
+    @property
+    def lays_trunks(self) -> bool:
+        return bool(self._trees and self._trees.suits_trunks())
+
+    def from_tree(
+        self, tree_amount: float, walk_amount: float, closing_share: float, along: Array | None = None
+    ) -> Job:
+        design = yield from self.new_tree(tree_amount, closing_share, along)
         walk_amount += 0.0 if self._trees else tree_amount
         yield from self.from_design(design, walk_amount, 0.0 if self.tree_was_feasible else 1.0)
 
-    def new_tree(self, tree_amount: float, closing_share: float) -> Generator[float, None, Array]:
-        """Anneal a tree, where a dead end bears `closing_share` of a closing pipe, and close its loops."""
+    def new_tree(
+        self, tree_amount: float, closing_share: float, along: Array | None = None
+    ) -> Generator[float, None, Array]:
+        """Anneal a tree, where a dead end bears `closing_share` of a closing pipe, and close its loops.
+
+        One that begins `along` a design keeps its trunks.
+        """
         trees, district = self._trees, self._district
         if not (trees and district):
             return suited(self._space, self._space.choices["idle"])
         junctions = district.solver.graph.junctions
-        trees.plant(0.5 if tree_amount > 50 * junctions else 0.1, closing_share)
+        trees.plant(
+            0.5 if tree_amount > 50 * junctions else 0.1,
+            closing_share,
+            None if along is None else district.narrowed(along),
+        )
         yield 300.0 + 3 * junctions
         each = 1.0 + 0.7 * trees.depth
         warmth = min(tree_amount / each / junctions / _TREE_PATIENCE, 1.0) ** 0.5
-        if trees.suits_trunks() and tree_amount > _LEAST_TRUNK_WORK * junctions:
+        if along is None and trees.suits_trunks() and tree_amount > _LEAST_TRUNK_WORK * junctions:
             yield from self._lay_trunks(trees, _TRUNK_SHARE * tree_amount, junctions)
             tree_amount, warmth = (1 - _TRUNK_SHARE) * tree_amount, warmth * _WARMTH_AFTER_TRUNKS
         for count, temperature in self._cooling(

@@ -84,12 +84,14 @@ REST = record(numbers="ground level most_head")
 BORNE = record("street_case width widest_feed", "static highest debt street_miss")
 # One steady state: a load, with a link `broken` or a fire at a `hydrant`, or with NONE for these.
 # `at_rest`, flows are too small to converge, and the heads are taken as they come.
+# A rough solve has more `imbalance_allowed`.
 # `model` is the EPANET model that solves it. A `tank` may have to take in at least `least_inflow`, and
 # what it lacks of that, times `inflow_weight`, counts as so many metres.
 # Customers draw `draw_scale` times their demand. The last three are the pressures asked between junctions.
 CASE = record(
     "load broken hydrant has_one_way_links has_flow_limits has_barred_states at_rest model tank",
-    "fire_flow least_inflow inflow_weight draw_scale least_pressure most_pressure least_in_main",
+    "fire_flow imbalance_allowed least_inflow inflow_weight "
+    "draw_scale least_pressure most_pressure least_in_main",
 )
 # A link of the solved network, or an emitter. Its flow runs from place `upper` to place `lower`.
 BRANCH = record(

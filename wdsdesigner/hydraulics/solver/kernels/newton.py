@@ -112,7 +112,7 @@ def _follow_heads(
         pressure, branch.gradient = power_law(emitter.resistance, emitter.exponent, branch.flow)
         branch.imbalance = branches[branch.upper].head - emitter.ground - pressure
         error += abs(branch.imbalance) - _RELATIVE_TOLERANCE * abs(pressure)
-    return error <= _HEAD_TOLERANCE and not linear
+    return error <= _HEAD_TOLERANCE + case.imbalance_allowed and not linear
 
 
 @kernel

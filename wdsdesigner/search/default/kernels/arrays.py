@@ -66,6 +66,7 @@ class Archive(NamedTuple):
 
 
 GRID = 128  # heads at which a subtree is priced
+FINE_GRID = 2 * GRID  # for its last sizing
 
 # A junction in a tree, with the link that feeds it and all that hangs below.
 # `floor` is the least head at which the junction can serve its subtree, and `feed_floor` that of its parent.

@@ -42,7 +42,9 @@ def _cheapest(
     for option in range(sized.floors.shape[1]):
         spare = head - sized.floors[node, option]
         if spare >= -_ROUNDING:
-            cost = _joint_cost(loads, feed, option) + cost_at(sized.costs[node, option], spare / tree.step)
+            cost = _joint_cost(loads, feed, option) + cost_at(
+                sized.costs[node, option], spare / tree.step, GRID
+            )
             if cost < least:
                 least, chosen = cost, option
     return least, chosen
@@ -74,7 +76,7 @@ def size_tree_evenly(
     count, sources = list_outwards(graph, tree, heads), len(heads) - graph.junctions
     for place in range(count - 1, sources - 1, -1):
         node = integer(tree.touched[place])
-        gather(graph, loads, choices, tree, node)
+        gather(graph, loads, choices, tree, node, GRID)
         choice = choices[tree.nodes[node].link]
         for option in range(integer(choice.smallest), integer(choice.largest) + 1):
             sized.losses[node, option] = tree.losses[option]

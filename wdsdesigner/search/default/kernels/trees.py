@@ -11,19 +11,19 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, Graph, Loads
 from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, entry_point, inlined, integer, kernel, single
 from wdsdesigner.hydraulics.solver.kernels.scoring import flow_excess
-from wdsdesigner.search.default.kernels.arrays import GRID, Tree
+from wdsdesigner.search.default.kernels.arrays import FINE_GRID, GRID, Tree
 from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
 
 
 @kernel
-def cost_at(table: Array, position: float) -> float:
-    position = min(max(position, 0.0), GRID - 1.000001)
+def cost_at(table: Array, position: float, grid: int) -> float:
+    position = min(max(position, 0.0), grid - 1.000001)
     cell = int(position)
     return table[cell] + (position - cell) * (table[cell + 1] - table[cell])
 
 
 @inlined
-def gather(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) -> None:
+def gather(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int, grid: int) -> None:
     """Sum a node's children into it and into `tree.below`, and find its link's loss at each size."""
     me, load, below = tree.nodes[node], tree.loads[node], tree.below
     street = tree.links[me.link]
@@ -39,17 +39,17 @@ def gather(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) ->
                 max(me.fire, child.fire),
             )  # one fire at a time
     start = single(0.0 if me.needed else load.leaf_cost)
-    for cell in range(GRID):
+    for cell in range(grid):
         below[cell] = start
     for index in range(first, stop):
         other = graph.neighbours[index].node
         child = tree.nodes[other]
         if child.link == graph.neighbours[index].link and child.needed:
-            offset = min((me.floor - child.feed_floor) / tree.step, GRID - 1.0)
+            offset = min((me.floor - child.feed_floor) / tree.step, grid - 1.0)
             table, part = tree.tables[other, child.table, int(offset) :], single(offset - int(offset))
-            for cell in range(GRID):
+            for cell in range(grid):
                 below[cell] += table[cell] + part * (table[cell + 1] - table[cell])
-    below[GRID] = below[GRID - 1]
+    below[grid] = below[grid - 1]
     choice = choices[me.link]
     me.needed |= load.needed | (choice.idle > 0)
     flow, least, unavoidable = max(me.flow + me.fire, 0.0), math.inf, math.inf
@@ -71,26 +71,26 @@ def gather(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) ->
 
 
 @inlined
-def _price(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int) -> None:
-    gather(graph, loads, choices, tree, node)
+def _price(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int, grid: int) -> None:
+    gather(graph, loads, choices, tree, node, grid)
     me, below = tree.nodes[node], tree.below
     if not me.needed:
         return
     table, choice = tree.tables[node, me.table], choices[me.link]
-    for cell in range(GRID):
+    for cell in range(grid):
         table[cell] = math.inf
     for option in range(choice.smallest, choice.largest + 1):
         shift = max((tree.losses[option] + me.floor - me.feed_floor) / tree.step - 1e-6, 0.0)
-        if shift >= GRID - 1:
+        if shift >= grid - 1:
             continue
         skipped = math.ceil(shift)
         part, target = single(skipped - shift), table[skipped:]
         cost = single(loads.pipes[me.link, option].cost - loads.pipes[me.link, choice.idle].cost)
-        for cell in range(GRID):  # past the grid this writes to padding, which the next loop overwrites
+        for cell in range(grid):  # past the grid this writes to padding, which the next loop overwrites
             total = cost + below[cell] + part * (below[cell + 1] - below[cell])
             target[cell] = total if total < target[cell] else target[cell]
-    last = table[GRID - 1]
-    for cell in range(GRID, 2 * GRID):
+    last = table[grid - 1]
+    for cell in range(grid, 2 * grid):
         table[cell] = last
 
 
@@ -103,7 +103,7 @@ def _total(graph: Graph, tree: Tree) -> tuple[float, float]:
         child = tree.nodes[node]
         if child.link == graph.neighbours[index].link and child.needed:
             spare = tree.loads[child.parent].least_head - child.feed_floor
-            cost += cost_at(tree.tables[node, child.table], spare / tree.step)
+            cost += cost_at(tree.tables[node, child.table], spare / tree.step, GRID)
             deficit += max(-spare, 0.0) + child.excess
     return cost, deficit
 
@@ -172,7 +172,7 @@ def _reprice(graph: Graph, loads: Loads, choices: Array, tree: Tree, top: int) -
         (turned, old_path_end, 1),
     ):
         for index in range(first, stop, way):
-            _price(graph, loads, choices, tree, integer(tree.touched[index]))
+            _price(graph, loads, choices, tree, integer(tree.touched[index]), GRID)
 
 
 @entry_point
@@ -182,7 +182,7 @@ def anneal_tree(
     """Price any nodes in `order`, children first. Then try `moves` moves at one temperature."""
     tally, nodes = tree.tally[0], tree.nodes
     for index in range(len(order)):
-        _price(graph, loads, choices, tree, order[index])
+        _price(graph, loads, choices, tree, order[index], GRID)
     tally.cost, tally.deficit = _total(graph, tree)
     for _ in range(moves):
         top = -1
@@ -227,18 +227,21 @@ def list_outwards(graph: Graph, tree: Tree, heads: Array) -> int:
 
 @entry_point
 def size_tree(graph: Graph, loads: Loads, choices: Array, tree: Tree, heads: Array, options: Array) -> None:
-    """Read the sizes off the tables from the sources down, keeping exact account of the head."""
-    for place in range(len(heads) - graph.junctions, list_outwards(graph, tree, heads)):
+    """Price a tree on the fine grid. Then read its sizes off from the sources down, with exact heads."""
+    sources, count = len(heads) - graph.junctions, list_outwards(graph, tree, heads)
+    for place in range(count - 1, sources - 1, -1):
+        _price(graph, loads, choices, tree, integer(tree.touched[place]), FINE_GRID)
+    for place in range(sources, count):
         node = integer(tree.touched[place])
         me = tree.nodes[node]
-        gather(graph, loads, choices, tree, node)
+        gather(graph, loads, choices, tree, node, FINE_GRID)
         best, choice = math.inf, choices[me.link]
         chosen = integer(choice.largest)
         while tree.losses[chosen] == math.inf and chosen > choice.smallest:
             chosen -= 1
         for option in range(choice.smallest, choice.largest + 1):
             spare = heads[me.parent] - tree.losses[option] - me.floor
-            cost = loads.pipes[me.link, option].cost + cost_at(tree.below, spare / tree.step)
+            cost = loads.pipes[me.link, option].cost + cost_at(tree.below, spare / tree.step, FINE_GRID)
             if spare >= 0 and cost < best:
                 best, chosen = cost, option
         options[me.link], heads[node] = chosen, heads[me.parent] - tree.losses[chosen]
