@@ -169,7 +169,7 @@ class Run:
         settled_at = search.work * _LONGER_TO_GO_ON
         while True:
             with self._on_the_clock(), watched_by(watch), suppress(Interrupted):
-                announce(f"Searching for a first design, {self._seconds:.0f} s")
+                announce(f"Searching for {self._seconds:.0f} s")
                 self._take(search.step(last_evaluation - search.evaluations), attempt)
             seconds_left = last_second - self._seconds
             share = 1 - min(

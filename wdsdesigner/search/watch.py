@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from wdsdesigner.model.progress import Interrupted, Watcher
 
-_GRACE = 0.7  # seconds for which a check may go on after a stop, since most end sooner
+_GRACE = 0.5  # seconds for which a check may go on after a stop, since most end sooner
 _QUIET, _BETWEEN_TELLINGS = 0.5, 0.1
 
 

@@ -37,11 +37,11 @@ _EAGERNESS, _LONGEST_STEP = 0.4, 0.4
 _LEAST_STAKE = 1e-4  # of the cost. A case with less rests for some sweeps, the more the greater its margin.
 _REST_FOR_A_MARGIN, _LONGEST_REST = 15.0, 0.15  # in sweeps for all the head to lose, and as a share of them
 _ROUGHNESS = 0.05  # of the head to lose, over all the loops
-_CHUNKS_AT_ONCE = 8
-_MOST_MENDING = 500
+_MOST_CASES, _CHUNKS_AT_ONCE = 200, 8  # in a sweep, and in a step
+_MOST_MENDING, _PATIENCE = 300, 15
 _TINY = 1e-9
 
-_FIRST_SWEEPS, _MOST_SWEEPS, _GROWTH = 40, 200, 1.4
+_FIRST_SWEEPS, _MOST_SWEEPS, _GROWTH = 60, 400, 1.5
 _LEAST_CASES = 10
 _AS_CHEAP = 1.05
 _LEADING_SHARE, _TRAILING_SHARE = 0.85, 0.15  # of all the work
@@ -103,7 +103,7 @@ class _Sizing:
         self._loads.cases["imbalance_allowed"] = _ROUGHNESS * self._prices.head_to_lose
         for sweep in range(sweeps):
             share = (sweep + 1) / sweeps
-            numbers = self._live(self._due <= sweep)
+            numbers = self._most_pressing(self._live(self._due <= sweep), sweep)
             worths = yield from self._sweep(numbers)
             self._put_off(numbers, sweep, _LONGEST_REST * sweeps)
             self._move(worths, share)
@@ -119,6 +119,19 @@ class _Sizing:
         cases = self._loads.cases
         has_pipe = np.append(self._is_laid, 1)[np.minimum(cases["broken"], len(self._links))] > 0
         return np.flatnonzero(is_wanted & has_pipe & (cases["at_rest"] == 0))
+
+    def _most_pressing(self, numbers: Array, sweep: int) -> Array:
+        """Half by what was at stake in them, and half by their wait and the flow in the pipe that breaks."""
+        if len(numbers) <= _MOST_CASES:
+            return numbers
+        self._lay_pipes()
+        _, (flows,) = self._solver.solve(self._is_laid, self._loads.cases[:1], self._loads)
+        flows = np.append(abs(flows), abs(flows).mean())[np.minimum(self._loads.cases["broken"], len(flows))]
+        by_stake = numbers[np.argsort(-self._prices.outcomes["stake"][numbers], kind="stable")]
+        is_at_stake = self._prices.outcomes["stake"][by_stake] > 0
+        kept, others = np.split(by_stake, [min(_MOST_CASES // 2, is_at_stake.sum())])
+        urgencies = (sweep + 1 - self._due[others]) * np.sqrt(flows[others])
+        return np.append(kept, others[np.argsort(-urgencies, kind="stable")])[:_MOST_CASES]
 
     def _nearest_rungs(self) -> Array:
         return np.asarray(abs(self._steps - self._levels[:, None]).argmin(axis=1))
@@ -212,7 +225,7 @@ class _Sizing:
         """Each case that is missed buys the size that helps it most, until none is missed or none would."""
         outcomes = self._prices.outcomes
         everything = numbers = self._live(np.ones(len(outcomes), bool))
-        for _ in range(_MOST_MENDING):
+        for turn in range(_MOST_MENDING):
             below = self._rungs_below()
             rises = self._steps[self._links, below + 1] - self._levels
             prices = self._slopes[self._links, below] * np.maximum(rises, _TINY)
@@ -220,7 +233,14 @@ class _Sizing:
             self._prices.priced["price"] = 0.0  # so that each case speaks for its worst junction alone
             worths = yield from self._sweep(numbers)
             missed = numbers[outcomes["margin"][numbers] < 0]
-            wanted = np.append(outcomes["best_buy"][missed], np.flatnonzero(worths["is_strained"]))
+            # The way round a long loop may need dozens of pipes, so ever more are bought at once.
+            merits = worths["worth"] * self._prices.bargains
+            extras = np.argsort(-merits, kind="stable")[
+                : min(turn // _PATIENCE, np.count_nonzero(merits > 0))
+            ]
+            wanted = np.concatenate(
+                [outcomes["best_buy"][missed], extras, np.flatnonzero(worths["is_strained"])]
+            )
             bought = np.intersect1d(wanted, np.flatnonzero(rises > _TINY))
             if numbers is everything and not len(bought):
                 return

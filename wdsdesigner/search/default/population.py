@@ -1,5 +1,6 @@
 """The default method: a population under NSGA-II's survival, whose offspring come from local search."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -63,7 +64,7 @@ class DefaultSearch:
         self._population = Scored(np.zeros((0, len(solver.nothing_built)), OPTION), np.zeros(0, SCORE))
         self._trade_offs = TradeOffFront(self._population)
         self._is_slow = len(solver.scenarios) > 1 or not district or district.solver is not solver
-        self._bred = 0
+        self._bred = self._unbred = 0
         self._with_lessons: Callable[[Loads], Loads] = lambda loads: loads
         self._loads = self._active_cases.loads
         self._work = 0.0
@@ -243,7 +244,9 @@ class DefaultSearch:
     def _breed(self) -> Array:
         """Plain offspring, which fill the front between the walkers' designs and no pipes at all."""
         random, parents = self._random, self._population.designs
-        count = int(np.clip(self._affordable(SLICE / 2), 1 if self._affordable(SLICE) < 4 else 4, 100))
+        count = int(np.clip(self._affordable(SLICE / 2), 4, 100))
+        if self._affordable(SLICE) < count:  # they are dense and solved from cold, and only fill the plot
+            count, self._unbred = map(int, divmod(self._unbred + 1, math.ceil(4 / self._affordable(SLICE))))
         links = parents.shape[1]
         first, second = (
             parents[random.integers(len(parents), size=count)].astype(np.int16) for _ in range(2)
