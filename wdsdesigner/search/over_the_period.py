@@ -21,7 +21,7 @@ _LEAST_HEAD_START = (
 )
 _WORK_TO_SCORE = 100.0
 _MOST_CLAIMS_IN_A_ROW = 2
-_LAST_TRIES, _WORK_FOR_LAST_TRIES = 3, 6_000_000.0
+_LAST_TRIES, _WORK_FOR_LAST_TRIES = 3, 2_000_000.0
 
 
 class OverThePeriod:
@@ -68,13 +68,15 @@ class OverThePeriod:
         return joined(misses, self._holding) if self._holding else misses
 
     def conclude(self) -> Scored:
-        """Try what the last steps found. A run too short to have tried larger sizes tries some too."""
-        had_time = self._holding or self._has_tried_directly
-        if (claim := self._claim()) is not None and not self._try(claim, is_claim=True) and not had_time:
-            tries = min(_LAST_TRIES, int(_WORK_FOR_LAST_TRIES / self._period.work_to_simulate()))
-            for design in islice(trials.stronger(self._space, claim), tries):
-                if self._try(design):
-                    break
+        """Try what the last steps found. If nothing holds yet, try a little more, where that is quick."""
+        tries = min(_LAST_TRIES, int(_WORK_FOR_LAST_TRIES / self._period.work_to_simulate()))
+        for more in range(tries, -1, -1):
+            if (claim := self._claim()) is not None:
+                self._try(claim, is_claim=True)
+            if self._holding or not more or not self._learn():
+                break
+        if self._last_refused and not (self._holding or self._has_tried_directly):
+            any(map(self._try, islice(trials.stronger(self._space, self._last_refused.designs[0]), tries)))
         return self._holding or self.population().take([])
 
     def population(self) -> Scored:
@@ -98,12 +100,18 @@ class OverThePeriod:
         by_cost = designs[rows[np.argsort(scores["cost"][rows], kind="stable")]]
         return next((design for design in by_cost if design.tobytes() not in self._tried), None)
 
+    def _learn(self) -> bool:
+        """From the last refusal. Returns False if that has been done."""
+        if not self._unlearnt:
+            return False
+        if self._lessons.learn(*self._unlearnt):
+            self._pass_on()
+        self._unlearnt = None
+        return True
+
     def _try_one(self) -> bool:
         """Learn from a refusal, or try a claim or now and then a direct trial. False if there is none."""
-        if self._unlearnt:
-            if self._lessons.learn(*self._unlearnt):
-                self._pass_on()
-            self._unlearnt = None
+        if self._learn():
             return True
         claim = self._claim()
         is_trials_turn = claim is None or self._claims_in_a_row >= _MOST_CLAIMS_IN_A_ROW
