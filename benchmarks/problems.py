@@ -108,7 +108,7 @@ def _as_typed(words: str) -> Project:
 
 def _extended(stem: str, layout: Layout) -> Project:
     """A real model with a district of 30 junctions off its eastern edge, and 60 candidate links."""
-    project = take_as_existing(open_project(DATA / f"real-inp/{stem}.inp"))
+    project = take_as_existing(open_project(DATA / f"{stem}.inp"))
     network, gap = project.network, 120 / project.network.map_scale
     edge = max(network.junctions, key=lambda junction: junction.position[0])
     corners = list(itertools.product(range(5), range(6)))
@@ -165,10 +165,12 @@ _PROBLEMS = {
     "exeter": lambda: _as_typed(EXETER),
     "grid-900-looped": lambda: _street_grid(30, Layout.LOOPED),
     "grid-900-breaks": lambda: _surviving_breaks(_street_grid(30, Layout.LOOPED)),
-    "grid-18500": lambda: _street_grid(136, Layout.BRANCHED, demand=0.00005),
+    "grid-40000-links": lambda: _street_grid(136, Layout.BRANCHED, demand=0.00005),
     "town-196-breaks": lambda: _surviving_breaks(_town("town-196", Layout.LOOPED)),
-    "ltown-branched": lambda: _extended("ltown", Layout.BRANCHED),
-    "ltown-looped": lambda: _extended("ltown", Layout.LOOPED),
+    "ltown-branched": lambda: _extended("real-inp/ltown", Layout.BRANCHED),
+    "ltown-looped": lambda: _extended("real-inp/ltown", Layout.LOOPED),
+    "ctown-looped": lambda: _extended("districts/CTOWN", Layout.LOOPED),
+    "town-2025-fires": lambda: _with_fires(_town("town-2025", Layout.BRANCHED), 1900),
     "network2-breaks": lambda: _surviving_breaks(_sample("network2", Layout.LOOPED)),
     "town-196-fires": lambda: _with_fires(_town("town-196", Layout.BRANCHED), 20),
     "network1-branched": lambda: _sample("network1", Layout.BRANCHED),

@@ -41,7 +41,7 @@ _TARGETS = {
     "new-york": _Target(38_643_523, 5, 20),
     "goyang": _Target(177_010, 5, 20),
     "modena": _Target(2_539_438 * 1.01, 60, 5),
-    "balerma": _Target(1_923_426 * 1.01, 60, 5),
+    "balerma": _Target(1_920_500 * 1.01, 60, 5),
     "town-196-branched": _Target(502_860 * 1.005, 60, 5),
     "town-2025-branched": _Target(10_241_512 * 0.95, 300, 3),
     "town-196-looped": _Target(math.inf, 10, 5),

@@ -1,9 +1,10 @@
 """The compiled solver against the EPANET toolkit, on the designs that a real run asked for.
 
-python benchmarks/solver_speed.py
+python benchmarks/solver_speed.py [PROBLEM ...]
 """
 
 import math
+import sys
 import time
 from collections.abc import Callable
 
@@ -13,7 +14,9 @@ from toolkit_scorer import ToolkitScorer
 
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.model.edits.project import set_requirements
 from wdsdesigner.model.project import Project
+from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.model.settings import RunSettings
 from wdsdesigner.search.paper import PaperSearch
 from wdsdesigner.search.warm_up import warm_up
@@ -25,8 +28,12 @@ _CASES = {
     "balerma": (400, 10, 3),
     "town-196-looped": (100, 5, None),
     "town-2025-looped": (4, 2, None),
+    "ltown-looped": (50, 10, 4),
+    "ctown-looped": (100, 10, 4),
+    "exeter": (20, 10, 4),
 }
 _ROUNDS = 5
+_SUCTION = 10.0
 
 
 def _record(project: Project, generations: int, stride: int) -> Array:
@@ -39,6 +46,19 @@ def _seconds(work: Callable[[], object]) -> float:
     began = time.perf_counter()
     work()
     return time.perf_counter() - began
+
+
+def _largest_difference(solver: CompiledSolver, designs: Array) -> str:
+    """In head, from the toolkit at a fine accuracy, among the designs that could bring every junction water."""
+    epanet, ground = ToolkitScorer(solver, accuracy=1e-6), solver.rest["ground"][: solver.graph.junctions]
+    heads = ((next(solver.solutions(design)).heads[: len(ground)], design) for design in designs[-500:])
+    found = [
+        abs(ours - epanet.solve(design)[0]).max()
+        for ours, design in heads
+        if (ours > ground - _SUCTION).all()
+    ]
+    epanet.model.close()
+    return f"{1000 * max(found):.1f}" if found else ""
 
 
 def _measure(name: str, project: Project, designs: Array, target: int | None) -> None:
@@ -60,19 +80,22 @@ def _measure(name: str, project: Project, designs: Array, target: int | None) ->
             ]
             best = np.minimum(best, times)
         epanet.model.close()
+        difference = _largest_difference(one, designs)
     toolkit, inside, single, double = len(designs) / best
     ratios = (f"{single / toolkit:.1f}", target or "", f"{single / inside:.1f}", f"{double / single:.2f}")
-    print_row(name, f"{len(designs):,}", f"{toolkit:,.0f}", f"{single:,.0f}", *ratios)
+    print_row(name, f"{len(designs):,}", f"{toolkit:,.0f}", f"{single:,.0f}", *ratios, difference)
 
 
 def main() -> None:
     warm_up()
     print_heading(
         "Problem", "Designs", "Toolkit, per s", "Ours, per s", "Ratio", "Target",
-        "Ratio to EPANET's solve alone", "Two threads over one",
+        "Ratio to EPANET's solve alone", "Two threads over one", "Heads differ by, mm",
     )  # fmt: skip
-    for name, (generations, stride, target) in _CASES.items():
+    for name in sys.argv[1:] or _CASES:
+        generations, stride, target = _CASES[name]
         if project := problem(name):
+            project = set_requirements(project, load_cases=(LoadCase(),))  # the toolkit's moment
             _measure(name, project, _record(project, generations, stride), target)
 
 

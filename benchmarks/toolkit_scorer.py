@@ -15,24 +15,27 @@ from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.model.derived.sizing import as_it_stands, sorted_catalogue
 from wdsdesigner.model.network import is_designed
-from wdsdesigner.model.units import Measures
+from wdsdesigner.model.project import file_measures
 
 _ACCURACY = 1  # EN_ACCURACY
 _EPANET_DEFAULT_ACCURACY = 0.001
 
 
 class ToolkitScorer:
-    def __init__(self, solver: CompiledSolver, reads_flows: bool = False) -> None:
+    def __init__(
+        self, solver: CompiledSolver, reads_flows: bool = False, accuracy: float = _EPANET_DEFAULT_ACCURACY
+    ) -> None:
         project = solver.project
         links = tuple(replace(k, diameter=None) if is_designed(k) else k for k in project.network.links)
         network = as_it_stands(replace(project, network=replace(project.network, links=links)))
         self.model = toolkit.Toolkit(inp_file(project, network, fine=False).engine_text())
-        self.model.call("setoption", _ACCURACY, ctypes.c_double(_EPANET_DEFAULT_ACCURACY))
+        self.model.call("setoption", _ACCURACY, ctypes.c_double(accuracy))
         self.seconds_solving = 0.0
-        self._measures = measures = Measures(project.units)
+        self._measures = measures = file_measures(project)
         sizes = sorted_catalogue(project)
-        if len({size.roughness for size in sizes}) > 1:
-            raise ValueError("This scorer sets diameters only.")
+        unit = measures.roughness(network.head_loss)
+        self._roughnesses = [None, *(ctypes.c_double(unit.from_si(size.roughness)) for size in sizes)]
+        self._sets_roughness = len({size.roughness for size in sizes}) > 1
         self._diameters = [None, *(ctypes.c_double(measures.diameter.from_si(s.diameter)) for s in sizes)]
         self._links = [self.model.index("link", link.id) for link in network.links]
         self._junctions = [self.model.index("node", junction.id) for junction in network.junctions]
@@ -49,6 +52,8 @@ class ToolkitScorer:
         ):
             if new:
                 set_link(handle, self._links[link], toolkit.DIAMETER, self._diameters[new])
+            if new and self._sets_roughness:
+                set_link(handle, self._links[link], toolkit.ROUGHNESS, self._roughnesses[new])
             if not (new and old):
                 set_link(handle, self._links[link], toolkit.INITIAL_STATUS, ctypes.c_double(bool(new)))
         self._present = design

@@ -94,6 +94,21 @@ def random_project(seed, junctions, extra_links, formula=wds.HeadLoss.HAZEN_WILL
     )
 
 
+def street_grid(side, **requirements):
+    """Every street of a square town, fed from two corners. The junctions draw 100 L/s between them."""
+    corners = list(itertools.product(range(side), repeat=2))
+    streets = [
+        f"j{x}_{y}-j{a}_{b}" for x, y in corners for a, b in ((x + 1, y), (x, y + 1)) if max(a, b) < side
+    ]
+    mains = f"S-j0_0 S-j0_1 T-j{side - 1}_{side - 1} T-j{side - 1}_{side - 2}"
+    project = town(
+        f"{mains} {' '.join(streets)}", {f"j{x}_{y}": 100 / side**2 for x, y in corners}, **requirements
+    )
+    dice = random.Random(side)
+    links = [replace(link, length=dice.uniform(150, 350)) for link in project.network.links]
+    return replace(set_links(project, links), catalogue=catalogue((50, 80, 100, 150, 200, 300, 400)))
+
+
 def random_design(seed, project, share_built):
     dice = random.Random(seed)
     built = [link for link in project.network.links if dice.random() < share_built]

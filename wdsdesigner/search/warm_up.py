@@ -22,8 +22,8 @@ from wdsdesigner.model.catalogue import PipeSize
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import Demand, Junction, Link, Network, Source
 from wdsdesigner.model.project import Project
-from wdsdesigner.search.default.continuous import ContinuousSizer
 from wdsdesigner.search.default.district import District
+from wdsdesigner.search.default.sizer import ContinuousSizer
 from wdsdesigner.search.default.trees import TreeSearch
 from wdsdesigner.search.default.walker import SLICE, Walker
 from wdsdesigner.search.space import design_space

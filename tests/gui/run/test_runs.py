@@ -1,16 +1,20 @@
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
 from builders import epanet_heads
 from PySide6.QtTest import QTest
-from window_user import LEFT, Key, Modifier
+from window_user import LEFT, Key, Modifier, choose
 
 from wdsdesigner.gui.state.run_control import Activity
+from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.edits.project import set_units
+from wdsdesigner.model.progress import announce
 from wdsdesigner.model.units import FlowUnit
+from wdsdesigner.search import course
 
 
 def start_endless_run(user):
@@ -188,3 +192,30 @@ def test_an_error_in_a_run_is_told_and_its_design_can_be_exported(user, tmp_path
     user.file = tmp_path / "a.inp"
     user.window.commands["export"].trigger()
     assert user.file.exists()
+
+
+def test_a_cost_that_is_still_falling_says_so_and_a_run_can_go_on_until_it_settles(user, monkeypatch):
+    monkeypatch.setattr(course, "_WORK_TO_SETTLE", 1e6)
+    user.open("network2")
+    user.run(50)
+    assert user.panel.falling.isVisible()
+    choose(user, user.window.run_bar.duration, "until it settles")
+    assert user.window.run_bar.duration.currentText() == "until it settles"
+    user.press(user.window.run_bar.buttons["continue"])
+    user.settle()
+    assert (user.results.selected.cost < 1_700_000, user.panel.falling.isVisible()) == (True, False)
+
+
+def test_a_slow_check_shows_its_progress_and_stop_ends_it(user, monkeypatch):
+    def endless(*_, **__):
+        while True:
+            announce("Checking break 812 of 3,904")
+            time.sleep(0.01)
+
+    user.open("network2")
+    monkeypatch.setattr(Judge, "assess", endless)
+    user.press(user.window.run_bar.buttons["run"])
+    user.until(lambda: "Checking break 812 of 3,904" in user.window.statusBar().text.text())
+    user.press(user.window.run_bar.buttons["stop"])
+    user.settle()
+    assert (user.results.run.activity, user.panel.title.text()) == (Activity.IDLE, "No design yet")

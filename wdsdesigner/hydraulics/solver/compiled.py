@@ -15,6 +15,7 @@ from wdsdesigner.hydraulics.epanet.snapshots import LinkStatuses, link_statuses_
 from wdsdesigner.hydraulics.epanet.valves import head_ceilings
 from wdsdesigner.hydraulics.solution import Solution
 from wdsdesigner.hydraulics.solver import packing, workspaces
+from wdsdesigner.hydraulics.solver.batches import WORK_BETWEEN_STOPS, in_batches
 from wdsdesigner.hydraulics.solver.epanet_engines import Engines
 from wdsdesigner.hydraulics.solver.kernels import arrays
 from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, OPTION, SCORE, Factor, Loads, Work
@@ -36,9 +37,6 @@ from wdsdesigner.model.settings import TradeOff
 
 Task = TypeVar("Task")
 
-_WORK_WORTH_A_THREAD = 1500  # less than this is done before a thread wakes
-_WORK_BETWEEN_STOPS = 200_000
-_CHUNKS_PER_THREAD = 8
 _CASES_AT_ONCE = 32
 _AGREEMENT, _RELATIVE_AGREEMENT = 0.005, 1e-5  # in head
 _EPANET_SLOWNESS = 10  # roughly, against the kernels' own solver
@@ -208,16 +206,6 @@ class CompiledSolver:
         work = 4 + 0.15 * len(self.graph.links) + 0.03 * len((pattern or self._pattern).share)
         return work * (_EPANET_SLOWNESS if self.uses_epanet else 1)
 
-    def _in_batches(self, count: int, each: float) -> Iterator[list[slice]]:
-        """Slices of so many tasks of this much work, in batches that are short enough to stop between."""
-        size = math.ceil(
-            count / max(min(count * each // _WORK_WORTH_A_THREAD, self.threads * _CHUNKS_PER_THREAD), 1)
-        )
-        size = max(min(size, int(_WORK_BETWEEN_STOPS / each)), 1)
-        slices = [slice(start, start + size) for start in range(0, count, size)]
-        at_once = self.threads * max(int(_WORK_BETWEEN_STOPS / each / size), 1)
-        return (slices[start : start + at_once] for start in range(0, len(slices), at_once))
-
     def score(self, designs: Array, index: TradeOff | None = None, loads: Loads | None = None) -> Array:
         """A SCORE for each row of options. The result does not depend on the number of threads."""
         designs = np.ascontiguousarray(designs, OPTION)
@@ -229,7 +217,7 @@ class CompiledSolver:
                 self.graph, loads, factor, work, designs[rows], scores[rows], False, INDEX_CODES[index]
             )
 
-        for batch in self._in_batches(len(designs), self.work_to_solve() * max(len(loads.cases), 1)):
+        for batch in in_batches(len(designs), self.work_to_solve() * max(len(loads.cases), 1), self.threads):
             if done := batch[0].start:
                 announce(f"Solving design {done + 1:,} of {len(designs):,}")
             self.in_rooms(score_rows, batch, self._pattern)
@@ -245,7 +233,7 @@ class CompiledSolver:
                 self.graph, self.loads._replace(cases=cases[rows]), factor, work, options, scores[rows]
             )
 
-        for batch in self._in_batches(len(cases), self.work_to_solve(pattern)):
+        for batch in in_batches(len(cases), self.work_to_solve(pattern), self.threads):
             announce(f"Solving case {batch[0].start + 1:,} of {len(cases):,}")
             self.in_rooms(score_cases, batch, pattern)
         return scores
@@ -326,7 +314,7 @@ class CompiledSolver:
         """In these scenarios, or else in all of the design's."""
         numbers = self.scenarios_of(options) if numbers is None else numbers
         factor = workspaces.new_factor(self.pattern_for(options, len(numbers)))
-        at_once = int(np.clip(_WORK_BETWEEN_STOPS / self.work_to_solve(factor), 1, _CASES_AT_ONCE))
+        at_once = int(np.clip(WORK_BETWEEN_STOPS / self.work_to_solve(factor), 1, _CASES_AT_ONCE))
         for start in range(0, len(numbers), at_once):
             chunk = numbers[start : start + at_once]
             states = self.solve(options, self.loads.cases[chunk], factor=factor)

@@ -7,7 +7,7 @@ import numpy as np
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict.shortfalls import misses
-from wdsdesigner.search.objectives import Scored, nearest_miss
+from wdsdesigner.search.objectives import Scored, joined, nearest_miss
 
 _FEW_CASES = 3
 _MOST_ADDED, _MOST_LOOKED_AT = 6, 30
@@ -17,6 +17,7 @@ _FAR_WORSE = 1.5
 class ActiveCases:
     def __init__(self, solver: CompiledSolver, wanted: bool) -> None:
         self._solver, self.confirmed = solver, math.inf
+        self._cheapest: list[Scored] = []  # the design that costs so much
         self._nearer_than = math.inf
         self.work = 0.0
         count = len(solver.scenarios)
@@ -75,12 +76,16 @@ class ActiveCases:
         elif score["infeasibility"]:
             self._nearer_than = score["infeasibility"] / _FAR_WORSE
         else:
-            self.confirmed = score["cost"]
+            self.confirmed, self._cheapest = score["cost"], [scored.take([row])]
         return bool(len(failed))
 
+    def forget(self) -> None:
+        """When more is asked, a dearer design may be the cheapest."""
+        self.confirmed, self._cheapest = math.inf, []
+
     def without_unconfirmed(self, scored: Scored) -> Scored:
-        """Less the claims that have still to be tried on every case."""
+        """Less the claims that have still to be tried on every case, and with the cheapest that has been."""
         is_claim = (scored.scores["infeasibility"] == 0) & (
             scored.scores["cost"].round(4) < round(self.confirmed, 4)
         )
-        return scored.take(~is_claim) if self.is_partial() else scored
+        return joined(scored.take(~is_claim), *self._cheapest) if self.is_partial() else scored

@@ -9,22 +9,21 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from wdsdesigner.hydraulics.solver.compiled import INDEX_CODES, CompiledSolver
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import OPTION, SCORE, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.model.settings import RunSettings
 from wdsdesigner.search.default.active_cases import ActiveCases
-from wdsdesigner.search.default.continuous import ContinuousSizer
 from wdsdesigner.search.default.district import District
+from wdsdesigner.search.default.jobs import Jobs
+from wdsdesigner.search.default.sizer import ContinuousSizer
 from wdsdesigner.search.default.trade_offs import MOST_SHOWN, TradeOffFront, thinned
 from wdsdesigner.search.default.walker import SLICE, Job, Walker
 from wdsdesigner.search.objectives import (
-    AS_NEAR,
     NormalisedSurvival,
     Scored,
     distinct,
     joined,
-    nearest_miss,
     objectives,
     spread_along,
     stretched,
@@ -36,14 +35,9 @@ _WORK_PER_GENERATION = 2.5 * SLICE
 _SOLVES_BETWEEN_CHECKS = 40
 _MOST_IN_A_GENERATION = _WALKERS * (_WORK_PER_GENERATION + SLICE) / 1.3  # no evaluation is less work
 _POPULATION = 80
-_NEAR_MISSES = 6
-_FIRST_JOB = 300.0  # work for each designed link
-_GROWTH = 1.7
-_QUICKLY_GROWING_JOBS, _SLOWER_FOR_TRUNKS = 3, 0.63
-_LONG_JOB = 300 * SLICE
+_LEAST_KEPT = 6
 _JOBS_TO_MATURE = 2
 _WORK_TO_RESCORE = 30 * SLICE
-_FIRST_TRADE, _LONGEST_TRADE = 5, 300  # evaluations for each designed link
 
 
 class DefaultSearch:
@@ -59,18 +53,18 @@ class DefaultSearch:
             Walker(solver, self._space, district, self._active_cases.loads, random)
             for random in self._random.spawn(_WALKERS)
         ]
-        self._pickers = self._random.spawn(_WALKERS)
-        self._jobs_begun = [0] * _WALKERS
         self._population = Scored(np.zeros((0, len(solver.nothing_built)), OPTION), np.zeros(0, SCORE))
         self._trade_offs = TradeOffFront(self._population)
-        self._is_slow = len(solver.scenarios) > 1 or not district or district.solver is not solver
+        is_slow = len(solver.scenarios) > 1 or not district or district.solver is not solver
+        self._jobs = Jobs(
+            len(self._space.designed), settings.trade_off, start, is_slow, self._random.spawn(_WALKERS)
+        )
         self._bred = self._unbred = 0
         self._with_lessons: Callable[[Loads], Loads] = lambda loads: loads
         self._loads = self._active_cases.loads
         self._work = 0.0
         is_wanted = self._active_cases.may_grow_much() and ContinuousSizer.suits(solver, self._space)
         self._sizer = ContinuousSizer(solver, self._space, self._random.spawn(1)[0]) if is_wanted else None
-        self._sized: Array | None = None  # for the first walker to go on from
 
     @property
     def evaluations(self) -> int:
@@ -85,13 +79,14 @@ class DefaultSearch:
     def has_matured(self) -> bool:
         if self._sizer and self._sizer.is_leading:
             return self._sizer.jobs_done >= _JOBS_TO_MATURE
-        return min(self._jobs_begun) > _JOBS_TO_MATURE
+        return min(self._jobs.begun) > _JOBS_TO_MATURE
 
     def population(self) -> Scored:
         return joined(self._population, thinned(self._trade_offs.members, MOST_SHOWN))
 
     def learn(self, with_lessons: Callable[[Loads], Loads], designs: Array) -> None:
         self._with_lessons = with_lessons
+        self._active_cases.forget()
         known = self._trade_offs.members
         self._trade_offs = TradeOffFront(known.take([]))
         everyone = self._afresh(np.concatenate([designs, known.designs]))
@@ -105,7 +100,7 @@ class DefaultSearch:
         self._loads = self._with_lessons(self._active_cases.loads)
         for walker in self._walkers:
             walker.use(self._loads)
-        kept = spread_along(self._population, max(self._affordable(_WORK_TO_RESCORE), _NEAR_MISSES))
+        kept = spread_along(self._population, max(self._affordable(_WORK_TO_RESCORE), _LEAST_KEPT))
         self._work += (len(designs) + len(kept.designs)) * self._walkers[0].work_per_solve
         everyone = self._scored(np.concatenate([designs, kept.designs]))
         self._population = self._population.take([])
@@ -130,16 +125,16 @@ class DefaultSearch:
             others = spread_along(offspring, self._affordable(_WORK_TO_RESCORE))
             offspring = self._afresh(others.designs)
             self._population = self._survivors(offspring)
-        best = self._population.take([nearest_miss(self._population.scores)])
-        return self._active_cases.without_unconfirmed(joined(offspring, best))
+        return self._active_cases.without_unconfirmed(offspring)
 
     def _size_on(self, sizer: ContinuousSizer) -> Scored:
         design = sizer.go_on(self._with_lessons(self._solver.loads))
         if design is None:
             return self._population.take([])
-        self._sized = design
+        self._jobs.sized = design
         sizer.compare(self._solver.pipe_cost(design), self._active_cases.confirmed)
-        return self._scored(design[None])
+        scored = self._scored(design[None])  # checked by itself, or a walker's cheaper claim would hide it
+        return self._afresh(scored.designs) if self._active_cases.tightened_by(scored) else scored
 
     def _generation(self, most_evaluations: int) -> Scored:
         """Some plain offspring, and a stretch of each walker's search."""
@@ -180,60 +175,7 @@ class DefaultSearch:
         return joined(offspring.take(~dear), self._trade_offs.members.take(slice(1)))
 
     def _next_job(self, index: int) -> Job:
-        """Jobs grow longer, so that an answer comes early and a long run is not wasted on short tries.
-
-        In turn, a walker starts from the best design, a new tree, a near miss, and another new tree.
-        """
-        walker, number = self._walkers[index], self._jobs_begun[index]
-        self._jobs_begun[index] += 1
-        designed = len(self._space.designed)
-        if self._trade_off and index and number and len(self._trade_offs.members.scores):
-            design, worth = self._trade_offs.pick(self._pickers[index])
-            evaluations = min(_FIRST_TRADE * (1 + number / 4), _LONGEST_TRADE) * designed
-            return walker.trading(design, INDEX_CODES[self._trade_off], worth, evaluations)
-        # Where each solve is dear for the few links to choose, jobs must be longer to get as far.
-        amount = max(_FIRST_JOB, walker.work_per_solve * self._is_slow) * _GROWTH**number * designed
-        is_for_trunks = walker.lays_trunks and walker.tree_was_feasible and not self._is_slow
-        if is_for_trunks:  # these vary more from try to try than with the length of a try
-            amount *= _SLOWER_FOR_TRUNKS ** max(number - _QUICKLY_GROWING_JOBS, 0)
-        designs, scores = self._population
-        ranked = np.lexsort((scores["cost"], scores["infeasibility"]))
-        turn = (number + index) % 4
-        # Where a bare tree is feasible, trees are the right model and get most of the work.
-        share = 0.97 if is_for_trunks else 0.85 if walker.tree_was_feasible and not self._is_slow else 0.35
-        if index == 0 and self._sized is not None:
-            design, self._sized = self._sized, None
-            return walker.from_design(design, amount, 0.0)
-        if number == 0 and index == 1 and amount > _LONG_JOB:  # so that there is soon something to show
-            return walker.from_tree(0.0, 0.0, 0.0)
-        if turn == 0 and number and scores["infeasibility"].min():
-            return self._nearer_and_cheaper(walker, amount)
-        if number == 0 and index == 0:
-            # Cutting the largest pipes down to size takes too long on a large network.
-            if self._start is not None or amount < 10 * SLICE:
-                return walker.from_design(
-                    designs[ranked[0]] if self._start is None else self._start, amount, 0.0
-                )
-        elif turn == 0 and is_for_trunks:
-            return walker.from_tree(share * amount, (1 - share) * amount, 0.0, along=designs[ranked[0]])
-        elif turn == 0:
-            return walker.from_design(
-                designs[ranked[0]], amount * (0.3 if walker.tree_was_feasible else 1), 0.5
-            )
-        elif turn == 2 and number and not walker.tree_was_feasible:
-            return walker.from_design(
-                designs[ranked[number // 4 % min(_NEAR_MISSES, len(ranked))]], amount, 1.0
-            )
-        return walker.from_tree(share * amount, (1 - share) * amount, (number + index) % 3 / 2)
-
-    def _nearer_and_cheaper(self, walker: Walker, amount: float) -> Job:
-        """While nothing is feasible, the nearest miss is the answer, and should waste nothing."""
-        designs, scores = self._population
-        yield from walker.from_design(designs[scores["infeasibility"].argmin()], amount / 2, 0.5)
-        designs, scores = self._population
-        tolerated = scores[scores["infeasibility"].argmin()].copy()
-        tolerated["infeasibility"] *= AS_NEAR
-        yield from walker.from_design(designs[nearest_miss(scores)], amount / 2, 0.0, tolerated)
+        return self._jobs.next(index, self._walkers[index], self._population, self._trade_offs)
 
     def _first_designs(self) -> Array:
         """From every link at its largest, which is often feasible at once, down to nothing."""
@@ -245,8 +187,9 @@ class DefaultSearch:
         """Plain offspring, which fill the front between the walkers' designs and no pipes at all."""
         random, parents = self._random, self._population.designs
         count = int(np.clip(self._affordable(SLICE / 2), 4, 100))
-        if self._affordable(SLICE) < count:  # they are dense and solved from cold, and only fill the plot
-            count, self._unbred = map(int, divmod(self._unbred + 1, math.ceil(4 / self._affordable(SLICE))))
+        if self._affordable(SLICE) < count:  # they are solved from cold, so one now and then will do
+            generations_for_one = math.ceil(count / self._affordable(SLICE))
+            count, self._unbred = divmod(self._unbred + 1, generations_for_one)
         links = parents.shape[1]
         first, second = (
             parents[random.integers(len(parents), size=count)].astype(np.int16) for _ in range(2)
