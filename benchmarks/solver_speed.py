@@ -49,7 +49,7 @@ def _seconds(work: Callable[[], object]) -> float:
 
 
 def _largest_difference(solver: CompiledSolver, designs: Array) -> str:
-    """In head, from the toolkit at a fine accuracy, among the designs that could bring every junction water."""
+    """In head, from the toolkit at a fine accuracy, in designs that could bring every junction water."""
     epanet, ground = ToolkitScorer(solver, accuracy=1e-6), solver.rest["ground"][: solver.graph.junctions]
     heads = ((next(solver.solutions(design)).heads[: len(ground)], design) for design in designs[-500:])
     found = [

@@ -37,7 +37,7 @@ from wdsdesigner.search.watch import Watch
 _REPORT_EVERY = 0.15
 _AS_CHEAP = 1.002
 _LONGER_TO_GO_ON = 2.0  # a settled run that is continued goes on for as long again
-_WORK_FOR_THE_FRONT = 2_000_000.0
+_WORK_FOR_THE_FRONT = 8_000_000.0
 
 MakeSearch = Callable[[CompiledSolver, RunSettings, Array | None], Search]
 _METHODS: dict[Method, MakeSearch] = {Method.DEFAULT: DefaultSearch, Method.PAPER: PaperSearch}

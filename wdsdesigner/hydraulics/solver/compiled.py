@@ -323,7 +323,9 @@ class CompiledSolver:
 
     def supply_paths(self, options: Array, excusing: bool = True) -> Array:
         """With `excusing`, as many as the routes allow count as two, if the project asks no more."""
-        graph = self.graph._replace(counts_paths=True, gates=self.graph.gates[: None if excusing else 0])
+        graph = self.graph._replace(
+            counts_paths=True, counts_second_paths=True, gates=self.graph.gates[: None if excusing else 0]
+        )
         loads = self.loads._replace(cases=self.loads.cases[:0])
         score_batch(graph, loads, self._factor, self._work, options[None], np.zeros(1, SCORE), False, 0)
         return self._work.paths[: graph.junctions].copy()

@@ -165,6 +165,7 @@ def pack_graph(
         paths_needed=needed,
         share_junctions=project.requirements.share_junctions or loops_are_for_breaks(project),
         counts_paths=bool((needed > 1).any() or directed or not one_plain_case),
+        counts_second_paths=bool((needed > 1).any()),
         directed=directed,
         gates=_note_single_feeds(project, links) if is_excused else np.zeros(0, INDEX),
         streets=streets.streets,

@@ -115,6 +115,7 @@ class Graph(NamedTuple):
     paths_needed: Array
     share_junctions: bool
     counts_paths: bool  # whether the hydraulic solution alone cannot tell that there are enough
+    counts_second_paths: bool  # if not, they may be counted as one
     directed: bool  # whether any link lets a supply path through one way only
     gates: Array  # by junction: the node that all routes to it pass; empty unless that excuses a second path
     streets: Array

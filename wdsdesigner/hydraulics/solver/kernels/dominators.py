@@ -13,13 +13,13 @@ def leads_from(graph: Graph, link: int, ways: int, node: int) -> bool:
     return (ways & (FORWARD if graph.links[link].start == node else BACKWARD)) != 0
 
 
-@kernel
+@inlined
 def may_share_link(graph: Graph, link: int) -> bool:
     """Whether two supply paths may both use it."""
     return graph.links[link].unbreakable != 0 or (len(graph.gates) > 0 and graph.links[link].only_feed != 0)
 
 
-@kernel
+@inlined
 def may_share_node(graph: Graph, node: int, junction: int) -> bool:
     """Whether a junction's two supply paths may both pass a node."""
     return graph.share_junctions or (len(graph.gates) > 0 and graph.gates[junction] == node)
@@ -64,7 +64,7 @@ def _common_dominator(visits: Array, first: int, second: int) -> int:
     return first
 
 
-@kernel
+@inlined
 def _feeder(graph: Graph, options: Array, visits: Array, index: int) -> int:
     """The node from which water can come along a neighbour's link, or -1."""
     link, node = integer(graph.neighbours[index].link), integer(graph.neighbours[index].node)
@@ -75,6 +75,28 @@ def _feeder(graph: Graph, options: Array, visits: Array, index: int) -> int:
     ):
         return min(node, graph.junctions)
     return -1
+
+
+@kernel
+def count_first_paths(graph: Graph, options: Array, visits: Array, paths: Array) -> None:
+    """Whether a source reaches each node, which takes no dominators."""
+    count, done = len(paths) - graph.junctions, 0
+    for node in range(len(paths)):
+        paths[node] = node >= graph.junctions
+    for source in range(count):
+        visits[source].visited = graph.junctions + source
+    while done < count:
+        node = integer(visits[done].visited)
+        done += 1
+        for index in range(graph.first_neighbour[node], graph.first_neighbour[node + 1]):
+            link, there = integer(graph.neighbours[index].link), graph.neighbours[index].node
+            if (
+                options[link]
+                and not paths[there]
+                and leads_from(graph, link, integer(graph.links[link].ways), node)
+            ):
+                paths[there], visits[count].visited = 1, there
+                count += 1
 
 
 @kernel

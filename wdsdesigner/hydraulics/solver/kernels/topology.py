@@ -3,6 +3,7 @@
 from wdsdesigner.hydraulics.solver.kernels.arrays import BOTH_WAYS, NONE, UNSUPPLIED, Graph
 from wdsdesigner.hydraulics.solver.kernels.dominators import (
     count_directed,
+    count_first_paths,
     leads_from,
     may_share_link,
     may_share_node,
@@ -120,7 +121,9 @@ def _count_undirected(graph: Graph, options: Array, visits: Array, paths: Array)
 @kernel
 def count_paths(graph: Graph, options: Array, visits: Array, paths: Array) -> int:
     """Count each junction's supply paths, up to 2, and return how many are missing in all."""
-    if graph.directed:
+    if not graph.counts_second_paths:
+        count_first_paths(graph, options, visits, paths)
+    elif graph.directed:
         count_directed(graph, options, visits, paths)
     else:
         _count_undirected(graph, options, visits, paths)
