@@ -9,6 +9,7 @@ from builders import extended, street_grid
 
 import wdsdesigner as wds
 from wdsdesigner.hydraulics.epanet import loaded_model, toolkit
+from wdsdesigner.hydraulics.solver import batches
 from wdsdesigner.hydraulics.solver.kernels.arrays import SCORE
 from wdsdesigner.model.edits.project import set_requirements, set_settings
 from wdsdesigner.model.progress import Interrupted, watched_by
@@ -56,6 +57,18 @@ def test_a_stop_before_any_design_is_checked_gives_none(during):
     with pytest.raises(Interrupted):
         run_to_end(project, watch=watch.Watch(lambda: told[-1].startswith(during), told.append))
     assert told[-1].startswith(during)
+
+
+@pytest.mark.usefixtures("hasty")
+def test_a_run_that_was_stopped_in_its_first_step_can_go_on(monkeypatch):
+    monkeypatch.setattr(batches, "WORK_BETWEEN_STOPS", 1)
+    told = [""]
+    with Run(with_breaks(evaluations=500), threads=1) as run:
+        assert not list(
+            run.snapshots(watch.Watch(lambda: told[-1].startswith("Solving design"), told.append))
+        )
+        *_, last = run.snapshots()
+    assert last.best.feasible
 
 
 def test_a_stop_does_not_wait_for_epanet_to_open_a_model_which_is_closed_later(monkeypatch):

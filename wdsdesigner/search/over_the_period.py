@@ -16,9 +16,7 @@ from wdsdesigner.search.objectives import AS_NEAR, Scored, Search, joined, neare
 from wdsdesigner.search.space import design_space
 
 # Work is in rough microseconds, as the walkers reckon it.
-_LEAST_HEAD_START = (
-    50_000.0  # the first designs are not worth a simulation, and the less so the longer it takes
-)
+_LEAST_HEAD_START = 50_000.0  # the first designs are not worth a simulation
 _WORK_TO_SCORE = 100.0
 _MOST_CLAIMS_IN_A_ROW = 2
 _LAST_TRIES, _WORK_FOR_LAST_TRIES = 3, 2_000_000.0
@@ -76,7 +74,9 @@ class OverThePeriod:
             if self._holding or not more or not self._learn():
                 break
         if self._last_refused and not (self._holding or self._has_tried_directly):
-            any(map(self._try, islice(trials.stronger(self._space, self._last_refused.designs[0]), tries)))
+            for design in islice(trials.stronger(self._space, self._last_refused.designs[0]), tries):
+                if self._try(design):
+                    break
         return self._holding or self.population().take([])
 
     def population(self) -> Scored:

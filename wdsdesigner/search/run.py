@@ -222,6 +222,7 @@ class Run:
 
     def _conclude(self, attempt: _Attempt) -> None:
         """What matters most comes first, since a stop may cut it short."""
+        announce("Checking the best design")
         if isinstance(attempt.search, OverThePeriod):
             self._take(attempt.search.conclude(), attempt)
         attempt.incumbent.confirm()

@@ -106,3 +106,12 @@ def test_the_kernels_know_the_states_that_epanet_warns_of(parts, fault, tmp_path
         allowed = solver.score(options)["other"][0]
         solver.loads.flow_limits["barred"][0, -1], solver.loads.cases["has_barred_states"] = 0b11100001, True
         assert (solver.uses_epanet, solver.score(options)["other"][0]) == (False, allowed + 1)
+
+
+def test_a_pump_between_two_sources_that_reach_no_junction_supplies_nobody(tmp_path):
+    rows = (
+        "[JUNCTIONS]|A 0 1|B 0 1|[RESERVOIRS]|R 10|S 30|[PIPES]|N A B 100 100 130|"
+        "[PUMPS]|U R S HEAD c|[CURVES]|c 12 30|[EMITTERS]|B 0.2"
+    )
+    with CompiledSolver(inp_project(tmp_path, rows)) as solver:
+        assert solver.state(design("N")).heads == {"A": None, "B": None, "R": 10, "S": 30}

@@ -102,9 +102,11 @@ class Engines:
         nodes, links = (0, len(nodes_of(network))), (0, len(network.links))
         units = (measures.length, measures.diameter, measures.roughness(network.head_loss), measures.flow)
         emitters = sum(junction.has_emitter for junction in network.junctions)
+        # Where no junction is joined to a source there is no model, and the kernels still look for its row.
+        rows = int(needs_epanet(network) and not self._network.junctions)
         return Engine(
-            devices=np.zeros((0, sum(bool(link.device) for link in network.links)), arrays.DEVICE),
-            emitters=np.zeros((0, emitters), arrays.EMITTER),
+            devices=np.zeros((rows, sum(bool(link.device) for link in network.links)), arrays.DEVICE),
+            emitters=np.zeros((rows, emitters), arrays.EMITTER),
             functions=np.array([toolkit.address(name) for name in _FUNCTIONS if self._texts], np.uint64),
             handles=np.zeros(0, np.uint64),
             units=np.array([unit.in_si for unit in units]),
@@ -142,8 +144,9 @@ class Engines:
         _refine(model)
         if text not in self._read:
             self.are_known = self.are_known and devices.is_known(model)
-            packed = devices.pack_devices(model, cubic_feet_in(self._project)) if self.are_known else 0
-            self._read[text] = np.asarray(packed), devices.pack_emitters(model)
+            unread = np.zeros((), arrays.DEVICE)
+            packed = devices.pack_devices(model, cubic_feet_in(self._project)) if self.are_known else unread
+            self._read[text] = packed, devices.pack_emitters(model)
 
     def _with_open_model(self, engine: Engine, text: str, demands: Array) -> Engine:
         model = LoadedModel(self._project, self._network, text)

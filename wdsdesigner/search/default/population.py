@@ -112,7 +112,7 @@ class DefaultSearch:
 
     def step(self, most_evaluations: int) -> Scored:
         """A generation, or a stretch of continuous sizing."""
-        if self._bred and self._sizer and self._sizer.has_the_turn(self.work):
+        if len(self._population.designs) and self._sizer and self._sizer.has_the_turn(self.work):
             offspring = self._size_on(self._sizer)
         else:
             offspring = self._generation(most_evaluations)
@@ -138,7 +138,7 @@ class DefaultSearch:
 
     def _generation(self, most_evaluations: int) -> Scored:
         """Some plain offspring, and a stretch of each walker's search."""
-        begun, end = self._bred > 0, self.evaluations + most_evaluations
+        begun, end = len(self._population.designs) > 0, self.evaluations + most_evaluations
         designs = (self._breed() if begun else self._first_designs())[:most_evaluations]
         self._bred += len(designs)
         found: list[list[Scored]] = [[] for _ in self._walkers]
