@@ -7,6 +7,7 @@ import numpy as np
 from builders import fire, simulated, street_grid
 
 import wdsdesigner as wds
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.verdict import assessment
 from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.model.edits.network import set_links
@@ -76,3 +77,15 @@ def test_the_states_of_many_fires_are_not_kept_and_are_there_all_the_same(monkey
     assert list(lean.states) == list(whole.states)
     assert lean == whole == pickle.loads(pickle.dumps(lean))
     assert lean.states.get("Fire at nowhere") is None
+
+
+def test_a_tree_is_priced_as_well_where_a_junction_asks_for_no_head():
+    def cost(solver):
+        tree = trees.TreeSearch(solver, design_space(solver), np.random.default_rng(1))
+        tree.plant(0.0, 0.0)
+        return tree.cost()
+
+    with CompiledSolver(street_grid(6)) as solver:
+        limited = cost(solver)
+        solver.loads.nodes["least_head"][:, 30:36] = -np.inf
+        assert 0 < cost(solver) <= limited

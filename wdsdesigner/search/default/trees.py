@@ -19,6 +19,7 @@ from wdsdesigner.search.default.kernels.trunks import NO_FLOW, anneal_trunks
 from wdsdesigner.search.space import Space, ladders, repair_designs, suited
 
 _NO_NODES = np.zeros(0, np.int64)
+_BELOW_ANY_HEAD = -10_000.0  # for a junction that asks for none, since a table must start somewhere
 _REVERSAL = 0.4
 _JUNCTIONS_FOR_TRUNKS = 400
 _WORTH_OF_THE_HEAD = 0.17  # roughly, as a share of the cost
@@ -56,6 +57,13 @@ def _ask_for_streets(graph: Graph, cases: Array, loads: Array) -> Array:
     return links
 
 
+def _span_of_heads(loads: Array, junctions: int) -> float:
+    """From the highest source down to the lowest head that is asked for."""
+    heads, limited = loads["least_head"], np.isfinite(loads["least_head"])
+    top = heads[junctions:].max(initial=_BELOW_ANY_HEAD, where=limited[junctions:])
+    return float(max(top - heads.min(initial=top, where=limited & (loads["needed"] > 0)), 1.0))
+
+
 class TreeSearch:
     """Prices trees for the worst of all loads and `moments` at once. The walk sees the real ones."""
 
@@ -76,12 +84,12 @@ class TreeSearch:
         np.maximum.at(loads["fire"], fires["hydrant"], fires["fire_flow"])
         loads["needed"][:junctions] = solver.graph.paths_needed > 0
         links = _ask_for_streets(solver.graph, cases, loads)
-        needed = loads["least_head"][loads["needed"] > 0]
-        top = loads["least_head"][junctions:].max()
+        step = _span_of_heads(loads, junctions) / (arrays.GRID - 1)
+        loads["least_head"] = np.maximum(loads["least_head"], _BELOW_ANY_HEAD)
         self._tree = arrays.Tree(
             loads=loads,
             links=links,
-            step=max(top - needed.min(initial=top), 1.0) / (arrays.GRID - 1),
+            step=step,
             limits=_strictest(solver.loads),
             nodes=aligned_zeros(count, arrays.TREE_NODE),
             tables=aligned_zeros((count, 2, 2 * arrays.GRID), np.float32),
