@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from wdsdesigner.formats.inp.writer import elapsed_time_links
+from wdsdesigner.formats.inp.writer import elapsed_time_links, specific_gravity
 from wdsdesigner.model.derived.loads import limits_in, suction_sides
 from wdsdesigner.model.derived.period import (
     DAY,
@@ -124,6 +124,11 @@ def _above_the_maximum_at_rest(project: Project, assessment: Assessment) -> Iter
 
 def _of_pressures(project: Project, assessment: Assessment) -> Iterator[str]:
     show = Measures(project.units).pressure.show
+    if project.network.origin and (gravity := specific_gravity(project.network.origin)) != 1:
+        yield (
+            f"Limits and ratings are taken as head of the liquid. At its specific gravity of {gravity:g}, "
+            f"a gauge reads {abs(gravity - 1):.1%} {'more' if gravity > 1 else 'less'}"
+        )
     if is_limited_at_rest(project) and (pumps := pumps_without_curve(project.network)):
         yield f"With no curve to give a shut-off head, taken to be off at rest: {named('pump', pumps)}"
     if sucked := {name: low for name, low in assessment.suctions.items() if low < -_LEAST_SUCTION}:

@@ -11,6 +11,7 @@ from wdsdesigner.model.edits.cases import add_case, fire_case
 from wdsdesigner.model.edits.network import delete
 from wdsdesigner.model.edits.project import set_limits, set_requirements
 from wdsdesigner.model.units import Measures
+from wdsdesigner.reports.provisos import provisos
 
 TODAY = (
     "[JUNCTIONS]|A 0 5|B 0 15|[RESERVOIRS]|R 50|"
@@ -173,3 +174,10 @@ def test_epanet_runs_a_pump_that_our_solver_takes_to_be_off(tmp_path):
     wds.export(project, tmp_path / "out.inp", found.design)
     assert simulated(tmp_path / "out.inp", tmp_path)[0]["A"] > 55
     assert (found.feasible, found.shortfalls) == (False, ())
+
+
+@pytest.mark.parametrize(("gravity", "told"), [(1, []), (1.03, ["3.0% more"]), (0.95, ["5.0% less"])])
+def test_the_verdict_says_how_far_a_gauge_differs_in_another_liquid(tmp_path, gravity, told):
+    project = inp_project(tmp_path, f"{TODAY}|[OPTIONS]|Specific Gravity {gravity}")
+    said = provisos(project, wds.assess(project, design("N")))
+    assert [sentence.partition("a gauge reads ")[2] for sentence in said] == told

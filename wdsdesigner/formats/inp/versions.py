@@ -58,7 +58,7 @@ def pressure_ambiguity(sections: list[Section]) -> tuple[str, bool] | None:
             True,
         )
     in_kilopascals = _option(sections, "Pressure") == "KPA"
-    if emitters if in_kilopascals else _usual_pressure(sections).symbol == "m" and _gravity(sections) != 1:
+    if emitters if in_kilopascals else _usual_pressure(sections).symbol == "m" and gravity_in(sections) != 1:
         return (
             "Its pressure settings and emitters are read as in EPANET 2.3; 2.2 reads them differently.",
             False,
@@ -66,7 +66,7 @@ def pressure_ambiguity(sections: list[Section]) -> tuple[str, bool] | None:
     return None
 
 
-def _gravity(sections: list[Section]) -> float:
+def gravity_in(sections: list[Section]) -> float:
     text = _option(sections, "Specific Gravity")
     return float(text) if is_number(text) and float(text) > 0 else 1.0
 

@@ -20,7 +20,7 @@ from wdsdesigner.formats.inp.reader import Reader, read_network, sections_of
 from wdsdesigner.formats.inp.references import actions, is_timed, rules, with_changed_ids
 from wdsdesigner.formats.inp.rows import SECTIONS, Row, Section, joined, row_of, rows_in
 from wdsdesigner.formats.inp.spelling import in_order, portable
-from wdsdesigner.formats.inp.versions import for_engine, newer_content
+from wdsdesigner.formats.inp.versions import for_engine, gravity_in, newer_content
 from wdsdesigner.model.errors import InputError, named
 from wdsdesigner.model.network import Network, Origin, needs_epanet, nodes_of
 from wdsdesigner.model.progress import announce
@@ -88,6 +88,10 @@ def elapsed_time_links(origin: Origin) -> list[str]:
         if any(row.begins("", "SYSTEM", "TIME") for row in rule):
             found += [row.fields[2] for row in actions(rule)]
     return [*filter(None, dict.fromkeys(origin.renamed_links.get(name, name) for name in found))]
+
+
+def specific_gravity(origin: Origin) -> float:
+    return gravity_in(_imported(origin.text, (), ()).sections)
 
 
 def controls_follow_the_flows(origin: Origin) -> bool:
