@@ -14,7 +14,8 @@ from wdsdesigner.model.derived.period import (
 )
 from wdsdesigner.model.derived.rest import AT_REST, is_limited_at_rest, pumps_without_curve, usual_maxima
 from wdsdesigner.model.derived.size_names import bore_name, size_names
-from wdsdesigner.model.derived.sizing import sizes_in
+from wdsdesigner.model.derived.sizing import laid_links, sizes_in
+from wdsdesigner.model.derived.supply import reached_nodes
 from wdsdesigner.model.derived.tanks import fixed_tanks
 from wdsdesigner.model.errors import listed, named
 from wdsdesigner.model.network import constant_power, is_pump
@@ -93,7 +94,7 @@ def _tolerated(project: Project, assessment: Assessment) -> Iterator[str]:
     for time in (show_minutes(miss.time or 0) for miss in stops):
         yield f"With nothing drawn, EPANET stops at {time}, so later hours at rest were not checked"
     if later:
-        yield f"If the period goes on, {_some(project, later[:1])}. The largest pipes fail too"
+        yield f"If the period goes on, {_some(project, later[:2])}. The largest pipes fail too"
     if emptied := [miss for miss in within if miss.fault in TANK_FAULTS]:
         yield f"As it does today, {_some(project, emptied)}"
     for miss in within:
@@ -154,6 +155,13 @@ def _of_the_catalogue(project: Project, assessment: Assessment) -> Iterator[str]
         yield f"Taken as bores, though plastic pipe has such diameters outside: {listed(list(bores), 4)}"
 
 
+def _of_idle_pipes(project: Project, assessment: Assessment) -> Iterator[str]:
+    laid, priced = laid_links(project.network, assessment.design), assessment.design.diameters
+    reached = reached_nodes(project.network, laid)
+    if idle := [link.id for link in laid if link.id in priced and link.start not in reached]:
+        yield f"Priced but not exported, since no source reaches them: {named('pipe', idle)}"
+
+
 def _of_pumping(project: Project, assessment: Assessment) -> Iterator[str]:
     life, flows = project.requirements.whole_life, next(iter(assessment.states.values())).flows
     idle = [link.id for link in project.network.links if is_pump(link) and not flows.get(link.id)]
@@ -181,6 +189,7 @@ def provisos(project: Project, assessment: Assessment) -> list[str]:
         _above_the_maximum_at_rest,
         _of_pressures,
         _of_the_catalogue,
+        _of_idle_pipes,
         _of_pumping,
         _of_other_engines,
     )

@@ -181,3 +181,10 @@ def test_the_verdict_says_how_far_a_gauge_differs_in_another_liquid(tmp_path, gr
     project = inp_project(tmp_path, f"{TODAY}|[OPTIONS]|Specific Gravity {gravity}")
     said = provisos(project, wds.assess(project, design("N")))
     assert [sentence.partition("a gauge reads ")[2] for sentence in said] == told
+
+
+def test_the_verdict_names_a_pipe_that_is_priced_and_reached_by_no_source(tmp_path):
+    project = inp_project(tmp_path, f"{TODAY}|N2 C D 100 100 130|[JUNCTIONS]|C 0 0|D 0 0")
+    assert provisos(project, wds.assess(project, design("N"))) == []
+    [said] = provisos(project, wds.assess(project, design("N N2")))
+    assert said.endswith("no source reaches them: pipe N2")

@@ -98,6 +98,40 @@ def test_what_fails_after_the_week_with_any_pipe_is_told(tmp_path):
     assert "If the period goes on, tank T runs empty" in said(project, found)
 
 
+def draining(tmp_path, ground):
+    """The pump falls a little short, so the tank sinks for four weeks whatever the size of N."""
+    rows = (
+        f"[JUNCTIONS]|S 10 0|A 15 11|B {ground} 5|[RESERVOIRS]|R 10|[TANKS]|T 45 9 0 10 25 0|"
+        "[PIPES]|P S T 500 200 120|Q T A 1000 200 120|N A B 600 100 130|[PUMPS]|M R S HEAD C|[CURVES]|C 12 45"
+    )
+    return set_limits(inp_project(tmp_path, rows), min_pressure=20.0)
+
+
+def lowest_in_epanet(project, chosen, hours, tmp_path):
+    wds.export(project, tmp_path / "out.inp", chosen)
+    return simulate(tmp_path / "out.inp", at_least=hours * 3600).lowest["B"][0]
+
+
+def test_a_tank_that_empties_with_any_pipe_does_not_excuse_a_pressure_that_fails_weeks_sooner(tmp_path):
+    project = draining(tmp_path, ground=18.8)
+    assert lowest_in_epanet(project, design("N", 80), 168, tmp_path) > 20
+    assert lowest_in_epanet(project, design("N", 80), 400, tmp_path) < 19
+    assert faults(wds.assess(project, design("N", 80))) == {("low-pressure", "B")}
+    best = wds.optimize(project, evaluations=2000).best
+    assert (best.feasible, best.design.diameters) == (True, {"N": 0.1})
+    assert "If the period goes on, tank T runs empty" in said(project, best)
+
+
+def test_what_fails_after_the_week_is_told_with_the_hour_at_which_it_begins(tmp_path):
+    project, chosen = draining(tmp_path, ground=27), design("N", 200)
+    found = wds.assess(project, chosen)
+    hour = found.tolerated[0].time // 3600
+    assert found.feasible
+    assert f"short of pressure at {hour}:00; tank T runs empty" in said(project, found)
+    assert lowest_in_epanet(project, chosen, hour - 2, tmp_path) > 20
+    assert lowest_in_epanet(project, chosen, hour, tmp_path) < 20
+
+
 def test_what_fails_after_the_week_counts_though_the_largest_pipes_fail_in_another_way(tmp_path):
     project = set_limits(inp_project(tmp_path, tower(diameter=18, demand=10.2)), max_pressure=46.0)
     assert faults(wds.assess(project, design("N", 200))) == {("high-pressure", "A")}

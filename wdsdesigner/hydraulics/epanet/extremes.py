@@ -2,6 +2,8 @@
 
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import partial
+from itertools import takewhile
 from typing import TypeVar
 
 import numpy as np
@@ -31,6 +33,7 @@ _SAFE_STEPS = deque[tuple[Project, Network, int]](maxlen=16)
 
 Outcome = TypeVar("Outcome")
 Measure = Callable[[Step], Numbers]
+GoesOn = Callable[["Extremes", Step], bool]  # given the extremes so far, whether to take in this step
 
 
 def warnings_in(states: Numbers) -> Iterator[tuple[Fault, int]]:
@@ -85,6 +88,7 @@ class Extremes:
         repeats: bool = True,
         engine: type[LoadedModel] = LoadedModel,
         measure: Measure | None = None,
+        goes_on: GoesOn | None = None,
     ) -> None:
         network = simulation.project.network
         junctions, links = len(network.junctions), len(network.links)
@@ -99,8 +103,9 @@ class Extremes:
         self.measured: Peaks | None = None  # of whatever else the caller measures at each step
         self.trials = 0
         self.breakdown = ""  # why EPANET did not get to the end
+        steps = period_steps(simulation, self.log, repeats, engine)
         try:
-            self._gather(period_steps(simulation, self.log, repeats, engine), least_heads, measure)
+            self._gather(takewhile(partial(goes_on, self), steps) if goes_on else steps, least_heads, measure)
         except EngineError as error:
             self.breakdown = str(error)
 
@@ -160,10 +165,13 @@ def safe_extremes(
     repeats: bool = True,
     engine: type[LoadedModel] = LoadedModel,
     measure: Measure | None = None,
+    goes_on: GoesOn | None = None,
 ) -> Extremes:
     network = simulation.network
-    extremes = with_safe_step(simulation, lambda: Extremes(simulation, least_heads, repeats, engine, measure))
-    is_whole = repeats or not extremes.log.daily_falls().any()
+    extremes = with_safe_step(
+        simulation, lambda: Extremes(simulation, least_heads, repeats, engine, measure, goes_on)
+    )
+    is_whole = not goes_on and (repeats or not extremes.log.daily_falls().any())
     if is_whole and engine is LoadedModel and not simulation.is_at_rest:
         _SAFE_STEPS.append((simulation.project, network, simulation.network.times.hydraulic_step))
     return extremes

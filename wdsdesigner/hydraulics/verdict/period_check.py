@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdsdesigner.hydraulics.epanet.extremes import Extremes, Peaks, extremes_at_rest, safe_extremes
+from wdsdesigner.hydraulics.epanet.extremes import Extremes, GoesOn, Peaks, extremes_at_rest, safe_extremes
 from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
-from wdsdesigner.hydraulics.epanet.period import Simulation
+from wdsdesigner.hydraulics.epanet.period import Simulation, Step
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import OPTION
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
@@ -36,7 +36,7 @@ _WORK_TO_OPEN, _WORK_IN_A_STEP = 4000.0, 100.0
 _WORK_TO_OPEN_A_LINK, _WORK_IN_A_TRIAL = 40.0, 0.2  # for each link
 _USUAL_TRIALS = 8
 # Any new demand empties a tank a little sooner. One that runs empty today may lose a tenth, or an hour.
-_SHARE_OF_TODAYS_TIME, _HOUR = 0.9, 3600
+_SHARE_OF_THE_TIME, _HOUR = 0.9, 3600
 
 
 class PeriodVerdict(NamedTuple):
@@ -62,6 +62,10 @@ def _at(time: int, fault: Fault, place: str, amount: float = 1.0) -> Shortfall:
     return Shortfall(
         fault=fault, place=place, amount=float(amount), case=moment_name(int(time)), time=int(time)
     )
+
+
+def _kind(miss: Shortfall) -> tuple[Fault, str]:
+    return miss.fault, miss.place
 
 
 class PeriodCheck:
@@ -98,19 +102,19 @@ class PeriodCheck:
         repeats: bool = True,
         engine: type[LoadedModel] = LoadedModel,
         tolerance: float = TOLERANCE,
+        goes_on: GoesOn | None = None,
     ) -> PeriodVerdict:
         project = self._solver.project
         simulation = Simulation(project, as_built(project, self._solver.decode(options)), self._fixed)
         measure = street_measure(self._solver, options, self.limits)
-        extremes = safe_extremes(simulation, self.limits.junctions["least_head"], repeats, engine, measure)
+        least_heads = self.limits.junctions["least_head"]
+        extremes = safe_extremes(simulation, least_heads, repeats, engine, measure, goes_on)
         resting = None
         if len(self._solver.loads.rest) and engine is LoadedModel:
             resting = extremes_at_rest(project, simulation.built, self._fixed)
         findings = [*self._solving(extremes), *self._tanks(extremes, repeats), *self._warnings(extremes)]
         shortfalls = [miss for miss, counts in findings if counts]
         shortfalls += self._limits(options, extremes, tolerance)
-        if measure:
-            shortfalls += self._limits_along_streets(options, extremes, tolerance)
         if resting:
             shortfalls += self._limits_at_rest(options, resting.heads, tolerance)
         if resting and resting.breakdown:
@@ -130,10 +134,34 @@ class PeriodCheck:
             return first
         whole = self._repeated.run(options)
         if not whole.shortfalls or any(
-            (m.fault, m.place) not in self._missed_with_largest for m in whole.causes()
+            _kind(miss) not in self._missed_with_largest for miss in whole.causes()
         ):
             return whole
-        return first._replace(tolerated=(*first.tolerated, *whole.shortfalls))
+        earliest = self._first_later_miss(options, first, whole)
+        assert earliest
+        end = self._time_to_last
+        if earliest.fault not in TANK_FAULTS and (earliest.time or 0) < end:
+            until_then = self._repeated.run(options, goes_on=lambda _, step: step.time < end)
+            return until_then._replace(shortfalls=until_then.shortfalls or (earliest,))
+        others = [miss for miss in whole.shortfalls if _kind(miss) != _kind(earliest)]
+        others.sort(key=lambda miss: (miss.fault not in TANK_FAULTS, -miss.amount))
+        return first._replace(tolerated=(*first.tolerated, earliest, *others))
+
+    def _first_later_miss(
+        self, options: Array, first: PeriodVerdict, whole: PeriodVerdict
+    ) -> Shortfall | None:
+        """A run keeps each place's worst moment, and a limit may be broken weeks before that."""
+        check, known, first_end = self._repeated, set(map(_kind, first.shortfalls)), first.extremes.duration
+
+        def holds_so_far(extremes: Extremes, step: Step) -> bool:
+            return step.time <= first_end or known >= set(
+                map(_kind, check._limits(options, extremes, TOLERANCE))
+            )
+
+        misses = whole.shortfalls
+        if any(miss.fault not in TANK_FAULTS for miss in misses):
+            misses += check.run(options, goes_on=holds_so_far).shortfalls
+        return min((m for m in misses if _kind(m) not in known), key=lambda m: m.time or 0, default=None)
 
     @cached_property
     def _repeated(self) -> "PeriodCheck":
@@ -144,10 +172,20 @@ class PeriodCheck:
         return PeriodCheck(self._solver, self._limits_for(today), today, self._limits_for)
 
     @cached_property
+    def _with_largest(self) -> PeriodVerdict:
+        return self._repeated.run(self._solver.largest())
+
+    @cached_property
     def _missed_with_largest(self) -> set[tuple[Fault, str]]:
         """Less their ratings, since the largest pipes need not be the strongest."""
-        misses = self._repeated.run(self._solver.largest()).shortfalls
-        return {(miss.fault, miss.place) for miss in misses if miss.fault != Fault.OVER_RATING}
+        return {_kind(miss) for miss in self._with_largest.shortfalls if miss.fault != Fault.OVER_RATING}
+
+    @cached_property
+    def _time_to_last(self) -> float:
+        """Every limit must hold nearly as long as with the largest pipes."""
+        largest = self._solver.largest()
+        miss = self._first_later_miss(largest, self.run(largest, repeats=False), self._with_largest)
+        return _SHARE_OF_THE_TIME * (miss.time or 0) if miss else 0.0
 
     def _solving(self, extremes: Extremes) -> Iterator[_Finding]:
         if extremes.breakdown:
@@ -168,7 +206,7 @@ class PeriodCheck:
         for name, time in (log.emptied_at() | to_come).items():
             sooner_is_worse = 1 + WEEK / (WEEK + time)
             today = self.limits.emptied_today.get(name, math.inf)
-            too_soon = time < min(today * _SHARE_OF_TODAYS_TIME, today - _HOUR)
+            too_soon = time < min(today * _SHARE_OF_THE_TIME, today - _HOUR)
             yield _Finding(_at(time, Fault.EMPTY_TANK, name, sooner_is_worse), too_soon)
 
     def _warnings(self, extremes: Extremes) -> Iterator[_Finding]:
@@ -195,7 +233,7 @@ class PeriodCheck:
         nodes, links = self.limits.junctions, self.limits.links
         dry = (extremes.dry_from >= 0) & (extremes.dry_seconds > self.limits.dry_seconds)
         velocities, gradients = self._solver.peak_velocities_and_gradients(options, extremes)
-        return self._beyond(
+        yield from self._beyond(
             tolerance,
             (Fault.UNSUPPLIED, (nodes["dry_shortfall"] + 1) * dry, extremes.dry_from),
             (Fault.LOW_PRESSURE, nodes["least_head"] - extremes.lowest_heads, extremes.negated_heads.times),
@@ -204,6 +242,8 @@ class PeriodCheck:
             (Fault.HIGH_GRADIENT, gradients - links["most_gradient"], extremes.losses.times),
             self._over_ratings(options, extremes.heads),
         )
+        if extremes.measured:
+            yield from self._limits_along_streets(options, extremes, tolerance)
 
     def _limits_along_streets(
         self, options: Array, extremes: Extremes, tolerance: float
