@@ -28,6 +28,7 @@ from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.model.units import Measures, show_minutes
 
 _NO_PRESSURE_AT_ALL = 1000.0  # metres short: EPANET is drawing water through a closed pipe
+_SHOWN_AS_NOTHING = 0.005
 
 STILL_FALLING = "still falling: a longer run should find a cheaper design"
 UNTIL_SETTLED = "until it settles"
@@ -86,7 +87,8 @@ def mishap(project: Project, miss: Shortfall) -> str:
         return f"the flows do not balance {at}".strip()
     what = f"is {FAULT_WORDS[miss.fault]}"
     if miss.fault in LOW_PRESSURES and miss.amount < _NO_PRESSURE_AT_ALL:
-        what = f"is {Measures(project.units).pressure.show(miss.amount)} short of pressure"
+        by = "just" if miss.amount < _SHOWN_AS_NOTHING else Measures(project.units).pressure.show(miss.amount)
+        what = f"is {by} short of pressure"
     elif miss.fault == Fault.ABOVE_GRADE_LINE and miss.amount < _NO_PRESSURE_AT_ALL:
         what = f"rises {Measures(project.units).length.show(miss.amount)} above its grade line"
     elif miss.fault in TANK_FAULTS:
