@@ -106,7 +106,7 @@ def _follow_heads(
         if index >= forest_end:
             branch.imbalance = branch.head - branches[branch.lower].head
             error += abs(branch.imbalance) - _RELATIVE_TOLERANCE * abs(branch.head)
-    for index in range(chords_end, emitters_end):
+    for index in range(chords_end, 0 if is_plain else emitters_end):
         branch = branches[index]
         emitter = work.engine.emitters[case.model, branch.link]
         pressure, branch.gradient = power_law(emitter.resistance, emitter.exponent, branch.flow)
@@ -233,9 +233,11 @@ def solve(
     terms = list_terms(branches, ends, work.terms) if looped and is_plain else -1
     for iteration in range(MOST_ITERATIONS):
         _carry_flows(nodes, work, case, ends)
-        converged = _follow_heads(
-            graph, loads, work, case, ends, is_plain, looped and not (iteration or warm)
-        )
+        linear = looped and not (iteration or warm)
+        if is_plain:  # each way is compiled by itself, which keeps the devices out of the usual loop
+            converged = _follow_heads(graph, loads, work, case, ends, True, linear)
+        else:
+            converged = _follow_heads(graph, loads, work, case, ends, False, linear)
         if converged:
             break
         # The loop matrix can lose a wide pipe beside a very thin one; the sparse step cannot.

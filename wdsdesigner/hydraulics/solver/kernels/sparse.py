@@ -12,7 +12,9 @@ from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, inlined, ke
 @kernel
 def clear(factor: Factor) -> None:
     for entry in range(len(factor.share)):
-        factor.share[entry] = factor.back_share[entry] = 0.0
+        factor.share[entry] = 0.0
+    for entry in range(0 if factor.is_symmetric else len(factor.share)):
+        factor.back_share[entry] = 0.0
     for row in range(len(factor.diagonal)):
         factor.diagonal[row].ground = factor.diagonal[row].value = 0.0
 
@@ -54,7 +56,7 @@ def _factorise(factor: Factor, is_symmetric: bool) -> None:
             earlier = factor.row_entries[index]
             onward = share[earlier.entry]
             back = onward if is_symmetric else back_share[earlier.entry]
-            if onward + back == 0.0:  # most of the pattern is unbuilt in a sparse design
+            if onward == 0.0 and back == 0.0:  # most of the pattern is unbuilt in a sparse design
                 continue
             ground += back * diagonal[earlier.column].ground
             onward, back = onward * diagonal[earlier.column].pivot, back * diagonal[earlier.column].pivot
