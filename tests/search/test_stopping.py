@@ -2,6 +2,7 @@
 
 import math
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -123,3 +124,11 @@ def test_a_run_until_it_settles_ends_by_itself_at_the_optimum_and_repeats(monkey
     one, two = (wds.optimize(wds.load("network1"), until_settled=True, threads=n) for n in (1, 2))
     assert (one.best.cost, one.still_falling) == (38_600, False)
     assert (one.evaluations, one.front) == (two.evaluations, two.front)
+
+
+def test_the_first_design_that_has_been_simulated_is_shown_without_waiting():
+    nothing, claimed = (SimpleNamespace(cheapest_claim=claim, cost=math.inf) for claim in (math.inf, 100.0))
+    pace = CheckPace(3.0, claims_are_simulated=True)
+    assert not pace.is_due(2.0, 58.0, nothing)
+    pace.note_check(12.0, 18.0)
+    assert (pace.is_due(19.0, 41.0, nothing), pace.is_due(19.0, 41.0, claimed)) == (False, True)

@@ -41,7 +41,7 @@ class OverThePeriod:
         self._trials: Iterator[Array] = iter(())
         self._trimming: Iterator[Array] = iter(())  # of the nearest miss
         self._unlearnt: tuple[Array, PeriodVerdict] | None = None
-        self._spent = max(period.work_to_simulate(), _LEAST_HEAD_START)
+        self._spent = max(period.work_to_simulate() / 4, _LEAST_HEAD_START)
         self._claims_in_a_row = 0
         self._has_tried_directly = False
 

@@ -108,7 +108,7 @@ class Run:
         compares = looped and not project.requirements.breaks
         self._branched = Incumbent(Judge(_as_branched(project), today=self.judge.today)) if compares else None
         self._attempts: list[_Attempt] = []
-        self._pace = CheckPace(self.judge.work_to_assess() / 1e6)
+        self._pace = CheckPace(self.judge.work_to_assess() / 1e6, self.judge.period is not None)
         self._best: Assessment | None = None  # as of the last check
         self._scored_in_full: Scored | None = None  # the population, once the search has ended
         self._seconds, self._is_repeatable = 0.0, False
@@ -216,8 +216,9 @@ class Run:
         return self._scored_in_full or joined(*(attempt.search.population() for attempt in self._attempts))
 
     def _check(self) -> None:
+        had_one = self._best is not None and self._best.feasible
         self._best = best_of(self.judge, self._everyone(), self._incumbents(), self._best)
-        if self._branched:
+        if self._branched and (had_one or not self._best.feasible):  # the first design is shown at once
             self._branched.confirm()
 
     def _conclude(self, attempt: _Attempt) -> None:

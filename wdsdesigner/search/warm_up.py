@@ -50,7 +50,7 @@ def _can_keep() -> bool:
 
 def compiling_notice() -> str:
     if _can_keep():
-        return "Compiling the solver for this computer. This happens once and takes under a minute."
+        return "Compiling the solver for this computer. This happens once and takes about a minute."
     return (
         f"Compiling the solver. This happens at every start, since {cache_folder()} cannot be written to. "
         "Set WDSDESIGNER_CACHE to a folder that can."

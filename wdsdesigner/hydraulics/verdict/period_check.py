@@ -34,7 +34,7 @@ from wdsdesigner.model.results import TANK_FAULTS, Fault, Period, Shortfall
 _REMEMBERED = 8
 _WORK_TO_OPEN, _WORK_IN_A_STEP = 4000.0, 100.0
 _WORK_TO_OPEN_A_LINK, _WORK_IN_A_TRIAL = 40.0, 0.2  # for each link
-_USUAL_TRIALS = 8
+_LEAST_TRIALS, _TRIALS_IN_AN_HOUR = 2, 6  # a short step begins near its answer
 # Any new demand empties a tank a little sooner. One that runs empty today may lose a tenth, or an hour.
 _SHARE_OF_THE_TIME, _HOUR = 0.9, 3600
 
@@ -88,8 +88,9 @@ class PeriodCheck:
     def work_to_simulate(self, run: Extremes | None = None) -> float:
         """In rough microseconds: that of this run, or else of a usual one."""
         network = self._solver.project.network
-        steps = len(run.log.times) if run else period_length(network) / network.times.hydraulic_step
-        trials, links = run.trials if run else _USUAL_TRIALS * steps, len(network.links)
+        step, links = network.times.hydraulic_step, len(network.links)
+        steps = len(run.log.times) if run else period_length(network) / step
+        trials = run.trials if run else steps * (_LEAST_TRIALS + _TRIALS_IN_AN_HOUR * min(step / _HOUR, 1))
         return (
             _WORK_TO_OPEN
             + _WORK_IN_A_STEP * steps
