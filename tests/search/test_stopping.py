@@ -97,7 +97,7 @@ class Claims:
 
 
 def test_a_slow_check_waits_for_a_design_that_is_worth_it_and_for_time_to_finish():
-    pace, claims = CheckPace(5.0), Claims()
+    pace, claims = CheckPace(5.0, claims_are_simulated=False), Claims()
     assert not pace.is_due(6.0, 100.0, claims)
     claims.cheapest_claim = 2.0
     assert not pace.is_due(6.0, 9.0, claims)
