@@ -2,7 +2,6 @@
 
 import math
 import threading
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -127,7 +126,8 @@ def test_a_run_until_it_settles_ends_by_itself_at_the_optimum_and_repeats(monkey
 
 
 def test_the_first_design_that_has_been_simulated_is_shown_without_waiting():
-    nothing, claimed = (SimpleNamespace(cheapest_claim=claim, cost=math.inf) for claim in (math.inf, 100.0))
+    nothing, claimed = Claims(), Claims()
+    nothing.cheapest_claim = math.inf
     pace = CheckPace(3.0, claims_are_simulated=True)
     assert not pace.is_due(2.0, 58.0, nothing)
     pace.note_check(12.0, 18.0)

@@ -140,8 +140,7 @@ class PeriodCheck:
             return whole
         earliest = self._first_later_miss(options, first, whole)
         assert earliest
-        end = self._time_to_last
-        if earliest.fault not in TANK_FAULTS and (earliest.time or 0) < end:
+        if earliest.fault not in TANK_FAULTS and (earliest.time or 0) < (end := self._time_to_last):
             until_then = self._repeated.run(options, goes_on=lambda _, step: step.time < end)
             return until_then._replace(shortfalls=until_then.shortfalls or (earliest,))
         others = [miss for miss in whole.shortfalls if _kind(miss) != _kind(earliest)]
