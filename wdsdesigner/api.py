@@ -58,10 +58,10 @@ def analyze(project: Project, *, at: int = 0) -> SteadyState:
 
 def assess(project: Project, design: Design) -> Assessment:
     """Cost, pressures and verdict of one design, which is feasible only if EPANET agrees."""
-    from wdsdesigner.hydraulics.verdict.assessment import Judge
+    from wdsdesigner.hydraulics.verdict.schemes import SchemeJudge
 
     raise_faults(design_faults(project))
-    with Judge(project) as judge:
+    with SchemeJudge(project) as judge:
         return judge.assess(design)
 
 

@@ -19,6 +19,7 @@ class PipeSize:
     nominal_size: str = ""  # as it is ordered, such as DN 100 or 1 1/2"
     outside_diameter: float | None = None
     pressure_class: str = ""  # as it is ordered, such as PN 16. What is checked is the rating.
+    stick_length: float | None = None  # if it is sold in sticks
 
 
 def diameter_key(diameter: float) -> int:

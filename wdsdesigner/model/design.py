@@ -1,7 +1,35 @@
 """What is to be built."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+
+@dataclass(frozen=True, kw_only=True)
+class Valve:
+    """A PRV or a break-pressure tank, at a `share` of the way along a link: 0, 1 or one of its cuts."""
+
+    link: str
+    share: float
+    is_forward: bool  # whether water passes it towards the link's end
+    setting: float = 0.0  # the pressure after it
+    is_tank: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Works:
+    """What a design decides besides its pipes."""
+
+    rises: Mapping[str, float] = field(default_factory=dict)  # by source
+    volumes: Mapping[str, float] = field(default_factory=dict)  # by tank
+    sites: tuple[str, ...] = ()  # the tank that is built, of each group
+    pumps: Mapping[str, str] = field(default_factory=dict)  # the model's name, by link
+    valves: tuple[Valve, ...] = ()
+    # By link: the shares at which it is laid in parts, each with a size of its own, as P7, P7.2 and P7.3.
+    cuts: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    dead_ends: Mapping[str, str] = field(default_factory=dict)  # by link: the node that it stops short of
+
+
+NO_WORKS = Works()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -9,12 +37,16 @@ class Design:
     """The catalogue diameter of each link to build, by link ID. Links not named are left out.
 
     Where rows of the catalogue share a diameter, `specifications` says which. Without it, the strongest.
+    An existing pipe that is named is replaced.
     """
 
     diameters: Mapping[str, float] = field(default_factory=dict)
     name: str = ""
     specifications: Mapping[str, str] = field(default_factory=dict)
+    relined: tuple[str, ...] = ()
+    works: Works = NO_WORKS
 
 
 def same_pipes(first: Design, second: Design) -> bool:
-    return first.diameters == second.diameters and first.specifications == second.specifications
+    """And the same works."""
+    return replace(first, name=second.name) == second

@@ -24,6 +24,8 @@ class Topic(Enum):
     CATALOGUE = auto()
     REQUIREMENTS = auto()
     LOAD_CASES = auto()
+    PRICES = auto()  # of tanks, pumps and linings
+    ZONES = auto()  # mended by a price for valves
 
 
 @dataclass(frozen=True)

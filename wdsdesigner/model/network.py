@@ -1,9 +1,11 @@
 """The base graph: nodes, and every link that is or could be built. Metres, m³/s and seconds."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from itertools import pairwise
 
 from wdsdesigner.model.units import FOOT, FlowUnit, HeadLoss
 
@@ -11,6 +13,7 @@ from wdsdesigner.model.units import FOOT, FlowUnit, HeadLoss
 # its meaning finds no pressure there, where a zero would give a comfortable and false one.
 NO_ELEVATION = 9999.0
 NO_HEAD = -9999.0  # likewise for a source
+LONGEST_ID = 31  # in bytes, as in EPANET
 
 
 Point = tuple[float, float]
@@ -50,6 +53,9 @@ class Tank:
     min_volume: float = 0.0
     volume_curve: tuple[Point, ...] = ()
     can_overflow: bool = False
+    is_storage: bool = False  # never a source of fixed level, though nothing should fill it
+    volume_from_prices: bool = False  # the search picks one. The depth stays, and the diameter follows.
+    site_group: str = ""  # of the tanks that share one, exactly one is built
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +67,10 @@ class Source:
     pattern: str | None = None
     tank: Tank | None = None
     position: Point | None = None
+    ground: float | None = None
+    cost: float | None = None  # of building it, less its rise and any volume picked; None if it stands
+    max_rise: float = 0.0  # by which the search may raise it
+    rise_price: float = 0.0  # for each metre of that
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,12 +105,30 @@ class DeviceKind(StrEnum):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Switching:
+    """When a pump runs: by the levels of a `tank`, or else in `hours` of the clock, or else always."""
+
+    tank: str = ""
+    on_below: float = 0.0
+    off_above: float = 0.0
+    hours: tuple[tuple[int, int], ...] = ()  # on and off, in seconds from midnight
+
+
+@dataclass(frozen=True, kw_only=True)
 class Device:
-    """A pump or a valve of an imported model. Only EPANET reads its texts, which are in the file's units."""
+    """A pump or a valve. Its texts are an imported file's, in that file's units; the rest overrides them."""
 
     kind: DeviceKind
-    parameters: str  # its row, after the two nodes
+    parameters: str = ""  # its row, after the two nodes
     status: str = ""  # what [STATUS] gives it, other than closed: "Open", or a setting
+    cost: float | None = None  # None if it is in the ground
+    curve: tuple[Point, ...] = ()  # a pump's flows and lifts. One point is a duty point.
+    efficiency: float | None = None  # of a pump, in place of the project's
+    pump_from_prices: bool = False  # the search picks one, or keeps one that is in the ground
+    switching: Switching | None = None
+    setting: float | None = None  # the pressure after a PRV
+    diameter: float | None = None  # of a valve; None for that of its pipes
+    is_tank: bool = False  # a break-pressure tank, whose float valve acts as a PRV set to nothing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,8 +152,11 @@ class Link:
     length_follows_drawing: bool = False
     check_valve: bool = False
     device: Device | None = None
-    switched: bool = False  # named by the imported model's controls or rules, or run by a speed pattern
+    switched: bool = False  # named by controls or rules, or run by a speed pattern
     ground: tuple[Point, ...] = ()  # where it is known: shares of the way from the start, each with its level
+    check_valve_cost: float | None = None  # None if it has none, or one that is in the ground
+    may_reline: bool = False  # of an existing pipe
+    may_replace: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -212,8 +243,47 @@ def is_pump(link: Link) -> bool:
 
 def constant_power(link: Link) -> float | None:
     """Of a pump that has no curve, in the file's kW or hp."""
-    stated = re.search(r"\bPOWER (\S+)", link.device.parameters, re.IGNORECASE) if link.device else None
-    return float(stated[1]) if stated and is_pump(link) else None
+    if not (link.device and is_pump(link)) or link.device.curve:
+        return None
+    stated = re.search(r"\bPOWER (\S+)", link.device.parameters, re.IGNORECASE)
+    return float(stated[1]) if stated else None
+
+
+def is_prv(link: Link) -> bool:
+    """A break-pressure tank is one too."""
+    return link.device is not None and link.device.kind == DeviceKind.PRV
+
+
+def is_in_the_ground(link: Link) -> bool:
+    """A new pump or valve has the role of an existing link, since every design has it."""
+    return link.role == LinkRole.EXISTING and (link.device is None or link.device.cost is None)
+
+
+def ground_of(node: Junction | Source) -> float:
+    """Where a source's is not known, its floor or its water stands in."""
+    if isinstance(node, Junction):
+        return node.elevation
+    if node.ground is not None:
+        return node.ground
+    return node.tank.elevation if node.tank else node.head
+
+
+def tank_volume(tank: Tank) -> float:
+    """Between its least and its top level."""
+    return volume_at(tank, tank.max_level)
+
+
+def volume_at(tank: Tank, level: float) -> float:
+    """What it can give out from this level."""
+    if not tank.volume_curve:
+        return math.pi / 4 * tank.diameter**2 * (level - tank.min_level)
+
+    def held(depth: float) -> float:
+        pairs = list(pairwise(tank.volume_curve)) or [((0.0, 0.0), tank.volume_curve[0])]
+        (low, least), (high, most) = next((pair for pair in pairs if depth <= pair[1][0]), pairs[-1])
+        return least + (most - least) * (depth - low) / (high - low or 1.0)
+
+    return held(level) - held(tank.min_level)
 
 
 def needs_epanet(network: Network) -> bool:
@@ -226,7 +296,7 @@ def needs_epanet(network: Network) -> bool:
 
 
 def existing_ends(network: Network) -> set[str]:
-    return {end for link in network.links if link.role == LinkRole.EXISTING for end in (link.start, link.end)}
+    return {end for link in network.links if is_in_the_ground(link) for end in (link.start, link.end)}
 
 
 def new_junctions(network: Network) -> list[Junction]:

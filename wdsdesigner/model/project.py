@@ -1,10 +1,12 @@
 """A project: the base graph, the price list, what is asked of a design, and the designs kept."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from wdsdesigner.model.catalogue import PipeSize
-from wdsdesigner.model.design import Design
+from wdsdesigner.model.design import NO_WORKS, Design, Works
 from wdsdesigner.model.network import Network
+from wdsdesigner.model.prices import Prices
 from wdsdesigner.model.requirements import Requirements
 from wdsdesigner.model.settings import RunSettings
 from wdsdesigner.model.units import FlowUnit, Measures, Units
@@ -35,6 +37,21 @@ class Project:
     kept: tuple[Design, ...] = ()
     backdrop: Backdrop | None = None
     notices: tuple[str, ...] = ()  # what the import assumed or left out
+    prices: Prices = field(default_factory=Prices)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scheme(Project):
+    """A project with a design's works in its network, so that only pipes are left to choose. Never saved."""
+
+    offered: Project = field(repr=False, compare=False)
+    works: Works = NO_WORKS
+    parts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # of each link that is cut
+    valve_ids: tuple[str, ...] = ()  # the link that each of the works' valves has become
+
+
+def as_offered(project: Project) -> Project:
+    return project.offered if isinstance(project, Scheme) else project
 
 
 def file_flow_unit(project: Project) -> FlowUnit:
@@ -50,7 +67,7 @@ def file_measures(project: Project) -> Measures:
 
 def same_inputs(first: Project, second: Project) -> bool:
     """Whether both pose the same problem."""
-    parts = ("network", "catalogue", "requirements")
+    parts = ("network", "catalogue", "requirements", "prices")
     return all(
         (getattr(first, part),) == (getattr(second, part),) for part in parts
     )  # identity is tried first

@@ -35,6 +35,7 @@ class LoadCase:
     limits: Limits = Limits()
     hydrants: tuple[str, ...] = ()
     fire_flow: float = 0.0
+    hydrant_pressure: float | None = None  # the minimum at the hydrant in use, if it differs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,3 +74,7 @@ class Requirements:
     where_possible: bool = False  # second paths and breaks are asked for only where the routes allow them
     sizes_never_grow: bool = False  # from the sources outwards
     size_change_price: float = 0.0  # for each new pipe at a junction where a wider one is laid
+    split_pipes: bool = False  # a link may be laid in two sizes
+    # What the storage tanks together must hold at all times: so many hours of mean demand, plus a volume.
+    reserve_hours: float = 0.0
+    fire_volume: float = 0.0

@@ -147,6 +147,8 @@ class Assessment:
     disputes: Mapping[str, Shortfall] = field(default_factory=dict)  # what another engine finds, by its name
     customer_surplus: Mapping[str, float] = field(default_factory=dict)  # as `surplus`, of those served
     customer_static_pressures: Mapping[str, float] = field(default_factory=dict)
+    # With two sizes in a link: what no sizes for this layout can cost less than, where that is proven.
+    least_possible_cost: float | None = None
 
     @property
     def network_resilience(self) -> float | None:

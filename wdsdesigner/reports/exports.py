@@ -16,6 +16,7 @@ from wdsdesigner.model.checks.faults import project_faults
 from wdsdesigner.model.derived.period import has_period, moment_time
 from wdsdesigner.model.derived.pipes import diameter_in
 from wdsdesigner.model.derived.scenarios import case_named
+from wdsdesigner.model.derived.schemes import laid_out
 from wdsdesigner.model.derived.size_names import new_pipe_names
 from wdsdesigner.model.derived.sizing import as_built, as_it_stands
 from wdsdesigner.model.derived.tanks import storage_tanks
@@ -69,6 +70,8 @@ def export_inp(
 ) -> tuple[str, ...]:
     """Write a design, or with None the whole base graph, and return notices. `case` names one scenario."""
     raise_faults(project_faults(project))
+    if design is not None:
+        project, design = laid_out(project, design)
     whole = as_it_stands(project) if design is None else as_built(project, design)
     snapshot = None if case is None else case_named(project, case)
     network = connected_part(whole, snapshot.closed_links if snapshot else ())

@@ -4,7 +4,8 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple, TypeVar
 
-from wdsdesigner.formats.inp.rows import Row
+from wdsdesigner.formats.inp.devices import device_entries
+from wdsdesigner.formats.inp.rows import Entry, Key, Row
 from wdsdesigner.formats.inp.spelling import keyword
 from wdsdesigner.model.network import (
     WATER_VISCOSITY,
@@ -13,12 +14,9 @@ from wdsdesigner.model.network import (
     Network,
     Point,
     Source,
-    is_pump,
 )
 from wdsdesigner.model.units import FlowUnit, Measures, Units, show_clock
 
-Key = tuple[str, str]  # a kind of thing, and its name
-Entry = list[tuple[str, tuple[str | float, ...]]]  # sections, each with the fields of one row
 Part = TypeVar("Part")
 
 LEGENDS = {
@@ -26,6 +24,8 @@ LEGENDS = {
     "RESERVOIRS": "ID Head Pattern",
     "TANKS": "ID Elevation InitLevel MinLevel MaxLevel Diameter MinVol VolCurve",
     "PIPES": "ID Node1 Node2 Length Diameter Roughness MinorLoss Status",
+    "PUMPS": "ID Node1 Node2 Parameters",
+    "VALVES": "ID Node1 Node2 Diameter Type Setting MinorLoss",
     "DEMANDS": "Junction Demand Pattern Category",
     "PATTERNS": "ID Multipliers",
     "CURVES": "ID X Y",
@@ -48,6 +48,7 @@ class Conventions(NamedTuple):
     flow_unit: FlowUnit
     default_pattern: str
     curves: Mapping[str, tuple[Point, ...]]  # as volume curves, in SI
+    setting_unit: float  # the metres of head in one unit of a valve's setting
 
 
 def one_line(text: str) -> str:
@@ -59,6 +60,8 @@ def one_line(text: str) -> str:
 def key_of(section: str, row: Row) -> Key | None:
     if section in _KINDS and row.fields:
         return _KINDS[section], row.fields[0]
+    if section == "CONTROLS" and row.fields:
+        return section, row.optional(1)
     return (section, keyword(section, row)) if section in ("OPTIONS", "TIMES") and row.fields else None
 
 
@@ -89,14 +92,8 @@ def _source(source: Source, measures: Measures, curves: dict[str, tuple[Point, .
     return [("TANKS", (source.id, *sizes, tank.min_volume / metres**3, *ending)), *entry]
 
 
-def _link(link: Link, measures: Measures, roughness_unit: float) -> Entry:
+def _pipe(link: Link, measures: Measures, roughness_unit: float) -> Entry:
     ends = (link.id, link.start, link.end)
-    if device := link.device:
-        statuses = filter(None, (device.status, "Closed" if link.closed else ""))
-        return [
-            ("PUMPS" if is_pump(link) else "VALVES", (*ends, " ".join(device.parameters.split()))),
-            *(("STATUS", (link.id, one_line(status))) for status in statuses),
-        ]
     sizes = (
         link.length / measures.length.in_si,
         (link.diameter or 0.0) / measures.diameter.in_si,
@@ -169,8 +166,11 @@ def entries(network: Network, conventions: Conventions, written: Written | None 
         )
 
     def of_link(link: Link) -> dict[Key, Entry]:
-        own = _link(link, measures, roughness_unit)
-        return {("link", link.id): own} | _drawing("VERTICES", link.id, link.vertices, x_scale)
+        if link.device:
+            own = device_entries(link, link.device, measures, conventions.setting_unit, curves)
+        else:
+            own = {("link", link.id): _pipe(link, measures, roughness_unit)}
+        return own | _drawing("VERTICES", link.id, link.vertices, x_scale)
 
     found = written.rows(network.junctions, ("node", steady, x_scale), of_node)
     for source in network.sources:

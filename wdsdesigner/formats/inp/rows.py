@@ -16,6 +16,8 @@ SECTIONS = (
     "TIMES", "REPORT", "OPTIONS", "COORDINATES", "VERTICES", "LABELS", "BACKDROP", "END",
 )  # fmt: skip
 
+Key = tuple[str, str]  # a kind of thing, and its name
+Entry = list[tuple[str, tuple[str | float, ...]]]  # sections, each with the fields of one row
 _FIELD = re.compile(r'"([^"]*)"|([^ \t\xa0]+)')
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _SECONDS_IN = {"SEC": 1, "MIN": 60, "HOU": 3600, "DAY": 86400}

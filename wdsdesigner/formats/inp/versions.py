@@ -2,9 +2,10 @@
 
 from wdsdesigner.formats.inp.rows import Row, Section, is_number, rows_in
 from wdsdesigner.formats.inp.spelling import file_field, keyword
-from wdsdesigner.model.units import FlowUnit, Measures, Unit, Units
+from wdsdesigner.model.units import FOOT, FlowUnit, Measures, Unit, Units
 
 _PRESSURES = {"METERS", "FEET", "PSI", "KPA", "BAR"}
+_PSI_IN_A_FOOT, _KPA_IN_A_PSI, _BAR_IN_A_PSI = 0.4333, 6.895, 0.068948
 
 
 def _option(sections: list[Section], name: str) -> str:
@@ -69,6 +70,14 @@ def pressure_ambiguity(sections: list[Section]) -> tuple[str, bool] | None:
 def gravity_in(sections: list[Section]) -> float:
     text = _option(sections, "Specific Gravity")
     return float(text) if is_number(text) and float(text) > 0 else 1.0
+
+
+def setting_unit(sections: list[Section], flow_unit: FlowUnit) -> float:
+    """The metres of head in one unit of a valve's setting, by EPANET's own factors."""
+    psi = FOOT / _PSI_IN_A_FOOT / gravity_in(sections)
+    units = {"METERS": 1.0, "FEET": FOOT, "PSI": psi, "KPA": psi / _KPA_IN_A_PSI, "BAR": psi / _BAR_IN_A_PSI}
+    usual = 1.0 if Measures(Units(flow_unit=flow_unit)).length.symbol == "m" else psi
+    return units.get(_option(sections, "Pressure"), usual)
 
 
 def unmodelled(sections: list[Section]) -> tuple[str, ...]:

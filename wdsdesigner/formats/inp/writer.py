@@ -9,8 +9,6 @@ from typing import NamedTuple
 from wdsdesigner.formats.inp.entries import (
     LEGENDS,
     Conventions,
-    Entry,
-    Key,
     Written,
     entries,
     key_of,
@@ -18,9 +16,9 @@ from wdsdesigner.formats.inp.entries import (
 )
 from wdsdesigner.formats.inp.reader import Reader, read_network, sections_of
 from wdsdesigner.formats.inp.references import actions, is_timed, rules, with_changed_ids
-from wdsdesigner.formats.inp.rows import SECTIONS, Row, Section, joined, row_of, rows_in
+from wdsdesigner.formats.inp.rows import SECTIONS, Entry, Key, Row, Section, joined, row_of, rows_in
 from wdsdesigner.formats.inp.spelling import in_order, portable
-from wdsdesigner.formats.inp.versions import for_engine, gravity_in, newer_content
+from wdsdesigner.formats.inp.versions import for_engine, gravity_in, newer_content, setting_unit
 from wdsdesigner.model.errors import InputError, named
 from wdsdesigner.model.network import Network, Origin, needs_epanet, nodes_of
 from wdsdesigner.model.progress import announce
@@ -57,7 +55,10 @@ def _imported(text: str, nodes: tuple[tuple[str, str], ...], links: tuple[tuple[
     own = [section._replace(rows=section.rows[:]) for section in sections_of(text)]
     sections, lost = with_changed_ids(portable(own), {"node": dict(nodes), "link": dict(links)})
     reader, network = (renamed := Reader(sections), renamed.read()) if nodes or links else read_network(text)
-    conventions = Conventions(reader.units.flow_unit, reader.default_pattern, reader.volume_curves())
+    unit = reader.units.flow_unit
+    conventions = Conventions(
+        unit, reader.default_pattern, reader.volume_curves(), setting_unit(sections, unit)
+    )
     written = Written()
     held = entries(network, conventions, written)
     if not any(row.begins("UNIT") for row in rows_in(sections, "OPTIONS")):
@@ -109,7 +110,8 @@ def _base(project: Project, network: Network) -> _Base:
         )
     titles = [row_of(f" {line}") for text in (project.name, project.description) if (line := one_line(text))]
     sections = [Section("TITLE", "[TITLE]", [*titles, row_of("")]), Section("END", "[END]", [])]
-    return _Base(sections, {}, Conventions(file_flow_unit(project), "1", {}), [], Network(), Written())
+    unit = file_flow_unit(project)
+    return _Base(sections, {}, Conventions(unit, "1", {}, setting_unit([], unit)), [], Network(), Written())
 
 
 def _row(fields: Iterable[str | float], comment: str = "") -> Row:

@@ -31,6 +31,7 @@ from wdsdesigner.model.derived.loads import (
     pressure_bands,
     top_level,
 )
+from wdsdesigner.model.derived.priced_works import works_cost
 from wdsdesigner.model.derived.rest import customers_static_limit, is_limited_at_rest, static_limits
 from wdsdesigner.model.derived.scenarios import Scenario, base_loads, rest_loads
 from wdsdesigner.model.derived.single_feeds import Passage, single_feeds
@@ -40,6 +41,7 @@ from wdsdesigner.model.derived.widths import widths
 from wdsdesigner.model.network import (
     DeviceKind,
     Link,
+    ground_of,
     is_designed,
     is_one_way,
     is_usable,
@@ -277,9 +279,7 @@ def pack_rest(project: Project) -> Array:
     network = project.network
     limits = zip(network.junctions, static_limits(project), strict=True)
     rows = [(j.elevation, -math.inf, j.elevation + limit + ROUNDING) for j, limit in limits]
-    rows += [
-        (s.tank.elevation if s.tank else s.head, top_level(network, s), math.inf) for s in network.sources
-    ]
+    rows += [(ground_of(s), top_level(network, s), math.inf) for s in network.sources]
     return np.array(rows, arrays.REST)
 
 
@@ -366,6 +366,7 @@ def pack_loads(
         lift_prices=np.zeros(0),
         most_static_pressure=customers_static_limit(project) + ROUNDING,
         widths=np.array([0, *widths(project), arrays.ANY_WIDTH], INDEX),
+        works_cost=float(works_cost(project)),
         size_change_price=float(project.requirements.size_change_price),
         sizes_never_grow=bool(project.requirements.sizes_never_grow),
     )

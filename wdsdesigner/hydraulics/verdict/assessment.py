@@ -23,7 +23,7 @@ from wdsdesigner.hydraulics.verdict.street_misses import pressures_at_rest
 from wdsdesigner.hydraulics.verdict.surplus import Surplus
 from wdsdesigner.hydraulics.verdict.today import Today
 from wdsdesigner.hydraulics.verdict.verification import TOLERANCE, Verification
-from wdsdesigner.model.derived.costs import pipe_costs
+from wdsdesigner.model.derived.costs import costs_but_energy
 from wdsdesigner.model.derived.rest import has_maximum
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import Customer, Junction
@@ -144,7 +144,7 @@ class Judge:
         options, critical = solver.encode(design), surplus.critical()
         governing = surplus.governing or first
         kept = {solution.scenario.name: solution for solution in (*unbroken, governing)}
-        costs = replace(pipe_costs(solver.project, design), energy=_energy_cost(solver, first.heads))
+        costs = replace(costs_but_energy(solver.project, design), energy=_energy_cost(solver, first.heads))
         ids = [junction.id for junction in solver.project.network.junctions]
         paths = solver.supply_paths(options, excusing=False)
         names = [each.name for each in solver.scenarios if each.broken is None]

@@ -12,6 +12,7 @@ from wdsdesigner.model.derived.loads import head_in
 from wdsdesigner.model.derived.scenarios import scenarios
 from wdsdesigner.model.errors import Problem, Topic, named
 from wdsdesigner.model.network import (
+    LONGEST_ID,
     Junction,
     Link,
     LinkRole,
@@ -24,7 +25,6 @@ from wdsdesigner.model.requirements import Limits, LoadCase, Requirements
 from wdsdesigner.model.settings import RunSettings
 from wdsdesigner.model.units import HeadLoss, Measures
 
-_LONGEST_ID = 31
 _LARGEST = 1e12  # far beyond any real value, and far below overflow in the head loss formulas
 _THINNEST = 1e-9
 MOST_SIZES = 250
@@ -35,8 +35,8 @@ def id_fault(name: str) -> str | None:
     """Why EPANET could not take this as an ID."""
     if not name or re.search(r'[\s;"\x00-\x1f\ud800-\udfff]|^\[', name):
         return 'is empty, begins with "[", or holds a space, a quote or a semicolon'
-    if len(name.encode()) > _LONGEST_ID:
-        return f"is longer than EPANET's {_LONGEST_ID} bytes"
+    if len(name.encode()) > LONGEST_ID:
+        return f"is longer than EPANET's {LONGEST_ID} bytes"
     return None
 
 
@@ -126,7 +126,7 @@ def option_faults(network: Network) -> Iterator[str]:
     """Faults in what holds for the whole network."""
     if max(len(nodes_of(network)), len(network.links)) > MOST_ELEMENTS:
         yield f"The network has over {MOST_ELEMENTS:,} nodes or links, which is the most."
-    if not network.origin and any(link.device for link in network.links):
+    if not network.origin and any(link.device and link.device.parameters for link in network.links):
         yield "The network has pumps or valves, but not the EPANET file that defines them."
     used = {d.pattern for j in network.junctions for d in j.demands} | {s.pattern for s in network.sources}
     for name in sorted(name for name in used if name and not network.patterns.get(name)):

@@ -3,6 +3,7 @@
 import math
 
 from wdsdesigner.model.catalogue import PipeSize
+from wdsdesigner.model.derived.priced_works import works_cost
 from wdsdesigner.model.derived.sizing import new_pipe_sizes
 from wdsdesigner.model.derived.widths import size_changes
 from wdsdesigner.model.design import Design
@@ -27,12 +28,13 @@ def construction_cost(link: Link, size: PipeSize) -> float:
     return link.length * link.cost_factor * size.cost
 
 
-def pipe_costs(project: Project, design: Design) -> Costs:
+def costs_but_energy(project: Project, design: Design) -> Costs:
     built = new_pipe_sizes(project, design)
     yearly = math.fsum(link.length * (size.yearly_upkeep or 0.0) for link, size in built)
     price = project.requirements.size_change_price
     changes = price * size_changes(project, design) if price else 0.0
+    pipes = math.fsum(construction_cost(link, size) for link, size in built)
     return Costs(
-        construction=round(math.fsum(construction_cost(link, size) for link, size in built) + changes, 6),
+        construction=round(pipes + changes + works_cost(project), 6),
         upkeep=yearly * annuity(project.requirements.whole_life),
     )

@@ -7,9 +7,9 @@ from dataclasses import replace
 from wdsdesigner.model.catalogue import PipeSize, borne, diameter_key, specification
 from wdsdesigner.model.derived.customers import with_customers_on_junctions
 from wdsdesigner.model.derived.remembering import remembered
-from wdsdesigner.model.design import Design
+from wdsdesigner.model.design import NO_WORKS, Design
 from wdsdesigner.model.errors import named, raise_faults
-from wdsdesigner.model.network import Link, LinkRole, Network, is_designed, is_plain_pipe
+from wdsdesigner.model.network import Link, LinkRole, Network, is_designed, is_plain_pipe, is_prv
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import Layout
 
@@ -88,6 +88,7 @@ def allowed_sizes(project: Project) -> dict[str, range]:
 
 def size_places(project: Project, design: Design) -> dict[str, int]:
     """Each built link's place in the sorted catalogue. Refuses a design that the project does not allow."""
+    assert design.works == NO_WORKS, "a design with works is laid out first"
     allowed, known = allowed_sizes(project), CataloguePlaces(project).places(design)
     places = {link: known.get(link, -1) for link, diameter in design.diameters.items() if diameter}
     designed = [link for link in project.network.links if is_designed(link)]
@@ -133,6 +134,21 @@ def laid_links(network: Network, design: Design) -> list[Link]:
     return [link for link in network.links if link.id in design.diameters or link.role == LinkRole.EXISTING]
 
 
+def _with_valve_sizes(links: tuple[Link, ...]) -> tuple[Link, ...]:
+    """A valve without a size of its own has that of the narrower side, where the widest pipe counts."""
+
+    def widest_at(node: str) -> float:
+        return max((k.diameter or 0.0 for k in links if node in (k.start, k.end)), default=0.0)
+
+    def sized(link: Link) -> Link:
+        if not (link.device and is_prv(link)) or link.device.parameters or link.device.diameter:
+            return link
+        diameter = min(filter(None, map(widest_at, (link.start, link.end))), default=None)
+        return replace(link, device=replace(link.device, diameter=diameter))
+
+    return tuple(map(sized, links))
+
+
 @remembered
 def as_built(project: Project, design: Design) -> Network:
     """The network once the design is in the ground."""
@@ -143,7 +159,7 @@ def as_built(project: Project, design: Design) -> Network:
         for link in project.network.links
         if link.id in places or link.role == LinkRole.EXISTING
     )
-    return replace(with_customers_on_junctions(project.network), links=links)
+    return replace(with_customers_on_junctions(project.network), links=_with_valve_sizes(links))
 
 
 @remembered

@@ -76,6 +76,7 @@ def fixed_tanks(network: Network) -> list[str]:
         return []
     origin = network.origin
     filled = {origin.renamed_nodes.get(name, name) for name in origin.storage} if origin else set()
+    filled |= {source.id for source in tanks if source.tank and source.tank.is_storage}
     if all(tank.id in filled for tank in tanks):
         return []
     filling, fixed = _Filling(network), list[str]()

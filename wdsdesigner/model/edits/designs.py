@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import chain, count
 
 from wdsdesigner.model.catalogue import PipeSize, borne, diameter_key, product_line
+from wdsdesigner.model.derived.schemes import parts_of, scheme_of, without_idle_works
 from wdsdesigner.model.derived.sizing import (
     CataloguePlaces,
     allowed_sizes,
@@ -14,7 +15,8 @@ from wdsdesigner.model.derived.sizing import (
     sorted_catalogue,
 )
 from wdsdesigner.model.design import Design
-from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.edits.works import fitted_works
+from wdsdesigner.model.errors import InputError, named
 from wdsdesigner.model.project import Project
 
 
@@ -45,8 +47,9 @@ def _fitted_places(project: Project, catalogue: CataloguePlaces, design: Design)
 
 def fitted(project: Project, design: Design) -> Design:
     """The nearest design that the project now allows."""
-    catalogue = CataloguePlaces(project)
-    return catalogue.design(_fitted_places(project, catalogue, design), design.name)
+    catalogue, works = CataloguePlaces(project), fitted_works(project, design.works)
+    places = _fitted_places(scheme_of(project, works), catalogue, design)
+    return without_idle_works(project, replace(catalogue.design(places, design.name), works=works))
 
 
 def differences(before: Design, after: Design) -> tuple[list[str], list[str], list[str]]:
@@ -65,10 +68,15 @@ def differences(before: Design, after: Design) -> tuple[list[str], list[str], li
 
 def try_sizes(project: Project, base: Design, sizes: Mapping[str, PipeSize | None]) -> Project:
     """Make `base` with these rows of the catalogue the what-if design. None leaves a link out."""
-    catalogue, allowed = CataloguePlaces(project), allowed_sizes(project)
-    links = {link.id: link for link in project.network.links}
+    base = fitted(project, base)
+    scheme = scheme_of(project, base.works)
+    catalogue, allowed = CataloguePlaces(scheme), allowed_sizes(scheme)
+    links = {link.id: link for link in scheme.network.links}
+    if unbuilt := [name for name in sizes if name not in links]:
+        raise InputError(f"This design does not build the tank at the end of {named('link', unbuilt)}.")
+    sizes = {part: size for name, size in sizes.items() for part in parts_of(scheme, name)}
     place_of = {size: place for place, size in enumerate(catalogue.sizes)}
-    places, shared = _fitted_places(project, catalogue, base), {}
+    places, shared = _fitted_places(scheme, catalogue, base), {}
     for name, size in sizes.items():
         link = links[name]
         if name not in allowed:
@@ -84,7 +92,8 @@ def try_sizes(project: Project, base: Design, sizes: Mapping[str, PipeSize | Non
         if link.group:
             shared[link.group] = places[name]
     places = {name: shared.get(links[name].group or "", place) for name, place in places.items()}
-    return replace(project, what_if=catalogue.design(places))
+    tried = replace(catalogue.design(places), works=base.works)
+    return replace(project, what_if=without_idle_works(project, tried))
 
 
 def _next_size(sizes: Sequence[PipeSize], now: PipeSize | None, is_up: bool) -> PipeSize | None:

@@ -2,23 +2,23 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import count, pairwise
+from itertools import count
 from typing import Any, NamedTuple, TypeVar
 
 from wdsdesigner.model.checks.faults import id_fault
 from wdsdesigner.model.derived.drawing import (
     course,
-    divided_at,
     drawn_length,
     nearest_on,
     places,
     remeasured,
     share_at,
 )
-from wdsdesigner.model.derived.ground import level_at, part_of
 from wdsdesigner.model.derived.loads import draws_water
-from wdsdesigner.model.design import Design
+from wdsdesigner.model.derived.parts import in_parts
+from wdsdesigner.model.design import NO_WORKS, Design
 from wdsdesigner.model.edits.project import set_requirements, with_each_design
+from wdsdesigner.model.edits.works import Successors, renamed_works
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import (
     NO_ELEVATION,
@@ -40,9 +40,7 @@ from wdsdesigner.model.templates import usual_roughness
 
 _NEW_SOURCE_ABOVE_GROUND = 50.0
 
-# What becomes of IDs in an edit: each old one maps to none, one or two. Those not named stay.
 Value = TypeVar("Value")
-Successors = Mapping[str, Sequence[str]]
 
 
 class Spot(NamedTuple):
@@ -84,10 +82,16 @@ def carried_over(project: Project, nodes: Successors, links: Successors) -> Proj
         return {new: value for old, value in values.items() for new in successors.get(old, (old,))}
 
     def updated(design: Design) -> Design:
-        if design.diameters.keys().isdisjoint(links):
+        if design.diameters.keys().isdisjoint(links) and not design.relined and design.works == NO_WORKS:
             return design
-        diameters, specifications = keyed(design.diameters, links), keyed(design.specifications, links)
-        return replace(design, diameters=diameters, specifications=specifications)
+        works, pipes = renamed_works(design.works, nodes, links)
+        return replace(
+            design,
+            diameters=keyed(design.diameters, pipes),
+            specifications=keyed(design.specifications, pipes),
+            relined=tuple(new for old in design.relined for new in pipes.get(old, (old,))),
+            works=works,
+        )
 
     cases = tuple(
         replace(
@@ -205,49 +209,19 @@ def offer_duplicates(project: Project, ids: Collection[str]) -> Project:
     return _with(project, links=(*links, *added))
 
 
-def _level_along(link: Link, share: float, elevations: Mapping[str, float]) -> float:
-    """Where the ground is not known, it is taken to slope evenly."""
-    if (level := level_at(link.ground, share)) is not None:
-        return level
-    levels = [elevations[end] for end in (link.start, link.end) if end in elevations] or [0.0]
-    return NO_ELEVATION if NO_ELEVATION in levels else levels[0] + share * (levels[-1] - levels[0])
-
-
 def split_links(project: Project, cuts: Mapping[str, Sequence[float]]) -> Project:
-    """Put junctions on links, at these rising shares of each. They come last, in the order of the links.
-
-    The parts share a typed length, and the first keeps the link's ID, its valve and its minor loss.
-    """
+    """Put junctions on links, at these rising shares of each. They come last, in the order of the links."""
     network, at = project.network, places(project.network)
-    elevations = {j.id: NO_ELEVATION if lacks_elevation(j) else j.elevation for j in network.junctions}
+    levels = {j.id: NO_ELEVATION if lacks_elevation(j) else j.elevation for j in network.junctions}
+    levels |= {source.id: source.ground for source in network.sources if source.ground is not None}
     node_ids, link_ids = free_ids("J", nodes_of(network)), free_ids("P", network.links)
     junctions, links, added, successors = [], [], [], {}
     for link in network.links:
         if not (shares := cuts.get(link.id)):
             links.append(link)
             continue
-        courses, names = divided_at(course(link, at), shares), [next(node_ids) for _ in shares]
-        junctions += [
-            Junction(id=name, elevation=_level_along(link, share, elevations), position=points[-1])
-            for name, share, points in zip(names, shares, courses, strict=False)
-        ]
-        first, *others = (
-            replace(
-                link,
-                start=start,
-                end=end,
-                length=link.length * (high - low),
-                vertices=tuple(points[1:-1]),
-                ground=part_of(link.ground, low, high),
-            )
-            for (start, end), (low, high), points in zip(
-                pairwise([link.start, *names, link.end]), pairwise([0.0, *shares, 1.0]), courses, strict=True
-            )
-        )
-        others = [
-            replace(part, id=next(link_ids), minor_loss=0.0, closed=False, check_valve=False, switched=False)
-            for part in others
-        ]
+        between, (first, *others) = in_parts(link, shares, at, levels, node_ids, link_ids)
+        junctions += between
         links.append(first)
         added += others
         successors[link.id] = [link.id, *(part.id for part in others)]

@@ -139,6 +139,7 @@ class Loads(NamedTuple):
     lift_prices: Array  # by link: the whole-life cost of a metre of a pump's lift; empty if there is none
     most_static_pressure: float  # at a customer
     widths: Array  # by option: its rank among the sizes
+    works_cost: float  # of all that is no pipe
     size_change_price: float
     sizes_never_grow: bool
 

@@ -101,7 +101,7 @@ def _score_in(
     cost = pressure = other = paths = dry = misses = 0.0
     if loads.size_change_price or loads.sizes_never_grow:
         cost, other = _size_rules(graph, loads, work, options)
-    other += graph.beyond_reach
+    cost, other = cost + loads.works_cost, other + graph.beyond_reach
     if len(graph.streets):
         paths = dry = float(count_passed_over(graph, options))
         for node in range(len(work.borne)):

@@ -1,0 +1,51 @@
+"""The verdict on designs with works: each is judged on its own scheme."""
+
+from dataclasses import replace
+from typing import Self
+
+from wdsdesigner.hydraulics.verdict.assessment import Judge
+from wdsdesigner.model.checks.faults import project_faults
+from wdsdesigner.model.derived.schemes import as_judged, laid_out, scheme_of
+from wdsdesigner.model.design import NO_WORKS, Design, Works
+from wdsdesigner.model.errors import raise_faults
+from wdsdesigner.model.project import Project
+from wdsdesigner.model.results import Assessment, SteadyState
+
+_MOST_KEPT = 4
+
+
+class SchemeJudge:
+    def __init__(self, project: Project, threads: int = 1) -> None:
+        self.project, self.threads = project, threads
+        self._judges: dict[str, Judge] = {}  # with the one last used last
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        while self._judges:
+            self._judges.popitem()[1].close()
+
+    def of(self, works: Works) -> Judge:
+        """One that is dropped is not closed, since a search may still use it."""
+        key = repr(works)
+        if (judge := self._judges.pop(key, None)) is None:
+            scheme = scheme_of(self.project, works)
+            raise_faults(project_faults(scheme) if works != NO_WORKS else ())
+            judge = Judge(scheme, self.threads)
+        self._judges = dict(list(self._judges.items())[1 - _MOST_KEPT :]) | {key: judge}
+        return judge
+
+    def assess(self, design: Design, ask_others: bool = True) -> Assessment:
+        pipes = laid_out(self.project, design)[1]
+        return replace(self.of(design.works).assess(pipes, ask_others), design=design)
+
+    def with_disputes(self, found: Assessment) -> Assessment:
+        disputed = self.of(found.design.works).with_disputes(as_judged(self.project, found)[1])
+        return found if not disputed.disputes else replace(found, disputes=disputed.disputes)
+
+    def state(self, design: Design, scenario: str) -> SteadyState:
+        return self.of(design.works).solver.state(laid_out(self.project, design)[1], scenario)
