@@ -10,9 +10,10 @@ from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPen, QPixmap
 
 from wdsdesigner.gui.map.geometry import Array
 from wdsdesigner.gui.shell.theme import colours
-from wdsdesigner.model.network import Link, Point, is_pump
+from wdsdesigner.model.network import Link, Point, is_prv, is_pump
 from wdsdesigner.model.results import AT_A_JUNCTION, TANK_FAULTS, Fault
 
+PRV, BREAK_TANK = "PRV", "Break-pressure tank"
 _MOST_DRAWN_SINGLY = 150
 
 
@@ -88,11 +89,12 @@ def draw_emitters(painter: QPainter, points: Array, radius: float) -> None:
 def draw_fitting(
     painter: QPainter, kind: str, centre: QPointF, along: Array, radius: float, faulty: bool = False
 ) -> None:
-    """A "Pump", "Valve", "Check valve" or "Closed" mark, turned the way that its link runs."""
+    """A mark that `fitting_of` names, or "Closed". All but a tank are turned the way that the link runs."""
     theme = colours()
     painter.save()
     painter.translate(centre)
-    painter.rotate(math.degrees(math.atan2(along[1], along[0])))
+    if kind != BREAK_TANK:
+        painter.rotate(math.degrees(math.atan2(along[1], along[0])))
     painter.scale(radius, radius)
     ink = theme.surface if faulty else theme.text
     if faulty:  # on a disc, since its link may be too short to show a casing
@@ -105,8 +107,15 @@ def draw_fitting(
         painter.drawEllipse(QPointF(), 1.1, 1.1)
         painter.setBrush(QColor(ink))
         painter.drawPolygon([QPointF(0.85, 0), QPointF(-0.45, 0.65), QPointF(-0.45, -0.65)])
-    elif kind == "Valve":
+    elif kind in ("Valve", PRV):
         painter.drawPolygon([QPointF(-1, -0.7), QPointF(1, 0.7), QPointF(1, -0.7), QPointF(-1, 0.7)])
+        if kind == PRV:  # dark on the side of the high pressure
+            painter.setBrush(QColor(ink))
+            painter.drawPolygon([QPointF(-1, -0.7), QPointF(), QPointF(-1, 0.7)])
+    elif kind == BREAK_TANK:  # open to the air
+        painter.fillRect(QRectF(-1, -0.9, 2, 1.7), painter.brush())
+        painter.fillRect(QRectF(-1, -0.15, 2, 0.95), QColor(ink if faulty else theme.accent))
+        painter.drawPolyline([QPointF(-1, -0.9), QPointF(-1, 0.8), QPointF(1, 0.8), QPointF(1, -0.9)])
     elif kind == "Check valve":
         painter.drawPolygon([QPointF(0.7, 0), QPointF(-0.7, 0.7), QPointF(-0.7, -0.7)])
         painter.drawLine(QLineF(0.7, -0.8, 0.7, 0.8))
@@ -117,6 +126,8 @@ def draw_fitting(
 
 
 def fitting_of(link: Link) -> str:
+    if link.device and is_prv(link):
+        return BREAK_TANK if link.device.is_tank else PRV
     return "Pump" if is_pump(link) else "Valve" if link.device else "Check valve"
 
 
