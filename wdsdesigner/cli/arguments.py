@@ -1,6 +1,7 @@
 """The commands' arguments."""
 
 import argparse
+import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -35,6 +36,16 @@ def _amount(text: str) -> float:
     if not re.fullmatch(r"\d{1,9}(\.\d*)?|\.\d+", text, re.ASCII) or not float(text):
         raise argparse.ArgumentTypeError(f'"{text}" is not a number above zero')
     return float(text)
+
+
+def _zero_or_more(text: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not 0 <= number < math.inf:
+        raise argparse.ArgumentTypeError(f'"{text}" is not a number of zero or more')
+    return number
 
 
 def _encoding(name: str) -> str:
@@ -92,6 +103,25 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     add("--today-tolerance", metavar="0.5m", help="by how much that may get worse (default 0.5 m)")
 
 
+def _add_offers(parser: argparse.ArgumentParser) -> None:
+    about = "What else the search may choose, each at its price."
+    add = parser.add_argument_group("valves, tanks, pumps and old pipes", about).add_argument
+    add("--prv-price", type=_zero_or_more, metavar="N", help="place pressure-reducing valves")
+    add("--break-tank-price", type=_zero_or_more, metavar="N", help="place break-pressure tanks")
+    about = "choose this source's head; may be repeated"
+    add("--source-head", metavar="ID=LOW..HIGH", action="append", default=[], help=about)
+    add("--head-price", type=_zero_or_more, metavar="N", help="for each metre above LOW")
+    add("--size-tank", metavar="GLOBS", action=_Joined, help="pick their volumes from the tank prices")
+    about = "build one of these tanks; may be repeated"
+    add("--tank-sites", metavar="GLOBS", action="append", default=[], help=about)
+    add("--reserve-hours", type=_zero_or_more, metavar="N", help="of mean demand, always in the tanks")
+    add("--fire-volume", metavar="100m3", help="always in the tanks, on top of that")
+    add("--pick-pump", metavar="GLOBS", action=_Joined, help="pick these from the pump prices")
+    add("--reline", metavar="GLOBS", action=_Joined, help="these existing pipes may be relined")
+    add("--replace", metavar="GLOBS", action=_Joined, help="these may be replaced from the catalogue")
+    add("--split-pipes", action="store_true", help="a link may be laid in two sizes")
+
+
 def _add_layers(parser: argparse.ArgumentParser) -> None:
     about = "With a layer of routes as INPUT, or to add to a project or an INP file."
     add = parser.add_argument_group("GIS layers", about).add_argument
@@ -132,6 +162,7 @@ def _add_conditions(parser: argparse.ArgumentParser) -> None:
     add("--hydrants", metavar="GLOBS", action=_Joined, help="add a fire at each of these junctions in turn")
     add("--fire-flow", metavar="15L/s")
     add("--fire-pressure", metavar="14m", help="the minimum during a fire")
+    add("--hydrant-pressure", metavar="14m", help="the minimum at the hydrant in use, if it differs")
     add("--closed", metavar="GLOBS", action="append", default=[], help="add a case with these links closed")
     add("--survive-break", metavar="70%", help="meet this share of the demand with any one pipe out")
     add("--break-pressure", metavar="20m", help="the minimum during a break (default: as usual)")
@@ -234,6 +265,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         parser.add_argument("--json", action="store_true", help="print heads and flows as JSON")
     else:
         _add_problem(parser)
+        _add_offers(parser)
         _add_layers(parser)
         _add_answers(parser)
         _add_conditions(parser)

@@ -10,6 +10,7 @@ from wdsdesigner import api
 from wdsdesigner.cli import layers
 from wdsdesigner.cli.arguments import TABLES, UNSERVABLE
 from wdsdesigner.cli.messages import about, flag, tell
+from wdsdesigner.cli.offers import with_offers
 from wdsdesigner.formats.inp.importing import with_design_time
 from wdsdesigner.formats.opening import INP_SUFFIX
 from wdsdesigner.formats.tables.importing import with_table
@@ -20,7 +21,7 @@ from wdsdesigner.model.checks.faults import project_faults
 from wdsdesigner.model.checks.reach import unservable_customers
 from wdsdesigner.model.derived.supply import asks_for_second_paths
 from wdsdesigner.model.derived.totals import totals
-from wdsdesigner.model.edits.cases import add_case, closure_case, fire_case, night_case
+from wdsdesigner.model.edits.cases import add_case, closure_case, fire_case, night_case, set_cases
 from wdsdesigner.model.edits.customers import leave_out
 from wdsdesigner.model.edits.network import offer_duplicates
 from wdsdesigner.model.edits.project import choose_candidates, matching, set_limits, take_as_existing
@@ -43,9 +44,12 @@ _REQUIREMENTS: Options = {
     "today_tolerance": ("today_tolerance", "pressure"),
     "max_static_pressure": ("max_static_pressure", "pressure"),
     "size_change_price": ("size_change_price", None),
+    "reserve_hours": ("reserve_hours", None),
+    "fire_volume": ("fire_volume", "volume"),
 }
-_SWITCHES = ("share_junctions", "steady_only", "where_possible", "sizes_never_grow")
+_SWITCHES = ("share_junctions", "steady_only", "where_possible", "sizes_never_grow", "split_pipes")
 _FIRE: Options = {"flow": ("fire_flow", "flow"), "residual": ("fire_pressure", "pressure")}
+_HYDRANT: Options = {"hydrant_pressure": ("hydrant_pressure", "pressure")}
 _BREAKS: Options = {
     "demand_share": ("survive_break", "share"),
     "min_pressure": ("break_pressure", "pressure"),
@@ -106,7 +110,7 @@ def _without_customers(project: Project, patterns: str) -> Project:
 
 def _with_network(project: Project, arguments: Namespace) -> Project:
     if (
-        (arguments.duplicate or arguments.routes)
+        (arguments.duplicate or arguments.reline or arguments.replace or arguments.routes)
         and arguments.candidates is None
         and Path(arguments.input).suffix.lower() == INP_SUFFIX
     ):
@@ -133,7 +137,16 @@ def _with_network(project: Project, arguments: Namespace) -> Project:
     if arguments.duplicate:
         links = _matching("duplicate", arguments.duplicate, (link.id for link in project.network.links))
         project = offer_duplicates(project, links)
-    return project
+    return with_offers(project, arguments)
+
+
+def _with_hydrant_pressure(project: Project, arguments: Namespace) -> Project:
+    """In the fire that the options add, or else in all that the project has."""
+    cases, own = project.requirements.load_cases, _given(arguments, _HYDRANT, project)
+    fires = cases[-1:] if arguments.hydrants else [case for case in cases if case.hydrants]
+    if own and not fires:
+        raise InputError("--hydrant-pressure needs a fire: --hydrants, --fire-flow and --fire-pressure.")
+    return set_cases(project, [replace(c, **own) if c in fires else c for c in cases]) if own else project
 
 
 def _with_cases(project: Project, arguments: Namespace) -> Project:
@@ -147,6 +160,7 @@ def _with_cases(project: Project, arguments: Namespace) -> Project:
             raise InputError("A fire needs all of --hydrants, --fire-flow and --fire-pressure.")
         hydrants = _matching("hydrants", arguments.hydrants, (junction.id for junction in network.junctions))
         project = add_case(project, fire_case(project, hydrants, **fire))
+    project = _with_hydrant_pressure(project, arguments)
     for patterns in arguments.closed:
         links = _matching("closed", patterns, (link.id for link in network.links))
         project = add_case(project, closure_case(project, links))

@@ -16,7 +16,7 @@ _DAY = 86400
 _PSI = FOOT / 0.4333
 _KPA = _PSI / 6.895
 
-Quantity = Literal["length", "diameter", "pressure", "velocity", "gradient", "flow", "share"]
+Quantity = Literal["length", "diameter", "pressure", "velocity", "gradient", "flow", "share", "volume"]
 
 FACTORS: dict[Quantity, dict[str, float]] = {
     "length": {"m": 1.0, "km": 1000.0, "ft": FOOT},
@@ -26,6 +26,7 @@ FACTORS: dict[Quantity, dict[str, float]] = {
     "gradient": {"m/km": 0.001, "ft/kft": 0.001, "m/m": 1.0, "ft/ft": 1.0},
     "share": {"%": 0.01},
     "flow": {"l/s": 0.001, "lps": 0.001, "l/min": 0.001 / 60, "cmh": 1 / 3600, "gpm": GALLON / 60},
+    "volume": {"m3": 1.0, "l": 0.001, "kl": 1.0, "gal": GALLON, "ft3": FOOT**3},
 }
 
 
@@ -117,6 +118,7 @@ class Measures:
         self.pressure = Unit("psi", _PSI) if us else Unit("m", 1.0)
         self.velocity = Unit("ft/s", FOOT) if us else Unit("m/s", 1.0)
         self.gradient = Unit("ft/1000 ft" if us else "m/km", 0.001)
+        self.volume = Unit("gal", GALLON) if us else Unit("m³", 1.0)
         self.currency = units.currency
         self._roughness_height = Unit("0.001 ft", FOOT / 1000) if us else MILLIMETRE
 
@@ -134,7 +136,8 @@ def unit_of(quantity: Quantity, units: Units) -> Unit:
 
 def parse_quantity(text: str, quantity: Quantity, units: Units) -> float:
     """Read '30m' or '80 psi' into SI. A bare number is in the project's units."""
-    match = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z/%]*)\s*", text.lower())
+    spelled = text.lower().replace("³", "3")
+    match = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z/%]+3?|)\s*", spelled)
     factors = FACTORS[quantity]
     if not match or (match[2] and match[2] not in factors) or not math.isfinite(float(match[1])):
         raise InputError(f'"{text}" is not a {quantity}. Give a number, alone or with {", ".join(factors)}.')

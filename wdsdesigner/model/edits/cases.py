@@ -36,7 +36,7 @@ def add_case(project: Project, case: LoadCase) -> Project:
 
 def _on_top_of_the_first(project: Project, name: str) -> LoadCase:
     first = next(iter(project.requirements.load_cases), LoadCase())
-    return replace(first, name=name, limits=Limits(), hydrants=(), fire_flow=0.0)
+    return replace(first, name=name, limits=Limits(), hydrants=(), fire_flow=0.0, hydrant_pressure=None)
 
 
 def peak_case(project: Project) -> LoadCase:
