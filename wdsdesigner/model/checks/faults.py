@@ -9,6 +9,7 @@ from itertools import pairwise
 from wdsdesigner.model.catalogue import size_key
 from wdsdesigner.model.derived.customers import fronted_links
 from wdsdesigner.model.derived.loads import head_in
+from wdsdesigner.model.derived.old_pipes import uneven_groups
 from wdsdesigner.model.derived.scenarios import scenarios
 from wdsdesigner.model.errors import Problem, Topic, named
 from wdsdesigner.model.network import (
@@ -239,6 +240,8 @@ def _case_faults(network: Network, case: LoadCase) -> Iterator[str]:
         yield f"{place} has hydrants, so it needs a fire flow above zero."
     if case.fire_flow and not case.hydrants:
         yield f"{place} has a fire flow, so it needs hydrants."
+    if not 0 <= (case.hydrant_pressure or 0.0) < _LARGEST:
+        yield f"{place} needs a pressure of zero or more at the hydrant."
     tanks = {source.id: source for source in network.sources if source.tank}
     for noun, used, known in (
         ("junction", (*case.extra_demands, *case.hydrants), {junction.id for junction in network.junctions}),
@@ -281,6 +284,9 @@ def project_faults(project: Project) -> list[Problem]:
         )
     for case in cases:
         faults += _about(Topic.LOAD_CASES, _case_faults(network, case))
+    for group, links in uneven_groups(project).items():
+        text = f'Group "{group}" needs new links alone, or old pipes that all have the same options.'
+        faults.append(Problem(text, links=links))
     if not network.sources:
         faults.append(Problem("The network has no source: no reservoir or tank.", topic=Topic.SOURCES))
     if not network.junctions:

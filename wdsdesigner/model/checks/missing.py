@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from wdsdesigner.model.checks.faults import project_faults
 from wdsdesigner.model.derived.customers import customers_to_serve
 from wdsdesigner.model.derived.loads import draws_water, head_in, is_empty, limits_in, pressure_bands
+from wdsdesigner.model.derived.old_pipes import is_open_to_design
 from wdsdesigner.model.derived.sizing import allowed_sizes
 from wdsdesigner.model.errors import Problem, Topic, named
 from wdsdesigner.model.network import (
     Network,
-    is_designed,
     lacks_elevation,
     lacks_head,
 )
@@ -42,6 +42,11 @@ def _missing_in_case(project: Project, case: LoadCase) -> Iterator[Problem]:
     if crossed := tuple(junction.id for junction, (low, high) in bands if low > high):
         text = f"The minimum pressure is above the maximum at {named('junction', crossed)}."
         yield Problem(text, crossed, topic=Topic.REQUIREMENTS)
+    hydrants, asked = set(case.hydrants), case.hydrant_pressure
+    highs = zip(network.junctions, pressure_bands(project, case), strict=True) if asked else ()
+    if crossed := tuple(j.id for j, (_, high) in highs if j.id in hydrants and (asked or 0.0) > high):
+        text = f"The pressure asked at the hydrant is above the maximum at {named('junction', crossed)}."
+        yield Problem(text, crossed, topic=Topic.LOAD_CASES)
     empty = tuple(source.id for source in network.sources if is_empty(source, head_in(network, source, case)))
     if len(empty) == len(network.sources):
         yield Problem(f"No water can leave {named('tank', empty)} at its minimum level.", empty)
@@ -50,15 +55,17 @@ def _missing_in_case(project: Project, case: LoadCase) -> Iterator[Problem]:
 def missing_for_design(project: Project) -> list[Problem]:
     """For a project without `project_faults`."""
     faults = list(_missing_levels(project.network))
-    if not any(is_designed(link) for link in project.network.links):
+    if not any(is_open_to_design(project, link) for link in project.network.links):
         faults.append(Problem("No link is open to design."))
     network, cases = project.network, project.requirements.load_cases
     all_left_out = network.customers and not customers_to_serve(network)
     if all_left_out and not any(draws_water(j, case) for j in network.junctions for case in cases):
         faults.append(Problem("Every customer is left out, so nobody needs a pipe.", topic=Topic.CUSTOMERS))
-    if not project.catalogue:
+    allowed = allowed_sizes(project)
+    only_relines = not allowed and any(is_open_to_design(project, link) for link in network.links)
+    if not (project.catalogue or only_relines):
         faults.append(Problem("There is no catalogue of pipe sizes and prices.", topic=Topic.CATALOGUE))
-    elif none_fit := [link for link, sizes in allowed_sizes(project).items() if not sizes]:
+    elif none_fit := [link for link, sizes in allowed.items() if not sizes]:
         faults.append(
             Problem(f"No catalogue size lies in the range of {named('link', none_fit)}.", links=none_fit)
         )

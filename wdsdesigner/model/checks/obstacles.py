@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from wdsdesigner.model.checks.reach import reached_without, unservable_customers
 from wdsdesigner.model.derived.customers import TOO_FAR, fronted_links, loaded_junctions
 from wdsdesigner.model.derived.impassable import available_heads, links_over_the_top
-from wdsdesigner.model.derived.loads import draws_water, head_in, pressure_bands
+from wdsdesigner.model.derived.loads import draws_water, head_in, hydrant_in_use, pressure_bands
 from wdsdesigner.model.derived.remembering import remembered
 from wdsdesigner.model.derived.sizing import may_be_left_out
 from wdsdesigner.model.derived.supply import (
@@ -51,13 +51,27 @@ def _with_two_paths(project: Project) -> set[str]:
 def _too_high(project: Project, case: LoadCase) -> list[str]:
     """The junctions that need more head than any source that could reach them has."""
     network, available = project.network, available_heads(project.network, case)
+    hydrant = hydrant_in_use(case)
     return [
         junction.id
         for junction, (low, _) in zip(network.junctions, pressure_bands(project, case), strict=True)
         if draws_water(junction, case)
         and junction.id in available
+        and (case.hydrant_pressure is None or junction.id != hydrant)
         and junction.elevation + low > available[junction.id]
     ]
+
+
+def _of_hydrants(project: Project) -> Iterator[Problem]:
+    """What a case asks at the hydrant itself is never excused."""
+    for case in project.requirements.load_cases:
+        if (asked := case.hydrant_pressure) is None:
+            continue
+        available, hydrants = available_heads(project.network, case), set(case.hydrants)
+        at_hand = (j for j in project.network.junctions if j.id in hydrants and j.id in available)
+        if ids := tuple(j.id for j in at_hand if j.elevation + asked > available[j.id]):
+            text = f'Elevation plus the pressure at the hydrant in load case "{case.name}" is above'
+            yield Problem(f"{text} the sources' head at {named('junction', ids)}.", ids)
 
 
 def _as_literal(text: str) -> str:
@@ -133,4 +147,9 @@ def find_obstacles(project: Project) -> list[Problem]:
     excused = set() if project.requirements.today_tolerance is None else supplied_today(network) | stranded
     found = [(text, [junction for junction in ids if junction not in excused]) for text, ids in found]
     at_junctions = [Problem(text.format(named("junction", ids)), tuple(ids)) for text, ids in found if ids]
-    return [*_of_customers(project), *_of_summits(project, needed, reached), *at_junctions]
+    return [
+        *_of_customers(project),
+        *_of_summits(project, needed, reached),
+        *at_junctions,
+        *_of_hydrants(project),
+    ]

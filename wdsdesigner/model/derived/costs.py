@@ -3,6 +3,7 @@
 import math
 
 from wdsdesigner.model.catalogue import PipeSize
+from wdsdesigner.model.derived.old_pipes import relined_pipes
 from wdsdesigner.model.derived.priced_works import works_cost
 from wdsdesigner.model.derived.sizing import new_pipe_sizes
 from wdsdesigner.model.derived.widths import size_changes
@@ -34,7 +35,8 @@ def costs_but_energy(project: Project, design: Design) -> Costs:
     price = project.requirements.size_change_price
     changes = price * size_changes(project, design) if price else 0.0
     pipes = math.fsum(construction_cost(link, size) for link, size in built)
+    linings = math.fsum(pipe.cost for pipe in relined_pipes(project, design))
     return Costs(
-        construction=round(pipes + changes + works_cost(project), 6),
+        construction=round(pipes + linings + changes + works_cost(project), 6),
         upkeep=yearly * annuity(project.requirements.whole_life),
     )

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from wdsdesigner.model.derived.customers import loaded_junctions
 from wdsdesigner.model.derived.remembering import remembered
@@ -14,6 +14,20 @@ _LEVEL_TOLERANCE = 0.00015  # EPANET takes a tank within 0.0005 ft of a limit to
 _MOST_PERIODS = 10_000
 HARDLY_MET = 2.0  # metres to spare
 SUCTION_LIMIT = -5.0  # the 10 m that the air can lift, less a usual pump's need and a margin
+
+
+@dataclass(frozen=True, kw_only=True)
+class OneFire(LoadCase):
+    """A case with one of its hydrants in use, whose flow is among the extra demands. Never saved."""
+
+    hydrant: str
+
+
+def hydrant_in_use(case: LoadCase) -> str | None:
+    """None for a case that stands for several fires, or for none."""
+    if isinstance(case, OneFire):
+        return case.hydrant
+    return case.hydrants[0] if len(set(case.hydrants)) == 1 else None
 
 
 def pattern_factor(network: Network, pattern: str | None, time: int) -> float:
@@ -132,10 +146,13 @@ def pressure_bands(project: Project, case: LoadCase) -> list[tuple[float, float]
     suction = suction_sides(project.network)
     network, bands = project.network, []
     top = highest_head(network, case) - HARDLY_MET if network.customers else math.inf
+    hydrant = hydrant_in_use(case)
     for junction, loaded in zip(network.junctions, loaded_junctions(network), strict=True):
         low = junction.min_pressure
         carries = loaded is not junction and junction.elevation + (limits.min_pressure or 0.0) <= top
-        if low is None and (carries or draws_water(junction, case)):
+        if junction.id == hydrant and case.hydrant_pressure is not None:
+            low = case.hydrant_pressure
+        elif low is None and (carries or draws_water(junction, case)):
             low = limits.min_pressure or 0.0
         elif low is None:
             low = SUCTION_LIMIT if junction.id in suction else 0.0

@@ -19,7 +19,7 @@ class Loss(NamedTuple):
 
 def diameter_in(design: Design, link: Link) -> float | None:
     """Of a pipe that is in the ground once the design is built."""
-    return link.diameter if link.role == LinkRole.EXISTING else design.diameters.get(link.id)
+    return design.diameters.get(link.id) or (link.diameter if link.role == LinkRole.EXISTING else None)
 
 
 def velocity_in(design: Design, link: Link, state: SteadyState) -> float | None:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from wdsdesigner.model.derived.loads import OneFire
 from wdsdesigner.model.derived.period import moment_case, moment_time
 from wdsdesigner.model.derived.rest import has_maximum, is_driven, rest_cases
 from wdsdesigner.model.derived.supply import breakable_links
@@ -81,6 +82,8 @@ def case_named(project: Project, name: str) -> LoadCase:
         raise InputError(f'There is no load case "{name}". There are: {listed(list(known))}.')
     _, load, hydrant, broken = known[name]
     case = base_loads(project)[load]
+    if hydrant and case.hydrant_pressure is not None:
+        case = OneFire(**vars(case), hydrant=hydrant)
     extra = {hydrant: case.extra_demands.get(hydrant, 0.0) + case.fire_flow} if hydrant else {}
     return replace(
         case,

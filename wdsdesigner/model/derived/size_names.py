@@ -87,6 +87,6 @@ def pipe_names(project: Project, design: Design) -> dict[str, str]:
     """Of the existing pipes too, of which only the bore is known."""
     name_of = cache(partial(bore_name, measures=Measures(project.units)))
     existing = (link for link in project.network.links if link.role == LinkRole.EXISTING)
-    return new_pipe_names(project, design) | {
-        link.id: name_of(link.diameter) for link in existing if link.diameter
-    }
+    new, old = new_pipe_names(project, design), {k.id: name_of(k.diameter) for k in existing if k.diameter}
+    relined = {link: f"{old[link]} relined" for link in design.relined if link in old}
+    return new | {link: name for link, name in old.items() if link not in new} | relined

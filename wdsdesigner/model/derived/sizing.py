@@ -6,12 +6,15 @@ from dataclasses import replace
 
 from wdsdesigner.model.catalogue import PipeSize, borne, diameter_key, specification
 from wdsdesigner.model.derived.customers import with_customers_on_junctions
+from wdsdesigner.model.derived.old_pipes import is_old_pipe, may_be_replaced, relined_pipes
 from wdsdesigner.model.derived.remembering import remembered
 from wdsdesigner.model.design import NO_WORKS, Design
 from wdsdesigner.model.errors import named, raise_faults
 from wdsdesigner.model.network import Link, LinkRole, Network, is_designed, is_plain_pipe, is_prv
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import Layout
+
+KEPT_PLACE, RELINED_PLACE = -2, -1  # an old pipe's, below those of the catalogue
 
 
 def sorted_catalogue(project: Project) -> list[PipeSize]:
@@ -47,7 +50,8 @@ class CataloguePlaces:
 
     def design(self, places: Mapping[str, int], name: str = "") -> Design:
         return Design(
-            diameters={link: self.sizes[place].diameter for link, place in places.items()},
+            diameters={link: self.sizes[place].diameter for link, place in places.items() if place >= 0},
+            relined=tuple(link for link, place in places.items() if place == RELINED_PLACE),
             specifications={link: self._shared[at] for link, at in places.items() if at in self._shared},
             name=name,
         )
@@ -69,9 +73,9 @@ def may_be_left_out(project: Project, link: Link) -> bool:
 
 
 def allowed_sizes(project: Project) -> dict[str, range]:
-    """For each designed link, its places in the sorted catalogue. A group shares the range of all."""
+    """The places in the sorted catalogue at which each link may be laid. A group shares the range of all."""
     keys = [diameter_key(size.diameter) for size in sorted_catalogue(project)]
-    links = [link for link in project.network.links if is_designed(link)]
+    links = [link for link in project.network.links if is_designed(link) or may_be_replaced(link)]
     allowed, shared = {}, dict[str, range]()
     for link in links:
         first, stop = 0, len(keys)
@@ -86,16 +90,24 @@ def allowed_sizes(project: Project) -> dict[str, range]:
     return {link.id: shared[link.group] if link.group else allowed[link.id] for link in links}
 
 
+def old_places(project: Project, design: Design) -> dict[str, int]:
+    """Of each old pipe, as if none were replaced."""
+    relined = {pipe.link.id for pipe in relined_pipes(project, design)}
+    old = (link.id for link in project.network.links if is_old_pipe(project, link))
+    return {link: RELINED_PLACE if link in relined else KEPT_PLACE for link in old}
+
+
 def size_places(project: Project, design: Design) -> dict[str, int]:
-    """Each built link's place in the sorted catalogue. Refuses a design that the project does not allow."""
+    """Each new pipe's place in the sorted catalogue. Refuses a design that the project does not allow."""
     assert design.works == NO_WORKS, "a design with works is laid out first"
     allowed, known = allowed_sizes(project), CataloguePlaces(project).places(design)
     places = {link: known.get(link, -1) for link, diameter in design.diameters.items() if diameter}
     designed = [link for link in project.network.links if is_designed(link)]
     groups: dict[str, set[int]] = {}
-    for link in designed:
-        if link.group and link.id in places:
-            groups.setdefault(link.group, set()).add(places[link.id])
+    chosen = old_places(project, design) | places
+    for link in project.network.links:
+        if link.group and link.id in chosen:
+            groups.setdefault(link.group, set()).add(chosen[link.id])
     misfits = (
         ("builds {}, not open to design", "link", [k for k in places if k not in allowed]),
         (
@@ -108,6 +120,11 @@ def size_places(project: Project, design: Design) -> dict[str, int]:
             "link",
             [k.id for k in designed if k.id not in places and not may_be_left_out(project, k)],
         ),
+        (
+            "relines {}, which it replaces, or for which no lining is offered",
+            "link",
+            [k for k in design.relined if k in places or k not in chosen or chosen[k] != RELINED_PLACE],
+        ),
         ("mixes sizes in {}", "group", [name for name, sizes in groups.items() if len(sizes) > 1]),
     )
     raise_faults([f"The design {text.format(named(noun, ids))}." for text, noun, ids in misfits if ids])
@@ -115,7 +132,7 @@ def size_places(project: Project, design: Design) -> dict[str, int]:
 
 
 def new_pipe_sizes(project: Project, design: Design) -> list[tuple[Link, PipeSize]]:
-    """The links that a design builds, each with its row of the catalogue."""
+    """The links that a design builds or replaces, each with its row of the catalogue."""
     sizes = sorted_catalogue(project)
     places = size_places(project, design)
     return [(link, sizes[places[link.id]]) for link in project.network.links if link.id in places]
@@ -154,8 +171,11 @@ def as_built(project: Project, design: Design) -> Network:
     """The network once the design is in the ground."""
     sizes = sorted_catalogue(project)
     places = size_places(project, design)
+    relined = {
+        k.id: replace(k, roughness=lining.roughness) for k, lining, _ in relined_pipes(project, design)
+    }
     links = tuple(
-        _laid(link, sizes[places[link.id]]) if link.id in places else link
+        _laid(link, sizes[places[link.id]]) if link.id in places else relined.get(link.id, link)
         for link in project.network.links
         if link.id in places or link.role == LinkRole.EXISTING
     )

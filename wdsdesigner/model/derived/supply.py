@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from wdsdesigner.model.derived.customers import serving_junctions
 from wdsdesigner.model.derived.loads import draws_water
+from wdsdesigner.model.derived.old_pipes import may_be_replaced
 from wdsdesigner.model.derived.single_feeds import links_without_bypass
 from wdsdesigner.model.network import Link, LinkRole, Network, is_designed, is_outlet, is_usable
 from wdsdesigner.model.project import Project
@@ -37,16 +38,22 @@ def supplied_today(network: Network) -> set[str]:
 
 
 def can_break(rule: BreakRule, link: Link) -> bool:
+    """Whatever a design does with it."""
     return is_usable(link) and not link.device and (is_designed(link) or not rule.new_pipes_only)
 
 
+def breaks_only_if_replaced(rule: BreakRule, link: Link) -> bool:
+    return rule.new_pipes_only and may_be_replaced(link)
+
+
 def breakable_links(project: Project) -> list[Link]:
-    """Those whose break a design must survive."""
+    """Those whose break a design must survive, if it has them or, where only new ones break, lays them."""
     asked, network = project.requirements, project.network
     if asked.breaks is None:
         return []
     excused = links_without_bypass(project) if asked.where_possible else ()
-    return [link for link in network.links if can_break(asked.breaks, link) and link.id not in excused]
+    rule, links = asked.breaks, (link for link in network.links if link.id not in excused)
+    return [link for link in links if can_break(rule, link) or breaks_only_if_replaced(rule, link)]
 
 
 def _asks_for_loops(project: Project) -> bool:
