@@ -31,6 +31,7 @@ class Fault(StrEnum):
     HIGH_STATIC_PRESSURE = "high-static-pressure"
     EMPTY_TANK = "empty-tank"
     UNFILLED_TANK = "unfilled-tank"
+    LOW_RESERVE = "low-reserve"
     PUMP_BEYOND_CURVE = "pump-beyond-curve"
     PUMP_WITHOUT_LIFT = "pump-without-lift"
     VALVE_FALLS_SHORT = "valve-falls-short"
@@ -52,7 +53,8 @@ PIPE_FAULTS = (
 )
 DEVICE_FAULTS = (Fault.PUMP_BEYOND_CURVE, Fault.PUMP_WITHOUT_LIFT, Fault.VALVE_FALLS_SHORT)
 LINK_FAULTS = (*PIPE_FAULTS, *DEVICE_FAULTS)
-TANK_FAULTS = (Fault.EMPTY_TANK, Fault.UNFILLED_TANK)
+DRY_TANKS = (Fault.EMPTY_TANK, Fault.UNFILLED_TANK)
+TANK_FAULTS = (*DRY_TANKS, Fault.LOW_RESERVE)
 LOW_PRESSURES = (Fault.LOW_PRESSURE, Fault.CUSTOMER_LOW_PRESSURE)
 CUSTOMER_FAULTS = (
     Fault.CUSTOMER_UNSERVED,
@@ -70,7 +72,7 @@ AT_A_JUNCTION = {  # what each fault of a customer is called there
 
 @dataclass(frozen=True, kw_only=True)
 class Shortfall:
-    """A requirement missed at one node, link or customer, by `amount` metres, m/s, m/km, paths or sizes."""
+    """A requirement missed at a node, link or customer, by `amount` metres, m/s, m/km, m³, paths or sizes."""
 
     fault: Fault
     place: str
@@ -107,6 +109,16 @@ class Period:
     tanks: Mapping[str, TankRange]
     shortened_step: int | None = None  # if a tank is too small for the model's own time step
     halts_at: int | None = None  # where the file tells EPANET to stop, and the check went on
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reserve:
+    """What the storage tanks together must hold above their least levels, and the least that they do."""
+
+    asked: float
+    least: float
+    tank: str  # the emptiest just then; "" if there is no storage tank
+    time: int | None = None  # None if it is from the starting levels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,6 +161,7 @@ class Assessment:
     customer_static_pressures: Mapping[str, float] = field(default_factory=dict)
     # With two sizes in a link: what no sizes for this layout can cost less than, where that is proven.
     least_possible_cost: float | None = None
+    reserve: Reserve | None = None  # if one is asked for
 
     @property
     def network_resilience(self) -> float | None:

@@ -29,6 +29,7 @@ from wdsdesigner.model.units import Measures, show_minutes
 
 _NO_PRESSURE_AT_ALL = 1000.0  # metres short: EPANET is drawing water through a closed pipe
 _SHOWN_AS_NOTHING = 0.005
+_NO_STORAGE = "there is no storage tank to hold the reserve"
 
 STILL_FALLING = "still falling: a longer run should find a cheaper design"
 UNTIL_SETTLED = "until it settles"
@@ -36,6 +37,7 @@ UNTIL_SETTLED = "until it settles"
 FAULT_WORDS = {
     Fault.UNFILLED_TANK: "never filled",
     Fault.EMPTY_TANK: "running empty",
+    Fault.LOW_RESERVE: "short of the reserve",
     Fault.CUSTOMER_UNSERVED: "not served",
     Fault.ABOVE_GRADE_LINE: "above the grade line",
     Fault.CUSTOMER_LOW_PRESSURE: "short of pressure",
@@ -80,11 +82,21 @@ def when(case: str, time: int | None) -> str:
     return f"at {show_minutes(time)}" if time is not None else f"in {case}" if case else ""
 
 
+def _reserve_mishap(project: Project, miss: Shortfall) -> str:
+    if not miss.place:
+        return _NO_STORAGE
+    since = f"from {show_minutes(miss.time)}" if miss.time else "from the start"
+    lack = Measures(project.units).volume.show(miss.amount, 1)
+    return f"storage is short of the reserve {since}, by up to {lack}, with tank {miss.place} the emptiest"
+
+
 def mishap(project: Project, miss: Shortfall) -> str:
     """One shortfall as a clause, such as 'tank 2 runs empty at 4:06'."""
     at = when(miss.case if has_several_cases(project) else "", miss.time)
     if miss.fault == Fault.UNSOLVED:
         return f"the flows do not balance {at}".strip()
+    if miss.fault == Fault.LOW_RESERVE:
+        return _reserve_mishap(project, miss)
     what = f"is {FAULT_WORDS[miss.fault]}"
     if miss.fault in LOW_PRESSURES and miss.amount < _NO_PRESSURE_AT_ALL:
         by = "just" if miss.amount < _SHOWN_AS_NOTHING else Measures(project.units).pressure.show(miss.amount)
@@ -100,7 +112,7 @@ def _worst(misses: list[Shortfall]) -> str:
     """When a fault is at its worst or, if that has no measure, when it first comes."""
     worst = max(misses, key=lambda miss: miss.amount)
     timed = [miss.time for miss in misses if miss.time is not None]
-    if timed and worst.fault in (Fault.UNSUPPLIED, Fault.EMPTY_TANK, *DEVICE_FAULTS):
+    if timed and worst.fault in (Fault.UNSUPPLIED, *TANK_FAULTS, *DEVICE_FAULTS):
         return f" (first at {show_minutes(min(timed))})"
     if worst.time is not None:
         return f" (worst: {worst.place} at {show_minutes(worst.time)})"
@@ -116,7 +128,10 @@ def lacks(assessment: Assessment, most_named: int = 6) -> list[str]:
     if unsolved and not lines:
         lines.append(f"EPANET could not balance the flows {when('', unsolved[0].time)}")
     for fault, words in FAULT_WORDS.items():
-        if places := places_with(assessment, fault):
+        places = places_with(assessment, fault)
+        if fault == Fault.LOW_RESERVE and places == [""]:
+            lines.append(_NO_STORAGE.capitalize())
+        elif places:
             misses = [miss for miss in assessment.shortfalls if miss.fault == fault]
             only_case = not assessment.period and len(assessment.states) == 1
             where = "" if only_case else _worst(misses)

@@ -40,6 +40,10 @@ def _kind(miss: Shortfall) -> int:
     return _CAUSES_FIRST.index(miss.fault) if miss.fault in _CAUSES_FIRST else len(_CAUSES_FIRST)
 
 
+def _runs_down(miss: Shortfall) -> bool:
+    return miss.fault == Fault.EMPTY_TANK or (miss.fault == Fault.LOW_RESERVE and bool(miss.time))
+
+
 def _causes_first(assessment: Assessment) -> list[Shortfall]:
     """An empty tank comes before the junctions that it leaves dry."""
 
@@ -87,7 +91,7 @@ class _Ways:
 
     def to(self, miss: Shortfall) -> tuple[list[Link], SteadyState] | None:
         period = self._judge.period
-        if miss.fault == Fault.EMPTY_TANK and period:
+        if _runs_down(miss) and period:
             extremes = period.verdict(self._options).extremes
             state = self._state(
                 extremes.step_at(filling_time(extremes, extremes.log.tanks.ids.index(miss.place)))
@@ -115,7 +119,7 @@ class _Ways:
         return way, state
 
     def pumps(self, miss: Shortfall) -> tuple[str, ...]:
-        way = self.to(miss) if miss.fault == Fault.EMPTY_TANK else None
+        way = self.to(miss) if _runs_down(miss) else None
         return tuple(dict.fromkeys(link.id for link in way[0] if is_pump(link))) if way else ()
 
     def _lacks_duplicate(self, link: Link) -> bool:

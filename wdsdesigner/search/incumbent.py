@@ -45,6 +45,8 @@ class Incumbent:
             claim, evaluations = self._claims[-1]  # it stays there if its check is interrupted
             verdict = self._judge.assess(self._judge.solver.decode(claim.designs[0]), ask_others=False)
             if verdict.feasible:
+                if verdict.period and verdict.costs.energy:  # of which a score has only an estimate
+                    claim.scores["cost"] = verdict.cost
                 self.assessment, self.scored, self.found_at = verdict, claim, evaluations
                 self._claims.clear()
             else:

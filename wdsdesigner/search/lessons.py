@@ -1,6 +1,5 @@
 """Steady cases that stand in for the period: moments at which designs failed, and the filling of tanks."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
@@ -12,11 +11,12 @@ from wdsdesigner.hydraulics.solver import packing
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import CASE, NONE, PUMP, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.verdict.energy import calibrated
 from wdsdesigner.hydraulics.verdict.limits import PeriodLimits
 from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck, PeriodVerdict
 from wdsdesigner.model.derived.rest import AT_REST
 from wdsdesigner.model.requirements import Limits
-from wdsdesigner.model.results import TANK_FAULTS, Fault
+from wdsdesigner.model.results import DRY_TANKS, TANK_FAULTS, Fault
 
 _STREET_LIMITS = ("least_pressure", "most_pressure", "least_in_main")
 _MOST_MOMENTS = 6
@@ -39,7 +39,7 @@ def filling_time(extremes: Extremes, tank: int) -> int:
     return int(times[order[np.searchsorted(seconds, seconds[-1] / 2)]])
 
 
-class _Lesson(ABC):
+class _Lesson:
     """One more load, with its one case: the demands, levels and statuses of a step, under no limits yet."""
 
     def __init__(self, solver: CompiledSolver, simulation: Simulation, step: Step) -> None:
@@ -57,7 +57,6 @@ class _Lesson(ABC):
         self.case["model"] = solver.model_for(load, statuses)
         self.case["has_one_way_links"] = packing.has_one_way_links(self.passage)
 
-    @abstractmethod
     def loosen_for(self, design: Array) -> None:
         """Ask no more than this design gives."""
 
@@ -154,14 +153,39 @@ class Lessons:
         self._fillings: dict[str, _Filling] = {}  # by tank
         self._rest: Array | None = None  # with the heads that pumps give when nothing is drawn
         self._holding: Array | None = None
+        self._pumping: _Lesson | None = None  # in which pumps run that the first case has off
+        self._priced: Loads | None = None  # for its estimate of the energy
         self._made = 0
 
     def added_to(self, loads: Loads) -> Loads:
-        return _with_lessons(loads if self._rest is None else loads._replace(rest=self._rest), self._all())
+        loads = _with_lessons(loads if self._rest is None else loads._replace(rest=self._rest), self._all())
+        if self._pumping:  # the kernels price the lifts of the first case
+            loads = _with_lessons(loads, [self._pumping])
+            loads = loads._replace(cases=np.roll(loads.cases, 1))
+        if priced := self._priced:
+            return loads._replace(lift_prices=priced.lift_prices, works_cost=priced.works_cost)
+        return loads
+
+    def learn_energy(self, design: Array, extremes: Extremes, may_come_first: bool) -> None:
+        """Make the estimate exact for this design. A step of the period `may_come_first` among the cases."""
+        solver, busiest = self._solver, extremes.pumping and extremes.pumping.busiest
+        if busiest and may_come_first and not self._pumping:
+            is_idle = (solver.graph.links["kind"] == PUMP) & ~(solver.solve_load(design, 0)[1] > 0)
+            if (busiest.flows[is_idle] > 0).any():
+                self._pumping = _Lesson(solver, extremes.simulation, busiest)
+        self._priced = calibrated(solver, self.added_to(solver.loads), design, extremes)
+
+    def estimate(self, design: Array) -> float:
+        """Of its cost, as the search scores it."""
+        loads = self.added_to(self._solver.loads)
+        return float(self._solver.score(design[None], loads=loads._replace(cases=loads.cases[:1]))["cost"][0])
 
     def learn(self, design: Array, verdict: PeriodVerdict) -> bool:
         """From a design that the period refuses. Returns whether the lessons now refuse it too."""
-        tanks = [miss.place for miss in verdict.causes() if miss.fault in TANK_FAULTS]
+        tanks = [miss.place for miss in verdict.causes() if miss.fault in DRY_TANKS]
+        # A reserve that is lacking from the start is beyond any pipe.
+        for miss in (miss for miss in verdict.shortfalls if miss.fault == Fault.LOW_RESERVE and miss.time):
+            tanks = tanks or [*dict.fromkeys([miss.place, *self._left_low(verdict.extremes)])]
         if verdict.at_rest and any(miss.case == AT_REST for miss in verdict.shortfalls):
             self._learn_rest(verdict.at_rest.values)
         moments = self._learn_moments(design, verdict)

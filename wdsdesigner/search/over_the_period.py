@@ -6,9 +6,12 @@ from itertools import chain, islice
 
 import numpy as np
 
+from wdsdesigner.hydraulics.epanet.extremes import Extremes
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.verdict.energy import simulated_energy
 from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck, PeriodVerdict
+from wdsdesigner.model.derived.costs import costs_but_energy, pays_for_pumping
 from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.search import trials
 from wdsdesigner.search.lessons import Lessons
@@ -19,13 +22,15 @@ from wdsdesigner.search.space import design_space
 _LEAST_HEAD_START = 50_000.0  # the first designs are not worth a simulation
 _WORK_TO_SCORE = 100.0
 _MOST_CLAIMS_IN_A_ROW = 2
+_ESTIMATE_DRIFT = 0.002  # of the cost: an error that is not worth scoring the population again
 _LAST_TRIES, _WORK_FOR_LAST_TRIES = 3, 2_000_000.0
 
 
 class OverThePeriod:
     """Wraps a search of steady cases. It yields as feasible only the designs that hold in the period.
 
-    Simulations get about as much work as the search itself.
+    Simulations get about as much work as the search itself. The search only estimates the pumps' energy,
+    while a design that holds has its simulated cost.
     """
 
     def __init__(
@@ -35,7 +40,10 @@ class OverThePeriod:
         self._space, self._lessons = design_space(solver), Lessons(solver, period)
         self._tried: set[bytes] = set()
         self._holding: Scored | None = None
-        self._last_refused: Scored | None = None  # of the claims
+        self._its_run: Extremes | None = None
+        self._its_estimate = math.inf  # of the cost, which a claim must beat
+        self._pays_for_pumping, self._knows_the_energy = pays_for_pumping(solver.project), False
+        self._last_refused: Scored | None = None  # of the claims: it failed, or its energy made it dearer
         self._nearest: Scored | None = None
         self._nearest_by = math.inf
         self._trials: Iterator[Array] = iter(())
@@ -96,7 +104,7 @@ class OverThePeriod:
     def _claim(self) -> Array | None:
         """The cheapest untried design that passes the search's cases."""
         designs, scores = self._search.population()
-        rows = np.flatnonzero((scores["infeasibility"] == 0) & (scores["cost"] < self._cost_to_beat()))
+        rows = np.flatnonzero((scores["infeasibility"] == 0) & (scores["cost"] < self._its_estimate - 1e-4))
         by_cost = designs[rows[np.argsort(scores["cost"][rows], kind="stable")]]
         return next((design for design in by_cost if design.tobytes() not in self._tried), None)
 
@@ -143,40 +151,60 @@ class OverThePeriod:
         solver = self._solver
         self._spent += _WORK_TO_SCORE + len(solver.scenarios) * len(design)
         scored = Scored(design[None].copy(), solver.score(design[None], self._trade_off))
-        if scored.scores["infeasibility"][0] or scored.scores["cost"][0] >= self._cost_to_beat():
+        costs = scored.scores["cost"]
+        if self._pays_for_pumping:
+            but_energy = costs_but_energy(solver.project, solver.decode(design))
+            costs[0] = but_energy.construction + but_energy.upkeep
+        if scored.scores["infeasibility"][0] or costs[0] >= self._cost_to_beat():
             self._tried.add(design.tobytes())
             return False
         verdict = self._period.verdict(design)
         self._tried.add(design.tobytes())  # only now, since a stop may cut the simulation short
         self._spent += self._period.work_to_simulate(verdict.extremes)
-        if not verdict.shortfalls:
-            self._take_holding(scored)
+        costs += simulated_energy(verdict.extremes) or 0.0
+        if verdict.shortfalls:
+            scored.scores["infeasibility"] = sum(miss.amount for miss in verdict.shortfalls)
+            self._note_miss(scored, sum(miss.amount for miss in verdict.causes()))
+        elif costs[0] < self._cost_to_beat():
+            self._take_holding(scored, verdict.extremes)
             return True
-        scored.scores["infeasibility"] = sum(miss.amount for miss in verdict.shortfalls)
-        self._note_miss(scored, sum(miss.amount for miss in verdict.causes()))
         if is_claim:
             self._last_refused = scored
             self._plan_trials()
+        if is_claim and verdict.shortfalls:
             self._unlearnt = design, verdict  # that can take another simulation, for which time may be up
         return False
 
-    def _take_holding(self, scored: Scored) -> None:
-        self._holding = scored
+    def _take_holding(self, scored: Scored, run: Extremes) -> None:
+        self._holding, self._its_run, self._its_estimate = scored, run, float(scored.scores["cost"][0])
         self._plan_trials()
+        has_new_estimate = self._pays_for_pumping and self._calibrate(scored.designs[0], run)
         is_known = (self._search.population().designs == scored.designs).all(axis=1).any()
-        if self._lessons.admit(scored.designs[0]) or not is_known:
+        if self._lessons.admit(scored.designs[0]) or not is_known or has_new_estimate:
             self._pass_on()
 
+    def _calibrate(self, design: Array, run: Extremes) -> bool:
+        """Claims are compared with this design estimate for estimate. Returns whether those have changed."""
+        cost, estimate = self._its_estimate, self._lessons.estimate(design)
+        if self._knows_the_energy and abs(estimate - cost) <= _ESTIMATE_DRIFT * cost:
+            self._its_estimate = estimate
+            return False
+        # An index is measured in the first case, so that must stay the project's own.
+        self._lessons.learn_energy(design, run, may_come_first=self._trade_off is None)
+        self._knows_the_energy = True
+        return True
+
     def _plan_trials(self) -> None:
-        """Until a claim is refused, the steady cases are guide enough."""
-        if not self._last_refused:
-            return
-        refused, costs = self._last_refused.designs[0], self._solver.loads.pipes["cost"]
-        self._trials = trials.stronger(self._space, refused)
-        if self._holding:
-            self._trials = chain(
-                self._trials, trials.cheaper(self._space, costs, self._holding.designs[0], refused)
-            )
+        """Until a claim is refused, the steady cases are guide enough for all but the energy."""
+        space, pipes, plans = self._space, self._solver.loads.pipes, list[Iterator[Array]]()
+        if self._holding and self._its_run:
+            plans.append(trials.thriftier(space, pipes, self._holding.designs[0], self._its_run))
+        if self._last_refused:
+            plans.append(trials.stronger(space, self._last_refused.designs[0]))
+        if self._holding and (self._last_refused or self._pays_for_pumping):
+            refused = (self._last_refused or self._holding).designs[0]
+            plans.append(trials.cheaper(space, pipes["cost"], self._holding.designs[0], refused))
+        self._trials = chain(*plans)
 
     def _pass_on(self) -> None:
         known = self._holding.designs if self._holding else self._solver.largest()[None]

@@ -5,11 +5,14 @@ from itertools import permutations
 
 import numpy as np
 
+from wdsdesigner.hydraulics.epanet.extremes import Extremes
 from wdsdesigner.hydraulics.solver.kernels.arrays import DOWN
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.verdict.energy import work_prices
 from wdsdesigner.search.space import Space, repair_designs, stepped, suited
 
 _MOST_LINKS_TO_SWAP = 16
+_WORTH_A_TRY = 0.5  # of its price: what a larger pipe must seem to save, since the reckoning is rough
 
 
 def stronger(space: Space, refused: Array) -> Iterator[Array]:
@@ -25,6 +28,23 @@ def _changed(space: Space, design: Array, links: Array | list[int], options: Arr
     changed = design.astype(int)
     changed[links] = options
     return repair_designs(space, changed)
+
+
+def thriftier(space: Space, pipes: Array, holding: Array, extremes: Extremes) -> Iterator[Array]:
+    """A size up along the mains that lose much pumped energy: all that should pay, and then one by one."""
+    if extremes.pumping is None:
+        return
+    links, larger = np.arange(len(holding)), stepped(space, holding, (holding > 0).astype(int))
+    now, then = pipes[links, holding], pipes[links, larger]
+    savings = (
+        extremes.pumping.lost * work_prices(extremes).max() * (1 - then["resistance"] / now["resistance"])
+    )
+    prices = then["cost"] - now["cost"]
+    paying = np.flatnonzero(savings > np.maximum(prices, 0.0))
+    yield _changed(space, holding, paying, larger[paying])
+    mains = np.flatnonzero(savings > np.maximum(_WORTH_A_TRY * prices, 0.0))
+    for link in mains[np.argsort((prices - savings)[mains], kind="stable")].tolist():
+        yield _changed(space, holding, [link], [larger[link]])
 
 
 def cheaper(space: Space, costs: Array, holding: Array, refused: Array) -> Iterator[Array]:

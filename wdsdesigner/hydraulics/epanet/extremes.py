@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 from wdsdesigner.hydraulics.epanet import toolkit
 from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
 from wdsdesigner.hydraulics.epanet.period import HEAD_NOISE, Simulation, Step, StepTooLongError
+from wdsdesigner.hydraulics.epanet.pumping_log import PumpingLog
 from wdsdesigner.hydraulics.epanet.tank_log import TankLog
 from wdsdesigner.hydraulics.solution import Numbers
+from wdsdesigner.model.derived.costs import pays_for_pumping
 from wdsdesigner.model.derived.period import WEEK
 from wdsdesigner.model.derived.rest import is_driven, pumps_without_curve
 from wdsdesigner.model.errors import EngineError
@@ -93,6 +95,7 @@ class Extremes:
         network = simulation.project.network
         junctions, links = len(network.junctions), len(network.links)
         self.simulation, self.log = simulation, TankLog(simulation)
+        self.pumping = PumpingLog(simulation) if pays_for_pumping(simulation.project) else None
         self.negated_heads, self.heads = Peaks(junctions), Peaks(junctions)
         self.flows, self.losses = Peaks(links, _FLOW_NOISE), Peaks(links)
         self.dry_seconds = np.zeros(junctions)  # in the worst repeat, since not all runs are equally long
@@ -146,6 +149,8 @@ class Extremes:
             self.heads.add(time, heads)
             self.flows.add(time, abs(step.flows))
             self.losses.add(time, abs(step.heads[starts] - step.heads[ends]) * (step.states > toolkit.CLOSED))
+            if self.pumping:
+                self.pumping.add(step)
             if measure:
                 values = measure(step)
                 self.measured = self.measured or Peaks(len(values))

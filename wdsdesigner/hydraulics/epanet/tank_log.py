@@ -4,10 +4,10 @@ import numpy as np
 
 from wdsdesigner.hydraulics.epanet.period import HEAD_NOISE, LEVEL_TOLERANCE, Simulation, Step
 from wdsdesigner.hydraulics.solution import Numbers
-from wdsdesigner.model.derived.period import DAY, WEEK, cycle_length
+from wdsdesigner.model.derived.period import DAY, WEEK, YEAR, cycle_length
+from wdsdesigner.model.network import volume_at
 from wdsdesigner.model.results import TankRange
 
-_YEAR = 365 * DAY
 _LEAST_FALL = 0.005  # in a cycle
 
 
@@ -19,6 +19,7 @@ class TankLog:
         self.times: list[int] = []
         self.heads: list[Numbers] = []
         self.inflows: list[Numbers] = []
+        self._sources = {source.id: source for source in simulation.project.network.sources}
         self._cycle = cycle_length(simulation.project.network)
 
     def add(self, step: Step) -> None:
@@ -32,6 +33,14 @@ class TankLog:
             return {}
         columns = zip(self.tanks.ids, (np.array(self.heads) - self.tanks.floors).T, strict=True)
         return {name: levels for name, levels in columns if not np.isnan(levels[0])}
+
+    def volumes(self) -> Numbers:
+        """[step, tank]: what each could give out. One that is left out holds nothing."""
+        volumes = np.zeros((len(self.times), len(self.tanks.ids)))
+        for name, levels in self.levels().items():
+            if tank := self._sources[name].tank:
+                volumes[:, self.tanks.ids.index(name)] = [volume_at(tank, each) for each in levels.tolist()]
+        return np.maximum(volumes, 0.0)
 
     def ranges(self) -> dict[str, TankRange]:
         falls = dict(zip(self.tanks.ids, self.daily_falls().tolist(), strict=True))
@@ -61,17 +70,23 @@ class TankLog:
         depths = np.array(self.heads) - self.tanks.bottoms
         return [self.tanks.ids[tank] for tank in np.flatnonzero((depths < LEVEL_TOLERANCE).all(axis=0))]
 
+    def time_to_fall(self, values: Numbers, floor: float) -> int | None:
+        """About when a falling series comes down to a floor. None if its fall dies away in time."""
+        times, end = np.array(self.times), self.times[-1]
+        earlier, later = -np.diff(np.interp([end - 2 * WEEK, end - WEEK, end], times, values))
+        left = values[times > end - self._cycle].min() - floor
+        still_to_fall = later**2 / (earlier - later) if earlier > later else np.inf  # a geometric series
+        if later > 0 and still_to_fall > left and (seconds := left / later * WEEK) < YEAR:
+            return end + int(seconds)
+        return None
+
     def bound_to_empty(self) -> dict[str, int]:
         """The tanks whose fall at the end does not die away in time, with about when each is empty."""
-        times, end, found = np.array(self.times), self.times[-1], {}
-        for tank in np.flatnonzero(self.daily_falls()).tolist():
-            heads = np.array(self.heads)[:, tank]
-            earlier, later = -np.diff(np.interp([end - 2 * WEEK, end - WEEK, end], times, heads))
-            left = heads[times > end - self._cycle].min() - self.tanks.bottoms[tank]
-            still_to_fall = later**2 / (earlier - later) if earlier > later else np.inf  # a geometric series
-            if later > 0 and still_to_fall > left and (seconds := left / later * WEEK) < _YEAR:
-                found[self.tanks.ids[tank]] = end + int(seconds)
-        return found
+        times = {
+            self.tanks.ids[tank]: self.time_to_fall(np.array(self.heads)[:, tank], self.tanks.bottoms[tank])
+            for tank in np.flatnonzero(self.daily_falls()).tolist()
+        }
+        return {name: time for name, time in times.items() if time is not None}
 
     def daily_falls(self) -> Numbers:
         """Of each tank that is lower than a cycle ago, unless two whole cycles show that it only swings."""

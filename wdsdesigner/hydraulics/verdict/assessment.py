@@ -15,15 +15,17 @@ from wdsdesigner.hydraulics.solution import Solution
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict import second_opinions
+from wdsdesigner.hydraulics.verdict.energy import calibrated, estimated_energy, simulated_energy
 from wdsdesigner.hydraulics.verdict.limits import limits_in_force, period_limits_for
 from wdsdesigner.hydraulics.verdict.period_check import PeriodCheck, period_summary
+from wdsdesigner.hydraulics.verdict.reserve import reserve_misses, starting_reserve
 from wdsdesigner.hydraulics.verdict.shortfalls import Shortfalls
 from wdsdesigner.hydraulics.verdict.states import MOST_VALUES_KEPT, States
 from wdsdesigner.hydraulics.verdict.street_misses import pressures_at_rest
 from wdsdesigner.hydraulics.verdict.surplus import Surplus
 from wdsdesigner.hydraulics.verdict.today import Today
 from wdsdesigner.hydraulics.verdict.verification import TOLERANCE, Verification
-from wdsdesigner.model.derived.costs import costs_but_energy
+from wdsdesigner.model.derived.costs import costs_but_energy, pays_for_pumping
 from wdsdesigner.model.derived.rest import has_maximum
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import Customer, Junction
@@ -32,11 +34,6 @@ from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import DEVICE_FAULTS, Assessment, Fault, Shortfall
 
 _WORK_TO_OPEN_A_LINK, _WORK_TO_SOLVE_A_LINK = 50.0, 1.0
-
-
-def _energy_cost(solver: CompiledSolver, heads: Array) -> float:
-    links, prices = solver.graph.links, solver.loads.lift_prices
-    return float(np.fmax(heads[links["end"]] - heads[links["start"]], 0.0) @ prices) if len(prices) else 0.0
 
 
 def _by_id(places: Sequence[Junction | Customer], values: Array) -> dict[str, float]:
@@ -55,6 +52,10 @@ class Judge:
         self.period = (
             PeriodCheck(self.solver, limits.period, self.today, limits_for) if limits.period else None
         )
+        if self.period and pays_for_pumping(project):
+            largest = self.solver.largest()
+            run = self.period.run(largest, repeats=False).extremes
+            self.solver.set_limits(limits.paths_needed, calibrated(self.solver, limits.loads, largest, run))
         self._excused, self._deferred = limits.excused, limits.deferred
         self._other_engines = dict(second_opinions.other_engines(project.network))
 
@@ -102,6 +103,8 @@ class Judge:
         if period:
             shortfalls.extend(period.shortfalls)
             surplus.add_period(period.extremes, period.limits)
+        reserve = period.reserve if period else starting_reserve(solver.project, design)
+        shortfalls.extend(() if period else reserve_misses(reserve))
         if not shortfalls:
             verification.compare_waiting()
             shortfalls.extend(verification.new_warnings.values())
@@ -109,7 +112,8 @@ class Judge:
         tolerated += tuple(self._left_to_the_period(unbroken))
         static, at_customers = self._static_pressures(options, unbroken, period.at_rest if period else None)
         found = replace(
-            self._described(design, unbroken, surplus),
+            self._described(design, unbroken, surplus, period and simulated_energy(period.extremes)),
+            reserve=reserve,
             infeasibility=shortfalls.infeasibility(),
             shortfalls=shortfalls.listed(),
             static_pressures=static,
@@ -138,13 +142,16 @@ class Judge:
                     place = self.solver.project.network.junctions[amounts.argmax()].id
                     yield Shortfall(fault=Fault.LOW_PRESSURE, place=place, amount=amount, case=scenario.name)
 
-    def _described(self, design: Design, unbroken: list[Solution], surplus: Surplus) -> Assessment:
-        """All but the verdict."""
+    def _described(
+        self, design: Design, unbroken: list[Solution], surplus: Surplus, energy: float | None
+    ) -> Assessment:
+        """All but the verdict. The `energy` is the period's, if that was simulated."""
         solver, first = self.solver, unbroken[0]
         options, critical = solver.encode(design), surplus.critical()
         governing = surplus.governing or first
         kept = {solution.scenario.name: solution for solution in (*unbroken, governing)}
-        costs = replace(costs_but_energy(solver.project, design), energy=_energy_cost(solver, first.heads))
+        energy = estimated_energy(solver, solver.loads, first.heads) if energy is None else energy
+        costs = replace(costs_but_energy(solver.project, design), energy=energy)
         ids = [junction.id for junction in solver.project.network.junctions]
         paths = solver.supply_paths(options, excusing=False)
         names = [each.name for each in solver.scenarios if each.broken is None]

@@ -9,8 +9,8 @@ from wdsdesigner.hydraulics.solver import packing
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import CASE, HOLDS_FLOW, HOLDS_START, NONE, PUMP, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.verdict.energy import pumping_prices
 from wdsdesigner.hydraulics.verdict.today import Figures, Today
-from wdsdesigner.model.derived.costs import annuity
 from wdsdesigner.model.derived.customers import loaded_junctions
 from wdsdesigner.model.derived.loads import HARDLY_MET, SUCTION_LIMIT, limits_in
 from wdsdesigner.model.derived.period import has_period, moment_case
@@ -21,7 +21,6 @@ from wdsdesigner.model.requirements import LoadCase
 
 _FLOW_TOLERANCE = 1.05  # on a velocity, a head loss or a time without water that is too high today
 _TRIFLE = 1e-4  # of a metre
-_SPECIFIC_WEIGHT = 9.81  # of water, in kN/m³: the kilowatts that lift 1 m³/s by 1 m
 
 
 @dataclass
@@ -239,13 +238,14 @@ def _estimate_misfits(limits: LimitsInForce, solver: CompiledSolver, _: Today) -
 
 
 def _price_the_lift(limits: LimitsInForce, solver: CompiledSolver, _: Today) -> None:
-    """A pump must deliver its yearly volume whatever the design, or choking it would look like a saving."""
+    """A pump must deliver its yearly volume whatever the design, or choking it would look like a saving.
+
+    Where there is a period, it takes a simulation to know that volume.
+    """
     life = solver.project.requirements.whole_life
-    pumps = solver.graph.links["kind"] == PUMP
-    if life and pumps.any():
+    if life and not limits.period and (solver.graph.links["kind"] == PUMP).any():
         flows = solver.solve_load(solver.all_built, 0)[1]
-        yearly = _SPECIFIC_WEIGHT / life.pump_efficiency * life.pump_hours * life.energy_price
-        prices = np.maximum(flows, 0.0) * pumps * yearly * annuity(life)
+        prices = np.maximum(flows, 0.0) * pumping_prices(solver.project) * life.pump_hours
         limits.loads = limits.loads._replace(lift_prices=prices)
 
 

@@ -16,6 +16,7 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import OPTION
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.kernels.streets import HIGHEST, LOWEST
 from wdsdesigner.hydraulics.verdict.limits import PeriodLimits
+from wdsdesigner.hydraulics.verdict.reserve import reserve_misses, simulated_reserve
 from wdsdesigner.hydraulics.verdict.shortfalls import overloads, place_id
 from wdsdesigner.hydraulics.verdict.street_misses import (
     along_streets,
@@ -26,12 +27,15 @@ from wdsdesigner.hydraulics.verdict.street_misses import (
 from wdsdesigner.hydraulics.verdict.today import Today
 from wdsdesigner.hydraulics.verdict.verification import TOLERANCE, is_barred
 from wdsdesigner.model.derived.period import LONGEST_REPEAT, WEEK, moment_name, period_length
+from wdsdesigner.model.derived.priced_works import WorkKind, priced_works
+from wdsdesigner.model.derived.reserve import asks_for_reserve
 from wdsdesigner.model.derived.rest import AT_REST
 from wdsdesigner.model.derived.sizing import as_built
 from wdsdesigner.model.derived.tanks import fixed_tanks, unfilled_tanks
-from wdsdesigner.model.results import TANK_FAULTS, Fault, Period, Shortfall
+from wdsdesigner.model.results import DRY_TANKS, TANK_FAULTS, Fault, Period, Reserve, Shortfall
 
 _REMEMBERED = 8
+_PLANT = (WorkKind.TANK, WorkKind.RISE, WorkKind.PUMP)
 _WORK_TO_OPEN, _WORK_IN_A_STEP = 4000.0, 100.0
 _WORK_TO_OPEN_A_LINK, _WORK_IN_A_TRIAL = 40.0, 0.2  # for each link
 _LEAST_TRIALS, _TRIALS_IN_AN_HOUR = 2, 6  # a short step begins near its answer
@@ -45,10 +49,11 @@ class PeriodVerdict(NamedTuple):
     shortfalls: tuple[Shortfall, ...]
     tolerated: tuple[Shortfall, ...]
     at_rest: Peaks | None = None  # the heads, where pumps or inflows decide them and a limit applies
+    reserve: Reserve | None = None
 
     def causes(self) -> list[Shortfall]:
         """The shortfalls, less those that come after a tank has given way and are its doing."""
-        tanks = [miss for miss in self.shortfalls if miss.fault in TANK_FAULTS]
+        tanks = [miss for miss in self.shortfalls if miss.fault in DRY_TANKS]
         until = min((miss.time or 0 for miss in tanks), default=math.inf)
         return [*tanks, *(miss for miss in self.shortfalls if (miss.time or 0) < until)]
 
@@ -65,7 +70,8 @@ def _at(time: int, fault: Fault, place: str, amount: float = 1.0) -> Shortfall:
 
 
 def _kind(miss: Shortfall) -> tuple[Fault, str]:
-    return miss.fault, miss.place
+    """The reserve is one requirement, whichever tank is the emptiest."""
+    return miss.fault, "" if miss.fault == Fault.LOW_RESERVE else miss.place
 
 
 class PeriodCheck:
@@ -115,6 +121,8 @@ class PeriodCheck:
             resting = extremes_at_rest(project, simulation.built, self._fixed)
         findings = [*self._solving(extremes), *self._tanks(extremes, repeats), *self._warnings(extremes)]
         shortfalls = [miss for miss, counts in findings if counts]
+        reserve = simulated_reserve(project, extremes.log)
+        shortfalls += reserve_misses(reserve, extremes.log, tolerance)
         shortfalls += self._limits(options, extremes, tolerance)
         if resting:
             shortfalls += self._limits_at_rest(options, resting.heads, tolerance)
@@ -124,19 +132,19 @@ class PeriodCheck:
             )
         tolerated = tuple(miss for miss, counts in findings if not counts)
         return PeriodVerdict(
-            extremes, self.limits, tuple(shortfalls), tolerated, resting.heads if resting else None
+            extremes, self.limits, tuple(shortfalls), tolerated, resting.heads if resting else None, reserve
         )
 
     def _verdict(self, packed: bytes) -> PeriodVerdict:
-        """What gives way only as the period repeats counts if pipes can prevent it, and is told otherwise."""
+        """What gives way only as the period repeats counts if it can be prevented, or else is told."""
         options = np.frombuffer(packed, OPTION)
         first = self.run(options, repeats=False)
         if first.shortfalls or not first.extremes.log.daily_falls().any():
             return first
         whole = self._repeated.run(options)
-        if not whole.shortfalls or any(
-            _kind(miss) not in self._missed_with_largest for miss in whole.causes()
-        ):
+        if not whole.shortfalls or self._must_last:
+            return whole
+        if any(_kind(miss) not in self._missed_with_largest for miss in whole.causes()):
             return whole
         earliest = self._first_later_miss(options, first, whole)
         assert earliest
@@ -162,6 +170,13 @@ class PeriodCheck:
         if any(miss.fault not in TANK_FAULTS for miss in misses):
             misses += check.run(options, goes_on=holds_so_far).shortfalls
         return min((m for m in misses if _kind(m) not in known), key=lambda m: m.time or 0, default=None)
+
+    @cached_property
+    def _must_last(self) -> bool:
+        """Whether more than pipes can prevent it: a new tank or pump, or one that the reserve calls for."""
+        project = self._solver.project
+        has_plant = any(work.kind in _PLANT for work in priced_works(project))
+        return (has_plant or asks_for_reserve(project)) and not self._today.is_falling()
 
     @cached_property
     def _repeated(self) -> "PeriodCheck":

@@ -8,7 +8,7 @@ from wdsdesigner.model.derived.priced_works import works_cost
 from wdsdesigner.model.derived.sizing import new_pipe_sizes
 from wdsdesigner.model.derived.widths import size_changes
 from wdsdesigner.model.design import Design
-from wdsdesigner.model.network import Link
+from wdsdesigner.model.network import Link, is_pump
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import WholeLife
 from wdsdesigner.model.results import Costs
@@ -23,6 +23,11 @@ def annuity(life: WholeLife | None) -> float:
         if life.discount_rate
         else life.years
     )
+
+
+def pays_for_pumping(project: Project) -> bool:
+    life = project.requirements.whole_life
+    return bool(life and life.energy_price) and any(map(is_pump, project.network.links))
 
 
 def construction_cost(link: Link, size: PipeSize) -> float:

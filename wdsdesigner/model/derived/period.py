@@ -12,6 +12,7 @@ from wdsdesigner.model.units import parse_clock, show_clock
 
 DAY = 86_400
 WEEK = 7 * DAY
+YEAR = 365 * DAY
 LONGEST_REPEAT = 4 * WEEK  # while a tank is still falling
 _MOMENT = "Period at "
 

@@ -18,6 +18,7 @@ from wdsdesigner.reports.handover.checks.period import (
     AS_TODAY,
     device_check,
     period_check,
+    reserve_check,
     tank_check,
     today_check,
 )
@@ -157,6 +158,7 @@ def checks(project: Project, design: Assessment, period: PeriodResults | None) -
     yield from streets.size_check(project, design)
     yield from today_check(project, design, period)
     yield from tank_check(project, design, period)
+    yield from reserve_check(project, design)
     yield from device_check(project, design)
     yield from rest_check(project, design, [*standing, *misses_in(*rest_loads(project))])
     yield from rating_check(project, design, period)

@@ -142,8 +142,9 @@ def basis(project: Project) -> Table:
     if life:
         costing = f"{counted(life.years, 'year')}, discounted at {100 * life.discount_rate:g}% a year"
     if life and pumps:
+        running = "as in the period," if has_period(project) else f"{life.pump_hours:,.0f} h a year"
         costing += (
-            f"; pumps run {life.pump_hours:,.0f} h a year at {life.pump_efficiency:.0%} efficiency, "
+            f"; pumps run {running} at {life.pump_efficiency:.0%} efficiency, "
             f"and a kWh costs {life.energy_price:g} {measures.currency}".rstrip()
         )
     analysis = "Steady states"

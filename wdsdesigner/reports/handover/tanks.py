@@ -2,7 +2,7 @@
 
 from wdsdesigner.model.network import Tank
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.results import TANK_FAULTS, Assessment
+from wdsdesigner.model.results import DRY_TANKS, Assessment
 from wdsdesigner.model.units import Measures, show_minutes
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table
 from wdsdesigner.reports.handover.simulated import PeriodResults
@@ -21,10 +21,10 @@ def by_reserve(project: Project, period: PeriodResults) -> list[str]:
 
 def tank_remark(project: Project, design: Assessment, period: PeriodResults, name: str) -> str:
     for miss in design.shortfalls:
-        if miss.fault in TANK_FAULTS and miss.place == name:
+        if miss.fault in DRY_TANKS and miss.place == name:
             return Alarm("Never filled" if miss.time is None else f"Runs empty {when('', miss.time)}")
     for miss in design.tolerated:
-        if miss.fault in TANK_FAULTS and miss.place == name:
+        if miss.fault in DRY_TANKS and miss.place == name:
             why = "if the period goes on" if (miss.time or 0) > period.duration else "and does so today"
             return (
                 "Never filled, as today" if miss.time is None else f"Runs empty {when('', miss.time)}, {why}"

@@ -7,7 +7,7 @@ from wdsdesigner.model.derived.period import changes_with_time, has_period
 from wdsdesigner.model.derived.tanks import storage_tanks
 from wdsdesigner.model.errors import counted
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.results import DEVICE_FAULTS, TANK_FAULTS, Assessment, Fault, Shortfall
+from wdsdesigner.model.results import DEVICE_FAULTS, DRY_TANKS, Assessment, Fault, Shortfall
 from wdsdesigner.model.units import Measures, show_minutes
 from wdsdesigner.reports.handover.blocks import Alarm
 from wdsdesigner.reports.handover.checks.row import (
@@ -82,12 +82,28 @@ def _nearest_to_empty(project: Project, period: PeriodResults) -> str:
 def tank_check(project: Project, design: Assessment, period: PeriodResults | None) -> Iterator[Check]:
     if not (has_period(project) and storage_tanks(project.network)):
         return
-    misses = of_kind(design.shortfalls, *TANK_FAULTS)
+    misses = of_kind(design.shortfalls, *DRY_TANKS)
     found = _nearest_to_empty(project, period) if period and not misses else ""
     check = as_far_as_simulated(judged("Tanks", "None runs empty", found, misses), project, design)
-    if check.verdict == MET and (emptied := _excused(design, *TANK_FAULTS)):
+    if check.verdict == MET and (emptied := _excused(design, *DRY_TANKS)):
         check = check._replace(found=places_missing(emptied), verdict=AS_TODAY)
-    yield _until_it_repeats(check, project, design, *TANK_FAULTS)
+    yield _until_it_repeats(check, project, design, *DRY_TANKS)
+
+
+def reserve_check(project: Project, design: Assessment) -> Iterator[Check]:
+    if not (reserve := design.reserve):
+        return
+    show, wanted = Measures(project.units).volume.show, project.requirements
+    parts = [f"{wanted.reserve_hours:g} h of mean demand"] if wanted.reserve_hours else []
+    parts += [f"{show(wanted.fire_volume, 1)} for a fire"] if wanted.fire_volume else []
+    at = "at the starting levels" if reserve.time is None else f"at {show_minutes(reserve.time)}"
+    found = f"Least in storage {show(reserve.least, 1)}, {at}" if reserve.tank else "There is no storage tank"
+    misses = of_kind(design.shortfalls, Fault.LOW_RESERVE)
+    if misses and misses[0].time:
+        found = sentences(found, f"Short from {show_minutes(misses[0].time)}")
+    asked = f"{show(reserve.asked, 1)}: {' and '.join(parts)}"
+    check = as_far_as_simulated(Check("Reserve", asked, found, NOT_MET if misses else MET), project, design)
+    yield _until_it_repeats(check, project, design, Fault.LOW_RESERVE)
 
 
 def device_check(project: Project, design: Assessment) -> Iterator[Check]:
