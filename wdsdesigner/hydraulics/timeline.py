@@ -15,6 +15,7 @@ from wdsdesigner.hydraulics.epanet.tank_log import TankLog
 from wdsdesigner.hydraulics.solution import Numbers
 from wdsdesigner.hydraulics.verdict.baselines import Names, as_it_came
 from wdsdesigner.model.derived.period import has_period
+from wdsdesigner.model.derived.schemes import laid_out
 from wdsdesigner.model.derived.sizing import as_built, as_it_stands
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import EngineError
@@ -140,6 +141,7 @@ def design_timeline(project: Project, design: Design) -> Timeline | None:
     """None if the project has no period, or EPANET has nothing to solve."""
     if not has_period(project):
         return None
+    project, design = laid_out(project, design)
     return _timeline(Simulation(project, as_built(project, design)), True)
 
 

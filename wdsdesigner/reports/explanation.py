@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from wdsdesigner.model.derived.pipes import Loss, greatest_losses
 from wdsdesigner.model.derived.profile import Profiles, Station, ground_line
 from wdsdesigner.model.derived.scenarios import case_named
+from wdsdesigner.model.derived.schemes import as_judged
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import LITRE_PER_SECOND, Measures, Unit
@@ -26,6 +27,7 @@ def explain(project: Project, design: Assessment, node: str) -> Explanation:
     """In the governing load case. With no `node`, the profile ends at the critical one."""
     from wdsdesigner.hydraulics.verdict.breaks import demand_left_short
 
+    project, design = as_judged(project, design)
     state = design.states[design.critical_case]
     case = case_named(project, design.critical_case)
     return Explanation(

@@ -28,6 +28,7 @@ from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.model.results import FrontPoint
 from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.model.units import MILLIMETRE, show_clock
+from wdsdesigner.reports.works import works_in_full
 
 
 def sizing_notices(project: Project) -> list[str]:
@@ -105,9 +106,10 @@ def export_inp(
 
 def diameters_mm(project: Project, design: Design) -> dict[str, float]:
     """The diameter of every link but pumps and valves, once the design is built: 0 where there is no pipe."""
-    return {
-        link.id: MILLIMETRE.from_si(diameter_in(design, link) or 0.0)
-        for link in project.network.links
+    scheme, pipes = laid_out(project, design)
+    return dict.fromkeys((link.id for link in project.network.links if not link.device), 0.0) | {
+        link.id: MILLIMETRE.from_si(diameter_in(pipes, link) or 0.0)
+        for link in scheme.network.links
         if not link.device
     }
 
@@ -115,19 +117,24 @@ def diameters_mm(project: Project, design: Design) -> dict[str, float]:
 def export_front(project: Project, path: Path, front: Iterable[FrontPoint]) -> None:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    pipes = (f"pipe:{link.id}" for link in project.network.links if not link.device)
+    points = [(point, diameters_mm(project, point.design)) for point in front]
+    drawn = dict.fromkeys(link.id for link in project.network.links if not link.device)
+    parts = list(dict.fromkeys(link for _, bores in points for link in bores if link not in drawn))
+    works = ["; ".join(works_in_full(*laid_out(project, point.design))) for point, _ in points]
     index = project.settings.trade_off or TradeOff.NETWORK_RESILIENCE
     has_names = any(size.pressure_class or size.outside_diameter for size in project.catalogue)
     bores = {diameter_key(size.diameter) for size in project.catalogue}
     needs_names = has_names or len(bores) < len(project.catalogue)
-    named_links = [link.id for link in project.network.links if is_designed(link) and needs_names]
-    writer.writerow(
-        ["cost", "infeasibility", index.replace("-", "_"), *pipes, *(f"size:{k}" for k in named_links)]
-    )
-    for point in front:
+    sized = [link.id for link in project.network.links if is_designed(link) or link.may_replace]
+    pipes, named_links = [*drawn, *parts], [*sized, *parts] if needs_names else []
+    titles = [*(f"pipe:{k}" for k in pipes), *(f"size:{k}" for k in named_links)]
+    last = ["works"] if any(works) else []
+    writer.writerow(["cost", "infeasibility", index.replace("-", "_"), *titles, *last])
+    for (point, diameters), its_works in zip(points, works, strict=True):
         numbers = (point.cost, point.infeasibility, point.indices.get(index))
-        row = (*numbers, *diameters_mm(project, point.design).values())
+        row = (*numbers, *map(diameters.get, pipes))
         names = new_pipe_names(project, point.design) if named_links else {}
         figures = ("" if number is None else f"{number:.13g}" for number in row)
-        writer.writerow([*figures, *(defused(names.get(link, "")) for link in named_links)])
+        texts = [*(names.get(link, "") for link in named_links), *([its_works] if last else [])]
+        writer.writerow([*figures, *map(defused, texts)])
     write_text(path, text.getvalue())

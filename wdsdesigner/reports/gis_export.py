@@ -11,30 +11,36 @@ from wdsdesigner.formats.gis.writing.features import Feature
 from wdsdesigner.formats.inp.writer import inp_file
 from wdsdesigner.hydraulics.epanet.snapshots import connected_part
 from wdsdesigner.model.catalogue import PipeSize
-from wdsdesigner.model.derived.costs import construction_cost
+from wdsdesigner.model.derived.costs import link_costs
 from wdsdesigner.model.derived.customers import connection_ids, customer_heads, with_customers_on_junctions
 from wdsdesigner.model.derived.drawing import course, places
 from wdsdesigner.model.derived.loads import demand_in, draw_scale
+from wdsdesigner.model.derived.origins import link_origins
 from wdsdesigner.model.derived.pipes import velocity_in
+from wdsdesigner.model.derived.priced_works import WorkKind, is_at_a_node, priced_works
 from wdsdesigner.model.derived.scenarios import case_named
+from wdsdesigner.model.derived.schemes import as_judged
 from wdsdesigner.model.derived.size_names import bore_name, new_pipe_names
 from wdsdesigner.model.derived.sizing import as_built, as_it_stands, sizes_in
+from wdsdesigner.model.derived.zones import pressure_zones
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import InputError, named
 from wdsdesigner.model.network import (
     Customer,
     Junction,
     Link,
-    LinkRole,
     Source,
     has_demand,
+    is_in_the_ground,
     lacks_elevation,
     nodes_of,
+    tank_volume,
 )
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.templates import usual_roughness
 from wdsdesigner.model.units import Measures, Unit, show_minutes
+from wdsdesigner.reports import works
 from wdsdesigner.reports.exports import left_out, sizing_notices
 
 Attributes = dict[str, str | float | None]
@@ -61,12 +67,19 @@ class _Describer:
         design = assessment.design if assessment else Design()
         self._sizes, self._names = sizes_in(project, design), new_pipe_names(project, design)
         self._links = {link.id: link for link in project.network.links}
+        self._renewals, self._origins = works.renewals(project, design), link_origins(project)
+        self._costs, self._works = link_costs(project, design), works.works_of(project)
+        self._node_works = [work for work in priced_works(project) if is_at_a_node(work)]
+        zones = list(enumerate(pressure_zones(project.network, assessment) if assessment else (), 1))
+        self._link_zones = {name: str(number) for number, zone in zones for name in zone.links}
+        self._node_zones = {name: str(number) for number, zone in zones for name in zone.junctions}
         self._heads = (
             customer_heads(project.network, assessment.states[self._case.name]) if assessment else {}
         )
 
     def _measured(self, name: str, unit: Unit, value: float | None, decimals: int = 3) -> Attributes:
         symbol = self._project.units.flow_unit.lower() if unit == self._units.flow else unit.symbol
+        symbol = symbol.replace("³", "3")
         return {
             f"{name}_{symbol.replace('/', '')}": None
             if value is None
@@ -80,9 +93,30 @@ class _Describer:
     def _verdict(self, assessment: Assessment) -> Attributes:
         return {"load_case": self._case.name, "design": "feasible" if assessment.feasible else "NOT FEASIBLE"}
 
+    def _link_work(self, link: Link) -> Attributes:
+        drawn, model = self._links[link.id], self._works.pumps.get(link.id, "")
+        status = self._renewals.get(link.id, "existing" if is_in_the_ground(drawn) else "new")
+        found: Attributes = {"status": str(status), "part_of": self._origins.get(link.id, link.id)}
+        found |= self._measured("set", self._units.pressure, link.device.setting if link.device else None)
+        return found | {"model": model, "zone": self._link_zones.get(link.id, "")}
+
+    def _node_work(self, node: Junction | Source) -> Attributes:
+        units, own = self._units, [work for work in self._node_works if work.place == node.id]
+        tank, rise = (
+            node.tank if isinstance(node, Source) else None,
+            self._works.rises.get(node.id),
+        )
+        found = self._measured("vol", units.volume, tank_volume(tank) if tank else None)
+        found |= self._measured("rise", units.length, rise)
+        return found | {
+            "cost": round(sum((w.cost for w in own), 0.0), 2),
+            "zone": self._node_zones.get(node.id, ""),
+        }
+
     def link(self, link: Link) -> Attributes:
         units, role = self._units, self._links[link.id].role
         kind = link.device.kind.value if link.device else "pipe"
+        kind = WorkKind.BREAK_TANK.value if link.device and link.device.is_tank else kind
         found: Attributes = {"id": link.id, "kind": kind, "from_node": link.start, "to_node": link.end}
         found |= {"role": role.value, **self._measured("length", units.length, link.length)}
         found |= self._measured("diam", units.diameter, link.diameter)
@@ -92,14 +126,14 @@ class _Describer:
         state = assessment.states[self._case.name]
         flow = state.flows.get(link.id, 0.0)
         speed = velocity_in(assessment.design, link, state)
-        cost = round(construction_cost(link, size), 2) if size else 0.0
+        cost = round(self._costs.get(link.id, 0.0), 2)
         found |= {"size": self._names.get(link.id, ""), "material": size.material if size else ""}
         found |= {"class": size.pressure_class if size else ""}
         found |= {"cost": cost, **self._measured("flow", units.flow, flow, 6)}
         found |= self._measured("vel", units.velocity, speed)
         if self._period:
             found |= self._timed("peak", units.velocity, self._period.peak_velocity(self._links[link.id]))
-        return found | self._verdict(assessment)
+        return found | self._link_work(link) | self._verdict(assessment)
 
     def node(self, node: Junction | Source) -> Attributes:
         units = self._units
@@ -127,7 +161,7 @@ class _Describer:
         if self._period:
             found |= self._timed("lowest", units.pressure, self._period.built.lowest.get(node.id))
             found |= self._timed("today", units.pressure, self._period.today.lowest.get(node.id))
-        return found | self._verdict(assessment)
+        return found | self._node_work(node) | self._verdict(assessment)
 
     def customer(self, customer: Customer, link: str | None, junction: str | None) -> Attributes:
         units, ground = self._units, None if lacks_elevation(customer) else customer.elevation
@@ -179,13 +213,13 @@ def _features(project: Project, assessment: Assessment | None) -> Iterator[tuple
         about = describe.link(link)
         name = about.get("size") or (bore_name(link.diameter, measures) if link.diameter else "")
         size = f" {name}" if name else ""
-        group = ("new" if assessment and about["role"] != LinkRole.EXISTING else str(about["role"])) + size
+        group = f"{about.get('status', about['role'])}{size}"
         group = "pumps and valves" if link.device else group
-        label = _label(about | {"id": f"{link.id} {size}".strip()}, "flow")
+        label = _label(about | {"id": f"{link.id} {size}".strip()}, "set", "flow")
         yield "links", Feature(points=course(link, at), attributes=about, group=group, label=label)
     for node in nodes:
         about = describe.node(node)
-        label, group = _label(about, "press"), f"{about['kind']}s"
+        label, group = _label(about, "vol", "press"), f"{about['kind']}s"
         yield "nodes", Feature(points=[at[node.id]], attributes=about, group=group, label=label)
     for customer, (on_link, at_junction) in connection_ids(project.network):
         about = describe.customer(customer, on_link, at_junction)
@@ -205,6 +239,8 @@ def export_layers(project: Project, path: Path, assessment: Assessment | None) -
 
     if path.suffix.lower() not in LAYER_KINDS:
         raise InputError(f"{path}: the name must end in one of {', '.join(LAYER_KINDS)}.")
+    if assessment:
+        project, assessment = as_judged(project, assessment)
     layers = dict[str, list[Feature]]()
     for name, feature in _features(project, assessment):
         layers.setdefault(name, []).append(feature)

@@ -1,19 +1,25 @@
 """What the command line prints: text for people, and JSON for programs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from wdsdesigner.model.derived.hanging import hanging
 from wdsdesigner.model.derived.knee import knee
+from wdsdesigner.model.derived.priced_works import PricedWork, WorkKind, priced_works
+from wdsdesigner.model.derived.schemes import as_judged, parts_of
 from wdsdesigner.model.derived.size_names import new_pipe_names
 from wdsdesigner.model.derived.widths import size_changes
+from wdsdesigner.model.derived.zones import pressure_zones
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.results import CriticalPoint, Period, Result, SteadyState
+from wdsdesigner.model.results import Assessment, CriticalPoint, Period, Result, SteadyState
 from wdsdesigner.model.units import LITRE_PER_SECOND, Measures
-from wdsdesigner.reports import wording
+from wdsdesigner.reports import wording, works
 from wdsdesigner.reports.exports import diameters_mm
 from wdsdesigner.reports.provisos import provisos
+from wdsdesigner.reports.works_provisos import left_out_by_the_paper
+
+_AMOUNT_KEYS = {WorkKind.TANK: "volume_m3", WorkKind.RISE: "rise_m", WorkKind.PRV: "setting_m"}
 
 
 def aligned(rows: Sequence[Sequence[str]], numbers: bool = False) -> str:
@@ -28,24 +34,38 @@ def aligned(rows: Sequence[Sequence[str]], numbers: bool = False) -> str:
     return "\n".join(line.rstrip() for line in lines)
 
 
+def _works_tables(scheme: Project, best: Assessment) -> Iterator[str]:
+    measures = Measures(scheme.units)
+    rows = [(works.work_words(scheme, work), measures.money(work.cost)) for work in priced_works(scheme)]
+    if rows:
+        yield aligned([("Works", "Cost"), *rows], numbers=True)
+    if pipework := works.pipework(scheme, best.design):
+        yield aligned([("Pipe", "Work"), *pipework])
+    if zones := works.new_zones(scheme, best):
+        yield "\n".join(works.zone_words(scheme, number, zone) for number, zone in enumerate(zones, 1))
+
+
 def result_text(project: Project, result: Result) -> str:
-    best, measures = result.best, Measures(project.units)
-    verdict = "\n".join(
-        f"{line}." for line in (f"Feasible. {wording.agreement(best)}", *provisos(project, best))
+    (scheme, best), measures = as_judged(project, result.best), Measures(project.units)
+    passed = filter(
+        None, [f"Feasible. {wording.agreement(best)}", wording.nearness_to_the_least(project, best)]
     )
+    verdict = "\n".join(f"{line}." for line in (*passed, *provisos(scheme, best)))
     if not best.feasible:
         verdict = "\n  ".join(
             ["No feasible design was found. The nearest miss has:", *wording.lacks(best, 12)]
         )
+        if left_out := left_out_by_the_paper(project):
+            verdict += f"\n{left_out}."
     facts = [
         ("Cost", measures.money(best.cost) + (f", {wording.STILL_FALLING}" if result.still_falling else "")),
         ("Critical node", wording.critical_node(project, best)),
-        ("New pipes", wording.new_pipes(project, best)),
+        ("New pipes", wording.new_pipes(scheme, best)),
         ("Search", f"{result.evaluations:,} evaluations in {result.seconds:.1f} s, seed {result.seed}"),
     ]
     if own := wording.critical_in_new_works(project, best):
         facts.insert(2, ("In the new works", own))
-    if served := wording.customers_served(project, best):
+    if served := wording.customers_served(scheme, best):
         facts.insert(1, ("Customers", served))
     if project.requirements.whole_life:
         facts.insert(1, ("Whole life", wording.cost_breakdown(project, best)))
@@ -63,6 +83,7 @@ def result_text(project: Project, result: Result) -> str:
     names, bore = new_pipe_names(project, best.design), measures.diameter
     sizes = [(link, names[link], f"{bore.from_si(size):g}") for link, size in best.design.diameters.items()]
     parts = [aligned([("Pipe", "Size", bore.heading("Bore")), *sizes], numbers=True)]
+    parts += _works_tables(scheme, best)
     if len(result.runs) > 1:
         parts.append(aligned(wording.statistics_rows(project, result.runs, result.statistics)))
     return "\n\n".join([*parts, aligned(facts), verdict])
@@ -85,8 +106,40 @@ def _period_json(period: Period) -> dict[str, Any]:
     return {"duration_s": period.duration, "tanks": tanks}
 
 
+def _work_json(scheme: Project, work: PricedWork) -> dict[str, Any]:
+    found: dict[str, Any] = {"kind": work.kind.value, "id": work.place, "cost": work.cost}
+    if work.amount is not None:
+        found[_AMOUNT_KEYS[work.kind]] = work.amount
+    if work.model:
+        found["model"] = work.model
+    if valve := works.valve_of(scheme, work):
+        found |= {"link": valve.link, "share": valve.share, "is_forward": valve.is_forward}
+    return found
+
+
+def _scheme_json(scheme: Project, best: Assessment) -> dict[str, Any]:
+    renewed, chosen = works.renewals(scheme, best.design), works.works_of(scheme)
+    lengths = {link.id: link.length for link in scheme.network.links}
+    return {
+        "works": [_work_json(scheme, work) for work in priced_works(scheme)],
+        **{how.value: [link for link in renewed if renewed[link] == how] for how in works.Renewal},
+        "parts_m": {link: {part: lengths[part] for part in parts_of(scheme, link)} for link in chosen.cuts},
+        "dead_ends": dict(chosen.dead_ends),
+        "sites": chosen.sites,
+        "zones": [
+            {
+                "head_at_rest_m": zone.head,
+                "fed_by": [*zone.inlets, *zone.sources],
+                "junctions": zone.junctions,
+            }
+            for zone in pressure_zones(scheme.network, best)
+        ],
+        "least_possible_cost": best.least_possible_cost,
+    }
+
+
 def result_json(project: Project, result: Result) -> dict[str, Any]:
-    best, branched = result.best, result.branched
+    (scheme, best), branched = as_judged(project, result.best), result.branched
     document: dict[str, Any] = {
         "cost": best.cost,
         "feasible": best.feasible,
@@ -96,12 +149,12 @@ def result_json(project: Project, result: Result) -> dict[str, Any]:
         "evaluations": result.evaluations,
         "seconds": round(result.seconds, 3),
         "seed": result.seed,
-        "diameter_mm": diameters_mm(project, best.design),
+        "diameter_mm": diameters_mm(project, result.best.design),
         "size": new_pipe_names(project, best.design),
         "critical_case": best.critical_case,
         "costs": asdict(best.costs),
         "indices": {index.replace("-", "_"): value for index, value in best.indices.items()},
-        "provisos": provisos(project, best),
+        "provisos": provisos(scheme, best),
         "infeasibility": best.infeasibility,
         "lacks": wording.lacks(best),
         "obstacles": result.obstacles,
@@ -109,11 +162,12 @@ def result_json(project: Project, result: Result) -> dict[str, Any]:
         "critical_time_s": best.critical_time,
         "new_works": best.new_works and _critical_json(best.new_works),
         "period": best.period and _period_json(best.period),
-        "customers": wording.customer_counts(project, best)._asdict(),
-        "size_changes": size_changes(project, best.design),
-        "single_feeds": hanging(project, best.design).links,
+        "customers": wording.customer_counts(scheme, best)._asdict(),
+        "size_changes": size_changes(scheme, best.design),
+        "single_feeds": hanging(scheme, best.design).links,
         "branched": branched
         and {"cost": branched.cost, "diameter_mm": diameters_mm(project, branched.design)},
+        **_scheme_json(scheme, best),
     }
     if len(result.runs) > 1:
         document["runs"] = [asdict(record) for record in result.runs]

@@ -13,6 +13,7 @@ from wdsdesigner.model.derived.period import (
     unfinished_patterns,
 )
 from wdsdesigner.model.derived.rest import AT_REST, is_limited_at_rest, pumps_without_curve, usual_maxima
+from wdsdesigner.model.derived.schemes import as_judged
 from wdsdesigner.model.derived.size_names import bore_name, size_names
 from wdsdesigner.model.derived.sizing import laid_links, sizes_in
 from wdsdesigner.model.derived.supply import reached_nodes
@@ -25,6 +26,7 @@ from wdsdesigner.model.results import DEVICE_FAULTS, TANK_FAULTS, Assessment, Fa
 from wdsdesigner.model.units import Measures, show_clock, show_minutes
 from wdsdesigner.reports.street_provisos import street_provisos
 from wdsdesigner.reports.wording import duration_words, mishap
+from wdsdesigner.reports.works_provisos import works_provisos
 
 _MOST_TOLD = 3
 _ROUNDING = 0.001
@@ -181,8 +183,10 @@ def _of_other_engines(project: Project, assessment: Assessment) -> Iterator[str]
 
 
 def provisos(project: Project, assessment: Assessment) -> list[str]:
+    project, assessment = as_judged(project, assessment)
     kinds = (
         street_provisos,
+        works_provisos,
         _of_today,
         _of_the_period,
         _tolerated,

@@ -1,13 +1,14 @@
 """Results in the engineer's words, the same in the window and on the command line."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from wdsdesigner.model.derived.customers import connection_ids, customers_to_serve
 from wdsdesigner.model.derived.period import DAY, has_period
 from wdsdesigner.model.derived.scenarios import has_several_cases
+from wdsdesigner.model.derived.schemes import as_judged
 from wdsdesigner.model.derived.widths import size_changes
-from wdsdesigner.model.edits.designs import differences
 from wdsdesigner.model.errors import counted, listed, named
 from wdsdesigner.model.network import LinkRole, is_pump
 from wdsdesigner.model.project import Project
@@ -26,10 +27,12 @@ from wdsdesigner.model.results import (
 )
 from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.model.units import Measures, show_minutes
+from wdsdesigner.reports.works import changed_works, link_differences
 
 _NO_PRESSURE_AT_ALL = 1000.0  # metres short: EPANET is drawing water through a closed pipe
 _SHOWN_AS_NOTHING = 0.005
 _NO_STORAGE = "there is no storage tank to hold the reserve"
+_NO_MONEY, _NO_SHARE = 0.5, 1e-6  # a gap that is only rounding
 
 STILL_FALLING = "still falling: a longer run should find a cheaper design"
 UNTIL_SETTLED = "until it settles"
@@ -172,6 +175,19 @@ def cost_breakdown(project: Project, assessment: Assessment) -> str:
     return f"{pipes}{pumping}, over {counted(life.years, 'year')}"
 
 
+def nearness_to_the_least(project: Project, assessment: Assessment) -> str:
+    """Empty unless it is proven what no sizes for this layout can cost less than."""
+    least = assessment.least_possible_cost
+    if least is None or not assessment.feasible:
+        return ""
+    gap = assessment.cost - least
+    if gap <= max(_NO_MONEY, _NO_SHARE * assessment.cost):
+        return "These sizes are proven cheapest for this layout"
+    share = math.ceil(1e4 * gap / assessment.cost) / 1e4
+    within = f"{Measures(project.units).money(math.ceil(gap))} ({share:.2%})"
+    return f"These sizes are proven within {within} of the cheapest for this layout"
+
+
 def blames_the_existing(project: Project, places: Iterable[str]) -> bool:
     """Whether "no worse than today" is off, and could excuse some of these junctions or links."""
     existing = (link for link in project.network.links if link.role == LinkRole.EXISTING)
@@ -222,7 +238,7 @@ class CustomerCounts(NamedTuple):
 
 
 def customer_counts(project: Project, assessment: Assessment) -> CustomerCounts:
-    network = project.network
+    network = as_judged(project, assessment)[0].network
     dry_junctions = set(places_with(assessment, Fault.UNSUPPLIED))
     dry_links = {link.id for link in network.links if {link.start, link.end} & dry_junctions}
     dry = {
@@ -253,6 +269,7 @@ def customers_served(project: Project, assessment: Assessment) -> str:
 
 
 def new_pipes(project: Project, assessment: Assessment) -> str:
+    project, assessment = as_judged(project, assessment)
     built = [link for link in project.network.links if link.id in assessment.design.diameters]
     text = f"{len(built):,}, {Measures(project.units).length.show(sum(k.length for k in built), 0)} in all"
     if project.requirements.size_change_price:
@@ -274,8 +291,9 @@ def comparison(project: Project, baseline: Assessment, design: Assessment) -> st
         if extra
         else "same cost"
     )
-    added, dropped, resized = map(len, differences(baseline.design, design.design))
-    return f"{baseline.design.name}: {cost}; {added} added, {dropped} dropped, {resized} resized"
+    added, dropped, resized = map(len, link_differences(project, baseline.design, design.design))
+    pipes = f"{baseline.design.name}: {cost}; {added} added, {dropped} dropped, {resized} resized"
+    return ". ".join([pipes, *changed_works(project, baseline.design, design.design)])
 
 
 def statistics_rows(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QComboBox
 
-from wdsdesigner.gui.state.case_view import TODAYS_COLOURINGS, CaseView, Colouring
+from wdsdesigner.gui.state.case_view import CaseView, Colouring
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.view_state import ViewState
 from wdsdesigner.gui.widgets import Panel, configured, row
@@ -84,5 +84,5 @@ class ViewChooser(Panel):
                     view_state.case if self._results.selected else None
                 )
             )
-        _fill(self.colouring, list(TODAYS_COLOURINGS if case_view.is_today else Colouring))
+        _fill(self.colouring, [*view_state.colourings()])
         self.colouring.setCurrentText(case_view.colouring)

@@ -2,14 +2,17 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wdsdesigner.gui.state.customers import customer_arrays
-from wdsdesigner.model.network import Network, nodes_of
+from wdsdesigner.model.derived.schemes import scheme_of
+from wdsdesigner.model.design import NO_WORKS, Works
+from wdsdesigner.model.network import Link, Network, nodes_of
+from wdsdesigner.model.project import Project
 
 Array = NDArray[Any]
 
@@ -50,7 +53,9 @@ class Geometry:
         ).astype(int)
         drawn = (self.ends >= 0).all(axis=1)
         bent = drawn & np.array([bool(link.vertices) for link in network.links], bool)
-        twins = self._twins(np.asarray(drawn))
+        self._bows = twins = self._twins(np.asarray(drawn))
+        self._with_works: tuple[Works, Geometry] | None = None
+        self.offered = self  # the drawing before any works were put in
         bent[list(twins)] = True
         segments, owners = [self.nodes[self.ends[drawn & ~bent]]], [np.flatnonzero(drawn & ~bent)]
         for link in np.flatnonzero(bent).tolist():
@@ -68,6 +73,25 @@ class Geometry:
         off_centre = abs(reached - starts[self.owners] - self.link_lengths[self.owners] / 2)
         order = np.lexsort((off_centre - 2 * lengths, self.owners))
         self.main_segments = order[np.unique(self.owners[order], return_index=True)[1]]
+
+    def with_works(self, project: Project, works: Works) -> "Geometry":
+        """The drawing of a design's scheme, whose parts lie just where their links lie in this one."""
+        if works == NO_WORKS or self.offered is not self:
+            return self
+        if self._with_works is None or self._with_works[0] != works:
+            if self._bows or self.network is not project.network:
+                project = replace(project, network=replace(self.network, links=self._bowed_links()))
+            scheme = Geometry(scheme_of(project, works).network)
+            scheme.offered, scheme.spacing = self, self.spacing
+            self._with_works = works, scheme
+        return self._with_works[1]
+
+    def _bowed_links(self) -> tuple[Link, ...]:
+        links = list(self.network.links)
+        for link, rank in self._bows.items():
+            bends = _bowed(self.course(link), rank)[1:-1].tolist()
+            links[link] = replace(links[link], vertices=tuple(map(tuple, bends)))
+        return tuple(links)
 
     def _twins(self, drawn: Array) -> dict[int, int]:
         """The links that lie exactly on an earlier one, each with how many lie under it."""

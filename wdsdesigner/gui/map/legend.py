@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from wdsdesigner.gui.fault_words import fault_words
+from wdsdesigner.gui.map.shading import Shading
 from wdsdesigner.gui.map.style import MapStyle
 from wdsdesigner.gui.map.symbols import (
     draw_dots,
@@ -19,6 +20,7 @@ from wdsdesigner.gui.map.symbols import (
     draw_frame,
     draw_houses,
     draw_left_out,
+    draw_lines,
     draw_ring,
     draw_sources,
     draw_summits,
@@ -26,6 +28,7 @@ from wdsdesigner.gui.map.symbols import (
     fitting_of,
     pen,
 )
+from wdsdesigner.gui.map.works_painter import draw_cap, draw_size_change
 from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.model.results import (
     AT_A_JUNCTION,
@@ -91,6 +94,37 @@ def _street_entries(style: MapStyle) -> Iterator[Entry]:
         yield "Summit too high", 18, partial(draw_summits, points=_ORIGIN, radius=6)
 
 
+def _relined(painter: QPainter) -> None:
+    _line(colours().pipe, 7, _SOLID, painter)
+    _line(colours().surface, 3, _SOLID, painter)
+
+
+def _dead_end(painter: QPainter) -> None:
+    draw_lines(painter, np.array([[(-8, 0), (4, 0)]]), pen(colours().pipe, 3))
+    draw_cap(painter, np.array([5, 0]), np.array([1, 0]), 5)
+
+
+def _works_entries(style: MapStyle) -> Iterator[Entry]:
+    if style.relined.any():
+        yield "Relined", 24, _relined
+    if style.replaced.any():
+        yield "Replaced", 24, partial(_cased, colours().text)
+    if style.works.size_changes:
+        yield "Change of size", 12, partial(draw_size_change, point=_ORIGIN[0], radius=5)
+    if style.works.dead_ends:
+        yield "Dead end", 18, _dead_end
+    if style.works.unbuilt_sites:
+        yield "Site not built", 14, partial(draw_tanks, points=_ORIGIN, radius=6, fill=colours().faint)
+
+
+def _class_entries(shading: Shading) -> Iterator[Entry]:
+    """Beyond the last colour they come round again."""
+    for name, colour in zip(shading.classes, shading.colours, strict=False):
+        yield name, 22, partial(_line, colour, 4, _SOLID)
+    if (rest := len(shading.classes) - len(shading.colours)) > 0:
+        yield f"{rest:,} more, in the same colours", 0, partial(_shades, ())
+
+
 def entries(style: MapStyle) -> Iterator[Entry]:
     theme = colours()
     yield "Reservoir" if style.tanks.any() else "Source", 12, partial(draw_sources, points=_ORIGIN, radius=6)
@@ -133,7 +167,10 @@ def entries(style: MapStyle) -> Iterator[Entry]:
         yield "New pipe", 22, partial(_line, theme.pipe, 4, _SOLID)
     if (style.widths == 0).any():
         yield "Not built", 22, partial(_line, theme.faint, 1, _DASHED)
-    if (shading := style.shading) and (by_links or not shading.of_links):
+    yield from _works_entries(style)
+    if (shading := style.shading) and shading.classes and by_links:
+        yield from _class_entries(shading)
+    elif shading and (by_links or not shading.of_links):
         caption = "Breaking each pipe in turn…" if style.is_waiting else shading.caption()
         yield caption, _SHADE * len(shading.colours), partial(_shades, shading.colours)
     if style.hanging_links.any():

@@ -27,6 +27,7 @@ from wdsdesigner.gui.map.symbols import (
     pen,
     stamp,
 )
+from wdsdesigner.gui.map.works_painter import WorksPainter
 from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.gui.state.case_view import Colouring
 from wdsdesigner.model.results import TANK_FAULTS, Fault
@@ -36,14 +37,16 @@ _LABELS_FROM = 40.0  # likewise for their labels
 _CROWD = 1200  # segments in sight, from which lines are plain: no dashes and no round ends
 _MOST_LABELS = 300
 _CORNERS = ((0.7, -0.7), (-0.7, -0.7), (0.7, 0.7), (-0.7, 0.7))
+_SIDES = ((0.0, -1.0), (0.0, 1.0), (1.0, 0.0), (-1.0, 0.0))
 
 
 class MapPainter:
-    """One painting of the map."""
+    """One painting of the map. The works of the style's design are put into the `geometry` that is drawn."""
 
     def __init__(
         self, painter: QPainter, geometry: Geometry, style: MapStyle, view: Viewport, area: QRectF
     ) -> None:
+        geometry = geometry.with_works(style.offered, style.works.chosen)
         self._painter, self._geometry, self._style = painter, geometry, style
         self._nodes = view.to_pixels(geometry.nodes)
         self._segments = view.to_pixels(geometry.segments)
@@ -60,15 +63,19 @@ class MapPainter:
         self._size = min(max(self._spacing / _ROOMY, 0.05) ** 0.6, 1.0)
         self._radius = 6 * self._size
         self._is_source = np.arange(len(self._nodes)) >= len(geometry.network.junctions)
+        self._is_added = np.zeros(len(self._nodes), bool)
+        self._is_added[[geometry.node_index[node] for node in style.works.added_nodes]] = True
+        self._works = WorksPainter(painter, geometry, style, view, self._size)
+        self._named_marks: list[tuple[str, Array, str]] = []  # each with its place and its colour
         self._labels = Labels(painter, area)
         self._theme = colours()
 
     def highlight(self, nodes: Iterable[str], links: Iterable[str], customers: Collection[str]) -> None:
         """A halo, to be painted before all else."""
         geometry = self._geometry
-        halo = self._theme.halo
+        halo, parts = self._theme.halo, self._style.works.parts_of(links)
         chosen = np.zeros(len(self._style.widths), bool)
-        chosen[[geometry.link_index[link] for link in links if link in geometry.link_index]] = True
+        chosen[[geometry.link_index[link] for link in parts if link in geometry.link_index]] = True
         self._lines(chosen, pen(halo, 3 + 12 * self._size))
         rows = [geometry.node_index[node] for node in nodes if node in geometry.node_index]
         self._dots(self._nodes[rows], 3 + 2 * self._radius, halo, halo)
@@ -78,6 +85,7 @@ class MapPainter:
         style, theme = self._style, self._theme
         self._customers.paint()
         self._paint_routes()
+        self._named_marks = [(*site, theme.muted) for site in self._works.paint_sites()]
         self._paint_pipes()
         self._paint_nodes()
         self._customers.paint_faults()
@@ -115,7 +123,11 @@ class MapPainter:
             widths[~style.existing & (widths > 0)] += 1.5 * (1 - self._size)
         elif self._geometry.network.customers:  # or from the houses
             widths[widths > 0] += 0.5
-        for links, colour in ((style.hanging_links, theme.caution), (style.faulty_links, theme.bad)):
+        for links, colour in (
+            (style.replaced, theme.text),
+            (style.hanging_links, theme.caution),
+            (style.faulty_links, theme.bad),
+        ):
             for width in np.unique(widths[links]):  # a casing, which any colour can lie in
                 self._lines(links & (widths == width), pen(colour, width + 2 + 4 * self._size))
         layers = [
@@ -134,6 +146,10 @@ class MapPainter:
         for links, colour in layers:
             for width in np.unique(widths[links & (widths > 0)]):
                 self._lines(links & (widths == width), pen(colour, width))
+        for width in np.unique(widths[style.relined]):
+            self._lines(style.relined & (widths == width), pen(theme.pipe, width + 1 + 3 * self._size))
+            self._lines(style.relined & (widths == width), pen(theme.surface, max(width - 1, 1)))
+        self._works.paint_on_pipes(widths)
         marked = style.shut.copy()
         marked[[number for number, _ in style.devices]] = True
         self._painter.setPen(pen(theme.surface, 1))
@@ -163,6 +179,7 @@ class MapPainter:
         style, theme, radius = self._style, self._theme, self._radius
         replaced = [Fault.UNSUPPLIED, Fault.LOW_PRESSURE, Fault.HIGH_PRESSURE, Fault.HIGH_STATIC_PRESSURE]
         plain = self._node_seen & ~self._is_source & ~np.any([style.faults[f] for f in replaced], axis=0)
+        plain &= ~self._is_added
         shading = style.shading if style.shading and not style.shading.of_links else None
         dry = np.isnan(shading.values) if shading else np.ones(len(plain), bool)
         if self._geometry.network.customers:  # from afar, bare junctions among them only chop up the pipes
@@ -211,8 +228,12 @@ class MapPainter:
             faulty = bool(style.faulty_devices[link])
             shrinks = len(main) > 40 and marks[link] != "Pump" and not faulty
             radius = 2 + 6 * self._size if shrinks else 5.5 + 2.5 * self._size
-            draw_fitting(self._painter, marks[link], QPointF(*(start + end) / 2), end - start, radius, faulty)
-            self._labels.reserve((start + end)[None] / 2, radius)
+            beside = self._works.valve_place(link, self._radius + radius + 5)
+            centre, way = beside or ((start + end) / 2, end - start)
+            draw_fitting(self._painter, marks[link], QPointF(*centre), way, radius, faulty)
+            self._labels.reserve(centre[None], radius)
+            if text := style.works.link_labels.get(self._geometry.network.links[link].id):
+                self._named_marks.append((text, centre, self._theme.text))
 
     def _paint_critical(
         self, node: str | None, text: str, mark: Callable[[QPainter, QPointF, float], None], colour: str
@@ -238,9 +259,13 @@ class MapPainter:
         style, theme, links = self._style, self._theme, self._geometry.network.links
         shading = style.shading
         roomy = self._spacing > _LABELS_FROM and self._node_seen.sum() <= _MOST_LABELS
-        for index in np.flatnonzero(self._node_seen & (self._is_source | roomy))[::-1][:_MOST_LABELS]:
+        for text, point, colour in self._named_marks[:_MOST_LABELS]:
+            self._labels.place(text, point, (*_CORNERS, *_SIDES), 16, colour)
+        named = self._node_seen & ~self._is_added & (self._is_source | roomy)
+        for index in np.flatnonzero(named)[::-1][:_MOST_LABELS]:
             gap = 11 if self._is_source[index] else self._radius + 1
             text = self._geometry.node_ids[index]
+            text = style.works.node_labels.get(text, text)
             if shading and shading.colouring == Colouring.PRESSURE and not np.isnan(shading.values[index]):
                 text += f": {shading.number(shading.values[index])}"
             self._labels.place(text, self._nodes[index], _CORNERS, gap, theme.text)
@@ -249,8 +274,13 @@ class MapPainter:
         for link, middle, way in sorted(labelled, key=lambda each: style.existing[each[0]]):  # new first
             text = style.names.get(links[link].id, "none")
             if style.compares:
-                text = f"{style.former_names.get(links[link].id, 'none')} → {text}"
-            if shading and shading.of_links and shading.colouring != Colouring.SIZE and not style.compares:
+                text = f"{style.former_names.get(style.works.origin(links[link].id), 'none')} → {text}"
+            if (
+                shading
+                and shading.of_links
+                and shading.colouring not in (Colouring.SIZE, Colouring.ZONE)
+                and not style.compares
+            ):
                 if np.isnan(shading.values[link]):
                     continue
                 text = shading.number(shading.values[link])

@@ -1,6 +1,7 @@
 """The figures by which nodes and customers, or else links, are coloured."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +12,18 @@ from wdsdesigner.gui.state.customers import customer_arrays
 from wdsdesigner.model.derived.customers import customer_heads
 from wdsdesigner.model.derived.loads import draws_water, limits_in, pressure_bands
 from wdsdesigner.model.derived.pipes import diameter_in, head_loss_in, velocity_in
+from wdsdesigner.model.derived.zones import Zone
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import Link
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, SteadyState
-from wdsdesigner.model.units import Measures, Unit
+from wdsdesigner.model.units import PLAIN, Measures, Unit
+from wdsdesigner.reports.works import zone_words
 
 # From low to high. The first is viridis; the second keeps clear of both themes' backgrounds, for thin lines.
 _NODE_COLOURS = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e")
 _LINK_COLOURS = ("#8fc3e6", "#569ad6", "#6f74cf", "#9c56b8", "#c9488a", "#e4573f", "#f08a00")
+_CLASS_COLOURS = ("#2b83c6", "#e69f00", "#009e73", "#cc79a7", "#7f6bd6", "#a6761d", "#56b4e9", "#8fb032")
 
 
 class Shading(NamedTuple):
@@ -31,13 +35,18 @@ class Shading(NamedTuple):
     title: str
     colouring: Colouring
     at_customers: Array
+    classes: tuple[str, ...] = ()  # their names, where the values are numbers of classes and no figures
 
     @property
     def colours(self) -> tuple[str, ...]:
+        if self.classes:
+            return _CLASS_COLOURS
         return _LINK_COLOURS if self.of_links else _NODE_COLOURS
 
     def shades(self, values: Array) -> Array:
         steps = len(self.colours)
+        if self.classes:
+            return np.nan_to_num(values).astype(int) % steps
         share = (np.nan_to_num(values) - self.low) / (self.high - self.low or 1.0)
         return (share * steps).clip(0, steps - 1).astype(int)
 
@@ -120,6 +129,16 @@ def _link_values(project: Project, design: Design, case_view: CaseView) -> tuple
     if envelope and case_view.colouring == Colouring.VELOCITY:
         return values, np.array([velocity_in(design, link, envelope.highest) for link in links], float)
     return values, values
+
+
+def zone_shading(scheme: Project, zones: Sequence[Zone]) -> Shading:
+    numbers = {link: number for number, zone in enumerate(zones) for link in zone.links}
+    values = np.array([numbers.get(link.id) for link in scheme.network.links], float)
+    names = tuple(zone_words(scheme, number, zone) for number, zone in enumerate(zones, 1))
+    at_customers = np.full(len(scheme.network.customers), math.nan)
+    return Shading(
+        True, values, 0, len(zones) - 1, PLAIN, Colouring.ZONE.value, Colouring.ZONE, at_customers, names
+    )
 
 
 def shading_of(project: Project, design: Assessment | None, case_view: CaseView) -> Shading:

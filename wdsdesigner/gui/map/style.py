@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from wdsdesigner.gui.map.geometry import Array
-from wdsdesigner.gui.map.shading import customer_pressures, pressures_in, shading_of
+from wdsdesigner.gui.map.shading import customer_pressures, pressures_in, shading_of, zone_shading
+from wdsdesigner.gui.map.works_style import WorksStyle
 from wdsdesigner.gui.state.case_view import CaseView, Colouring, governing_view
 from wdsdesigner.gui.state.customers import customer_arrays
 from wdsdesigner.gui.state.digest import digest
@@ -14,11 +15,12 @@ from wdsdesigner.model.derived.drawing import course, places, point_at
 from wdsdesigner.model.derived.ground import summit
 from wdsdesigner.model.derived.hanging import Hanging
 from wdsdesigner.model.derived.loads import limits_in, pressure_bands
-from wdsdesigner.model.derived.size_names import new_pipe_names, pipe_names
+from wdsdesigner.model.derived.pipes import diameter_in
+from wdsdesigner.model.derived.schemes import as_judged, laid_out
+from wdsdesigner.model.derived.size_names import pipe_names
 from wdsdesigner.model.design import Design
-from wdsdesigner.model.edits.designs import differences
 from wdsdesigner.model.errors import Problem
-from wdsdesigner.model.network import LinkRole, Network, nodes_of
+from wdsdesigner.model.network import LinkRole, Network, is_in_the_ground, nodes_of
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import (
     CUSTOMER_FAULTS,
@@ -30,6 +32,7 @@ from wdsdesigner.model.results import (
 )
 from wdsdesigner.model.units import Measures
 from wdsdesigner.reports.wording import critical_in_new_works, critical_node, places_with
+from wdsdesigner.reports.works import Renewal, link_differences, sizes_by_link
 
 _THINNEST, _THICKEST = 1.5, 8.0
 _ROLES = {role: number for number, role in enumerate(LinkRole)}
@@ -62,7 +65,7 @@ def _summits(network: Network, chosen: Array) -> Array:
 
 
 class MapStyle:
-    """Arrays by link, by node or by customer, in the network's order."""
+    """Arrays by link, by node or by customer, in the order of the design's scheme."""
 
     def __init__(
         self,
@@ -72,20 +75,30 @@ class MapStyle:
         case_view: CaseView | None = None,
         obstacles: Sequence[Problem] = (),
     ) -> None:
+        about = digest(project, assessment) if assessment else None
+        changes: tuple[Sequence[str], ...] = ((), (), ())
+        if assessment and baseline:
+            changes = link_differences(project, baseline, assessment.design)
+        self.former_names = (
+            pipe_names(project, Design()) | sizes_by_link(*laid_out(project, baseline)) if baseline else {}
+        )
+        self.offered = project
+        if assessment:
+            project, assessment = as_judged(project, assessment)
+        design = assessment.design if assessment else Design()
+        self.works = WorksStyle(project, design)
         links = project.network.links
         nodes = nodes_of(project.network)
         sources = project.network.sources
         self.measures = Measures(project.units)
         self.has_design = assessment is not None
-        new = assessment.design.diameters if assessment else {}
-        self.names = pipe_names(project, assessment.design if assessment else Design())
+        self.names = pipe_names(project, design)
         roles = np.array([_ROLES[link.role] for link in links], int)
         self.existing, self.required, self.excluded = (
             roles == _ROLES[role] for role in (LinkRole.EXISTING, LinkRole.REQUIRED, LinkRole.EXCLUDED)
         )
-        self.diameters = np.array(
-            [(k.diameter or 0.0) if k.role == LinkRole.EXISTING else new.get(k.id, 0.0) for k in links]
-        )
+        self.diameters = np.array([diameter_in(design, link) or 0.0 for link in links])
+        self.relined, self.replaced = (_among(links, self.works.renewed(how)) for how in Renewal)
         sizes = [size.diameter for size in project.catalogue] + self.diameters[self.diameters > 0].tolist()
         smallest = min(sizes, default=0.0)
         largest = max(sizes, default=0.0)
@@ -97,6 +110,8 @@ class MapStyle:
         self.widths[[number for number, link in self.devices if link.device and self.existing[number]]] = (
             _THINNEST
         )
+        self.existing &= ~self.replaced
+        self.existing[[number for number, link in self.devices if not is_in_the_ground(link)]] = False
         self.tanks = np.array(
             [False] * (len(nodes) - len(sources)) + [bool(source.tank) for source in sources], bool
         )
@@ -114,7 +129,11 @@ class MapStyle:
         if case_view:
             flows = case_view.state.flows
             self.directions = np.sign(np.array([flows.get(link.id, 0.0) for link in links]).round(7))
-            self.shading = shading_of(project, assessment, case_view)
+            self.shading = (
+                zone_shading(project, about.zones)
+                if about and case_view.colouring == Colouring.ZONE
+                else shading_of(project, assessment, case_view)
+            )
         if assessment and case_view:
             for fault in {miss.fault for miss in assessment.shortfalls}:
                 self.faults[fault] = _having(project.network, fault, places_with(assessment, fault))
@@ -125,7 +144,7 @@ class MapStyle:
             self.faults[Fault.CUSTOMER_UNSERVED] = customer_arrays(project.network).among(unservable)
         over_the_top = _among(links, [name for problem in obstacles for name in problem.links])
         self.summits = _summits(project.network, over_the_top | self.faults[Fault.ABOVE_GRADE_LINE])
-        single = digest(project, assessment).hanging if assessment else Hanging()
+        single = about.hanging if about else Hanging()
         self.hanging_links, self.gates = _among(links, single.links), _among(nodes, single.gates)
         self.faulty_links = np.any([self.faults[fault] for fault in PIPE_FAULTS], axis=0)
         self.faulty_devices = np.any([self.faults[fault] for fault in DEVICE_FAULTS], axis=0)
@@ -134,9 +153,7 @@ class MapStyle:
             nodes, case_view.case.extra_demands.keys() & set(case_view.case.hydrants) if case_view else ()
         )
         self.compares = bool(assessment and baseline)
-        self.former_names = new_pipe_names(project, baseline) if baseline else {}
-        changes = differences(baseline, assessment.design) if assessment and baseline else ((), (), ())
-        self.added, self.dropped, self.resized = (_among(links, ids) for ids in changes)
+        self.added, self.dropped, self.resized = (_among(links, self.works.parts_of(ids)) for ids in changes)
         self.critical = assessment.critical_node if assessment else None
         elsewhere = bool(assessment and case_view and case_view.case.name != assessment.critical_case)
         lead = "Critical" if assessment and self.critical in assessment.customer_surplus else "Critical node"

@@ -26,8 +26,10 @@ from wdsdesigner.gui.report.svg import portable
 from wdsdesigner.gui.results.pareto_plot import ParetoPlot
 from wdsdesigner.gui.results.profile_plot import ProfilePlot
 from wdsdesigner.gui.shell.theme import LIGHT
+from wdsdesigner.gui.state.case_view import Colouring
 from wdsdesigner.model.derived.profile import Profiles
 from wdsdesigner.model.derived.scenarios import case_named, has_several_cases
+from wdsdesigner.model.derived.schemes import as_judged
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures
@@ -35,10 +37,11 @@ from wdsdesigner.reports.handover.blocks import Picture, one_line
 from wdsdesigner.reports.handover.designs import Handover, state_words
 from wdsdesigner.reports.handover.quantities import price_warnings
 from wdsdesigner.reports.handover.summaries import NO_FRONT, STALE_FRONT, cost_title
+from wdsdesigner.reports.works import new_zones
 
 _FILE_WIDTH, _FILE_HEIGHT, _FILE_MARGIN = 900, 860, 16
 _PNG_SHARPNESS = 2.5
-_MAPS = (Picture.MAP, Picture.SIZES, Picture.OVERVIEW)
+_MAPS = (Picture.MAP, Picture.SIZES, Picture.ZONES, Picture.OVERVIEW)
 _SURROUNDS = 90  # what a figure's title and notes take
 
 
@@ -46,7 +49,8 @@ class Figures:
     """Those of one design. Use them within `on_paper`."""
 
     def __init__(self, handover: Handover, design: Assessment) -> None:
-        self._handover, self._project, self._design = handover, handover.project, design
+        self._handover, self._chosen = handover, design
+        self._project, self._design = as_judged(handover.project, design)
         self._maps = MapFigures(handover.project, design)
         self._measures = Measures(handover.project.units)
 
@@ -58,10 +62,21 @@ class Figures:
         if picture == Picture.FRONT:
             return self._front(width)
         if picture not in _MAPS:
-            period = self._handover.period_of(self._design)
+            period = self._handover.period_of(self._chosen)
             return PeriodFigures(self._project, self._design, period).make(picture, width) if period else None
         if picture == Picture.SIZES:
-            return Figure("Pipe sizes", maps.sizes(width, room), []) if maps.is_crowded else None
+            return (
+                Figure("Pipe sizes", maps.coloured(Colouring.SIZE, width, room), [])
+                if maps.is_crowded
+                else None
+            )
+        if picture == Picture.ZONES:
+            has_zones = bool(new_zones(self._project, self._design))
+            return (
+                Figure("Map of the zones", maps.coloured(Colouring.ZONE, width, room), [])
+                if has_zones
+                else None
+            )
         if picture == Picture.OVERVIEW:
             notes = ["The frame marks the new works."]
             return Figure("The whole model", maps.overview(width, room), notes) if maps.is_close_up else None

@@ -12,6 +12,8 @@ from wdsdesigner.gui.map.symbols import pen
 from wdsdesigner.gui.report.page import Drawing, font, stacked
 from wdsdesigner.gui.shell.theme import LIGHT
 from wdsdesigner.gui.state.case_view import Colouring, governing_view
+from wdsdesigner.model.derived.priced_works import is_at_a_node, priced_works
+from wdsdesigner.model.derived.schemes import scheme_of
 from wdsdesigner.model.edits.placing import with_every_place
 from wdsdesigner.model.network import is_designed
 from wdsdesigner.model.project import Project
@@ -40,11 +42,17 @@ def _legend(style: MapStyle, width: float) -> Drawing:
 class MapFigures:
     def __init__(self, project: Project, design: Assessment) -> None:
         self._project, self._design = project, design
-        self._geometry = geometry = Geometry(with_every_place(project.network))
+        self._geometry = geometry = Geometry(with_every_place(project.network)).with_works(
+            project, design.design.works
+        )
         self._style = MapStyle(project, design)
         self._whole = geometry.all_points()
         designed = [link.id for link in project.network.links if is_designed(link)]
-        works = geometry.points_of((), design.design.diameters or designed)
+        priced = priced_works(scheme_of(project, design.design.works))
+        nodes = [work.place for work in priced if is_at_a_node(work)]
+        links = [*design.design.diameters, *design.design.relined]
+        links += (work.place for work in priced if not is_at_a_node(work))
+        works = geometry.points_of(nodes, links or designed)
         self._works: Array | None = None
         if len(works) and len(geometry.nodes) > _FEW_NODES:
             reach = max(0.1 * np.ptp(works, axis=0).max(), 2 * geometry.spacing)
@@ -58,9 +66,8 @@ class MapFigures:
     def main(self, width: float, most_height: float) -> Drawing:
         return self._with_legend(self._style, self._shown, width, most_height)
 
-    def sizes(self, width: float, most_height: float) -> Drawing:
-        """Coloured by diameter, since a crowded map has no room to label every pipe."""
-        case_view = governing_view(self._project, self._design)._replace(colouring=Colouring.SIZE)
+    def coloured(self, colouring: Colouring, width: float, most_height: float) -> Drawing:
+        case_view = governing_view(self._project, self._design)._replace(colouring=colouring)
         style = MapStyle(self._project, self._design, case_view=case_view)
         return self._with_legend(style, self._shown, width, most_height)
 

@@ -14,14 +14,17 @@ from wdsdesigner.gui.state.selection import Selection
 from wdsdesigner.gui.state.timelines import Timelines
 from wdsdesigner.gui.state.view_state import LowestPressure, ViewState
 from wdsdesigner.gui.widgets import Panel, button_for, column, configured, label, row
+from wdsdesigner.model.derived.origins import node_origins
 from wdsdesigner.model.derived.period import changes_with_time
 from wdsdesigner.model.errors import counted, named
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures, show_minutes
 from wdsdesigner.reports import wording
+from wdsdesigner.reports.works_provisos import left_out_by_the_paper
 
 _HEIGHT_IN_LINES = 12
+_LINES_OF_WORKS = 4.5
 
 
 def _link(tip: str) -> QPushButton:
@@ -64,6 +67,7 @@ class DesignPanel(Panel):
         self.falling = label("still falling", role="warning")
         self.falling.setToolTip(f"The cost is {wording.STILL_FALLING}. Press Continue.")
         self.customers, self.pipes, self.comparison = label(), label(), label(wrap=True)
+        self.works = Notes(_LINES_OF_WORKS, "Works", role="")
         self.critical, self.new_works, self.lowest = (_link("Show it on the map") for _ in range(3))
         self.critical.clicked.connect(self._show_critical)
         self.new_works.clicked.connect(self._show_new_works)
@@ -84,6 +88,7 @@ class DesignPanel(Panel):
             "Critical node": self.critical,
             "In the new works": self.new_works,
             "New pipes": self.pipes,
+            "Works": self.works,
             "Branched": self.branched,
             "Against": self.comparison,
         }
@@ -130,7 +135,10 @@ class DesignPanel(Panel):
 
     def _locate(self, node: str, case: str | None, time: int | None) -> None:
         self._view_state.choose(case if time is None else None, self._view_state.colouring, time)
-        self._selection.set_place(node, by=self)
+        if link := node_origins(self._results.scheme()).get(node):
+            self._selection.set(links=[link], by=self)
+        else:
+            self._selection.set_place(node, by=self)
         self.located.emit()
 
     def _show_critical(self) -> None:
@@ -184,6 +192,7 @@ class DesignPanel(Panel):
             True,
             new_works,
             not baseline,
+            design and not baseline and digest(project, design).works,
             branched,
             baseline,
             project.requirements.whole_life,
@@ -206,11 +215,13 @@ class DesignPanel(Panel):
         self.caveat.setText(
             "At example prices" if any(size.example_price for size in project.catalogue) else ""
         )
-        stated, served, _ = digest(project, design)
+        stated, served, _, _, works = digest(project, design)
         self.proviso_count.setText(f"with {counted(len(stated), 'proviso')}" if stated else "")
-        self.detail.show_lines(
-            [wording.agreement(design), *stated] if design.feasible else wording.lacks(design, 4)
-        )
+        notes = [wording.agreement(design), wording.nearness_to_the_least(project, design), *stated]
+        if not design.feasible:
+            notes = [*wording.lacks(design, 4), left_out_by_the_paper(project)]
+        self.detail.show_lines([note for note in notes if note])
+        self.works.show_lines(works)
         self.costs.setText(wording.cost_breakdown(project, design))
         if index and design.indices:
             self._index_title.setText(wording.INDEX_WORDS[index])

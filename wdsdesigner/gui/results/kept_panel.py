@@ -9,12 +9,14 @@ from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.view import SheetView
 from wdsdesigner.gui.widgets import Panel, column, configured, row
+from wdsdesigner.model.derived.schemes import laid_out
 from wdsdesigner.model.design import Design
-from wdsdesigner.model.edits.designs import differences, discard_design, rename_design
+from wdsdesigner.model.edits.designs import discard_design, rename_design
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Unit
 from wdsdesigner.reports import wording
+from wdsdesigner.reports.works import in_brief, is_refitted, works_summary
 
 
 class _Row(NamedTuple):
@@ -27,7 +29,7 @@ def _verdict(kept: _Row) -> str:
     if kept.assessment is None:
         return "Not solved yet"
     verdict = "Feasible" if kept.assessment.feasible else "; ".join(wording.lacks(kept.assessment))
-    refitted = any(differences(kept.design, kept.assessment.design))
+    refitted = is_refitted(kept.design, kept.assessment.design)
     return f"Fitted to changed inputs: {verdict}" if refitted else verdict
 
 
@@ -90,6 +92,7 @@ class KeptPanel(Panel):
     def _refresh(self) -> None:
         project, solved = self._results.document.project, self._results.kept
         rows = [_Row(i, design, solved[i] if solved else None) for i, design in enumerate(project.kept)]
+        works = [in_brief(works_summary(*laid_out(project, each.design)), 2) for each in solved]
         columns = [
             Column("Name", lambda kept: kept.design.name, edit=_renamed, tip="Type to rename"),
             Column(
@@ -102,6 +105,7 @@ class KeptPanel(Panel):
                 "Critical node",
                 lambda kept: kept.assessment and wording.critical_node(project, kept.assessment),
             ),
+            *([Column("Works", lambda kept: works[kept.number])] if any(works) else []),
             Column("Verdict", _verdict),
         ]
         self.table.show_sheet(Sheet("design", rows, columns))

@@ -13,14 +13,17 @@ _MOST_LINES = 6.5  # the half line shows that there is more
 
 
 class Notes(QScrollArea):
-    def __init__(self) -> None:
+    def __init__(
+        self, most_lines: float = _MOST_LINES, name: str = "Notes on the verdict", role: str = "muted"
+    ) -> None:
         super().__init__()
+        self._most_lines = most_lines
         self._lines: Sequence[str] = ()
-        self._label = label(role="muted", wrap=True)
+        self._label = label(role=role, wrap=True)
         self._label.setTextFormat(Qt.TextFormat.RichText)
         self._label.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        configured(self, widgetResizable=True, accessibleName="Notes on the verdict")
+        configured(self, widgetResizable=True, accessibleName=name)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setWidget(self._label)
@@ -38,7 +41,7 @@ class Notes(QScrollArea):
         self._fit()
 
     def _fit(self) -> None:
-        most = round(_MOST_LINES * self.fontMetrics().lineSpacing())
+        most = round(self._most_lines * self.fontMetrics().lineSpacing())
         needed = self._label.heightForWidth(self.width())
         scrolls = (
             Qt.ScrollBarPolicy.ScrollBarAlwaysOn if needed > most else Qt.ScrollBarPolicy.ScrollBarAlwaysOff

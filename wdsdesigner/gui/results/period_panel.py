@@ -19,6 +19,7 @@ from wdsdesigner.model.derived.loads import limits_in, pressure_bands
 from wdsdesigner.model.derived.period import DAY, moment_case
 from wdsdesigner.model.derived.taps import junction_for
 from wdsdesigner.model.network import Junction, Tank
+from wdsdesigner.model.project import as_offered
 from wdsdesigner.model.units import Measures, Unit
 
 if TYPE_CHECKING:
@@ -110,9 +111,13 @@ class PeriodPanel(Panel):
     def _level_line(self, value: float) -> Series:
         return Series(np.array([0.0, self._end]), np.full(2, value))
 
-    def _series(self, node: str, ground: float) -> dict[str, Series]:
-        found = {}
-        for name, timeline in (("Design", self._timelines.design), ("Today", self._timelines.today)):
+    def _series(self, node: str, designed: float, todays: float) -> dict[str, Series]:
+        """Above these levels, which differ for a tank that the design raises."""
+        found, timelines = {}, self._timelines
+        for name, timeline, ground in (
+            ("Design", timelines.design, designed),
+            ("Today", timelines.today, todays),
+        ):
             if timeline and (heads := timeline.heads(node)) is not None:
                 found[name] = Series(np.array(timeline.times, float), heads - ground)
                 if len(heads) == 1 and not self._timelines.awaits_today:  # only the works bring a period
@@ -120,12 +125,13 @@ class PeriodPanel(Panel):
         return found
 
     def _show_tanks(self) -> None:
-        project, design, today = self._results.document.project, self._timelines.design, self._timelines.today
+        project, design, today = self._results.scheme(), self._timelines.design, self._timelines.today
         simulated = {name for each in (design, today) if each for name in each.tanks}
         tanks = {s.id: s.tank for s in project.network.sources if s.tank and s.id in simulated}
+        drawn = {s.id: s.tank for s in as_offered(project).network.sources if s.tank}
         spare = {
-            title: {name: _depth_to_spare(timeline, name, tank) for name, tank in tanks.items()}
-            for title, timeline in (("Lowest", design), ("Lowest today", today))
+            title: {name: _depth_to_spare(timeline, name, each[name]) for name in tanks}
+            for title, timeline, each in (("Lowest", design, tanks), ("Lowest today", today, drawn))
             if timeline
         }
         self._tank_side.setVisible(bool(tanks))
@@ -145,7 +151,9 @@ class PeriodPanel(Panel):
         self.tank_title.setText(f"Tank {name}")
         limits = {"Minimum": self._level_line(tank.min_level), "Top": self._level_line(tank.max_level)}
         self.levels.show_series(
-            self._series(name, tank.elevation) | limits, "Level", Measures(project.units).length
+            self._series(name, tank.elevation, drawn[name].elevation) | limits,
+            "Level",
+            Measures(project.units).length,
         )
 
     def _junction(self) -> tuple[Junction | None, str]:
@@ -161,7 +169,7 @@ class PeriodPanel(Panel):
             ]
         elif lowest:
             choices.append((lowest.node, ", the lowest today"))
-        network = self._results.document.project.network
+        network = self._results.scheme().network
         junctions = {junction.id: junction for junction in network.junctions}
         for name, why in choices:
             if name and (shown := junction_for(network, name)) in junctions:
@@ -169,9 +177,9 @@ class PeriodPanel(Panel):
         return None, ""
 
     def _show_junction(self) -> None:
-        project, design = self._results.document.project, self._results.selected
+        project, design = self._results.scheme(), self._results.selected
         junction, why = self._junction()
-        series = self._series(junction.id, junction.elevation) if junction else {}
+        series = self._series(junction.id, junction.elevation, junction.elevation) if junction else {}
         title = "Run, or select a design"
         if junction:
             excused = design and junction.id in design.excused

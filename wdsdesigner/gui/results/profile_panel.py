@@ -9,6 +9,7 @@ from wdsdesigner.gui.state.view_state import ViewState
 from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.view import SheetView
 from wdsdesigner.gui.widgets import Panel, column, label, row
+from wdsdesigner.model.derived.origins import link_origins
 from wdsdesigner.model.derived.pipes import Loss, greatest_losses
 from wdsdesigner.model.derived.profile import Profiles, Station
 from wdsdesigner.model.derived.scenarios import has_several_cases
@@ -29,11 +30,13 @@ class ProfilePanel(Panel):
         self._greatest_losses: list[Loss] = []
         self.tools = Panel(row(1, self.title, margins=(0, 2, 12, 2)), role="")
         self.setLayout(row((self.plot, 1), column(self.losses), spacing=12))
-        self.losses.rows_picked.connect(
-            lambda: selection.set(selection.nodes, [loss.link for loss in self.losses.picked_rows()], by=self)
-        )
+        self.losses.rows_picked.connect(lambda: selection.set(selection.nodes, self._picked_links(), by=self))
         view_state.changed.connect(self._refresh)
         selection.changed.connect(lambda by: self._refresh() if by is not self else None)
+
+    def _picked_links(self) -> list[str]:
+        origins = link_origins(self._results.scheme())
+        return [origins.get(loss.link, loss.link) for loss in self.losses.picked_rows()]
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
@@ -41,7 +44,7 @@ class ProfilePanel(Panel):
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        project = self._results.document.project
+        project = self._results.scheme()
         design = self._results.selected
         case_view = self._view_state.case_view
         measures = Measures(project.units)

@@ -1,6 +1,7 @@
 """Ground, required head and grade line along the way from a source."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,11 @@ from PySide6.QtGui import QColor
 from wdsdesigner.gui.results.plot import Plot
 from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.model.derived.profile import Station, ground_line
-from wdsdesigner.model.units import Measures
+from wdsdesigner.model.units import Measures, Unit
 
 Array = NDArray[Any]
+
+_LATE = 0.8  # of the way, from where a label has no room on its right
 
 
 def _required_line(nodes: Array, street: Array) -> Array:
@@ -41,6 +44,7 @@ class ProfilePlot(Plot):
             self.key.addItem(curve, name)
         self.house = pg.PlotDataItem()  # its own ground, and the head that it needs
         self.addItem(self.house)
+        self.steps: list[pg.TextItem] = []  # the names of the pumps and valves
         self.showAxis("top")
         self.getAxis("top").setGrid(False)
         self.restyle()
@@ -69,6 +73,20 @@ class ProfilePlot(Plot):
                 [distance] * 2, [ground, required], symbol=["s", "t"], symbolSize=9, symbolBrush=brushes
             )
 
+    def _name_steps(self, stations: Sequence[Station], unit: Unit) -> None:
+        for label in self.steps:
+            self.removeItem(label)
+        self.steps = []
+        for before, after in pairwise(stations):
+            if after.is_after_device:
+                rise = after.head - before.head
+                text = f"{after.link} {'+' if rise > 0 else '−'}{unit.show(abs(rise), 1)}"
+                is_late = after.distance > _LATE * stations[-1].distance
+                label = pg.TextItem(text, colours().text, anchor=(float(is_late), 0.5))
+                label.setPos(unit.from_si(after.distance), unit.from_si(before.head + rise / 2))
+                self.addItem(label, ignoreBounds=True)
+                self.steps.append(label)
+
     def show_profile(self, stations: Sequence[Station], measures: Measures) -> None:
         unit = measures.length
         rows = (
@@ -86,6 +104,7 @@ class ProfilePlot(Plot):
         required.setData(_required_line(rows[~is_customer], street))
         grade.setData(rows[:, [0, 3]])
         self._show_house(rows[is_customer])
+        self._name_steps(stations, unit)
         names = [
             (distance, station.node) for distance, station in zip(rows[:, 0].tolist(), stations, strict=True)
         ]

@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
 
 from wdsdesigner.model.derived.scenarios import case_named
+from wdsdesigner.model.derived.schemes import scheme_of
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.model.results import Assessment, SteadyState
@@ -20,6 +21,7 @@ class Colouring(StrEnum):
     HEAD_LOSS = "Head loss"
     SIZE = "Size"
     BREAK = "Demand short after a break"
+    ZONE = "Pressure zone"
 
 
 TODAYS_COLOURINGS = (Colouring.PRESSURE, Colouring.VELOCITY, Colouring.HEAD_LOSS, Colouring.SIZE)
@@ -42,5 +44,5 @@ class CaseView(NamedTuple):
 
 
 def governing_view(project: Project, design: Assessment) -> CaseView:
-    case = case_named(project, design.critical_case)
+    case = case_named(scheme_of(project, design.design.works), design.critical_case)
     return CaseView(case, design.states[design.critical_case], time=design.critical_time)

@@ -10,6 +10,7 @@ from wdsdesigner.gui.state.digest import digest
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.state.run_control import Activity, RunControl
 from wdsdesigner.model.checks.findings import Findings, examine
+from wdsdesigner.model.derived.schemes import scheme_of
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.designs import fitted, set_front
 from wdsdesigner.model.project import Project, has_same_inputs
@@ -95,6 +96,11 @@ class Results(QObject):
     def design(self) -> Design:
         """The design that is selected, or about to be."""
         return self._wanted or (self.selected.design if self.selected else Design())
+
+    def scheme(self) -> Project:
+        """The project with the selected design's works in it. Its results name this one's nodes and links."""
+        project = self.document.project
+        return scheme_of(project, self.selected.design.works) if self.selected else project
 
     def start(self, design: Design | None = None) -> None:
         self.solving.cancel("front", "selection")

@@ -17,10 +17,10 @@ from wdsdesigner.model.design import Design, same_pipes
 from wdsdesigner.model.errors import EngineError, InputError
 from wdsdesigner.model.network import (
     Junction,
-    LinkRole,
     Network,
     Origin,
     existing_ends,
+    is_in_the_ground,
     lacks_elevation,
     lacks_head,
 )
@@ -36,7 +36,7 @@ _FIRST_WAIT = 2.0  # seconds between reports. It doubles, since each has a large
 
 def _todays_inputs(network: Network) -> Origin | Network | None:
     """All that today depends on: the imported file, or else the existing links with their ends."""
-    links = tuple(link for link in network.links if link.role == LinkRole.EXISTING)
+    links = tuple(link for link in network.links if is_in_the_ground(link))
     if all(link.device for link in links):
         return None
     if network.origin:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from PySide6.QtCore import QObject, Signal
 
 from wdsdesigner.gui.state.case_view import TODAYS_COLOURINGS, CaseView, Colouring, governing_view
+from wdsdesigner.gui.state.digest import digest
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.state.timelines import Timelines
@@ -94,7 +95,7 @@ class ViewState(QObject):
         if design is None:
             return lowest.time if (lowest := self.lowest_today()) else None
         if design.critical_time is None and timeline:
-            network = self._results.document.project.network
+            network = self._results.scheme().network
             return timeline.envelope().lowest_at.get(junction_for(network, design.critical_node or ""))
         return design.critical_time
 
@@ -104,9 +105,18 @@ class ViewState(QObject):
         if design is None:
             return []
         built = design.states[design.critical_case].flows
-        return [
-            s.name for s in scenarios(self._results.document.project) if s.broken is None or s.broken in built
-        ]
+        return [s.name for s in scenarios(self._results.scheme()) if s.broken is None or s.broken in built]
+
+    def colourings(self) -> list[Colouring]:
+        """Those on offer, with the usual one first."""
+        if (design := self._results.selected) is None:
+            return list(TODAYS_COLOURINGS)
+        has_zones = len(digest(self._results.document.project, design).zones) > 1
+        return [each for each in Colouring if has_zones or each != Colouring.ZONE]
+
+    def _colouring_shown(self) -> Colouring:
+        offered = self.colourings()
+        return self.colouring if self.colouring in offered else offered[0]
 
     def _follow_run(self) -> None:
         self.timelines.follow()
@@ -123,18 +133,19 @@ class ViewState(QObject):
             self._refresh()
 
     def _moment(self, timeline: "Timeline", time: int) -> CaseView:
-        project, step = self._results.document.project, timeline.step_at(time)
+        project, step = self._results.scheme(), timeline.step_at(time)
         time = timeline.times[step]
         case = moment_case(project, time) if project.requirements.load_cases else LoadCase(time=time)
         envelope = timeline.envelope() if self.timelines.has_period else None
-        return CaseView(case, timeline.state(step), True, self.colouring, time=time, envelope=envelope)
+        return CaseView(
+            case, timeline.state(step), True, self._colouring_shown(), time=time, envelope=envelope
+        )
 
     def _today(self, timeline: "Timeline") -> CaseView:
         time = self.critical_time() if self.time is None else self.time
         return self._moment(timeline, time or 0)._replace(
             is_today=True,
             is_chosen=self.time is not None,
-            colouring=self.colouring if self.colouring in TODAYS_COLOURINGS else Colouring.PRESSURE,
         )
 
     def _refresh(self) -> None:
@@ -146,7 +157,7 @@ class ViewState(QObject):
         self.case_view = None
         if design:
             self.case_view = governing_view(self._results.document.project, design)._replace(
-                colouring=self.colouring
+                colouring=self._colouring_shown()
             )
             if self.case and self.case not in self.case_names():
                 self.case = None
@@ -164,7 +175,7 @@ class ViewState(QObject):
         results, project = self._results, self._results.document.project
 
         def show(state: SteadyState) -> None:
-            self._amend(case=case_named(project, name), state=state, is_chosen=True, time=None)
+            self._amend(case=case_named(results.scheme(), name), state=state, is_chosen=True, time=None)
 
         if isinstance(design.states, dict) and name in design.states:  # any other would solve on this thread
             show(design.states[name])

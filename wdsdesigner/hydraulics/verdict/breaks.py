@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wdsdesigner.hydraulics.verdict.assessment import Judge
+from wdsdesigner.model.derived.schemes import laid_out
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.project import set_requirements
 from wdsdesigner.model.progress import announce
@@ -17,6 +18,7 @@ def demand_left_short(project: Project, design: Design) -> dict[str, float]:
 
     The demand and the pressure are those that the project asks for in a break, or else its usual ones.
     """
+    project, design = laid_out(project, design)
     rule = replace(project.requirements.breaks or BreakRule(), new_pipes_only=False)
     found = {}
     with Judge(set_requirements(project, breaks=rule, steady_only=True)) as judge:

@@ -1,11 +1,12 @@
 """What a design costs, to build and over its life."""
 
 import math
+from collections import defaultdict
 
 from wdsdesigner.model.catalogue import PipeSize
 from wdsdesigner.model.derived.old_pipes import relined_pipes
-from wdsdesigner.model.derived.priced_works import works_cost
-from wdsdesigner.model.derived.sizing import new_pipe_sizes
+from wdsdesigner.model.derived.priced_works import is_at_a_node, priced_works, works_cost
+from wdsdesigner.model.derived.sizing import new_pipe_sizes, sizes_in
 from wdsdesigner.model.derived.widths import size_changes
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.network import Link, is_pump
@@ -32,6 +33,19 @@ def pays_for_pumping(project: Project) -> bool:
 
 def construction_cost(link: Link, size: PipeSize) -> float:
     return link.length * link.cost_factor * size.cost
+
+
+def link_costs(project: Project, design: Design) -> dict[str, float]:
+    """What it takes to lay or reline each link of a scheme, and its pump or valve."""
+    sizes, costs = sizes_in(project, design), defaultdict[str, float](float)
+    for link in (link for link in project.network.links if link.id in sizes):
+        costs[link.id] += construction_cost(link, sizes[link.id])
+    for pipe in relined_pipes(project, design):
+        costs[pipe.link.id] += pipe.cost
+    for work in priced_works(project):
+        if not is_at_a_node(work):
+            costs[work.place] += work.cost
+    return dict(costs)
 
 
 def costs_but_energy(project: Project, design: Design) -> Costs:

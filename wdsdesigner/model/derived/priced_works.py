@@ -27,6 +27,10 @@ class PricedWork(NamedTuple):
     model: str = ""  # of a pump from the list
 
 
+def is_at_a_node(work: PricedWork) -> bool:
+    return work.kind in (WorkKind.SOURCE, WorkKind.TANK, WorkKind.RISE)
+
+
 def _at_sources(project: Project, works: Works) -> Iterator[PricedWork]:
     offered = {source.id: source for source in as_offered(project).network.sources}
     for source in project.network.sources:

@@ -9,7 +9,7 @@ from wdsdesigner.model.derived.customers import customer_heads
 from wdsdesigner.model.derived.ground import between_the_ends, level_at
 from wdsdesigner.model.derived.loads import limits_in, pressure_bands
 from wdsdesigner.model.derived.taps import Tap, tap_of
-from wdsdesigner.model.network import Link, Point
+from wdsdesigner.model.network import Link, Point, ground_of
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.model.results import SteadyState
@@ -21,11 +21,12 @@ class Station(NamedTuple):
     node: str
     link: str | None  # the one that leads to it
     distance: float
-    ground: float | None  # a reservoir has none
+    ground: float | None  # a reservoir's may not be known
     required: float | None  # nor has any source
     head: float
     on_the_way: tuple[Point, ...] = ()  # distances and levels of the ground since the last station
     is_customer: bool = False  # then `ground` is its own, and not the street's
+    is_after_device: bool = False  # `link` is a pump or a valve, at which the head takes a step
 
 
 def ground_line(stations: Sequence[Station]) -> list[Point]:
@@ -66,7 +67,9 @@ class Profiles:
         self._levels: dict[str, tuple[float | None, float | None]] = {
             j.id: (j.elevation, j.elevation + low) for j, (low, _) in bands
         }
-        self._levels |= {s.id: (s.tank.elevation if s.tank else None, None) for s in network.sources}
+        self._levels |= {
+            s.id: (None if s.ground is None and not s.tank else ground_of(s), None) for s in network.sources
+        }
 
     def to(self, node: str) -> list[Station]:
         """From a source to a node or a customer, along the main flow. Empty if that is unsupplied."""
@@ -77,9 +80,8 @@ class Profiles:
             distance += link.length if link else 0.0
             head = self.state.heads[name] or 0.0
             ground = _ground_along(link, stations[-1]) if link else ()
-            stations.append(
-                Station(name, link.id if link else None, distance, *self._levels[name], head, ground)
-            )
+            station = Station(name, link.id if link else None, distance, *self._levels[name], head, ground)
+            stations.append(station._replace(is_after_device=bool(link and link.device)))
         return stations
 
     def _to_customer(self, tap: Tap) -> list[Station]:

@@ -55,6 +55,7 @@ class Picture(StrEnum):
 
     MAP = "map"
     SIZES = "sizes"
+    ZONES = "zones"
     OVERVIEW = "overview"
     FRONT = "front"
     PROFILE = "profile"

@@ -6,13 +6,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from wdsdesigner.model.checks.missing import design_faults
+from wdsdesigner.model.derived.schemes import as_judged
 from wdsdesigner.model.design import Design
-from wdsdesigner.model.edits.designs import differences
 from wdsdesigner.model.errors import InputError, listed, raise_faults
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Result, RunRecord
 from wdsdesigner.model.settings import RunSettings
 from wdsdesigner.model.units import show_minutes
+from wdsdesigner.reports.works import is_refitted
 
 if TYPE_CHECKING:
     from wdsdesigner.reports.handover.simulated import PeriodResults
@@ -66,13 +67,13 @@ class Handover:
     def was_refitted(self, design: Assessment) -> bool:
         """Whether a kept design had to be changed to suit today's links and catalogue."""
         kept = (each for each in self.project.kept if each.name == design.design.name)
-        return any(any(differences(each, design.design)) for each in kept)
+        return any(is_refitted(each, design.design) for each in kept)
 
     @cached_property
     def _periods(self) -> "list[PeriodResults | None]":
         from wdsdesigner.reports.handover.simulated import period_results
 
-        return [period_results(self.project, design) for design in self.designs]
+        return [period_results(*as_judged(self.project, design)) for design in self.designs]
 
     def period_of(self, design: Assessment) -> "PeriodResults | None":
         """The report, the workbook and the figures share one simulation."""

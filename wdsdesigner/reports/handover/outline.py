@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from wdsdesigner.model.derived.schemes import as_judged
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.reports.handover import compliance, customers, pressures, quantities, summaries
 from wdsdesigner.reports.handover.blocks import Column, Picture, Table
@@ -11,6 +12,7 @@ from wdsdesigner.reports.handover.period_pressures import tightest_in_period
 from wdsdesigner.reports.handover.provenance import provenance
 from wdsdesigner.reports.handover.single_feeds import single_feeds
 from wdsdesigner.reports.handover.tanks import tank_table
+from wdsdesigner.reports.handover.works import schedule_of_works
 
 _MOST_ROWS = 1000
 _MOST_SINGLE_FEEDS = 20
@@ -41,31 +43,34 @@ def _closing(handover: Handover) -> list[Table | Picture]:
 def _over_the_period(handover: Handover, design: Assessment) -> list[Table | Picture]:
     if (period := handover.period_of(design)) is None:
         return []
+    project, design = as_judged(handover.project, design)
     return [
-        tank_table(handover.project, design, period),
+        tank_table(project, design, period),
         Picture.TANKS,
         Picture.PRESSURE,
         Picture.NEW_WORKS_PRESSURE,
-        *tightest_in_period(handover.project, design, period),
+        *tightest_in_period(project, design, period),
     ]
 
 
 def chapters(handover: Handover) -> Iterator[Chapter]:
-    project, several = handover.project, len(handover.designs) > 1
+    several = len(handover.designs) > 1
     if several:
         yield Chapter(None, [summaries.comparison(handover), *_closing(handover)])
-    for design in handover.designs:
-        period = handover.period_of(design)
+    for chosen in handover.designs:
+        (project, design), period = as_judged(handover.project, chosen), handover.period_of(chosen)
         blocks: list[Table | Picture] = [
-            summaries.summary(handover, design),
+            summaries.summary(handover, chosen),
             Picture.MAP,
             Picture.OVERVIEW,
             compliance.requirements_table(project, design, period),
             *customers.left_out(project),
             *(_shortened(table, _MOST_SINGLE_FEEDS) for table in single_feeds(project, design)),
-            *_over_the_period(handover, design),
+            *_over_the_period(handover, chosen),
             _shortened(pressures.load_case_results(project, design)),
             quantities.bill_of_quantities(project, design),
+            *map(_shortened, schedule_of_works(project, design)),
+            Picture.ZONES,
             *customers.tightest_customers(project, design),
             *pressures.tightest_junctions(project, design),
             Picture.PROFILE,
@@ -75,4 +80,4 @@ def chapters(handover: Handover) -> Iterator[Chapter]:
             Picture.SIZES,
             _shortened(quantities.pipe_schedule(project, design, period)),
         ]
-        yield Chapter(design, blocks)
+        yield Chapter(chosen, blocks)

@@ -69,6 +69,8 @@ def case_readings(
         ):
             demand = demand_in(network, junction, case) + case.fire_flow * (junction.id == hydrant)
             pressure = None if (head := state.heads[junction.id]) is None else head - junction.elevation
+            if junction.id == hydrant and case.hydrant_pressure is not None:
+                low = case.hydrant_pressure
             band = (low, math.inf if is_break else high)
             readings.append(Reading(junction, name, demand, draws_water(junction, case), pressure, *band))
         yield CaseReadings(name, load, hydrant, readings)

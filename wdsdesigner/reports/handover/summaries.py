@@ -5,8 +5,7 @@ from collections import Counter
 from wdsdesigner.model.derived.knee import knee
 from wdsdesigner.model.derived.period import has_period, period_length
 from wdsdesigner.model.derived.pipes import greatest_losses
-from wdsdesigner.model.derived.size_names import size_names
-from wdsdesigner.model.derived.sizing import sizes_in
+from wdsdesigner.model.derived.schemes import laid_out
 from wdsdesigner.model.design import same_pipes
 from wdsdesigner.model.errors import counted
 from wdsdesigner.model.network import LinkRole, is_designed, is_pump
@@ -15,7 +14,7 @@ from wdsdesigner.model.requirements import Layout
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.model.units import HeadLoss, Measures
-from wdsdesigner.reports import wording
+from wdsdesigner.reports import wording, works
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, facts
 from wdsdesigner.reports.handover.designs import NOT_FEASIBLE, Handover, state_words
 from wdsdesigner.reports.handover.quantities import money_column, price_warnings
@@ -28,7 +27,7 @@ STALE_FRONT = Alarm(
 NO_FRONT = "The project has no front: no search was run or saved."
 _REFITTED = Alarm("The links or the catalogue have changed since it was kept, and it was fitted to them.")
 _NOT_SIMULATED = Alarm("Not simulated. The figures here are those of the load cases alone.")
-_MOST_SOURCES = 12
+_MOST_SOURCES, _MOST_WORKS = 12, 12
 _MOST_PIPES_ON_FRONT = 500
 _FORMULAS = {
     HeadLoss.HAZEN_WILLIAMS: "Hazen-Williams",
@@ -56,6 +55,7 @@ def _critical_nodes(project: Project, design: Assessment) -> tuple[str, str]:
 
 def summary(handover: Handover, design: Assessment) -> Table:
     project = handover.project
+    scheme, pipes = laid_out(project, design.design)
     verdict = f"Feasible. {wording.agreement(design)}."
     if not design.feasible:
         verdict = Alarm(
@@ -79,6 +79,8 @@ def summary(handover: Handover, design: Assessment) -> Table:
         ),
         ("Customers", wording.customers_served(project, design)),
         ("New pipes", wording.new_pipes(project, design)),
+        ("Works", works.in_brief(works.works_summary(scheme, pipes), _MOST_WORKS)),
+        ("Least cost", wording.nearness_to_the_least(project, design)),
         ("Critical node", critical),
         ("In the new works", critical_in_new_works),
         ("Period", _NOT_SIMULATED if has_period(project) and not design.period else ""),
@@ -94,18 +96,19 @@ def comparison(handover: Handover) -> Table:
     project = handover.project
     measures = Measures(handover.project.units)
     index = project.settings.trade_off or TradeOff.NETWORK_RESILIENCE
-    lengths = {link.id: link.length for link in project.network.links}
+    laid = [laid_out(project, each.design) for each in handover.designs]
     rows: list[list[Cell]] = [
         [
             handover.name_of(each),
             "Feasible" if each.feasible else Alarm(NOT_FEASIBLE),
             each.cost,
             len(each.design.diameters),
-            sum(lengths[link] for link in each.design.diameters),
+            sum(link.length for link in scheme.network.links if link.id in pipes.diameters),
             each.indices.get(index),
             "; in the new works ".join(filter(None, _critical_nodes(project, each))),
+            works.in_brief(works.works_summary(scheme, pipes)),
         ]
-        for each in handover.designs
+        for each, (scheme, pipes) in zip(handover.designs, laid, strict=True)
     ]
     columns = (
         Column("Design"),
@@ -115,9 +118,15 @@ def comparison(handover: Handover) -> Table:
         Column("Length", 0, measures.length),
         _index_column(project, index),
         Column("Critical node"),
+        Column("Works"),
     )
     notes = price_warnings(project, *(each.design for each in handover.designs))
-    return Table("The designs compared", columns, rows, notes)
+    table = Table("The designs compared", columns, rows, notes)
+    return (
+        table
+        if any(row[-1] for row in rows)
+        else table._replace(columns=columns[:-1], rows=[r[:-1] for r in rows])
+    )
 
 
 def basis(project: Project) -> Table:
@@ -188,20 +197,22 @@ def front_table(handover: Handover) -> Table:
     index = snapshot.trade_off
     sound = [row for row, score in enumerate(scores) if score["infeasibility"] == 0]
     bend = knee(scores["cost"][sound].tolist(), scores["benefit"][sound].tolist()) if index else None
-    pipes = [link.id for link in project.network.links if is_designed(link)]
+    pipes = [
+        link.id for link in project.network.links if is_designed(link) or link.may_reline or link.may_replace
+    ]
     notes: list[str] = [STALE_FRONT] if handover.front_is_stale else []
     if any(size.example_price for size in project.catalogue):
         notes += price_warnings(project, *designs)
     if len(pipes) > _MOST_PIPES_ON_FRONT:
         pipes = []
     notes.append("Infeasibility is the sum of all that a design lacks. A pipe without a size is not built.")
-    names = size_names(project)
     rows: list[list[Cell]] = []
     for row, (design, score) in enumerate(zip(designs, scores, strict=True)):
         same = [each for each in handover.designs if same_pipes(each.design, design)]
         known = [*same, *([snapshot.best] if same_pipes(snapshot.best.design, design) else [])]
         verdict = "Meets the limits; not verified in EPANET" if row in sound and not known else "Not feasible"
-        sizes = sizes_in(project, design) if pipes else {}
+        laid = laid_out(project, design)
+        sizes = works.sizes_by_link(*laid) if pipes else {}
         remarks = [
             *map(handover.name_of, same),
             *(["Knee"] if bend is not None and row == sound[bend] else []),
@@ -213,7 +224,8 @@ def front_table(handover: Handover) -> Table:
                 float(score["benefit"]) if index and row in sound else None,
                 "Feasible" if known and known[0].feasible else verdict,
                 "; ".join(remarks),
-                *(names[sizes[pipe]] if pipe in sizes else None for pipe in pipes),
+                works.in_brief(works.works_in_full(*laid), _MOST_WORKS),
+                *map(sizes.get, pipes),
             ]
         )
     columns = (
@@ -222,6 +234,7 @@ def front_table(handover: Handover) -> Table:
         _index_column(project, index or TradeOff.NETWORK_RESILIENCE),
         Column("Verdict"),
         Column("Remark"),
+        Column("Works"),
         *(Column(f"Pipe {pipe}") for pipe in pipes),
     )
     return Table(title, columns, rows, notes).without_empty_columns()

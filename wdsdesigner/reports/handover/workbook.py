@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from openpyxl.utils import get_column_letter
 
 from wdsdesigner.formats.files import write_bytes
 from wdsdesigner.formats.folders import with_temporary_room
+from wdsdesigner.model.derived.schemes import as_judged
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.reports.handover import compliance, customers, pressures, quantities, summaries
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, one_line
@@ -21,6 +23,7 @@ from wdsdesigner.reports.handover.provenance import provenance
 from wdsdesigner.reports.handover.series import series_table
 from wdsdesigner.reports.handover.single_feeds import single_feeds
 from wdsdesigner.reports.handover.tanks import tank_table
+from wdsdesigner.reports.handover.works import schedule_of_works
 
 _RED = "B3261E"
 _WIDEST_COLUMN, _WIDEST_PROSE = 48, 110
@@ -39,9 +42,11 @@ class _Sheet(NamedTuple):
     tables: Sequence[Table]
 
 
-def _tables_of(handover: Handover, design: Assessment) -> Iterator[tuple[str, Table]]:
-    project, period = handover.project, handover.period_of(design)
+def _tables_of(handover: Handover, chosen: Assessment) -> Iterator[tuple[str, Table]]:
+    """Those that follow each other under one name share a sheet."""
+    (project, design), period = as_judged(handover.project, chosen), handover.period_of(chosen)
     yield "Quantities", quantities.bill_of_quantities(project, design)
+    yield from (("Works", table) for table in schedule_of_works(project, design))
     yield "Pipes", quantities.pipe_schedule(project, design, period)
     yield "Junctions", pressures.junction_results(project, design)
     if project.network.customers:
@@ -63,8 +68,10 @@ def _sheets(handover: Handover) -> Iterator[_Sheet]:
     if len(designs) > 1:
         yield _Sheet("Comparison", None, [summaries.comparison(handover)])
     for number, design in enumerate(designs, 1):
-        for name, table in _tables_of(handover, design):
-            yield _Sheet(f"{name} {number}" if len(designs) > 1 else name, design, [table])
+        for name, named in groupby(_tables_of(handover, design), key=lambda pair: pair[0]):
+            yield _Sheet(
+                f"{name} {number}" if len(designs) > 1 else name, design, [table for _, table in named]
+            )
     yield _Sheet("Front", None, [summaries.front_table(handover)])
 
 
@@ -117,7 +124,7 @@ def _add_sheet(book: Workbook, handover: Handover, content: _Sheet) -> None:
     first = content.tables[0]
     warning = handover.warning(content.design)
     _set_widths(sheet, content.tables)
-    above = bool(warning) + 1 + (len(first.notes) + 2 if first.has_header else 0)
+    above = bool(warning) + 1 + (len(first.notes) + 2 if first.has_header and len(content.tables) == 1 else 0)
     sheet.freeze_panes, sheet.print_title_rows = f"A{above + 1}", f"1:{above}"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = len(first.columns) < 20

@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import count
 from typing import Any
 
@@ -12,6 +12,7 @@ from wdsdesigner.formats.tables.edits.catalogue import roughness_fault
 from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.sheets.context import SheetContext, field_column
 from wdsdesigner.model.catalogue import PipeSize, bore_within, size_key, wall_of
+from wdsdesigner.model.derived.costs import construction_cost
 from wdsdesigner.model.edits.project import set_catalogue
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Link
@@ -142,7 +143,7 @@ def catalogue_sheet(context: SheetContext) -> Sheet:
     @cache
     def by_size() -> dict[PipeSize | None, list[Link]]:
         links = defaultdict[PipeSize | None, list[Link]](list)
-        for link in context.network.links if context.new else ():
+        for link in context.scheme.network.links if context.new else ():
             links[context.new.get(link.id)].append(link)
         return links
 
@@ -185,7 +186,7 @@ def catalogue_sheet(context: SheetContext) -> Sheet:
             tip="Counts in the whole-life cost",
         ),
         Column("Length laid", lambda size: total(size, lambda link: link.length), units.length, 0),
-        Column("Total", lambda size: total(size, context.cost), context.money, 0),
+        Column("Total", lambda size: total(size, partial(construction_cost, size=size)), context.money, 0),
         Column("Note", lambda size: "Example price" if size.example_price else None, alarming=True),
     ]
     return Sheet(

@@ -31,7 +31,7 @@ def _connection(network: Network, customer: Customer) -> tuple[str | None, float
 
 def customer_sheet(context: SheetContext) -> Sheet:
     network, units, design = context.network, context.units, context.design
-    heads = cache(lambda: customer_heads(network, context.state) if design else {})
+    heads = cache(lambda: customer_heads(context.scheme.network, context.state) if design else {})
     surplus, connection = design.customer_surplus if design else {}, partial(_connection, network)
     columns = [
         id_column("Customer"),

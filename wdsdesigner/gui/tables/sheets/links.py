@@ -8,7 +8,6 @@ from typing import Any
 from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.sheets.catalogue import roughness_column
 from wdsdesigner.gui.tables.sheets.context import SheetContext, field_column, id_column, repeated_ids
-from wdsdesigner.model.derived.pipes import head_loss_in, velocity_in
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.designs import try_sizes
 from wdsdesigner.model.edits.network import delete_rows, free_ids, new_link, set_links
@@ -60,24 +59,21 @@ def _with_length(link: Link, length: float | None) -> Link:
 
 def _result_columns(context: SheetContext, base: Callable[[], Design]) -> list[Column]:
     units, state = context.units, context.state
-
-    def velocity(link: Link) -> float | None:
-        return velocity_in(context.design.design if context.design else Design(), link, state)
-
     short = context.left_short or {}
     return [
         Column(
             "Size",
-            lambda link: context.names[context.new[link.id]] if link.id in context.new else None,
+            context.size,
             edit=lambda project, sizes: try_sizes(project, base(), {link.id: size for link, size in sizes}),
             choices={name: size for size, name in context.names.items()},
             optional=True,
             tip="In the selected design. Change it to try a what-if, or clear it to leave the link out.",
         ),
+        *context.works_columns(),
         Column("Cost", context.cost, context.money, 0),
         Column("Flow", lambda link: state.flows.get(link.id), units.flow),
-        Column("Velocity", velocity, units.velocity),
-        Column("Head loss", lambda link: head_loss_in(link, state), units.length),
+        Column("Velocity", context.velocity, units.velocity),
+        Column("Head loss", context.head_loss, units.length),
         *([Column("Short if broken", lambda link: short.get(link.id), units.flow)] if short else []),
     ]
 

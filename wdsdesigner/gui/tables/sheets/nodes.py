@@ -206,7 +206,7 @@ def source_sheet(context: SheetContext) -> Sheet:
     @cache
     def outflows() -> dict[str, float]:
         totals = defaultdict[str, float](float)
-        for link in network.links:
+        for link in context.scheme.network.links:
             totals[link.start] += context.state.flows.get(link.id, 0.0)
             totals[link.end] -= context.state.flows.get(link.id, 0.0)
         return totals
@@ -227,7 +227,9 @@ def source_sheet(context: SheetContext) -> Sheet:
     if any(source.tank for source in network.sources):
         level = Column(
             "Level",
-            lambda s: s.tank and _above(context.state.heads.get(s.id), s.tank.elevation),
+            lambda s: (
+                (tank := context.built(s).tank) and _above(context.state.heads.get(s.id), tank.elevation)
+            ),
             units.length,
             tip="Above the tank's floor, in the case or at the time on show",
         )

@@ -10,7 +10,7 @@ from wdsdesigner.model.derived.customers import loaded_junctions
 from wdsdesigner.model.derived.loads import limits_in, pressure_bands
 from wdsdesigner.model.derived.period import has_period, moment_case
 from wdsdesigner.model.derived.pipes import head_loss_in, velocity_in
-from wdsdesigner.model.derived.scenarios import has_several_cases
+from wdsdesigner.model.derived.scenarios import has_several_cases, scenarios
 from wdsdesigner.model.network import Link, is_designed, is_outlet
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import Limits
@@ -23,6 +23,7 @@ from wdsdesigner.reports.handover.checks.row import (
     figure_words,
     judged,
     limit_words,
+    of_kind,
     of_kind_anywhere,
     sentences,
 )
@@ -55,11 +56,13 @@ def _above(fault: Fault, link: Link, value: float, limit: float | None, when: st
 def _in_state(
     project: Project, design: Assessment, case_state: CaseReadings, limits: Limits, when: str
 ) -> Iterator[_Measured]:
+    has_own_row = project.requirements.load_cases[case_state.load].hydrant_pressure is not None
     for each in case_state.readings:
         if (pressure := each.pressure) is not None:
             name = each.junction.id
             # A bare corner is held only to 0, which is not the limit stated.
-            if each.draws_water or each.junction.min_pressure is not None or each.surplus < 0:
+            is_held = each.draws_water or each.junction.min_pressure is not None or each.surplus < 0
+            if is_held and not (has_own_row and name == case_state.hydrant):
                 yield _Measured(Fault.LOW_PRESSURE, name, each.surplus, each.surplus < 0, when)
             yield _Measured(Fault.HIGH_PRESSURE, name, pressure, pressure > each.maximum, when)
     state = design.states[case_state.name]
@@ -177,13 +180,33 @@ def shares_rows_with_period(project: Project) -> bool:
     return same_limits and pressure_bands(project, case) == pressure_bands(project, moment_case(project, 0))
 
 
+def _hydrant_check(project: Project, design: Assessment, load: int, misses: Sequence[Shortfall]) -> Check:
+    case, unit = project.requirements.load_cases[load], Measures(project.units).pressure
+    pressures = [
+        (each.pressure, each.junction.id)
+        for fire in case_readings(project, design, load)
+        for each in fire.readings
+        if each.junction.id == fire.hydrant and each.pressure is not None
+    ]
+    found = figure_words("Lowest", min(pressures)[0], f"at {min(pressures)[1]}", unit) if pressures else ""
+    return judged(
+        f"{case.name}: pressure at the hydrant", limit_words(case.hydrant_pressure, unit), found, misses
+    )
+
+
 def load_case_checks(
     project: Project, design: Assessment, load: int, misses: Sequence[Shortfall]
 ) -> Iterator[Check]:
     case = project.requirements.load_cases[load]
     title = case.name if has_several_cases(project) or has_period(project) else ""
-    figures = _worst(design, misses, _in_load(project, design, load))
-    return (check for _, check in _rows(project, title, limits_in(project, case), figures, misses))
+    has_own_row = bool(case.hydrants) and case.hydrant_pressure is not None
+    in_use = {(each.name, each.hydrant) for each in scenarios(project) if has_own_row}
+    at_hydrants = [miss for miss in of_kind(misses, Fault.LOW_PRESSURE) if (miss.case, miss.place) in in_use]
+    others = [miss for miss in misses if miss not in at_hydrants]
+    figures = _worst(design, others, _in_load(project, design, load))
+    yield from (check for _, check in _rows(project, title, limits_in(project, case), figures, others))
+    if has_own_row:
+        yield as_far_as_solved(_hydrant_check(project, design, load, at_hydrants), misses)
 
 
 def _period_figures(project: Project, design: Assessment, period: PeriodResults | None) -> Figures:
