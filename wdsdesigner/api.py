@@ -11,7 +11,7 @@ from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Result, SteadyState
 
 if TYPE_CHECKING:
-    from wdsdesigner.hydraulics.verdict.assessment import Judge
+    from wdsdesigner.hydraulics.verdict.schemes import SchemeJudge
 
 
 def load(source: str | PathLike[str], *, encoding: str | None = None) -> Project:
@@ -95,7 +95,7 @@ def optimize(
         until_settled=until_settled,
     )
 
-    def advise(judge: "Judge", result: Result) -> Result:
+    def advise(judge: "SchemeJudge", result: Result) -> Result:
         try:
             return with_advice(judge, result)
         except Exception as error:

@@ -37,7 +37,7 @@ from wdsdesigner.reports.handover.designs import handover_of_result, handover_of
 from wdsdesigner.search.watch import Watch
 
 if TYPE_CHECKING:
-    from wdsdesigner.hydraulics.verdict.assessment import Judge
+    from wdsdesigner.hydraulics.verdict.schemes import SchemeJudge
 
 _EXPORTS = (INP_SUFFIX, *LAYER_KINDS)
 
@@ -77,7 +77,7 @@ def _search(
     from wdsdesigner.reports.advice import with_advice
     from wdsdesigner.search.run_to_end import UnfinishedRun, run_to_end
 
-    def advise(judge: "Judge", result: Result) -> Result:
+    def advise(judge: "SchemeJudge", result: Result) -> Result:
         with failures.borne("Why no design was found is not known."):
             return with_advice(judge, result)
         return result

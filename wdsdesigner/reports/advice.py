@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from wdsdesigner.hydraulics.verdict.assessment import Judge
+from wdsdesigner.hydraulics.verdict.schemes import SchemeJudge
 from wdsdesigner.model.derived.period import has_period
+from wdsdesigner.model.derived.schemes import as_judged
 from wdsdesigner.model.errors import named
 from wdsdesigner.model.network import existing_ends
 from wdsdesigner.model.project import Project
@@ -40,6 +42,7 @@ def _reasons(project: Project, found: Diagnosis) -> Iterator[str]:
 
 def advise(project: Project, nearest: Assessment, judge: Judge | None = None) -> Advice:
     """It takes several simulations. For a new network in one steady state, the nearest miss says it all."""
+    project, nearest = as_judged(project, nearest)
     is_worth_it = has_period(project) or existing_ends(project.network)
     found = diagnose(project, nearest, judge) if is_worth_it and not nearest.feasible else None
     if found is None:
@@ -50,9 +53,9 @@ def advise(project: Project, nearest: Assessment, judge: Judge | None = None) ->
     return Advice(reasons=tuple(reasons), duplicates=found.duplicates)
 
 
-def with_advice(judge: Judge, result: Result) -> Result:
+def with_advice(judge: SchemeJudge, result: Result) -> Result:
     """Unless it is already known why no design can work."""
-    if result.obstacles:
+    if result.obstacles or result.best.feasible:
         return result
-    advice = advise(judge.solver.project, result.best, judge)
+    advice = advise(judge.project, result.best, judge.of(result.best.design.works))
     return replace(result, obstacles=advice.reasons, duplicates=advice.duplicates)

@@ -10,15 +10,17 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from wdsdesigner.hydraulics.solver.compiled import CompiledSolver, available_cores
+from wdsdesigner.hydraulics.solver.compiled import available_cores
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
-from wdsdesigner.hydraulics.verdict.assessment import Judge
+from wdsdesigner.hydraulics.verdict.schemes import SchemeJudge
 from wdsdesigner.hydraulics.verdict.verification import check_in_epanet
 from wdsdesigner.model.checks.faults import settings_faults
 from wdsdesigner.model.checks.missing import design_faults
+from wdsdesigner.model.derived.offers import offers_works
 from wdsdesigner.model.derived.statistics import summarise
-from wdsdesigner.model.design import Design
+from wdsdesigner.model.design import NO_WORKS, Design
 from wdsdesigner.model.edits.project import set_requirements
+from wdsdesigner.model.edits.works import fitted_works
 from wdsdesigner.model.errors import raise_faults
 from wdsdesigner.model.progress import Interrupted, announce, watched_by
 from wdsdesigner.model.project import Project
@@ -28,18 +30,19 @@ from wdsdesigner.model.settings import Method, RunSettings, TradeOff
 from wdsdesigner.search.course import Course
 from wdsdesigner.search.default.population import DefaultSearch
 from wdsdesigner.search.incumbent import Incumbent, best_of, cheapest, shown_front
-from wdsdesigner.search.objectives import Scored, Search, joined, non_dominated, spread_along
-from wdsdesigner.search.over_the_period import OverThePeriod
+from wdsdesigner.search.objectives import Scored, joined, non_dominated, spread_along
 from wdsdesigner.search.pace import CheckPace
 from wdsdesigner.search.paper import PaperSearch
+from wdsdesigner.search.pipe_search import MakeSearch, PipeSearch, SchemeSearch, WholeSearch
+from wdsdesigner.search.rows import Rows
 from wdsdesigner.search.watch import Watch
+from wdsdesigner.search.works.plant import search_over_works
 
 _REPORT_EVERY = 0.15
 _AS_CHEAP = 1.002
 _LONGER_TO_GO_ON = 2.0  # a settled run that is continued goes on for as long again
 _WORK_FOR_THE_FRONT = 8_000_000.0
 
-MakeSearch = Callable[[CompiledSolver, RunSettings, Array | None], Search]
 _METHODS: dict[Method, MakeSearch] = {Method.DEFAULT: DefaultSearch, Method.PAPER: PaperSearch}
 
 
@@ -77,7 +80,7 @@ def _as_branched(project: Project) -> Project:
 class _Attempt(NamedTuple):
     """The search of one seed."""
 
-    search: Search | OverThePeriod
+    search: WholeSearch
     incumbent: Incumbent
     course: Course
 
@@ -98,17 +101,23 @@ class Run:
     ) -> None:
         raise_faults([*design_faults(project), *settings_faults(project.settings)])
         self.project, self.settings = project, project.settings
-        self.judge = Judge(project, threads or available_cores())
-        self._solver = self.judge.solver
-        check_in_epanet(project)
-        self._start = None if start is None else self._solver.encode(start)
+        self.judge = SchemeJudge(project, threads or available_cores())
+        self._rows = Rows(self.judge)
+        self._first = first = self.judge.of(start.works if start else fitted_works(project, NO_WORKS))
+        self._solver = first.solver  # its cases and its speed stand for every scheme's
+        check_in_epanet(first.solver.project)
+        self._start = start
+        if start:
+            self._rows.encode([start])  # which refuses one that the project does not allow
         self._make_search = make_search or _METHODS[self.settings.method]
         self._trade_off = self.settings.trade_off is not None
         looped = project.requirements.layout == Layout.LOOPED
-        compares = looped and not project.requirements.breaks
-        self._branched = Incumbent(Judge(_as_branched(project), today=self.judge.today)) if compares else None
+        compares = looped and not project.requirements.breaks and not offers_works(project)
+        self._branched = (
+            Incumbent(SchemeJudge(_as_branched(project), today=first.today)) if compares else None
+        )
         self._attempts: list[_Attempt] = []
-        self._pace = CheckPace(self.judge.work_to_assess() / 1e6, self.judge.period is not None)
+        self._pace = CheckPace(first.work_to_assess() / 1e6, first.period is not None)
         self._best: Assessment | None = None  # as of the last check
         self._scored_in_full: Scored | None = None  # the population, once the search has ended
         self._seconds, self._is_repeatable = 0.0, False
@@ -156,9 +165,14 @@ class Run:
             if watch.is_stopped():
                 return
 
-    def _new_search(self, settings: RunSettings) -> Search | OverThePeriod:
-        search, period = self._make_search(self._solver, settings, self._start), self.judge.period
-        return OverThePeriod(search, self._solver, period, settings.trade_off) if period else search
+    def _new_search(self, settings: RunSettings) -> WholeSearch:
+        project, start = self.project, self._start
+        if not offers_works(project):
+            return PipeSearch(self._first, settings, start, self._make_search)
+        if settings.method == Method.PAPER:
+            works = start.works if start else fitted_works(project, NO_WORKS)
+            return SchemeSearch(self.judge, works, settings, start, self._make_search)
+        return search_over_works(self.judge, settings, start)
 
     def _advance(self, attempt: _Attempt, watch: Watch) -> Iterator[float | None]:
         """Step one search through its budget. The last check is outside that."""
@@ -224,8 +238,8 @@ class Run:
     def _conclude(self, attempt: _Attempt) -> None:
         """What matters most comes first, since a stop may cut it short."""
         announce("Checking the best design")
-        if isinstance(attempt.search, OverThePeriod):
-            self._take(attempt.search.conclude(), attempt)
+        if len((last := attempt.search.conclude()).scores):
+            self._take(last, attempt)
         attempt.incumbent.confirm()
         self._best = cheapest(self._incumbents()).assessment or self._best
         if len(self._solver.scenarios) > 1 and not self._trade_off:
@@ -241,8 +255,8 @@ class Run:
         if not len(misses.scores):
             return front
         misses = spread_along(misses, _WORK_FOR_THE_FRONT / solver.work_to_solve() / len(solver.scenarios))
-        scores = solver.score(misses.designs)
-        if self.judge.period:  # what it learnt of the period is in none of them
+        scores = self._rows.scored(misses.designs).scores
+        if self._first.period:  # what it learnt of the period is in none of them
             scores = np.where(scores["infeasibility"] < misses.scores["infeasibility"], misses.scores, scores)
         return Scored(misses.designs, scores)
 
@@ -265,7 +279,7 @@ class Run:
         )
         return RunSnapshot(
             front=front,
-            decode=self._solver.decode,
+            decode=self._rows.decode,
             trade_off=self.settings.trade_off,
             best=best,
             branched=self._branched.assessment if self._branched else None,

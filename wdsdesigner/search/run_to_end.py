@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from wdsdesigner.hydraulics.verdict.assessment import Judge
+from wdsdesigner.hydraulics.verdict.schemes import SchemeJudge
 from wdsdesigner.model.checks.faults import settings_faults
 from wdsdesigner.model.checks.missing import design_faults
 from wdsdesigner.model.checks.obstacles import find_obstacles
@@ -62,7 +62,7 @@ def run_to_end(
     start: Design | None = None,
     show: Callable[[RunSnapshot], None] = lambda _: None,
     watch: Watch | None = None,
-    advise: Callable[[Judge, Result], Result] = lambda _, result: result,
+    advise: Callable[[SchemeJudge, Result], Result] = lambda _, result: result,
 ) -> Result:
     """Raises `Interrupted` if it is stopped before any design has been checked."""
     obstacles, watch = tuple(obstacle.message for obstacle in find_obstacles(project)), watch or Watch()

@@ -54,6 +54,17 @@ def design_space(solver: CompiledSolver) -> Space:
     return Space(choices, designed, groups, _rungs(choices, solver.suited_options()), passable)
 
 
+def without_links(space: Space, links: list[int]) -> Space:
+    """These, which are in no group, are never laid."""
+    if not links:
+        return space
+    choices, rungs, passable = space.choices.copy(), space.rungs.copy(), space.passable.copy()
+    for field in ("designed", "smallest", "largest", "idle"):
+        choices[field][links] = 0
+    rungs[:, links], passable[links] = 0, False
+    return Space(choices, np.flatnonzero(choices["designed"]).astype(INDEX), space.groups, rungs, passable)
+
+
 def ladders(space: Space) -> Array:
     """[link, rung]: the options that suit each link, upwards. The last is repeated to the end."""
     options = np.arange(space.rungs.shape[2])

@@ -1,9 +1,12 @@
 """The verdict on designs with works: each is judged on its own scheme."""
 
+from collections import deque
 from dataclasses import replace
 from typing import Self
+from weakref import WeakValueDictionary
 
 from wdsdesigner.hydraulics.verdict.assessment import Judge
+from wdsdesigner.hydraulics.verdict.today import Today
 from wdsdesigner.model.checks.faults import project_faults
 from wdsdesigner.model.derived.schemes import as_judged, laid_out, scheme_of
 from wdsdesigner.model.design import NO_WORKS, Design, Works
@@ -15,9 +18,11 @@ _MOST_KEPT = 4
 
 
 class SchemeJudge:
-    def __init__(self, project: Project, threads: int = 1) -> None:
-        self.project, self.threads = project, threads
-        self._judges: dict[str, Judge] = {}  # with the one last used last
+    def __init__(self, project: Project, threads: int = 1, today: Today | None = None) -> None:
+        """`today` is for a project that offers no works, and so has one scheme."""
+        self.project, self._threads, self._today = project, threads, today
+        self._judges = WeakValueDictionary[str, Judge]()  # for as long as a search holds one
+        self._latest = deque[Judge](maxlen=_MOST_KEPT)
 
     def __enter__(self) -> Self:
         return self
@@ -26,17 +31,16 @@ class SchemeJudge:
         self.close()
 
     def close(self) -> None:
-        while self._judges:
-            self._judges.popitem()[1].close()
+        for judge in list(self._judges.values()):
+            judge.close()
 
     def of(self, works: Works) -> Judge:
-        """One that is dropped is not closed, since a search may still use it."""
         key = repr(works)
-        if (judge := self._judges.pop(key, None)) is None:
+        if (judge := self._judges.get(key)) is None:
             scheme = scheme_of(self.project, works)
             raise_faults(project_faults(scheme) if works != NO_WORKS else ())
-            judge = Judge(scheme, self.threads)
-        self._judges = dict(list(self._judges.items())[1 - _MOST_KEPT :]) | {key: judge}
+            judge = self._judges[key] = Judge(scheme, self._threads, self._today)
+            self._latest.append(judge)
         return judge
 
     def assess(self, design: Design, ask_others: bool = True) -> Assessment:

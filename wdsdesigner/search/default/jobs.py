@@ -46,6 +46,7 @@ class Jobs:
         self._designed, self._trade_off, self._start = designed, trade_off, start
         self._is_slow, self._pickers = is_slow, pickers
         self.begun = [0] * len(pickers)  # by walker
+        self.stays_near = False  # the best design, and grows no trees
         self.sized: Array | None = None  # a design for the first walker to go on from
 
     def next(self, index: int, walker: Walker, population: Scored, trade_offs: TradeOffFront) -> Job:
@@ -74,6 +75,8 @@ class Jobs:
         if index == 0 and self.sized is not None:
             design, self.sized = self.sized, None
             return walker.from_design(design, amount, 0.0)
+        if self.stays_near:
+            return walker.from_design(ranked[0], amount, turn / 4 if number else 0.0)
         if number == 0:
             # Cutting the largest pipes down to size takes too long on a large network.
             if index == 0 and (self._start is not None or amount < _SHORT_JOB):

@@ -28,7 +28,7 @@ from wdsdesigner.search.objectives import (
     spread_along,
     stretched,
 )
-from wdsdesigner.search.space import design_space, repair_designs, stepped, suited
+from wdsdesigner.search.space import design_space, repair_designs, stepped, suited, without_links
 
 _WALKERS = 4  # fixed, so that the result does not depend on the number of threads
 _WORK_PER_GENERATION = 2.5 * SLICE
@@ -41,14 +41,21 @@ _WORK_TO_RESCORE = 30 * SLICE
 
 
 class DefaultSearch:
-    def __init__(self, solver: CompiledSolver, settings: RunSettings, start: Array | None = None) -> None:
+    def __init__(
+        self,
+        solver: CompiledSolver,
+        settings: RunSettings,
+        start: Array | None = None,
+        between_zones: list[int] | None = None,
+    ) -> None:
+        """Given zones, it lays no link between them and keeps near its start: its trees know no zones."""
         self._solver = solver
-        self._space = design_space(solver)
+        self._space = without_links(design_space(solver), between_zones or [])
         self._start = start
         self._trade_off = settings.trade_off
         self._random = np.random.default_rng(settings.seed)
         self._active_cases = ActiveCases(solver, wanted=not settings.trade_off)
-        self._district = district = District.of(solver, self._space)
+        self._district = district = District.of(solver, self._space) if between_zones is None else None
         self._walkers = [
             Walker(solver, self._space, district, self._active_cases.loads, random)
             for random in self._random.spawn(_WALKERS)
@@ -59,6 +66,7 @@ class DefaultSearch:
         self._jobs = Jobs(
             len(self._space.designed), settings.trade_off, start, is_slow, self._random.spawn(_WALKERS)
         )
+        self._jobs.stays_near = between_zones is not None
         self._bred = self._unbred = 0
         self._with_lessons: Callable[[Loads], Loads] = lambda loads: loads
         self._loads = self._active_cases.loads

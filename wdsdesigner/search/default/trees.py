@@ -105,6 +105,17 @@ class TreeSearch:
         self.heat = _HEAT_OF_A_TOWN if solver.graph.streets["customers"].any() else 1.0
         self.depth = 1.0  # the mean number of links from a junction to its source
 
+    def allow_valves(self, ceilings: Array, link_ceilings: Array, price: float, margin: float) -> None:
+        """From the next planting on. A source's ceiling is its level at rest."""
+        tree = self._tree
+        tree.loads["ceiling"], tree.links["ceiling"] = ceilings, link_ceilings
+        tree.tally["has_valves"], tree.tally["top_level"] = True, ceilings[self._graph.junctions :].max()
+        tree.tally["valve_price"], tree.tally["valve_margin"] = price, margin
+
+    @property
+    def tree(self) -> arrays.Tree:
+        return self._tree
+
     def _closing_costs(self) -> Array:
         """For each junction that needs two paths, the mean cost of a smallest pipe from it."""
         links = self._graph.neighbours["link"]
@@ -193,6 +204,10 @@ class TreeSearch:
     def cost(self) -> float:
         """Over that of every link at its idle option."""
         return float(self._tree.tally["cost"][0])
+
+    def deficit(self) -> float:
+        """What it lacks even at the best sizes."""
+        return float(self._tree.tally["deficit"][0])
 
     def _on_the_fine_grid(self) -> arrays.Tree:
         """A node's two tables make room for one."""

@@ -132,6 +132,9 @@ class Walker:
         self._credit = min(self._credit, 0.0)
         return self._found
 
+    def drop_job(self) -> None:
+        self._job, self._credit = iter(()), 0.0
+
     @property
     def lays_trunks(self) -> bool:
         return bool(self._trees and self._trees.suits_trunks())
@@ -153,6 +156,23 @@ class Walker:
         trees, district = self._trees, self._district
         if not (trees and district):
             return suited(self._space, self._space.choices["idle"])
+        yield from self.anneal_tree(trees, district, tree_amount, closing_share, along)
+        design = district.widened(trees.design())
+        score = self._score(design)
+        self.tree_was_feasible = score["infeasibility"] == 0
+        yield self.work_per_solve
+        if score["paths"]:
+            yield from self._close_loops(design)
+        return design
+
+    def anneal_tree(
+        self,
+        trees: TreeSearch,
+        district: District,
+        tree_amount: float,
+        closing_share: float,
+        along: Array | None,
+    ) -> Job:
         junctions = district.solver.graph.junctions
         trees.plant(
             0.5 if tree_amount > 50 * junctions else 0.1,
@@ -170,13 +190,6 @@ class Walker:
         ):
             trees.anneal(count, temperature * trees.cost() / junctions)
             yield 30 + count * each
-        design = district.widened(trees.design())
-        score = self._score(design)
-        self.tree_was_feasible = score["infeasibility"] == 0
-        yield self.work_per_solve
-        if score["paths"]:
-            yield from self._close_loops(design)
-        return design
 
     def _lay_trunks(self, trees: TreeSearch, amount: float, junctions: int) -> Job:
         """A sweep of rough moves counts as one evaluation."""

@@ -70,12 +70,16 @@ FINE_GRID = 2 * GRID  # for its last sizing
 
 # A junction in a tree, with the link that feeds it and all that hangs below.
 # `floor` is the least head at which the junction can serve its subtree, and `feed_floor` that of its parent.
-TREE_NODE = record("parent link table needed stamp", "flow fire floor feed_floor excess")
-TREE_LOAD = record("needed", "demand fire least_head leaf_cost")
+# `ceiling` is the highest head that it, its link and its subtree bear, as far as the next valves.
+TREE_NODE = record("parent link table needed stamp", "flow fire floor feed_floor excess ceiling")
+TREE_LOAD = record("needed", "demand fire least_head leaf_cost ceiling")  # a source's is its level at rest
 # `floor` is the least head that clears its summit, and `spread` is its STREET's.
 # `reversal` is the chance that a move turns it round and goes on, rather than cutting the tree there.
-TREE_LINK = record(numbers="floor spread reversal")
-TREE_TALLY = record("stamp touched former_parent", "cost deficit")
+TREE_LINK = record(numbers="floor spread reversal ceiling")
+# A tree that `has_valves` gets one wherever a zone would otherwise have less than `valve_margin` to lose.
+TREE_TALLY = record(
+    "stamp touched former_parent has_valves", "cost deficit valve_price valve_margin top_level"
+)
 
 
 class Tree(NamedTuple):

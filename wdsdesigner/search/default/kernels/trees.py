@@ -9,7 +9,15 @@ import math
 
 from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, Graph, Loads
 from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
-from wdsdesigner.hydraulics.solver.kernels.jit import Array, entry_point, inlined, integer, kernel, single
+from wdsdesigner.hydraulics.solver.kernels.jit import (
+    Array,
+    Record,
+    entry_point,
+    inlined,
+    integer,
+    kernel,
+    single,
+)
 from wdsdesigner.hydraulics.solver.kernels.scoring import flow_excess
 from wdsdesigner.search.default.kernels.arrays import FINE_GRID, GRID, Tree
 from wdsdesigner.search.default.kernels.random_numbers import pick, uniform
@@ -20,6 +28,23 @@ def cost_at(table: Array, position: float, grid: int) -> float:
     position = min(max(position, 0.0), grid - 1.000001)
     cell = int(position)
     return table[cell] + (position - cell) * (table[cell + 1] - table[cell])
+
+
+@inlined
+def _needs_valve(tree: Tree, parent: Record, child: Record, own_ceiling: float) -> bool:
+    """Each lies as far upstream as it can, where it serves the most."""
+    tally = tree.tally[0]
+    return child.ceiling < min(parent.floor + tally.valve_margin, own_ceiling, tally.top_level)
+
+
+@inlined
+def _add_through_a_valve(tree: Tree, parent: Record, node: int, grid: int) -> None:
+    child = tree.nodes[node]
+    table, first = tree.tables[node, child.table], (parent.floor - child.feed_floor) / tree.step
+    most = (child.ceiling - child.feed_floor) / tree.step
+    parent.excess += max(child.feed_floor - child.ceiling, 0.0)
+    for cell in range(grid):
+        tree.below[cell] += tree.tally[0].valve_price + cost_at(table, min(first + cell, most), grid)
 
 
 @inlined
@@ -39,12 +64,17 @@ def gather(graph: Graph, loads: Loads, choices: Array, tree: Tree, node: int, gr
                 max(me.fire, child.fire),
             )  # one fire at a time
     start = single(0.0 if me.needed else load.leaf_cost)
+    own_ceiling = me.ceiling = min(load.ceiling, street.ceiling)
     for cell in range(grid):
         below[cell] = start
     for index in range(first, stop):
         other = graph.neighbours[index].node
         child = tree.nodes[other]
         if child.link == graph.neighbours[index].link and child.needed:
+            if tree.tally[0].has_valves and _needs_valve(tree, me, child, own_ceiling):
+                _add_through_a_valve(tree, me, integer(other), grid)
+                continue
+            me.ceiling = min(me.ceiling, child.ceiling)
             offset = min((me.floor - child.feed_floor) / tree.step, grid - 1.0)
             table, part = tree.tables[other, child.table, int(offset) :], single(offset - int(offset))
             for cell in range(grid):
@@ -102,7 +132,10 @@ def _total(graph: Graph, tree: Tree) -> tuple[float, float]:
         node = graph.neighbours[index].node
         child = tree.nodes[node]
         if child.link == graph.neighbours[index].link and child.needed:
-            spare = tree.loads[child.parent].least_head - child.feed_floor
+            source = tree.loads[child.parent]
+            spare = source.least_head - child.feed_floor
+            if tree.tally[0].has_valves and child.ceiling < source.ceiling:
+                cost, spare = cost + tree.tally[0].valve_price, min(spare, child.ceiling - child.feed_floor)
             cost += cost_at(tree.tables[node, child.table], spare / tree.step, GRID)
             deficit += max(-spare, 0.0) + child.excess
     return cost, deficit

@@ -1,0 +1,84 @@
+"""The search for the pipes of one scheme, in its load cases and over its period."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.verdict.assessment import Judge
+from wdsdesigner.hydraulics.verdict.schemes import SchemeJudge
+from wdsdesigner.model.design import Design, Works
+from wdsdesigner.model.edits.designs import fitted
+from wdsdesigner.model.settings import RunSettings
+from wdsdesigner.search.objectives import Scored, Search
+from wdsdesigner.search.over_the_period import OverThePeriod
+from wdsdesigner.search.rows import with_works
+
+MakeSearch = Callable[[CompiledSolver, RunSettings, Array | None], Search]
+
+
+class WholeSearch(Protocol):
+    """What a run steps. As in a `Search`, but a step yields as feasible only what holds in the period too."""
+
+    @property
+    def evaluations(self) -> int: ...
+
+    @property
+    def work(self) -> float: ...
+
+    @property
+    def has_matured(self) -> bool: ...
+
+    def step(self, most_evaluations: int) -> Scored: ...
+
+    def conclude(self) -> Scored:
+        """What the last steps found, and has not been tried in the period yet."""
+
+    def population(self) -> Scored: ...
+
+
+class PipeSearch:
+    def __init__(self, judge: Judge, settings: RunSettings, start: Design | None, make: MakeSearch) -> None:
+        self._judge, solver = judge, judge.solver
+        search, period = make(solver, settings, solver.encode(start) if start else None), judge.period
+        self._search = OverThePeriod(search, solver, period, settings.trade_off) if period else search
+
+    @property
+    def evaluations(self) -> int:
+        return self._search.evaluations
+
+    @property
+    def work(self) -> float:
+        return self._search.work
+
+    @property
+    def has_matured(self) -> bool:
+        return self._search.has_matured
+
+    def step(self, most_evaluations: int) -> Scored:
+        return self._as_rows(self._search.step(most_evaluations))
+
+    def conclude(self) -> Scored:
+        search = self._search
+        return self._as_rows(
+            search.conclude() if isinstance(search, OverThePeriod) else search.population().take([])
+        )
+
+    def population(self) -> Scored:
+        return self._as_rows(self._search.population())
+
+    def _as_rows(self, scored: Scored) -> Scored:
+        return scored
+
+
+class SchemeSearch(PipeSearch):
+    """Under given works, which its rows then carry. It takes the pipes of `start` as far as they fit."""
+
+    def __init__(
+        self, judge: SchemeJudge, works: Works, settings: RunSettings, start: Design | None, make: MakeSearch
+    ) -> None:
+        own, self._works = judge.of(works), works
+        super().__init__(own, settings, start and fitted(own.solver.project, start), make)
+
+    def _as_rows(self, scored: Scored) -> Scored:
+        return with_works(scored, self._works, self._judge.solver)

@@ -1,0 +1,1 @@
+"""The search over what is no pipe: heights, tanks, pumps and valves."""
