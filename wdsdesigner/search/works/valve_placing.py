@@ -4,6 +4,7 @@ A subtree's table gives its least cost for each level at rest and each head in u
 stand at either end of a link. The least head that will do is kept exactly, so only the costs are rough.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -19,8 +20,9 @@ from wdsdesigner.search.default.kernels.arrays import Tree
 from wdsdesigner.search.space import Space
 from wdsdesigner.search.works.ceilings import Ceilings
 
-_HEADS, _MOST_LEVELS, _LEAST_LEVELS, _LEVELS_IN_MEMORY = 128, 64, 8, 40_000
-_TRIFLE = 1e-6
+_MOST_HEADS, _LEAST_HEADS, _HEADS_IN_MEMORY = 256, 64, 10_000
+_MOST_LEVELS, _LEAST_LEVELS, _LEVELS_IN_MEMORY = 64, 8, 25_000
+_TRIFLE, _NEARLY = 1e-5, 1e-4
 _STEEPEST_GRID = 400.0  # metres below the top, under which no head is of interest
 
 
@@ -41,7 +43,7 @@ class Zoning(NamedTuple):
 
 
 class _Table(NamedTuple):
-    costs: Array  # [level, head]; below the floor, as at the floor
+    costs: Array  # [level, head], from the floor up
     floors: Array  # by level; infinite where that level is too high
 
 
@@ -77,8 +79,11 @@ class ValvePlacing:
         self._node_ceilings = self._with_chords(tree.nodes["floor"])
         top = ceilings.nodes[self._junctions :].max()
         lowest = max(self._floors[self._order].min(initial=top - 1.0), top - _STEEPEST_GRID)
-        self._heads = np.linspace(min(lowest, top - 1.0), top + _TRIFLE, _HEADS)
-        self._levels = self._useful_levels(top)
+        heads = int(np.clip(_HEADS_IN_MEMORY / max(len(self._order), 1), _LEAST_HEADS, _MOST_HEADS))
+        # Closer together near the floor, where the cost falls steeply.
+        self._spares = (max(top - lowest, 1.0) * np.linspace(0, 1, heads) ** 2).astype(np.float32)
+        self._levels = self._useful_levels(lowest, top)
+        self._each_level = np.arange(len(self._levels))
 
     def _outwards(self, tree: Tree) -> list[int]:
         """The junctions that are needed, parents first."""
@@ -122,44 +127,47 @@ class ValvePlacing:
         np.minimum.at(found, lower, ceilings.streets[is_chord])
         return np.where(found < needed_heads, needed_heads + 1.0, found)
 
-    def _useful_levels(self, top: float) -> Array:
+    def _useful_levels(self, lowest: float, top: float) -> Array:
         """Those at which something is just borne or, if they are too many, some of them."""
         ceilings, links = self._ceilings, self._links[self._order]
         wanted = [self._node_ceilings[self._order], ceilings.streets[links], ceilings.pipes[links].ravel()]
         if self._prices.break_tank is not None:
             wanted.append(ceilings.ground)
         levels = np.unique(np.concatenate(wanted))
-        levels = levels[(self._heads[0] <= levels) & (levels < top)]
+        levels = levels[(lowest <= levels) & (levels < top)]
         most = int(np.clip(_LEVELS_IN_MEMORY / max(len(self._order), 1), _LEAST_LEVELS, _MOST_LEVELS))
         if len(levels) > most:
             levels = levels[np.searchsorted(levels, np.linspace(levels[0], levels[-1], most))]
         return np.union1d(levels, ceilings.nodes[self._junctions :])
 
-    def _at(self, costs: Array, levels: Array | slice, heads: Array) -> Array:
-        places = np.clip(
-            (heads - self._heads[0]) / (self._heads[1] - self._heads[0]), 0, _HEADS - 1 - _TRIFLE
-        )
-        cells = places.astype(int)
-        lower = costs[levels, cells]
-        return np.asarray(lower + (places - cells).astype(np.float32) * (costs[levels, cells + 1] - lower))
+    def _heads_from(self, floors: Array) -> Array:
+        """[level, head]: those of a table with these floors."""
+        return np.nan_to_num(floors, posinf=0.0)[:, None] + self._spares
 
-    def _cost_from(self, table: _Table, levels: Array, heads: Array) -> Array:
+    def _costs(self, table: _Table, levels: Array | int, heads: Array | float) -> Array:
         """Infinite where the head will not do."""
-        return np.where(heads >= table.floors[levels] - _TRIFLE, self._at(table.costs, levels, heads), np.inf)
+        spare = np.asarray(heads - table.floors[levels], np.float32)
+        last = len(self._spares) - 1
+        places = np.minimum(np.sqrt(np.maximum(spare, 0) / self._spares[-1]) * last, last - _NEARLY)
+        cells = places.astype(np.int32)
+        flat, at = table.costs.ravel(), levels * (last + 1) + cells
+        lower = flat.take(at)
+        return np.where(spare >= -_NEARLY, lower + (places - cells) * (flat.take(at + 1) - lower), np.inf)
 
-    def _finite(self, costs: Array, floors: Array) -> _Table:
-        first = np.nan_to_num(costs[np.arange(len(costs)), np.isfinite(costs).argmax(axis=1)], posinf=0.0)
-        return _Table(np.where(np.isfinite(costs), costs, first[:, None]).astype(np.float32), floors)
+    def _at_floors(self, table: _Table, floors: Array) -> Array:
+        """Its costs as those of a table with these floors."""
+        if (floors == table.floors).all():
+            return table.costs
+        return self._costs(table, self._each_level[:, None], self._heads_from(floors))
 
-    def _masked(self, table: _Table) -> Array:
-        return np.where(self._heads >= table.floors[:, None], table.costs, np.inf)
+    def _table(self, costs: Array, floors: Array) -> _Table:
+        return _Table(np.where(np.isfinite(floors)[:, None], costs, 0.0).astype(np.float32), floors)
 
     def _pipe_floors(self, table: _Table, link: int) -> tuple[Array, Array]:
         """The options open to a link, and [level, option] the least head at its top."""
         options = np.flatnonzero(self._losses[link] < np.inf)
-        borne = self._ceilings.pipes[link, options]
+        borne = np.minimum(self._ceilings.pipes[link, options], self._ceilings.streets[link])
         # As with the nodes: where nothing can be borne, the strongest must do.
-        borne = np.minimum(borne, self._ceilings.streets[link])
         borne[borne == borne.max()] = max(borne.max(), self._levels[np.isfinite(table.floors).argmax()])
         floors = table.floors[:, None] + self._losses[link, options]
         return options, np.where(self._levels[:, None] <= borne + _TRIFLE, floors, np.inf)
@@ -169,11 +177,13 @@ class ValvePlacing:
         return np.asarray(costs[options] - costs[self._space.choices["idle"][link]], np.float32)
 
     def _through_pipe(self, table: _Table, link: int) -> _Table:
-        options, floors = self._pipe_floors(table, link)
-        costs = self._at(table.costs, slice(None), self._heads - self._losses[link, options, None])
-        costs += self._prices_of(link, options)[:, None]
-        costs[self._heads < floors[:, :, None]] = np.inf
-        return self._finite(costs.min(axis=1), floors.min(axis=1))
+        options, by_option = self._pipe_floors(table, link)
+        floors = by_option.min(axis=1)
+        costs, levels = np.zeros_like(table.costs), np.flatnonzero(np.isfinite(floors))
+        heads = self._heads_from(floors)[levels, None] - self._losses[link, options, None]
+        prices = np.where(by_option[levels] < np.inf, self._prices_of(link, options), np.inf)
+        costs[levels] = (self._costs(table, levels[:, None, None], heads) + prices[:, :, None]).min(axis=1)
+        return _Table(costs, floors)
 
     def _settable(self, table: _Table, node: int) -> Array:
         """By level, whether a PRV at this node may be set to it."""
@@ -186,48 +196,55 @@ class ValvePlacing:
         level = int(np.searchsorted(self._levels, ground - _TRIFLE))
         if price is None or level == len(self._levels) or ground < self._ceilings.door_floors[node]:
             return 0, np.inf
-        return level, price + float(self._cost_from(table, np.array(level), np.array(ground)))
+        return level, price + float(self._costs(table, level, ground))
+
+    def _through_prv(self, table: _Table, node: int, price: float) -> _Table | None:
+        """At the best setting that is no higher than each level."""
+        if not (settable := self._settable(table, node)).any():
+            return None
+        floors = np.minimum.accumulate(np.where(settable, table.floors, np.inf))
+        costs = np.zeros_like(table.costs)
+        for floor in np.unique(floors[floors < np.inf]):
+            levels = np.flatnonzero(settable & (floors >= floor))
+            heads = np.minimum(floor + self._spares, self._levels[levels, None])
+            best = np.minimum.accumulate(self._costs(table, levels[:, None], heads))
+            rows = np.flatnonzero(floors == floor)
+            costs[rows] = price + best[np.searchsorted(levels, rows, "right") - 1]
+        return _Table(costs, floors)
+
+    def _through_tank(self, table: _Table, node: int) -> _Table | None:
+        level, cost = self._tank_at(table, node)
+        floors = np.where(self._each_level >= level, self._ceilings.ground[node], np.inf)
+        return _Table(np.full_like(table.costs, cost), floors) if cost < np.inf else None
 
     def _through_valve(self, table: _Table, link: int, node: int) -> _Table:
         """Or through none, if that is cheaper."""
         is_indifferent = table.floors[0] == table.floors[-1] and (table.costs[0] == table.costs[-1]).all()
         if is_indifferent or not self._open_links[link]:
             return table
-        costs, floors = self._masked(table), table.floors
-        if self._prices.prv is not None:
-            own_floors = np.where(self._settable(table, node), table.floors, np.inf)
-            at_setting = self._at(table.costs, np.arange(len(floors)), self._levels)
-            held = self._masked(_Table(np.maximum(table.costs, at_setting[:, None]), own_floors))
-            costs = np.minimum(costs, np.minimum.accumulate(held) + np.float32(self._prices.prv))
-            floors = np.minimum(floors, np.minimum.accumulate(own_floors))
-        level, cost = self._tank_at(table, node)
-        if cost < np.inf:
-            ground, floors = self._ceilings.ground[node], floors.copy()
-            costs[level:] = np.minimum(costs[level:], np.where(self._heads >= ground, cost, np.inf))
-            floors[level:] = np.minimum(floors[level:], ground)
-        return self._finite(costs, floors)
+        prv = None if self._prices.prv is None else self._through_prv(table, node, self._prices.prv)
+        ways = [way for way in (table, prv, self._through_tank(table, node)) if way]
+        floors = np.minimum.reduce([way.floors for way in ways])
+        return self._table(np.minimum.reduce([self._at_floors(way, floors) for way in ways]), floors)
 
     def _price_inwards(self) -> tuple[dict[int, _Priced], dict[int, _Table]]:
         """Each junction's tables, and what each source feeds."""
-        priced, sums = dict[int, _Priced](), dict[int, _Table]()
-        nothing = _Table(
-            np.zeros((len(self._levels), _HEADS), np.float32), np.full(len(self._levels), -np.inf)
-        )
+        priced, fed = dict[int, _Priced](), defaultdict[int, list[_Table]](list)
         for node in reversed(self._order):
             announce("Placing valves")
-            link, parent, (costs, floors) = self._links[node], self._parents[node], sums.pop(node, nothing)
-            floors = np.maximum(floors, self._floors[node])
+            link, parent = self._links[node], self._parents[node]
             is_borne = self._levels <= max(self._node_ceilings[node], self._levels[0]) + _TRIFLE
-            below = _Table(costs, np.where(is_borne, floors, np.inf))
+            below = self._sum(fed.pop(node, []), np.where(is_borne, self._floors[node], np.inf))
             before = self._through_valve(below, link, node)
             before = before._replace(floors=np.where(is_borne, before.floors, np.inf))  # the valve's inlet
             priced[node] = _Priced(below, before, self._through_pipe(before, link))
-            own, others = (
-                self._through_valve(priced[node].at_top_of_pipe, link, parent),
-                sums.get(parent, nothing),
-            )
-            sums[parent] = _Table(own.costs + others.costs, np.maximum(own.floors, others.floors))
-        return priced, sums
+            fed[parent].append(self._through_valve(priced[node].at_top_of_pipe, link, parent))
+        return priced, {source: self._sum(tables, tables[0].floors) for source, tables in fed.items()}
+
+    def _sum(self, tables: list[_Table], own_floors: Array) -> _Table:
+        floors = np.maximum.reduce([own_floors, *(table.floors for table in tables)])
+        nothing = np.zeros((len(floors), len(self._spares)), np.float32)
+        return self._table(sum((self._at_floors(table, floors) for table in tables), nothing), floors)
 
     def _valve_options(
         self, table: _Table, node: int, level: int, head: float
@@ -235,9 +252,7 @@ class ValvePlacing:
         """Each with its cost, the level and the head after it, and whether it is a tank."""
         if self._prices.prv is not None and level:
             levels, heads = np.arange(level), np.minimum(self._levels[:level], head)
-            costs = np.where(
-                self._settable(table, node)[:level], self._cost_from(table, levels, heads), np.inf
-            )
+            costs = np.where(self._settable(table, node)[:level], self._costs(table, levels, heads), np.inf)
             best = level - 1 - int(costs[::-1].argmin())
             yield costs[best] + self._prices.prv, best, heads[best], False
         tank_level, cost = self._tank_at(table, node)
@@ -247,7 +262,7 @@ class ValvePlacing:
     def _best_valve(
         self, table: _Table, link: int, node: int, level: int, head: float
     ) -> tuple[int, float, bool] | None:
-        without = float(self._cost_from(table, np.array(level), np.array(head)))
+        without = float(self._costs(table, level, head))
         best = (
             min(self._valve_options(table, node, level, head), default=None)
             if self._open_links[link]
@@ -257,11 +272,9 @@ class ValvePlacing:
 
     def _best_option(self, table: _Table, link: int, level: int, head: float) -> int:
         options, floors = self._pipe_floors(table, link)
-        costs = self._prices_of(link, options) + self._at(
-            table.costs, np.array(level), head - self._losses[link, options]
-        )
-        does = floors[level] <= max(head + _TRIFLE, floors[level].min())
-        return int(options[np.where(does, costs, np.inf).argmin()])
+        heads = max(head, floors[level].min()) - self._losses[link, options]
+        costs = self._prices_of(link, options) + self._costs(table, level, heads)
+        return int(options[np.where(floors[level] < np.inf, costs, np.inf).argmin()])
 
     def solve(self) -> Zoning | None:
         """None if no valves will do. A tree that is short of head gets the valves that it would need."""
@@ -270,9 +283,9 @@ class ValvePlacing:
         for source, table in at_sources.items():
             level = int(np.searchsorted(self._levels, self._ceilings.nodes[source]))
             states[source] = level, max(self._source_heads[source], table.floors[level])
-            cost += float(self._cost_from(table, np.array(level), np.array(states[source][1])))
             if table.floors[level] == np.inf:
                 return None
+            cost += float(self._costs(table, level, states[source][1]))
         options, zones = np.zeros(len(self._losses), OPTION), _Zones(self._ceilings, self._junctions)
         for node in self._order:
             link, parent, tables = self._links[node], self._parents[node], priced[node]
