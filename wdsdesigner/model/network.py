@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from itertools import pairwise
 
@@ -56,6 +56,9 @@ class Tank:
     is_storage: bool = False  # never a source of fixed level, though nothing should fill it
     volume_from_prices: bool = False  # the search picks one. The depth stays, and the diameter follows.
     site_group: str = ""  # of the tanks that share one, exactly one is built
+    # Whether these follow the project as it is edited in the window.
+    floor_is_suggested: bool = False
+    volume_is_suggested: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,6 +132,10 @@ class Device:
     setting: float | None = None  # the pressure after a PRV
     diameter: float | None = None  # of a valve; None for that of its pipes
     is_tank: bool = False  # a break-pressure tank, whose float valve acts as a PRV set to nothing
+    is_suggested: bool = (
+        False  # its duty point or setting follows the project as that is edited in the window
+    )
+    in_line: bool = False  # it was put into a pipe, which is whole without it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -284,6 +291,37 @@ def volume_at(tank: Tank, level: float) -> float:
         return least + (most - least) * (depth - low) / (high - low or 1.0)
 
     return held(level) - held(tank.min_level)
+
+
+def with_volume(tank: Tank, volume: float) -> Tank:
+    """A cylinder of the same depth."""
+    diameter = math.sqrt(volume / (tank.max_level - tank.min_level) / (math.pi / 4))
+    return replace(tank, diameter=diameter, min_volume=0.0, volume_curve=())
+
+
+def with_floor(source: Source, floor: float) -> Source:
+    """The tank's water goes up or down with it."""
+    if source.tank is None or floor == source.tank.elevation:
+        return source
+    level = source.head - source.tank.elevation
+    return replace(source, head=floor + level, tank=replace(source.tank, elevation=floor))
+
+
+def at_same_fullness(switching: Switching, old: Tank, new: Tank) -> Switching:
+    scale = (new.max_level - new.min_level) / (old.max_level - old.min_level)
+    low, high = (
+        new.min_level + (level - old.min_level) * scale for level in (switching.on_below, switching.off_above)
+    )
+    return replace(switching, on_below=low, off_above=high)
+
+
+def with_switching(pump: Link, switching: Switching | None) -> Link:
+    """One that an imported file switches stays marked so, since a rule may still watch it."""
+    if pump.device is None:
+        return pump
+    is_filed = pump.switched and bool(pump.device.parameters)
+    switched = is_filed or switching not in (None, Switching())
+    return replace(pump, device=replace(pump.device, switching=switching), switched=switched)
 
 
 def needs_epanet(network: Network) -> bool:

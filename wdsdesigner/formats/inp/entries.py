@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple, TypeVar
 
-from wdsdesigner.formats.inp.devices import device_entries
+from wdsdesigner.formats.inp.devices import DeviceWriter
 from wdsdesigner.formats.inp.rows import Entry, Key, Row
 from wdsdesigner.formats.inp.spelling import keyword
 from wdsdesigner.model.network import (
@@ -14,6 +14,7 @@ from wdsdesigner.model.network import (
     Network,
     Point,
     Source,
+    is_pump,
 )
 from wdsdesigner.model.units import FlowUnit, Measures, Units, show_clock
 
@@ -49,6 +50,7 @@ class Conventions(NamedTuple):
     default_pattern: str
     curves: Mapping[str, tuple[Point, ...]]  # as volume curves, in SI
     setting_unit: float  # the metres of head in one unit of a valve's setting
+    start_clock: int = 0  # seconds from midnight
 
 
 def one_line(text: str) -> str:
@@ -60,7 +62,7 @@ def one_line(text: str) -> str:
 def key_of(section: str, row: Row) -> Key | None:
     if section in _KINDS and row.fields:
         return _KINDS[section], row.fields[0]
-    if section == "CONTROLS" and row.fields:
+    if (section == "CONTROLS" and row.fields) or (section == "ENERGY" and row.begins("PUMP", "", "EFFI")):
         return section, row.optional(1)
     return (section, keyword(section, row)) if section in ("OPTIONS", "TIMES") and row.fields else None
 
@@ -167,7 +169,7 @@ def entries(network: Network, conventions: Conventions, written: Written | None 
 
     def of_link(link: Link) -> dict[Key, Entry]:
         if link.device:
-            own = device_entries(link, link.device, measures, conventions.setting_unit, curves)
+            own = devices.entries(link, link.device)
         else:
             own = {("link", link.id): _pipe(link, measures, roughness_unit)}
         return own | _drawing("VERTICES", link.id, link.vertices, x_scale)
@@ -175,7 +177,13 @@ def entries(network: Network, conventions: Conventions, written: Written | None 
     found = written.rows(network.junctions, ("node", steady, x_scale), of_node)
     for source in network.sources:
         found |= of_node(source)
-    found |= written.rows(network.links, ("link", roughness_unit, x_scale), of_link)
+    tanks = {source.id for source in network.sources}
+    devices = DeviceWriter(measures, conventions.setting_unit, conventions.start_clock, curves, tanks)
+    pumps = list(filter(is_pump, network.links))  # their rows depend on the tanks, and on each other's curves
+    others = [link for link in network.links if not is_pump(link)] if pumps else network.links
+    found |= written.rows(others, ("link", roughness_unit, x_scale), of_link)
+    for pump in pumps:
+        found |= of_link(pump)
     for name, factors in patterns.items():
         starts = range(0, len(factors), _FACTORS_PER_ROW)
         found["PATTERNS", name] = [("PATTERNS", (name, *factors[i : i + _FACTORS_PER_ROW])) for i in starts]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
 
+from wdsdesigner.formats.inp.devices import BREAK_TANK_MARK
 from wdsdesigner.formats.inp.references import references
 from wdsdesigner.formats.inp.rows import Row, Section, is_number, rows_in, split_sections
 from wdsdesigner.formats.inp.spelling import pump_in_full
@@ -217,6 +218,12 @@ class Reader:
         self, row: Row, link: Callable[..., Link], kind: DeviceKind, switched: bool = False
     ) -> None:
         device = Device(kind=kind, parameters=" ".join(row.fields[3:]))
+        if (
+            kind == DeviceKind.PRV
+            and row.comment.startswith(BREAK_TANK_MARK)
+            and not row.number(5, "setting")
+        ):
+            device = replace(device, is_tank=True, setting=0.0)
         self.links[row.fields[0]] = link(length=0.0, role=LinkRole.EXISTING, device=device, switched=switched)
 
     def pump(self, row: Row) -> None:

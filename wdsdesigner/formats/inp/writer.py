@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -50,6 +51,14 @@ class InpFile(NamedTuple):
         return joined(for_engine(self.sections))
 
 
+def _start_clock(sections: list[Section]) -> int:
+    for row in reversed(list(rows_in(sections, "TIMES"))):
+        if row.begins("START"):
+            with suppress(InputError):  # which EPANET will name
+                return row.seconds(2, "time")
+    return 0
+
+
 @lru_cache(maxsize=3)
 def _imported(text: str, nodes: tuple[tuple[str, str], ...], links: tuple[tuple[str, str], ...]) -> _Base:
     own = [section._replace(rows=section.rows[:]) for section in sections_of(text)]
@@ -57,7 +66,11 @@ def _imported(text: str, nodes: tuple[tuple[str, str], ...], links: tuple[tuple[
     reader, network = (renamed := Reader(sections), renamed.read()) if nodes or links else read_network(text)
     unit = reader.units.flow_unit
     conventions = Conventions(
-        unit, reader.default_pattern, reader.volume_curves(), setting_unit(sections, unit)
+        unit,
+        reader.default_pattern,
+        reader.volume_curves(),
+        setting_unit(sections, unit),
+        _start_clock(sections),
     )
     written = Written()
     held = entries(network, conventions, written)
@@ -103,11 +116,19 @@ def controls_follow_the_flows(origin: Origin) -> bool:
     return any(rows_in(sections, "RULES")) or not tanks.issuperset(watched)
 
 
+def _renamed_base(origin: Origin) -> _Base:
+    return _imported(origin.text, tuple(origin.renamed_nodes.items()), tuple(origin.renamed_links.items()))
+
+
+def filed_sections(origin: Origin) -> tuple[list[Section], Conventions]:
+    """Under today's IDs. Shared, so nobody may change them."""
+    base = _renamed_base(origin)
+    return base.sections, base.conventions
+
+
 def _base(project: Project, network: Network) -> _Base:
     if origin := network.origin:
-        return _imported(
-            origin.text, tuple(origin.renamed_nodes.items()), tuple(origin.renamed_links.items())
-        )
+        return _renamed_base(origin)
     titles = [row_of(f" {line}") for text in (project.name, project.description) if (line := one_line(text))]
     sections = [Section("TITLE", "[TITLE]", [*titles, row_of("")]), Section("END", "[END]", [])]
     unit = file_flow_unit(project)

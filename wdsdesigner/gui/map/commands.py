@@ -9,13 +9,15 @@ from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QInputDialog, QMenu
 
 from wdsdesigner.gui.map.backdrop import read_backdrop
+from wdsdesigner.gui.map.tools.add_device import BreakTankTool, CheckValveTool, PrvTool, PumpTool, TankTool
 from wdsdesigner.gui.map.tools.add_node import JunctionTool, SourceTool, SplitTool
 from wdsdesigner.gui.map.tools.draw_link import LinkTool
 from wdsdesigner.gui.map.tools.place_backdrop import ScaleTool, SlideTool
 from wdsdesigner.gui.map.tools.select import SelectTool
 from wdsdesigner.gui.map.tools.tool import PanTool, Pointer, Tool
+from wdsdesigner.gui.map.works_commands import WorksCommands
 from wdsdesigner.gui.messages import ask, reporting
-from wdsdesigner.gui.shell.actions import ROLES, TOOLS, Actions
+from wdsdesigner.gui.shell.actions import ROLES, TOOLS, WORKS_TOOLS, Actions
 from wdsdesigner.gui.shell.file_commands import FileCommands
 from wdsdesigner.gui.shell.workspace import Workspace
 from wdsdesigner.gui.state.customers import customer_arrays
@@ -25,11 +27,11 @@ from wdsdesigner.model.catalogue import PipeSize
 from wdsdesigner.model.derived.size_names import size_names
 from wdsdesigner.model.edits.customers import delete_customers, leave_out
 from wdsdesigner.model.edits.designs import step_sizes, try_sizes
+from wdsdesigner.model.edits.devices import delete_leaving_pipes
 from wdsdesigner.model.edits.network import (
     add_junction,
     add_source,
     change_links,
-    delete,
     offer_duplicates,
     split_link,
 )
@@ -44,11 +46,21 @@ _TOOLS: dict[str, type[Tool]] = {
     "junction": JunctionTool,
     "link": LinkTool,
     "split": SplitTool,
+    "tank": TankTool,
+    "pump": PumpTool,
+    "prv": PrvTool,
+    "break_tank": BreakTankTool,
+    "check_valve": CheckValveTool,
     "scale": ScaleTool,
     "slide": SlideTool,
 }
 _FOR_THE_SELECTION = (
+    "reverse",
+    "no_check_valve",
     "duplicate",
+    "reline",
+    "replace",
+    "raise",
     "set_nodes",
     "set_links",
     "add_fire",
@@ -66,6 +78,7 @@ class MapCommands(QObject):
         super().__init__(workspace)
         self._results, self._document, self._actions, self._files = results, results.document, actions, files
         self._map, self._tabs, self._selection = workspace.map, workspace.tabs, workspace.selection
+        WorksCommands(self._document, workspace, actions)
         tools = QActionGroup(self)
         for name in _TOOLS:
             actions[name].setCheckable(True)
@@ -112,7 +125,7 @@ class MapCommands(QObject):
         network = project.network
         may_try = selection.links and not self._results.findings.faults
         always = (
-            *(tool.name for tool in TOOLS),
+            *(tool.name for tool in (*TOOLS, *WORKS_TOOLS)),
             "select_all",
             "find",
             "backdrop",
@@ -132,7 +145,10 @@ class MapCommands(QObject):
             {
                 "delete": selection,
                 "duplicate": selection.links
-                and any(k.id in selection.links and k.role == LinkRole.EXISTING for k in network.links),
+                and any(
+                    k.id in selection.links and k.role == LinkRole.EXISTING and not k.device
+                    for k in network.links
+                ),
                 "propose": len(network.junctions) + len(network.sources) > 1,
                 "set_nodes": selection.nodes - {source.id for source in network.sources},
                 "candidates": network.links,
@@ -144,7 +160,7 @@ class MapCommands(QObject):
     def _delete(self) -> None:
         nodes, links, customers = self._selection.parts
         self._document.apply(
-            "Delete", lambda project: delete_customers(delete(project, nodes, links), customers)
+            "Delete", lambda project: delete_customers(delete_leaving_pipes(project, nodes, links), customers)
         )
 
     def _leave_out(self, title: str, left_out: bool) -> None:
@@ -270,9 +286,9 @@ class MapCommands(QObject):
             menu.addMenu(actions.menus["roles"])
         menu.addActions([actions[name] for name in _FOR_THE_SELECTION if actions[name].isEnabled()])
         menu.addSeparator()
-        if at.link:
+        if at.link and not at.device:
             menu.addAction("Split link here", lambda: apply("Split link", split_link, at.link, at.point))
-        elif not at.node:
+        elif not (at.node or at.device):
             menu.addAction("Add junction here", lambda: apply("Add junction", add_junction, at.point))
             menu.addAction("Add source here", lambda: apply("Add source", add_source, at.point))
         menu.addActions([actions["propose"], actions["fit"]])

@@ -14,6 +14,7 @@ from wdsdesigner.model.network import Link, Point, is_prv, is_pump
 from wdsdesigner.model.results import AT_A_JUNCTION, TANK_FAULTS, Fault
 
 PRV, BREAK_TANK = "PRV", "Break-pressure tank"
+_CLEAR_OF_A_SOURCE = 20  # pixels
 _MOST_DRAWN_SINGLY = 150
 
 
@@ -123,6 +124,14 @@ def draw_fitting(
         painter.setPen(pen(theme.bad, 0.45))
         painter.drawLines([QLineF(x, -1.2, x, 1.2) for x in (-0.45, 0.45)])
     painter.restore()
+
+
+def fitting_centre(start: Array, end: Array, leaves_a_source: bool) -> Array:
+    """In pixels. One that is too short to show stands clear of its source, on the way out."""
+    length = math.dist(start, end)
+    if leaves_a_source and 0 < length < 2 * _CLEAR_OF_A_SOURCE:
+        return start + (end - start) * (_CLEAR_OF_A_SOURCE / length)
+    return (start + end) / 2
 
 
 def fitting_of(link: Link) -> str:

@@ -1,7 +1,8 @@
 """The map widget: it shows the network, pans and zooms, and hands other gestures to the tool in use."""
 
+import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ from wdsdesigner.gui.map import backdrop, overlays
 from wdsdesigner.gui.map.geometry import NEW_MAP_SCALE, Array, Geometry, Viewport
 from wdsdesigner.gui.map.painter import MapPainter
 from wdsdesigner.gui.map.style import MapStyle
-from wdsdesigner.gui.map.symbols import draw_lines, pen
+from wdsdesigner.gui.map.symbols import draw_lines, fitting_centre, pen
 from wdsdesigner.gui.map.tools.tool import Pointer, Tool
 from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.gui.state.case_view import CaseView
@@ -69,6 +70,7 @@ class MapView(QWidget):
         self.viewport = Viewport()
         self.tool = Tool(self)
         self.preview: Array | None = None  # segments that are only proposed
+        self._in_line: list[str] = []
         self._fitted = True
         self._panning_from: QPointF | None = None
         self._space_is_down = False
@@ -87,6 +89,7 @@ class MapView(QWidget):
         project = self.document.project
         if project.network is not self.drawing.network:
             self.drawing = Geometry(project.network)
+            self._in_line = [k.id for k in project.network.links if k.device and k.device.in_line]
             self.tool.cancel()
         self.map_style = MapStyle(project, assessment, baseline, case_view, obstacles)
         self.redraw()
@@ -148,7 +151,14 @@ class MapView(QWidget):
     ) -> Pointer:
         point = self.viewport.to_map(pixel.x(), pixel.y())
         reach = _REACH / self.viewport.scale
-        node = self.drawing.nearest_node(point, reach)
+        node, device = self.drawing.nearest_node(point, reach), None
+        for name, (start, end), centre in self._short_devices():
+            if node == end and start >= len(
+                self.drawing.network.junctions
+            ):  # a source, and its pump's outlet
+                node = start
+            if math.dist(centre, (pixel.x(), pixel.y())) <= _REACH:
+                device = name
         link = self.drawing.nearest_link(point, reach * 0.7) if node is None else None
         customer = self.drawing.nearest_customer(point, reach) if node is None and link is None else None
         return Pointer(
@@ -158,7 +168,17 @@ class MapView(QWidget):
             link=None if link is None else self.drawing.network.links[link].id,
             adds=bool(modifiers & (Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier)),
             customer=None if customer is None else self.drawing.customers.ids[customer],
+            device=device,
         )
+
+    def _short_devices(self) -> Iterator[tuple[str, list[int], Array]]:
+        """Those in a pipe whose ends cannot be told apart, each with these and the middle of its symbol."""
+        drawing = self.drawing
+        for link in self._in_line:
+            ends = drawing.ends[drawing.link_index[link]].tolist()
+            start, end = self.viewport.to_pixels(drawing.nodes[ends])
+            if min(ends) >= 0 and math.dist(start, end) < 2 * _REACH:
+                yield link, ends, fitting_centre(start, end, ends[0] >= len(drawing.network.junctions))
 
     def _paint_picture(self) -> _Picture:
         began, ratio = time.perf_counter(), self.devicePixelRatio()

@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from wdsdesigner.gui.shell.theme import colours, icon
+from wdsdesigner.model.edits.patterns import USUAL_PATTERNS
 
 
 class _Command(NamedTuple):
@@ -31,6 +32,22 @@ TOOLS = (
     _Command("link", "Draw &link", "vector-polyline", "L"),
     _Command("split", "S&plit link", "content-cut", "X"),
 )
+WORKS_TOOLS = (
+    _Command("tank", "Storage &tank", "storage-tank-outline", "T"),
+    _Command("pump", "&Pump", "pump", "U"),
+    _Command("prv", "Pressure-&reducing valve", "valve"),
+    _Command("break_tank", "&Break-pressure tank", "cup-water"),
+    _Command("check_valve", "&Check valve", "step-forward"),
+)
+_OFFERS = (
+    _Command(
+        "duplicate", "Offer parallel duplica&tes", tip="Add a candidate beside each selected existing pipe"
+    ),
+    _Command("reline", "Offer to re&line", tip="Let the search reline each selected existing pipe"),
+    _Command("replace", "Offer to re&place", tip="Let the search replace each selected existing pipe"),
+    _Command("raise", "Offer to &raise", tip="Let the search raise each selected source or tank"),
+)
+_PATTERNS = tuple(_Command(name, name.replace("-", " ")) for name in USUAL_PATTERNS)
 ROLES = tuple(_Command(role, role.capitalize()) for role in ("candidate", "required", "existing", "excluded"))
 THEMES = (_Command("system", "Like the &desktop"), _Command("light", "&Light"), _Command("dark", "Dar&k"))
 _TABLE_EXPORTS = (
@@ -93,13 +110,13 @@ _MENUS: dict[str, list[_Command | _Submenu | None]] = {
     ],
     "&Network": [
         *TOOLS,
+        _Submenu("works", "Add tan&k, pump or valve", WORKS_TOOLS),
         None,
         _Command("propose", "Propose &candidate links…", "graph-outline", "P"),
-        _Command(
-            "duplicate",
-            "Offer parallel duplica&tes",
-            tip="Add a candidate beside each selected existing pipe",
-        ),
+        _Submenu("offers", "O&ffer for the selection", _OFFERS),
+        _Command("reverse", "Reverse", tip="Turn the selected pumps and valves round"),
+        _Command("no_check_valve", "Remove check valve"),
+        _Submenu("patterns", "Demand patter&n", _PATTERNS),
         _Submenu("roles", "&Role of the selected links", ROLES),
         _Command("set_nodes", "Set a value for the selected j&unctions…"),
         _Command("set_links", "Set a value for the selected l&inks…"),

@@ -24,9 +24,14 @@ from wdsdesigner.gui.tables.sheets.context import SheetContext
 from wdsdesigner.gui.tables.sheets.customers import customer_sheet
 from wdsdesigner.gui.tables.sheets.links import link_sheet
 from wdsdesigner.gui.tables.sheets.nodes import junction_sheet, source_sheet
+from wdsdesigner.gui.tables.sheets.patterns import pattern_sheet
+from wdsdesigner.gui.tables.sheets.pumps import pump_sheet
+from wdsdesigner.gui.tables.sheets.tanks import tank_sheet
+from wdsdesigner.gui.tables.sheets.valves import is_valve, valve_sheet
 from wdsdesigner.gui.tables.view import SheetView
 from wdsdesigner.model.derived.statistics import summarise
 from wdsdesigner.model.errors import Topic
+from wdsdesigner.model.network import is_pump
 from wdsdesigner.reports.wording import statistics_rows
 
 _NOT_IN_READ_OUTS = {"X", "Y", "Cost factor", "Minor loss", "Status"}
@@ -49,6 +54,12 @@ class Tabs(QTabWidget):
         self.links = TablePage(
             document, "Draw links on the map, have them proposed, or paste rows of ID, from and to."
         )
+        self.tanks, self.pumps, self.valves, self.patterns = (TablePage(document, "") for _ in range(4))
+        for drawn in (self.tanks, self.pumps, self.valves):
+            drawn.buttons["Add row"].hide()
+            drawn.buttons["Paste"].hide()
+        self.patterns.add_menu("Add a usual one", actions.menus["patterns"])
+        self.patterns.buttons["Set…"].hide()
         self.catalogue = CataloguePage(document, actions["catalogue"])
         self.requirements = RequirementsPanel(document, actions)
         self.cases = TablePage(document, "")
@@ -65,6 +76,10 @@ class Tabs(QTabWidget):
             self.sources: source_sheet,
             self.customers: customer_sheet,
             self.links: lambda context: link_sheet(context, results.design),
+            self.tanks: tank_sheet,
+            self.pumps: pump_sheet,
+            self.valves: valve_sheet,
+            self.patterns: pattern_sheet,
             self.catalogue: catalogue_sheet,
             self.cases: case_sheet,
         }
@@ -72,7 +87,11 @@ class Tabs(QTabWidget):
         for page, title in (
             (self.junctions, "Junctions"),
             (self.sources, "Sources"),
+            (self.tanks, "Tanks"),
             (self.links, "Links"),
+            (self.pumps, "Pumps"),
+            (self.valves, "Valves"),
+            (self.patterns, "Patterns"),
             (self.customers, "Customers"),
             (self.catalogue, "Catalogue"),
             (self.requirements, "Requirements"),
@@ -86,9 +105,10 @@ class Tabs(QTabWidget):
             self.addTab(page, title)
             self._tools.addWidget(getattr(page, "tools", None) or QWidget())
         self.setCornerWidget(self._tools)
-        for page in (self.customers, self.period, self.runs):
+        self._offer_what_is_used()
+        for page in (self.period, self.runs):
             self.setTabVisible(self.indexOf(page), False)
-        for elements in (self.junctions, self.sources, self.links, self.customers):
+        for elements in self._by_page(*selection.parts):
             elements.table.rows_picked.connect(lambda page=elements: self._share_picking(page))
             elements.table.source.modelReset.connect(self._follow_selection)
         self.currentChanged.connect(self._refresh_page)
@@ -96,9 +116,7 @@ class Tabs(QTabWidget):
         selection.changed.connect(self._show_selection)
         view_state.changed.connect(self._refresh_page)
         view_state.changed.connect(lambda: self._offer(self.period, view_state.timelines.has_period))
-        document.changed.connect(
-            lambda: self._offer(self.customers, bool(document.project.network.customers))
-        )
+        document.changed.connect(self._offer_what_is_used)
         results.findings_changed.connect(self._show_connections)
         results.front_changed.connect(self._refresh_runs)
         document.changed.connect(self._refresh_page)
@@ -144,9 +162,15 @@ class Tabs(QTabWidget):
     def _by_page(
         self, nodes: frozenset[str], links: frozenset[str], customers: frozenset[str]
     ) -> dict[TablePage, frozenset[str]]:
-        sources = {source.id for source in self._results.document.project.network.sources}
+        """A tank, a pump or a valve is in two tables, of which its own comes first."""
+        network = self._results.document.project.network
+        sources = {source.id for source in network.sources}
+        chosen = [link for link in network.links if link.id in links] if links else []
         return {
             self.junctions: nodes - sources,
+            self.tanks: nodes.intersection(source.id for source in network.sources if source.tank),
+            self.pumps: frozenset(link.id for link in chosen if is_pump(link)),
+            self.valves: frozenset(link.id for link in chosen if is_valve(link)),
             self.sources: nodes & sources,
             self.links: links,
             self.customers: customers,
@@ -179,7 +203,8 @@ class Tabs(QTabWidget):
 
     def _share_picking(self, page: TablePage) -> None:
         ids = [row.id for row in page.table.picked_rows()]
-        part = {self.links: "links", self.customers: "customers"}.get(page, "nodes")
+        of_links = page in (self.links, self.pumps, self.valves)
+        part = "links" if of_links else "customers" if page is self.customers else "nodes"
         self._selection.set(**{part: ids}, by=page)
 
     def _show_selection(self, by: object) -> None:
@@ -187,6 +212,10 @@ class Tabs(QTabWidget):
             return
         page = self.currentWidget()
         pages = [each for each, ids in self._by_page(*self._selection.parts).items() if ids]
+        if sum(map(len, self._selection.parts)) == 1:
+            pages = pages[:1]
+        else:
+            pages.sort(key=lambda each: each in (self.tanks, self.pumps, self.valves))
         if (
             pages
             and page not in (*pages, self.profile, self.period, self.cases)
@@ -198,8 +227,10 @@ class Tabs(QTabWidget):
 
     def _follow_selection(self) -> None:
         page = self.currentWidget()
-        if isinstance(page, TablePage) and page not in (self.catalogue, self.cases):
-            ids = self._by_page(*self._selection.parts)[page]
+        if (
+            isinstance(page, TablePage)
+            and (ids := self._by_page(*self._selection.parts).get(page)) is not None
+        ):
             table = page.table
             if {row.id for row in table.picked_rows()} != ids:
                 table.pick({number for number, row in enumerate(table.source.sheet.rows) if row.id in ids})
@@ -210,6 +241,19 @@ class Tabs(QTabWidget):
     def _offer(self, page: QWidget, wanted: bool) -> None:
         if wanted != self.isTabVisible(place := self.indexOf(page)):
             self.setTabVisible(place, wanted)
+
+    def _offer_what_is_used(self) -> None:
+        network = self._results.document.project.network
+        self._offer(self.customers, bool(network.customers))
+        self._offer(self.tanks, any(source.tank for source in network.sources))
+        self._offer(self.pumps, any(map(is_pump, network.links)))
+        self._offer(self.valves, any(map(is_valve, network.links)))
+        self._offer(self.patterns, bool(network.patterns))
+        self.patterns.say(
+            "Customers follow no pattern: they draw their peak demand at all hours."
+            if network.customers
+            else ""
+        )
 
     def _refresh_runs(self) -> None:
         records = self._results.snapshot.records if self._results.snapshot else ()

@@ -1,7 +1,8 @@
 """The map, the plot, the selected design and the tabs, kept in step with the results."""
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QGridLayout, QSplitter, QToolBar, QWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QGridLayout, QMenu, QSplitter, QToolBar, QToolButton, QWidget
 
 from wdsdesigner.gui.inputs.guidance import Guidance
 from wdsdesigner.gui.map.chooser import ViewChooser
@@ -30,6 +31,22 @@ def _fill(splitter: QSplitter, first: QWidget, second: QWidget, share: int) -> Q
     return splitter
 
 
+def _drop_down(tools: QMenu) -> QToolButton:
+    """One button for several tools. It shows the one that was used last."""
+    button = configured(QToolButton(), accessibleName="Tanks, pumps and valves")
+    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    button.setMenu(tools)
+
+    def show(tool: QAction) -> None:
+        button.setDefaultAction(tool)
+        button.setToolTip("Add a tank, a pump or a valve")
+
+    for tool in tools.actions():
+        tool.toggled.connect(lambda _, tool=tool: show(tool))
+    show(tools.actions()[0])
+    return button
+
+
 class Workspace(QSplitter):
     def __init__(self, results: Results, actions: Actions) -> None:
         super().__init__(Qt.Orientation.Vertical)
@@ -49,6 +66,8 @@ class Workspace(QSplitter):
         self.tool_bar = configured(QToolBar(), role="tools", iconSize=QSize(20, 20))
         self.tool_bar.setOrientation(Qt.Orientation.Vertical)
         self.tool_bar.addActions([actions[tool.name] for tool in TOOLS])
+        self.works_button = _drop_down(actions.menus["works"])
+        self.tool_bar.addWidget(self.works_button)
         self.tool_bar.addSeparator()
         self.tool_bar.addActions([actions[name] for name in ("propose", "delete", "find")])
         key = QGridLayout()

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from wdsdesigner.model.edits.project import set_requirements, with_staleness
+from wdsdesigner.model.edits.suggestions import with_suggestions
 from wdsdesigner.model.project import Project, has_same_inputs
 from wdsdesigner.model.requirements import Layout
 
@@ -61,11 +62,11 @@ class Document(QObject):
     def apply(self, title: str, edit: Callable[..., Project], /, *arguments: Any, **keywords: Any) -> None:
         """Make one undoable edit. One that raises changes nothing."""
         before = self.project
-        after = edit(before, *arguments, **keywords)
+        after = with_suggestions(before, edit(before, *arguments, **keywords))
         if not has_same_inputs(before, after):
             self.inputs_about_to_change.emit()
             if self.project is not before:  # a run has ended and stored its front
-                after = edit(self.project, *arguments, **keywords)
+                after = with_suggestions(self.project, edit(self.project, *arguments, **keywords))
         if after != self.project:
             self.history.push(_Edit(title, self._show, self.project, with_staleness(self.project, after)))
 

@@ -12,15 +12,15 @@ from wdsdesigner.gui.state.background import Report
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.model.checks.faults import network_faults
+from wdsdesigner.model.derived.before_works import links_before_works
 from wdsdesigner.model.derived.period import has_period
 from wdsdesigner.model.design import Design, same_pipes
 from wdsdesigner.model.errors import EngineError, InputError
 from wdsdesigner.model.network import (
     Junction,
+    LinkRole,
     Network,
     Origin,
-    existing_ends,
-    is_in_the_ground,
     lacks_elevation,
     lacks_head,
 )
@@ -36,12 +36,12 @@ _FIRST_WAIT = 2.0  # seconds between reports. It doubles, since each has a large
 
 def _todays_inputs(network: Network) -> Origin | Network | None:
     """All that today depends on: the imported file, or else the existing links with their ends."""
-    links = tuple(link for link in network.links if is_in_the_ground(link))
+    links = tuple(link for link in links_before_works(network) if link.role == LinkRole.EXISTING)
     if all(link.device for link in links):
         return None
     if network.origin:
         return replace(network.origin, renamed_nodes={}, renamed_links={})
-    ends = existing_ends(network)
+    ends = {end for link in links for end in (link.start, link.end)}
     return replace(
         network,
         junctions=tuple(

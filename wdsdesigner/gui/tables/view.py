@@ -217,8 +217,11 @@ class SheetView(QTableView):
             self.setFocus()
 
     def remove_rows(self) -> None:
-        if delete := self.source.sheet.delete:
-            self._document.apply(f"Delete {self.source.sheet.noun}s", delete, set(self.picked()))
+        try:
+            if delete := self.source.sheet.delete:
+                self._document.apply(f"Delete {self.source.sheet.noun}s", delete, set(self.picked()))
+        except InputError as error:
+            self.refuse(str(error))
 
     def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
         super().closeEditor(editor, hint)

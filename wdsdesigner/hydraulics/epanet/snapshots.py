@@ -26,7 +26,7 @@ from wdsdesigner.model.derived.rest import is_at_rest
 from wdsdesigner.model.derived.sizing import as_it_stands
 from wdsdesigner.model.derived.supply import reached_nodes
 from wdsdesigner.model.errors import EngineError
-from wdsdesigner.model.network import Demand, DeviceKind, Link, Network, Source, is_pump
+from wdsdesigner.model.network import Demand, DeviceKind, Link, Network, Source, Switching, is_pump
 from wdsdesigner.model.progress import announce
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import Limits, LoadCase
@@ -145,7 +145,7 @@ def link_statuses_in(project: Project, case: LoadCase) -> LinkStatuses:
 def _what_controls_see(project: Project) -> tuple[object, ...]:
     """Timers and tanks that are held at their levels act alike, whatever pipes are laid."""
     network = connected_part(as_it_stands(project))
-    if network.origin is None or controls_follow_the_flows(network.origin):
+    if network.origin and controls_follow_the_flows(network.origin):
         return network, project.units
     switched = [link for link in network.links if link.switched]
     return network.origin, switched, network.sources, network.patterns, network.times
@@ -169,7 +169,9 @@ def _follow_controls(project: Project, case: LoadCase) -> LinkStatuses:
 
 
 def _with_status(link: Link, status: str) -> Link:
-    """A pump loses its speed pattern, which would undo the status."""
+    """A pump loses its speed pattern and its hours, which would undo the status."""
+    if link.device and link.device.switching and link.device.switching.hours:
+        link = replace(link, device=replace(link.device, switching=Switching()))
     device = link.device and replace(
         link.device, parameters=re.sub(r"(?i) PATT\w* \S+", "", link.device.parameters)
     )

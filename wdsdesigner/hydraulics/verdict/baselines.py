@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from wdsdesigner.formats.inp.writer import imported_network
 from wdsdesigner.hydraulics.solution import Numbers
+from wdsdesigner.model.derived.before_works import links_before_works
 from wdsdesigner.model.derived.rest import has_maximum
 from wdsdesigner.model.derived.tanks import fixed_tanks
 from wdsdesigner.model.edits.project import take_as_existing
-from wdsdesigner.model.network import Junction, Link, LinkRole, Network, is_in_the_ground, nodes_of
+from wdsdesigner.model.network import Junction, Link, Network, nodes_of
 from wdsdesigner.model.project import Project, as_offered
 
 Names = Mapping[str, str]
@@ -70,7 +71,7 @@ class Baseline:
 def existing_alone(project: Project) -> Baseline:
     """With the imported file's demands, where there is one. Customers are new demand."""
     network = as_offered(project).network
-    links = tuple(k if is_in_the_ground(k) else replace(k, role=LinkRole.EXCLUDED) for k in network.links)
+    links = links_before_works(network)
     junctions = network.junctions
     if origin := network.origin:
         filed = {origin.renamed_nodes.get(j.id, j.id): j.demands for j in imported_network(origin).junctions}

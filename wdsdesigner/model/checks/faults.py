@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from wdsdesigner.model.catalogue import size_key
+from wdsdesigner.model.checks.devices import device_faults
 from wdsdesigner.model.derived.customers import fronted_links
 from wdsdesigner.model.derived.loads import head_in
 from wdsdesigner.model.derived.old_pipes import uneven_groups
@@ -291,7 +292,9 @@ def project_faults(project: Project) -> list[Problem]:
         faults.append(Problem("The network has no source: no reservoir or tank.", topic=Topic.SOURCES))
     if not network.junctions:
         faults.append(Problem("The network has no junction.", topic=Topic.JUNCTIONS))
-    return [*network_faults(network), *faults] or list(_streets_without_junction(network))
+    return [*network_faults(network), *device_faults(network), *faults] or list(
+        _streets_without_junction(network)
+    )
 
 
 def settings_faults(settings: RunSettings) -> list[str]:

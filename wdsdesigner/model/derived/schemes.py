@@ -1,6 +1,5 @@
 """A design's works put into the network. What is judged, shown and exported is this scheme."""
 
-import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import fields, replace
@@ -22,11 +21,13 @@ from wdsdesigner.model.network import (
     LinkRole,
     Network,
     Source,
+    at_same_fullness,
     ground_of,
     is_designed,
     is_plain_pipe,
     is_usable,
     nodes_of,
+    with_volume,
 )
 from wdsdesigner.model.prices import Prices
 from wdsdesigner.model.project import Project, Scheme
@@ -134,8 +135,7 @@ def _built_source(project: Project, source: Source, works: Works) -> Source:
             site_group="",
         )
     if tank and (volume := works.volumes.get(source.id)):
-        diameter = math.sqrt(volume / (tank.max_level - tank.min_level) / (math.pi / 4))
-        tank = replace(tank, diameter=diameter, min_volume=0.0, volume_curve=())
+        tank = with_volume(tank, volume)
         cost = (cost or 0.0) + min(size.cost for size in project.prices.tanks if size.volume == volume)
     return replace(source, head=source.head + rise, tank=tank, ground=ground, cost=cost, max_rise=0.0)
 
@@ -152,13 +152,8 @@ def _built_device(project: Project, link: Link, works: Works) -> Link:
         tanks, switching = {site.id: site.tank for site in sites if site.tank}, device.switching
         if switching and switching.tank in tanks:
             name = next(name for name in tanks if name in works.sites)
-            drawn, built = tanks[switching.tank], tanks[name]
-            scale = (built.max_level - built.min_level) / (drawn.max_level - drawn.min_level)
-            low, high = (
-                built.min_level + (level - drawn.min_level) * scale
-                for level in (switching.on_below, switching.off_above)
-            )
-            device = replace(device, switching=replace(switching, tank=name, on_below=low, off_above=high))
+            switching = at_same_fullness(switching, tanks[switching.tank], tanks[name])
+            device = replace(device, switching=replace(switching, tank=name))
     return replace(link, device=replace(device, pump_from_prices=False))
 
 

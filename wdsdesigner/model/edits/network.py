@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import count
 from typing import Any, NamedTuple, TypeVar
 
+from wdsdesigner.model.checks.devices import switching_fault, tanks_by_id
 from wdsdesigner.model.checks.faults import id_fault
 from wdsdesigner.model.derived.drawing import (
     course,
@@ -14,6 +15,7 @@ from wdsdesigner.model.derived.drawing import (
     remeasured,
     share_at,
 )
+from wdsdesigner.model.derived.ground import level_at
 from wdsdesigner.model.derived.loads import draws_water
 from wdsdesigner.model.derived.parts import in_parts
 from wdsdesigner.model.design import NO_WORKS, Design
@@ -30,15 +32,21 @@ from wdsdesigner.model.network import (
     Network,
     Point,
     Source,
+    Switching,
+    at_same_fullness,
+    ground_of,
     is_designed,
     is_plain_pipe,
     lacks_elevation,
+    lacks_head,
     nodes_of,
+    with_switching,
 )
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.templates import usual_roughness
 
 _NEW_SOURCE_ABOVE_GROUND = 50.0
+_SAME_GROUND = 30.0  # metres from a route whose ground is known
 
 Value = TypeVar("Value")
 
@@ -68,8 +76,20 @@ def _renamed(so_far: Mapping[str, str], successors: Successors) -> dict[str, str
     return fresh | {original: first.get(now, now) for original, now in so_far.items()}
 
 
+def _watching(pump: Link, nodes: Successors) -> Link:
+    """With its tank gone it runs always, and an imported file's controls do not come back."""
+    if not (pump.device and (switching := pump.device.switching) and switching.tank in nodes):
+        return pump
+    if successors := nodes[switching.tank]:
+        return with_switching(pump, replace(switching, tank=successors[0]))
+    return with_switching(pump, Switching() if pump.device.parameters else None)
+
+
 def carried_over(project: Project, nodes: Successors, links: Successors) -> Project:
-    """Bring the IDs in load cases, designs and the imported file up to date."""
+    """Bring the IDs in pumps' switching, load cases, designs and the imported file up to date."""
+    if nodes:
+        watching = tuple(_watching(link, nodes) for link in project.network.links)
+        project = replace(project, network=replace(project.network, links=watching))
     if (origin := project.network.origin) and (nodes or links):
         origin = replace(
             origin,
@@ -113,6 +133,31 @@ def _renames(before: Sequence[Any], after: Sequence[Any], ids_now: Collection[st
     return {old: [new] for old, new in pairs if old not in unchanged}
 
 
+def _within_its_tank(pump: Link, before: Network, after: Network) -> Link:
+    """Levels that no longer fit into the tank go to the same fullness as before."""
+    if not (pump.device and (switching := pump.device.switching) and switching.tank):
+        return pump
+    old, new = tanks_by_id(before), tanks_by_id(after)
+    if switching_fault(switching, old) or not switching_fault(switching, new) or switching.tank not in new:
+        return pump
+    return with_switching(pump, at_same_fullness(switching, old[switching.tank], new[switching.tank]))
+
+
+def _with_level_devices(before: Network, after: Network) -> tuple[Junction, ...]:
+    """Both ends of a device in a pipe stand on the same ground, so one's new level is the other's too."""
+    ends = [(link.start, link.end) for link in after.links if link.device and link.device.in_line]
+    if not ends:
+        return after.junctions
+    old, new = ({node.id: site_level(node) for node in nodes_of(network)} for network in (before, after))
+    moved = {
+        other: new[one]
+        for pair in ends
+        for one, other in (pair, pair[::-1])
+        if one in new and old.get(one) == old.get(other) == new.get(other) != new[one]
+    }
+    return tuple(replace(j, elevation=moved[j.id]) if j.id in moved else j for j in after.junctions)
+
+
 def set_nodes(project: Project, part: str, nodes: Sequence[Junction] | Sequence[Source]) -> Project:
     """Put in new 'junctions' or 'sources': the old ones in order, changed or not, and then any more."""
     network = project.network
@@ -124,7 +169,12 @@ def set_nodes(project: Project, part: str, nodes: Sequence[Junction] | Sequence[
         else k
         for k in network.links
     )
-    return carried_over(_with(project, **{part: tuple(nodes)}, links=links), renames, {})
+    project = carried_over(_with(project, **{part: tuple(nodes)}, links=links), renames, {})
+    after = project.network
+    links = tuple(_within_its_tank(link, network, after) for link in after.links)
+    return replace(
+        project, network=replace(after, junctions=_with_level_devices(network, after), links=links)
+    )
 
 
 def set_links(project: Project, links: Sequence[Link]) -> Project:
@@ -149,27 +199,45 @@ def add_junction(project: Project, position: Point) -> Project:
     return _with(project, junctions=(*project.network.junctions, junction))
 
 
+def site_level(node: Junction | Source) -> float:
+    """The elevation for a junction right beside it."""
+    is_unknown = isinstance(node, Source) and node.ground is None and lacks_head(node)
+    return NO_ELEVATION if is_unknown else ground_of(node)
+
+
+def ground_near(network: Network, point: Point) -> float | None:
+    """Where a route whose ground is known passes close by."""
+    at = places(network)
+    routes = [(points, link) for link in network.links if link.ground and (points := course(link, at))]
+    nearest = min(routes, key=lambda route: nearest_on(route[0], point)[0], default=None)
+    if nearest is None or nearest_on(nearest[0], point)[0] * network.map_scale > _SAME_GROUND:
+        return None
+    return level_at(nearest[1].ground, share_at(nearest[0], point))
+
+
 def new_source(project: Project, name: str, position: Point) -> Source:
     ground = max((j.elevation for j in project.network.junctions if not lacks_elevation(j)), default=0.0)
     head = NO_HEAD if new_elevation(project.network) == NO_ELEVATION else ground + _NEW_SOURCE_ABOVE_GROUND
     return Source(id=name, head=head, position=position)
 
 
-def make_source(project: Project, name: str) -> Project:
-    """Turn a junction into a reservoir, which keeps its ID and its links."""
+def make_source(project: Project, name: str, noun: str = "source") -> Project:
+    """Turn a junction into a reservoir, which keeps its ID, its ground and its links."""
     network, cases = project.network, project.requirements.load_cases
     junction = next(junction for junction in network.junctions if junction.id == name)
     if any(draws_water(junction, case) for case in cases):
         raise InputError(
-            f"Junction {name} draws water. Clear its demand first, or place the source beside it."
+            f"Junction {name} draws water. Clear its demand first, or place the {noun} beside it."
         )
     junctions = tuple(each for each in network.junctions if each is not junction)
     source = new_source(project, name, junction.position or (0.0, 0.0))
+    source = replace(source, ground=None if lacks_elevation(junction) else junction.elevation)
     return _with(project, junctions=junctions, sources=(*network.sources, source))
 
 
 def add_source(project: Project, position: Point) -> Project:
     source = new_source(project, next(free_ids("R", nodes_of(project.network))), position)
+    source = replace(source, ground=ground_near(project.network, position))
     return _with(project, sources=(*project.network.sources, source))
 
 
@@ -259,7 +327,12 @@ def draw_link(project: Project, start: str | Spot, end: str | Spot, bends: Seque
 
 
 def move_nodes(project: Project, ids: Collection[str], by: Point) -> Project:
-    """Move nodes, and with them the bends of links that have both ends among them."""
+    """Move nodes, and with them the bends of links that have both ends among them.
+
+    The ends of a device in a pipe stay together.
+    """
+    pairs = [{link.start, link.end} for link in project.network.links if link.device and link.device.in_line]
+    ids = set(ids).union(*(pair for pair in pairs if not pair.isdisjoint(ids)))
 
     def shifted(point: Point) -> Point:
         return (point[0] + by[0], point[1] + by[1])

@@ -12,6 +12,9 @@ from wdsdesigner.model.edits.tables import merge_network
 from wdsdesigner.model.errors import InputError, named
 from wdsdesigner.model.network import Link, ground_of, is_pump, is_usable
 from wdsdesigner.model.project import Project
+from wdsdesigner.model.units import FOOT, is_us
+
+_RISE, _US_RISE = 10.0, 30 * FOOT
 
 
 def set_prices(project: Project, **changes: Any) -> Project:
@@ -32,6 +35,13 @@ def offer_heads(project: Project, name: str, low: float, high: float, price: flo
         tank = replace(tank, elevation=tank.elevation + low - source.head, is_storage=is_storage)
         source = replace(source, tank=tank, ground=ground_of(source))
     return merge_network(project, sources=[replace(source, head=low, max_rise=high - low, rise_price=price)])
+
+
+def offer_rise(project: Project, ids: Collection[str]) -> Project:
+    """Let the search raise the sources among these, by a height for the engineer to change and to price."""
+    rise = _US_RISE if is_us(project.units) else _RISE
+    sources = [replace(s, max_rise=s.max_rise or rise) for s in project.network.sources if s.id in ids]
+    return merge_network(project, sources=sources)
 
 
 def _with_tanks(project: Project, ids: Collection[str], **changes: Any) -> Project:

@@ -92,9 +92,9 @@ def ground_at(network: Network, node: str) -> float | None:
 def with_heads(
     network: Network, placed: Sequence[Placed], heads: Sequence[float | None], log: Log
 ) -> Network:
-    show, given = log.measures.length.show, {}
+    show, given, grounds = log.measures.length.show, {}, {}
     for (name, moved), head in zip(placed, heads, strict=True):
-        ground = ground_at(network, name)
+        ground = grounds[name] = ground_at(network, name)
         if head is None:
             text = f"Source {name} has no head yet, and no design runs until it has one."
             log.remarks.append(Remark(Severity.BLOCKER, text, [name]))
@@ -115,5 +115,12 @@ def with_heads(
                 "A head is the level of the water, and not its height above the ground.",
                 [name],
             )
-    sources = tuple(replace(each, head=given.get(each.id, each.head)) for each in network.sources)
+    sources = tuple(
+        replace(
+            each,
+            head=given.get(each.id, each.head),
+            ground=each.ground if each.ground is not None else grounds.get(each.id),
+        )
+        for each in network.sources
+    )
     return replace(network, sources=sources)

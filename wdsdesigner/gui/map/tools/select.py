@@ -41,7 +41,8 @@ class SelectTool(Tool):
 
     def press(self, at: Pointer) -> None:
         self._pressed, self._bend, self._dragging = at, self._bend_under(at), False
-        if at.node and not at.adds and self._bend is None and at.node not in self.view.selection.nodes:
+        is_new = at.node not in self.view.selection.nodes and not at.device
+        if at.node and is_new and not at.adds and self._bend is None:
             self.view.selection.set([at.node], by=self.view)
 
     def move(self, at: Pointer) -> None:
@@ -67,7 +68,7 @@ class SelectTool(Tool):
                     (*link.vertices[:bend], at.point, *link.vertices[bend + 1 :]),
                 )
         elif dragged and self._moves_nodes(pressed):
-            self.apply("Move", move_nodes, selection.nodes, self._shift(pressed, at))
+            self.apply("Move", move_nodes, self._moving(pressed), self._shift(pressed, at))
         elif dragged:
             corners = np.array([pressed.point, at.point])
             boxed = self.view.drawing.within(corners.min(axis=0), corners.max(axis=0))
@@ -94,6 +95,10 @@ class SelectTool(Tool):
         pressed, self._pressed, self._dragging = self._pressed, None, False
         return pressed is not None
 
+    def _moving(self, pressed: Pointer) -> frozenset[str]:
+        nodes = self.view.selection.nodes
+        return nodes if pressed.node in nodes else frozenset(filter(None, [pressed.node]))
+
     @staticmethod
     def _moves_nodes(pressed: Pointer) -> bool:
         return bool(pressed.node) and not pressed.adds
@@ -115,7 +120,7 @@ class SelectTool(Tool):
             points = drawing.course(drawing.link_index[link.id]).tolist()
             self.sketch(painter, [points[self._bend], at.point, points[self._bend + 2]], [at.point])
         elif self._moves_nodes(pressed):
-            self._paint_move(painter, self._shift(pressed, at))
+            self._paint_move(painter, self._moving(pressed), self._shift(pressed, at))
         else:
             fill = QColor(colours().accent)
             fill.setAlpha(30)
@@ -123,9 +128,9 @@ class SelectTool(Tool):
             painter.setBrush(fill)
             painter.drawRect(QRectF(pressed.pixel, at.pixel).normalized())
 
-    def _paint_move(self, painter: QPainter, by: Point) -> None:
+    def _paint_move(self, painter: QPainter, ids: frozenset[str], by: Point) -> None:
         drawing, to_pixels, accent = self.view.drawing, self.view.viewport.to_pixels, colours().accent
-        moving = [drawing.node_index[node] for node in self.view.selection.nodes]
+        moving = [drawing.node_index[node] for node in ids]
         nodes = drawing.nodes.copy()
         nodes[moving] += by
         ends = drawing.ends[np.isin(drawing.ends, moving).any(axis=1) & (drawing.ends >= 0).all(axis=1)]

@@ -29,10 +29,12 @@ class Pointer:
     link: str | None  # or else the link
     adds: bool  # Shift or Ctrl is down
     customer: str | None = None  # where there is neither node nor link
+    device: str | None = None  # a pump or a valve whose symbol hides its ends
 
     def hits(self) -> list[frozenset[str]]:
         """The nodes, the links and the customers under it: one at most, in all."""
-        return [frozenset(filter(None, [name])) for name in (self.node, self.link, self.customer)]
+        names = (None, self.device, None) if self.device else (self.node, self.link, self.customer)
+        return [frozenset(filter(None, [name])) for name in names]
 
     def is_far_from(self, other: "Pointer") -> bool:
         return (self.pixel - other.pixel).manhattanLength() >= QApplication.startDragDistance()

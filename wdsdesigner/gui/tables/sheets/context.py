@@ -43,13 +43,14 @@ def field_column(
     )
 
 
-def id_column(title: str) -> Column:
-    def renamed(row: Any, name: str) -> Any:
-        if fault := id_fault(name):
-            raise InputError(f'"{name}" cannot be an ID: it {fault}.')
-        return replace(row, id=name)
+def with_id(row: Any, name: str) -> Any:
+    if fault := id_fault(name):
+        raise InputError(f'"{name}" cannot be an ID: it {fault}.')
+    return replace(row, id=name)
 
-    return Column(title, lambda row: row.id, put=renamed)
+
+def id_column(title: str) -> Column:
+    return Column(title, lambda row: row.id, put=with_id)
 
 
 def repeated_ids(title: str, rows: Sequence[Any]) -> Callable[[Any], Iterable[tuple[str, str]]]:

@@ -8,11 +8,23 @@ from typing import Any
 from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.sheets.catalogue import roughness_column
 from wdsdesigner.gui.tables.sheets.context import SheetContext, field_column, id_column, repeated_ids
+from wdsdesigner.gui.tables.sheets.valves import is_valve, valve_kind
+from wdsdesigner.gui.tables.sheets.works import flag_column
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.designs import try_sizes
 from wdsdesigner.model.edits.network import delete_rows, free_ids, new_link, set_links
+from wdsdesigner.model.edits.offers import can_be_renewed
 from wdsdesigner.model.errors import InputError
-from wdsdesigner.model.network import Link, LinkRole, Network, is_designed, is_plain_pipe, is_pump, nodes_of
+from wdsdesigner.model.network import (
+    Link,
+    LinkRole,
+    Network,
+    is_designed,
+    is_in_the_ground,
+    is_plain_pipe,
+    is_pump,
+    nodes_of,
+)
 from wdsdesigner.model.results import LINK_FAULTS
 from wdsdesigner.model.units import PLAIN
 
@@ -31,6 +43,9 @@ def _check(network: Network, rows: Sequence[Link]) -> Callable[[Link], Iterable[
         if link.device and (is_designed(link) or link.length or link.length_follows_drawing):
             reason = "A pump or a valve has no length, and is either existing or excluded."
             yield from ((title, reason) for title in ("Role", "Length", "Length is"))
+        for title, is_offered in (("May be relined", link.may_reline), ("May be replaced", link.may_replace)):
+            if is_offered and not can_be_renewed(link):
+                yield title, "That is only for an open, plain, existing pipe."
         if (link.min_diameter or 0) > (link.max_diameter or math.inf):
             yield from (
                 (title, "The smallest size is above the largest.") for title in ("Min bore", "Max bore")
@@ -40,9 +55,7 @@ def _check(network: Network, rows: Sequence[Link]) -> Callable[[Link], Iterable[
 
 
 def _kind(link: Link) -> str:
-    kind = "Check valve" if link.check_valve else "Pipe"
-    if link.device:
-        kind = f"Pump, {link.device.parameters}" if is_pump(link) else f"{link.device.kind} valve"
+    kind = "Pump" if is_pump(link) else valve_kind(link) if is_valve(link) else "Pipe"
     return f"{kind}, controlled" if link.switched else kind
 
 
@@ -55,6 +68,26 @@ def _new_links(network: Network) -> Iterator[Link]:
 
 def _with_length(link: Link, length: float | None) -> Link:
     return replace(link, length=length or link.length, length_follows_drawing=length is None)
+
+
+def _renewal_columns(network: Network) -> list[Column]:
+    """Once either is on offer for some pipe."""
+    if not any(link.may_reline or link.may_replace for link in network.links):
+        return []
+    return [
+        flag_column(
+            "May be relined",
+            lambda link: link.may_reline,
+            lambda link, wanted: replace(link, may_reline=wanted),
+            "At the price of a lining for its bore",
+        ),
+        flag_column(
+            "May be replaced",
+            lambda link: link.may_replace,
+            lambda link, wanted: replace(link, may_replace=wanted),
+            "By a pipe from the catalogue",
+        ),
+    ]
 
 
 def _result_columns(context: SheetContext, base: Callable[[], Design]) -> list[Column]:
@@ -90,7 +123,7 @@ def link_sheet(context: SheetContext, base: Callable[[], Design]) -> Sheet:
     columns = [
         id_column("Link"),
         *(
-            [Column("Kind", _kind, tip="Change pumps and valves in EPANET")]
+            [Column("Kind", _kind, tip="Pumps and valves have tables of their own.")]
             if not all(map(is_plain_pipe, network.links))
             else []
         ),
@@ -114,10 +147,15 @@ def link_sheet(context: SheetContext, base: Callable[[], Design]) -> Sheet:
         ),
         Column(
             "Role",
-            lambda link: link.role.capitalize(),
+            lambda link: (
+                "New"
+                if link.role == LinkRole.EXISTING and not is_in_the_ground(link)
+                else link.role.capitalize()
+            ),
             put=lambda link, role: replace(link, role=role),
             choices={role.capitalize(): role for role in LinkRole},
         ),
+        *_renewal_columns(network),
         *_result_columns(context, base),
         field_column("Min bore", "min_diameter", **open_size),
         field_column("Max bore", "max_diameter", **open_size),

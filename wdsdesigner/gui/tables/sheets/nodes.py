@@ -9,19 +9,22 @@ from typing import Any
 from wdsdesigner.gui.state.customers import connections_at_hand
 from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.sheets.context import SheetContext, field_column, id_column, repeated_ids
+from wdsdesigner.gui.tables.sheets.works import ground_column, rise_columns, source_price_column
 from wdsdesigner.model.checks.faults import level_fits
 from wdsdesigner.model.derived.loads import demand_in, draw_scale
+from wdsdesigner.model.derived.offers import raisable_sources
 from wdsdesigner.model.edits.network import delete_rows, free_ids, new_elevation, new_source, set_nodes
+from wdsdesigner.model.edits.patterns import with_pattern
 from wdsdesigner.model.edits.tables import with_demand
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import (
-    Demand,
     Junction,
     Network,
     Point,
     Source,
     base_demand,
     has_demand,
+    is_pump,
     lacks_elevation,
     lacks_head,
     nodes_of,
@@ -96,17 +99,13 @@ def _node_sheet(
 
 
 def _pattern_column(network: Network) -> Column:
-    def put(junction: Junction, pattern: str | None) -> Junction:
-        demands = junction.demands or (Demand(flow=0.0),)
-        return replace(junction, demands=tuple(replace(demand, pattern=pattern) for demand in demands))
-
     def text(junction: Junction) -> str | None:
         demands = [demand for demand in junction.demands if demand.flow] or junction.demands[:1]
         return ", ".join(dict.fromkeys(demand.pattern for demand in demands if demand.pattern)) or None
 
     choices = {name: name for name in network.patterns}
     tip = "With none, the demand is the same at all hours."
-    return Column("Pattern", text, put=put, choices=choices, optional=True, tip=tip)
+    return Column("Pattern", text, put=with_pattern, choices=choices, optional=True, tip=tip)
 
 
 def _worst_columns(context: SheetContext) -> list[Column]:
@@ -195,9 +194,26 @@ def junction_sheet(context: SheetContext) -> Sheet:
 
 
 def _with_head(source: Source, head: float) -> Source:
+    if source.tank and source.tank.floor_is_suggested:  # a new tank goes with its water
+        floor = source.tank.elevation + head - source.head
+        return replace(
+            source, head=head, tank=replace(source.tank, elevation=floor, floor_is_suggested=False)
+        )
     if not level_fits(source, head):
         raise InputError("That is outside the tank's minimum and maximum level.")
     return replace(source, head=head)
+
+
+def _works_columns(context: SheetContext) -> list[Column]:
+    """Each only once it has a use."""
+    network, rises = context.network, raisable_sources(context.project)
+    has_works = rises or any(map(is_pump, network.links)) or any(s.cost is not None for s in network.sources)
+    has_ground = has_works or any(source.ground is not None for source in network.sources)
+    return [
+        *([ground_column(context)] if has_ground else []),
+        *([source_price_column(context)] if has_works else []),
+        *(rise_columns(context) if rises else []),
+    ]
 
 
 def source_sheet(context: SheetContext) -> Sheet:
@@ -218,8 +234,9 @@ def source_sheet(context: SheetContext) -> Sheet:
             lambda source: None if lacks_head(source) else source.head,
             units.length,
             put=_with_head,
-            tip="The level of the water",
+            tip="The level of the water. In a borehole, that is while it is pumped.",
         ),
+        *_works_columns(context),
         *coordinate_columns(network),
         Column("Kind", lambda source: "Tank" if source.tank else "Reservoir"),
         Column("Outflow", lambda source: outflows()[source.id] if context.state.flows else None, units.flow),
