@@ -261,6 +261,11 @@ def is_prv(link: Link) -> bool:
     return link.device is not None and link.device.kind == DeviceKind.PRV
 
 
+def break_tank_outlets(network: Network) -> set[str]:
+    """They are open to the air, and so have no pressure by design."""
+    return {link.end for link in network.links if link.device and link.device.is_tank}
+
+
 def is_in_the_ground(link: Link) -> bool:
     """A new pump or valve has the role of an existing link, since every design has it."""
     return link.role == LinkRole.EXISTING and (link.device is None or link.device.cost is None)

@@ -1,10 +1,12 @@
 """What a design builds besides new pipes, in words. All here takes a scheme, and a design laid out on it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from itertools import pairwise
 from typing import NamedTuple
 
+from wdsdesigner.model.derived import offers
+from wdsdesigner.model.derived.old_pipes import lining_for, may_be_replaced
 from wdsdesigner.model.derived.origins import link_origins
 from wdsdesigner.model.derived.priced_works import PricedWork, WorkKind, is_at_a_node, priced_works
 from wdsdesigner.model.derived.schemes import laid_out, parts_of
@@ -13,7 +15,7 @@ from wdsdesigner.model.derived.zones import Zone, pressure_zones
 from wdsdesigner.model.design import NO_WORKS, Design, Valve, Works
 from wdsdesigner.model.edits.designs import differences
 from wdsdesigner.model.errors import counted, listed
-from wdsdesigner.model.network import Link, LinkRole, Switching
+from wdsdesigner.model.network import Link, LinkRole, Source, Switching
 from wdsdesigner.model.project import Project, Scheme, as_offered
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures, show_minutes
@@ -174,6 +176,28 @@ def works_in_full(scheme: Project, design: Design) -> list[str]:
     ]
 
 
+def offer_words(project: Project) -> Iterator[str]:
+    """What a design of this project decides besides its new pipes."""
+    measures, prices, links = Measures(project.units), project.prices, project.network.links
+    for noun, price in (("PRVs", prices.prv), ("break-pressure tanks", prices.break_tank)):
+        if price is not None:
+            yield f"{noun} at {measures.money(price)} each"
+    for source in offers.raisable_sources(project):
+        yield f"raising {source.id} by up to {measures.length.show(source.max_rise, 1)}"
+    choices: tuple[tuple[str, Sequence[Source | Link]], ...] = (
+        ("the volume of", offers.tanks_to_size(project)),
+        *(("one site among", tanks) for tanks in offers.site_groups(project).values()),
+        ("the model of", offers.pumps_to_pick(project)),
+        ("relining", [link for link in links if lining_for(project, link)]),
+        ("replacing", [link for link in links if may_be_replaced(link)]),
+    )
+    for words, things in choices:
+        if things:
+            yield f"{words} {listed([thing.id for thing in things], 4)}"
+    if project.requirements.split_pipes:
+        yield "two sizes in a link"
+
+
 def new_zones(scheme: Project, judged: Assessment) -> list[Zone]:
     """None unless there are several, and works: an imported model's are not a design's to hand over."""
     zones = pressure_zones(scheme.network, judged) if priced_works(scheme) else []
@@ -181,7 +205,7 @@ def new_zones(scheme: Project, judged: Assessment) -> list[Zone]:
 
 
 def zone_words(scheme: Project, number: int, zone: Zone) -> str:
-    head = "" if zone.head is None else f", {Measures(scheme.units).length.show(zone.head, 0)} at rest"
+    head = "" if zone.head is None else f", head {Measures(scheme.units).length.show(zone.head, 0)}"
     return f"Zone {number}: {listed([*zone.inlets, *zone.sources], 2)}{head}"
 
 

@@ -260,7 +260,7 @@ class MapPainter:
         shading = style.shading
         roomy = self._spacing > _LABELS_FROM and self._node_seen.sum() <= _MOST_LABELS
         for text, point, colour in self._named_marks[:_MOST_LABELS]:
-            self._labels.place(text, point, (*_CORNERS, *_SIDES), 16, colour)
+            self._labels.place(text, point, (*_SIDES, *_CORNERS), 13, colour)
         named = self._node_seen & ~self._is_added & (self._is_source | roomy)
         for index in np.flatnonzero(named)[::-1][:_MOST_LABELS]:
             gap = 11 if self._is_source[index] else self._radius + 1

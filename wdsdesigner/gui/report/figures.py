@@ -27,6 +27,7 @@ from wdsdesigner.gui.results.pareto_plot import ParetoPlot
 from wdsdesigner.gui.results.profile_plot import ProfilePlot
 from wdsdesigner.gui.shell.theme import LIGHT
 from wdsdesigner.gui.state.case_view import Colouring
+from wdsdesigner.model.derived.origins import node_origins
 from wdsdesigner.model.derived.profile import Profiles
 from wdsdesigner.model.derived.scenarios import case_named, has_several_cases
 from wdsdesigner.model.derived.schemes import as_judged
@@ -93,7 +94,7 @@ class Figures:
         if not stations:
             return Figure("Profile", None, ["There is no profile, since no junction has a known head."])
         plot = ProfilePlot()
-        plot.show_profile(stations, self._measures)
+        plot.show_profile(stations, self._measures, node_origins(project))
         plot.curves["Ground"].setFillLevel(plot.viewRange()[1][0])  # so that it needs no clipping
         state = state_words(self._design, case)
         noun = "customer" if stations[-1].is_customer else "node"

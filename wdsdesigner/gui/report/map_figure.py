@@ -46,7 +46,7 @@ class MapFigures:
             project, design.design.works
         )
         self._style = MapStyle(project, design)
-        self._whole = geometry.all_points()
+        self._whole = geometry.offered.all_points()
         designed = [link.id for link in project.network.links if is_designed(link)]
         priced = priced_works(scheme_of(project, design.design.works))
         nodes = [work.place for work in priced if is_at_a_node(work)]

@@ -9,7 +9,7 @@ from wdsdesigner.gui.state.view_state import ViewState
 from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.view import SheetView
 from wdsdesigner.gui.widgets import Panel, column, label, row
-from wdsdesigner.model.derived.origins import link_origins
+from wdsdesigner.model.derived.origins import link_origins, node_origins
 from wdsdesigner.model.derived.pipes import Loss, greatest_losses
 from wdsdesigner.model.derived.profile import Profiles, Station
 from wdsdesigner.model.derived.scenarios import has_several_cases
@@ -73,7 +73,7 @@ class ProfilePanel(Panel):
                 title += f", {case_view.case.name}"
         self.title.setText(title)
         self.title.setToolTip("Select a place on the map to see the profile to it")
-        self.plot.show_profile(self.stations, measures)
+        self.plot.show_profile(self.stations, measures, node_origins(project))
         on_way = {station.link for station in self.stations}
         columns = [
             Column(

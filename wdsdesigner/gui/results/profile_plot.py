@@ -1,6 +1,6 @@
 """Ground, required head and grade line along the way from a source."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -87,7 +87,10 @@ class ProfilePlot(Plot):
                 self.addItem(label, ignoreBounds=True)
                 self.steps.append(label)
 
-    def show_profile(self, stations: Sequence[Station], measures: Measures) -> None:
+    def show_profile(
+        self, stations: Sequence[Station], measures: Measures, unnamed: Collection[str] = ()
+    ) -> None:
+        """The `unnamed` nodes get a name on the axis only at its end."""
         unit = measures.length
         rows = (
             np.array([(s.distance, s.ground, s.required, s.head) for s in stations], float).reshape(-1, 4)
@@ -111,7 +114,7 @@ class ProfilePlot(Plot):
         reach = rows[-1, 0] if stations else 0.0
         shown = names[:1]
         for distance, name in names[1:-1]:
-            if distance - shown[-1][0] > reach / 12 < reach - distance:
+            if name not in unnamed and distance - shown[-1][0] > reach / 12 < reach - distance:
                 shown.append((distance, name))
         self.getAxis("top").setTicks([shown + names[1:][-1:]])
         self.setLabel("bottom", f"Distance ({unit.symbol})")

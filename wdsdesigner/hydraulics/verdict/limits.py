@@ -16,7 +16,7 @@ from wdsdesigner.model.derived.loads import HARDLY_MET, SUCTION_LIMIT, limits_in
 from wdsdesigner.model.derived.period import has_period, moment_case
 from wdsdesigner.model.derived.scenarios import base_loads
 from wdsdesigner.model.derived.tanks import storage_tanks
-from wdsdesigner.model.network import existing_ends, has_demand, needs_epanet
+from wdsdesigner.model.network import break_tank_outlets, existing_ends, has_demand, needs_epanet
 from wdsdesigner.model.requirements import LoadCase
 
 _FLOW_TOLERANCE = 1.05  # on a velocity, a head loss or a time without water that is too high today
@@ -166,11 +166,15 @@ def _defer_to_the_period(limits: LimitsInForce, solver: CompiledSolver, _: Today
     """
     cases = solver.project.requirements.load_cases
     has_levels = limits.period and storage_tanks(solver.project.network)
+    outlets = break_tank_outlets(solver.project.network)
+    has_pressure = np.array(
+        [junction.id not in outlets for junction in solver.project.network.junctions], bool
+    )
     for load, case in enumerate(cases if has_levels else ()):
         if case == LoadCase(name=case.name, time=case.time):
             least_heads = limits.loads.nodes["least_head"][load, : solver.graph.junctions]
             heads = solver.solve_load(solver.largest(), load)[0][: len(least_heads)]
-            if (tight := heads < least_heads + HARDLY_MET).any():
+            if (tight := has_pressure & (heads < least_heads + HARDLY_MET)).any():
                 limits.deferred[load] = np.where(tight, least_heads, -np.inf)
                 least_heads[tight] = -np.inf
 

@@ -13,7 +13,7 @@ from wdsdesigner.hydraulics.verdict.verification import TOLERANCE
 from wdsdesigner.model.derived.period import moment_name
 from wdsdesigner.model.derived.scenarios import Scenario
 from wdsdesigner.model.design import Design
-from wdsdesigner.model.network import LinkRole, existing_ends, nodes_of
+from wdsdesigner.model.network import LinkRole, break_tank_outlets, existing_ends, nodes_of
 from wdsdesigner.model.results import CriticalPoint
 
 
@@ -32,6 +32,12 @@ class Surplus:
         self._ground, self._lowest_heads = solver.rest["ground"][:junctions], np.full(junctions, np.inf)
         self._cases = np.empty(len(self._places), object)  # a scenario's name, or a time in the period
         self.governing: Solution | None = None
+        outlets = break_tank_outlets(self._network)
+        self._is_open_to_the_air = np.array([place in outlets for place in self._places], bool)
+
+    def _without_open_water(self, surplus: Array) -> Array:
+        """Or the outlet of a break-pressure tank would always be the critical node."""
+        return np.where(self._is_open_to_the_air & (surplus >= -TOLERANCE), np.nan, surplus)
 
     def _of_customers(self, case: Array, lowest_heads: Array) -> Array:
         pressures = lowest_heads - self._solver.graph.stations["ground"]
@@ -43,6 +49,7 @@ class Surplus:
         if self._network.customers:
             along = solver.station_heads_in(self._options, solution)[:, LOWEST]
             surplus = np.append(surplus, self._of_customers(solver.case_of(solution), along))
+        surplus = self._without_open_water(surplus)
         self._lowest_heads = np.fmin(self._lowest_heads, heads)
         if np.nanmin(surplus, initial=np.inf) < self._least.min():
             self.governing = solution
@@ -58,7 +65,7 @@ class Surplus:
             surplus = np.append(surplus, self._of_customers(limits.case, along.heads[:, LOWEST]))
             times = np.append(times, self._solver.by_customer(along.times[:, LOWEST], 0).astype(int))
         surplus[(surplus < 0) & (surplus >= -TOLERANCE)] = 0.0
-        lower = surplus < self._least - TOLERANCE
+        lower = self._without_open_water(surplus) < self._least - TOLERANCE
         least_before = self._least.min()
         self._least[lower], self._cases[lower] = surplus[lower], times[lower].tolist()
         if self._least.min() < least_before:

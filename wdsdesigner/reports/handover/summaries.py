@@ -3,6 +3,7 @@
 from collections import Counter
 
 from wdsdesigner.model.derived.knee import knee
+from wdsdesigner.model.derived.offers import raisable_sources
 from wdsdesigner.model.derived.period import has_period, period_length
 from wdsdesigner.model.derived.pipes import greatest_losses
 from wdsdesigner.model.derived.schemes import laid_out
@@ -165,7 +166,8 @@ def basis(project: Project) -> Table:
     rows = [
         ("Description", project.description),
         ("Network", ", ".join(counted(count, noun) for noun, count in parts.items() if count)),
-        ("Source heads", "; ".join(heads)),
+        ("Source heads" + (", before any rise" if raisable_sources(project) else ""), "; ".join(heads)),
+        ("Left to the search", works.capitalized("; ".join(works.offer_words(project)))),
         ("Layout", layout),
         ("Analysis", f"{analysis}, with {_FORMULAS[network.head_loss]} head loss"),
         ("Catalogue", counted(len(project.catalogue), "size")),
