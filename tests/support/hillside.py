@@ -88,7 +88,15 @@ def hillside():
             _site("U", 300.0),
         ),
         links=(
-            wds.Link(id="Lift", start="Well", end="out", length=0.0, role=wds.LinkRole.EXISTING, device=pump),
+            wds.Link(
+                id="Lift",
+                start="Well",
+                end="out",
+                length=0.0,
+                role=wds.LinkRole.EXISTING,
+                device=pump,
+                switched=True,
+            ),
             *(wds.Link(id=k, start=a, end=b, length=float(m)) for k, (a, b, m) in ROUTES.items()),
         ),
     )
