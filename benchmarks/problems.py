@@ -18,7 +18,7 @@ from wdsdesigner.formats.tables.importing import with_table
 from wdsdesigner.formats.tables.kinds import CATALOGUE, LIMITS
 from wdsdesigner.formats.tables.reading.table import read_table
 from wdsdesigner.hydraulics.solver.compiled import available_cores
-from wdsdesigner.model.edits.network import add_links, set_nodes
+from wdsdesigner.model.edits.network import add_links, set_links, set_nodes
 from wdsdesigner.model.edits.project import (
     choose_candidates,
     set_catalogue,
@@ -26,7 +26,8 @@ from wdsdesigner.model.edits.project import (
     set_requirements,
     take_as_existing,
 )
-from wdsdesigner.model.network import Demand, Junction, Link, Network, Source, is_designed
+from wdsdesigner.model.network import Demand, Junction, Link, LinkRole, Network, Source, is_designed
+from wdsdesigner.model.prices import Lining, Prices
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import BreakRule, Layout, Limits, LoadCase
 from wdsdesigner.model.templates import template_catalogue
@@ -50,6 +51,10 @@ def _from_files(
     links = tuple(replace(k, diameter=None) if is_designed(k) else k for k in project.network.links)
     project = replace(project, network=replace(project.network, links=links))
     return set_requirements(set_limits(project, **limits), layout=layout)
+
+
+def _rows(name: str) -> list[list[str]]:
+    return [line.split(",") for line in (DATA / name).read_text().splitlines()[1:]]
 
 
 def _town(name: str, layout: Layout) -> Project:
@@ -149,6 +154,37 @@ def _with_fires(project: Project, count: int) -> Project:
     return set_requirements(project, load_cases=(*project.requirements.load_cases, fire))
 
 
+def _two_reservoirs() -> Project:
+    """Gessler (1985): five new pipes, and three old ones that may be relined or duplicated."""
+    project = _from_files("benchmarks/TRN", Layout.BRANCHED, candidates="6,8,11,13,14,10?")
+    old, new = ("1", "4", "5"), ("6", "8", "11", "13", "14")
+    links = [
+        replace(link, role=LinkRole.REQUIRED) if link.id in new else replace(link, may_reline=link.id in old)
+        for link in project.network.links
+    ]
+    project = set_links(project, links)
+    linings = tuple(
+        Lining(diameter=float(mm) / 1000, cost=float(cost), roughness=float(roughness))
+        for mm, cost, roughness in _rows("benchmarks/TRN.relining.csv")
+    )
+    asked = {
+        (case, node): (float(q) / 1000, float(p)) for case, node, q, p in _rows("benchmarks/TRN.cases.csv")
+    }
+    junctions = [replace(j, min_pressure=asked["normal", j.id][1]) for j in project.network.junctions]
+    fires = (
+        LoadCase(
+            name=f"fire{node}",
+            hydrants=(node,),
+            fire_flow=asked[f"fire{node}", node][0] - asked["normal", node][0],
+            hydrant_pressure=asked[f"fire{node}", node][1],
+            limits=Limits(min_pressure=asked[f"fire{node}", "2"][1]),
+        )
+        for node in ("7", "12")
+    )
+    project = replace(set_nodes(project, "junctions", junctions), prices=Prices(linings=linings))
+    return set_requirements(project, load_cases=(LoadCase(), *fires))
+
+
 NJ1 = (
     "real-inp/us_nj1_16k.inp --junctions districts/nj1/junctions.csv --links districts/nj1/links.csv "
     "--limits districts/nj1/limits.csv --catalogue districts/nj1/prices.csv --candidates NEW* "
@@ -181,6 +217,7 @@ _PROBLEMS = {
     "two-loop": lambda: _from_files("benchmarks/TLN", Layout.FIXED, min_pressure=30),
     "hanoi": lambda: _from_files("benchmarks/HAN", Layout.FIXED, min_pressure=30),
     "new-york": lambda: _from_files("benchmarks/NYT", Layout.BRANCHED, candidates="1??"),
+    "two-reservoir": _two_reservoirs,
     "goyang": lambda: _from_files("benchmarks/GOY", Layout.FIXED, min_pressure=15),
     "modena": lambda: _from_files("benchmarks/MOD", Layout.FIXED, max_velocity=2),
     "balerma": lambda: _from_files("benchmarks/BIN", Layout.FIXED, min_pressure=20),

@@ -39,6 +39,7 @@ _TARGETS = {
     "two-loop": _Target(419_000, 5, 20),
     "hanoi": _Target(6_081_128, 5, 20),
     "new-york": _Target(38_643_523, 5, 20),
+    "two-reservoir": _Target(1_750_103, 3, 20),
     "goyang": _Target(177_010, 5, 20),
     "modena": _Target(2_539_438 * 1.01, 60, 5),
     "balerma": _Target(1_920_500 * 1.01, 60, 5),

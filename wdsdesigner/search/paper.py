@@ -19,6 +19,7 @@ from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import OPTION, SCORE, UP, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.model.derived.rest import is_driven
+from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.settings import Crossover, RunSettings
 from wdsdesigner.search.objectives import NormalisedSurvival, Scored, objectives
 from wdsdesigner.search.space import design_space
@@ -47,7 +48,9 @@ class Coding:
         self._space = design_space(solver)
         self._nothing_built = solver.nothing_built
         choices = self._space.choices[self._space.designed]
-        sizes = len(solver.project.catalogue)
+        if not len(choices):
+            raise InputError("The paper's method keeps every old pipe, and no other link is open to design.")
+        sizes, shift = len(solver.project.catalogue), solver.table.first_size - 1
         self.bits = max((sizes - (choices["idle"] > 0).all()).item().bit_length(), 1)
         self.length = self.bits * len(choices)
         ranks = np.arange(2**self.bits)
@@ -58,7 +61,7 @@ class Coding:
         # A link that must be built has no use for "no pipe", so its sizes share out all the codes.
         smallest = choices["smallest"][:, None].astype(int)
         largest = choices["largest"][:, None].astype(int)
-        optional = np.where(by_rank > 0, np.clip(by_rank, smallest, largest), 0)
+        optional = np.where(by_rank > 0, np.clip(by_rank + shift, smallest, largest), 0)
         compulsory = smallest + ranks * (largest - smallest + 1) // len(ranks)
         self._options = np.zeros((len(choices), len(ranks)), OPTION)
         codes = ranks ^ (ranks >> 1) if details.gray_order else ranks

@@ -9,7 +9,9 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import DOWN, INDEX, OPTION, UP
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.model.derived.customers import fronted_links
 from wdsdesigner.model.derived.impassable import impassable_links
-from wdsdesigner.model.derived.sizing import allowed_sizes, may_be_left_out
+from wdsdesigner.model.derived.sizing import may_be_left_out
+from wdsdesigner.model.network import is_designed
+from wdsdesigner.model.settings import Method
 
 
 class Space(NamedTuple):
@@ -31,17 +33,21 @@ def _rungs(choices: Array, suits: Array) -> Array:
 
 
 def design_space(solver: CompiledSolver) -> Space:
-    project = solver.project
-    allowed, fronted = allowed_sizes(project), fronted_links(project.network)
+    """The paper's method keeps every old pipe."""
+    project, table = solver.project, solver.table
+    fronted, renews = fronted_links(project.network), project.settings.method != Method.PAPER
     rows, members = [], dict[str, list[int]]()
     for index, (link, fixed) in enumerate(zip(project.network.links, solver.nothing_built, strict=True)):
-        if link.id not in allowed:
-            rows.append((False, fixed, fixed, fixed, index))
+        span, last_old = table.spans[index], table.last_old[index]
+        smallest, largest = table.first_size + span.start, table.first_size + span.stop - 1
+        if is_designed(link):
+            is_optional = may_be_left_out(project, link) and link.id not in fronted
+            rows.append((True, smallest, largest, 0 if is_optional else smallest, index, 0, 0))
+        elif last_old and renews:
+            rows.append((True, fixed, largest if span else last_old, fixed, index, last_old, smallest))
+        else:
+            rows.append((False, fixed, fixed, fixed, index, 0, 0))
             continue
-        smallest = allowed[link.id].start + 1
-        largest = allowed[link.id].stop
-        is_optional = may_be_left_out(project, link) and link.id not in fronted
-        rows.append((True, smallest, largest, 0 if is_optional else smallest, index))
         if link.group:
             members.setdefault(link.group, []).append(index)
     choices = np.array(rows, CHOICE)
@@ -51,7 +57,8 @@ def design_space(solver: CompiledSolver) -> Space:
     designed = np.flatnonzero(choices["designed"]).astype(INDEX)
     barred = set(impassable_links(project))
     passable = np.array([link.id not in barred for link in project.network.links])
-    return Space(choices, designed, groups, _rungs(choices, solver.suited_options()), passable)
+    suits = solver.suited_options() & (choices["designed"] > 0)[:, None]
+    return Space(choices, designed, groups, _rungs(choices, suits), passable)
 
 
 def without_links(space: Space, links: list[int]) -> Space:
@@ -80,6 +87,8 @@ def repair_designs(space: Space, designs: Array) -> Array:
     designs = np.where(
         designs < choices["smallest"], choices["idle"], np.minimum(designs, choices["largest"])
     )
+    is_not_offered = (choices["last_old"] < designs) & (designs < choices["first_new"])
+    designs = np.where(is_not_offered, choices["last_old"], designs)
     for links in space.groups:
         sizes = designs[..., links]
         designs[..., links] = np.where(sizes > 0, sizes.max(axis=-1, keepdims=True), 0)
@@ -104,4 +113,5 @@ def stepped(space: Space, designs: Array, steps: Array) -> Array:
 
 
 # `idle` is the least that can be done with a link. `mate` is the next of its group, in a ring.
-CHOICE = record("designed smallest largest idle mate")
+# An old pipe is not offered what lies between its `last_old` and its `first_new`. Other links have 0 in both.
+CHOICE = record("designed smallest largest idle mate last_old first_new")

@@ -12,8 +12,9 @@ from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.selection import Selection
 from wdsdesigner.gui.widgets import Panel, column, label, row
 from wdsdesigner.model.derived.loads import draws_water
+from wdsdesigner.model.derived.old_pipes import is_open_to_design
 from wdsdesigner.model.errors import counted
-from wdsdesigner.model.network import existing_ends, is_designed, new_junctions
+from wdsdesigner.model.network import existing_ends, new_junctions
 from wdsdesigner.reports.wording import blames_the_existing
 
 Step = tuple[str, str, Callable[[], object] | None]  # the text, and a button with what it does
@@ -99,7 +100,7 @@ class Guidance(Panel):
                 "Propose links…",
                 actions["propose"].trigger,
             )
-        if not any(map(is_designed, network.links)):
+        if not any(is_open_to_design(self._results.document.project, link) for link in network.links):
             return (
                 "Draw the routes where new pipes could go, or select pipes and offer them duplicates.",
                 "Draw link",

@@ -1,5 +1,6 @@
 """The commands that act on the map and on what is selected in it, and the map's context menu."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import partial
@@ -24,6 +25,7 @@ from wdsdesigner.gui.state.customers import customer_arrays
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.tables.page import TablePage
 from wdsdesigner.model.catalogue import PipeSize
+from wdsdesigner.model.derived.old_pipes import is_open_to_design, lining_for
 from wdsdesigner.model.derived.size_names import size_names
 from wdsdesigner.model.edits.customers import delete_customers, leave_out
 from wdsdesigner.model.edits.designs import step_sizes, try_sizes
@@ -37,6 +39,7 @@ from wdsdesigner.model.edits.network import (
 )
 from wdsdesigner.model.edits.project import choose_candidates, set_backdrop
 from wdsdesigner.model.network import Link, LinkRole, is_designed
+from wdsdesigner.model.prices import Lining
 from wdsdesigner.model.templates import usual_values
 
 _TOOLS: dict[str, type[Tool]] = {
@@ -254,9 +257,18 @@ class MapCommands(QObject):
     def _step(self, steps: int) -> None:
         self._document.apply("What if", step_sizes, self._results.design(), self._selection.links, steps)
 
-    def _try_size(self, links: list[str], size: PipeSize | None) -> None:
+    def _try_sizes(self, sizes: Mapping[str, PipeSize | Lining | None]) -> None:
         with reporting(self._map, "The design was not changed."):
-            self._document.apply("What if", try_sizes, self._results.design(), dict.fromkeys(links, size))
+            self._document.apply("What if", try_sizes, self._results.design(), sizes)
+
+    def _add_treatments(self, menu: QMenu, links: list[Link]) -> None:
+        for title, is_new in (("Not built", True), ("Kept as it is", False)):
+            if ids := [link.id for link in links if is_designed(link) == is_new]:
+                menu.addAction(title, partial(self._try_sizes, dict.fromkeys(ids)))
+        if linings := {k.id: lining for k in links if (lining := lining_for(self._document.project, k))}:
+            menu.addAction("Relined", partial(self._try_sizes, linings))
+        if ids := [link.id for link in links if is_designed(link) or link.may_replace]:
+            self._add_sizes(menu, ids)
 
     def _add_sizes(self, menu: QMenu, links: list[str]) -> None:
         """A long catalogue has a menu for each material and class."""
@@ -266,7 +278,9 @@ class MapCommands(QObject):
         is_long = len(names) > _MOST_SIZES_IN_A_MENU and len(lines) > 1
         menus = {title: menu.addMenu(title) if is_long and title else menu for title in lines}
         for size, name in names.items():
-            menus[titles[size]].addAction(name.replace("&", "&&"), partial(self._try_size, links, size))
+            menus[titles[size]].addAction(
+                name.replace("&", "&&"), partial(self._try_sizes, dict.fromkeys(links, size))
+            )
 
     def _show_menu(self, at: Pointer, place: QPoint) -> None:
         selection, actions, project = self._selection, self._actions, self._document.project
@@ -275,13 +289,12 @@ class MapCommands(QObject):
         menu, apply = QMenu(self._map), self._map.tool.apply
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         designed = [
-            link.id for link in project.network.links if link.id in selection.links and is_designed(link)
+            k for k in project.network.links if k.id in selection.links and is_open_to_design(project, k)
         ]
         if designed and actions["larger"].isEnabled():
             sizes = menu.addMenu("What if")
             sizes.addActions([actions["larger"], actions["smaller"]])
-            sizes.addAction("Not built", partial(self._try_size, designed, None))
-            self._add_sizes(sizes, designed)
+            self._add_treatments(sizes, designed)
         if selection.links:
             menu.addMenu(actions.menus["roles"])
         menu.addActions([actions[name] for name in _FOR_THE_SELECTION if actions[name].isEnabled()])

@@ -13,6 +13,7 @@ from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.state.timelines import Timelines
 from wdsdesigner.model.derived.period import moment_case
 from wdsdesigner.model.derived.scenarios import case_named, scenarios
+from wdsdesigner.model.derived.supply import can_break
 from wdsdesigner.model.derived.taps import junction_for
 from wdsdesigner.model.design import Design, same_pipes
 from wdsdesigner.model.network import is_outlet
@@ -104,8 +105,12 @@ class ViewState(QObject):
         design = self._results.selected
         if design is None:
             return []
-        built = design.states[design.critical_case].flows
-        return [s.name for s in scenarios(self._results.scheme()) if s.broken is None or s.broken in built]
+        scheme, built = self._results.scheme(), set(design.states[design.critical_case].flows)
+        if rule := scheme.requirements.breaks:  # where only new pipes break, an old one must be replaced
+            built -= {k.id for k in scheme.network.links if not can_break(rule, k)} - set(
+                design.design.diameters
+            )
+        return [s.name for s in scenarios(scheme) if s.broken is None or s.broken in built]
 
     def colourings(self) -> list[Colouring]:
         """Those on offer, with the usual one first."""

@@ -23,12 +23,12 @@ from wdsdesigner.hydraulics.solver.kernels.indices import measure_indices
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.kernels.scoring import score_batch, score_each_case
 from wdsdesigner.hydraulics.solver.kernels.streets import HIGHEST, LOWEST, measure_losses, measure_stations
+from wdsdesigner.hydraulics.solver.options import OptionTable
 from wdsdesigner.hydraulics.solver.streets import pack_streets
 from wdsdesigner.model.derived.rest import has_maximum
 from wdsdesigner.model.derived.scenarios import base_loads, rest_loads, scenarios
-from wdsdesigner.model.derived.sizing import CataloguePlaces, allowed_sizes, size_places
 from wdsdesigner.model.design import Design
-from wdsdesigner.model.network import LinkRole, is_designed, needs_epanet, nodes_of
+from wdsdesigner.model.network import is_designed, needs_epanet, nodes_of
 from wdsdesigner.model.progress import announce
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
@@ -69,7 +69,10 @@ class CompiledSolver:
         ceilings = head_ceilings(project) if has_maximum(project) else {}
         self.streets = pack_streets(network)
         self.graph = packing.pack_graph(project, statuses_by_load, ceilings, self.streets)
-        self.loads = packing.pack_loads(project, statuses_by_load, self.scenarios, self.graph.streets)
+        self.table = OptionTable(project)
+        self.loads = packing.pack_loads(
+            project, statuses_by_load, self.scenarios, self.graph.streets, self.table
+        )
         self._scenario_numbers = {scenario.name: number for number, scenario in enumerate(self.scenarios)}
         self._last_stations: tuple[Solution, Array] | None = None
 
@@ -85,12 +88,10 @@ class CompiledSolver:
         self._pool = ThreadPoolExecutor(threads, "solver")
 
         self._link_ids = [link.id for link in network.links]
-        self._catalogue = CataloguePlaces(project)
-        largest = len(project.catalogue)
-        existing = np.array([link.role == LinkRole.EXISTING for link in network.links], OPTION)
         designed = np.array([is_designed(link) for link in network.links], OPTION)
-        self.nothing_built = existing * (largest + 1)
-        self.all_built = self.nothing_built + designed * largest
+        self.nothing_built = self.table.nothing_built
+        every_route = self.nothing_built + designed * (self.table.existing - 1)
+        self.all_built = np.where(self.table.is_old, self.largest(), every_route)
         if self.uses_epanet and self._engines.are_known and self._agrees_with_epanet():
             self._engines.hand_over()
             self.uses_epanet = False
@@ -145,26 +146,22 @@ class CompiledSolver:
 
     def suited_options(self) -> Array:
         """[link, option]: of those open to a link, the ones worth buying at the pressure expected there."""
-        allowed = allowed_sizes(self.project)
-        spans = [allowed.get(link, range(0)) for link in self._link_ids]
-        starts, stops = np.array([(span.start, span.stop) for span in spans]).reshape(-1, 2, 1).swapaxes(0, 1)
-        options = np.arange(self.loads.misfits.shape[1])
-        is_open = (starts < options) & (options <= stops)
+        is_open = self.table.is_offered
         misfits = np.where(is_open, self.loads.misfits, np.inf)
         return is_open & (misfits == misfits.min(axis=1, keepdims=True))
 
     def largest(self) -> Array:
-        """Every link built, at the largest size that suits it."""
+        """Every link built, and every old pipe renewed, at the largest option that suits it."""
         suited = self.suited_options()
-        return self.nothing_built + (suited * np.arange(suited.shape[1])).max(axis=1).astype(OPTION)
+        return np.maximum(
+            self.nothing_built, (suited * np.arange(suited.shape[1])).max(axis=1).astype(OPTION)
+        )
 
     def encode(self, design: Design) -> Array:
-        places = size_places(self.project, design)
-        return self.nothing_built + np.array([places.get(k, -1) + 1 for k in self._link_ids], OPTION)
+        return self.table.encode(design)
 
     def decode(self, options: Array) -> Design:
-        chosen = zip(self._link_ids, (options - self.nothing_built).tolist(), strict=True)
-        return self._catalogue.design({link: option - 1 for link, option in chosen if option})
+        return self.table.decode(options)
 
     def pipe_cost(self, options: Array) -> float:
         """Without the changes of size and the energy."""
@@ -286,6 +283,14 @@ class CompiledSolver:
         number = self._scenario_numbers[solution.scenario.name]
         return self.loads.cases[number : number + 1]
 
+    def least_heads(self, solution: Solution) -> Array:
+        """By junction, in a solution's scenario."""
+        heads = self.loads.nodes["least_head"][solution.scenario.load, : self.graph.junctions]
+        if solution.scenario.hydrant and (case := self.case_of(solution)[0])["has_hydrant_head"]:
+            heads = heads.copy()
+            heads[case["hydrant"]] = case["hydrant_head"]
+        return heads
+
     def station_heads_in(self, options: Array, solution: Solution) -> Array:
         """The last are remembered, since the verdict asks for them twice."""
         if self._last_stations is None or self._last_stations[0] is not solution:
@@ -307,8 +312,11 @@ class CompiledSolver:
         return heads, flows
 
     def scenarios_of(self, options: Array) -> Array:
-        """Their numbers: all but the breaks of pipes that are not built."""
-        return np.flatnonzero(np.append(options, 1)[np.minimum(self.loads.cases["broken"], len(options))])
+        """Their numbers: all but the breaks of pipes that are not built, or not new if only such break."""
+        cases = self.loads.cases
+        return np.flatnonzero(
+            np.append(options, 1)[np.minimum(cases["broken"], len(options))] > cases["spared"]
+        )
 
     def solutions(self, options: Array, numbers: Array | None = None) -> Iterator[Solution]:
         """In these scenarios, or else in all of the design's."""
@@ -332,6 +340,9 @@ class CompiledSolver:
 
     def areas(self, options: Array) -> Array:
         return self.loads.pipes["area"][np.arange(len(options)), options]
+
+    def are_new(self, options: Array) -> Array:
+        return self.loads.pipes["is_new"][np.arange(len(options)), options] > 0
 
     def entry_flows(self, limits: Array, flows: Array) -> Array:
         """By link, before its customers have drawn theirs. `limits` are FLOW_LIMIT records."""
@@ -386,7 +397,7 @@ class CompiledSolver:
         """In the scenario of this name, or else the first."""
         number = self._scenario_numbers[scenario] if scenario else 0
         options, case = self.encode(design), self.loads.cases[[number]]
-        if case["broken"][0] != NONE and not options[case["broken"][0]]:
+        if case["broken"][0] != NONE and options[case["broken"][0]] <= case["spared"][0]:
             case["broken"] = NONE
         (heads,), (flows,) = self.solve(options, case)
         return self.steady_state(

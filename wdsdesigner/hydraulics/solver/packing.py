@@ -8,11 +8,12 @@ import numpy as np
 
 from wdsdesigner.hydraulics.epanet.snapshots import LinkStatuses
 from wdsdesigner.hydraulics.solver.kernels import arrays
-from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, NONE, Graph, Loads
+from wdsdesigner.hydraulics.solver.kernels.arrays import INDEX, KEPT, NONE, RELINED, Graph, Loads
 from wdsdesigner.hydraulics.solver.kernels.head_loss import HAZEN_WILLIAMS_EXPONENT
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.kernels.linear import STILL
 from wdsdesigner.hydraulics.solver.kernels.streets import measure_losses
+from wdsdesigner.hydraulics.solver.options import OptionTable
 from wdsdesigner.hydraulics.solver.streets import Streets
 from wdsdesigner.model.catalogue import borne
 from wdsdesigner.model.derived.classes import NEVER_OUTCLASSED, outclassed_up_to
@@ -31,12 +32,18 @@ from wdsdesigner.model.derived.loads import (
     pressure_bands,
     top_level,
 )
+from wdsdesigner.model.derived.old_pipes import lining_cost, may_be_replaced
 from wdsdesigner.model.derived.priced_works import works_cost
 from wdsdesigner.model.derived.rest import customers_static_limit, is_limited_at_rest, static_limits
 from wdsdesigner.model.derived.scenarios import Scenario, base_loads, rest_loads
 from wdsdesigner.model.derived.single_feeds import Passage, single_feeds
-from wdsdesigner.model.derived.sizing import allowed_sizes, sorted_catalogue
-from wdsdesigner.model.derived.supply import loops_are_for_breaks, paths_needed, unbreakable_links
+from wdsdesigner.model.derived.sizing import sorted_catalogue
+from wdsdesigner.model.derived.supply import (
+    breaks_only_if_replaced,
+    loops_are_for_breaks,
+    paths_needed,
+    unbreakable_links,
+)
 from wdsdesigner.model.derived.widths import widths
 from wdsdesigner.model.network import (
     DeviceKind,
@@ -79,8 +86,10 @@ _KINDS = {
     DeviceKind.FCV: arrays.HOLDS_FLOW,
 }
 ROUNDING = 1e-6  # a head that a valve or a level holds at a limit meets it
+TRIFLE = 1e-4  # of a metre
 _TYPICAL_FRICTION = 0.02
 _TYPICAL_SLOPE = 0.005
+_TYPICAL_VELOCITY = 1.0
 
 
 def cubic_feet_in(project: Project) -> float:
@@ -176,15 +185,22 @@ def pack_graph(
     )
 
 
-def _pack_pipes(project: Project) -> Array:
+def _pack_pipes(project: Project, table: OptionTable) -> Array:
     """Every option of every link, with EPANET's constants."""
     network, sizes = project.network, sorted_catalogue(project)
-    pipes = np.zeros((len(network.links), len(sizes) + 2), arrays.PIPE)
+    pipes = np.zeros((len(network.links), table.existing + 1), arrays.PIPE)
     diameter, roughness = np.ones(pipes.shape), np.ones(pipes.shape)
-    diameter[:, 1:-1] = [size.diameter for size in sizes]
-    roughness[:, 1:-1] = [size.roughness for size in sizes]
+    diameter[:, table.sizes] = [size.diameter for size in sizes]
+    roughness[:, table.sizes] = [size.roughness for size in sizes]
     diameter[:, -1] = [link.diameter or 1.0 for link in network.links]
     roughness[:, -1] = [link.roughness or 1.0 for link in network.links]
+    pipes["is_new"][:, table.sizes] = True
+    for number in np.flatnonzero(table.is_old).tolist():
+        old = slice(KEPT, table.first_size)
+        diameter[number, old], roughness[number, old] = diameter[number, -1], roughness[number, -1]
+        if lining := table.linings[number]:
+            roughness[number, RELINED] = lining.roughness
+            pipes["cost"][number, RELINED] = lining_cost(network.links[number], lining)
     length, minor_loss, cost_factor = (
         np.array([getattr(link, field) for link in network.links], float).reshape(-1, 1)
         for field in ("length", "minor_loss", "cost_factor")
@@ -212,7 +228,8 @@ def _pack_pipes(project: Project) -> Array:
     upkeep = annuity(project.requirements.whole_life) * np.array(
         [size.yearly_upkeep or 0.0 for size in sizes]
     )
-    pipes["cost"][:, 1:-1] = length * cost_factor * np.array([size.cost for size in sizes]) + length * upkeep
+    prices = np.array([size.cost for size in sizes])
+    pipes["cost"][:, table.sizes] = length * cost_factor * prices + length * upkeep
     pipes["area"] = math.pi / 4 * diameter**2
     pipes["diameter"] = diameter
     return pipes
@@ -251,9 +268,8 @@ def pack_flow_limits(project: Project, limits: Limits, case: LoadCase, streets: 
     is_pipe = np.array([not link.device for link in links], bool)
     packed["most_velocity"] = np.where(is_pipe, limits.max_velocity or math.inf, math.inf)
     packed["most_gradient"] = np.where(is_pipe, 1000 * (limits.max_gradient or math.inf), math.inf)
-    packed["least_velocity"] = [
-        (limits.min_velocity or 0.0) * (is_designed(k) and not (k.closed and k.switched)) for k in links
-    ]
+    may_be_new = [(is_designed(k) and not (k.closed and k.switched)) or may_be_replaced(k) for k in links]
+    packed["least_velocity"] = (limits.min_velocity or 0.0) * np.array(may_be_new)
     packed["per_km"] = [1000 / (link.length or 1.0) for link in links]
     if len(own := streets[: len(links)]):
         scale = draw_scale(project.network, case)
@@ -293,18 +309,50 @@ def has_one_way_links(passage: Array) -> Array:
     return (passage % arrays.BOTH_WAYS).max(axis=-1, initial=0)
 
 
-def _pack_outclassed(project: Project) -> Array:
+def _pack_outclassed(project: Project, table: OptionTable) -> Array:
     """Only a size that is open to a link can outclass another there."""
-    sizes, allowed = sorted_catalogue(project), allowed_sizes(project)
+    sizes = sorted_catalogue(project)
     by_range = {
         span: outclassed_up_to(sizes[span.start : span.stop], project.network.head_loss)
-        for span in set(allowed.values())
+        for span in set(table.spans)
     }
-    packed = np.full((len(project.network.links), len(sizes) + 2), NEVER_OUTCLASSED)
-    for row, link in zip(packed, project.network.links, strict=True):
-        if span := allowed.get(link.id):
-            row[span.start + 1 : span.stop + 1] = by_range[span]
+    packed = np.full((len(project.network.links), table.existing + 1), NEVER_OUTCLASSED)
+    for row, span in zip(packed, table.spans, strict=True):
+        if span:
+            row[table.sizes][span.start : span.stop] = by_range[span]
     return packed
+
+
+def _weigh_old_pipes(loads: Loads, table: OptionTable) -> None:
+    """Mark what is no better than keeping or relining an old pipe, and a lining that a new pipe betters."""
+    old = np.flatnonzero(table.is_old)
+    pipes = loads.pipes[old]
+    flows, losses = _TYPICAL_VELOCITY * pipes["area"][:, KEPT], np.zeros(pipes.shape[::-1])
+    for option, row in enumerate(losses):
+        measure_losses(loads._replace(pipes=pipes), np.full(len(old), option, arrays.OPTION), flows, row)
+    losses, is_offered, outclassed = losses.T, table.is_offered[old], loads.outclassed[old]
+    demerits = np.stack([losses, pipes["cost"], -pipes["diameter"]])
+    is_useless = ~is_offered
+    for option in (KEPT, RELINED):
+        is_no_better = (demerits >= demerits[:, :, [option]]).all(axis=0) & is_offered[:, [option]]
+        is_useless[:, option + 1 :] |= is_no_better[:, option + 1 :]
+    is_better = (demerits <= demerits[:, :, [RELINED]]).all(axis=0) & ~is_useless & (pipes["is_new"] > 0)
+    outclassed[:, RELINED] = np.where(is_better, loads.ratings, NEVER_OUTCLASSED).max(axis=1)
+    for group in table.old_groups:  # which must be of use to none of them
+        members = np.searchsorted(old, group)
+        is_useless[members], outclassed[members] = is_useless[members].all(0), outclassed[members].min(0)
+    loads.outclassed[old] = np.where(is_useless, math.inf, outclassed)
+    loads.misfits[old] = TRIFLE * is_useless
+    if loads.formula == arrays.DARCY_WEISBACH:  # whose typical friction would make a lining seem idle
+        frictions = losses / (pipes["resistance"] * _TYPICAL_FRICTION + pipes["minor"]) / flows[:, None] ** 2
+        loads.pipes["first_gradient"][old] *= np.sqrt(frictions)
+
+
+def _ask_of_hydrants(packed: Array, loads: Sequence[LoadCase], grounds: Array) -> None:
+    pressures = np.array([case.hydrant_pressure for case in loads], float)[packed["load"]]
+    asks = (packed["hydrant"] != NONE) & ~np.isnan(pressures)
+    packed["has_hydrant_head"] = asks
+    packed["hydrant_head"][asks] = grounds[packed["hydrant"][asks]] + pressures[asks]
 
 
 def _pack_street_limits(project: Project) -> Array:
@@ -321,7 +369,11 @@ def _pack_street_limits(project: Project) -> Array:
 
 
 def pack_loads(
-    project: Project, statuses_by_load: Sequence[LinkStatuses], cases: Sequence[Scenario], streets: Array
+    project: Project,
+    statuses_by_load: Sequence[LinkStatuses],
+    cases: Sequence[Scenario],
+    streets: Array,
+    table: OptionTable,
 ) -> Loads:
     network = project.network
     loads = base_loads(project)
@@ -349,8 +401,12 @@ def pack_loads(
     packed["has_flow_limits"] = np.array(
         [any((m.max_velocity, m.min_velocity, m.max_gradient)) for m in limits]
     )[load]
-    pipes = _pack_pipes(project)
-    return Loads(
+    _ask_of_hydrants(packed, loads, rest["ground"])
+    if rule := project.requirements.breaks:
+        spared = {link.id for link in network.links if breaks_only_if_replaced(rule, link)}
+        packed["spared"] = [RELINED * (case.broken in spared) for case in cases]
+    pipes, old = _pack_pipes(project, table), table.first_size - KEPT
+    found = Loads(
         formula=_FORMULAS[network.head_loss],
         pipes=pipes,
         cases=packed,
@@ -359,17 +415,21 @@ def pack_loads(
         flow_limits=np.stack(
             [pack_flow_limits(project, *each, streets) for each in zip(limits, loads, strict=True)]
         ),
-        ratings=np.array([math.inf, *map(borne, sorted_catalogue(project)), math.inf]) + ROUNDING,
+        ratings=np.array([math.inf, *[math.inf] * old, *map(borne, sorted_catalogue(project)), math.inf])
+        + ROUNDING,
         rest=rest if is_limited_at_rest(project) else rest[:0],
-        outclassed=_pack_outclassed(project),
+        outclassed=_pack_outclassed(project, table),
         misfits=np.zeros(pipes.shape, np.float32),
         lift_prices=np.zeros(0),
         most_static_pressure=customers_static_limit(project) + ROUNDING,
-        widths=np.array([0, *widths(project), arrays.ANY_WIDTH], INDEX),
+        widths=np.array([0, *[arrays.ANY_WIDTH] * old, *widths(project), arrays.ANY_WIDTH], INDEX),
         works_cost=float(works_cost(project)),
         size_change_price=float(project.requirements.size_change_price),
         sizes_never_grow=bool(project.requirements.sizes_never_grow),
     )
+    if old:
+        _weigh_old_pipes(found, table)
+    return found
 
 
 def note_usual_flows(graph: Graph, loads: Loads, states: Sequence[tuple[Array, Array]]) -> None:

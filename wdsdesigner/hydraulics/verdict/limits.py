@@ -1,5 +1,6 @@
 """The limits in force: those that the project states, adjusted by what it takes a solve to know."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,11 +17,10 @@ from wdsdesigner.model.derived.loads import HARDLY_MET, SUCTION_LIMIT, limits_in
 from wdsdesigner.model.derived.period import has_period, moment_case
 from wdsdesigner.model.derived.scenarios import base_loads
 from wdsdesigner.model.derived.tanks import storage_tanks
-from wdsdesigner.model.network import break_tank_outlets, existing_ends, has_demand, needs_epanet
+from wdsdesigner.model.network import Network, break_tank_outlets, existing_ends, has_demand, needs_epanet
 from wdsdesigner.model.requirements import LoadCase
 
 _FLOW_TOLERANCE = 1.05  # on a velocity, a head loss or a time without water that is too high today
-_TRIFLE = 1e-4  # of a metre
 
 
 @dataclass
@@ -86,6 +86,12 @@ def _is_a_moment(case: LoadCase) -> bool:
     return case == LoadCase(name=case.name, time=case.time, limits=case.limits)
 
 
+def _held_hydrants(network: Network, cases: Iterable[LoadCase]) -> Array:
+    """By junction, whether a pressure is asked at it as the hydrant in use, which today never excuses."""
+    ids = {name for case in cases if case.hydrant_pressure is not None for name in case.hydrants}
+    return np.array([junction.id in ids for junction in network.junctions])
+
+
 def _worse(steady: Figures, period: Figures) -> Figures:
     return steady._replace(
         lowest=np.fmin(steady.lowest, period.lowest),
@@ -135,6 +141,7 @@ def _excuse_today(limits: LimitsInForce, solver: CompiledSolver, today: Today) -
             cut_off = (
                 is_old & excuses.entitled(nodes) & np.isinf(figures.dry_seconds) & (nodes["draws_water"] > 0)
             )
+            cut_off &= ~_held_hydrants(network, [case])
             # A case that only picks a time stands for the period, and has the same worst to be held to.
             whole_day = standing.period if _is_a_moment(case) else None
             excuses.grant(nodes, links, _worse(figures, whole_day) if whole_day else figures)
@@ -151,7 +158,8 @@ def _excuse_today(limits: LimitsInForce, solver: CompiledSolver, today: Today) -
         limits.period.dry_seconds[dry] = allowed[dry]
         limits.period.emptied_today = today.emptied_tanks()
         excuses.junctions |= dry
-    excuses.junctions |= _leave_stranded(limits, solver, standing.stranded)
+    held = _held_hydrants(network, solver.project.requirements.load_cases)
+    excuses.junctions |= _leave_stranded(limits, solver, standing.stranded & ~held)
     limits.excused = (
         *(limits.period.emptied_today if limits.period else ()),
         *(network.junctions[number].id for number in np.flatnonzero(excuses.junctions)),
@@ -185,6 +193,7 @@ def _allow_for_rounding(limits: LimitsInForce, solver: CompiledSolver, _: Today)
         nodes = limits.loads.nodes[:, : solver.graph.junctions]
         nodes["least_head"] -= packing.ROUNDING
         nodes["most_head"] += packing.ROUNDING
+        limits.loads.cases["hydrant_head"] -= packing.ROUNDING
 
 
 def _has_warnings(solver: CompiledSolver, loads: Loads) -> bool:
@@ -238,7 +247,7 @@ def _estimate_misfits(limits: LimitsInForce, solver: CompiledSolver, _: Today) -
     groups = [link.group or number for number, link in enumerate(solver.project.network.links)]
     highest = dict(sorted(zip(groups, pressures.tolist(), strict=True), key=lambda pair: pair[1]))
     borne = np.array([highest[group] for group in groups]).reshape(-1, 1)
-    loads.misfits[:] = np.maximum(borne - loads.ratings, 0.0) + _TRIFLE * (borne <= loads.outclassed)
+    loads.misfits[:] = np.maximum(borne - loads.ratings, 0.0) + packing.TRIFLE * (borne <= loads.outclassed)
 
 
 def _price_the_lift(limits: LimitsInForce, solver: CompiledSolver, _: Today) -> None:

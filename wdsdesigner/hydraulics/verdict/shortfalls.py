@@ -42,10 +42,10 @@ def misses(solver: CompiledSolver, options: Array, paths: Array, solution: Solut
         fastest, gradients = np.maximum((velocities, gradients), at_entries)
     at_rest = load in solver.rest_loads
     for fault, amounts in (
-        (Fault.LOW_PRESSURE, nodes["least_head"] - heads),
+        (Fault.LOW_PRESSURE, solver.least_heads(solution) - heads),
         (Fault.HIGH_STATIC_PRESSURE if at_rest else Fault.HIGH_PRESSURE, heads - nodes["most_head"]),
         (Fault.HIGH_VELOCITY, fastest - limits["most_velocity"]),
-        (Fault.LOW_VELOCITY, (limits["least_velocity"] - velocities) * (options > 0)),
+        (Fault.LOW_VELOCITY, (limits["least_velocity"] - velocities) * solver.are_new(options)),
         (Fault.HIGH_GRADIENT, gradients - limits["most_gradient"]),
         (Fault.OVER_RATING, overloads(solver, options, solution.heads)),
     ):

@@ -27,7 +27,6 @@ class Surplus:
         self._solver, self._options = solver, options
         self._network, junctions = solver.project.network, solver.graph.junctions
         self._places = [j.id for j in self._network.junctions] + [c.id for c in self._network.customers]
-        self._least_heads = solver.loads.nodes["least_head"][:, :junctions]
         self._least = np.full(len(self._places), np.inf)
         self._ground, self._lowest_heads = solver.rest["ground"][:junctions], np.full(junctions, np.inf)
         self._cases = np.empty(len(self._places), object)  # a scenario's name, or a time in the period
@@ -45,7 +44,7 @@ class Surplus:
 
     def add(self, solution: Solution) -> None:
         solver, heads = self._solver, solution.heads[: len(self._ground)]
-        surplus = heads - self._least_heads[solution.scenario.load]
+        surplus = heads - solver.least_heads(solution)
         if self._network.customers:
             along = solver.station_heads_in(self._options, solution)[:, LOWEST]
             surplus = np.append(surplus, self._of_customers(solver.case_of(solution), along))

@@ -55,6 +55,7 @@ class Sizing:
         self._steps = np.maximum.accumulate(conveyances - conveyances[:, :1], axis=1)
         self._tops, costs = self._steps[:, -1], self._rungs["cost"]
         self._slopes = np.maximum(np.diff(costs), _TINY) / np.maximum(np.diff(self._steps), _TINY)
+        least_costs = np.where(solver.table.is_old, costs[:, 1], costs[:, 0])  # keeping one is free
         self._exponent = HAZEN_WILLIAMS_EXPONENT if loads.formula == HAZEN_WILLIAMS else 2.0
 
         self._is_laid = (
@@ -74,7 +75,7 @@ class Sizing:
             outcomes=np.zeros(len(loads.cases), arrays.OUTCOME),
             bargains=np.zeros(len(self._links)),
             node_of=np.zeros(0, np.int64),
-            pipe_cost=float(costs[space.designed, 0].mean()),
+            pipe_cost=float(least_costs[space.designed].mean()),
             head_to_lose=self._head_to_lose(),
         )
         self._work = solver.new_work()[1]
@@ -112,7 +113,7 @@ class Sizing:
     def _live(self, is_wanted: Array) -> Array:
         cases = self._loads.cases
         has_pipe = np.append(self._is_laid, 1)[np.minimum(cases["broken"], len(self._links))] > 0
-        return np.flatnonzero(is_wanted & has_pipe & (cases["at_rest"] == 0))
+        return np.flatnonzero(is_wanted & has_pipe & (cases["at_rest"] == 0) & (cases["spared"] == 0))
 
     def _most_pressing(self, numbers: Array, sweep: int) -> Array:
         """Half by what was at stake in them, and half by their wait and the flow in the pipe that breaks."""

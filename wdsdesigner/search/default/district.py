@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
-from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, Loads
+from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, OPTION, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.model.derived.customers import connection_ids
 from wdsdesigner.model.derived.supply import reached_nodes
@@ -67,16 +67,18 @@ def _reduced(solver: CompiledSolver) -> Network:
 class District:
     """The problem on which trees are grown, and the way back from its designs to the whole network's."""
 
-    def __init__(self, solver: CompiledSolver, whole: Space, links: Array) -> None:
+    def __init__(self, solver: CompiledSolver, whole: Space, links: Array, options: Array) -> None:
+        """`links` and `options` are the whole network's numbers for the district's."""
         self.solver, self.space = solver, design_space(solver)
-        self._whole, self._links = whole, links
+        self._whole, self._links, self._options = whole, links, options
 
     @classmethod
     def of(cls, solver: CompiledSolver, space: Space) -> Self | None:
         """None if there is nothing to grow, since the existing network reaches every junction."""
         links = solver.project.network.links
+        options = np.arange(solver.table.existing + 1, dtype=OPTION)
         if not needs_epanet(solver.project.network) and 3 * len(space.designed) > len(links):
-            return cls(solver, space, np.arange(len(links)))
+            return cls(solver, space, np.arange(len(links)), options)
         network = _reduced(solver)
         if not (network.junctions and network.sources and any(map(is_designed, network.links))):
             return None
@@ -88,8 +90,10 @@ class District:
         number = {link.id: index for index, link in enumerate(links)}
         places = np.array([number[link.id] for link in network.links])
         own = CompiledSolver(project)
-        own.set_limits(own.graph.paths_needed, own.loads._replace(misfits=solver.loads.misfits[places]))
-        return cls(own, space, places)
+        options = np.delete(options, slice(own.table.first_size, solver.table.first_size))
+        misfits = np.ascontiguousarray(solver.loads.misfits[places][:, options])
+        own.set_limits(own.graph.paths_needed, own.loads._replace(misfits=misfits))
+        return cls(own, space, places, options)
 
     def moments(self, whole: CompiledSolver, loads: Loads) -> Array:
         """The district's nodes under each load that `loads` has learnt, fed at the heads that it gives."""
@@ -103,9 +107,9 @@ class District:
         return rows
 
     def narrowed(self, design: Array) -> Array:
-        return np.asarray(design[self._links])
+        return np.searchsorted(self._options, design[self._links]).astype(OPTION)
 
     def widened(self, design: Array) -> Array:
         whole = suited(self._whole, self._whole.choices["idle"])
-        whole[self._links] = design
+        whole[self._links] = self._options[design]
         return repair_designs(self._whole, whole)

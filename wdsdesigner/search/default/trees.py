@@ -81,6 +81,8 @@ class TreeSearch:
         loads["demand"] = nodes["demand"].max(axis=0)
         loads["least_head"] = nodes["least_head"].min(axis=0)
         loads["least_head"][:junctions] = nodes["least_head"].max(axis=0)[:junctions]
+        held = fires[fires["has_hydrant_head"] > 0]
+        np.maximum.at(loads["least_head"], held["hydrant"], held["hydrant_head"])
         np.maximum.at(loads["fire"], fires["hydrant"], fires["fire_flow"])
         loads["needed"][:junctions] = solver.graph.paths_needed > 0
         links = _ask_for_streets(solver.graph, cases, loads)

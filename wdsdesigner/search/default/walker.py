@@ -262,7 +262,8 @@ class Walker:
     def _pipe_cost(self) -> float:
         current = self._walk.designs[CURRENT]
         cost = self._solver.pipe_cost(current)
-        return cost / max(int(np.count_nonzero(current[self._space.designed])), 1)
+        worked_on = (current != self._solver.nothing_built)[self._space.designed]
+        return cost / max(int(np.count_nonzero(worked_on)), 1)
 
     def _close_loops(self, design: Array) -> Job:
         """Lay every unbuilt link at its smallest, then take out, dearest first, those that no path needs."""

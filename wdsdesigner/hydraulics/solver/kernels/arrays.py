@@ -2,6 +2,7 @@
 
 Nodes are numbered junctions first, then sources. A design is one option per link: 0 for no pipe,
 1 and up for the catalogue from its smallest size, and one past those for a link's own existing pipe.
+Where there are old pipes to reline or replace, KEPT and RELINED come before the catalogue.
 """
 
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from wdsdesigner.hydraulics.solver.kernels.jit import Array
 
 OPTION = np.uint8
 INDEX = np.uint32  # unsigned, so that indexing needs no test for negative values
+KEPT, RELINED = 1, 2
 UP, DOWN = 0, 1  # along a link's options
 
 HAZEN_WILLIAMS, DARCY_WEISBACH, CHEZY_MANNING = range(3)
@@ -36,7 +38,7 @@ NONE = 2**32 - 1
 ANY_WIDTH = 1000  # the rank among sizes of a source or an existing link
 
 # One option of one link. `reynolds` is the Reynolds number of a unit flow.
-PIPE = record(numbers="resistance minor relative_roughness reynolds first_gradient cost area diameter")
+PIPE = record("is_new", "resistance minor relative_roughness reynolds first_gradient cost area diameter")
 # `ways` is how supply paths may pass, and both may use a link that is `unbreakable`.
 # At rest it passes a head by its `rest_ways`, and no higher one than its `ceiling`.
 # It is an `only_feed` if the base graph has no way round it, and `dip` is its lowest ground.
@@ -88,9 +90,12 @@ BORNE = record("street_case width widest_feed", "static highest debt street_miss
 # `model` is the EPANET model that solves it. A `tank` may have to take in at least `least_inflow`, and
 # what it lacks of that, times `inflow_weight`, counts as so many metres.
 # Customers draw `draw_scale` times their demand. The last three are the pressures asked between junctions.
+# If it `has_hydrant_head`, that takes the place of the load's least head there.
+# Nothing breaks if the link's option is at most `spared`: 0, or RELINED if only its replacement would break.
 CASE = record(
-    "load broken hydrant has_one_way_links has_flow_limits has_barred_states at_rest model tank",
-    "fire_flow imbalance_allowed least_inflow inflow_weight "
+    "load broken spared hydrant has_hydrant_head "
+    "has_one_way_links has_flow_limits has_barred_states at_rest model tank",
+    "fire_flow hydrant_head imbalance_allowed least_inflow inflow_weight "
     "draw_scale least_pressure most_pressure least_in_main",
 )
 # A link of the solved network, or an emitter. Its flow runs from place `upper` to place `lower`.

@@ -15,6 +15,7 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import (
     Work,
 )
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, entry_point, kernel
+from wdsdesigner.hydraulics.solver.kernels.least_heads import least_head
 from wdsdesigner.hydraulics.solver.kernels.streets import check_street, find_debts
 
 
@@ -40,8 +41,9 @@ def _resilience(graph: Graph, loads: Loads, work: Work, options: Array, weighted
             available += outflow * head[node]
         else:
             evenness = total / (pipes * widest) if weighted and pipes else 1.0
-            surplus -= evenness * outflow * (head[node] - nodes[node].least_head)
-            available += outflow * nodes[node].least_head
+            least = least_head(loads.cases[0], nodes[node], node)
+            surplus -= evenness * outflow * (head[node] - least)
+            available += outflow * least
     return surplus / available if available > 1e-12 else 0.0
 
 
@@ -74,8 +76,9 @@ def benefit(graph: Graph, loads: Loads, factor: Factor, work: Work, options: Arr
         return _resilience(graph, loads, work, options, index == NETWORK_RESILIENCE)
     least, nodes = math.inf, loads.nodes[loads.cases[0].load]
     for node in range(graph.junctions):
-        if work.head[0, node] - nodes[node].least_head < least:
-            least = work.head[0, node] - nodes[node].least_head
+        spare = work.head[0, node] - least_head(loads.cases[0], nodes[node], node)
+        if spare < least:
+            least = spare
     if len(graph.streets):
         case, state = loads.cases[0], (loads.passage[loads.cases[0].load], work.head[0], work.flow[0])
         find_debts(graph, loads, factor, work, options, case, state)

@@ -16,6 +16,7 @@ from wdsdesigner.hydraulics.solver.kernels.jit import (
     integer,
     kernel,
 )
+from wdsdesigner.hydraulics.solver.kernels.least_heads import least_head
 from wdsdesigner.hydraulics.solver.kernels.newton import solve
 from wdsdesigner.hydraulics.solver.kernels.size_rules import changes_at, growth, spread_widths
 from wdsdesigner.hydraulics.solver.kernels.static_heads import spread_static_heads, static_excess
@@ -30,9 +31,9 @@ from wdsdesigner.hydraulics.solver.kernels.topology import count_paths
 @kernel
 def flow_excess(formula: int, pipe: Record, limit: Record, flow: float) -> float:
     """How far a flow takes a pipe outside its limits of velocity and head loss."""
-    velocity = abs(flow) / pipe.area
+    slowness = max(limit.least_velocity - abs(flow) / pipe.area, 0.0) if pipe.is_new else 0.0
     at_entry = max(limit.more_forward + flow, limit.more_backward - flow)
-    excess = max(at_entry / pipe.area - limit.most_velocity, 0.0) + max(limit.least_velocity - velocity, 0.0)
+    excess = max(at_entry / pipe.area - limit.most_velocity, 0.0) + slowness
     if limit.most_gradient < math.inf:
         excess += max(head_loss(formula, pipe, at_entry)[0] * limit.per_km - limit.most_gradient, 0.0)
     return excess
@@ -115,7 +116,7 @@ def _score_in(
     for number in range(cases[0], cases[1]):
         case, row = loads.cases[number], min(number, len(work.head) - 1)
         nodes, head = loads.nodes[case.load], work.head[row]
-        if case.broken != NONE and not options[case.broken]:  # nothing there to break
+        if case.broken != NONE and options[case.broken] <= case.spared:  # nothing there to break
             for node in range(len(head)):
                 head[node] = math.nan
             continue
@@ -139,9 +140,10 @@ def _score_in(
                 elif load.draws_water and work.paths[node]:  # cut off in this case alone
                     other += 1.0
             else:
-                pressure += max(load.least_head - head[node], 0.0)
+                least = least_head(case, load, node)
+                pressure += max(least - head[node], 0.0)
                 other += max(head[node] - load.most_head, 0.0)
-                misses += (head[node] < load.least_head) | (head[node] > load.most_head)
+                misses += (head[node] < least) | (head[node] > load.most_head)
         if len(graph.streets):
             short, over, streets = street_shortfalls(graph, loads, factor, work, options, number, row)
             pressure, other, misses = pressure + short, other + over, misses + streets

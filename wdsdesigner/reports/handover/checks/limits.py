@@ -11,7 +11,7 @@ from wdsdesigner.model.derived.loads import limits_in, pressure_bands
 from wdsdesigner.model.derived.period import has_period, moment_case
 from wdsdesigner.model.derived.pipes import head_loss_in, velocity_in
 from wdsdesigner.model.derived.scenarios import has_several_cases, scenarios
-from wdsdesigner.model.network import Link, is_designed, is_outlet
+from wdsdesigner.model.network import Link, is_outlet
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import Limits
 from wdsdesigner.model.results import AT_A_JUNCTION, PIPE_FAULTS, Assessment, Fault, Shortfall
@@ -80,7 +80,7 @@ def _in_state(
         if fall is not None and speed is not None:
             yield _above(Fault.HIGH_VELOCITY, link, speed, limits.max_velocity, when)
             yield _above(Fault.HIGH_GRADIENT, link, fall / link.length, limits.max_gradient, when)
-            if is_designed(link) and not (link.closed and link.switched):
+            if link.id in design.design.diameters and not (link.closed and link.switched):
                 yield _Measured(Fault.LOW_VELOCITY, link.id, speed, speed < (limits.min_velocity or 0), when)
 
 

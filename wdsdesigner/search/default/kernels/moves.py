@@ -40,6 +40,8 @@ def set_option(choices: Array, options: Array, link: int, option: int) -> None:
     choice = choices[link]
     if option < choice.smallest:
         option = choice.idle
+    elif choice.last_old < option < choice.first_new:
+        option = choice.last_old
     options[link] = min(option, choice.largest)
     mate = choice.mate
     while mate != link and option:

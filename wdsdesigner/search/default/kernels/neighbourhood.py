@@ -2,6 +2,7 @@
 
 from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, Graph, Loads, Work
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, integer, kernel
+from wdsdesigner.hydraulics.solver.kernels.least_heads import least_head
 from wdsdesigner.hydraulics.solver.kernels.scoring import inflow_margin, pipe_excess
 from wdsdesigner.hydraulics.solver.kernels.static_heads import overload, pipe_pressure
 from wdsdesigner.search.default.kernels.arrays import TRIAL, WIDTH, Walk
@@ -38,8 +39,9 @@ def _worst_node(graph: Graph, loads: Loads, work: Work, random: Array) -> tuple[
     for case in range(len(loads.cases)):
         for node in range(graph.junctions):
             load, head = loads.nodes[loads.cases[case].load, node], work.head[case, node]
-            if head < load.least_head or head > load.most_head:
-                miss = max(load.least_head - head, head - load.most_head) * uniform(random)
+            least = least_head(loads.cases[case], load, node)
+            if head < least or head > load.most_head:
+                miss = max(least - head, head - load.most_head) * uniform(random)
                 if miss > worst:
                     worst, found, found_case = miss, node, case
         tank = loads.cases[case].tank

@@ -2,7 +2,7 @@
 
 import math
 
-from wdsdesigner.hydraulics.solver.kernels.arrays import DOWN, NONE, UP, Graph, Loads, Work
+from wdsdesigner.hydraulics.solver.kernels.arrays import DOWN, KEPT, NONE, UP, Graph, Loads, Work
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, inlined, integer, kernel, single
 from wdsdesigner.hydraulics.solver.kernels.scoring import pipe_excess
 from wdsdesigner.hydraulics.solver.kernels.static_heads import overload
@@ -34,6 +34,26 @@ def _step_down(loads: Loads, choice: Record, link: int, option: int, pressure: f
     return down
 
 
+@kernel
+def _old_pipe_steps(loads: Loads, largest: int, link: int, option: int, pressure: float) -> tuple[int, int]:
+    """Up to the cheapest that carries more, and down to the best that is cheaper; or -1.
+
+    A lining may rank anywhere among the replacements, so the order of the options is no guide.
+    """
+    pipes, holds = loads.pipes[link], pressure <= loads.ratings[option]
+    up = down = -1
+    for other in range(KEPT, largest + 1):
+        if other == option or not _suits(loads, link, other, pressure):
+            continue
+        carries_more = pipes[other].first_gradient < pipes[option].first_gradient
+        if carries_more and (up < 0 or pipes[other].cost < pipes[up].cost):
+            up = other
+        is_down = pipes[other].cost < pipes[option].cost if holds else not carries_more
+        if is_down and (down < 0 or pipes[other].first_gradient < pipes[down].first_gradient):
+            down = other
+    return up, down
+
+
 @inlined
 def _plan(
     graph: Graph, loads: Loads, choices: Array, model: LinearModel, options: Array, column: int
@@ -46,6 +66,8 @@ def _plan(
         up += 1
     if down < choice.smallest:
         down = 0 if option and choice.idle == 0 and choice.mate == link else -1
+    if choice.last_old:
+        up, down = _old_pipe_steps(loads, integer(choice.largest), link, option, pressure)
     for way in range(2):
         step, target = model.steps[way, column], up if way == UP else down
         possible = 0 <= target <= choice.largest

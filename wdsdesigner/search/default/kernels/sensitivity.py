@@ -17,6 +17,7 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import (
 )
 from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, inlined, integer, kernel, single
+from wdsdesigner.hydraulics.solver.kernels.least_heads import least_head
 from wdsdesigner.hydraulics.solver.kernels.linear import STILL, State, connect, is_open
 from wdsdesigner.hydraulics.solver.kernels.scoring import inflow_margin
 from wdsdesigner.hydraulics.solver.kernels.static_heads import pipe_pressure
@@ -127,7 +128,7 @@ def linearise_case(
     sparse.factorise(factor)
     for node in range(graph.junctions):
         load, own, dry = nodes[node], margins[factor.row_of[node]], math.isnan(head[node])
-        own[0] = _FAR if dry else min(head[node] - load.least_head, _FAR)
+        own[0] = _FAR if dry else min(head[node] - least_head(case, load, node), _FAR)
         most_head = min(load.most_head, _rated_head(graph, loads, work, options, node))
         own[1] = _FAR if dry else min(most_head - head[node], _FAR)
     if len(graph.streets):
