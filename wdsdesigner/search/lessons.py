@@ -197,6 +197,12 @@ class Lessons:
         self._give_way(self._ask_more_inflow(design, self._left_low(verdict.extremes)))
         return self._refuses(design)
 
+    def learn_tightest(self, design: Array, verdict: PeriodVerdict) -> None:
+        """The moment at which a design that holds has the least pressure to spare."""
+        if step := verdict.extremes.governing:
+            self._moments[step.time] = _Moment(self._solver, verdict.extremes.simulation, step)
+            self._moments[step.time].set_limits(verdict.limits, design, step)
+
     def admit(self, design: Array) -> bool:
         """Give way to a design that holds. Returns whether any lesson had to."""
         self._holding = design
