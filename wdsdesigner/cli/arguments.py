@@ -14,7 +14,8 @@ from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.requirements import Layout
 from wdsdesigner.model.settings import Crossover, Method, TradeOff
 
-TABLES = ("junctions", "links", "limits", "catalogue")  # in the order in which they are read
+# In the order in which they are read.
+TABLES = ("junctions", "links", "limits", "catalogue", "tank_prices", "pump_prices", "linings")
 LAYERS = ("routes", "buildings", "terrain", "area")
 INPUT_FILES = ("input", *TABLES, *LAYERS)
 UNSERVABLE = "unservable"
@@ -111,12 +112,16 @@ def _add_offers(parser: argparse.ArgumentParser) -> None:
     about = "choose this source's head; may be repeated"
     add("--source-head", metavar="ID=LOW..HIGH", action="append", default=[], help=about)
     add("--head-price", type=_zero_or_more, metavar="N", help="for each metre above LOW")
+    add("--tank-prices", type=Path, metavar="FILE", help="table with volume_m3,cost")
     add("--size-tank", metavar="GLOBS", action=_Joined, help="pick their volumes from the tank prices")
     about = "build one of these tanks; may be repeated"
     add("--tank-sites", metavar="GLOBS", action="append", default=[], help=about)
     add("--reserve-hours", type=_zero_or_more, metavar="N", help="of mean demand, always in the tanks")
     add("--fire-volume", metavar="100m3", help="always in the tanks, on top of that")
+    about = "table with pump,flow_lps,head_m,cost"
+    add("--pump-prices", type=Path, metavar="FILE", help=about)
     add("--pick-pump", metavar="GLOBS", action=_Joined, help="pick these from the pump prices")
+    add("--linings", type=Path, metavar="FILE", help="table with diameter_mm,cost_per_m,roughness")
     add("--reline", metavar="GLOBS", action=_Joined, help="these existing pipes may be relined")
     add("--replace", metavar="GLOBS", action=_Joined, help="these may be replaced from the catalogue")
     add("--split-pipes", action="store_true", help="a link may be laid in two sizes")
@@ -271,7 +276,10 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         _add_conditions(parser)
     if command == "convert":
         parser.add_argument("output", type=Path, metavar="OUTPUT")
-        parser.add_argument("--table", choices=TABLES, help="write only this table; a .csv needs it")
+        about = f"write only one of {', '.join(TABLES).replace('_', '-')}; a .csv needs it"
+        parser.add_argument(
+            "--table", type=lambda name: name.replace("-", "_"), choices=TABLES, metavar="NAME", help=about
+        )
     if command == "optimize":
         _add_search(parser)
         _add_handover(parser)

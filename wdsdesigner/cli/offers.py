@@ -4,6 +4,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from wdsdesigner.cli.messages import about
+from wdsdesigner.model.derived.old_pipes import can_be_renewed
 from wdsdesigner.model.edits import offers
 from wdsdesigner.model.edits.project import matching
 from wdsdesigner.model.errors import InputError
@@ -47,7 +48,7 @@ def with_offers(project: Project, arguments: Namespace) -> Project:
     network = project.network
     tanks = [source.id for source in network.sources if source.tank], "tanks"
     pumps = [link.id for link in network.links if offers.can_be_picked(link)], "pumps that can run"
-    pipes = [link.id for link in network.links if offers.can_be_renewed(link)], "open, plain, existing pipes"
+    pipes = [link.id for link in network.links if can_be_renewed(link)], "open, plain, existing pipes"
     for option, given, offer, among in (
         ("size_tank", [arguments.size_tank], offers.offer_volumes, tanks),
         ("tank_sites", arguments.tank_sites, offers.offer_sites, tanks),

@@ -18,6 +18,7 @@ from wdsdesigner.formats.tables.kinds import KINDS
 from wdsdesigner.formats.tables.reading.answers import DIAMETER_MEANINGS, Answers, OpenQuestion
 from wdsdesigner.formats.tables.reading.table import read_table
 from wdsdesigner.model.checks.faults import project_faults
+from wdsdesigner.model.checks.offers import offer_warnings
 from wdsdesigner.model.checks.reach import unservable_customers
 from wdsdesigner.model.derived.supply import asks_for_second_paths
 from wdsdesigner.model.derived.totals import totals
@@ -174,6 +175,8 @@ def _with_requirements(project: Project, arguments: Namespace) -> Project:
             tell([f"{flag(name)} gives way to a junction's own limit, which {own} have."])
     asked = set_limits(project, **limits).requirements
     changes = _given(arguments, _REQUIREMENTS, project)
+    if changes.get("fire_volume", 0.0) < 0:
+        raise InputError("--fire-volume must be zero or more.")
     if arguments.no_worse_than_today and asked.today_tolerance is None:
         changes.setdefault("today_tolerance", USUAL_TODAY_TOLERANCE)
     for name, options, kind in (("breaks", _BREAKS, BreakRule), ("whole_life", _WHOLE_LIFE, WholeLife)):
@@ -207,4 +210,5 @@ def loaded(arguments: Namespace, design_time: str | None = None) -> Project:
 def problem(arguments: Namespace) -> Project:
     project = _with_network(loaded(arguments, next(iter(arguments.at), None)), arguments)
     project = _with_requirements(_with_cases(project, arguments), arguments)
+    tell(map(str, offer_warnings(project)))
     return _without_customers(project, arguments.leave_out) if arguments.leave_out else project

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from wdsdesigner.model.network import Point
 
+MOST_PRICES = 250  # rows in each table
+
 
 @dataclass(frozen=True, kw_only=True)
 class TankSize:
@@ -37,3 +39,8 @@ class Prices:
     tanks: tuple[TankSize, ...] = ()
     pumps: tuple[PumpModel, ...] = ()
     linings: tuple[Lining, ...] = ()
+
+
+def volume_key(volume: float) -> int:
+    """Millilitres, so that a volume is one size in whichever unit it was given."""
+    return round(volume * 1e6)

@@ -15,6 +15,7 @@ import wdsdesigner as wds
 from wdsdesigner.cli import main
 from wdsdesigner.formats.tables.exporting import write_tables
 from wdsdesigner.formats.tables.kinds import KINDS
+from wdsdesigner.model.prices import Lining, Prices, PumpModel, TankSize
 
 VILLAGE = FILES / "village.inp"
 TOWN = changed(
@@ -115,14 +116,27 @@ def test_exported_tables_read_back(tmp_path, flow_unit, suffix):
     seed = list(wds.FlowUnit).index(flow_unit)
     project = random_project(seed, 6, 3, list(wds.HeadLoss)[seed % 3])
     size = replace(
-        project.catalogue[0], label="Ø 80", pressure_rating=100.0, yearly_upkeep=1.234, example_price=True
+        project.catalogue[0],
+        stick_length=50.0,
+        label="Ø 80",
+        pressure_rating=100.0,
+        yearly_upkeep=1.234,
+        example_price=True,
     )
     project = replace(project, units=wds.Units(flow_unit=flow_unit), catalogue=(size, *project.catalogue[1:]))
     project = changed(project, "j0", position=(4.125, -7.0), min_pressure=12.345, supply_paths=2)
     project = changed(project, "p0", role="existing", diameter=0.1, roughness=size.roughness, closed=True)
     project = changed(project, "p1", min_diameter=0.1, max_diameter=0.2, group="007", cost_factor=1.125)
-    project = with_network(project, x_scale=0.6)
-    rebuilt = with_network(replace(project, catalogue=()), junctions=(), links=())
+    prices = Prices(
+        tanks=(TankSize(volume=12.5, cost=9000.5), TankSize(volume=100 / 3, cost=0.0)),
+        pumps=(
+            PumpModel(name="007", curve=((0.0, 61.7), (0.004, 50.0), (0.007, 31.0)), cost=1200.0),
+            PumpModel(name="SP 17-6", curve=((0.0047, 49.0),), cost=2300.0, efficiency=0.57),
+        ),
+        linings=(Lining(diameter=0.152, cost=47.57, roughness=size.roughness),),
+    )
+    project = with_network(replace(project, prices=prices), x_scale=0.6)
+    rebuilt = with_network(replace(project, catalogue=(), prices=Prices()), junctions=(), links=())
     for name, kind in KINDS.items():
         path = tmp_path / f"out{suffix}"
         write_tables(project, path, kind if suffix == ".csv" else None)

@@ -19,7 +19,7 @@ def test_a_dropped_price_list_starts_a_project(user):
 
 def test_a_table_that_could_be_of_two_kinds_is_asked_about(user):
     def choose_limits(dialog):
-        assert dialog.comboBoxItems() == ["Junctions", "Limits", "Links", "Catalogue"]
+        assert dialog.comboBoxItems()[:5] == ["Junctions", "Limits", "Links", "Catalogue", "Tank prices"]
         dialog.setTextValue("Limits")
         dialog.accept()
 

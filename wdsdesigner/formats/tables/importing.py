@@ -1,4 +1,4 @@
-"""Any of the four tables, as an edit of the project."""
+"""Any of the tables, as an edit of the project."""
 
 import re
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from wdsdesigner.formats.tables.edits.catalogue import with_catalogue
 from wdsdesigner.formats.tables.edits.junctions import with_junctions
 from wdsdesigner.formats.tables.edits.limits import with_limits
 from wdsdesigner.formats.tables.edits.links import with_links
+from wdsdesigner.formats.tables.edits.prices import with_linings, with_pump_prices, with_tank_prices
 from wdsdesigner.formats.tables.kinds import JUNCTIONS, KINDS
 from wdsdesigner.formats.tables.reading.answers import OpenQuestion
 from wdsdesigner.formats.tables.reading.headers import Headers
@@ -25,6 +26,9 @@ _EDITS: dict[str, Callable[[Table, Project], tuple[Project, str]]] = {
     "links": with_links,
     "limits": with_limits,
     "catalogue": with_catalogue,
+    "tank prices": with_tank_prices,
+    "pump prices": with_pump_prices,
+    "linings": with_linings,
 }
 
 

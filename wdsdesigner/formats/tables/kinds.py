@@ -1,9 +1,9 @@
-"""The four kinds of table: their columns, and the headers by which each is known."""
+"""The kinds of table: their columns, and the headers by which each is known."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from wdsdesigner.formats.tables.units import PIECES, Measure
+from wdsdesigner.formats.tables.units import PIECES, VOLUME_WORDS, Measure
 from wdsdesigner.model.network import LinkRole
 
 
@@ -27,6 +27,10 @@ class TableKind:
     example: str
     sheet_names: str  # a pattern
     stand_ins: tuple[str, ...] = ()  # fields that will do in place of the first
+
+    @property
+    def key(self) -> str:
+        return self.name.replace(" ", "_")
 
     def field(self, key: str) -> Field:
         return next(each for each in self.fields if each.key == key)
@@ -191,7 +195,7 @@ CATALOGUE = TableKind(
         Field("bore", "bore", _BORE, Measure.SIZE),
         Field("wall", "wall", _WALL, Measure.DIAMETER, is_aid=True),
         Field("ratio", "SDR", (r"s?dr|(?:standard )?dimension ratio(?: s?dr)?",), is_aid=True),
-        Field("length", "length of a piece", _PIECE, Measure.LENGTH, is_aid=True),
+        Field("stick_length", "length of a piece", _PIECE, Measure.LENGTH, is_aid=True),
         Field("per", "unit of sale", _PER, is_aid=True),
         Field("description", "description", _DESCRIPTION, is_aid=True),
     ),
@@ -199,4 +203,96 @@ CATALOGUE = TableKind(
     "catalog(?:ue)?",
     stand_ins=("bore", "outside_diameter", "nominal_size", "label", "description"),
 )
-KINDS = {kind.name: kind for kind in (JUNCTIONS, LINKS, LIMITS, CATALOGUE)}
+_VOLUME = r"(?:(?:tank|usable|useful|net|nominal|storage) )*(?:volume|vol|capacity)"
+_WHOLE_COST = r"(?:(?:tank|pump|unit|total|installed|capital|list|nett?) )*(?:cost|price)s?"
+
+
+def _band_end(names: str) -> str:
+    """Beside a word for volume, or its unit: a bare "Max" could be anything."""
+    return rf"{_VOLUME} (?:{names})|(?:{names})(?: {_VOLUME}|(?= (?:{VOLUME_WORDS})$))"
+
+
+TANK_PRICES = TableKind(
+    "tank prices",
+    (
+        Field(
+            "volume",
+            "volume",
+            (
+                rf"{_VOLUME}|(?:tank )?size(?= (?:in )?(?:{VOLUME_WORDS})$)|(?=(?:{VOLUME_WORDS})$)",
+                _band_end("max|maximum|to|up to"),
+            ),
+            Measure.VOLUME,
+            required=True,
+        ),
+        Field("cost", "cost", (r"base(?: cost| price)?", _WHOLE_COST, "(?=currency$)"), Measure.MONEY),
+        Field(
+            "min_volume",
+            "start of a band",
+            (_band_end("min|minimum|from"),),
+            Measure.VOLUME,
+        ),
+        Field(
+            "rate",
+            "rate",
+            (rf"(?:(?:unit|extra) )?(?:rate|cost|price)?(?= ?(?:currency )?per (?:{VOLUME_WORDS})\b)",),
+            Measure.RATE,
+        ),
+    ),
+    "volume_m3,cost",
+    "tank (?:prices|costs)",
+)
+PUMP_PRICES = TableKind(
+    "pump prices",
+    (
+        Field(
+            "pump", "pump", (rf"(?:pump(?: model| type)?|model){_ID}", "name|id|label", "type"), required=True
+        ),
+        Field(
+            "flow",
+            "flow",
+            (r"(?:(?:duty|rated|design) )?(?:flow ?rate|flow|discharge|capacity)|q",),
+            Measure.FLOW,
+            required=True,
+        ),
+        Field(
+            "head",
+            "head",
+            (r"(?:(?:duty|rated|design|total|dynamic) )*(?:head|lift)|tdh|h",),
+            Measure.HEAD,
+            required=True,
+        ),
+        Field("cost", "cost", (_WHOLE_COST, "(?=currency$)"), Measure.MONEY, required=True),
+        Field("efficiency", "efficiency", (r"(?:pump |overall )?(?:efficiency|eff|eta|η)",), Measure.SHARE),
+    ),
+    "pump,flow_lps,head_m,cost",
+    "pump (?:prices|costs)",
+)
+LININGS = TableKind(
+    "linings",
+    (
+        Field(
+            "diameter",
+            "diameter",
+            (rf"(?:pipe |existing |{_INSIDE} )?{_SIZE}|bore|dn",),
+            Measure.DIAMETER,
+            required=True,
+        ),
+        Field("cost", "cost", (r"(?:re)?lining (?:cost|price|rate)", *_COST), Measure.PRICE, required=True),
+        Field(
+            "roughness",
+            "roughness",
+            (r"(?:new|lined|relined) roughness|roughness after(?: (?:re)?lining)?", *_ROUGHNESS),
+            Measure.ROUGHNESS,
+            required=True,
+        ),
+    ),
+    "diameter_mm,cost_per_m,roughness",
+    "(?:re)?linings?(?: prices| costs)?",
+)
+PRICE_KINDS = {
+    TANK_PRICES.key: "tanks",
+    PUMP_PRICES.key: "pumps",
+    LININGS.key: "linings",
+}  # parts of `Prices`
+KINDS = {kind.key: kind for kind in (JUNCTIONS, LINKS, LIMITS, CATALOGUE, TANK_PRICES, PUMP_PRICES, LININGS)}

@@ -9,7 +9,7 @@ from enum import Enum, auto
 from wdsdesigner.formats.numbers import CURRENCY
 from wdsdesigner.model.pipe_standards import CLASS_UNITS
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.units import FACTORS, FOOT, LITRE_PER_DAY, FlowUnit, HeadLoss, Measures, Units
+from wdsdesigner.model.units import FACTORS, FOOT, GALLON, LITRE_PER_DAY, FlowUnit, HeadLoss, Measures, Units
 
 DEGREES = "degrees"
 PER_PIECE = "per piece"  # whose length is given elsewhere
@@ -22,10 +22,17 @@ class Measure(Enum):
     SIZE = auto()  # a diameter as a price list has it, such as DN 100 or 110 x 10
     PRESSURE = auto()
     FLOW = auto()
-    PRICE = auto()
+    PRICE = auto()  # of a length
+    MONEY = auto()  # the price of one thing
+    RATE = auto()  # the price of a volume
+    VOLUME = auto()
+    HEAD = auto()
+    SHARE = auto()
     ROUGHNESS = auto()
     COORDINATE = auto()
 
+
+IN_CURRENCY = (Measure.PRICE, Measure.MONEY, Measure.RATE)
 
 _LITRES, _CUBIC_METRES = r"(?:l|lt|lit(?:re|er)s?)", r"(?:m ?3|cu m|cubic met(?:re|er)s?)"
 _SECOND, _HOUR, _DAY = r" (?:per )?(?:s|sec|second)", r" (?:per )?(?:h|hr|hour)", r" (?:per )?(?:d|day)"
@@ -33,6 +40,16 @@ _MINUTE = r" (?:per )?min(?:ute)?"
 _METRES, _FEET = r"(?:m|met(?:re|er)s?)", r"(?:ft|feet|foot)"
 _WATER = r"(?: ?(?:h2o|wc|wg|ca|ce|ws|head|of water))"
 _LEVEL = r"(?: ?(?:a ?s ?l|amsl|a?od|ahd|msl))"
+_VOLUMES = {
+    "m³": (1.0, rf"m3|cum|{_CUBIC_METRES}"),
+    "L": (0.001, rf"litres|ltrs?|{_LITRES}"),
+    "kL": (1.0, r"kl|kilolit(?:re|er)s?"),
+    "ML": (1000.0, r"ml|megalit(?:re|er)s?"),
+    "gal": (GALLON, r"gal|(?:us )?gal(?:lon)?s?"),
+    "imp gal": (0.00454609, r"imp_gal|(?:imp|imperial|uk) gal(?:lon)?s?"),
+    "ft³": (FOOT**3, rf"ft3|(?:cu|cubic) {_FEET}"),
+}
+VOLUME_WORDS = "|".join(spelling for _, spelling in _VOLUMES.values())
 # Patterns over `words`. Where an underscore can join the first spelling, exports use it.
 _SPELLINGS = {
     "m": rf"{_METRES}(?:{_WATER}|{_LEVEL})?",
@@ -63,6 +80,12 @@ _SPELLINGS = {
     "per m": rf"per_m|(?:currency )?(?:per )?(?:(?:linear |running )?{_METRES}|lm)",
     "per km": r"per_km|(?:currency )?(?:per )?km",
     "per ft": rf"per_ft|(?:currency )?(?:per )?(?:(?:linear )?{_FEET}|lf)",
+    **{symbol: spelling for symbol, (_, spelling) in _VOLUMES.items()},
+    **{
+        f"per {symbol}": rf"(?:currency )?per (?:{spelling})(?: (?:above|over)\b.*)?"
+        for symbol, (_, spelling) in _VOLUMES.items()
+    },
+    "%": r"percent|pct",
     "C": r"(?:(?:h ?w|hazen williams) ?)?(?:c(?: factor| value)?)?",
     "n": r"(?:manning(?: ?s)? ?)?n?",
     DEGREES: r"(?:(?:longitude|long?|lng|latitude|lat) ?)?(?:deg(?:rees)?)?",
@@ -154,6 +177,17 @@ class PriceUnits(ColumnUnits):
         return 0 if is_plain else 1 + bool(_BEFORE_DISCOUNT_OR_WITH_TAX.search(spelling))
 
 
+class MoneyUnits(ColumnUnits):
+    """No unit, among the words that go with a price."""
+
+    def symbol(self, spelling: str) -> str | None:
+        rest = " ".join(_PRICE_WORDS.sub("", spelling).split())
+        return "" if re.fullmatch(r"(?:per )?(?:each|ea|unit|piece|set|tank|pump)|", rest) else None
+
+    def doubt(self, spelling: str) -> int:
+        return int(bool(_BEFORE_DISCOUNT_OR_WITH_TAX.search(spelling)))
+
+
 def _roughness_units(formula: HeadLoss, measures: Measures) -> ColumnUnits:
     advice = f" The network's head loss formula is {formula}."
     if formula == HeadLoss.DARCY_WEISBACH:
@@ -171,9 +205,9 @@ def units_of(measure: Measure, project: Project) -> ColumnUnits:
             return ColumnUnits(FACTORS["length"], measures.length.symbol)
         case Measure.DIAMETER | Measure.SIZE:
             return ColumnUnits(_DIAMETERS, measures.diameter.symbol)
-        case Measure.PRESSURE:
-            factors = {"m": 1.0, "ft": FOOT, **CLASS_UNITS}
-            return ColumnUnits(factors, measures.pressure.symbol)
+        case Measure.PRESSURE | Measure.HEAD:
+            usual = measures.length if measure == Measure.HEAD else measures.pressure
+            return ColumnUnits({"m": 1.0, "ft": FOOT, **CLASS_UNITS}, usual.symbol)
         case Measure.FLOW:
             factors = dict(Measures(Units(flow_unit=unit)).flow for unit in FlowUnit)
             factors |= {"L/h": 0.001 / 3600, "L/d": LITRE_PER_DAY.in_si}
@@ -181,6 +215,15 @@ def units_of(measure: Measure, project: Project) -> ColumnUnits:
         case Measure.PRICE:
             factors = {f"per {unit}": 1 / metres for unit, metres in FACTORS["length"].items()}
             return PriceUnits(factors | {PER_PIECE: 1.0}, f"per {measures.length.symbol}")
+        case Measure.MONEY:
+            return MoneyUnits({"": 1.0}, "", " It takes the whole price of one.")
+        case Measure.VOLUME:
+            return ColumnUnits({unit: size for unit, (size, _) in _VOLUMES.items()}, measures.volume.symbol)
+        case Measure.RATE:
+            factors = {f"per {unit}": 1 / size for unit, (size, _) in _VOLUMES.items()}
+            return ColumnUnits(factors, f"per {measures.volume.symbol}")
+        case Measure.SHARE:
+            return ColumnUnits({"%": 0.01}, "%")
         case Measure.ROUGHNESS:
             return _roughness_units(project.network.head_loss, measures)
         case Measure.COORDINATE:  # never converted: the unit only says what kind of map they are for

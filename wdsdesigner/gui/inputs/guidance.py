@@ -1,6 +1,7 @@
 """A strip under the map for the one thing that the user most needs to know or do next."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from PySide6.QtWidgets import QPushButton, QWidget
 
@@ -12,9 +13,9 @@ from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.selection import Selection
 from wdsdesigner.gui.widgets import Panel, column, label, row
 from wdsdesigner.model.derived.loads import draws_water
-from wdsdesigner.model.derived.old_pipes import is_open_to_design
-from wdsdesigner.model.errors import counted
-from wdsdesigner.model.network import existing_ends, new_junctions
+from wdsdesigner.model.derived.old_pipes import may_be_replaced, pipes_to_reline
+from wdsdesigner.model.errors import Problem, Topic, counted
+from wdsdesigner.model.network import existing_ends, is_designed, new_junctions
 from wdsdesigner.reports.wording import blames_the_existing
 
 Step = tuple[str, str, Callable[[], object] | None]  # the text, and a button with what it does
@@ -100,7 +101,8 @@ class Guidance(Panel):
                 "Propose links…",
                 actions["propose"].trigger,
             )
-        if not any(is_open_to_design(self._results.document.project, link) for link in network.links):
+        lays_pipes = any(is_designed(link) or may_be_replaced(link) for link in network.links)
+        if not (lays_pipes or pipes_to_reline(project)):
             return (
                 "Draw the routes where new pipes could go, or select pipes and offer them duplicates.",
                 "Draw link",
@@ -114,16 +116,16 @@ class Guidance(Panel):
                 "Set all demands…",
                 self._set_demands,
             )
-        if not project.catalogue:
+        if lays_pipes and not project.catalogue:
             return (
                 "Paste or import a price list, or start from a template.",
                 "Catalogue",
-                self._showing(tabs.catalogue),
+                partial(tabs.lead_to, Problem("", topic=Topic.CATALOGUE)),
             )
         if findings.faults:
             fault = findings.faults[0]
             page = tabs.page_for(fault.topic)
-            return fault.message, tabs.tabText(tabs.indexOf(page)), self._showing(page)
+            return fault.message, tabs.tabText(tabs.indexOf(page)), partial(tabs.lead_to, fault)
         if self._compiling:
             return self._compiling, "", None
         places = [node for obstacle in findings.obstacles for node in obstacle.nodes]
@@ -136,6 +138,9 @@ class Guidance(Panel):
                 "Ask for no worse than today",
                 tabs.requirements.today.click,
             )
+        if findings.obstacles and findings.obstacles[0].topic == Topic.ZONES:
+            valves = actions["place_valves"]
+            return str(findings.obstacles[0]), valves.iconText(), valves.trigger
         if findings.obstacles:
             return f"No design can work. {findings.obstacles[0]}", "Problems", self._showing(tabs.problems)
         if reasons:

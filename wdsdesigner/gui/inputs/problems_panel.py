@@ -1,18 +1,19 @@
-"""The live list of problems. A click goes to the place, and a button leaves out the customers at fault."""
+"""The live list of problems. A click goes to the place, and a button does or shows what mends it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QSize, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QPushButton
 
+from wdsdesigner.gui.shell.actions import Actions
 from wdsdesigner.gui.shell.theme import colours, icon
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.selection import Selection
-from wdsdesigner.gui.widgets import Panel, label, row
+from wdsdesigner.gui.widgets import Panel, configured, label, row
 from wdsdesigner.model.edits.customers import leave_out
-from wdsdesigner.model.errors import Problem, named
+from wdsdesigner.model.errors import Problem, Topic, named
 from wdsdesigner.model.results import Fault
 
 _MOST_LISTED = 300
@@ -33,12 +34,13 @@ def leave_them_out(results: Results, customers: Sequence[str]) -> None:
 class ProblemsPanel(QListWidget):
     counted = Signal(int)
     located = Signal()
+    prices_wanted = Signal(object)  # the problem
 
-    def __init__(self, results: Results, selection: Selection) -> None:
+    def __init__(self, results: Results, selection: Selection, actions: Actions) -> None:
         super().__init__()
         self.setWordWrap(True)
         self.setSpacing(2)
-        self._results, self._selection = results, selection
+        self._results, self._selection, self._actions = results, selection, actions
         self._listed: list[Problem] = []
         self.itemClicked.connect(self._locate)
         self.itemActivated.connect(self._locate)
@@ -73,13 +75,30 @@ class ProblemsPanel(QListWidget):
         self._listed = [problem for _, problem in entries]
         self.clear()
         for symbol, problem in entries:
-            item = QListWidgetItem(symbol, "" if problem.customers else problem.message, self)
-            if problem.customers:
-                button = QPushButton(f"Leave out {len(problem.customers):,}")
-                button.setToolTip("They will draw no water and need no pipe. The report names them.")
-                button.clicked.connect(partial(self._leave_out, problem))
-                self.setItemWidget(item, Panel(row((label(problem.message, wrap=True), 1), button), role=""))
+            buttons = self._remedies(problem)
+            item = QListWidgetItem(symbol, "" if buttons else problem.message, self)
+            if buttons:
+                self.setItemWidget(
+                    item, Panel(row((label(problem.message, wrap=True), 1), *buttons), role="")
+                )
         self._fit_offers()
+
+    def _remedies(self, problem: Problem) -> list[QPushButton]:
+        buttons = []
+
+        def add(text: str, tip: str, remedy: Callable[[], object]) -> None:
+            buttons.append(button := configured(QPushButton(text), toolTip=tip))
+            button.clicked.connect(lambda: remedy())
+
+        if problem.topic == Topic.ZONES:
+            valves = self._actions["place_valves"]
+            add(valves.iconText(), valves.toolTip(), valves.trigger)
+        if problem.topic == Topic.PRICES:
+            add("Prices", "Go to that table", partial(self.prices_wanted.emit, problem))
+        if problem.customers:
+            tip = "They will draw no water and need no pipe. The report names them."
+            add(f"Leave out {len(problem.customers):,}", tip, partial(self._leave_out, problem))
+        return buttons
 
     def _leave_out(self, problem: Problem) -> None:
         leave_them_out(self._results, problem.customers)

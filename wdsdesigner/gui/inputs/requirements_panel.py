@@ -1,5 +1,6 @@
 """What every design must meet, and the units in which all is shown."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QEvent, QLocale
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QPushButton
 
 from wdsdesigner.formats.numbers import read_number
 from wdsdesigner.gui.shell.actions import Actions
@@ -18,19 +19,22 @@ from wdsdesigner.model.derived.supply import asks_for_second_paths
 from wdsdesigner.model.edits.project import set_requirements, set_units
 from wdsdesigner.model.errors import InputError, counted
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.requirements import BreakRule, Requirements
+from wdsdesigner.model.requirements import BreakRule
 from wdsdesigner.model.templates import usual_values
 from wdsdesigner.model.units import FlowUnit, Measures, Quantity, Unit, Units, parse_quantity, unit_of
 
 
 class _Field(NamedTuple):
     title: str
-    quantity: Quantity | None  # None for money
-    part: str  # of the requirements, or "" for a field of their own
+    quantity: Quantity | None  # None for money, or for a plain number
+    part: str  # of the requirements, or "" for a field of their own, or "prices"
     name: str
     empty: str = "none"  # what it means to leave it so; "" if it must be filled
+    unset: float | None = None  # the value that shows as empty
+    symbol: str | None = None  # of a plain number
 
 
+VALVE_PRICES = {"prv": "PRV price", "break_tank": "Break-pressure tank price"}
 _FIELDS = {
     "min_pressure": _Field("Minimum pressure", "pressure", "limits", "min_pressure"),
     "max_pressure": _Field("Maximum pressure", "pressure", "limits", "max_pressure"),
@@ -41,15 +45,23 @@ _FIELDS = {
     "today_tolerance": _Field("No worse than today, within", "pressure", "", "today_tolerance", ""),
     "break_share": _Field("Share of demand", "share", "breaks", "demand_share", ""),
     "break_pressure": _Field("Pressure to keep", "pressure", "breaks", "min_pressure", "as usual"),
-    "size_change_price": _Field("Per size change", None, "", "size_change_price"),
+    "size_change_price": _Field("Per size change", None, "", "size_change_price", unset=0.0),
+    **{f"{name}_price": _Field(title, None, "prices", name) for name, title in VALVE_PRICES.items()},
+    "reserve_hours": _Field("Reserve", None, "", "reserve_hours", unset=0.0, symbol="h"),
+    "fire_volume": _Field("Fire volume", "volume", "", "fire_volume", unset=0.0),
 }
+_FOLDED = ("prv_price", "break_tank_price", "reserve_hours", "fire_volume")
 _HISTORY = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
-_HIGHEST_PRICE = 1e12
+_LARGEST_AMOUNT = 1e12
 _TIPS = {
     "max_static_pressure": "With no water drawn and the tanks full",
     "min_velocity": "In new pipes, in the first load case",
     "today_tolerance": "What already misses a limit may stay so, if it gets worse by no more than this",
     "size_change_price": "A price for each new pipe at a junction where a wider one is laid",
+    "prv_price": "With a price, the search may place pressure-reducing valves",
+    "break_tank_price": "With a price, the search may place break-pressure tanks",
+    "reserve_hours": "Hours of mean demand that the storage tanks together hold at all times",
+    "fire_volume": "What they hold at all times on top of the reserve",
 }
 
 
@@ -62,25 +74,40 @@ class _Entry(QLineEdit):
         return super().event(event)
 
 
-def _holder(asked: Requirements, field: _Field) -> Any:
-    return getattr(asked, field.part) if field.part else asked
+def _holder(project: Project, field: _Field) -> Any:
+    if field.part == "prices":
+        return project.prices
+    return getattr(project.requirements, field.part) if field.part else project.requirements
 
 
-def _price(text: str) -> float:
-    price = read_number(text, own_mark=QLocale().decimalPoint()) if text else 0.0
-    if not 0 <= price < _HIGHEST_PRICE:
+def _value(project: Project, field: _Field) -> float | None:
+    holder = _holder(project, field)
+    value = holder and getattr(holder, field.name)
+    return None if value == field.unset else value
+
+
+def typed_amount(text: str) -> float | None:
+    amount = read_number(text, own_mark=QLocale().decimalPoint()) if text else None
+    if not 0 <= (amount or 0.0) < _LARGEST_AMOUNT:
         raise InputError(f'"{text}" is negative, or too large.')
-    return price
+    return amount
 
 
 def _parsed(field: _Field, text: str, units: Units) -> float | None:
+    if not text and field.empty:
+        return field.unset
     if field.quantity is None:
-        return _price(text)
-    return parse_quantity(text.replace(",", "."), field.quantity, units) if text or not field.empty else None
+        return typed_amount(text.removesuffix(field.symbol or "").strip())
+    if field.quantity == "volume":  # large enough for thousands separators
+        digits, unit = re.split(r"(?=[^\W\d])|$", text, maxsplit=1)
+        text = f"{typed_amount(digits.strip())}{unit}" if digits else text
+    return parse_quantity(text.replace(",", "."), field.quantity, units)
 
 
 def _set_field(project: Project, field: _Field, value: object) -> Project:
-    changed = replace(_holder(project.requirements, field), **{field.name: value})
+    changed = replace(_holder(project, field), **{field.name: value})
+    if field.part == "prices":
+        return replace(project, prices=changed)
     return (
         set_requirements(project, **{field.part: changed})
         if field.part
@@ -126,6 +153,16 @@ class RequirementsPanel(Panel):
             "What must hang on one pipe or junction is excused, and marked on the map"
         )
         self.never_grow = self._check_box("Sizes never grow downstream", lambda on: {"sizes_never_grow": on})
+        self.two_sizes = self._check_box("Two sizes in a link", lambda on: {"split_pipes": on})
+        self.two_sizes.setToolTip(
+            "A link may change its size on the way, after whole sticks if they are known"
+        )
+        self.unfold = configured(QPushButton(), role="link", checkable=True)
+        self.other_prices = button_for(actions["price_tables"], "link")
+        self.other_prices.setText("Other prices…")
+        self._folded = Panel(role="")
+        self._is_any_folded_in_use = False
+        self.unfold.toggled.connect(self._show_folded)
         self.new_only = self._check_box(
             "Only new pipes break",
             lambda on: {
@@ -150,7 +187,9 @@ class RequirementsPanel(Panel):
             field.editingFinished.connect(partial(self._commit, name))
         self._arrange(actions)
         self.setFocusProxy(self.fields["min_pressure"])
+        self._show_folded(False)
         document.changed.connect(self._refresh)
+        document.opened.connect(lambda: self.unfold.setChecked(self._uses_folded()))
 
     def _arrange(self, actions: Actions) -> None:
         pressures, flows, breaks, shown = [configured(QFormLayout(), spacing=6) for _ in range(4)]
@@ -160,7 +199,10 @@ class RequirementsPanel(Panel):
         shown.addRow("Cost", self._cost)
         for form, entries in (
             (pressures, ("min_pressure", "max_pressure", self.at_rest, "max_static_pressure", own_limits)),
-            (flows, ("max_gradient", "min_velocity", "max_velocity", "today_tolerance", self.period)),
+            (
+                flows,
+                ("max_gradient", "min_velocity", "max_velocity", "today_tolerance", self.period, self.unfold),
+            ),
             (
                 breaks,
                 (
@@ -179,14 +221,29 @@ class RequirementsPanel(Panel):
                     form.addRow(self._titles[entry], self.fields[entry])
                 else:
                     form.addRow(entry)
+        pairs = (row(self._titles[name], self.fields[name], spacing=6) for name in _FOLDED)
+        self._folded.setLayout(
+            row(*pairs, self.two_sizes, self.other_prices, 1, spacing=20, margins=(0, 4, 0, 4))
+        )
         self.setLayout(
             column(
                 row(pressures, flows, breaks, 1, shown, spacing=30),
+                self._folded,
                 self.error,
                 1,
                 spacing=4,
                 margins=(14, 10, 14, 2),
             )
+        )
+
+    def _show_folded(self, wanted: bool) -> None:
+        self.unfold.setText(f"{'▾' if wanted else '▸'} Valves, storage and two sizes")
+        self._folded.setVisible(wanted)
+
+    def _uses_folded(self) -> bool:
+        project = self._document.project
+        return project.requirements.split_pipes or any(
+            _value(project, _FIELDS[n]) is not None for n in _FOLDED
         )
 
     def _check_box(self, text: str, changes: Callable[[bool], dict[str, Any]]) -> QCheckBox:
@@ -232,13 +289,9 @@ class RequirementsPanel(Panel):
             unit = (
                 unit_of(field.quantity, project.units)
                 if field.quantity
-                else Unit(project.units.currency, 1.0)
+                else Unit(field.symbol or project.units.currency, 1.0)
             )
-            holder = _holder(asked, field)
-            editor = self.fields[name]
-            value = holder and getattr(holder, field.name)
-            if field.quantity is None:
-                value = value or None
+            holder, editor, value = _holder(project, field), self.fields[name], _value(project, field)
             self._titles[name].setText(unit.heading(field.title))
             editor.setEnabled(holder is not None and (value is not None or bool(field.empty)))
             if not (editor.isModified() and editor.isEnabled()):
@@ -254,6 +307,10 @@ class RequirementsPanel(Panel):
         self.where_possible.setChecked(asked.where_possible)
         self.where_possible.setVisible(asks_for_second_paths(project))
         self.never_grow.setChecked(asked.sizes_never_grow)
+        self.two_sizes.setChecked(asked.split_pipes)
+        if self._uses_folded() and not self._is_any_folded_in_use:
+            self.unfold.setChecked(True)
+        self._is_any_folded_in_use = self._uses_folded()
         self.at_rest.setChecked(asked.max_pressure_holds_at_rest)
         self.period.setChecked(not asked.steady_only)
         self.period.setVisible(asked.steady_only or changes_with_time(project.network))

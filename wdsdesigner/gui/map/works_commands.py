@@ -9,8 +9,9 @@ from wdsdesigner.formats.inp.filed_devices import FiledDevices
 from wdsdesigner.gui.shell.actions import Actions
 from wdsdesigner.gui.shell.workspace import Workspace
 from wdsdesigner.gui.state.document import Document
+from wdsdesigner.model.derived.old_pipes import can_be_renewed
 from wdsdesigner.model.edits.devices import remove_check_valves, reverse
-from wdsdesigner.model.edits.offers import can_be_renewed, offer_relining, offer_replacing, offer_rise
+from wdsdesigner.model.edits.offers import offer_relining, offer_replacing, offer_rise
 from wdsdesigner.model.edits.patterns import USUAL_PATTERNS, give_usual_pattern
 from wdsdesigner.model.project import Project
 

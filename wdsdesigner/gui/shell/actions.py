@@ -6,6 +6,7 @@ from typing import NamedTuple
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
+from wdsdesigner.formats.tables.kinds import KINDS, PRICE_KINDS
 from wdsdesigner.gui.shell.theme import colours, icon
 from wdsdesigner.model.edits.patterns import USUAL_PATTERNS
 
@@ -52,11 +53,9 @@ ROLES = tuple(_Command(role, role.capitalize()) for role in ("candidate", "requi
 THEMES = (_Command("system", "Like the &desktop"), _Command("light", "&Light"), _Command("dark", "Dar&k"))
 _TABLE_EXPORTS = (
     _Command("export_tables", "&All, as a workbook…"),
-    *(
-        _Command(f"export_{name}", f"{name.capitalize()}…")
-        for name in ("junctions", "links", "limits", "catalogue")
-    ),
+    *(_Command(f"export_{key}", f"{kind.name.capitalize()}…") for key, kind in KINDS.items()),
 )
+_PRICE_IMPORTS = tuple(_Command(key, f"Import {KINDS[key].name}…") for key in PRICE_KINDS)
 _CASES = (
     _Command("add_peak", "&Peak hour"),
     _Command("add_night", "&Night"),
@@ -86,6 +85,7 @@ _MENUS: dict[str, list[_Command | _Submenu | None]] = {
         _Command("links", "Import lin&ks…", tip="Add or update links from CSV or a workbook"),
         _Command("limits", "Import junction &limits…", tip="Read pressure limits from CSV or a workbook"),
         _Command("catalogue", "Import &catalogue…", tip="Read sizes and prices from CSV or a workbook"),
+        _Submenu("price_imports", "Import ot&her prices", _PRICE_IMPORTS),
         None,
         _Submenu("tables", "Export &tables", _TABLE_EXPORTS),
         _Command("export", "&Export INP…", keys="Ctrl+E", tip="Write the selected design for EPANET"),
@@ -135,6 +135,12 @@ _MENUS: dict[str, list[_Command | _Submenu | None]] = {
         None,
         _Submenu("cases", "Add loa&d case", _CASES),
         _Command("whole_life", "&Whole-life cost…", tip="Count upkeep and pumping as well as construction"),
+        _Command(
+            "place_valves",
+            "Let the search place &valves…",
+            tip="Give the price of a PRV or a break-pressure tank",
+        ),
+        _Command("price_tables", "Prices of &tanks, pumps and linings"),
         None,
         _Command("larger", "What if: one size &larger", keys="+ ="),
         _Command("smaller", "What if: one size s&maller", keys="-"),

@@ -19,7 +19,6 @@ from wdsdesigner.gui.tables.catalogue_page import CataloguePage
 from wdsdesigner.gui.tables.page import TablePage
 from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.sheets.cases import case_sheet
-from wdsdesigner.gui.tables.sheets.catalogue import catalogue_sheet
 from wdsdesigner.gui.tables.sheets.context import SheetContext
 from wdsdesigner.gui.tables.sheets.customers import customer_sheet
 from wdsdesigner.gui.tables.sheets.links import link_sheet
@@ -30,7 +29,7 @@ from wdsdesigner.gui.tables.sheets.tanks import tank_sheet
 from wdsdesigner.gui.tables.sheets.valves import is_valve, valve_sheet
 from wdsdesigner.gui.tables.view import SheetView
 from wdsdesigner.model.derived.statistics import summarise
-from wdsdesigner.model.errors import Topic
+from wdsdesigner.model.errors import Problem, Topic
 from wdsdesigner.model.network import is_pump
 from wdsdesigner.reports.wording import statistics_rows
 
@@ -60,7 +59,7 @@ class Tabs(QTabWidget):
             drawn.buttons["Paste"].hide()
         self.patterns.add_menu("Add a usual one", actions.menus["patterns"])
         self.patterns.buttons["Set…"].hide()
-        self.catalogue = CataloguePage(document, actions["catalogue"])
+        self.catalogue = CataloguePage(document, actions)
         self.requirements = RequirementsPanel(document, actions)
         self.cases = TablePage(document, "")
         self.profile = ProfilePanel(results, view_state, selection)
@@ -69,7 +68,8 @@ class Tabs(QTabWidget):
         self.cases.add_menu("Add a usual case", actions.menus["cases"])
         self.cases.buttons["Paste"].hide()
         self.kept = KeptPanel(results)
-        self.problems = ProblemsPanel(results, selection)
+        self.problems = ProblemsPanel(results, selection, actions)
+        self.problems.prices_wanted.connect(self.lead_to)
         self.runs = SheetView(document)
         self._sheets = {
             self.junctions: junction_sheet,
@@ -80,7 +80,7 @@ class Tabs(QTabWidget):
             self.pumps: pump_sheet,
             self.valves: valve_sheet,
             self.patterns: pattern_sheet,
-            self.catalogue: catalogue_sheet,
+            self.catalogue: self.catalogue.sheet,
             self.cases: case_sheet,
         }
         self._tools = QStackedWidget()
@@ -136,8 +136,16 @@ class Tabs(QTabWidget):
             Topic.CATALOGUE: self.catalogue,
             Topic.REQUIREMENTS: self.requirements,
             Topic.LOAD_CASES: self.cases,
+            Topic.PRICES: self.catalogue,
+            Topic.ZONES: self.requirements,
             None: self.problems,
         }[topic]
+
+    def lead_to(self, problem: Problem) -> None:
+        self.setCurrentWidget(page := self.page_for(problem.topic))
+        if page is self.catalogue:
+            self.catalogue.turn_to_problem(problem)
+        page.setFocus()
 
     def commit_typing(self) -> bool:
         """Take whatever is still being typed. Returns False if it is refused."""

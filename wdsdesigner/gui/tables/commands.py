@@ -10,7 +10,15 @@ from PySide6.QtWidgets import QInputDialog, QMainWindow
 from wdsdesigner.formats.tables.cells import TABLE_SUFFIXES
 from wdsdesigner.formats.tables.exporting import CSV_SUFFIX, XLSX_SUFFIX, write_tables
 from wdsdesigner.formats.tables.importing import with_table
-from wdsdesigner.formats.tables.kinds import KINDS, TableKind
+from wdsdesigner.formats.tables.kinds import (
+    CATALOGUE,
+    KINDS,
+    LININGS,
+    LINKS,
+    PRICE_KINDS,
+    PUMP_PRICES,
+    TableKind,
+)
 from wdsdesigner.formats.tables.reading.headers import Headers
 from wdsdesigner.formats.tables.reading.table import Table
 from wdsdesigner.formats.tables.reading.table_file import TableFile
@@ -19,6 +27,7 @@ from wdsdesigner.gui.shell.file_commands import FileCommands
 from wdsdesigner.gui.shell.workspace import Workspace
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.tables.import_dialog import TableImportDialog
+from wdsdesigner.model.checks.offers import offered_at
 from wdsdesigner.model.derived.drawing import places
 from wdsdesigner.model.edits.placing import with_every_place
 from wdsdesigner.model.project import Project
@@ -36,6 +45,16 @@ def _imported(project: Project, table: Table) -> Project:
         return project
     notices = tuple(dict.fromkeys((*project.notices, *table.notices)))
     return replace(after, network=with_every_place(after.network), notices=notices)
+
+
+def _fitting_kinds(file: TableFile, project: Project) -> list[str]:
+    """Linings have the headers of a catalogue, so they come into question only if a pipe may be relined."""
+    fitting = [key for key, kind in KINDS.items() if file.has_header(Headers(kind, project))]
+    if CATALOGUE.key in fitting and not offered_at(project, "linings"):
+        fitting = [key for key in fitting if key != LININGS.key]
+    if PUMP_PRICES.key in fitting and len(file.sheets) < 2:  # a name with a head or a price fits others too
+        return [PUMP_PRICES.key]
+    return fitting
 
 
 class TableCommands:
@@ -57,8 +76,7 @@ class TableCommands:
         """Into the open project, or else into a new one. Its header tells which table it is."""
         with reporting(self._window, _UNREAD):
             with waiting():
-                file, project = TableFile(path), self._document.project
-                fitting = [name for name, kind in KINDS.items() if file.has_header(Headers(kind, project))]
+                fitting = _fitting_kinds(file := TableFile(path), self._document.project)
             if name := fitting[0] if len(fitting) == 1 else self._ask_kind(fitting):
                 if not self._document.is_open:
                     self._files.new()
@@ -66,11 +84,11 @@ class TableCommands:
                     self._preview(file, KINDS[name])
 
     def _ask_kind(self, fitting: list[str]) -> str | None:
-        names = [name.capitalize() for name in dict.fromkeys((*fitting, *KINDS))]
+        names = {KINDS[key].name.capitalize(): key for key in (*fitting, *KINDS)}
         name, accepted = QInputDialog.getItem(
-            self._window, "Import a table", "Import as", names, editable=False
+            self._window, "Import a table", "Import as", list(names), editable=False
         )
-        return name.lower() if accepted else None
+        return names[name] if accepted else None
 
     def _preview(self, file: TableFile, kind: TableKind) -> None:
         dialog = TableImportDialog(self._window, file, kind, self._document.project)
@@ -83,8 +101,11 @@ class TableCommands:
         tabs = self._space.tabs
         with reporting(self._window, "The table could not be imported."), waiting():
             self._document.apply(f"Import {table.kind.name}", _imported, table)
-            pages = {"links": tabs.links, "catalogue": tabs.catalogue}
-            tabs.setCurrentWidget(pages.get(table.kind.name, tabs.junctions))
+            if table.kind is CATALOGUE or table.kind.key in PRICE_KINDS:
+                tabs.setCurrentWidget(tabs.catalogue)
+                tabs.catalogue.turn_to(table.kind)
+            else:
+                tabs.setCurrentWidget(tabs.links if table.kind is LINKS else tabs.junctions)
             if places(self._document.project.network) != before:
                 self._space.map.fit()
             self._files.tell(f"Imported {table.place}. {outcome}")

@@ -23,7 +23,7 @@ class TablePage(Panel):
         )
         self.filter.textChanged.connect(table.source.set_filter)
         self.note = label(role="warning", wrap=True)
-        self._empty = label(empty_text, "muted", wrap=True)
+        self.empty_note = label(empty_text, "muted", wrap=True)
         self.commands: dict[str, QAction] = {}
         for text, handler in (
             ("Add row", table.add_row),
@@ -44,9 +44,10 @@ class TablePage(Panel):
             button.setDefaultAction(self.commands[text])
         self.tool_row = row(1, *self.buttons.values(), self.filter, spacing=2, margins=(0, 2, 8, 2))
         self.tools = Panel(self.tool_row, role="")
-        table.setLayout(column(self._empty, 1, margins=(14, 40, 14, 0)))
-        self._empty.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self.setLayout(column(self.note, (table, 1)))
+        table.setLayout(column(self.empty_note, 1, margins=(14, 40, 14, 0)))
+        self.empty_note.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.beside_table = row(column(self.note, (table, 1)), spacing=0)
+        self.setLayout(self.beside_table)
         self.note.hide()
         self.setFocusProxy(table)
         table.selectionModel().selectionChanged.connect(self._enable)
@@ -60,7 +61,7 @@ class TablePage(Panel):
 
     def show_sheet(self, sheet: Sheet) -> None:
         self.table.show_sheet(sheet)
-        self._empty.setVisible(not sheet.rows)
+        self.empty_note.setVisible(not sheet.rows)
         self.commands["Add row"].setEnabled(sheet.new_rows is not None)
 
     def say(self, text: str) -> None:

@@ -27,13 +27,13 @@ _STEEPEST_CURVE = 20  # the greatest exponent that EPANET fits to three points
 _REGULATING = (DeviceKind.PRV, DeviceKind.PSV, DeviceKind.FCV)
 
 
-def _are_amounts(*values: float | None) -> bool:
+def are_amounts(*values: float | None) -> bool:
     return all(value is None or 0 <= value < _LARGEST for value in values)
 
 
 def curve_fault(curve: Sequence[Point]) -> str | None:
     """What a pump's curve needs, if EPANET could not use it."""
-    if not _are_amounts(*(value for point in curve for value in point)):
+    if not are_amounts(*(value for point in curve for value in point)):
         return "flows and lifts of zero or more"
     if len(curve) == 1 and min(curve[0]) <= 0:
         return "a flow and a lift above zero"
@@ -83,7 +83,7 @@ def _pump_needs(link: Link, pump: Device, tanks: Mapping[str, Tank]) -> Iterator
 
 
 def _valve_needs(valve: Device) -> Iterator[str]:
-    if not _are_amounts(valve.setting) or (valve.setting is None and not valve.parameters):
+    if not are_amounts(valve.setting) or (valve.setting is None and not valve.parameters):
         yield "a setting of zero or more"
     if valve.is_tank and (valve.setting or valve.kind != DeviceKind.PRV):
         yield "to be a PRV set to zero, since it is a break-pressure tank"
@@ -95,7 +95,7 @@ def _valve_needs(valve: Device) -> Iterator[str]:
 
 def _link_faults(link: Link, tanks: Mapping[str, Tank]) -> Iterator[str]:
     device = link.device
-    if not _are_amounts(link.check_valve_cost, device.cost if device else None):
+    if not are_amounts(link.check_valve_cost, device.cost if device else None):
         yield f"Link {link.id} needs a price of zero or more."
     if device and is_pump(link):
         yield from (f"Pump {link.id} needs {need}." for need in _pump_needs(link, device, tanks) if need)
@@ -105,14 +105,14 @@ def _link_faults(link: Link, tanks: Mapping[str, Tank]) -> Iterator[str]:
 
 def _source_faults(source: Source) -> Iterator[str]:
     tank, place = source.tank, f"{'Tank' if source.tank else 'Source'} {source.id}"
-    if not _are_amounts(source.cost, source.max_rise, source.rise_price):
+    if not are_amounts(source.cost, source.max_rise, source.rise_price):
         yield f"{place} needs a price, a rise and a price for that of zero or more."
-    if not _are_amounts(abs(source.ground or 0.0)):
+    if not are_amounts(abs(source.ground or 0.0)):
         yield f"{place} has a ground level that is out of range."
     if tank is None:
         return
     is_sized = tank.is_storage or tank.volume_from_prices or tank.site_group
-    if not _are_amounts(tank.diameter, tank.min_volume, tank.max_level) or (is_sized and not tank.diameter):
+    if not are_amounts(tank.diameter, tank.min_volume, tank.max_level) or (is_sized and not tank.diameter):
         yield f"{place} needs a diameter above zero, and levels and a least volume of zero or more."
     elif is_sized and tank.min_level >= tank.max_level:
         yield f"{place} needs a top level above its least level."

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from wdsdesigner.model.catalogue import size_key
 from wdsdesigner.model.checks.devices import device_faults
+from wdsdesigner.model.checks.offers import offer_faults
 from wdsdesigner.model.derived.customers import fronted_links
 from wdsdesigner.model.derived.loads import head_in
 from wdsdesigner.model.derived.old_pipes import uneven_groups
@@ -273,6 +274,7 @@ def project_faults(project: Project) -> list[Problem]:
     network, cases = project.network, project.requirements.load_cases
     faults = _about(Topic.CATALOGUE, _catalogue_faults(project))
     faults += _about(Topic.REQUIREMENTS, _requirement_faults(project.requirements))
+    faults += offer_faults(project)
     if not cases or len({case.name for case in cases}) < len(cases):
         text = "The project needs at least one load case, and each needs a name of its own."
         faults.append(Problem(text, topic=Topic.LOAD_CASES))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from wdsdesigner.model.checks.faults import project_faults
+from wdsdesigner.model.checks.offers import missing_prices
 from wdsdesigner.model.derived.customers import customers_to_serve
 from wdsdesigner.model.derived.loads import draws_water, head_in, is_empty, limits_in, pressure_bands
 from wdsdesigner.model.derived.old_pipes import is_open_to_design
@@ -54,7 +55,7 @@ def _missing_in_case(project: Project, case: LoadCase) -> Iterator[Problem]:
 
 def missing_for_design(project: Project) -> list[Problem]:
     """For a project without `project_faults`."""
-    faults = list(_missing_levels(project.network))
+    faults = [*_missing_levels(project.network), *missing_prices(project)]
     if not any(is_open_to_design(project, link) for link in project.network.links):
         faults.append(Problem("No link is open to design."))
     network, cases = project.network, project.requirements.load_cases

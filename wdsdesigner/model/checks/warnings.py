@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from wdsdesigner.model.catalogue import product_line
+from wdsdesigner.model.checks.offers import offer_warnings
 from wdsdesigner.model.derived.customers import (
     FAR,
     TOO_FAR,
@@ -71,6 +72,7 @@ def find_warnings(project: Project) -> list[Problem]:
         *_demand_warnings(project),
         *_customer_warnings(project),
         *map(Problem, catalogue_warnings(project)),
+        *offer_warnings(project),
     ]
     has_own = any(junction.max_pressure is not None for junction in project.network.junctions)
     for case in project.requirements.load_cases[1:]:

@@ -25,6 +25,11 @@ def may_be_replaced(link: Link) -> bool:
     return link.may_replace and can_be_renewed(link)
 
 
+def pipes_to_reline(project: Project) -> list[Link]:
+    """Those that are offered so, whether or not they have a lining."""
+    return [link for link in project.network.links if link.may_reline and can_be_renewed(link)]
+
+
 def lining_for(project: Project, link: Link) -> Lining | None:
     """That of the nearest diameter. None if the link may not be relined, or none is near enough."""
     bore = link.diameter

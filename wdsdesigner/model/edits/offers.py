@@ -1,24 +1,43 @@
 """Edits of what a project leaves to the search, besides its new pipes."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import Any
 
 from wdsdesigner.model.derived.offers import site_groups
+from wdsdesigner.model.derived.old_pipes import can_be_renewed
 from wdsdesigner.model.derived.tanks import storage_tanks
-from wdsdesigner.model.edits.network import can_be_duplicated
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.edits.project import with_each_design
 from wdsdesigner.model.edits.tables import merge_network
 from wdsdesigner.model.errors import InputError, named
 from wdsdesigner.model.network import Link, ground_of, is_pump, is_usable
+from wdsdesigner.model.prices import MOST_PRICES
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.units import FOOT, is_us
+from wdsdesigner.model.units import FOOT, Measures, is_us
 
 _RISE, _US_RISE = 10.0, 30 * FOOT
 
 
 def set_prices(project: Project, **changes: Any) -> Project:
     return replace(project, prices=replace(project.prices, **changes))
+
+
+def set_price_table(project: Project, table: str, rows: Sequence[Any]) -> Project:
+    """The old rows in their order, then new ones. The designs keep to a pump that is renamed."""
+    if len(rows) > MOST_PRICES:
+        raise InputError(f"A table of prices holds at most {MOST_PRICES} rows.")
+    after = set_prices(project, **{table: tuple(rows)})
+    kept = {pump.name for pump in after.prices.pumps}
+    pairs = zip(project.prices.pumps, after.prices.pumps, strict=False)
+    renamed = {old.name: new.name for old, new in pairs if old.name not in kept and old.curve == new.curve}
+
+    def following(design: Design) -> Design:
+        pumps = {link: renamed.get(model, model) for link, model in design.works.pumps.items()}
+        return replace(design, works=replace(design.works, pumps=pumps))
+
+    return with_each_design(after, following) if renamed else after
 
 
 def offer_heads(project: Project, name: str, low: float, high: float, price: float) -> Project:
@@ -32,8 +51,12 @@ def offer_heads(project: Project, name: str, low: float, high: float, price: flo
     if tank := source.tank:
         # Storage that is moved above its supply must not turn into water without end.
         is_storage = name in storage_tanks(project.network)
-        tank = replace(tank, elevation=tank.elevation + low - source.head, is_storage=is_storage)
-        source = replace(source, tank=tank, ground=ground_of(source))
+        floor, ground = tank.elevation + low - source.head, ground_of(source)
+        if source.ground is not None and floor < ground - 1e-6:
+            lowest = Measures(project.units).length.show(low + ground - floor)
+            raise InputError(f"Tank {name} would be under its ground. Its lowest head is {lowest}.")
+        tank = replace(tank, elevation=floor, is_storage=is_storage)
+        source = replace(source, tank=tank, ground=min(ground, floor))
     return merge_network(project, sources=[replace(source, head=low, max_rise=high - low, rise_price=price)])
 
 
@@ -74,11 +97,6 @@ def offer_sites(project: Project, ids: Collection[str]) -> Project:
 
 def can_be_picked(link: Link) -> bool:
     return is_pump(link) and is_usable(link)
-
-
-def can_be_renewed(link: Link) -> bool:
-    """Relined or replaced."""
-    return can_be_duplicated(link)
 
 
 def _fitting(project: Project, ids: Collection[str], fits: Callable[[Link], bool], what: str) -> list[Link]:

@@ -28,7 +28,7 @@ _PLAUSIBLE_ROUGHNESS = {
     HeadLoss.DARCY_WEISBACH: (0.0, 0.03, "a Darcy-Weisbach roughness height"),
     HeadLoss.CHEZY_MANNING: (0.001, 0.2, "a Manning's n"),
 }
-_PLAUSIBLE_DIAMETER = (0.003, 20.0)
+PLAUSIBLE_DIAMETER = (0.003, 20.0)
 _MOST_ROWS = 8 * MOST_SIZES  # some are fittings, unpriced, or a pipe in another length
 
 
@@ -100,7 +100,7 @@ class _PriceList:
     def _size(self, measured: Measured) -> _Priced:
         table, offer, row = self._table, measured.offer, measured.offer.row
         section, (cost, length) = self._bores.section(measured), self._prices.of(row)
-        if not _PLAUSIBLE_DIAMETER[0] <= section.bore <= _PLAUSIBLE_DIAMETER[1]:
+        if not PLAUSIBLE_DIAMETER[0] <= section.bore <= PLAUSIBLE_DIAMETER[1]:
             key = next(key for key in (*SIZE_KEYS, "label", "description") if table.cell(row, key))
             raise table.refusal(row, key, "is out of range: 3 mm to 20 m. Check the column's unit.")
         descriptions = (text for text in table.cells(row, "description") if size_in_words(text))
@@ -116,6 +116,7 @@ class _PriceList:
             nominal_size=section.nominal,
             outside_diameter=section.outside,
             pressure_class=measured.classing.name,
+            stick_length=self._prices.stick(row, length),
         )
         for key in ("cost", "pressure_rating", "yearly_upkeep"):
             if (getattr(size, key) or 0) < 0:

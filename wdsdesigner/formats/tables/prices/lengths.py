@@ -6,6 +6,7 @@ from wdsdesigner.formats.tables.cells.grid import Row, quoted
 from wdsdesigner.formats.tables.reading.answers import OpenQuestion
 from wdsdesigner.formats.tables.reading.table import Table
 from wdsdesigner.formats.tables.units import PER_PIECE, ColumnUnits, words
+from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.units import FOOT
 
 _LENGTH = re.compile(
@@ -15,6 +16,7 @@ _LENGTH = re.compile(
 _PIECES = re.compile(r"\b(?:lengths?|sticks?|coils?|rolls?|pieces?|each)\b")
 _ABOUT_PRICES = re.compile(r"\b(?:prices?|priced|rates?|costs?|currency)\b")
 _LONGEST_PHRASE = 5  # words
+_STICKS = (2.0, 20.0)  # in metres. What is longer is a coil, or only the length that prices are quoted for.
 
 
 def _lengths_in(texts: list[str]) -> set[float]:
@@ -54,7 +56,9 @@ class Prices:
     def _piece(self, row: Row) -> float:
         table = self._table
         own = _lengths_in(table.cells(row, "per", "label", "description"))
-        if length := table.value(row, "length") or (own.pop() if len(own) == 1 else table.answers.price_per):
+        if length := table.value(row, "stick_length") or (
+            own.pop() if len(own) == 1 else table.answers.price_per
+        ):
             return length
         if len(told := _lengths_in(self._remarks)) == 1:
             table.note(f"{self._column} was read for the length that the list's remarks give.")
@@ -68,10 +72,18 @@ class Prices:
         if unit is not None and self._told_unit:
             table.note(f"{self._column} was read {self._told_unit}, as the list says.")
             return self._length(row, self._told_unit)
-        if unit is not None and table.cell(row, "length") and not re.search("unit|rate", words(self._column)):
-            table.note(f"{self._column} was read for the length in column {quoted(table.heading('length'))}.")
+        if (
+            unit is not None
+            and table.cell(row, "stick_length")
+            and not re.search("unit|rate", words(self._column))
+        ):
+            table.note(
+                f"{self._column} was read for the length in column {quoted(table.heading('stick_length'))}."
+            )
             return self._piece(row)
-        names_a_length = "length" in table.columns or _lengths_in(table.cells(row, "label", "description"))
+        names_a_length = "stick_length" in table.columns or _lengths_in(
+            table.cells(row, "label", "description")
+        )
         if unit is None or names_a_length or self._speaks_of_pieces:
             raise OpenQuestion(f"{self._column} does not say what length a price is for.", "price_per")
         table.note(f"{self._column} names no unit and was read {self._units.usual}.")
@@ -87,5 +99,19 @@ class Prices:
         number, unit = table.numbers["cost"].stated(table.cell(row, "cost"))[0], self._unit(row)
         length = self._length(row, unit) if unit else self._unstated_length(row, unit)
         if length < 0:
-            raise table.refusal(row, "length", "is below zero.")
+            raise table.refusal(row, "stick_length", "is below zero.")
         return number / length, length
+
+    def stick(self, row: Row, priced_length: float) -> float | None:
+        """A column that is headed so may give any length."""
+        table = self._table
+        is_named = "stick" in words(table.heading("stick_length"))
+        try:
+            stated: float | None = table.value(row, "stick_length")
+        except InputError:  # such as "6/12"
+            table.note(f"no stick length was taken from {quoted(table.cell(row, 'stick_length'))}.")
+            stated = None
+        if is_named and stated and stated > 0:
+            return stated
+        length = round(stated or priced_length, 9)
+        return length if _STICKS[0] <= length <= _STICKS[1] else None

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from wdsdesigner.formats.numbers import BARE, CURRENCY, decimal_marks, is_number, read_number
 from wdsdesigner.formats.tables.cells.grid import Number, quoted
 from wdsdesigner.formats.tables.reading.size_text import size_in_cell
-from wdsdesigner.formats.tables.units import ColumnUnits, Measure, words
+from wdsdesigner.formats.tables.units import IN_CURRENCY, ColumnUnits, Measure, words
 from wdsdesigner.model.errors import InputError
 
 _LARGEST = 1e12
-_WITH_UNIT = re.compile(r"(.*?\d[.,]?)\s*((?![eE][-+]?\d)(?:[^\W\d_]|[\"”″′°]).*)")
+_WITH_UNIT = re.compile(r"(.*?\d[.,]?)\s*((?![eE][-+]?\d)(?:[^\W\d_]|[\"”″′°%]).*)")
 _WITH_LENGTH = re.compile(r"(.*?)\s*((?:/|\bper ).*)")
 
 
@@ -26,7 +26,7 @@ class NumberColumn:
     def __init__(
         self, cells: Iterable[str], column_units: ColumnUnits, unit: str, measure: Measure | None
     ) -> None:
-        is_money = measure == Measure.PRICE
+        is_money = measure in IN_CURRENCY
         self._column_units, self._is_money, self._is_size = column_units, is_money, measure == Measure.SIZE
         self._symbol = cache(lambda spelling: column_units.symbol(words(spelling)))
         filled = [cell for cell in cells if cell]

@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 
 from wdsdesigner.formats.numbers import CURRENCY
 from wdsdesigner.formats.tables.cells.grid import Grid, Row, Unreadable, column_letter, quoted
-from wdsdesigner.formats.tables.kinds import LINKS, TableKind
+from wdsdesigner.formats.tables.kinds import CATALOGUE, LINKS, TableKind
 from wdsdesigner.formats.tables.reading.answers import Answers, OpenQuestion
 from wdsdesigner.formats.tables.reading.data_rows import DataRows
 from wdsdesigner.formats.tables.reading.headers import ColumnMap, Headers
 from wdsdesigner.formats.tables.reading.number_column import NumberColumn
 from wdsdesigner.formats.tables.reading.table_file import TableFile
-from wdsdesigner.formats.tables.units import Measure, words
+from wdsdesigner.formats.tables.units import IN_CURRENCY, words
 from wdsdesigner.model.errors import InputError, named, raise_faults
 from wdsdesigner.model.network import nodes_of
 from wdsdesigner.model.project import Project
@@ -82,7 +82,7 @@ class Table:
     def _add_numbers(self, key: str, unit: str | None, headers: Headers, project: Project) -> None:
         index, column_units = self.columns[key], headers.units_by_key[key]
         heading = self._heading(index)
-        is_money = self._fields[key].measure == Measure.PRICE
+        is_money = self._fields[key].measure in IN_CURRENCY
         if unit is None:
             known = f" Use {', '.join(column_units.choices)}." if column_units.choices else ""
             raise self._header_fault(
@@ -91,7 +91,7 @@ class Table:
             )
         cells = (cell for row in self.rows if not isinstance(cell := row.cell(index), Unreadable))
         column = self.numbers[key] = NumberColumn(cells, column_units, unit, self._fields[key].measure)
-        if column.is_assumed and key not in UNIT_FOUND_LATER:
+        if column.is_assumed and not (self.kind is CATALOGUE and key in UNIT_FOUND_LATER):
             assumed = column_units.usual if is_money else f"in {column_units.usual}"
             self.note(f"column {heading} names no unit and was read {assumed}.")
         if len(column.currencies) > 1:

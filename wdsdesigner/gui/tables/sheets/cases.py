@@ -83,6 +83,16 @@ def case_sheet(context: SheetContext) -> Sheet:
         put=lambda c, text: replace(c, time=parse_clock(text)),
         tip="In the patterns",
     )
+    at_hydrant = field_column(
+        "At the hydrant",
+        "hydrant_pressure",
+        units.pressure,
+        optional=True,
+        not_negative=True,
+        inherited=lambda case: limits_in(project, case).min_pressure if case.hydrants else None,
+        tip="The minimum pressure at the hydrant in use, if it differs from that elsewhere",
+    )
+    has_fire = any(c.hydrants or c.hydrant_pressure is not None for c in project.requirements.load_cases)
     columns = [
         field_column("Load case", "name"),
         *([time] if network.patterns or any(link.switched for link in network.links) else []),
@@ -98,6 +108,7 @@ def case_sheet(context: SheetContext) -> Sheet:
             tip="At each hydrant in turn, on top of the demands",
         ),
         _ids_column("Hydrants", "hydrants", "junction", junctions, "Junction IDs, with spaces between them"),
+        *([at_hydrant] if has_fire else []),
         _ids_column(
             "Closed links",
             "closed_links",

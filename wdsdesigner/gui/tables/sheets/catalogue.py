@@ -133,12 +133,22 @@ def _section_columns(diameter: Unit) -> list[Column]:
     ]
 
 
-def catalogue_sheet(context: SheetContext) -> Sheet:
-    project, units, currency = context.project, context.units, context.project.units.currency
-    price = Unit(
-        f"{currency}/{units.length.symbol}" if currency else f"per {units.length.symbol}",
-        1 / units.length.in_si,
+def price_of_a_length(context: SheetContext) -> Unit:
+    length, currency = context.units.length, context.units.currency
+    return Unit(f"{currency}/{length.symbol}" if currency else f"per {length.symbol}", 1 / length.in_si)
+
+
+def _stick_columns(context: SheetContext) -> list[Column]:
+    project, tip = context.project, "Where a link is laid in two sizes, it changes after whole sticks"
+    matters = project.requirements.split_pipes or any(size.stick_length for size in project.catalogue)
+    stick = field_column(
+        "Stick", "stick_length", context.units.length, None, optional=True, above_zero=True, tip=tip
     )
+    return [stick] if matters else []
+
+
+def catalogue_sheet(context: SheetContext) -> Sheet:
+    project, units, price = context.project, context.units, price_of_a_length(context)
 
     @cache
     def by_size() -> dict[PipeSize | None, list[Link]]:
@@ -177,6 +187,7 @@ def catalogue_sheet(context: SheetContext) -> Sheet:
         ),
         _text_column("Nominal", "nominal_size", "Such as DN 100. It names the pipe, and is not its bore."),
         *_section_columns(units.diameter),
+        *_stick_columns(context),
         field_column(
             "Yearly upkeep",
             "yearly_upkeep",

@@ -10,10 +10,10 @@ from wdsdesigner.gui.tables.sheets.catalogue import roughness_column
 from wdsdesigner.gui.tables.sheets.context import SheetContext, field_column, id_column, repeated_ids
 from wdsdesigner.gui.tables.sheets.valves import is_valve, valve_kind
 from wdsdesigner.gui.tables.sheets.works import flag_column
+from wdsdesigner.model.derived.old_pipes import can_be_renewed
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.designs import try_sizes
 from wdsdesigner.model.edits.network import delete_rows, free_ids, new_link, set_links
-from wdsdesigner.model.edits.offers import can_be_renewed
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import (
     Link,

@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import partial
 
 from wdsdesigner.formats.inp.filed_devices import FiledDevices
-from wdsdesigner.formats.numbers import read_number
 from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.sheets.context import SheetContext, id_column
+from wdsdesigner.gui.tables.sheets.curves import curve_in, curve_text, curve_title, with_duty
 from wdsdesigner.gui.tables.sheets.works import (
     SUGGESTED,
     chosen_works,
@@ -87,28 +87,22 @@ class _Pumps:
     def _faults(self, link: Link) -> Iterator[tuple[str, str]]:
         now = self._filed.of(link)
         if need := curve_fault(now.curve):
-            yield self._curve_title, f"A curve needs {need}."
+            yield curve_title(self._units), f"A curve needs {need}."
         if (now.efficiency or 1) > 1 or (now.efficiency or 1) < 0.01:
             yield "Efficiency", "An efficiency is from 1 to 100%."
         if now.switching and (need := switching_fault(now.switching, self._tanks)):
             yield from ((title, f"A pump needs {need}.") for title in ("On below", "Off above", "Hours"))
-
-    @property
-    def _curve_title(self) -> str:
-        return f"Curve ({self._units.flow.symbol} @ {self._units.length.symbol})"
 
     def _duty(self, axis: int, link: Link) -> float | None:
         curve = self._filed.of(link).curve
         return curve[0][axis] if len(curve) == 1 else None
 
     def _with_duty(self, axis: int, link: Link, value: float | None) -> Link:
-        """A longer curve gives way to its middle point."""
         if value is None:
             return self._with_curve(link, ())
         if not (curve := self._filed.of(link).curve):
             raise InputError("It has no curve yet. Type one point or more under Curve, such as 12@45.")
-        flow, lift = curve[len(curve) // 2]
-        return self._with_curve(link, ((flow, value) if axis else (value, lift),))
+        return self._with_curve(link, with_duty(curve, axis, value))
 
     def _with_curve(self, link: Link, curve: tuple[Point, ...]) -> Link:
         """With none, it has the file's again, or else the one that is suggested."""
@@ -117,17 +111,10 @@ class _Pumps:
         return with_device(link, is_suggested=True)
 
     def _curve_text(self, link: Link) -> str | None:
-        flow, length, curve = self._units.flow, self._units.length, self._filed.of(link).curve
-        points = (f"{flow.from_si(q):.7g}@{length.from_si(h):.7g}" for q, h in curve)
-        return " ".join(points) if len(curve) > 1 else None
+        return curve_text(self._filed.of(link).curve, self._units)
 
     def _with_curve_text(self, link: Link, text: str | None) -> Link:
-        points = [word.rstrip(",;").split("@") for word in re.sub(r"\s*@\s*", "@", text or "").split()]
-        if any(len(point) != 2 for point in points):
-            raise InputError("Write each flow with its lift, such as 0@60 12@45 20@25.")
-        read = partial(read_number, own_mark=".")
-        curve = ((self._units.flow.to_si(read(q)), self._units.length.to_si(read(h))) for q, h in points)
-        return self._with_curve(link, tuple(sorted(curve)))
+        return self._with_curve(link, curve_in(text or "", self._units))
 
     def _curve_columns(self) -> list[Column]:
         duties = [
@@ -148,7 +135,9 @@ class _Pumps:
         tip = "In place of a duty point: each flow with its lift, such as 0@60 12@45 20@25"
         return [
             *duties,
-            Column(self._curve_title, self._curve_text, put=self._with_curve_text, optional=True, tip=tip),
+            Column(
+                curve_title(self._units), self._curve_text, put=self._with_curve_text, optional=True, tip=tip
+            ),
         ]
 
     def _switching(self, link: Link) -> Switching:
