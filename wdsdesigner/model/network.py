@@ -342,6 +342,12 @@ def existing_ends(network: Network) -> set[str]:
     return {end for link in network.links if is_in_the_ground(link) for end in (link.start, link.end)}
 
 
+def device_junctions(network: Network) -> set[str]:
+    """Those that were made for a pump or a valve in a pipe."""
+    ends = {end for k in network.links if k.device and k.device.in_line for end in (k.start, k.end)}
+    return ends.difference(source.id for source in network.sources)
+
+
 def new_junctions(network: Network) -> list[Junction]:
     """Those that no existing link touches."""
     old = existing_ends(network)

@@ -115,6 +115,7 @@ def test_an_area_in_another_system_cuts_the_routes_and_the_houses(tmp_path):
 def test_sources_split_a_route_or_take_a_junction(tmp_path):
     plan = {"routes": streets(tmp_path), "elevations": terrain(tmp_path)}
     outcome = Outcome(**plan, sources=(source(30, 108), source(100, 200.4, 110)))
+    assert outcome.network.sources[1].ground == pytest.approx(116, abs=0.5)
     found = [(each.id, each.head, *(each.position - CORNER).round(2)) for each in outcome.network.sources]
     assert found == [("R1", 150, 30, 100), ("R2", 110, 100, 200)]
     assert (outcome.lengths, len(outcome.network.junctions)) == ([30, 70, 100, 100, 100], 4)

@@ -26,7 +26,7 @@ def draw_a_village(user):
     user.click((80, 300))
     use(user, "junction")
     user.click((520, 150), (640, 260), (740, 150))
-    use(user, "tank")
+    user.key(Key.Key_T)
     user.click((400, 80))
     use(user, "link")
     user.click("T1", "J1", "J1", "J2", "J2", "J3")
@@ -90,6 +90,8 @@ def test_a_valve_is_dropped_picked_reversed_and_deleted(user):
     use(user, "prv")
     user.click(middle)
     assert user.tabs.currentWidget() is user.tabs.valves
+    bar = user.tabs.tabBar()
+    assert bar.tabRect(user.tabs.indexOf(user.tabs.problems)).right() <= bar.width()
     user.enter(user.tabs.valves, 0, "Elevation", "108")
     assert [j.elevation for j in user.network.junctions[-2:]] == [108, 108]
     use(user, "select")

@@ -15,7 +15,7 @@ from wdsdesigner.gui.widgets import Panel, column, label, row
 from wdsdesigner.model.derived.loads import draws_water
 from wdsdesigner.model.derived.old_pipes import may_be_replaced, pipes_to_reline
 from wdsdesigner.model.errors import Problem, Topic, counted
-from wdsdesigner.model.network import existing_ends, is_designed, new_junctions
+from wdsdesigner.model.network import device_junctions, existing_ends, is_designed, new_junctions
 from wdsdesigner.reports.wording import blames_the_existing
 
 Step = tuple[str, str, Callable[[], object] | None]  # the text, and a button with what it does
@@ -67,9 +67,11 @@ class Guidance(Panel):
 
     def _set_demands(self) -> None:
         page, network = self._tabs.junctions, self._results.document.project.network
-        old = existing_ends(network)
+        others = existing_ends(network) | device_junctions(network)
         self._tabs.setCurrentWidget(page)
-        page.set_for_selection([row for row, j in enumerate(network.junctions) if j.id not in old], "Demand")
+        page.set_for_selection(
+            [row for row, j in enumerate(network.junctions) if j.id not in others], "Demand"
+        )
 
     def _customers_at_fault(self) -> Sequence[str]:
         """Those of whom the strip speaks."""

@@ -23,6 +23,7 @@ from wdsdesigner.gui.map.symbols import (
     draw_sources,
     draw_summits,
     draw_tanks,
+    fitting_centre,
     fitting_of,
     pen,
     stamp,
@@ -30,10 +31,12 @@ from wdsdesigner.gui.map.symbols import (
 from wdsdesigner.gui.map.works_painter import WorksPainter
 from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.gui.state.case_view import Colouring
+from wdsdesigner.model.network import device_junctions
 from wdsdesigner.model.results import TANK_FAULTS, Fault
 
 _ROOMY = 60.0  # pixels between nodes, from which symbols have their full size
 _LABELS_FROM = 40.0  # likewise for their labels
+_ENDS_FROM = 20.0  # pixels to the metre, from which a device's symbol no longer hides its junctions
 _CROWD = 1200  # segments in sight, from which lines are plain: no dashes and no round ends
 _MOST_LABELS = 300
 _CORNERS = ((0.7, -0.7), (-0.7, -0.7), (0.7, 0.7), (-0.7, 0.7))
@@ -65,6 +68,13 @@ class MapPainter:
         self._is_source = np.arange(len(self._nodes)) >= len(geometry.network.junctions)
         self._is_added = np.zeros(len(self._nodes), bool)
         self._is_added[[geometry.node_index[node] for node in style.works.added_nodes]] = True
+        if view.scale / geometry.network.map_scale < _ENDS_FROM:
+            self._is_added[
+                [
+                    geometry.node_index[node]
+                    for node in device_junctions(geometry.network) & geometry.node_index.keys()
+                ]
+            ] = True
         self._works = WorksPainter(painter, geometry, style, view, self._size)
         self._named_marks: list[tuple[str, Array, str]] = []  # each with its place and its colour
         self._labels = Labels(painter, area)
@@ -77,6 +87,9 @@ class MapPainter:
         chosen = np.zeros(len(self._style.widths), bool)
         chosen[[geometry.link_index[link] for link in parts if link in geometry.link_index]] = True
         self._lines(chosen, pen(halo, 3 + 12 * self._size))
+        for link in (number for number, _ in self._style.devices if chosen[number]):  # it may have no length
+            for start, end in self._segments[geometry.owners == link][:1]:
+                self._dots(self._fitting_centre(link, start, end)[None], 15, halo, halo)
         rows = [geometry.node_index[node] for node in nodes if node in geometry.node_index]
         self._dots(self._nodes[rows], 3 + 2 * self._radius, halo, halo)
         self._customers.highlight(customers)
@@ -229,11 +242,14 @@ class MapPainter:
             shrinks = len(main) > 40 and marks[link] != "Pump" and not faulty
             radius = 2 + 6 * self._size if shrinks else 5.5 + 2.5 * self._size
             beside = self._works.valve_place(link, self._radius + radius + 5)
-            centre, way = beside or ((start + end) / 2, end - start)
+            centre, way = beside or (self._fitting_centre(link, start, end), end - start)
             draw_fitting(self._painter, marks[link], QPointF(*centre), way, radius, faulty)
             self._labels.reserve(centre[None], radius)
             if text := style.works.link_labels.get(self._geometry.network.links[link].id):
                 self._named_marks.append((text, centre, self._theme.text))
+
+    def _fitting_centre(self, link: int, start: Array, end: Array) -> Array:
+        return fitting_centre(start, end, self._is_source[self._geometry.ends[link, 0]])
 
     def _paint_critical(
         self, node: str | None, text: str, mark: Callable[[QPainter, QPointF, float], None], colour: str

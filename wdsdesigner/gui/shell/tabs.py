@@ -3,6 +3,7 @@
 import html
 from operator import itemgetter
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
 from wdsdesigner.gui.inputs.problems_panel import ProblemsPanel
@@ -113,6 +114,7 @@ class Tabs(QTabWidget):
             elements.table.source.modelReset.connect(self._follow_selection)
         self.currentChanged.connect(self._refresh_page)
         self.currentChanged.connect(self._tools.setCurrentIndex)
+        self.currentChanged.connect(self._place_tools)
         selection.changed.connect(self._show_selection)
         view_state.changed.connect(self._refresh_page)
         view_state.changed.connect(lambda: self._offer(self.period, view_state.timelines.has_period))
@@ -249,6 +251,24 @@ class Tabs(QTabWidget):
     def _offer(self, page: QWidget, wanted: bool) -> None:
         if wanted != self.isTabVisible(place := self.indexOf(page)):
             self.setTabVisible(place, wanted)
+            self._place_tools()
+
+    def _place_tools(self) -> None:
+        """Beside the tabs or, where that would hide some of them, in a row of their own."""
+        bar, size, page = self.tabBar().sizeHint(), self._tools.sizeHint(), self.currentWidget()
+        fits, has_tools = bar.width() + size.width() <= self.width(), hasattr(page, "tools")
+        if fits != bool(self.cornerWidget()):
+            self.setCornerWidget(self._tools if fits else None)  # type: ignore[arg-type]
+        if has_tools:
+            page.setContentsMargins(0, 0 if fits else size.height(), 0, 0)
+        if not fits:
+            self._tools.setGeometry(0, bar.height(), self.width(), size.height())
+            self._tools.raise_()
+        self._tools.setVisible(fits or has_tools)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._place_tools()
 
     def _offer_what_is_used(self) -> None:
         network = self._results.document.project.network

@@ -9,7 +9,7 @@ from scipy.spatial import Delaunay, KDTree, QhullError
 
 from wdsdesigner.model.derived.drawing import places
 from wdsdesigner.model.errors import InputError
-from wdsdesigner.model.network import Network, existing_ends
+from wdsdesigner.model.network import Network, device_junctions, existing_ends
 
 MOST_PROPOSED = 100_000
 _WIDEST_ANGLE = np.radians(140)  # a side opposite a wider one only runs past a node, beside two other links
@@ -39,9 +39,11 @@ def propose_links(
 ) -> list[tuple[str, str]]:
     """Pairs of nodes to join, at most `longest` metres apart: none joined yet, and never two sources.
 
-    Among all nodes, two that both lie on the existing network are not joined either.
+    Among all nodes, two that both lie on the existing network are not joined either, and the ends of a
+    device in a pipe are passed over.
     """
-    at = {node: place for node, place in places(network).items() if among is None or node in among}
+    wanted = places(network).keys() - device_junctions(network) if among is None else among
+    at = {node: place for node, place in places(network).items() if node in wanted}
     if len(at) < 2:
         return []
     names = list(at)

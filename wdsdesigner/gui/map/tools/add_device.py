@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
+from wdsdesigner.gui.map.tools.add_node import SourceTool
 from wdsdesigner.gui.map.tools.tool import Pointer, Tool
 from wdsdesigner.model.edits.devices import (
     add_check_valve,
@@ -18,18 +19,12 @@ from wdsdesigner.model.edits.devices import (
 from wdsdesigner.model.project import Project
 
 
-class TankTool(Tool):
+class TankTool(SourceTool):
     hint = "Click the ground, or a junction, to make a tank, then check its floor and volume below. Esc ends."
-    cursor = Qt.CursorShape.CrossCursor
-    draws = True
 
-    def press(self, at: Pointer) -> None:
-        document = self.view.document
-        if any(source.id == at.node for source in document.project.network.sources):
-            return
+    def place(self, at: Pointer) -> bool:
         edit = (make_tank, at.node) if at.node else (add_tank, at.point, at.link)
-        if self.apply("Add tank", *edit):
-            self.view.selection.set([document.project.network.sources[-1].id], by=self.view)
+        return self.apply("Add tank", *edit)
 
 
 class _PipeTool(Tool):

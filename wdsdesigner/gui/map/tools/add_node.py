@@ -43,6 +43,9 @@ class SourceTool(Tool):
         document = self.view.document
         if any(source.id == at.node for source in document.project.network.sources):
             return
-        edit = (make_source, at.node) if at.node else (add_source, at.point)
-        if self.apply("Add source", *edit):
+        if self.place(at):
             self.view.selection.set([document.project.network.sources[-1].id], by=self.view)
+
+    def place(self, at: Pointer) -> bool:
+        edit = (make_source, at.node) if at.node else (add_source, at.point)
+        return self.apply("Add source", *edit)
