@@ -201,3 +201,11 @@ def test_what_is_no_longer_offered_is_refused_and_fitted_to_a_kept_pipe():
         wds.assess(project, treated("relined", 0.1))
     with pytest.raises(wds.InputError, match="a-b may be relined, but not replaced"):
         try_sizes(project, wds.Design(), {"a-b": project.catalogue[0]})
+
+
+def test_an_old_main_is_relined_while_a_valve_is_placed():
+    project = changed(village(min_pressure=40.0, duplicate_factor=3.0), "b", elevation=-60.0)
+    project = set_requirements(project, max_static_pressure=100.0)
+    found = best(replace(project, prices=replace(project.prices, prv=1000.0)), 40_000)
+    assert found.feasible
+    assert (found.design.relined, len(found.design.works.valves), found.cost) == (("S-a",), 1, 37_000)

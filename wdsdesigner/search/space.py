@@ -61,6 +61,17 @@ def design_space(solver: CompiledSolver) -> Space:
     return Space(choices, designed, groups, _rungs(choices, suits), passable)
 
 
+def open_options(space: Space) -> Array:
+    """[link, option]: whether it may be laid so."""
+    choices, options = space.choices[:, None], np.arange(space.rungs.shape[2])
+    is_in_range = (choices["smallest"] <= options) & (options <= choices["largest"])
+    return np.asarray(is_in_range & ~_is_passed_over(choices, options))
+
+
+def _is_passed_over(choices: Array, options: Array) -> Array:
+    return np.asarray((choices["last_old"] < options) & (options < choices["first_new"]))
+
+
 def without_links(space: Space, links: list[int]) -> Space:
     """These, which are in no group, are never laid."""
     if not links:
@@ -87,8 +98,7 @@ def repair_designs(space: Space, designs: Array) -> Array:
     designs = np.where(
         designs < choices["smallest"], choices["idle"], np.minimum(designs, choices["largest"])
     )
-    is_not_offered = (choices["last_old"] < designs) & (designs < choices["first_new"])
-    designs = np.where(is_not_offered, choices["last_old"], designs)
+    designs = np.where(_is_passed_over(choices, designs), choices["last_old"], designs)
     for links in space.groups:
         sizes = designs[..., links]
         designs[..., links] = np.where(sizes > 0, sizes.max(axis=-1, keepdims=True), 0)

@@ -17,7 +17,7 @@ from wdsdesigner.hydraulics.solver.kernels.streets import measure_losses
 from wdsdesigner.model.prices import Prices
 from wdsdesigner.model.progress import announce
 from wdsdesigner.search.default.kernels.arrays import Tree
-from wdsdesigner.search.space import Space
+from wdsdesigner.search.space import Space, open_options
 from wdsdesigner.search.works.ceilings import Ceilings
 
 _MOST_HEADS, _LEAST_HEADS, _HEADS_IN_MEMORY = 256, 64, 10_000
@@ -104,7 +104,7 @@ class ValvePlacing:
         losses, mean_flows = np.zeros((len(options), len(flows))), np.hypot(flows, tree.links["spread"])
         for option, row in enumerate(losses):
             measure_losses(loads, np.full(len(flows), option, OPTION), mean_flows, row)
-        is_open = (choices["smallest"][:, None] <= options) & (options <= choices["largest"][:, None])
+        is_open = open_options(self._space)
         if len(tree.limits):
             limits = tree.limits[:, None]
             at_entry = flows[:, None] + np.maximum(limits["more_forward"], limits["more_backward"])

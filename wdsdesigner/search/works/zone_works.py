@@ -12,7 +12,7 @@ from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.model.catalogue import borne
 from wdsdesigner.model.derived.ground import between_the_ends
 from wdsdesigner.model.derived.schemes import can_be_cut, can_stop_short, parts_of, scheme_of
-from wdsdesigner.model.derived.sizing import CataloguePlaces
+from wdsdesigner.model.derived.sizing import RELINED_PLACE, CataloguePlaces
 from wdsdesigner.model.design import Design, Valve, Works
 from wdsdesigner.model.network import Link, ground_of, is_designed, is_pump, nodes_of
 from wdsdesigner.model.project import Project
@@ -117,14 +117,15 @@ class ZoneWorks:
         works = replace(self._sited, valves=tuple(valves), cuts=cuts, dead_ends=dead_ends)
         scheme, catalogue = scheme_of(self._project, works), CataloguePlaces(self._project)
         places, joined = catalogue.places(pipes), dict[str, int]()
-        for old, place in sorted(places.items(), key=lambda pair: (borne(catalogue.sizes[pair[1]]), pair[1])):
+        by_strength = sorted(places.items(), key=lambda pair: (borne(catalogue.sizes[pair[1]]), pair[1]))
+        for old, place in (*((link, RELINED_PLACE) for link in pipes.relined), *by_strength):
             name, first, last = self._spans[old]
             for part, span in zip(
                 parts_of(scheme, name), pairwise((0.0, *cuts.get(name, ()), 1.0)), strict=True
             ):
                 if span[0] < last and first < span[1]:
                     joined[part] = place
-        return replace(catalogue.design(joined), relined=pipes.relined, works=works)
+        return replace(catalogue.design(joined), works=works)
 
     def _feed(self, zoning: Zoning, link: int, high: int, low: int) -> PlacedValve | None:
         """A second way into a zone, at the level of the first."""

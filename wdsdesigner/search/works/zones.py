@@ -27,7 +27,7 @@ from wdsdesigner.search.default.population import DefaultSearch
 from wdsdesigner.search.default.trees import TreeSearch
 from wdsdesigner.search.default.walker import SLICE, Job, Walker, pruning
 from wdsdesigner.search.pipe_search import SchemeSearch
-from wdsdesigner.search.space import design_space, repair_designs, without_links
+from wdsdesigner.search.space import design_space, open_options, repair_designs, without_links
 from wdsdesigner.search.works.ceilings import ceilings_in
 from wdsdesigner.search.works.race import Race
 from wdsdesigner.search.works.valve_placing import ValvePlacing, Zoning
@@ -84,9 +84,7 @@ class _Zoner:
 
     def _grow(self, index: int, margin: float) -> Job:
         trees, ceilings, prices = self._trees[index], self._ceilings, self._prices
-        is_open = np.arange(ceilings.pipes.shape[1]) <= self._district.space.choices["largest"][:, None]
-        is_open &= np.arange(ceilings.pipes.shape[1]) >= self._district.space.choices["smallest"][:, None]
-        strongest = ceilings.pipes.max(axis=1, where=is_open, initial=-np.inf)
+        strongest = ceilings.pipes.max(axis=1, where=open_options(self._district.space), initial=-np.inf)
         price = min(price for price in (prices.prv, prices.break_tank) if price is not None)
         trees.allow_valves(ceilings.nodes, np.minimum(ceilings.streets, strongest), price, margin)
         closing_share = (self.rounds + index) % 3 / 2
