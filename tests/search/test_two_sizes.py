@@ -203,3 +203,16 @@ def test_the_peak_of_a_period_is_kept_and_the_rising_main_left_whole(tmp_path):
     _, best = split(project, wds.Design(diameters={"N1": 0.1, "N2": 0.2}), tmp_path)
     assert (list(best.design.works.cuts), best.design.diameters["N1"]) == (["N2"], 0.1)
     assert (best.min_surplus < 0.1, best.least_possible_cost) == (True, None)
+
+
+@pytest.mark.parametrize(
+    "rare_part", ["[VALVES]|V C D 100 PBV 2 0", "[PIPES]|P C D 10 100 130|[EMITTERS]|D 0.3"]
+)
+def test_a_model_with_rare_parts_is_split_but_gets_no_proof(tmp_path, rare_part):
+    project = inp_project(
+        tmp_path,
+        "[JUNCTIONS]|A 0 5|B 5 5|C 3 4|D 0 1|[RESERVOIRS]|R 60|"
+        f"[PIPES]|N1 R A 900 100 130|N2 A B 900 100 130|N3 B C 700 100 130|{rare_part}",
+    )
+    _, best = split(project, wds.Design(diameters={"N1": 0.2, "N2": 0.2, "N3": 0.1}), tmp_path)
+    assert (best.min_surplus < 0.1, best.least_possible_cost) == (True, None)

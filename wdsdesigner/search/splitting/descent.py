@@ -111,6 +111,8 @@ class Descent:
                 return
             if not self.lay(shares).is_solved:
                 self.lay(before)
+                if not self.flows_move:  # then the next step would be the same
+                    return
                 longest *= _ON_TURNING_BACK
                 continue
             reach[((shares - before) * last_move).sum(axis=1) < 0] *= _ON_TURNING_BACK

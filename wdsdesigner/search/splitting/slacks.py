@@ -12,6 +12,7 @@ from wdsdesigner.search.splitting.blends import Blends, State, losses_in
 
 _METRES_FOR_ALL_FLOW = 10.0  # what a flow's whole allowance counts as
 _STEPS_TO_INVERT = 16
+_FEWEST_CHECKS = 8  # with none, a step would go straight to the smallest sizes
 
 
 class Limit(IntEnum):
@@ -172,5 +173,6 @@ class Slacks:
             along = np.full(len(solver.graph.streets), np.inf)
             np.minimum.at(along, streets, slacks[own])
             stands_out[own] = slacks[own] <= along[streets]
-        checks = np.flatnonzero(stands_out & (slacks < below))
-        return checks[np.argsort(slacks[checks], kind="stable")[:most]]
+        checks = np.flatnonzero(stands_out & np.isfinite(slacks))
+        count = np.clip(np.count_nonzero(slacks[checks] < below), _FEWEST_CHECKS, most)
+        return checks[np.argsort(slacks[checks], kind="stable")[:count]]
