@@ -13,13 +13,14 @@ import wdsdesigner as wds
 from wdsdesigner.model.derived.schemes import as_judged
 from wdsdesigner.model.derived.zones import pressure_zones
 from wdsdesigner.model.design import Works
-from wdsdesigner.model.edits.project import set_settings
+from wdsdesigner.model.edits.project import set_requirements, set_settings
 from wdsdesigner.model.edits.works import fitted_works
+from wdsdesigner.model.prices import Lining, Prices
 from wdsdesigner.model.results import FrontPoint, Result
 from wdsdesigner.model.settings import Method
 from wdsdesigner.reports import explanation, exports, printouts, wording
 from wdsdesigner.reports.gis_export import export_layers
-from wdsdesigner.reports.handover import quantities
+from wdsdesigner.reports.handover import compliance, quantities
 from wdsdesigner.reports.handover.designs import Handover
 from wdsdesigner.reports.handover.workbook import write_workbook
 from wdsdesigner.reports.handover.works import schedule_of_works
@@ -172,3 +173,34 @@ def test_a_proven_bound_is_worded(judged):
 
     assert words(0.01) == "These sizes are proven cheapest for this layout"
     assert words(100) == "These sizes are proven within 100 (0.05%) of the cheapest for this layout"
+
+
+def test_old_pipes_have_their_lines():
+    project = replace(
+        town("S-a a-b b-c"), prices=Prices(linings=(Lining(diameter=0.15, cost=9.0, roughness=120),))
+    )
+    old = {
+        "role": wds.LinkRole.EXISTING,
+        "diameter": 0.15,
+        "roughness": 80,
+        "may_reline": True,
+        "may_replace": True,
+    }
+    project = changed(changed(project, "S-a", **old), "a-b", **old, cost_factor=2.0)
+    found = wds.assess(project, replace(design("S-a b-c"), relined=("a-b",)))
+    new, replacing, lining, total = quantities.bill_of_quantities(project, found).rows
+    assert (replacing[1], lining[0], lining[-1]) == ("In place of old pipes", "Relining 150 mm", 9000)
+    assert new[-1] + replacing[-1] + lining[-1] == total[-1] == found.cost
+    printed = printouts.result_json(project, result_of(found))
+    assert (printed["relined"], printed["replaced"], printed["diameter_mm"]["S-a"]) == (["a-b"], ["S-a"], 200)
+
+
+@pytest.mark.parametrize(("asked", "verdict"), [(30.0, "Met"), (59.0, "NOT MET")])
+def test_the_pressure_at_the_hydrant_has_a_row_of_its_own(asked, verdict):
+    fire = wds.LoadCase(name="Fire", hydrants=("a", "b"), fire_flow=0.02, hydrant_pressure=asked)
+    project = set_requirements(town("S-a a-b"), load_cases=(wds.LoadCase(), fire))
+    found = wds.assess(project, design("S-a a-b"))
+    rows = {check.requirement: check for check in compliance.checks(project, found, None)}
+    row = rows["Fire: pressure at the hydrant"]
+    assert (row.verdict, rows["Fire: minimum pressure"].verdict) == (verdict, "Met")
+    assert row.found.startswith(f"Lowest {found.states['Fire at b'].heads['b']:.2f} m, at b")
