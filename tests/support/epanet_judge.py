@@ -115,6 +115,20 @@ def simulate(path: Path, fixed_tanks: Collection[str] = (), at_least: int = WEEK
     return found
 
 
+def steady_pressures(path: Path, multiplier: float = 1.0) -> dict[str, float]:
+    """Of every junction at the start, with the demands times so much."""
+    with opened(path) as model:
+        en.setoption(model, en.DEMANDMULT, multiplier * en.getoption(model, en.DEMANDMULT))
+        en.openH(model)
+        en.initH(model, en.NOSAVE)
+        en.runH(model)
+        return {
+            name: (en.getnodevalue(model, node, en.HEAD) - en.getnodevalue(model, node, en.ELEVATION))
+            * length_unit(model)
+            for name, node in nodes(model, en.JUNCTION).items()
+        }
+
+
 def objections(
     export: Path,
     min_pressure: float,

@@ -15,7 +15,7 @@ from epanet_judge import nodes, opened
 
 _LITRES = 1000
 _STEP = 1.0  # metres between the points at which a pipe is compared with its grade line
-_SHORTEST = 0.001
+_SHORTEST, _TRICKLE = 0.001, 0.001
 
 
 class Houses(NamedTuple):
@@ -32,6 +32,7 @@ class Findings(NamedTuple):
     over_the_line: float  # the most that the ground rises above a pipe's grade line
     demand: float  # that the file had, in m³/s
     lengths: Mapping[float, float]  # by diameter in mm
+    at_rest: np.ndarray  # by house, at the start and with next to nothing drawn
 
 
 def _courses(model: object) -> dict[int, shapely.LineString]:
@@ -101,6 +102,10 @@ def judge(export: Path, houses: Houses, terrain: Callable[[np.ndarray], np.ndarr
             for row, link in enumerate(courses)
         ]
         heads = _lowest_heads(model)
+        en.closeH(model)
+        en.setoption(model, en.DEMANDMULT, _TRICKLE)
+        en.settimeparam(model, en.DURATION, 0)
+        resting = _lowest_heads(model)
     over = -np.inf
     for line, chain in zip(lines, chains, strict=True):
         along = np.linspace(0, 1, int(line.length / _STEP) + 3)[1:-1]
@@ -109,5 +114,8 @@ def judge(export: Path, houses: Houses, terrain: Callable[[np.ndarray], np.ndarr
         )
         grade_line = np.interp(along, [share for share, _ in chain], [heads[node] for _, node in chain])
         over = max(over, (ground - grade_line).max())
-    pressures = np.array([heads[f"~{house}"] for house in range(len(points))]) - houses.ground
-    return Findings(distances, pressures, float(over), demand, lengths)
+    pressures, at_rest = (
+        np.array([each[f"~{house}"] for house in range(len(points))]) - houses.ground
+        for each in (heads, resting)
+    )
+    return Findings(distances, pressures, float(over), demand, lengths, at_rest)

@@ -4,9 +4,11 @@ from collections.abc import Callable
 from typing import Protocol
 
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
+from wdsdesigner.hydraulics.solver.kernels.arrays import Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.hydraulics.verdict.schemes import SchemeJudge
+from wdsdesigner.model.derived.old_pipes import is_open_to_design
 from wdsdesigner.model.design import Design, Works
 from wdsdesigner.model.edits.designs import fitted
 from wdsdesigner.model.settings import RunSettings
@@ -15,6 +17,7 @@ from wdsdesigner.search.over_the_period import OverThePeriod
 from wdsdesigner.search.rows import with_works
 
 MakeSearch = Callable[[CompiledSolver, RunSettings, Array | None], Search]
+_WORK_FOR_ONE_DESIGN = 250_000.0  # enough for it to be simulated at once
 
 
 class WholeSearch(Protocol):
@@ -37,9 +40,32 @@ class WholeSearch(Protocol):
     def population(self) -> Scored: ...
 
 
+class _NothingToChoose:
+    """A scheme in which no pipe is open to design has one design."""
+
+    has_matured = True
+
+    def __init__(self, solver: CompiledSolver, settings: RunSettings, _: Array | None) -> None:
+        design = solver.nothing_built[None]
+        self._only = Scored(design, solver.score(design, settings.trade_off))
+        self.evaluations, self.work = 0, 0.0
+
+    def learn(self, with_lessons: Callable[[Loads], Loads], designs: Array) -> None:
+        pass
+
+    def step(self, most_evaluations: int) -> Scored:
+        self.evaluations, self.work = self.evaluations + 1, self.work + _WORK_FOR_ONE_DESIGN
+        return self._only
+
+    def population(self) -> Scored:
+        return self._only
+
+
 class PipeSearch:
     def __init__(self, judge: Judge, settings: RunSettings, start: Design | None, make: MakeSearch) -> None:
         self._judge, solver = judge, judge.solver
+        if not any(is_open_to_design(solver.project, link) for link in solver.project.network.links):
+            make = _NothingToChoose
         search, period = make(solver, settings, solver.encode(start) if start else None), judge.period
         self._search = OverThePeriod(search, solver, period, settings.trade_off) if period else search
 

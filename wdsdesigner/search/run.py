@@ -35,6 +35,7 @@ from wdsdesigner.search.pace import CheckPace
 from wdsdesigner.search.paper import PaperSearch
 from wdsdesigner.search.pipe_search import MakeSearch, PipeSearch, SchemeSearch, WholeSearch
 from wdsdesigner.search.rows import Rows
+from wdsdesigner.search.two_sizes import in_two_sizes
 from wdsdesigner.search.watch import Watch
 from wdsdesigner.search.works.plant import search_over_works
 
@@ -156,10 +157,12 @@ class Run:
         """For each report, yields the share of the budget that is spent."""
         settings = self.settings
         self._is_repeatable = self._start is None and not self._attempts
+        splits = self.project.requirements.split_pipes and settings.method != Method.PAPER
+        refine = in_two_sizes if splits else None
         for number in range(settings.runs):
             if number == len(self._attempts):
                 search = self._new_search(replace(settings, seed=settings.seed + number))
-                self._attempts.append(_Attempt(search, Incumbent(self.judge), Course()))
+                self._attempts.append(_Attempt(search, Incumbent(self.judge, refine), Course()))
             for share in self._advance(self._attempts[number], watch):
                 yield None if share is None else (number + share) / settings.runs
             if watch.is_stopped():

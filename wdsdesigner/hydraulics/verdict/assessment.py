@@ -54,7 +54,7 @@ class Judge:
         )
         if self.period and pays_for_pumping(project):
             largest = self.solver.largest()
-            run = self.period.run(largest, repeats=False).extremes
+            run = self.period.bare_run(largest)
             self.solver.set_limits(limits.paths_needed, calibrated(self.solver, limits.loads, largest, run))
         self._excused, self._deferred = limits.excused, limits.deferred
         self._other_engines = dict(second_opinions.other_engines(project.network))

@@ -103,6 +103,12 @@ class PeriodCheck:
             + (_WORK_TO_OPEN_A_LINK + _WORK_IN_A_TRIAL * trials) * links
         )
 
+    def bare_run(self, options: Array) -> Extremes:
+        """The period once, with nothing checked."""
+        project = self._solver.project
+        simulation = Simulation(project, as_built(project, self._solver.decode(options)), self._fixed)
+        return safe_extremes(simulation, repeats=False)
+
     def run(
         self,
         options: Array,

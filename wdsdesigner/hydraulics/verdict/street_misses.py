@@ -92,6 +92,7 @@ def pressures_at_rest(solver: CompiledSolver, options: Array, heads: Array) -> A
     """By customer, from the nodes' heads at rest. NaN for one who has no water."""
     streets = solver.graph.streets
     higher = np.fmax(heads[streets["start"]], heads[streets["end"]])[solver.streets.street_of]
-    return solver.by_customer(
-        np.where(_is_laid(solver, options), higher - solver.graph.stations["ground"], np.nan)
-    )
+    pressures = np.where(_is_laid(solver, options), higher - solver.graph.stations["ground"], np.nan)
+    own, others = solver.streets.twins[:, ~np.isnan(pressures[solver.streets.twins[0]])]
+    np.fmax.at(pressures, own, pressures[others])  # a nearer pipe may be of a higher zone
+    return solver.by_customer(pressures)

@@ -6,6 +6,7 @@ from wdsdesigner.model.checks.faults import project_faults
 from wdsdesigner.model.checks.offers import missing_prices
 from wdsdesigner.model.derived.customers import customers_to_serve
 from wdsdesigner.model.derived.loads import draws_water, head_in, is_empty, limits_in, pressure_bands
+from wdsdesigner.model.derived.offers import offers_plant, offers_valves
 from wdsdesigner.model.derived.old_pipes import is_open_to_design
 from wdsdesigner.model.derived.sizing import allowed_sizes
 from wdsdesigner.model.errors import Problem, Topic, named
@@ -56,15 +57,16 @@ def _missing_in_case(project: Project, case: LoadCase) -> Iterator[Problem]:
 def missing_for_design(project: Project) -> list[Problem]:
     """For a project without `project_faults`."""
     faults = [*_missing_levels(project.network), *missing_prices(project)]
-    if not any(is_open_to_design(project, link) for link in project.network.links):
+    has_open_links = any(is_open_to_design(project, link) for link in project.network.links)
+    has_choices = has_open_links or offers_plant(project) or offers_valves(project)
+    if not has_choices:
         faults.append(Problem("No link is open to design."))
     network, cases = project.network, project.requirements.load_cases
     all_left_out = network.customers and not customers_to_serve(network)
     if all_left_out and not any(draws_water(j, case) for j in network.junctions for case in cases):
         faults.append(Problem("Every customer is left out, so nobody needs a pipe.", topic=Topic.CUSTOMERS))
     allowed = allowed_sizes(project)
-    only_relines = not allowed and any(is_open_to_design(project, link) for link in network.links)
-    if not (project.catalogue or only_relines):
+    if not project.catalogue and (allowed or not has_choices):
         faults.append(Problem("There is no catalogue of pipe sizes and prices.", topic=Topic.CATALOGUE))
     elif none_fit := [link for link, sizes in allowed.items() if not sizes]:
         faults.append(

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
+from wdsdesigner.model.checks.depth import too_deep
 from wdsdesigner.model.checks.reach import reached_without, unservable_customers
 from wdsdesigner.model.derived.customers import TOO_FAR, fronted_links, loaded_junctions
 from wdsdesigner.model.derived.impassable import available_heads, links_over_the_top
-from wdsdesigner.model.derived.loads import draws_water, head_in, hydrant_in_use, pressure_bands
+from wdsdesigner.model.derived.loads import draws_water, hydrant_in_use, pressure_bands, utmost_head
 from wdsdesigner.model.derived.remembering import remembered
 from wdsdesigner.model.derived.sizing import may_be_left_out
 from wdsdesigner.model.derived.supply import (
@@ -137,7 +138,7 @@ def find_obstacles(project: Project) -> list[Problem]:
             left = reached_nodes(network, (link for link in usable if link.id not in case.closed_links))
             cut = [j.id for j in junctions if draws_water(j, case) and j.id in reached - left]
             found.append((f"The links closed{where} cut off {{}}.", cut))
-        top = Measures(project.units).length.show(max(head_in(network, s, case) for s in network.sources))
+        top = Measures(project.units).length.show(max(utmost_head(network, s, case) for s in network.sources))
         message = (
             f"Elevation plus minimum pressure is above the sources' head (at most {top}) at {{}}"
             f"{where if len(cases) > 1 else ''}."
@@ -152,4 +153,5 @@ def find_obstacles(project: Project) -> list[Problem]:
         *_of_summits(project, needed, reached),
         *at_junctions,
         *_of_hydrants(project),
+        *too_deep(project, needed, excused),
     ]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 
 from wdsdesigner.model.catalogue import borne
 from wdsdesigner.model.derived.ground import dip, summit
-from wdsdesigner.model.derived.loads import head_in, highest_head, top_level
+from wdsdesigner.model.derived.loads import highest_head, top_level, utmost_head
 from wdsdesigner.model.derived.rest import is_limited_at_rest, static_limits
 from wdsdesigner.model.derived.sizing import allowed_sizes, sorted_catalogue
 from wdsdesigner.model.network import (
@@ -46,7 +46,7 @@ def available_heads(network: Network, case: LoadCase) -> dict[str, float]:
     """That of the highest source which could reach each node. Empty where gravity alone does not decide."""
     if highest_head(network, case) == math.inf or any(map(lacks_head, network.sources)):
         return {}
-    heads = {source.id: head_in(network, source, case) for source in network.sources}
+    heads = {source.id: utmost_head(network, source, case) for source in network.sources}
     return _levels_in_reach(network, heads, max, case.closed_links)
 
 

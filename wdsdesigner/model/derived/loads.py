@@ -54,6 +54,13 @@ def head_in(network: Network, source: Source, case: LoadCase) -> float:
     return source.head * pattern_factor(network, source.pattern, case.time)
 
 
+def utmost_head(network: Network, source: Source, case: LoadCase) -> float:
+    """Raised by as much as the search may."""
+    return head_in(network, source, case) + source.max_rise * pattern_factor(
+        network, source.pattern, case.time
+    )
+
+
 def top_level(network: Network, source: Source) -> float:
     if source.tank and source.tank.diameter:
         return source.tank.elevation + source.tank.max_level
@@ -132,7 +139,7 @@ def highest_head(network: Network, case: LoadCase) -> float:
     """That any place can have. A pump or an inflow can lift heads above every source."""
     if any(map(is_pump, network.links)) or any(demand_in(network, j, case) < 0 for j in network.junctions):
         return math.inf
-    return max((head_in(network, source, case) for source in network.sources), default=math.inf)
+    return max((utmost_head(network, source, case) for source in network.sources), default=math.inf)
 
 
 def pressure_bands(project: Project, case: LoadCase) -> list[tuple[float, float]]:

@@ -49,7 +49,8 @@ def period_length(network: Network) -> int:
 
 def rest_length(network: Network) -> int:
     """With nothing drawn, tanks soon fill, and only the clock and the patterns still change anything."""
-    return min(max(2 * DAY, network.times.duration), WEEK)
+    changing = network.times.duration if network.origin else cycle_length(network)  # a file may have timers
+    return min(max(2 * DAY, changing), WEEK)
 
 
 def unfinished_patterns(network: Network, seconds: int) -> list[str]:

@@ -25,7 +25,7 @@ from wdsdesigner.model.requirements import Layout
 from wdsdesigner.search.space import Space, design_space, repair_designs, suited
 
 
-def _reduced(solver: CompiledSolver) -> Network:
+def _reduced(solver: CompiledSolver, with_old_pipes: bool) -> Network:
     """What existing links feed becomes sources, and what a pump or a valve draws from the rest, a demand."""
     network = solver.project.network
     (heads,), (flows,) = solver.solve(solver.all_built, solver.loads.cases[:1])
@@ -39,7 +39,7 @@ def _reduced(solver: CompiledSolver) -> Network:
             drawn[inlet] = drawn.get(inlet, 0.0) + abs(flow) / network.demand_multiplier
     pipes = [link for link in network.links if is_usable(link) and not link.device]
     seeded = replace(network, sources=tuple(Source(id=name, head=0.0) for name in feeds))
-    fed = reached_nodes(seeded, (link for link in pipes if not is_designed(link)))
+    fed = reached_nodes(seeded, (link for link in pipes if not (with_old_pipes or is_designed(link))))
     links = [k for k in pipes if not (k.start in fed and k.end in fed) and k.start in head and k.end in head]
     ends = {node for link in links for node in (link.start, link.end)}
 
@@ -73,14 +73,16 @@ class District:
         self._whole, self._links, self._options = whole, links, options
 
     @classmethod
-    def of(cls, solver: CompiledSolver, space: Space) -> Self | None:
+    def of(cls, solver: CompiledSolver, space: Space, with_old_pipes: bool = False) -> Self | None:
         """None if there is nothing to grow, since the existing network reaches every junction."""
         links = solver.project.network.links
         options = np.arange(solver.table.existing + 1, dtype=OPTION)
-        if not needs_epanet(solver.project.network) and 3 * len(space.designed) > len(links):
+        is_whole = with_old_pipes or 3 * len(space.designed) > len(links)
+        if is_whole and not needs_epanet(solver.project.network):
             return cls(solver, space, np.arange(len(links)), options)
-        network = _reduced(solver)
-        if not (network.junctions and network.sources and any(map(is_designed, network.links))):
+        network = _reduced(solver, with_old_pipes)
+        has_links = with_old_pipes or any(map(is_designed, network.links))
+        if not (network.junctions and network.sources and has_links):
             return None
         asked = solver.project.requirements
         layout = Layout.LOOPED if asked.breaks and asked.layout == Layout.BRANCHED else asked.layout

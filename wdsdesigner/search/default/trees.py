@@ -105,14 +105,15 @@ class TreeSearch:
         self._tree.random[0] = random.integers(2**63)
         self._owners = np.repeat(np.arange(count), np.diff(self._graph.first_neighbour))
         self.heat = _HEAT_OF_A_TOWN if solver.graph.streets["customers"].any() else 1.0
+        self.junctions = junctions
         self.depth = 1.0  # the mean number of links from a junction to its source
 
-    def allow_valves(self, ceilings: Array, link_ceilings: Array, price: float, margin: float) -> None:
+    def allow_valves(self, ceilings: Array, link_ceilings: Array, prices: Array, margins: Array) -> None:
         """From the next planting on. A source's ceiling is its level at rest."""
         tree = self._tree
         tree.loads["ceiling"], tree.links["ceiling"] = ceilings, link_ceilings
         tree.tally["has_valves"], tree.tally["top_level"] = True, ceilings[self._graph.junctions :].max()
-        tree.tally["valve_price"], tree.tally["valve_margin"] = price, margin
+        tree.links["valve_price"], tree.links["valve_margin"] = prices, margins
 
     @property
     def tree(self) -> arrays.Tree:

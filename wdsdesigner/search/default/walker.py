@@ -156,7 +156,8 @@ class Walker:
         trees, district = self._trees, self._district
         if not (trees and district):
             return suited(self._space, self._space.choices["idle"])
-        yield from self.anneal_tree(trees, district, tree_amount, closing_share, along)
+        along = None if along is None else district.narrowed(along)
+        yield from self.anneal_tree(trees, tree_amount, closing_share, along)
         design = district.widened(trees.design())
         score = self._score(design)
         self.tree_was_feasible = score["infeasibility"] == 0
@@ -166,19 +167,10 @@ class Walker:
         return design
 
     def anneal_tree(
-        self,
-        trees: TreeSearch,
-        district: District,
-        tree_amount: float,
-        closing_share: float,
-        along: Array | None,
+        self, trees: TreeSearch, tree_amount: float, closing_share: float, along: Array | None
     ) -> Job:
-        junctions = district.solver.graph.junctions
-        trees.plant(
-            0.5 if tree_amount > 50 * junctions else 0.1,
-            closing_share,
-            None if along is None else district.narrowed(along),
-        )
+        junctions = trees.junctions
+        trees.plant(0.5 if tree_amount > 50 * junctions else 0.1, closing_share, along)
         yield 300.0 + 3 * junctions
         each = 1.0 + 0.7 * trees.depth
         warmth = min(tree_amount / each / junctions / _TREE_PATIENCE, 1.0) ** 0.5

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,14 +18,21 @@ from wdsdesigner.model.network import is_designed
 from wdsdesigner.model.settings import RunSettings
 from wdsdesigner.search.default.population import DefaultSearch
 from wdsdesigner.search.pipe_search import SchemeSearch, WholeSearch
+from wdsdesigner.search.rows import SchemeRow
 from wdsdesigner.search.works.plant_choices import PlantChoices
-from wdsdesigner.search.works.race import Entrant, Race
+from wdsdesigner.search.works.race import LEAST_STINT, Entrant, Race
 from wdsdesigner.search.works.zones import ZoneSearch
 
-_LEAST_STINT, _STINT_FOR_A_LINK = 100_000.0, 6_000.0
-_LONGER_WITH_VALVES = 3.0
-_RANDOM_TRIES = 50
+_STINT_FOR_A_LINK = 6_000.0
+_LONGER_TO_FIND_ZONES = 3.0
+_RANDOM_TRIES, _FIRST_TRIES, _WORTH_AT_ONCE = 50, 5, 0.02
 _CLEARANCE = 0.001  # metres that a lowered source leaves to spare
+
+
+class _Lowered(NamedTuple):
+    cost: float
+    plant: Works
+    design: Design
 
 
 def _search_under(
@@ -45,13 +54,13 @@ class PlantSearch(Race):
         self._judge, self._settings, self._start = judge, settings, start
         self._random = np.random.default_rng(settings.seed)
         self._choices = PlantChoices(project)
-        self._stint = max(_LEAST_STINT, _STINT_FOR_A_LINK * sum(map(is_designed, project.network.links)))
-        self._stint *= _LONGER_WITH_VALVES if offers_valves(project) else 1.0
+        self._stint = max(LEAST_STINT, _STINT_FOR_A_LINK * sum(map(is_designed, project.network.links)))
         self._next: Iterator[Works] = chain(
             [self._choices.plant_of(start.works)] if start else (), self._choices.first()
         )
         self._centre: Entrant | None = None
-        self._lowered: set[bytes] = set()
+        self._tries_around = 0  # that entrant
+        self._lowered = WeakKeyDictionary[SchemeRow, _Lowered]()
         self._has_tried_all_near = False
 
     @property
@@ -59,20 +68,23 @@ class PlantSearch(Race):
         return self._has_tried_all_near and super().has_matured
 
     def _explore(self, most_evaluations: int) -> bool:
+        if self._running and self.leader.cost < math.inf and self.leader is not self._centre:
+            self._centre, self._tries_around, self._has_tried_all_near = self.leader, 0, False
+            self._next = self._choices.around(self.leader.works)
+        self._tries_around += 1
         if lowered := self._lowered_to_fit():
-            self._try(*lowered, _LEAST_STINT)
+            self._try(*lowered, LEAST_STINT)
         elif plant := next(filter(self._is_worth_trying, self._to_try()), None):
             self._try(plant, self.leader.design() if self._running else self._start, self._stint)
         return bool(lowered or plant)
 
     def _try(self, plant: Works, start: Design | None, stint: float) -> None:
+        if offers_valves(self._judge.project) and not (self._running and self.leader.cost < math.inf):
+            stint *= _LONGER_TO_FIND_ZONES
         settings = replace(self._settings, seed=int(self._random.integers(2**31)))
         self._enter(plant, _search_under(self._judge, plant, settings, start), stint)
 
     def _to_try(self) -> Iterator[Works]:
-        if self._running and self.leader.cost < math.inf and self.leader is not self._centre:
-            self._centre, self._has_tried_all_near = self.leader, False
-            self._next = self._choices.around(self.leader.works)
         yield from iter(lambda: next(self._next, None), None)
         self._has_tried_all_near = True
         yield from islice(self._choices.at_random(self._random, self.leader.works), _RANDOM_TRIES)
@@ -83,17 +95,25 @@ class PlantSearch(Race):
         return not self._running or works_cost(scheme_of(self._judge.project, plant)) < self.leader.cost
 
     def _lowered_to_fit(self) -> tuple[Works, Design] | None:
-        """Sizes come in steps, so a design has head to spare. Its sources may come down by that much."""
-        for entrant in sorted(self._running, key=lambda each: each.cost):
-            design = entrant.design() if entrant.cost < math.inf and entrant.works.rises else None
-            if design is None or (row := entrant.best.designs[0].tobytes()) in self._lowered:
+        """Sizes come in steps, so a design has head to spare. Its sources may come down by that much.
+
+        Soon after a new leader, other changes are likelier to pay than a small saving.
+        """
+        for entrant in self._running:
+            if not (entrant.cost < math.inf and entrant.works.rises):
                 continue
-            self._lowered.add(row)
-            spare = (self._judge.assess(design, ask_others=False).min_surplus or 0.0) - _CLEARANCE
-            plant, saving = self._choices.lowered(entrant.works, spare)
-            if entrant.cost - saving < self.leader.cost and not self._has_entered(plant):
-                return plant, design
-        return None
+            if (row := entrant.best.designs[0]) not in self._lowered:
+                design = row.design()
+                spare = (self._judge.assess(design, ask_others=False).min_surplus or 0.0) - _CLEARANCE
+                plant, saving = self._choices.lowered(entrant.works, spare)
+                self._lowered[row] = _Lowered(entrant.cost - saving, plant, design)
+        is_early = self._tries_around < _FIRST_TRIES
+        bar = self.leader.cost * (1 - _WORTH_AT_ONCE * is_early) if self._running else 0.0
+        worth_it = (
+            each for each in self._lowered.values() if each.cost < bar and not self._has_entered(each.plant)
+        )
+        best = min(worth_it, key=lambda each: each.cost, default=None)
+        return best and (best.plant, best.design)
 
 
 def search_over_works(judge: SchemeJudge, settings: RunSettings, start: Design | None) -> WholeSearch:

@@ -11,6 +11,7 @@ from wdsdesigner.search.objectives import Scored, joined, nearest_miss
 from wdsdesigner.search.pipe_search import WholeSearch
 
 NOTHING = Scored(np.zeros(0, object), np.zeros(0, SCORE))
+LEAST_STINT = 100_000.0  # in rough microseconds: about one step of the usual search
 _TELLING_GAP = 0.01  # of the cost: an entrant this far behind gets half the leader's work
 _GAP_OF_A_MISS = 0.1
 _MOST_RUNNING, _LEAST_RUNNING, _LINKS_IN_MEMORY = 10, 2, 10_000

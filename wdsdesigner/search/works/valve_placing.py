@@ -42,6 +42,11 @@ class Zoning(NamedTuple):
     ceilings: Array  # by node: the highest level that its zone bears
 
 
+class Sites(NamedTuple):
+    links: Array  # whether each may take a valve
+    surcharges: Array  # by node, to tip the balance between sites that are as good
+
+
 class _Table(NamedTuple):
     costs: Array  # [level, head], from the floor up
     floors: Array  # by level; infinite where that level is too high
@@ -63,11 +68,10 @@ class ValvePlacing:
         ceilings: Ceilings,
         tree: Tree,
         prices: Prices,
-        open_links: Array,
+        sites: Sites,
     ) -> None:
-        """`open_links` marks those that may take a valve."""
         self._solver, self._space, self._ceilings, self._prices = solver, space, ceilings, prices
-        self._open_links, self._junctions = open_links, solver.graph.junctions
+        self._sites, self._junctions = sites, solver.graph.junctions
         self._parents, self._links = tree.nodes["parent"].astype(int), tree.nodes["link"].astype(int)
         self._order = self._outwards(tree)
         self._source_heads = tree.loads["least_head"].copy()
@@ -97,8 +101,8 @@ class ValvePlacing:
 
     def _tree_losses(self, tree: Tree) -> Array:
         """[link, option]; infinite for one that is not open to it, or too narrow where a wider is."""
-        loads, choices, links = self._solver.loads, self._space.choices, self._links[self._order]
-        flows = np.zeros(len(choices))
+        loads, links = self._solver.loads, self._links[self._order]
+        flows = np.zeros(len(loads.pipes))
         flows[links] = np.maximum(tree.nodes["flow"] + tree.nodes["fire"], 0.0)[self._order]
         options = np.arange(loads.pipes.shape[1])
         losses, mean_flows = np.zeros((len(options), len(flows))), np.hypot(flows, tree.links["spread"])
@@ -196,7 +200,7 @@ class ValvePlacing:
         level = int(np.searchsorted(self._levels, ground - _TRIFLE))
         if price is None or level == len(self._levels) or ground < self._ceilings.door_floors[node]:
             return 0, np.inf
-        return level, price + float(self._costs(table, level, ground))
+        return level, price + self._sites.surcharges[node] + float(self._costs(table, level, ground))
 
     def _through_prv(self, table: _Table, node: int, price: float) -> _Table | None:
         """At the best setting that is no higher than each level."""
@@ -209,7 +213,9 @@ class ValvePlacing:
             heads = np.minimum(floor + self._spares, self._levels[levels, None])
             best = np.minimum.accumulate(self._costs(table, levels[:, None], heads))
             rows = np.flatnonzero(floors == floor)
-            costs[rows] = price + best[np.searchsorted(levels, rows, "right") - 1]
+            costs[rows] = (
+                price + self._sites.surcharges[node] + best[np.searchsorted(levels, rows, "right") - 1]
+            )
         return _Table(costs, floors)
 
     def _through_tank(self, table: _Table, node: int) -> _Table | None:
@@ -220,7 +226,7 @@ class ValvePlacing:
     def _through_valve(self, table: _Table, link: int, node: int) -> _Table:
         """Or through none, if that is cheaper."""
         is_indifferent = table.floors[0] == table.floors[-1] and (table.costs[0] == table.costs[-1]).all()
-        if is_indifferent or not self._open_links[link]:
+        if is_indifferent or not self._sites.links[link]:
             return table
         prv = None if self._prices.prv is None else self._through_prv(table, node, self._prices.prv)
         ways = [way for way in (table, prv, self._through_tank(table, node)) if way]
@@ -254,7 +260,7 @@ class ValvePlacing:
             levels, heads = np.arange(level), np.minimum(self._levels[:level], head)
             costs = np.where(self._settable(table, node)[:level], self._costs(table, levels, heads), np.inf)
             best = level - 1 - int(costs[::-1].argmin())
-            yield costs[best] + self._prices.prv, best, heads[best], False
+            yield costs[best] + self._prices.prv + self._sites.surcharges[node], best, heads[best], False
         tank_level, cost = self._tank_at(table, node)
         if tank_level <= level and head >= self._ceilings.ground[node]:
             yield cost, tank_level, self._ceilings.ground[node], True
@@ -265,7 +271,7 @@ class ValvePlacing:
         without = float(self._costs(table, level, head))
         best = (
             min(self._valve_options(table, node, level, head), default=None)
-            if self._open_links[link]
+            if self._sites.links[link]
             else None
         )
         return best[1:] if best and best[0] < without else None

@@ -165,7 +165,7 @@ class ZoneWorks:
         """
         links = self._district.solver.graph.links
         starts, ends = links["start"].astype(int), links["end"].astype(int)
-        levels, ceilings = zoning.levels, zoning.ceilings
+        levels, ceilings = zoning.levels, zoning.ceilings  # which are filled in
         while (reaching := np.isnan(levels[starts]) != np.isnan(levels[ends])).any():
             known = np.where(np.isnan(levels[starts]), ends, starts)[reaching]
             others = (starts + ends)[reaching] - known

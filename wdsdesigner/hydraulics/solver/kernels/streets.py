@@ -8,7 +8,7 @@ costs each junction is its `debt`, from one Newton step of the true network: exa
 import math
 
 from wdsdesigner.hydraulics.solver.kernels import sparse
-from wdsdesigner.hydraulics.solver.kernels.arrays import CUSTOMER, GROUND_POINT, Factor, Graph, Loads, Work
+from wdsdesigner.hydraulics.solver.kernels.arrays import GROUND_POINT, Factor, Graph, Loads, Work
 from wdsdesigner.hydraulics.solver.kernels.head_loss import head_loss
 from wdsdesigner.hydraulics.solver.kernels.jit import Array, Record, entry_point, integer, kernel
 from wdsdesigner.hydraulics.solver.kernels.linear import STILL, State, connect, is_open
@@ -205,7 +205,7 @@ def street_static_excess(graph: Graph, loads: Loads, work: Work, options: Array)
         if is_laid and static > street.lowest_customer + loads.most_static_pressure:
             for index in range(street.first, street.stop):
                 station = graph.stations[index]
-                if station.kind == CUSTOMER:
+                if station.kind != GROUND_POINT:
                     excess += max(static - station.ground - loads.most_static_pressure, 0.0)
     return excess
 

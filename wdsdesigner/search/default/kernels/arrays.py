@@ -75,11 +75,9 @@ TREE_NODE = record("parent link table needed stamp", "flow fire floor feed_floor
 TREE_LOAD = record("needed", "demand fire least_head leaf_cost ceiling")  # a source's is its level at rest
 # `floor` is the least head that clears its summit, and `spread` is its STREET's.
 # `reversal` is the chance that a move turns it round and goes on, rather than cutting the tree there.
-TREE_LINK = record(numbers="floor spread reversal ceiling")
-# A tree that `has_valves` gets one wherever a zone would otherwise have less than `valve_margin` to lose.
-TREE_TALLY = record(
-    "stamp touched former_parent has_valves", "cost deficit valve_price valve_margin top_level"
-)
+# In a tree that `has_valves`, it gets one if the zone would otherwise have less than `valve_margin` to lose.
+TREE_LINK = record(numbers="floor spread reversal ceiling valve_price valve_margin")
+TREE_TALLY = record("stamp touched former_parent has_valves", "cost deficit top_level")
 
 
 class Tree(NamedTuple):

@@ -33,8 +33,8 @@ def cost_at(table: Array, position: float, grid: int) -> float:
 @inlined
 def _needs_valve(tree: Tree, parent: Record, child: Record, own_ceiling: float) -> bool:
     """Each lies as far upstream as it can, where it serves the most."""
-    tally = tree.tally[0]
-    return child.ceiling < min(parent.floor + tally.valve_margin, own_ceiling, tally.top_level)
+    margin = tree.links[child.link].valve_margin
+    return child.ceiling < min(parent.floor + margin, own_ceiling, tree.tally[0].top_level)
 
 
 @inlined
@@ -44,7 +44,7 @@ def _add_through_a_valve(tree: Tree, parent: Record, node: int, grid: int) -> No
     most = (child.ceiling - child.feed_floor) / tree.step
     parent.excess += max(child.feed_floor - child.ceiling, 0.0)
     for cell in range(grid):
-        tree.below[cell] += tree.tally[0].valve_price + cost_at(table, min(first + cell, most), grid)
+        tree.below[cell] += tree.links[child.link].valve_price + cost_at(table, min(first + cell, most), grid)
 
 
 @inlined
@@ -135,7 +135,10 @@ def _total(graph: Graph, tree: Tree) -> tuple[float, float]:
             source = tree.loads[child.parent]
             spare = source.least_head - child.feed_floor
             if tree.tally[0].has_valves and child.ceiling < source.ceiling:
-                cost, spare = cost + tree.tally[0].valve_price, min(spare, child.ceiling - child.feed_floor)
+                cost, spare = (
+                    cost + tree.links[child.link].valve_price,
+                    min(spare, child.ceiling - child.feed_floor),
+                )
             cost += cost_at(tree.tables[node, child.table], spare / tree.step, GRID)
             deficit += max(-spare, 0.0) + child.excess
     return cost, deficit
