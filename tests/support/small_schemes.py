@@ -127,7 +127,7 @@ def borehole(large_pump_price, sites=("T",)):
     project = changed(project, "v", demands=(wds.Demand(flow=0.004, pattern="Day"),))
     network = replace(project.network, patterns={"Day": (0.2,) * 8 + (1.9,) * 8 + (0.9,) * 8})
     pumps = (
-        PumpModel(name="Small", curve=((0.0046, 45.0),), cost=4000.0),
+        PumpModel(name="Small", curve=((0.0052, 45.0),), cost=4000.0),
         PumpModel(name="Large", curve=((0.008, 48.0),), cost=large_pump_price),
     )
     tanks = tuple(

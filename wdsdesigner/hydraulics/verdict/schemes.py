@@ -3,8 +3,9 @@
 from collections import deque
 from dataclasses import replace
 from typing import Self
-from weakref import WeakValueDictionary
+from weakref import WeakSet, WeakValueDictionary
 
+from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.hydraulics.verdict.today import Today
 from wdsdesigner.model.checks.faults import project_faults
@@ -22,6 +23,7 @@ class SchemeJudge:
         """`today` is for a project that offers no works, and so has one scheme."""
         self.project, self._threads, self._today = project, threads, today
         self._judges = WeakValueDictionary[str, Judge]()  # for as long as a search holds one
+        self._solvers = WeakSet[CompiledSolver]()  # which may outlive their judges
         self._latest = deque[Judge](maxlen=_MOST_KEPT)
 
     def __enter__(self) -> Self:
@@ -31,8 +33,8 @@ class SchemeJudge:
         self.close()
 
     def close(self) -> None:
-        for judge in list(self._judges.values()):
-            judge.close()
+        for solver in list(self._solvers):
+            solver.close()
 
     def of(self, works: Works) -> Judge:
         key = repr(works)
@@ -41,6 +43,7 @@ class SchemeJudge:
             raise_faults(project_faults(scheme) if works != NO_WORKS else ())
             judge = self._judges[key] = Judge(scheme, self._threads, self._today)
             self._latest.append(judge)
+            self._solvers.add(judge.solver)
         return judge
 
     def assess(self, design: Design, ask_others: bool = True) -> Assessment:

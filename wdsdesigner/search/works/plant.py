@@ -26,6 +26,7 @@ from wdsdesigner.search.works.zones import ZoneSearch
 _STINT_FOR_A_LINK = 6_000.0
 _LONGER_TO_FIND_ZONES = 3.0
 _RANDOM_TRIES, _FIRST_TRIES, _WORTH_AT_ONCE = 50, 5, 0.02
+_SLIGHT_GAIN = 0.003
 _CLEARANCE = 0.001  # metres that a lowered source leaves to spare
 
 
@@ -68,7 +69,7 @@ class PlantSearch(Race):
         return self._has_tried_all_near and super().has_matured
 
     def _explore(self, most_evaluations: int) -> bool:
-        if self._running and self.leader.cost < math.inf and self.leader is not self._centre:
+        if self._has_moved():
             self._centre, self._tries_around, self._has_tried_all_near = self.leader, 0, False
             self._next = self._choices.around(self.leader.works)
         self._tries_around += 1
@@ -77,6 +78,13 @@ class PlantSearch(Race):
         elif plant := next(filter(self._is_worth_trying, self._to_try()), None):
             self._try(plant, self.leader.design() if self._running else self._start, self._stint)
         return bool(lowered or plant)
+
+    def _has_moved(self) -> bool:
+        """Whether to look around another leader. A slight gain waits until the last one's round is done."""
+        if not self._running or self.leader.cost == math.inf or self.leader is self._centre:
+            return False
+        last = self._centre.cost if self._centre else math.inf
+        return self._has_tried_all_near or self.leader.cost < last * (1 - _SLIGHT_GAIN)
 
     def _try(self, plant: Works, start: Design | None, stint: float) -> None:
         if offers_valves(self._judge.project) and not (self._running and self.leader.cost < math.inf):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, combinations, product
+from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -101,13 +101,14 @@ class PlantChoices:
                 yield from (_Change("sites", group, site) for site in sites if site not in plant.sites)
 
     def around(self, plant: Works) -> Iterator[Works]:
-        """One change, then a source just too low for its present pipes, then two changes together."""
-        just_below = (_Change("rises", name, rise - 10**-_CENTIMETRES) for name, rise in plant.rises.items())
-        for change in chain(self._single_changes(plant), just_below):
+        """One change, then two together, and last a source just too low for its present pipes."""
+        for change in self._single_changes(plant):
             yield self._changed(plant, change)
         for one, other in combinations(self._single_changes(plant, 0), 2):
             if one[:2] != other[:2]:
                 yield self._changed(plant, *sorted((one, other), key=lambda each: each.field != "sites"))
+        for name, rise in plant.rises.items():
+            yield self._changed(plant, _Change("rises", name, rise - 10**-_CENTIMETRES))
 
     def at_random(self, random: np.random.Generator, near: Works) -> Iterator[Works]:
         while True:
