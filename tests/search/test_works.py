@@ -1,7 +1,15 @@
+from dataclasses import replace
+
 import pytest
-from small_schemes import SCHEMES
+from builders import changed
+from epanet_judge import objections
+from small_schemes import SCHEMES, borehole, tower
 
 import wdsdesigner as wds
+from wdsdesigner.model.checks.obstacles import find_obstacles
+from wdsdesigner.model.design import Works
+from wdsdesigner.model.edits.project import set_requirements
+from wdsdesigner.model.results import Fault
 
 
 def best(project, evaluations, **settings):
@@ -11,7 +19,76 @@ def best(project, evaluations, **settings):
 @pytest.mark.parametrize("name", SCHEMES)
 def test_the_search_finds_what_enumeration_in_epanet_does(name, tmp_path):
     project, enumerate_all, is_as_expected = SCHEMES[name]
-    found = best(project, 600_000 if project.network.sources[-1].max_rise or project.prices.pumps else 80_000)
+    found = best(project, 60_000)
     assert found.feasible
     assert found.cost == pytest.approx(enumerate_all(project, tmp_path))
     assert is_as_expected(found.design)
+
+
+def test_the_sample_holds_for_a_week_in_epanet(tmp_path):
+    project = wds.load("boreholevillage")
+    found = best(project, 60_000)
+    works = found.design.works
+    assert found.feasible and works.valves and works.pumps and works.volumes
+    wds.export(project, tmp_path / "village.inp", found.design)
+    assert objections(tmp_path / "village.inp", 15.0, customers=["Top", "Weir"]) == []
+
+
+def test_a_run_that_ended_by_time_is_repeated_by_its_evaluations():
+    first = wds.optimize(tower(500.0), seconds=0.3, threads=2)
+    assert (
+        wds.optimize(tower(500.0), evaluations=first.evaluations, threads=1).best.design == first.best.design
+    )
+
+
+def test_a_source_that_may_rise_is_no_obstacle_within_its_range():
+    low = changed(tower(500.0), "S", head=18.0)
+    assert not find_obstacles(low)
+    assert "at most 19.00 m" in find_obstacles(changed(low, "S", max_rise=1.0))[0].message
+
+
+def test_a_tank_that_is_raised_above_its_supply_does_not_become_a_source():
+    project = changed(
+        borehole(7000.0), "B-w", device=None, switched=False, role=wds.LinkRole.REQUIRED, length=10.0
+    )
+    tank = replace(project.network.sources[1].tank, is_storage=False, volume_from_prices=False)
+    project = changed(changed(project, "B", head=45.0), "T", tank=tank, cost=None, max_rise=30.0)
+    sizes = dict.fromkeys(("B-w", "w-T", "T-v"), 0.15)
+    assert wds.assess(project, wds.Design(diameters=sizes)).feasible
+    raised = wds.assess(project, wds.Design(diameters=sizes, works=Works(rises={"T": 20.0})))
+    assert Fault.UNFILLED_TANK in {miss.fault for miss in raised.shortfalls}
+
+
+def test_a_pump_is_picked_where_no_pipe_is_open_to_design():
+    project = borehole(7000.0)
+    for name in ("w-T", "T-v"):
+        project = changed(project, name, role=wds.LinkRole.EXISTING, diameter=0.1, roughness=140.0)
+    found = best(replace(project, catalogue=()), 30)
+    assert (found.feasible, found.cost) == (True, 19_000.0)
+
+
+def test_the_papers_method_takes_the_works_as_they_come():
+    found = best(tower(500.0), 2000, method="paper")
+    assert found.feasible and found.design.works == Works()
+
+
+@pytest.mark.parametrize(
+    ("works", "message"),
+    [
+        (Works(pumps={"B-w": "Small"}), "volume from the prices for tank T"),
+        (Works(volumes={"T": 30.0}, pumps={"B-w": "Huge"}), "model from the prices for pump B-w"),
+        (Works(volumes={"T": 30.0}, pumps={"B-w": "Small"}, rises={"T": 1.0}), "raises source T"),
+        (Works(volumes={"T": 30.0}, pumps={"B-w": "Small"}, cuts={"w-T": (1.5,)}), "cuts link w-T"),
+    ],
+)
+def test_works_that_are_not_on_offer_are_refused(works, message):
+    with pytest.raises(wds.InputError, match=message):
+        wds.assess(borehole(7000.0), wds.Design(diameters={"w-T": 0.1, "T-v": 0.1}, works=works))
+
+
+def test_the_run_lays_its_best_design_in_two_sizes():
+    whole = changed(tower(500.0), "S", max_rise=0.0, head=30.0)
+    result = wds.optimize(set_requirements(whole, split_pipes=True), evaluations=2000)
+    assert result.best.feasible and result.best.design.works.cuts
+    assert result.best.least_possible_cost <= result.best.cost < best(whole, 2000).cost
+    assert result.front[-1].design == result.best.design

@@ -8,6 +8,7 @@ from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.packing import ROUNDING
 from wdsdesigner.model.network import nodes_of
+from wdsdesigner.search.space import Space, open_options
 
 
 class Ceilings(NamedTuple):
@@ -44,3 +45,9 @@ def ceilings_in(district: CompiledSolver, whole: CompiledSolver) -> Ceilings:
     lowest = np.minimum.reduce([ground[links["start"]], ground[links["end"]], links["dip"]])
     pipes = lowest[:, None] + district.loads.ratings - ROUNDING
     return Ceilings(ground, nodes, streets, pipes, door_floors)
+
+
+def strongest(ceilings: Ceilings, space: Space) -> Array:
+    """By link, the highest head that it and its street can be made to bear."""
+    rated = ceilings.pipes.max(axis=1, where=open_options(space), initial=-np.inf)
+    return np.minimum(rated, ceilings.streets)

@@ -19,9 +19,10 @@ from wdsdesigner.model.network import nodes_of
 from wdsdesigner.model.progress import announce
 from wdsdesigner.model.project import Project
 from wdsdesigner.search.default.walker import pruning
-from wdsdesigner.search.space import Space, design_space, repair_designs, suited, without_links
+from wdsdesigner.search.space import Space, design_space, ladders, repair_designs, suited, without_links
 from wdsdesigner.search.works.zone_works import ZonedDesign
 
+_USUAL_VELOCITY = 0.7
 _LAID_ALREADY = 1e-3  # what a link's length then counts for
 
 
@@ -61,14 +62,35 @@ def _with_filling_mains(solver: CompiledSolver, space: Space, options: Array) ->
     return repair_designs(space, options)
 
 
+def _flows(solver: CompiledSolver, space: Space, options: Array) -> Array:
+    """With each pipe that is laid at its largest."""
+    return np.nan_to_num(
+        abs(solver.solve_load(suited(space, space.choices["largest"] * (options > 0)), 0)[1])
+    )
+
+
 def _with_loops(solver: CompiledSolver, space: Space, options: Array, spare_feeds: list[int]) -> Array:
-    """Lay all that may be, then take out what no supply path needs: spare feeds first, then the dearest."""
+    """Lay all that may be, then take out what no supply path needs: spare feeds, then the least used."""
     spares = np.flatnonzero((options == 0) & (space.choices["designed"] > 0) & space.passable)
     options = repair_designs(space, np.where(options, options, space.rungs[UP, :, 1] * space.passable))
-    order = np.lexsort((-solver.loads.pipes["cost"][spares, options[spares]], ~np.isin(spares, spare_feeds)))
+    worth = _flows(solver, space, options)[spares] / (
+        solver.loads.pipes["cost"][spares, options[spares]] + 1.0
+    )
+    order = np.lexsort((worth, ~np.isin(spares, spare_feeds)))
     for _ in pruning(solver.graph, solver.new_work()[1], options, spares[order].astype(INDEX)):
         announce("Closing loops")
     return options
+
+
+def _roughly_sized(solver: CompiledSolver, space: Space, options: Array) -> Array:
+    flows, rungs = _flows(solver, space, options), ladders(space)
+    are_too_narrow = (
+        np.take_along_axis(solver.loads.pipes["area"], rungs, axis=1) * _USUAL_VELOCITY < flows[:, None]
+    )
+    sizes = rungs[np.arange(len(rungs)), np.minimum(are_too_narrow.sum(axis=1), rungs.shape[1] - 1)]
+    return repair_designs(
+        space, np.where((options > 0) & ~solver.table.is_old, np.maximum(sizes, options), options)
+    )
 
 
 def completed(judge: SchemeJudge, zoned: ZonedDesign) -> ZonedDesign:
@@ -79,7 +101,9 @@ def completed(judge: SchemeJudge, zoned: ZonedDesign) -> ZonedDesign:
     space = without_links(design_space(solver), link_numbers(scheme, zoned.between_zones))
     if asks_for_second_paths(scheme):
         options = _with_loops(solver, space, options, link_numbers(scheme, zoned.spare_feeds))
-    options = _with_filling_mains(solver, space, options)
+    options = _with_filling_mains(
+        solver, space, options if zoned.is_sized else _roughly_sized(solver, space, options)
+    )
     design = without_idle_works(judge.project, replace(solver.decode(options), works=zoned.design.works))
     with_valves = {valve.link for valve in design.works.valves}
     unneeded = [link for link in zoned.spare_feeds if link not in with_valves]

@@ -25,7 +25,7 @@ from wdsdesigner.search.works.zones import ZoneSearch
 
 _STINT_FOR_A_LINK = 6_000.0
 _LONGER_TO_FIND_ZONES = 3.0
-_RANDOM_TRIES, _FIRST_TRIES, _WORTH_AT_ONCE = 50, 5, 0.02
+_RANDOM_TRIES, _FIRST_TRIES, _WORTH_AT_ONCE = 12, 5, 0.02
 _SLIGHT_GAIN = 0.003
 _CLEARANCE = 0.001  # metres that a lowered source leaves to spare
 
@@ -57,7 +57,7 @@ class PlantSearch(Race):
         self._choices = PlantChoices(project)
         self._stint = max(LEAST_STINT, _STINT_FOR_A_LINK * sum(map(is_designed, project.network.links)))
         self._next: Iterator[Works] = chain(
-            [self._choices.plant_of(start.works)] if start else (), self._choices.first()
+            [self._choices.plant_of(start.works)] if start else (), self._from_the_first()
         )
         self._centre: Entrant | None = None
         self._tries_around = 0  # that entrant
@@ -71,12 +71,14 @@ class PlantSearch(Race):
     def _explore(self, most_evaluations: int) -> bool:
         if self._has_moved():
             self._centre, self._tries_around, self._has_tried_all_near = self.leader, 0, False
-            self._next = self._choices.around(self.leader.works)
+            self._next = self._beyond(self.leader.works)
         self._tries_around += 1
         if lowered := self._lowered_to_fit():
             self._try(*lowered, LEAST_STINT)
-        elif plant := next(filter(self._is_worth_trying, self._to_try()), None):
+        elif plant := next(filter(self._is_worth_trying, self._next), None):
             self._try(plant, self.leader.design() if self._running else self._start, self._stint)
+        else:
+            self._begin_anew()
         return bool(lowered or plant)
 
     def _has_moved(self) -> bool:
@@ -92,10 +94,22 @@ class PlantSearch(Race):
         settings = replace(self._settings, seed=int(self._random.integers(2**31)))
         self._enter(plant, _search_under(self._judge, plant, settings, start), stint)
 
-    def _to_try(self) -> Iterator[Works]:
-        yield from iter(lambda: next(self._next, None), None)
+    def _from_the_first(self) -> Iterator[Works]:
+        yield from self._choices.first()
+        yield from self._beyond(self.leader.works)
+
+    def _beyond(self, plant: Works) -> Iterator[Works]:
+        yield from self._choices.around(plant)
         self._has_tried_all_near = True
-        yield from islice(self._choices.at_random(self._random, self.leader.works), _RANDOM_TRIES)
+        yield from islice(self._choices.at_random(self._random, plant), _RANDOM_TRIES)
+
+    def _begin_anew(self) -> None:
+        """With longer stints, since a short one may have passed over the best."""
+        self._look_again(self._stint)
+        self._stint *= 2
+        self._next = (
+            self._from_the_first() if self.leader.cost == math.inf else self._beyond(self.leader.works)
+        )
 
     def _is_worth_trying(self, plant: Works) -> bool:
         if self._has_entered(plant):

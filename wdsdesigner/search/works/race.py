@@ -1,6 +1,7 @@
 """Searches under different works, which share one budget."""
 
 import math
+import sys
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -13,7 +14,8 @@ from wdsdesigner.search.pipe_search import WholeSearch
 NOTHING = Scored(np.zeros(0, object), np.zeros(0, SCORE))
 LEAST_STINT = 100_000.0  # in rough microseconds: about one step of the usual search
 _TELLING_GAP = 0.01  # of the cost: an entrant this far behind gets half the leader's work
-_GAP_OF_A_MISS = 0.1
+_GAP_OF_A_MISS, _WORTH_ANOTHER_LOOK = 0.1, 0.02
+_FEW_LINKS, _EVALUATIONS_FOR_A_LINK = 12, 400  # a whole step would try each of their designs many times
 _MOST_RUNNING, _LEAST_RUNNING, _LINKS_IN_MEMORY = 10, 2, 10_000
 _WORK_TO_ENTER, _WORK_TO_ENTER_A_LINK = 20_000.0, 400.0
 
@@ -53,6 +55,7 @@ class Race(ABC):
         self._most_running = int(np.clip(_LINKS_IN_MEMORY / links, _LEAST_RUNNING, _MOST_RUNNING))
         self._work_to_enter = _WORK_TO_ENTER + _WORK_TO_ENTER_A_LINK * links
         self._entered: set[str] = set()
+        self._evaluations_in_a_step = _EVALUATIONS_FOR_A_LINK * links if links <= _FEW_LINKS else sys.maxsize
         self._evaluations, self._exploring, self._going_on = 0, 0.0, 0.0
 
     @property
@@ -84,6 +87,13 @@ class Race(ABC):
         self._entered.add(repr(works))
         self._exploring += self._work_to_enter
 
+    def _look_again(self, stint: float) -> None:
+        """Those that may yet win get another stint, and those that have dropped out may enter anew."""
+        self._entered = {repr(entrant.works) for entrant in self._running}
+        for entrant in self._running:
+            if entrant.best.scores["cost"].sum() <= self.leader.cost * (1 + _WORTH_ANOTHER_LOOK):
+                entrant.first_stint = entrant.search.work + stint
+
     def _note_exploring(self, work: float, evaluations: int) -> None:
         self._exploring, self._evaluations = self._exploring + work, self._evaluations + evaluations
 
@@ -98,7 +108,7 @@ class Race(ABC):
         search = entrant.search
         work, evaluations = search.work, search.evaluations
         try:
-            batch = search.step(most_evaluations)
+            batch = search.step(min(most_evaluations, self._evaluations_in_a_step))
         finally:
             self._evaluations += search.evaluations - evaluations
             self._exploring += (search.work - work) * is_trying

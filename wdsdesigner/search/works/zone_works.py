@@ -13,6 +13,7 @@ from wdsdesigner.model.catalogue import borne
 from wdsdesigner.model.derived.ground import between_the_ends
 from wdsdesigner.model.derived.schemes import can_be_cut, can_stop_short, parts_of, scheme_of
 from wdsdesigner.model.derived.sizing import RELINED_PLACE, CataloguePlaces
+from wdsdesigner.model.derived.supply import asks_for_second_paths
 from wdsdesigner.model.design import Design, Valve, Works
 from wdsdesigner.model.network import Link, ground_of, is_designed, is_pump, nodes_of
 from wdsdesigner.model.project import Project
@@ -30,6 +31,7 @@ class ZonedDesign(NamedTuple):
     design: Design
     spare_feeds: list[str]  # links into a lower zone that have a valve, and are not laid yet
     between_zones: list[str]  # links that must stay unbuilt
+    is_sized: bool = True
 
 
 def valve_sites(project: Project, most_pressure: float) -> dict[str, tuple[float, ...]]:
@@ -69,7 +71,7 @@ class ZoneWorks:
         self._untouchable = {s.id for s in scheme.network.sources} | {
             n for k in valves for n in (k.start, k.end)
         }
-        self._paths_needed = np.pad(district.solver.graph.paths_needed, (0, len(network.sources)))
+        self._needs_loops = asks_for_second_paths(scheme)
 
     def _valve(self, placed: PlacedValve) -> Valve:
         link, node = self._links[placed.link], self._nodes[placed.node].id
@@ -141,13 +143,23 @@ class ZoneWorks:
         )
         valves, dead_ends = [self._valve(placed) for placed in zoning.valves], dict[str, str]()
         laid = {self._spans[name][0] for name in pipes.diameters}
-        spare_feeds, between_zones = [], []
+        is_sized, links = bool(zoning.options.any()), district.solver.graph.links
+        in_no_band = np.isnan(zoning.levels[links["start"]] + zoning.levels[links["end"]]) & (not is_sized)
+        spare_feeds, between_zones = (
+            [],
+            [self._spans[self._links[k].id][0] for k in np.flatnonzero(in_no_band)],
+        )
+        between_zones = [
+            name for name in between_zones if name not in laid and is_designed(self._offered[name])
+        ]
         for number, high, low in self._leaks(zoning):
             name = self._spans[self._links[number].id][0]
+            if name in between_zones:
+                continue
             link, feed = self._offered[name], self._feed(zoning, number, high, low)
             is_laid = name in laid or not is_designed(link)
             upper_end = link.start if self._links[number].start == self._nodes[high].id else link.end
-            if feed and can_be_cut(link) and (self._paths_needed[low] > 1 or not is_designed(link)):
+            if feed and can_be_cut(link) and (self._needs_loops or not is_designed(link)):
                 valves.append(self._valve(feed))
                 spare_feeds += [] if is_laid else [name]
             elif is_laid and can_stop_short(link, upper_end):
@@ -155,7 +167,10 @@ class ZoneWorks:
             elif not is_laid:
                 between_zones.append(name)
         return ZonedDesign(
-            self._with_valves(pipes, self._apart(valves), dead_ends), spare_feeds, between_zones
+            self._with_valves(pipes, self._apart(valves), dead_ends),
+            spare_feeds,
+            between_zones,
+            is_sized,
         )
 
     def _leaks(self, zoning: Zoning) -> list[tuple[int, int, int]]:

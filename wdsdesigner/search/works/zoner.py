@@ -20,8 +20,9 @@ from wdsdesigner.model.project import as_offered
 from wdsdesigner.search.default.district import District
 from wdsdesigner.search.default.trees import TreeSearch
 from wdsdesigner.search.default.walker import SLICE, Job, Walker
-from wdsdesigner.search.space import design_space, open_options
-from wdsdesigner.search.works.ceilings import ceilings_in
+from wdsdesigner.search.space import design_space
+from wdsdesigner.search.works.bands import banded
+from wdsdesigner.search.works.ceilings import ceilings_in, strongest
 from wdsdesigner.search.works.valve_placing import Sites, ValvePlacing, Zoning
 
 _WALKERS = 4
@@ -29,6 +30,7 @@ _WORK_IN_A_STEP = 2.5 * SLICE
 _FIRST_TREE, _GROWTH, _GROWING_ROUNDS = 400.0, 1.7, 7  # work for each link
 _WORK_TO_PLACE, _WORK_TO_PLACE_A_LINK = 10_000.0, 400.0
 _MARGINS, _MARGIN_OF_A_KNOWN_TREE = (0.06, 0.25), 0.06  # of the greatest pressure that is borne
+_MARGINS_OF_BANDS = (0.04, 0.2)
 _LINKS_IN_A_LOOP = 6
 _AWAY_FROM_A_JUNCTION = 0.01  # of the price: at one, the ground is known and the site is easy to find
 _SHARE_OF_THE_PRICE = 0.5  # in a new tree, whose valves are placed by a rule that takes too many
@@ -118,10 +120,9 @@ class Zoner:
         run(walk, range(_WALKERS))
         self.work += _WALKERS * amount
 
-    def _strongest(self) -> Array:
-        """By link, the highest head that it can be made to bear."""
-        rated = self._ceilings.pipes.max(axis=1, where=open_options(self._district.space), initial=-np.inf)
-        return np.minimum(rated, self._ceilings.streets)
+    def in_bands(self) -> Zoning:
+        margin = self._pressure * self._random.uniform(*_MARGINS_OF_BANDS)
+        return banded(self._district, self._ceilings, self._trees[0].tree.loads["least_head"], margin)
 
     def _valves_of(self, zoning: Zoning, price: float) -> tuple[Array, Array]:
         """Prices and margins by link. A valve before a junction stands for one in each link after it."""
@@ -144,7 +145,7 @@ class Zoner:
         anew = np.full(count, _SHARE_OF_THE_PRICE * price), np.full(count, margin)
         trees.allow_valves(
             self._ceilings.nodes,
-            self._strongest(),
+            strongest(self._ceilings, self._district.space),
             *(self._valves_of(known.zoning, price) if known else anew),
         )
         closing_share, along = (self.rounds + index) % 3 / 2, known.zoning.options if known else None

@@ -9,6 +9,7 @@ import numpy as np
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.verdict.schemes import SchemeJudge
 from wdsdesigner.model.derived.schemes import laid_out
+from wdsdesigner.model.derived.supply import asks_for_second_paths
 from wdsdesigner.model.design import Design, Works
 from wdsdesigner.model.edits.designs import fitted
 from wdsdesigner.model.edits.project import set_requirements
@@ -50,6 +51,9 @@ class ZoneSearch(Race):
         self._random = np.random.default_rng(settings.seed)
         self._tried: set[tuple[str, tuple[str, ...]]] = set()  # works, each with a layout
         self._rounds = 0.0
+        self._has_bands_due = self._is_looped = (
+            asks_for_second_paths(judge.project) and judge.project.prices.prv is not None
+        )
         if start and start.works.valves:
             zones = {field: getattr(start.works, field) for field in ("valves", "cuts", "dead_ends")}
             unsplit = set_requirements(judge.project, split_pipes=False)
@@ -82,10 +86,15 @@ class ZoneSearch(Race):
             self._rounds = math.inf
             return False
         zoner, works = self._zoning
+        if self._has_bands_due:
+            self._has_bands_due = False
+            self._try(works.design(zoner.in_bands()), max(zoner.work_for_a_tree, LEAST_STINT))
+            return True
         work, evaluations = zoner.work, zoner.evaluations
         zonings = zoner.go_on(most_evaluations)
         self._note_exploring(zoner.work - work, zoner.evaluations - evaluations)
         self._rounds, stint = zoner.rounds, max(_SHARE_TO_SIZE * zoner.work_for_a_tree, LEAST_STINT)
+        self._has_bands_due = bool(zonings) and self._is_looped
         for zoned in map(works.design, zonings):
             if not (
                 zoned.design.works.valves or zoned.design.works.dead_ends or self._has_entered(self._plant)
@@ -106,7 +115,7 @@ class ZoneSearch(Race):
         if (key := (repr(zoned.design.works), tuple(zoned.design.diameters))) in self._tried:
             return False
         self._tried.add(key)
-        design, _, between_zones = completed(self._judge, zoned)
+        design, _, between_zones, _ = completed(self._judge, zoned)
         scheme, pipes = laid_out(self._judge.project, design)
         make = partial(DefaultSearch, between_zones=link_numbers(scheme, between_zones))
         settings = replace(self._settings, seed=int(self._random.integers(2**31)))
