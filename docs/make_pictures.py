@@ -83,6 +83,15 @@ def village(window: MainWindow) -> None:
     take(window, "customers")
 
 
+def scheme(window: MainWindow) -> None:
+    window.files.open("boreholevillage")
+    run(window)
+    window.workspace.view_state.choose(None, Colouring.ZONE)
+    window.workspace.tabs.setCurrentWidget(window.workspace.tabs.profile)
+    window.workspace.selection.set(["Weir"])
+    take(window, "scheme")
+
+
 def own_network(window: MainWindow) -> None:
     window.files.new()
     apply, tabs = window.document.apply, window.workspace.tabs
@@ -112,7 +121,7 @@ def main() -> None:
         window.resize(1366, 800)
         window.show()
         take(window, "welcome")
-        for scene in (first_design, extension, village, own_network):
+        for scene in (first_design, extension, village, scheme, own_network):
             scene(window)
             window.document.open(window.document.project, None)  # so that nothing asks to be saved
         window.close()

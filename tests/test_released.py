@@ -43,12 +43,18 @@ VALUES = {
         {"elevation": 50, "min_level": 0, "max_level": 4, "diameter": 8},
         {"min_volume": 0, "volume_curve": (), "can_overflow": False},
     ),
-    "Source": ({"id": "S", "head": 60}, {"pattern": None, "tank": None, "position": None}),
+    "Source": (
+        {"id": "S", "head": 60},
+        {"pattern": None, "tank": None, "position": None, "ground": None, "max_rise": 0, "rise_price": 0},
+    ),
+    "Prices": ({}, {"prv": None, "break_tank": None, "linings": ()}),
+    "Lining": ({"diameter": 0.1, "cost": 30, "roughness": 120}, {}),
     "Link": (
         {"id": "P", "start": "S", "end": "J", "length": 100},
         {"role": "candidate", "diameter": None, "roughness": None, "minor_loss": 0, "closed": False,
          "vertices": (), "min_diameter": None, "max_diameter": None, "cost_factor": 1, "group": None,
-         "length_follows_drawing": False, "check_valve": False, "device": None, "ground": ()},
+         "length_follows_drawing": False, "check_valve": False, "device": None, "ground": (),
+         "may_reline": False, "may_replace": False},
     ),
     "Times": ({}, {"duration": 0, "hydraulic_step": 3600, "pattern_step": 3600, "pattern_start": 0}),
     "Network": (
@@ -58,7 +64,8 @@ VALUES = {
     ),
     "PipeSize": (
         {"diameter": 0.1, "cost": 30, "roughness": 130},
-        {"label": "", "material": "", "example_price": False, "pressure_rating": None, "yearly_upkeep": None},
+        {"label": "", "material": "", "example_price": False, "pressure_rating": None, "yearly_upkeep": None,
+         "stick_length": None},
     ),
     "Limits": (
         {},
@@ -67,7 +74,7 @@ VALUES = {
     "LoadCase": (
         {},
         {"name": "Design demand", "time": 0, "multiplier": 1, "extra_demands": {}, "closed_links": (),
-         "tank_levels": {}, "limits": wds.Limits(), "hydrants": (), "fire_flow": 0},
+         "tank_levels": {}, "limits": wds.Limits(), "hydrants": (), "fire_flow": 0, "hydrant_pressure": None},
     ),
     "BreakRule": ({}, {"demand_share": 1, "min_pressure": None, "new_pipes_only": False}),
     "WholeLife": (
@@ -78,14 +85,16 @@ VALUES = {
         {},
         {"layout": "branched", "share_junctions": False, "limits": wds.Limits(),
          "load_cases": (wds.LoadCase(),), "today_tolerance": None, "breaks": None, "whole_life": None,
-         "where_possible": False, "sizes_never_grow": False, "size_change_price": 0},
+         "where_possible": False, "sizes_never_grow": False, "size_change_price": 0, "split_pipes": False,
+         "reserve_hours": 0, "fire_volume": 0},
     ),
     "Units": ({}, {"flow_unit": "LPS", "currency": ""}),
-    "Design": ({}, {"diameters": {}, "name": ""}),
+    "Design": ({}, {"diameters": {}, "name": "", "relined": ()}),
     "Project": (
         {},
         {"name": "", "description": "", "network": wds.Network(), "catalogue": (),
-         "requirements": wds.Requirements(), "units": wds.Units(), "front": (), "kept": (), "notices": ()},
+         "requirements": wds.Requirements(), "units": wds.Units(), "front": (), "kept": (), "notices": (),
+         "prices": wds.Prices()},
     ),
 }  # fmt: skip
 FLOW_UNITS = ["LPS", "LPM", "MLD", "CMH", "CMD", "CMS", "CFS", "GPM", "MGD", "IMGD", "AFD"]
@@ -108,7 +117,15 @@ PROBLEM_OPTIONS = """
     --closed P4 --closed P2 --survive-break 10% --break-pressure 5m --break-new-only --whole-life 20
     --discount-rate 4% --energy-price 0.2 --pump-efficiency 70% --pump-hours 3000 --case 'Fire at A'
 """
+OFFERS = """
+    --prv-price 9 --break-tank-price 9 --source-head Well=84..86 --head-price 9 --tank-prices tanks.csv
+    --size-tank T --tank-sites T,U --reserve-hours 1 --fire-volume 5m3 --pump-prices pumps.csv
+    --pick-pump Lift --linings linings.csv --reline old --replace old --split-pipes --hydrant-pressure 10m
+"""
 TABLES = {
+    "tanks.csv": "volume_m3,cost\n100,30000\n",
+    "pumps.csv": "pump,flow_lps,head_m,cost\nSmall,13,72,7000\n",
+    "linings.csv": "diameter_mm,cost_per_m,roughness\n100,20,120\n",
     "junctions.csv": "node_id,elevation_m,demand_lps,x,y\nE,20,1,6000,0\n",
     "links.csv": "link_id,from,to,length_m\nN1,D,E,200\nN2,C,E,400\n",
     "prices.csv": "diameter_mm,cost_per_m,roughness\n100,30,0.1\n200,70,0.1\n",
@@ -119,6 +136,7 @@ SHORT_RUN = "optimize network1 --evaluations 2000"
 COMMANDS = {
     f"optimize village.inp {PROBLEM_OPTIONS} --evaluations 500 --out o.inp": ["o.inp"],
     f"convert village.inp o.wdsd {PROBLEM_OPTIONS}": ["o.wdsd"],
+    f"convert format-5.wdsd o.wdsd {OFFERS}": ["o.wdsd"],
     f"{SHORT_RUN} --method default --time 60 --seed 2 --runs 2 --threads 1 --front o.csv": ["o.csv"],
     f"{SHORT_RUN} --explain --report o.pdf --workbook o.xlsx": ["o.pdf", "o.xlsx"],
     f"{SHORT_RUN} --explain 3 --figures o": ["o/map.png", "o/front.svg", "o/profile.png"],
@@ -150,6 +168,10 @@ OPTIMIZE_KEYS = {
     "customers": dict.fromkeys(["asked", "served", "without_supply", "short_of_pressure", "left_out"], int),
     "size_changes": int,
     "single_feeds": list,
+    **dict.fromkeys(["works", "relined", "replaced", "sites"], list),
+    **dict.fromkeys(["parts_m", "dead_ends"], dict),
+    "zones": [{"head_at_rest_m": float, "fed_by": list, "junctions": list}],
+    "least_possible_cost": float | None,
     "costs": dict.fromkeys(["construction", "upkeep", "energy"], float),
     "critical_node": str,
     "critical_case": str,
@@ -266,6 +288,7 @@ def test_results_keep_their_fields():
         (result.statistics, STATISTICS_FIELDS),
         (best, "design cost costs feasible infeasibility critical_node critical_case min_surplus surplus"),
         (best, "supply_paths states indices network_resilience excused epanet_difference epanet_objection"),
+        (best, "least_possible_cost"),
         (best.costs, "construction upkeep energy"),
         (unbuilt.shortfalls[0], "fault place amount case"),
         (state, "heads flows converged"),

@@ -8,6 +8,7 @@ from wdsdesigner.model.catalogue import PipeSize
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import EngineError, InputError
 from wdsdesigner.model.network import Customer, Demand, Junction, Link, LinkRole, Network, Source, Tank, Times
+from wdsdesigner.model.prices import Lining, Prices
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import BreakRule, Layout, Limits, LoadCase, Requirements, WholeLife
 from wdsdesigner.model.results import Assessment, Result, SteadyState
@@ -28,11 +29,13 @@ __all__ = [
     "Junction",
     "Layout",
     "Limits",
+    "Lining",
     "Link",
     "LinkRole",
     "LoadCase",
     "Network",
     "PipeSize",
+    "Prices",
     "Project",
     "Requirements",
     "Result",

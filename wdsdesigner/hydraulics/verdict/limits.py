@@ -17,7 +17,7 @@ from wdsdesigner.model.derived.loads import HARDLY_MET, SUCTION_LIMIT, limits_in
 from wdsdesigner.model.derived.period import has_period, moment_case
 from wdsdesigner.model.derived.scenarios import base_loads
 from wdsdesigner.model.derived.tanks import storage_tanks
-from wdsdesigner.model.network import Network, break_tank_outlets, existing_ends, has_demand, needs_epanet
+from wdsdesigner.model.network import Network, break_tank_outlets, existing_ends, has_demand, is_in_the_ground, needs_epanet
 from wdsdesigner.model.requirements import LoadCase
 
 _FLOW_TOLERANCE = 1.05  # on a velocity, a head loss or a time without water that is too high today
@@ -221,8 +221,9 @@ def _bar_new_warnings(limits: LimitsInForce, solver: CompiledSolver, today: Toda
     barred[:named, devices] = sum(1 << state for state in WARNINGS)
     if limits.period or _has_warnings(solver, limits.loads):  # or the model as it came need not be solved
         for number in devices.tolist():
-            name = solver.project.network.links[number].id
-            states = (state for state, fault in WARNINGS.items() if (fault, name) not in today.warnings)
+            link = solver.project.network.links[number]
+            known = today.warnings if is_in_the_ground(link) else set()  # a new pump answers for itself
+            states = (state for state, fault in WARNINGS.items() if (fault, link.id) not in known)
             barred[:named, number] = sum(1 << state for state in states)
     if limits.period:
         limits.period.links["barred"] = barred[0]
