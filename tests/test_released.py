@@ -205,6 +205,7 @@ SAVED_PROJECTS = {
     "format-2-classes.wdsd": ("204786eed3b3a36b", 55_000.0),
     "format-3.wdsd": ("8435de962ab6e5c1", 3_080.0),
     "format-4.wdsd": ("a88944bffcba65a4", 3_080.0),
+    "format-5.wdsd": ("f38831b344233510", 248_870.0),
 }
 
 

@@ -154,7 +154,7 @@ def test_an_imported_model_with_a_pump_is_exported_as_it_was_solved(tmp_path):
     project = extended()
     pipes = [k for k in project.network.links if k.role == "existing" and not (k.device or k.check_valve)][:2]
     for pipe in pipes:
-        project = changed(project, pipe.id, may_reline=True, may_replace=True)
+        project = changed(project, pipe.id, may_reline=pipe is pipes[0], may_replace=True)
     lining = Lining(diameter=pipes[0].diameter, cost=5.0, roughness=150.0)
     project = replace(project, prices=Prices(linings=(lining,)))
     found = best(project, 600)
@@ -195,7 +195,7 @@ def test_an_engineer_steps_an_old_pipe_through_kept_relined_and_replaced():
 
 
 def test_what_is_no_longer_offered_is_refused_and_fitted_to_a_kept_pipe():
-    project = changed(changed(village(), "S-a", diameter=0.17), "a-b", may_replace=False)
+    project = changed(changed(village(), "S-a", may_reline=False), "a-b", may_replace=False)
     assert fitted(project, treated("relined", 0.1)) == treated("kept")
     with pytest.raises(wds.InputError, match=r"(?s)builds link a-b.*relines link S-a"):
         wds.assess(project, treated("relined", 0.1))

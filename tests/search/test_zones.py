@@ -2,11 +2,13 @@ import itertools
 from dataclasses import replace
 
 import pytest
-from builders import changed
+from builders import changed, town
 from epanet_judge import steady_pressures
+from small_schemes import at_levels
 
 import wdsdesigner as wds
 from wdsdesigner.model.checks.obstacles import find_obstacles
+from wdsdesigner.model.design import Valve, Works
 from wdsdesigner.model.edits.project import set_requirements
 from wdsdesigner.model.errors import Topic
 from wdsdesigner.model.prices import Prices
@@ -136,3 +138,38 @@ def test_a_rating_that_no_route_can_keep_is_known_too():
 
     assert "No pipe on offer is rated" in find_obstacles(rated(110.0))[0].message
     assert not find_obstacles(rated(120.0))
+
+
+RING = ("S-a", "S-b", "a-b", "a-c", "b-d", "c-d")
+
+
+def ring(**asked):
+    project = town(
+        " ".join(RING), dict.fromkeys("abcd", 1), "looped", head=100.0, max_static_pressure=90.0, **asked
+    )
+    return replace(at_levels(project, a=60.0, b=60.0, c=40.0, d=15.0), prices=Prices(prv=500.0))
+
+
+def test_a_junction_joins_the_zone_below_for_its_second_path(tmp_path):
+    assert len(judged(at_levels(ring(), d=5.0), tmp_path).design.works.valves) == 2
+
+
+@pytest.mark.parametrize("breaks", [None, wds.BreakRule()])
+@pytest.mark.parametrize(
+    "works",
+    [
+        Works(valves=(Valve(link="c-d", share=0.0, is_forward=True, setting=30.0),)),
+        Works(dead_ends={"c-d": "d"}),
+    ],
+)
+def test_a_path_that_the_works_block_is_not_excused_as_impossible(works, breaks):
+    project, pipes = ring(where_possible=True, breaks=breaks), dict.fromkeys(RING, 0.1)
+    assert wds.assess(project, wds.Design(diameters=pipes)).feasible
+    assert not wds.assess(project, wds.Design(diameters=pipes, works=works)).feasible
+
+
+def test_a_summit_that_a_higher_source_would_clear_excuses_no_loop():
+    project = changed(at_levels(ring(where_possible=True), d=30.0), "c-d", ground=((0.5, 104.0),))
+    pipes = wds.Design(diameters=dict.fromkeys(RING[:-1], 0.1))
+    assert wds.assess(project, pipes).feasible
+    assert not wds.assess(changed(project, "S", max_rise=10.0), pipes).feasible

@@ -73,8 +73,8 @@ def _is_passed_over(choices: Array, options: Array) -> Array:
 
 
 def without_links(space: Space, links: list[int]) -> Space:
-    """These, which are in no group, are never laid."""
-    if not links:
+    """These, which are in no group, are never laid. A search needs some link to design, though."""
+    if not links or np.isin(space.designed, links).all():
         return space
     choices, rungs, passable = space.choices.copy(), space.rungs.copy(), space.passable.copy()
     for field in ("designed", "smallest", "largest", "idle"):

@@ -12,7 +12,7 @@ from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.gui.widgets import column, configured, row
 
 PAGES = (
-    "tutorial", "window", "requirements", "epanet", "tables", "price-lists", "gis", "reports",
+    "tutorial", "window", "requirements", "schemes", "epanet", "tables", "price-lists", "gis", "reports",
     "command-line", "files", "python", "method", "benchmarks", "installing", "code",
 )  # fmt: skip
 _PICTURE_WIDTH = 780

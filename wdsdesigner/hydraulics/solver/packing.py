@@ -20,7 +20,6 @@ from wdsdesigner.model.derived.classes import NEVER_OUTCLASSED, outclassed_up_to
 from wdsdesigner.model.derived.costs import annuity
 from wdsdesigner.model.derived.customers import loaded_junctions
 from wdsdesigner.model.derived.ground import dip
-from wdsdesigner.model.derived.impassable import impassable_links
 from wdsdesigner.model.derived.loads import (
     demand_in,
     draw_scale,
@@ -36,7 +35,7 @@ from wdsdesigner.model.derived.old_pipes import lining_cost, may_be_replaced
 from wdsdesigner.model.derived.priced_works import works_cost
 from wdsdesigner.model.derived.rest import customers_static_limit, is_limited_at_rest, static_limits
 from wdsdesigner.model.derived.scenarios import Scenario, base_loads, rest_loads
-from wdsdesigner.model.derived.single_feeds import Passage, single_feeds
+from wdsdesigner.model.derived.single_feeds import Passage, possible_passages, single_feeds
 from wdsdesigner.model.derived.sizing import sorted_catalogue
 from wdsdesigner.model.derived.supply import (
     breaks_only_if_replaced,
@@ -107,13 +106,13 @@ def _kind(link: Link) -> int:
 
 def _note_single_feeds(project: Project, links: Array) -> Array:
     """Mark the links that the base graph has no way round, and return the gates."""
-    network, barred = project.network, set(impassable_links(project))
+    network = project.network
     ways = (
         Passage(link, bool(bits & arrays.FORWARD), bool(bits & arrays.BACKWARD))
         for link, bits in zip(network.links, links["ways"].tolist(), strict=True)
-        if is_usable(link) and link.id not in barred
+        if is_usable(link)
     )
-    gates, feeds = single_feeds(network, ways)
+    gates, feeds = single_feeds(network, possible_passages(project, ways))
     number, only = (
         {junction.id: index for index, junction in enumerate(network.junctions)},
         set(feeds.values()),

@@ -17,7 +17,14 @@ from wdsdesigner.model.derived.loads import HARDLY_MET, SUCTION_LIMIT, limits_in
 from wdsdesigner.model.derived.period import has_period, moment_case
 from wdsdesigner.model.derived.scenarios import base_loads
 from wdsdesigner.model.derived.tanks import storage_tanks
-from wdsdesigner.model.network import Network, break_tank_outlets, existing_ends, has_demand, is_in_the_ground, needs_epanet
+from wdsdesigner.model.network import (
+    Network,
+    break_tank_outlets,
+    existing_ends,
+    has_demand,
+    is_in_the_ground,
+    needs_epanet,
+)
 from wdsdesigner.model.requirements import LoadCase
 
 _FLOW_TOLERANCE = 1.05  # on a velocity, a head loss or a time without water that is too high today

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from wdsdesigner.model.catalogue import borne
 from wdsdesigner.model.derived.ground import dip, summit
 from wdsdesigner.model.derived.loads import highest_head, top_level, utmost_head
+from wdsdesigner.model.derived.offers import offers_valves
 from wdsdesigner.model.derived.rest import is_limited_at_rest, static_limits
 from wdsdesigner.model.derived.sizing import allowed_sizes, sorted_catalogue
 from wdsdesigner.model.network import (
@@ -66,7 +67,7 @@ def links_over_the_top(network: Network, case: LoadCase) -> list[Link]:
 def _links_too_deep(project: Project) -> list[Link]:
     """Those that even the lowest source overloads at rest. A valve might prevent that."""
     network = project.network
-    if not is_limited_at_rest(project) or any(link.device for link in network.links):
+    if not is_limited_at_rest(project) or offers_valves(project) or any(k.device for k in network.links):
         return []
     levels = {source.id: top_level(network, source) for source in network.sources}
     static = _levels_in_reach(network, levels, min, ())

@@ -62,11 +62,7 @@ class _Banding:
 
         Returns the others.
         """
-        bearing = (
-            nodes
-            & (self._ceilings >= level)
-            & (self._are_needed | (self._floors <= level - self._margin / 2))
-        )
+        bearing = nodes & (self._ceilings >= level) & (self._are_needed | (self._floors < level))
         paths = self._paths(bearing)
         if (rest := nodes & (paths == 0)).any():
             may_go_lower = self._floors + self._margin <= self.level_for(rest)

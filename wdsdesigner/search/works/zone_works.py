@@ -150,7 +150,9 @@ class ZoneWorks:
             [self._spans[self._links[k].id][0] for k in np.flatnonzero(in_no_band)],
         )
         between_zones = [
-            name for name in between_zones if name not in laid and is_designed(self._offered[name])
+            name
+            for name in dict.fromkeys(between_zones)
+            if name not in laid and is_designed(self._offered[name])
         ]
         for number, high, low in self._leaks(zoning):
             name = self._spans[self._links[number].id][0]
