@@ -1,14 +1,15 @@
 from dataclasses import replace
 
 import pytest
-from builders import changed
-from epanet_judge import objections
-from small_schemes import SCHEMES, borehole, tower
+from builders import changed, town
+from epanet_judge import WEEK, objections, simulate
+from small_schemes import SCHEMES, at_levels, borehole, tower
 
 import wdsdesigner as wds
 from wdsdesigner.model.checks.obstacles import find_obstacles
 from wdsdesigner.model.design import Works
 from wdsdesigner.model.edits.project import set_requirements
+from wdsdesigner.model.network import Device, DeviceKind, Switching
 from wdsdesigner.model.results import Fault
 
 
@@ -92,3 +93,23 @@ def test_the_run_lays_its_best_design_in_two_sizes():
     assert result.best.feasible and result.best.design.works.cuts
     assert result.best.least_possible_cost <= result.best.cost < best(whole, 2000).cost
     assert result.front[-1].design == result.best.design
+
+
+def slowly_filled(cost):
+    """The pump feeds the village on its way to a large tank, and first stops in the second week."""
+    project = at_levels(town("B-w w-v v-T", {"w": 0, "v": 4}, head=0.0), w=2.0, v=10.0)
+    switching = Switching(tank="T", on_below=1.0, off_above=3.8)
+    pump = Device(kind=DeviceKind.PUMP, cost=cost, curve=((0.0045, 40.0),), switching=switching)
+    project = changed(project, "B-w", role=wds.LinkRole.EXISTING, device=pump, length=0.0, switched=True)
+    tank = wds.Tank(elevation=31.0, min_level=0.0, max_level=4.0, diameter=25.0, is_storage=True)
+    return changed(project, "T", head=33.0, tank=tank, cost=cost)
+
+
+@pytest.mark.parametrize("cost", [None, 1000.0])
+def test_a_tank_that_is_still_rising_is_followed_until_its_pump_stops(tmp_path, cost):
+    project, design = slowly_filled(cost), wds.Design(diameters={"w-v": 0.1, "v-T": 0.08})
+    wds.export(project, tmp_path / "out.inp", design)
+    assert not objections(tmp_path / "out.inp", 20.0)
+    least, time = simulate(tmp_path / "out.inp", at_least=4 * WEEK).lowest["v"]
+    assert least < 19 and time > WEEK
+    assert not wds.assess(project, design).feasible

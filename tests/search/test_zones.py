@@ -173,3 +173,24 @@ def test_a_summit_that_a_higher_source_would_clear_excuses_no_loop():
     pipes = wds.Design(diameters=dict.fromkeys(RING[:-1], 0.1))
     assert wds.assess(project, pipes).feasible
     assert not wds.assess(changed(project, "S", max_rise=10.0), pipes).feasible
+
+
+@pytest.mark.parametrize("static", [None, 90.0])
+def test_a_break_pressure_tank_that_another_feed_would_flood_is_refused(tmp_path, static):
+    ring = town("S-a S-b a-b", {"a": 1, "b": 1}, head=100.0, max_static_pressure=static)
+    project = replace(at_levels(ring, a=60.0, b=30.0), prices=Prices(break_tank=300.0))
+    works = Works(valves=(Valve(link="a-b", share=0.0, is_forward=True, is_tank=True),))
+    flooded = wds.Design(diameters=dict.fromkeys(("S-a", "S-b", "a-b"), 0.08), works=works)
+    wds.export(project, tmp_path / "out.inp", flooded)
+    assert steady_pressures(tmp_path / "out.inp")["BPT1.out"] > 30
+    assert {miss.place for miss in wds.assess(project, flooded).shortfalls} == {"BPT1.out"}
+    branched = set_requirements(project, layout=wds.Layout.BRANCHED)
+    assert wds.assess(branched, replace(flooded, diameters={"S-a": 0.08, "a-b": 0.08})).feasible
+
+
+def test_a_search_may_start_from_a_design_with_a_dead_end_and_no_valve():
+    project = replace(town("S-a S-b a-b", {"a": 1, "b": 1}, layout="fixed"), prices=Prices(prv=300.0))
+    start = wds.Design(
+        diameters=dict.fromkeys(("S-a", "S-b", "a-b"), 0.08), works=Works(dead_ends={"a-b": "b"})
+    )
+    assert wds.optimize(project, evaluations=500, threads=1, start=start).best.feasible

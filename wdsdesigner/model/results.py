@@ -99,6 +99,7 @@ class TankRange:
     lowest_at: int
     highest: float
     daily_fall: float = 0.0  # if it is still falling from cycle to cycle at the end
+    daily_rise: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -82,8 +82,10 @@ def _of_the_period(project: Project, assessment: Assessment) -> Iterator[str]:
         yield stale
     length = Measures(project.units).length
     for name, tank in period.tanks.items():
+        after = duration_words(period.duration)
+        if tank.daily_rise:
+            yield f"Tank {name} is still rising after {after}: what follows once it is full was not checked"
         if tank.daily_fall:
-            after = duration_words(period.duration)
             yield f"Tank {name} is still falling after {after}, by {length.show(tank.daily_fall, 3)} a day"
 
 
@@ -167,7 +169,7 @@ def _of_idle_pipes(project: Project, assessment: Assessment) -> Iterator[str]:
 def _of_pumping(project: Project, assessment: Assessment) -> Iterator[str]:
     life, flows = project.requirements.whole_life, next(iter(assessment.states.values())).flows
     idle = [link.id for link in project.network.links if is_pump(link) and not flows.get(link.id)]
-    if life and life.energy_price and idle:
+    if life and life.energy_price and idle and not has_period(project):
         yield f"Off in the first load case, and so without a cost of energy: {named('pump', idle)}"
 
 

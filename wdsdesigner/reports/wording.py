@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from wdsdesigner.model.derived.customers import connection_ids, customers_to_serve
 from wdsdesigner.model.derived.period import DAY, has_period
+from wdsdesigner.model.derived.priced_works import priced_works
 from wdsdesigner.model.derived.scenarios import has_several_cases
-from wdsdesigner.model.derived.schemes import as_judged
+from wdsdesigner.model.derived.schemes import as_judged, laid_out
 from wdsdesigner.model.derived.widths import size_changes
 from wdsdesigner.model.errors import counted, listed, named
 from wdsdesigner.model.network import LinkRole, is_pump
@@ -181,11 +182,16 @@ def nearness_to_the_least(project: Project, assessment: Assessment) -> str:
     if least is None or not assessment.feasible:
         return ""
     gap = assessment.cost - least
+    given = (
+        "this layout and these works"
+        if priced_works(laid_out(project, assessment.design)[0])
+        else "this layout"
+    )
     if gap <= max(_NO_MONEY, _NO_SHARE * assessment.cost):
-        return "These sizes are proven cheapest for this layout"
+        return f"These sizes are proven cheapest for {given}"
     share = math.ceil(1e4 * gap / assessment.cost) / 1e4
     within = f"{Measures(project.units).money(math.ceil(gap))} ({share:.2%})"
-    return f"These sizes are proven within {within} of the cheapest for this layout"
+    return f"These sizes are proven within {within} of the cheapest for {given}"
 
 
 def blames_the_existing(project: Project, places: Iterable[str]) -> bool:

@@ -1,6 +1,7 @@
 """The search for the pipes of one scheme, in its load cases and over its period."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Protocol
 
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
@@ -9,7 +10,7 @@ from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.hydraulics.verdict.schemes import SchemeJudge
 from wdsdesigner.model.derived.old_pipes import is_open_to_design
-from wdsdesigner.model.design import Design, Works
+from wdsdesigner.model.design import NO_WORKS, Design, Works
 from wdsdesigner.model.edits.designs import fitted
 from wdsdesigner.model.settings import RunSettings
 from wdsdesigner.search.objectives import Scored, Search
@@ -104,7 +105,8 @@ class SchemeSearch(PipeSearch):
         self, judge: SchemeJudge, works: Works, settings: RunSettings, start: Design | None, make: MakeSearch
     ) -> None:
         own, self._works = judge.of(works), works
-        super().__init__(own, settings, start and fitted(own.solver.project, start), make)
+        pipes = start and fitted(own.solver.project, replace(start, works=NO_WORKS))
+        super().__init__(own, settings, pipes, make)
 
     def _as_rows(self, scored: Scored) -> Scored:
         return with_works(scored, self._works, self._judge.solver)

@@ -17,6 +17,7 @@ from wdsdesigner.model.units import Measures, Unit
 
 Array = NDArray[Any]
 
+_LEAST_STEP = 0.05  # metres
 _LATE = 0.8  # of the way, from where a label has no room on its right
 
 
@@ -81,8 +82,11 @@ class ProfilePlot(Plot):
             if after.is_after_device:
                 rise = after.head - before.head
                 text = f"{after.link} {'+' if rise > 0 else '−'}{unit.show(abs(rise), 1)}"
+                text = text if abs(rise) >= _LEAST_STEP else f"{after.link} wide open"
                 is_late = after.distance > _LATE * stations[-1].distance
-                label = pg.TextItem(text, colours().text, anchor=(float(is_late), 0.5))
+                label = pg.TextItem(
+                    text, colours().text, anchor=(float(is_late), 0.5 if abs(rise) >= _LEAST_STEP else 1.0)
+                )
                 label.setPos(unit.from_si(after.distance), unit.from_si(before.head + rise / 2))
                 self.addItem(label, ignoreBounds=True)
                 self.steps.append(label)

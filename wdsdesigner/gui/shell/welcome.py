@@ -38,7 +38,8 @@ def _card(project: Project) -> QPushButton:
     card = configured(QPushButton(), accessibleName=project.name, role="card")
     network = project.network
     card.setCursor(Qt.CursorShape.PointingHandCursor)
-    card.setFixedSize(19 * card.fontMetrics().height(), 185 + 8 * card.fontMetrics().height())
+    line = card.fontMetrics().height()
+    card.setFixedSize(16 * line, 185 + 10 * line)
     size = label(f"{counted(len(network.junctions), 'junction')}, {counted(len(network.links), 'route')}")
     texts = (label(project.name, "heading"), size, label(project.description, "muted", wrap=True))
     card.setLayout(column(_Thumbnail(project), *texts, 1, spacing=4, margins=(14, 12, 14, 8)))

@@ -60,13 +60,13 @@ class Peaks:
 def period_steps(
     simulation: Simulation, log: TankLog, repeats: bool = True, engine: type[LoadedModel] = LoadedModel
 ) -> Iterator[Step]:
-    """The period, and if it `repeats` one more week for as long as a tank is falling. Steps are logged."""
+    """The period, and if it `repeats` one more week for as long as a tank calls for it. Steps are logged."""
     end = simulation.length
     for step in simulation.steps(engine) if simulation.network.junctions else ():
         log.add(step)
         yield step
         if step.time >= end:
-            if not (repeats and log.daily_falls().any()):
+            if not (repeats and log.calls_for_more()):
                 return
             end += WEEK
 
@@ -176,7 +176,7 @@ def safe_extremes(
     extremes = with_safe_step(
         simulation, lambda: Extremes(simulation, least_heads, repeats, engine, measure, goes_on)
     )
-    is_whole = not goes_on and (repeats or not extremes.log.daily_falls().any())
+    is_whole = not goes_on and (repeats or not extremes.log.calls_for_more())
     if is_whole and engine is LoadedModel and not simulation.is_at_rest:
         _SAFE_STEPS.append((simulation.project, network, simulation.network.times.hydraulic_step))
     return extremes

@@ -22,7 +22,14 @@ from wdsdesigner.hydraulics.epanet.snapshots import (
 )
 from wdsdesigner.hydraulics.solution import Numbers
 from wdsdesigner.model.derived.customers import loaded_junctions
-from wdsdesigner.model.derived.period import DAY, LONGEST_REPEAT, moment_case, period_length, rest_length
+from wdsdesigner.model.derived.period import (
+    DAY,
+    LONGEST_REPEAT,
+    moment_case,
+    must_settle,
+    period_length,
+    rest_length,
+)
 from wdsdesigner.model.derived.rest import with_nothing_drawn
 from wdsdesigner.model.derived.tanks import fixed_tanks
 from wdsdesigner.model.errors import EngineError
@@ -109,7 +116,7 @@ class Simulation:
     def __init__(
         self, project: Project, network: Network, fixed: Collection[str] | None = None, at_rest: bool = False
     ) -> None:
-        self.is_at_rest = at_rest
+        self.is_at_rest, self.must_settle = at_rest, must_settle(project)
         self.halts_if_unbalanced = False  # as the file says, once it has been opened
         self.project, self.built, self.network = project, network, connected_part(network)
         self._fixed = fixed_tanks(project.network) if fixed is None else fixed

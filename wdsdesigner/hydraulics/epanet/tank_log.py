@@ -20,6 +20,7 @@ class TankLog:
         self.heads: list[Numbers] = []
         self.inflows: list[Numbers] = []
         self._sources = {source.id: source for source in simulation.project.network.sources}
+        self._must_settle = simulation.must_settle
         self._cycle = cycle_length(simulation.project.network)
 
     def add(self, step: Step) -> None:
@@ -44,12 +45,14 @@ class TankLog:
 
     def ranges(self) -> dict[str, TankRange]:
         falls = dict(zip(self.tanks.ids, self.daily_falls().tolist(), strict=True))
+        rises = dict(zip(self.tanks.ids, self.daily_rises().tolist(), strict=True))
         return {
             name: TankRange(
                 lowest=float(levels.min()),
                 lowest_at=self.times[(levels <= levels.min() + HEAD_NOISE).argmax()],
                 highest=float(levels.max()),
                 daily_fall=falls[name],
+                daily_rise=rises[name],
             )
             for name, levels in self.levels().items()
         }
@@ -88,11 +91,35 @@ class TankLog:
         }
         return {name: time for name, time in times.items() if time is not None}
 
+    def calls_for_more(self) -> bool:
+        """Whether another week could show anything new."""
+        if self.daily_falls().any() or self.daily_rises().any():
+            return True
+        if not (self._must_settle and self.times and self.tanks.ids):
+            return False
+        times, end = np.array(self.times), self.times[-1]
+        late = times[times > end - self._cycle]
+        return any(
+            (
+                abs(np.interp(late, times, heads) - np.interp(late - self._cycle, times, heads)) > _LEAST_FALL
+            ).any()
+            for heads in np.array(self.heads).T
+        )
+
     def daily_falls(self) -> Numbers:
         """Of each tank that is lower than a cycle ago, unless two whole cycles show that it only swings."""
+        falls = self._daily_drifts(1.0)
+        falls[[self.tanks.ids.index(name) for name in self.emptied_at()]] = 0.0
+        return falls
+
+    def daily_rises(self) -> Numbers:
+        """Likewise. Once such a tank is full its pump stops, which may not have happened yet."""
+        return self._daily_drifts(-1.0)
+
+    def _daily_drifts(self, downwards: float) -> Numbers:
         if not (self.times and self.tanks.ids) or self.times[-1] < self._cycle:
             return np.zeros(len(self.tanks.ids))
-        times, heads, end = np.array(self.times), np.array(self.heads), self.times[-1]
+        times, heads, end = np.array(self.times), downwards * np.array(self.heads), self.times[-1]
         falls = np.array([np.interp(end - self._cycle, times, each) for each in heads.T]) - heads[-1]
         falling = falls > _LEAST_FALL
         late = times > end - self._cycle
@@ -101,5 +128,4 @@ class TankLog:
             falling &= heads[late].max(axis=0) < heads[before].max(axis=0) - _LEAST_FALL
             # A pump that starts every other day gives lower days, but no new low.
             falling &= heads[late].min(axis=0) < heads[~late].min(axis=0)
-        falling[[self.tanks.ids.index(name) for name in self.emptied_at()]] = False
         return np.where(falling, falls * DAY / self._cycle, 0.0)

@@ -26,16 +26,13 @@ from wdsdesigner.hydraulics.verdict.street_misses import (
 )
 from wdsdesigner.hydraulics.verdict.today import Today
 from wdsdesigner.hydraulics.verdict.verification import TOLERANCE, is_barred
-from wdsdesigner.model.derived.period import LONGEST_REPEAT, WEEK, moment_name, period_length
-from wdsdesigner.model.derived.priced_works import WorkKind, priced_works
-from wdsdesigner.model.derived.reserve import asks_for_reserve
+from wdsdesigner.model.derived.period import LONGEST_REPEAT, WEEK, moment_name, must_settle, period_length
 from wdsdesigner.model.derived.rest import AT_REST
 from wdsdesigner.model.derived.sizing import as_built
 from wdsdesigner.model.derived.tanks import fixed_tanks, unfilled_tanks
 from wdsdesigner.model.results import DRY_TANKS, TANK_FAULTS, Fault, Period, Reserve, Shortfall
 
 _REMEMBERED = 8
-_PLANT = (WorkKind.TANK, WorkKind.RISE, WorkKind.PUMP)
 _WORK_TO_OPEN, _WORK_IN_A_STEP = 4000.0, 100.0
 _WORK_TO_OPEN_A_LINK, _WORK_IN_A_TRIAL = 40.0, 0.2  # for each link
 _LEAST_TRIALS, _TRIALS_IN_AN_HOUR = 2, 6  # a short step begins near its answer
@@ -145,7 +142,7 @@ class PeriodCheck:
         """What gives way only as the period repeats counts if it can be prevented, or else is told."""
         options = np.frombuffer(packed, OPTION)
         first = self.run(options, repeats=False)
-        if first.shortfalls or not first.extremes.log.daily_falls().any():
+        if first.shortfalls or not first.extremes.log.calls_for_more():
             return first
         whole = self._repeated.run(options)
         if not whole.shortfalls or self._must_last:
@@ -180,14 +177,12 @@ class PeriodCheck:
     @cached_property
     def _must_last(self) -> bool:
         """Whether more than pipes can prevent it: a new tank or pump, or one that the reserve calls for."""
-        project = self._solver.project
-        has_plant = any(work.kind in _PLANT for work in priced_works(project))
-        return (has_plant or asks_for_reserve(project)) and not self._today.is_falling()
+        return must_settle(self._solver.project) and not self._today.is_falling()
 
     @cached_property
     def _repeated(self) -> "PeriodCheck":
         """Only the later weeks are held to today's later weeks, in which the model may collapse."""
-        if not self._today.is_falling():
+        if not (must_settle(self._solver.project) or self._today.calls_for_more()):
             return self
         today = Today(self._solver.project, repeats=True)
         return PeriodCheck(self._solver, self._limits_for(today), today, self._limits_for)

@@ -12,11 +12,12 @@ from wdsdesigner.hydraulics.epanet.extremes import Extremes, extremes_at_rest, s
 from wdsdesigner.hydraulics.epanet.period import Simulation
 from wdsdesigner.hydraulics.epanet.snapshots import connected_part
 from wdsdesigner.hydraulics.epanet.solutions import epanet_solutions
+from wdsdesigner.hydraulics.epanet.tank_log import TankLog
 from wdsdesigner.hydraulics.solution import Solution
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict.baselines import Baseline, as_it_came, existing_alone
-from wdsdesigner.model.derived.period import has_period
+from wdsdesigner.model.derived.period import has_period, must_settle
 from wdsdesigner.model.derived.rest import is_limited_at_rest
 from wdsdesigner.model.derived.scenarios import Scenario, base_loads
 from wdsdesigner.model.derived.sizing import as_it_stands
@@ -68,29 +69,43 @@ def _period_figures(solver: CompiledSolver, extremes: Extremes) -> Figures:
     return Figures(lowest, highest, *flows, extremes.dry_seconds)
 
 
+def _run(simulation: Simulation, repeats: bool, settles: bool) -> Extremes:
+    """For as long as a design would be."""
+    simulation.must_settle = settles
+    return safe_extremes(simulation, repeats=repeats)
+
+
 @lru_cache(maxsize=2)
 def _imported_extremes(
-    text: str, unit: FlowUnit, unmodelled: tuple[str, ...], fixed: frozenset[str], repeats: bool
+    text: str,
+    unit: FlowUnit,
+    unmodelled: tuple[str, ...],
+    fixed: frozenset[str],
+    repeats: bool,
+    settles: bool,
 ) -> Extremes:
     """No edit of a project changes this run, and each would otherwise pay for it again."""
     network = imported_network(Origin(text=text, flow_unit=unit, unmodelled=unmodelled))
     project = take_as_existing(Project(network=network))
-    return safe_extremes(Simulation(project, project.network, fixed), repeats=repeats)
+    return _run(Simulation(project, project.network, fixed), repeats, settles)
 
 
 class _Measured:
     """One baseline, solved. What it gives is in the order of the project's own junctions and links."""
 
-    def __init__(self, baseline: Baseline, repeats: bool) -> None:
+    def __init__(self, baseline: Baseline, repeats: bool, settles: bool) -> None:
         self.baseline, self.project, self._repeats = baseline, baseline.project, repeats
+        self._settles = settles and repeats
 
     @cached_property
     def extremes(self) -> Extremes:
         if (origin := self.project.network.origin) and self.baseline.is_imported:
             fixed = frozenset(self.baseline.fixed_tanks)
-            return _imported_extremes(origin.text, origin.flow_unit, origin.unmodelled, fixed, self._repeats)
+            return _imported_extremes(
+                origin.text, origin.flow_unit, origin.unmodelled, fixed, self._repeats, self._settles
+            )
         simulation = Simulation(self.project, as_it_stands(self.project), self.baseline.fixed_tanks)
-        return safe_extremes(simulation, repeats=self._repeats)
+        return _run(simulation, self._repeats, self._settles)
 
     def emptied_tanks(self) -> dict[str, int]:
         log, names = self.extremes.log, self.baseline.node_names
@@ -176,22 +191,26 @@ class Today:
     def __init__(self, project: Project, repeats: bool = False) -> None:
         self._project, self._repeats = project, repeats
 
+    def _tank_logs(self) -> list[TankLog]:
+        has_excuses = self._project.requirements.today_tolerance is not None
+        return [each.extremes.log for each in (self._as_it_came, self._existing)[: 1 + has_excuses]]
+
     def is_falling(self) -> bool:
         """Whether a tank is, at the end of the period."""
-        asked = (self._as_it_came, self._existing)[
-            : 1 if self._project.requirements.today_tolerance is None else 2
-        ]
-        return any(each.extremes.log.daily_falls().any() for each in asked)
+        return any(log.daily_falls().any() for log in self._tank_logs())
+
+    def calls_for_more(self) -> bool:
+        return any(log.calls_for_more() for log in self._tank_logs())
 
     @cached_property
     def _as_it_came(self) -> _Measured:
-        return _Measured(as_it_came(self._project), self._repeats)
+        return _Measured(as_it_came(self._project), self._repeats, must_settle(self._project))
 
     @cached_property
     def _existing(self) -> _Measured:
         own = existing_alone(self._project)
         is_same = list(_hydraulic_parts(own.project)) == list(_hydraulic_parts(self._as_it_came.project))
-        return self._as_it_came if is_same else _Measured(own, self._repeats)
+        return self._as_it_came if is_same else _Measured(own, self._repeats, must_settle(self._project))
 
     @cached_property
     def standing(self) -> Standing:

@@ -6,12 +6,21 @@ from dataclasses import dataclass, replace
 
 from wdsdesigner.model.derived.customers import loaded_junctions
 from wdsdesigner.model.derived.remembering import remembered
-from wdsdesigner.model.network import Junction, LinkRole, Network, Source, is_outlet, is_pump
+from wdsdesigner.model.network import (
+    Junction,
+    LinkRole,
+    Network,
+    Source,
+    break_tank_outlets,
+    is_outlet,
+    is_pump,
+)
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import Limits, LoadCase
 
 _LEVEL_TOLERANCE = 0.00015  # EPANET takes a tank within 0.0005 ft of a limit to be at it
 _MOST_PERIODS = 10_000
+BREAK_TANK_FREEBOARD = 0.5  # metres. With more pressure from another feed, it would overflow.
 HARDLY_MET = 2.0  # metres to spare
 SUCTION_LIMIT = -5.0  # the 10 m that the air can lift, less a usual pump's need and a margin
 
@@ -153,7 +162,7 @@ def pressure_bands(project: Project, case: LoadCase) -> list[tuple[float, float]
     suction = suction_sides(project.network)
     network, bands = project.network, []
     top = highest_head(network, case) - HARDLY_MET if network.customers else math.inf
-    hydrant = hydrant_in_use(case)
+    hydrant, open_water = hydrant_in_use(case), break_tank_outlets(network)
     for junction, loaded in zip(network.junctions, loaded_junctions(network), strict=True):
         low = junction.min_pressure
         carries = loaded is not junction and junction.elevation + (limits.min_pressure or 0.0) <= top
@@ -166,5 +175,6 @@ def pressure_bands(project: Project, case: LoadCase) -> list[tuple[float, float]
         elif residual is not None:  # what is enough in a fire is enough for all
             low = min(low, residual)
         high = junction.max_pressure if junction.max_pressure is not None else limits.max_pressure
+        high = BREAK_TANK_FREEBOARD if junction.id in open_water else high
         bands.append((low, math.inf if high is None else high))
     return bands

@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+from wdsdesigner.model.derived.priced_works import has_new_plant
+from wdsdesigner.model.derived.reserve import asks_for_reserve
 from wdsdesigner.model.derived.tanks import storage_tanks
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Network
@@ -13,7 +15,7 @@ from wdsdesigner.model.units import parse_clock, show_clock
 DAY = 86_400
 WEEK = 7 * DAY
 YEAR = 365 * DAY
-LONGEST_REPEAT = 4 * WEEK  # while a tank is still falling
+LONGEST_REPEAT = 4 * WEEK  # while a tank has not settled
 _MOMENT = "Period at "
 
 
@@ -45,6 +47,14 @@ def cycle_length(network: Network) -> int:
 def period_length(network: Network) -> int:
     """Pumps switch at other times from day to day, so one day is no proof of the next."""
     return max(network.times.duration, WEEK if _has_memory(network) else cycle_length(network))
+
+
+def must_settle(project: Project) -> bool:
+    """Whether the period repeats until each cycle is like the last.
+
+    A tank or a pump that is chosen to fit would otherwise fit the hours at which pumps happen to switch.
+    """
+    return has_new_plant(project) or asks_for_reserve(project)
 
 
 def rest_length(network: Network) -> int:

@@ -67,3 +67,7 @@ def priced_works(project: Project) -> list[PricedWork]:
 
 def works_cost(project: Project) -> float:
     return sum(work.cost for work in priced_works(project))
+
+
+def has_new_plant(project: Project) -> bool:
+    return any(work.kind in (WorkKind.TANK, WorkKind.RISE, WorkKind.PUMP) for work in priced_works(project))

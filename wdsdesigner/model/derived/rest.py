@@ -3,9 +3,9 @@
 import math
 from dataclasses import replace
 
-from wdsdesigner.model.derived.loads import limits_in, pressure_bands
+from wdsdesigner.model.derived.loads import BREAK_TANK_FREEBOARD, limits_in, pressure_bands
 from wdsdesigner.model.derived.tanks import storage_tanks
-from wdsdesigner.model.network import Junction, Network, constant_power, is_pump
+from wdsdesigner.model.network import Junction, Network, break_tank_outlets, constant_power, is_pump
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
 
@@ -26,7 +26,8 @@ def has_maximum(project: Project) -> bool:
         *(case.limits.max_pressure for case in asked.load_cases),
         *(junction.max_pressure for junction in project.network.junctions),
     )
-    return has_ratings(project) or any(ceiling is not None for ceiling in ceilings)
+    is_stated = any(ceiling is not None for ceiling in ceilings)
+    return is_stated or has_ratings(project) or bool(break_tank_outlets(project.network))
 
 
 def is_limited_at_rest(project: Project) -> bool:
@@ -47,7 +48,8 @@ def static_limits(project: Project) -> list[float]:
     limit = math.inf if asked.max_static_pressure is None else asked.max_static_pressure
     if asked.max_pressure_holds_at_rest:
         return [min(limit, usual) for usual in usual_maxima(project)]
-    return [limit] * len(project.network.junctions)
+    open_water = break_tank_outlets(project.network)
+    return [BREAK_TANK_FREEBOARD if j.id in open_water else limit for j in project.network.junctions]
 
 
 def customers_static_limit(project: Project) -> float:

@@ -54,7 +54,7 @@ class ZoneSearch(Race):
         self._has_bands_due = self._is_looped = (
             asks_for_second_paths(judge.project) and judge.project.prices.prv is not None
         )
-        if start and start.works.valves:
+        if start and (start.works.valves or start.works.dead_ends):
             zones = {field: getattr(start.works, field) for field in ("valves", "cuts", "dead_ends")}
             unsplit = set_requirements(judge.project, split_pipes=False)
             self._try(

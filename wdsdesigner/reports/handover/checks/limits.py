@@ -11,7 +11,7 @@ from wdsdesigner.model.derived.loads import limits_in, pressure_bands
 from wdsdesigner.model.derived.period import has_period, moment_case
 from wdsdesigner.model.derived.pipes import head_loss_in, velocity_in
 from wdsdesigner.model.derived.scenarios import has_several_cases, scenarios
-from wdsdesigner.model.network import Link, is_outlet
+from wdsdesigner.model.network import Link, break_tank_outlets, is_outlet
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import Limits
 from wdsdesigner.model.results import AT_A_JUNCTION, PIPE_FAULTS, Assessment, Fault, Shortfall
@@ -146,7 +146,8 @@ def _rows(
 ) -> Iterator[tuple[Fault, Check]]:
     measures = Measures(project.units)
     lows = sum(junction.min_pressure is not None for junction in project.network.junctions)
-    highs = sum(junction.max_pressure is not None for junction in project.network.junctions)
+    open_water = break_tank_outlets(project.network)
+    highs = sum(j.max_pressure is not None or j.id in open_water for j in project.network.junctions)
     least = limits.min_pressure if lows else limits.min_pressure or 0.0
     pressure, speed, gradient = measures.pressure, measures.velocity, measures.gradient
     for name, fault, limit, own, unit, word in (

@@ -9,6 +9,7 @@ from wdsdesigner.model.derived.loads import limits_in, top_level
 from wdsdesigner.model.derived.period import has_period
 from wdsdesigner.model.derived.rest import customers_static_limit, has_ratings, static_limits, usual_maxima
 from wdsdesigner.model.derived.sizing import new_pipe_sizes
+from wdsdesigner.model.network import break_tank_outlets
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Fault, Shortfall
 from wdsdesigner.model.units import Measures, show_minutes
@@ -46,8 +47,10 @@ def rest_check(project: Project, design: Assessment, at_rest: Sequence[Shortfall
     limits = dict(zip((j.id for j in project.network.junctions), static_limits(project), strict=True))
     of_junctions = list(limits.values())
     limits |= dict.fromkeys(design.customer_static_pressures, customers_static_limit(project))
-    if not (stated := {limit for limit in limits.values() if limit < math.inf}):
+    limited = {name for name, limit in limits.items() if limit < math.inf}
+    if limited <= break_tank_outlets(project.network):
         yield from _above_the_maximum(project, design)
+    if not (stated := {limits[name] for name in limited}):
         return
     unit = Measures(project.units).pressure
     misses = of_kind_anywhere(design.shortfalls, Fault.HIGH_STATIC_PRESSURE)
