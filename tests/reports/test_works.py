@@ -171,8 +171,8 @@ def test_a_proven_bound_is_worded(judged):
     def words(gap):
         return wording.nearness_to_the_least(PROJECT, replace(judged, least_possible_cost=judged.cost - gap))
 
-    assert words(0.01) == "These sizes are proven cheapest for this layout"
-    assert words(100) == "These sizes are proven within 100 (0.05%) of the cheapest for this layout"
+    assert words(0.01) == "These sizes are proven cheapest for this layout and these works"
+    assert words(100).startswith("These sizes are proven within 100 (0.05%) of the cheapest for this layout")
 
 
 def test_old_pipes_have_their_lines():

@@ -11,6 +11,7 @@ from wdsdesigner.model.design import Works
 from wdsdesigner.model.edits.project import set_requirements
 from wdsdesigner.model.network import Device, DeviceKind, Switching
 from wdsdesigner.model.results import Fault
+from wdsdesigner.reports.provisos import provisos
 
 
 def best(project, evaluations, **settings):
@@ -113,3 +114,11 @@ def test_a_tank_that_is_still_rising_is_followed_until_its_pump_stops(tmp_path, 
     least, time = simulate(tmp_path / "out.inp", at_least=4 * WEEK).lowest["v"]
     assert least < 19 and time > WEEK
     assert not wds.assess(project, design).feasible
+
+
+def test_a_new_pump_that_runs_on_against_a_full_tank_is_named():
+    switched, design = slowly_filled(1000.0), wds.Design(diameters={"w-v": 0.15, "v-T": 0.15})
+    pump = replace(switched.network.links[0].device, switching=None)
+    running = changed(switched, "B-w", device=pump, switched=False)
+    said = [provisos(project, wds.assess(project, design)) for project in (switched, running)]
+    assert ["Nothing stops pump B-w when tank T is full" in " ".join(each) for each in said] == [False, True]

@@ -19,7 +19,7 @@ from wdsdesigner.model.derived.sizing import laid_links, sizes_in
 from wdsdesigner.model.derived.supply import reached_nodes
 from wdsdesigner.model.derived.tanks import fixed_tanks
 from wdsdesigner.model.errors import listed, named
-from wdsdesigner.model.network import constant_power, is_pump
+from wdsdesigner.model.network import constant_power, is_in_the_ground, is_pump
 from wdsdesigner.model.pipe_standards import telling_outsides, wall_bears_rating
 from wdsdesigner.model.project import Project, file_measures
 from wdsdesigner.model.results import DEVICE_FAULTS, TANK_FAULTS, Assessment, Fault, Shortfall
@@ -171,6 +171,12 @@ def _of_pumping(project: Project, assessment: Assessment) -> Iterator[str]:
     idle = [link.id for link in project.network.links if is_pump(link) and not flows.get(link.id)]
     if life and life.energy_price and idle and not has_period(project):
         yield f"Off in the first load case, and so without a cost of energy: {named('pump', idle)}"
+    ranges, network = assessment.period.tanks if assessment.period else {}, project.network
+    tops = {source.id: source.tank.max_level for source in network.sources if source.tank}
+    full = [name for name, tank in ranges.items() if tank.highest >= tops[name] - _ROUNDING]
+    new = [k for k in network.links if is_pump(k) and not is_in_the_ground(k)]
+    if full and (running := [link.id for link in new if not (link.switched or link.closed)]):
+        yield f"Nothing stops {named('pump', running)} when tank {full[0]} is full"
 
 
 def _of_other_engines(project: Project, assessment: Assessment) -> Iterator[str]:

@@ -181,9 +181,8 @@ def test_faults_at_pumps_and_valves_have_their_nouns(town):
 
 
 def test_many_provisos_scroll_and_cover_nothing(town, monkeypatch):
-    monkeypatch.setattr(
-        design_panel, "digest", lambda *_: (["A <long> proviso. " * 8] * 12, "", None, [], [])
-    )
+    digest, many = design_panel.digest, ["A <long> proviso. " * 8] * 12
+    monkeypatch.setattr(design_panel, "digest", lambda *asked: digest(*asked)._replace(provisos=many))
     size, panel = town.window.size(), town.panel
     town.results.selection_changed.emit()
     town.until(lambda: panel.detail.verticalScrollBar().maximum())
