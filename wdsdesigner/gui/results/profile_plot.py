@@ -84,10 +84,8 @@ class ProfilePlot(Plot):
                 text = f"{after.link} {'+' if rise > 0 else '−'}{unit.show(abs(rise), 1)}"
                 text = text if abs(rise) >= _LEAST_STEP else f"{after.link} wide open"
                 is_late = after.distance > _LATE * stations[-1].distance
-                label = pg.TextItem(
-                    text, colours().text, anchor=(float(is_late), 0.5 if abs(rise) >= _LEAST_STEP else 1.0)
-                )
-                label.setPos(unit.from_si(after.distance), unit.from_si(before.head + rise / 2))
+                label = pg.TextItem(text, colours().text, anchor=(float(is_late), 1.0))
+                label.setPos(unit.from_si(after.distance), unit.from_si(max(before.head, after.head)))
                 self.addItem(label, ignoreBounds=True)
                 self.steps.append(label)
 
