@@ -280,6 +280,10 @@ def ground_of(node: Junction | Source) -> float:
     return node.tank.elevation if node.tank else node.head
 
 
+def tanks_by_id(network: Network) -> dict[str, Tank]:
+    return {source.id: source.tank for source in network.sources if source.tank}
+
+
 def tank_volume(tank: Tank) -> float:
     """Between its least and its top level."""
     return volume_at(tank, tank.max_level)

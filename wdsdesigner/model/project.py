@@ -50,6 +50,10 @@ class Scheme(Project):
     valve_ids: tuple[str, ...] = ()  # the link that each of the works' valves has become
 
 
+def works_of(project: Project) -> Works:
+    return project.works if isinstance(project, Scheme) else NO_WORKS
+
+
 def as_offered(project: Project) -> Project:
     return project.offered if isinstance(project, Scheme) else project
 

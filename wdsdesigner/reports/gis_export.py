@@ -36,7 +36,7 @@ from wdsdesigner.model.network import (
     nodes_of,
     tank_volume,
 )
-from wdsdesigner.model.project import Project
+from wdsdesigner.model.project import Project, works_of
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.templates import usual_roughness
 from wdsdesigner.model.units import Measures, Unit, show_minutes
@@ -68,7 +68,7 @@ class _Describer:
         self._sizes, self._names = sizes_in(project, design), new_pipe_names(project, design)
         self._links = {link.id: link for link in project.network.links}
         self._renewals, self._origins = works.renewals(project, design), link_origins(project)
-        self._costs, self._works = link_costs(project, design), works.works_of(project)
+        self._costs, self._works = link_costs(project, design), works_of(project)
         self._node_works = [work for work in priced_works(project) if is_at_a_node(work)]
         zones = list(enumerate(pressure_zones(project.network, assessment) if assessment else (), 1))
         self._link_zones = {name: str(number) for number, zone in zones for name in zone.links}

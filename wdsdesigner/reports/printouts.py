@@ -11,7 +11,7 @@ from wdsdesigner.model.derived.schemes import as_judged, parts_of
 from wdsdesigner.model.derived.size_names import new_pipe_names
 from wdsdesigner.model.derived.widths import size_changes
 from wdsdesigner.model.derived.zones import pressure_zones
-from wdsdesigner.model.project import Project
+from wdsdesigner.model.project import Project, works_of
 from wdsdesigner.model.results import Assessment, CriticalPoint, Period, Result, SteadyState
 from wdsdesigner.model.units import LITRE_PER_SECOND, Measures
 from wdsdesigner.reports import wording, works
@@ -118,7 +118,7 @@ def _work_json(scheme: Project, work: PricedWork) -> dict[str, Any]:
 
 
 def _scheme_json(scheme: Project, best: Assessment) -> dict[str, Any]:
-    renewed, chosen = works.renewals(scheme, best.design), works.works_of(scheme)
+    renewed, chosen = works.renewals(scheme, best.design), works_of(scheme)
     lengths = {link.id: link.length for link in scheme.network.links}
     return {
         "works": [_work_json(scheme, work) for work in priced_works(scheme)],

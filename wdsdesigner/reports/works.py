@@ -12,11 +12,11 @@ from wdsdesigner.model.derived.priced_works import PricedWork, WorkKind, is_at_a
 from wdsdesigner.model.derived.schemes import laid_out, parts_of
 from wdsdesigner.model.derived.size_names import new_pipe_names
 from wdsdesigner.model.derived.zones import Zone, pressure_zones
-from wdsdesigner.model.design import NO_WORKS, Design, Valve, Works
+from wdsdesigner.model.design import Design, Valve
 from wdsdesigner.model.edits.designs import differences
 from wdsdesigner.model.errors import counted, listed
 from wdsdesigner.model.network import Link, LinkRole, Source, Switching
-from wdsdesigner.model.project import Project, Scheme, as_offered
+from wdsdesigner.model.project import Project, Scheme, as_offered, works_of
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures, show_minutes
 
@@ -30,10 +30,6 @@ class Part(NamedTuple):
     link: str
     length: float
     size: str  # empty if it is not laid
-
-
-def works_of(scheme: Project) -> Works:
-    return scheme.works if isinstance(scheme, Scheme) else NO_WORKS
 
 
 def placed_valves(scheme: Project) -> dict[str, Valve]:

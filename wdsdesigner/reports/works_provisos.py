@@ -14,10 +14,10 @@ from wdsdesigner.model.derived.priced_works import priced_works
 from wdsdesigner.model.design import NO_WORKS
 from wdsdesigner.model.edits.works import fitted_works
 from wdsdesigner.model.errors import listed, named
-from wdsdesigner.model.project import Project, as_offered
+from wdsdesigner.model.project import Project, as_offered, works_of
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.settings import Method
-from wdsdesigner.reports.works import placed_valves, renewals, work_title, works_of
+from wdsdesigner.reports.works import placed_valves, renewals, work_title
 
 
 def left_out_by_the_paper(project: Project) -> str:

@@ -23,7 +23,7 @@ from wdsdesigner.model.edits.project import set_requirements
 from wdsdesigner.model.edits.works import fitted_works
 from wdsdesigner.model.errors import raise_faults
 from wdsdesigner.model.progress import Interrupted, announce, watched_by
-from wdsdesigner.model.project import Project
+from wdsdesigner.model.project import Project, works_of
 from wdsdesigner.model.requirements import Layout
 from wdsdesigner.model.results import Assessment, FrontPoint, Result, RunRecord
 from wdsdesigner.model.settings import Method, RunSettings, TradeOff
@@ -173,8 +173,9 @@ class Run:
         if not offers_works(project):
             return PipeSearch(self._first, settings, start, self._make_search)
         if settings.method == Method.PAPER:
-            works = start.works if start else fitted_works(project, NO_WORKS)
-            return SchemeSearch(self.judge, works, settings, start, self._make_search)
+            return SchemeSearch(
+                self.judge, works_of(self._solver.project), settings, start, self._make_search
+            )
         return search_over_works(self.judge, settings, start)
 
     def _advance(self, attempt: _Attempt, watch: Watch) -> Iterator[float | None]:

@@ -7,7 +7,7 @@ from wdsdesigner.model.derived.origins import link_origins, node_origins
 from wdsdesigner.model.derived.priced_works import WorkKind, is_at_a_node, priced_works
 from wdsdesigner.model.derived.schemes import parts_of, unbuilt_sites
 from wdsdesigner.model.design import NO_WORKS, Design
-from wdsdesigner.model.project import Project, as_offered
+from wdsdesigner.model.project import Project, as_offered, works_of
 from wdsdesigner.model.units import Measures
 from wdsdesigner.reports import works
 
@@ -15,7 +15,7 @@ from wdsdesigner.reports import works
 class WorksStyle:
     def __init__(self, scheme: Project, design: Design) -> None:
         self._scheme, self._renewals = scheme, works.renewals(scheme, design)
-        self.chosen = chosen = works.works_of(scheme)
+        self.chosen = chosen = works_of(scheme)
         self.added_nodes = node_origins(scheme).keys()
         self.placed_valves = works.placed_valves(scheme)
         self.unbuilt_sites = set() if chosen == NO_WORKS else unbuilt_sites(as_offered(scheme), chosen)

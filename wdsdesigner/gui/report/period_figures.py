@@ -8,13 +8,14 @@ from wdsdesigner.gui.report.page import Drawing, Figure, gap, paragraph, stacked
 from wdsdesigner.gui.report.plotting import plotted
 from wdsdesigner.gui.report.time_plot import DEEPEST, TimePlot
 from wdsdesigner.model.derived.taps import junction_for
+from wdsdesigner.model.network import tanks_by_id
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures, show_minutes
 from wdsdesigner.reports.handover.blocks import Alarm, Picture
 from wdsdesigner.reports.handover.period_pressures import TODAY
 from wdsdesigner.reports.handover.simulated import PeriodResults
-from wdsdesigner.reports.handover.tanks import by_reserve, tank_remark, tanks_of
+from wdsdesigner.reports.handover.tanks import by_reserve, tank_remark
 
 _MOST_TANKS, _MOST_FULL_WIDTH = 8, 3
 _WIDE_SHAPE, _NARROW_SHAPE = 0.32, 0.47
@@ -47,7 +48,7 @@ class PeriodFigures:
         )
 
     def _tank(self, name: str, width: float, is_narrow: bool) -> Drawing:
-        period, tank = self._period, tanks_of(self._project)[name]
+        period, tank = self._period, tanks_by_id(self._project.network)[name]
         limits = {"Empty": tank.min_level, "Full": tank.max_level}
         plot = TimePlot(period, name, "Level", self._measures.length, limits, has_legend=not is_narrow)
         remark = tank_remark(self._project, self._design, period, name)

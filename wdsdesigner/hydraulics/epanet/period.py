@@ -114,9 +114,14 @@ class Simulation:
     """
 
     def __init__(
-        self, project: Project, network: Network, fixed: Collection[str] | None = None, at_rest: bool = False
+        self,
+        project: Project,
+        network: Network,
+        fixed: Collection[str] | None = None,
+        at_rest: bool = False,
+        settles: bool | None = None,
     ) -> None:
-        self.is_at_rest, self.must_settle = at_rest, must_settle(project)
+        self.is_at_rest, self.must_settle = at_rest, must_settle(project) if settles is None else settles
         self.halts_if_unbalanced = False  # as the file says, once it has been opened
         self.project, self.built, self.network = project, network, connected_part(network)
         self._fixed = fixed_tanks(project.network) if fixed is None else fixed

@@ -283,6 +283,13 @@ class CompiledSolver:
         number = self._scenario_numbers[solution.scenario.name]
         return self.loads.cases[number : number + 1]
 
+    def utmost_heads(self) -> Array:
+        """With every link laid: the highest at rest and in any load."""
+        heads = self.static_heads(self.all_built)
+        for load in np.unique(self.loads.cases["load"]).tolist():
+            heads = np.fmax(heads, self.solve_load(self.all_built, load)[0])
+        return heads
+
     def least_heads(self, solution: Solution) -> Array:
         """By junction, in a solution's scenario."""
         heads = self.loads.nodes["least_head"][solution.scenario.load, : self.graph.junctions]

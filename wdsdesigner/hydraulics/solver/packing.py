@@ -13,6 +13,7 @@ from wdsdesigner.hydraulics.solver.kernels.head_loss import HAZEN_WILLIAMS_EXPON
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.kernels.linear import STILL
 from wdsdesigner.hydraulics.solver.kernels.streets import measure_losses
+from wdsdesigner.hydraulics.solver.option_losses import losses_in
 from wdsdesigner.hydraulics.solver.options import OptionTable
 from wdsdesigner.hydraulics.solver.streets import Streets
 from wdsdesigner.model.catalogue import borne
@@ -326,10 +327,12 @@ def _weigh_old_pipes(loads: Loads, table: OptionTable) -> None:
     """Mark what is no better than keeping or relining an old pipe, and a lining that a new pipe betters."""
     old = np.flatnonzero(table.is_old)
     pipes = loads.pipes[old]
-    flows, losses = _TYPICAL_VELOCITY * pipes["area"][:, KEPT], np.zeros(pipes.shape[::-1])
-    for option, row in enumerate(losses):
-        measure_losses(loads._replace(pipes=pipes), np.full(len(old), option, arrays.OPTION), flows, row)
-    losses, is_offered, outclassed = losses.T, table.is_offered[old], loads.outclassed[old]
+    flows = _TYPICAL_VELOCITY * pipes["area"][:, KEPT]
+    losses, is_offered, outclassed = (
+        losses_in(loads, pipes, flows[:, None]),
+        table.is_offered[old],
+        loads.outclassed[old],
+    )
     demerits = np.stack([losses, pipes["cost"], -pipes["diameter"]])
     is_useless = ~is_offered
     for option in (KEPT, RELINED):

@@ -248,10 +248,7 @@ def _estimate_misfits(limits: LimitsInForce, solver: CompiledSolver, _: Today) -
     """Classes are first picked before the heads are known, so for the most that any layout could bring."""
     loads, pressures = limits.loads, np.zeros(len(solver.all_built))
     if np.isfinite(loads.ratings).any():
-        heads = solver.static_heads(solver.all_built)
-        for load in np.unique(solver.loads.cases["load"]).tolist():
-            heads = np.fmax(heads, solver.solve_load(solver.all_built, load)[0])
-        pressures = np.maximum(solver.pipe_pressures(heads), 0.0)
+        pressures = np.maximum(solver.pipe_pressures(solver.utmost_heads()), 0.0)
     groups = [link.group or number for number, link in enumerate(solver.project.network.links)]
     highest = dict(sorted(zip(groups, pressures.tolist(), strict=True), key=lambda pair: pair[1]))
     borne = np.array([highest[group] for group in groups]).reshape(-1, 1)

@@ -12,17 +12,13 @@ from wdsdesigner.model.derived.reserve import asks_for_reserve, reserve_volume
 from wdsdesigner.model.derived.sizing import as_built
 from wdsdesigner.model.derived.tanks import fixed_tanks, storage_tanks, unfilled_tanks
 from wdsdesigner.model.design import Design
-from wdsdesigner.model.network import Tank, tank_volume, volume_at
+from wdsdesigner.model.network import tank_volume, tanks_by_id, volume_at
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Fault, Reserve, Shortfall
 
 
-def _tanks(project: Project) -> dict[str, Tank]:
-    return {source.id: source.tank for source in project.network.sources if source.tank}
-
-
 def _emptiest(project: Project, names: Sequence[str], volumes: Numbers) -> str:
-    tanks = _tanks(project)
+    tanks = tanks_by_id(project.network)
     shares = {
         name: held / (tank_volume(tanks[name]) or 1.0) for name, held in zip(names, volumes, strict=True)
     }
@@ -33,7 +29,7 @@ def starting_reserve(project: Project, design: Design) -> Reserve | None:
     """Where no period is simulated. A tank that the design leaves with no way to be filled holds nothing."""
     if not asks_for_reserve(project):
         return None
-    network, tanks, names = project.network, _tanks(project), storage_tanks(project.network)
+    network, tanks, names = project.network, tanks_by_id(project.network), storage_tanks(project.network)
     cut_off = unfilled_tanks(as_built(project, design), fixed_tanks(network))
     levels = {s.id: s.head - s.tank.elevation for s in network.sources if s.tank and s.id not in cut_off}
     volumes = np.array([volume_at(tanks[name], levels[name]) if name in levels else 0.0 for name in names])
@@ -68,11 +64,10 @@ def reserve_misses(
         return
     amount, time = reserve.asked - reserve.least, None
     if log and log.tanks.ids:
-        held = log.volumes().sum(axis=1)
         if amount > tolerance:
-            time = log.times[(held < reserve.asked - tolerance).argmax()]
+            time = log.times[(log.volumes().sum(axis=1) < reserve.asked - tolerance).argmax()]
         elif log.times[-1] >= LONGEST_REPEAT and log.daily_falls().any():
-            time = log.time_to_fall(held, reserve.asked)
+            time = log.time_to_fall(log.volumes().sum(axis=1), reserve.asked)
             amount = amount if time is None else 1.0
     if amount > tolerance or not reserve.tank:
         case = "" if time is None else moment_name(time)

@@ -69,12 +69,6 @@ def _period_figures(solver: CompiledSolver, extremes: Extremes) -> Figures:
     return Figures(lowest, highest, *flows, extremes.dry_seconds)
 
 
-def _run(simulation: Simulation, repeats: bool, settles: bool) -> Extremes:
-    """For as long as a design would be."""
-    simulation.must_settle = settles
-    return safe_extremes(simulation, repeats=repeats)
-
-
 @lru_cache(maxsize=2)
 def _imported_extremes(
     text: str,
@@ -87,7 +81,7 @@ def _imported_extremes(
     """No edit of a project changes this run, and each would otherwise pay for it again."""
     network = imported_network(Origin(text=text, flow_unit=unit, unmodelled=unmodelled))
     project = take_as_existing(Project(network=network))
-    return _run(Simulation(project, project.network, fixed), repeats, settles)
+    return safe_extremes(Simulation(project, project.network, fixed, settles=settles), repeats=repeats)
 
 
 class _Measured:
@@ -95,7 +89,7 @@ class _Measured:
 
     def __init__(self, baseline: Baseline, repeats: bool, settles: bool) -> None:
         self.baseline, self.project, self._repeats = baseline, baseline.project, repeats
-        self._settles = settles and repeats
+        self._settles = settles and repeats  # so that it runs for as long as a design would
 
     @cached_property
     def extremes(self) -> Extremes:
@@ -104,8 +98,10 @@ class _Measured:
             return _imported_extremes(
                 origin.text, origin.flow_unit, origin.unmodelled, fixed, self._repeats, self._settles
             )
-        simulation = Simulation(self.project, as_it_stands(self.project), self.baseline.fixed_tanks)
-        return _run(simulation, self._repeats, self._settles)
+        simulation = Simulation(
+            self.project, as_it_stands(self.project), self.baseline.fixed_tanks, settles=self._settles
+        )
+        return safe_extremes(simulation, repeats=self._repeats)
 
     def emptied_tanks(self) -> dict[str, int]:
         log, names = self.extremes.log, self.baseline.node_names

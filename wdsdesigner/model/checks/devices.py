@@ -19,6 +19,7 @@ from wdsdesigner.model.network import (
     Tank,
     is_pump,
     lacks_head,
+    tanks_by_id,
 )
 
 _LARGEST = 1e12
@@ -64,10 +65,6 @@ def switching_fault(switching: Switching, tanks: Mapping[str, Tank]) -> str | No
     if not all(on < off < start for (on, off), start in zip(spans, next_starts, strict=True)):
         return "hours with a pause between them, each lasting less than a day"
     return None
-
-
-def tanks_by_id(network: Network) -> dict[str, Tank]:
-    return {source.id: source.tank for source in network.sources if source.tank}
 
 
 def _pump_needs(link: Link, pump: Device, tanks: Mapping[str, Tank]) -> Iterator[str | None]:

@@ -5,9 +5,10 @@ from collections.abc import Hashable, Iterable, Iterator
 
 from wdsdesigner.model.catalogue import diameter_key
 from wdsdesigner.model.checks.devices import are_amounts, curve_fault
-from wdsdesigner.model.derived.loads import limits_in
 from wdsdesigner.model.derived.offers import offers_valves, pumps_to_pick, raisable_sources, tanks_to_size
 from wdsdesigner.model.derived.old_pipes import lining_for, pipes_to_reline
+from wdsdesigner.model.derived.reserve import asks_for_reserve
+from wdsdesigner.model.derived.rest import states_a_maximum
 from wdsdesigner.model.errors import Problem, Topic, listed, named
 from wdsdesigner.model.prices import MOST_PRICES, volume_key
 from wdsdesigner.model.project import Project
@@ -136,21 +137,10 @@ def table_problems(project: Project, table: str) -> list[Problem]:
     return _table_faults(project, table) or [*_missing_in(project, table), *_table_warnings(project, table)]
 
 
-def _limits_the_pressure(project: Project) -> bool:
-    asked = project.requirements
-    ceilings = (
-        asked.max_static_pressure,
-        *(limits_in(project, case).max_pressure for case in asked.load_cases),
-        *(junction.max_pressure for junction in project.network.junctions),
-        *(size.pressure_rating for size in project.catalogue),
-    )
-    return any(ceiling is not None for ceiling in ceilings)
-
-
 def offer_warnings(project: Project) -> Iterator[Problem]:
     """Offers that can do nothing, or that the search would take for nothing."""
     asked = project.requirements
-    if offers_valves(project) and not _limits_the_pressure(project):
+    if offers_valves(project) and not states_a_maximum(project):
         text = "Valves have a price, but with no maximum pressure and no rating there is no need for one."
         yield Problem(text, topic=Topic.REQUIREMENTS)
     if (ids := offered_at(project, "pumps")) and not (asked.whole_life and asked.whole_life.energy_price):
@@ -159,8 +149,7 @@ def offer_warnings(project: Project) -> Iterator[Problem]:
     if ids := [source.id for source in raisable_sources(project) if not source.rise_price]:
         text = f"Raising {named('source', ids)} has no price, so height is taken to be free."
         yield Problem(text, ids, topic=Topic.SOURCES)
-    has_reserve = asked.reserve_hours or asked.fire_volume
-    if asked.steady_only and not has_reserve and (ids := offered_at(project, "tanks")):
+    if asked.steady_only and not asks_for_reserve(project) and (ids := offered_at(project, "tanks")):
         text = f"With no simulated period and no reserve, any volume will do for {named('tank', ids)}."
         yield Problem(text, ids, topic=Topic.REQUIREMENTS)
     for table in PRICE_TABLES:

@@ -10,6 +10,7 @@ from typing import Any
 from wdsdesigner.model.derived.ground import is_surveyed, level_at
 from wdsdesigner.model.network import Link, Network, Point, nodes_of
 
+NODE_GAP = 1.0  # metres on the map from a node to the junction of its device, or to a dead end
 _SAME_GROUND = 30.0  # metres, the cell of a usual terrain model
 
 
@@ -52,6 +53,15 @@ def divided_at(points: Sequence[Point], shares: Sequence[float]) -> list[list[Po
         if parts[-1] != [end]:
             parts[-1].append(end)
     return parts
+
+
+def short_of_its_end(
+    points: Sequence[Point], at_start: bool, map_scale: float
+) -> tuple[Point, tuple[Point, ...]]:
+    """Where a course stops to leave room beside its node, and the bends that it keeps."""
+    gap = min(NODE_GAP / map_scale / (drawn_length(points) or 1.0), 0.25)
+    before, after = divided_at(points, [gap if at_start else 1 - gap])
+    return after[0], tuple((after if at_start else before)[1:-1])
 
 
 def point_at(points: Sequence[Point], share: float) -> Point:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from enum import StrEnum
 from typing import NamedTuple
 
-from wdsdesigner.model.design import NO_WORKS, Works
+from wdsdesigner.model.design import Works
 from wdsdesigner.model.network import LinkRole, is_pump, tank_volume
-from wdsdesigner.model.project import Project, Scheme, as_offered
+from wdsdesigner.model.project import Project, as_offered, works_of
 
 
 class WorkKind(StrEnum):
@@ -61,7 +61,7 @@ def _in_links(project: Project, works: Works) -> Iterator[PricedWork]:
 
 def priced_works(project: Project) -> list[PricedWork]:
     """Those that were drawn and, of a scheme, those that its design chose."""
-    works = project.works if isinstance(project, Scheme) else NO_WORKS
+    works = works_of(project)
     return [*_at_sources(project, works), *_in_links(project, works)]
 
 

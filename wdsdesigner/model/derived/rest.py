@@ -19,6 +19,11 @@ def has_ratings(project: Project) -> bool:
 
 def has_maximum(project: Project) -> bool:
     """Whether anything puts a ceiling on pressures, at rest or not."""
+    return states_a_maximum(project) or bool(break_tank_outlets(project.network))
+
+
+def states_a_maximum(project: Project) -> bool:
+    """In its limits or its catalogue."""
     asked = project.requirements
     ceilings = (
         asked.max_static_pressure,
@@ -26,8 +31,7 @@ def has_maximum(project: Project) -> bool:
         *(case.limits.max_pressure for case in asked.load_cases),
         *(junction.max_pressure for junction in project.network.junctions),
     )
-    is_stated = any(ceiling is not None for ceiling in ceilings)
-    return is_stated or has_ratings(project) or bool(break_tank_outlets(project.network))
+    return has_ratings(project) or any(ceiling is not None for ceiling in ceilings)
 
 
 def is_limited_at_rest(project: Project) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 from itertools import chain, count
 from typing import Any
 
-from wdsdesigner.model.derived.drawing import course, divided_at, drawn_length, places
+from wdsdesigner.model.derived.drawing import course, places, short_of_its_end
 from wdsdesigner.model.derived.offers import offers_works, pumps_to_pick, site_groups, tanks_to_size
 from wdsdesigner.model.derived.parts import in_parts, part_name
 from wdsdesigner.model.derived.tanks import storage_tanks
@@ -34,7 +34,6 @@ from wdsdesigner.model.project import Project, Scheme
 from wdsdesigner.model.requirements import Requirements
 from wdsdesigner.model.results import Assessment
 
-_GAP = 1.0  # metres on the map from a node to the junction of its valve, or to a dead end
 _REMEMBERED = deque[Scheme](maxlen=8)
 
 
@@ -200,9 +199,7 @@ class _Laying:
         link, junction_id = self._links[name], self._free_id(junction_id, "J")
         node, position, bends = link.start if at_start else link.end, None, link.vertices
         if points := course(link, self._at):
-            gap = min(_GAP / self._network.map_scale / (drawn_length(points) or 1.0), 0.25)
-            before, after = divided_at(points, [gap if at_start else 1 - gap])
-            position, bends = after[0], tuple((after if at_start else before)[1:-1])
+            position, bends = short_of_its_end(points, at_start, self._network.map_scale)
         self._add(Junction(id=junction_id, elevation=self._levels[node], position=position))
         start, end = (junction_id, link.end) if at_start else (link.start, junction_id)
         self._links[name] = replace(link, start=start, end=end, vertices=bends, length_follows_drawing=False)

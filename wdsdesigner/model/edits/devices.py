@@ -5,12 +5,13 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from wdsdesigner.model.derived.drawing import (
+    NODE_GAP,
     course,
-    divided_at,
     drawn_length,
     nearest_on,
     places,
     share_at,
+    short_of_its_end,
 )
 from wdsdesigner.model.derived.feeding import runs_from_the_sources
 from wdsdesigner.model.derived.loads import draws_water
@@ -45,7 +46,6 @@ from wdsdesigner.model.network import (
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.units import FOOT, is_us
 
-_GAP = 1.0  # metres on the map between the ends of a device
 _NEAR_A_SOURCE = 0.15  # of a pipe's length
 _LONGEST_PUMP = 10.0  # metres; between nodes further apart, it needs a main
 _DEPTH, _US_DEPTH, _FULLNESS = 4.0, 12 * FOOT, 0.75
@@ -108,23 +108,20 @@ def _free_name(network: Network, prefix: str) -> str:
 def _put_at_node(project: Project, pipe_id: str, node_id: str, name: str, device: Device) -> Project:
     """The device leads from the node to a junction of its own, where the pipe now ends."""
     network, pipe, outlet = project.network, _link(project.network, pipe_id), f"{name}.out"
-    points, at_start = course(pipe, places(network)), pipe.start == node_id
-    gap = min(_GAP / network.map_scale / (drawn_length(points) or 1.0), 0.25)
-    before, after = divided_at(points, [gap if at_start else 1 - gap])
-    if at_start:
-        pipe = replace(pipe, start=outlet, vertices=tuple(after[1:-1]))
-    else:
-        pipe = replace(pipe, end=outlet, vertices=tuple(before[1:-1]))
+    position, bends = short_of_its_end(
+        course(pipe, places(network)), pipe.start == node_id, network.map_scale
+    )
+    pipe = replace(_led_to(pipe, node_id, outlet), vertices=bends)
     level = next(site_level(node) for node in nodes_of(network) if node.id == node_id)
     link = Link(id=name, start=node_id, end=outlet, length=0.0, role=LinkRole.EXISTING, device=device)
-    junction = Junction(id=outlet, elevation=level, position=after[0])
+    junction = Junction(id=outlet, elevation=level, position=position)
     return merge_network(project, [junction], [pipe, link])
 
 
 def _put_in_pipe(project: Project, pipe: Link, point: Point, name: str, device: Device) -> Project:
     network = project.network
     points, is_forward = course(pipe, places(network)), runs_from_the_sources(network, pipe)
-    margin = min(2 * _GAP / network.map_scale / (drawn_length(points) or 1.0), 0.5)
+    margin = min(2 * NODE_GAP / network.map_scale / (drawn_length(points) or 1.0), 0.5)
     after = split_links(project, {pipe.id: [min(max(share_at(points, point), margin), 1 - margin)]})
     *others, inlet = after.network.junctions
     after = set_nodes(after, "junctions", [*others, replace(inlet, id=f"{name}.in")])

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import count
 from typing import Any, NamedTuple, TypeVar
 
-from wdsdesigner.model.checks.devices import switching_fault, tanks_by_id
+from wdsdesigner.model.checks.devices import switching_fault
 from wdsdesigner.model.checks.faults import id_fault
 from wdsdesigner.model.derived.drawing import (
     course,
@@ -40,6 +40,7 @@ from wdsdesigner.model.network import (
     lacks_elevation,
     lacks_head,
     nodes_of,
+    tanks_by_id,
     with_switching,
 )
 from wdsdesigner.model.project import Project

@@ -1,6 +1,6 @@
 """The tanks' levels over the period."""
 
-from wdsdesigner.model.network import Tank
+from wdsdesigner.model.network import tanks_by_id
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import DRY_TANKS, Assessment
 from wdsdesigner.model.units import Measures, show_minutes
@@ -9,13 +9,9 @@ from wdsdesigner.reports.handover.simulated import PeriodResults
 from wdsdesigner.reports.wording import duration_words, when
 
 
-def tanks_of(project: Project) -> dict[str, Tank]:
-    return {source.id: source.tank for source in project.network.sources if source.tank}
-
-
 def by_reserve(project: Project, period: PeriodResults) -> list[str]:
     """The simulated tanks, from the one that comes nearest to its minimum level."""
-    tanks = tanks_of(project)
+    tanks = tanks_by_id(project.network)
     return sorted(period.tanks, key=lambda name: period.tanks[name].lowest - tanks[name].min_level)
 
 
@@ -34,7 +30,7 @@ def tank_remark(project: Project, design: Assessment, period: PeriodResults, nam
 
 
 def tank_table(project: Project, design: Assessment, period: PeriodResults) -> Table:
-    length, tanks = Measures(project.units).length, tanks_of(project)
+    length, tanks = Measures(project.units).length, tanks_by_id(project.network)
     rows: list[list[Cell]] = []
     for name, levels in period.tanks.items():
         today = period.today.lowest.get(name)

@@ -7,7 +7,7 @@ from wdsdesigner.model.derived.priced_works import PricedWork, WorkKind, priced_
 from wdsdesigner.model.derived.sizing import as_built
 from wdsdesigner.model.errors import listed
 from wdsdesigner.model.network import Link, ground_of, nodes_of, tank_volume
-from wdsdesigner.model.project import Project, as_offered
+from wdsdesigner.model.project import Project, as_offered, works_of
 from wdsdesigner.model.results import Assessment, SteadyState
 from wdsdesigner.model.units import Measures
 from wdsdesigner.reports import works
@@ -23,7 +23,7 @@ def _in_links(project: Project, design: Assessment, *kinds: WorkKind) -> list[tu
 
 
 def _sources(project: Project) -> Table:
-    measures, rises = Measures(project.units), works.works_of(project).rises
+    measures, rises = Measures(project.units), works_of(project).rises
     length = measures.length
     known_ground = {source.id: source.ground for source in as_offered(project).network.sources}
     rows: list[list[Cell]] = []

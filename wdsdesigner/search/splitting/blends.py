@@ -9,7 +9,7 @@ import numpy as np
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import HAZEN_WILLIAMS, OPTION, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
-from wdsdesigner.hydraulics.solver.kernels.streets import measure_losses
+from wdsdesigner.hydraulics.solver.option_losses import losses_in
 from wdsdesigner.model.progress import announce
 
 SPLITTING = "Laying links in two sizes"
@@ -21,14 +21,6 @@ class State(NamedTuple):
     case: int
     heads: Array
     flows: Array
-
-
-def losses_in(loads: Loads, pipes: Array, flows: Array) -> Array:
-    """Of PIPE records in any shape, at these flows."""
-    flat = np.ascontiguousarray(pipes).reshape(-1, 1)
-    flows, found = np.broadcast_to(flows, pipes.shape).flatten(), np.zeros(len(flat))
-    measure_losses(loads._replace(pipes=flat), np.zeros(len(flat), OPTION), flows, found)
-    return found.reshape(pipes.shape)
 
 
 class Blends:

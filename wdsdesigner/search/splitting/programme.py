@@ -8,8 +8,9 @@ import scipy.sparse
 from scipy.optimize import linprog
 
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
+from wdsdesigner.hydraulics.solver.option_losses import losses_in
 from wdsdesigner.model.progress import announce
-from wdsdesigner.search.splitting.blends import SPLITTING, Blends, State, losses_in
+from wdsdesigner.search.splitting.blends import SPLITTING, Blends, State
 from wdsdesigner.search.splitting.responses import Equations, linearised
 from wdsdesigner.search.splitting.slacks import Limit, Slacks
 

@@ -14,7 +14,8 @@ from wdsdesigner.hydraulics.solver.kernels.arrays import (
     Graph,
 )
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
-from wdsdesigner.search.splitting.blends import Blends, State, losses_in
+from wdsdesigner.hydraulics.solver.option_losses import losses_in
+from wdsdesigner.search.splitting.blends import Blends, State
 
 _STILL = 1e-5  # m³/s
 _SHUT, _FREE = 1e9, 1e-4  # gradients, in metres for each m³/s

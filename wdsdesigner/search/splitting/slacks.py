@@ -8,7 +8,8 @@ import numpy as np
 from wdsdesigner.hydraulics.solver.kernels.arrays import GROUND_POINT, Loads
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.solver.kernels.streets import HIGHEST, LOWEST
-from wdsdesigner.search.splitting.blends import Blends, State, losses_in
+from wdsdesigner.hydraulics.solver.option_losses import losses_in
+from wdsdesigner.search.splitting.blends import Blends, State
 
 _METRES_FOR_ALL_FLOW = 10.0  # what a flow's whole allowance counts as
 _STEPS_TO_INVERT = 16

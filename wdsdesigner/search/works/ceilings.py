@@ -19,14 +19,6 @@ class Ceilings(NamedTuple):
     door_floors: Array  # by node: the least head for the customers there
 
 
-def _heads_at_rest(whole: CompiledSolver) -> Array:
-    """With every link laid, and pumps running against nothing."""
-    heads = whole.static_heads(whole.all_built)
-    for load in np.unique(whole.loads.cases["load"]).tolist():
-        heads = np.fmax(heads, whole.solve_load(whole.all_built, load)[0])
-    return heads
-
-
 def ceilings_in(district: CompiledSolver, whole: CompiledSolver) -> Ceilings:
     """A maximum that holds only while water is drawn is taken to hold at rest, which is on the safe side."""
     number = {node.id: index for index, node in enumerate(nodes_of(whole.project.network))}
@@ -35,7 +27,7 @@ def ceilings_in(district: CompiledSolver, whole: CompiledSolver) -> Ceilings:
     ground, nodes = whole.rest["ground"][own], loads.nodes["most_head"].min(axis=0)[own]
     if len(loads.rest):
         nodes = np.minimum(nodes, loads.rest["most_head"][own])
-    nodes[graph.junctions :] = np.nan_to_num(_heads_at_rest(whole)[own[graph.junctions :]])
+    nodes[graph.junctions :] = np.nan_to_num(whole.utmost_heads()[own[graph.junctions :]])
     streets, door_floors = np.full(len(links), np.inf), np.full(len(nodes), -np.inf)
     if len(graph.streets):
         most = min(loads.most_static_pressure, loads.cases["most_pressure"].min())

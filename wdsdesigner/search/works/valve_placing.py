@@ -13,7 +13,7 @@ import numpy as np
 from wdsdesigner.hydraulics.solver.compiled import CompiledSolver
 from wdsdesigner.hydraulics.solver.kernels.arrays import NONE, OPTION
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
-from wdsdesigner.hydraulics.solver.kernels.streets import measure_losses
+from wdsdesigner.hydraulics.solver.option_losses import losses_in
 from wdsdesigner.model.prices import Prices
 from wdsdesigner.model.progress import announce
 from wdsdesigner.search.default.kernels.arrays import Tree
@@ -104,18 +104,15 @@ class ValvePlacing:
         loads, links = self._solver.loads, self._links[self._order]
         flows = np.zeros(len(loads.pipes))
         flows[links] = np.maximum(tree.nodes["flow"] + tree.nodes["fire"], 0.0)[self._order]
-        options = np.arange(loads.pipes.shape[1])
-        losses, mean_flows = np.zeros((len(options), len(flows))), np.hypot(flows, tree.links["spread"])
-        for option, row in enumerate(losses):
-            measure_losses(loads, np.full(len(flows), option, OPTION), mean_flows, row)
+        losses = losses_in(loads, loads.pipes, np.hypot(flows, tree.links["spread"])[:, None])
         is_open = open_options(self._space)
         if len(tree.limits):
             limits = tree.limits[:, None]
             at_entry = flows[:, None] + np.maximum(limits["more_forward"], limits["more_backward"])
             holds = at_entry <= limits["most_velocity"] * loads.pipes["area"]
-            holds &= losses.T * limits["per_km"] <= limits["most_gradient"]
+            holds &= losses * limits["per_km"] <= limits["most_gradient"]
             is_open &= holds | ~(is_open & holds).any(axis=1, keepdims=True)
-        return np.where(is_open, losses.T, np.inf)
+        return np.where(is_open, losses, np.inf)
 
     def _with_chords(self, needed_heads: Array) -> Array:
         """The nodes' ceilings. A street that is laid outside the tree is fed from its lower end at least.

@@ -11,19 +11,19 @@ from wdsdesigner.gui.tables.sheets.context import SheetContext, id_column
 from wdsdesigner.gui.tables.sheets.curves import curve_in, curve_text, curve_title, with_duty
 from wdsdesigner.gui.tables.sheets.works import (
     SUGGESTED,
-    chosen_works,
     device_sheet,
     flag_column,
     link_price_column,
     remarks_columns,
     with_device,
 )
-from wdsdesigner.model.checks.devices import curve_fault, switching_fault, tanks_by_id
+from wdsdesigner.model.checks.devices import curve_fault, switching_fault
 from wdsdesigner.model.derived.offers import pumps_to_pick
 from wdsdesigner.model.derived.period import DAY
 from wdsdesigner.model.edits.suggestions import usual_switching
 from wdsdesigner.model.errors import InputError, named
-from wdsdesigner.model.network import Link, Point, Switching, is_pump, with_switching
+from wdsdesigner.model.network import Link, Point, Switching, is_pump, tanks_by_id, with_switching
+from wdsdesigner.model.project import works_of
 from wdsdesigner.model.results import LINK_FAULTS
 from wdsdesigner.model.units import parse_clock, show_clock, unit_of
 
@@ -49,7 +49,7 @@ class _Pumps:
         self._filed, self._tanks = FiledDevices(context.network), tanks_by_id(context.network)
 
     def sheet(self) -> Sheet:
-        context, units, models = self._context, self._units, chosen_works(self._context).pumps
+        context, units, models = self._context, self._units, works_of(self._context.scheme).pumps
         columns = [
             id_column("Pump"),
             *self._curve_columns(),

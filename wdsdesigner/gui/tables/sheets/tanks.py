@@ -8,7 +8,6 @@ from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.sheets.context import SheetContext, id_column, repeated_ids
 from wdsdesigner.gui.tables.sheets.works import (
     SUGGESTED,
-    chosen_works,
     flag_column,
     ground_column,
     in_place_of,
@@ -20,6 +19,7 @@ from wdsdesigner.model.derived.offers import offers_plant, raisable_sources
 from wdsdesigner.model.edits.network import delete, set_nodes
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Source, Tank, lacks_head, tank_volume, with_floor, with_volume
+from wdsdesigner.model.project import works_of
 from wdsdesigner.model.results import TANK_FAULTS
 
 
@@ -129,7 +129,7 @@ def _size_columns(context: SheetContext) -> list[Column]:
 
 
 def _offer_columns(context: SheetContext) -> list[Column]:
-    works = chosen_works(context)
+    works = works_of(context.scheme)
 
     def is_built(source: Source) -> str | None:
         return (

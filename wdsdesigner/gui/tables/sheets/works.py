@@ -7,18 +7,13 @@ from typing import Any
 from wdsdesigner.formats.inp.filed_devices import FiledDevices
 from wdsdesigner.gui.tables.sheet import Column, RowCheck, Sheet
 from wdsdesigner.gui.tables.sheets.context import SheetContext, field_column, repeated_ids
-from wdsdesigner.model.design import NO_WORKS, Works
 from wdsdesigner.model.edits.devices import delete_leaving_pipes, remove_check_valves
 from wdsdesigner.model.edits.network import set_links
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Link, Source, lacks_head, with_floor
-from wdsdesigner.model.project import Project
+from wdsdesigner.model.project import Project, works_of
 
 SUGGESTED = "A faint value follows the demands and levels. Type your own, or clear the cell to go back."
-
-
-def chosen_works(context: SheetContext) -> Works:
-    return context.design.design.works if context.design else NO_WORKS
 
 
 def flag_column(
@@ -59,7 +54,7 @@ def ground_column(context: SheetContext) -> Column:
 
 
 def rise_columns(context: SheetContext) -> list[Column]:
-    length, rises = context.units.length, chosen_works(context).rises
+    length, rises = context.units.length, works_of(context.scheme).rises
     by_length = context.money._replace(
         symbol=f"{context.money.symbol} per {length.symbol}".strip(), in_si=1 / length.in_si
     )

@@ -6,6 +6,7 @@ from wdsdesigner.hydraulics.verdict.verification import TOLERANCE
 from wdsdesigner.model.derived.period import changes_with_time, has_period
 from wdsdesigner.model.derived.tanks import storage_tanks
 from wdsdesigner.model.errors import counted
+from wdsdesigner.model.network import tanks_by_id
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import DEVICE_FAULTS, DRY_TANKS, Assessment, Fault, Shortfall
 from wdsdesigner.model.units import Measures, show_minutes
@@ -24,7 +25,7 @@ from wdsdesigner.reports.handover.checks.row import (
     sentences,
 )
 from wdsdesigner.reports.handover.simulated import PeriodResults
-from wdsdesigner.reports.handover.tanks import by_reserve, tanks_of
+from wdsdesigner.reports.handover.tanks import by_reserve
 from wdsdesigner.reports.wording import duration_words, mishap
 
 NOT_CHECKED, AS_TODAY = Alarm("Not checked"), "Excused: as today"
@@ -72,7 +73,7 @@ def _nearest_to_empty(project: Project, period: PeriodResults) -> str:
     show = Measures(project.units).length.show
     lines = []
     for name in by_reserve(project, period)[:1]:
-        levels, least = period.tanks[name], tanks_of(project)[name].min_level
+        levels, least = period.tanks[name], tanks_by_id(project.network)[name].min_level
         lowest = f"{show(levels.lowest)} at {show_minutes(levels.lowest_at)}"
         lines.append(f"Nearest to empty: tank {name}, {lowest}, with a minimum level of {show(least)}")
     falling = [name for name, levels in period.tanks.items() if levels.daily_fall]
