@@ -12,7 +12,7 @@ from wdsdesigner.gui.state.run_control import Activity, RunControl
 from wdsdesigner.model.checks.findings import Findings, examine
 from wdsdesigner.model.derived.schemes import scheme_of
 from wdsdesigner.model.design import Design
-from wdsdesigner.model.edits.designs import fitted, set_front
+from wdsdesigner.model.edits.designs import fitted, keep_design, set_front
 from wdsdesigner.model.project import Project, has_same_inputs
 from wdsdesigner.model.results import Assessment
 
@@ -113,6 +113,11 @@ class Results(QObject):
         if not self.shows_what_if:
             self._picked = design
         self._solve_wanted()
+
+    def keep(self) -> None:
+        """Keep the selected design, as one undo step."""
+        if self.selected:
+            self.document.apply("Keep design", keep_design, self.selected.design)
 
     def compare_with(self, baseline: Assessment | None) -> None:
         self.baseline = baseline
