@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtWidgets import QApplication
 from window_user import Key, Modifier, ends
@@ -146,3 +146,11 @@ def test_a_junction_becomes_a_source_whose_head_must_be_given(user):
     user.enter(user.tabs.sources, 2, "Head", "101")
     user.run(3000)
     assert user.results.selected.feasible
+
+
+def test_a_pipe_has_its_menu_every_time(user):
+    user.open("network1")
+    for role in ("Required", "Excluded", "Candidate"):
+        user.choose_from_menu(user.between("7", "9"), "Role", role)
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        assert next(link.role for link in user.network.links if link.id == "7-9") == role.lower()

@@ -296,7 +296,8 @@ class MapCommands(QObject):
             sizes.addActions([actions["larger"], actions["smaller"]])
             self._add_treatments(sizes, designed)
         if selection.links:
-            menu.addMenu(actions.menus["roles"])
+            # Not addMenu, by which PySide takes the shared submenu for this menu's own, to die with it.
+            menu.addAction(actions.menus["roles"].menuAction())
         menu.addActions([actions[name] for name in _FOR_THE_SELECTION if actions[name].isEnabled()])
         menu.addSeparator()
         if at.link and not at.device:
