@@ -27,8 +27,9 @@ def load(source: str | PathLike[str], *, encoding: str | None = None) -> Project
 def save(project: Project, path: str | PathLike[str]) -> None:
     """Write a project file. If writing fails, the old file stays as it was."""
     from wdsdesigner.formats.project_file import write_project
+    from wdsdesigner.model.derived.lineage import with_true_staleness
 
-    write_project(project, Path(path))
+    write_project(with_true_staleness(project), Path(path))
 
 
 def export(

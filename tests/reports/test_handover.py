@@ -8,12 +8,12 @@ import pytest
 from builders import changed, design, epanet_heads, town
 
 import wdsdesigner as wds
+from wdsdesigner.model.derived.fingerprints import inputs_fingerprint
 from wdsdesigner.model.edits.project import set_limits, set_requirements
 from wdsdesigner.model.requirements import BreakRule, WholeLife
-from wdsdesigner.model.results import RunRecord
-from wdsdesigner.model.settings import RunSettings, TradeOff
+from wdsdesigner.model.settings import RunSettings, SearchRecord, TradeOff
 from wdsdesigner.reports.handover import compliance, pressures, summaries
-from wdsdesigner.reports.handover.designs import SearchRecord, handover_of_saved
+from wdsdesigner.reports.handover.designs import handover_of_saved
 from wdsdesigner.reports.handover.provenance import provenance
 from wdsdesigner.reports.handover.workbook import write_workbook
 
@@ -191,7 +191,7 @@ def test_the_front_calls_feasible_only_what_epanet_has_verified():
 
 def test_a_kept_design_that_no_longer_fits_says_so():
     handover = handed_over(town(RING), Old=design(RING, 190))
-    assert "fitted" in " ".join(summaries.summary(handover, handover.designs[0]).notes)
+    assert "adapted" in " ".join(summaries.summary(handover, handover.designs[0]).notes)
 
 
 @pytest.mark.parametrize(
@@ -205,12 +205,15 @@ def test_a_kept_design_that_no_longer_fits_says_so():
 )
 def test_a_command_is_stated_only_if_it_would_repeat_the_run(budget, is_repeatable, command):
     search = SearchRecord(
+        version="1.0",
         settings=RunSettings(seed=7, **budget),
-        records=(RunRecord(seed=7, cost=1.0, evaluations=900, evaluations_to_best=1),),
+        evaluations=(900,),
         seconds=1.0,
+        inputs=inputs_fingerprint(town(RING)),
         is_repeatable=is_repeatable,
-        command=("wdsdesigner", "optimize", "a b"),
     )
-    rows = dict(provenance(replace(handed_over(town(RING), A=design(RING)), search=search)).rows)
+    handover = handed_over(town(RING), A=replace(design(RING), found_by=search))
+    (table,) = provenance(replace(handover, command=("wdsdesigner", "optimize", "a b")))
+    rows = dict(table.rows)
     assert (rows.get("Command"), rows["Seed"], rows["Evaluations"]) == (command, "7", "900 in 1.0 s")
     assert ("not repeat" in rows["Repeating it"]) == (command is None)

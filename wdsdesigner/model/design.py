@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from wdsdesigner.model.settings import SearchRecord
+
 
 @dataclass(frozen=True, kw_only=True)
 class Valve:
@@ -45,6 +47,9 @@ class Design:
     specifications: Mapping[str, str] = field(default_factory=dict)
     relined: tuple[str, ...] = ()
     works: Works = NO_WORKS
+    # These say nothing of what is built, so designs that differ only in them are equal.
+    found_by: SearchRecord | None = field(default=None, compare=False, repr=False)
+    is_in_hand: bool = field(default=False, compare=False, repr=False)  # when the project was saved
 
 
 def same_pipes(first: Design, second: Design) -> bool:

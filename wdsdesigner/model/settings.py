@@ -1,4 +1,4 @@
-"""How to search."""
+"""How to search, and how a search went."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -39,3 +39,18 @@ class RunSettings:
     crossover: Crossover = Crossover.AUTOMATIC
     mutation_rate: float | None = None
     until_settled: bool = False  # end once the last half of the run has gained next to nothing
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchRecord:
+    """The run that found a design."""
+
+    version: str  # of the program
+    settings: RunSettings
+    evaluations: tuple[int, ...]  # spent by each of its repeated runs
+    seconds: float
+    inputs: str  # their fingerprint
+    is_repeatable: bool = True  # neither continued, nor begun from a design
+    was_under_way: bool = False  # when the design was taken from it
+    is_adapted: bool = False  # whether the design has since been changed to suit other inputs
+    seal: str = ""  # the fingerprint of the design, once it is kept

@@ -10,6 +10,8 @@ from wdsdesigner.model.derived.priced_works import priced_works
 from wdsdesigner.model.derived.scenarios import has_several_cases
 from wdsdesigner.model.derived.schemes import as_judged, laid_out
 from wdsdesigner.model.derived.widths import size_changes
+from wdsdesigner.model.design import Design
+from wdsdesigner.model.edits.designs import differences
 from wdsdesigner.model.errors import counted, listed, named
 from wdsdesigner.model.network import LinkRole, is_pump
 from wdsdesigner.model.project import Project
@@ -277,7 +279,10 @@ def customers_served(project: Project, assessment: Assessment) -> str:
 def new_pipes(project: Project, assessment: Assessment) -> str:
     project, assessment = as_judged(project, assessment)
     built = [link for link in project.network.links if link.id in assessment.design.diameters]
-    text = f"{len(built):,}, {Measures(project.units).length.show(sum(k.length for k in built), 0)} in all"
+    if not built:
+        return "None"
+    length = Measures(project.units).length.show(sum(link.length for link in built), 0)
+    text = f"{length} in {counted(len(built), 'pipe')}"
     if project.requirements.size_change_price:
         return f"{text}, with {counted(size_changes(project, assessment.design), 'change')} of size"
     return text
@@ -300,6 +305,17 @@ def comparison(project: Project, baseline: Assessment, design: Assessment) -> st
     added, dropped, resized = map(len, link_differences(project, baseline.design, design.design))
     pipes = f"{baseline.design.name}: {cost}; {added} added, {dropped} dropped, {resized} resized"
     return ". ".join([pipes, *changed_works(project, baseline.design, design.design)])
+
+
+def adaptation(stored: Design, judged: Design) -> str:
+    """How a design was changed to suit the inputs. Empty if it is as it was made."""
+    changes = zip(("added", "dropped", "resized"), differences(stored, judged), strict=True)
+    said = [f"{listed(links, 4)} {how}" for how, links in changes if links]
+    if stored.works != judged.works:
+        said.append("its works changed")
+    if said:
+        return f"It had to be adapted to the inputs: {'; '.join(said)}"
+    return "It has been adapted since its run" if stored.found_by and stored.found_by.is_adapted else ""
 
 
 def statistics_rows(

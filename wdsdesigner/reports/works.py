@@ -205,10 +205,6 @@ def zone_words(scheme: Project, number: int, zone: Zone) -> str:
     return f"Zone {number}: {listed([*zone.inlets, *zone.sources], 2)}{head}"
 
 
-def is_refitted(kept: Design, judged: Design) -> bool:
-    return any(differences(kept, judged)) or kept.works != judged.works
-
-
 def link_differences(project: Project, before: Design, after: Design) -> tuple[list[str], ...]:
     """The drawn links that are added, dropped and changed, between designs that may each have a scheme."""
     origins, worked = dict[str, str](), []

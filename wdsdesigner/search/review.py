@@ -2,13 +2,14 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from wdsdesigner.hydraulics.solver.kernels.jit import Array
 from wdsdesigner.hydraulics.verdict.schemes import SchemeJudge
 from wdsdesigner.model.design import Design
-from wdsdesigner.model.edits.designs import fitted
+from wdsdesigner.model.edits.designs import fitted, with_run_of
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, SteadyState
 from wdsdesigner.model.settings import TradeOff
@@ -25,7 +26,8 @@ class Reviewer:
         self._rows = Rows(self._judge)
 
     def assess(self, design: Design) -> Assessment:
-        return self._judge.assess(fitted(self.project, design))
+        found = self._judge.assess(fitted(self.project, design))
+        return replace(found, design=with_run_of(design, found.design))
 
     def state(self, design: Design, scenario: str) -> SteadyState:
         return self._judge.state(fitted(self.project, design), scenario)
@@ -40,7 +42,8 @@ class Reviewer:
         return claims
 
     def front(self, designs: Iterable[Design], trade_off: TradeOff | None) -> RunSnapshot | None:
-        rows = self._rows.encode(fitted(self.project, design) for design in designs)
+        origins = tuple((fitted(self.project, design), design) for design in designs)
+        rows = self._rows.encode(design for design, _ in origins)
         if not len(rows):
             return None
         scored = self._rows.scored(rows, trade_off)
@@ -48,4 +51,6 @@ class Reviewer:
         incumbent.offer(scored, self._claims(scored), 0)
         best = self._judge.with_disputes(best_of(self._judge, scored, [incumbent]))
         front = shown_front(scored, incumbent, trade_off is not None)
-        return RunSnapshot(front=front, decode=self._rows.decode, trade_off=trade_off, best=best)
+        return RunSnapshot(
+            front=front, decode=self._rows.decode, trade_off=trade_off, best=best, origins=origins
+        )

@@ -62,8 +62,15 @@ class RunSnapshot:
     records: tuple[RunRecord, ...] = ()
     settings: RunSettings | None = None  # None for a front that no run is behind
     is_repeatable: bool = False  # whether the run began from scratch and was never continued
+    is_last: bool = False  # whether the run has ended, with its final checks
     is_falling: bool = False  # whether a longer run would likely find a cheaper design
     may_lack_cases: bool = False  # whether the front's misses were scored in some of the cases only
+    # Of a front that no run is behind: each design as fitted to the project, and as it was stored.
+    origins: tuple[tuple[Design, Design], ...] = ()
+
+    def as_stored(self, design: Design) -> Design:
+        """Where several were fitted to the same design, the last of them."""
+        return next((stored for now, stored in reversed(self.origins) if now == design), design)
 
 
 def _point_of(found: Assessment) -> FrontPoint:
@@ -121,7 +128,7 @@ class Run:
         self._pace = CheckPace(first.work_to_assess() / 1e6, first.period is not None)
         self._best: Assessment | None = None  # as of the last check
         self._scored_in_full: Scored | None = None  # the population, once the search has ended
-        self._seconds, self._is_repeatable = 0.0, False
+        self._seconds, self._is_repeatable, self._has_ended = 0.0, False, False
 
     def __enter__(self) -> Self:
         return self
@@ -184,7 +191,7 @@ class Run:
         seconds, evaluations = settings.seconds or math.inf, settings.evaluations or sys.maxsize
         last_second, last_evaluation = self._seconds + seconds, search.evaluations + evaluations
         has_a_budget, report_at = bool(settings.seconds or settings.evaluations), 0.0
-        settled_at = search.work * _LONGER_TO_GO_ON
+        settled_at, self._has_ended = search.work * _LONGER_TO_GO_ON, False
         while True:
             with self._on_the_clock(), watched_by(watch), suppress(Interrupted):
                 announce(f"Searching for {self._seconds:.0f} s")
@@ -210,6 +217,8 @@ class Run:
                 report_at = self._seconds + _REPORT_EVERY
         with watched_by(watch), suppress(Interrupted):
             self._conclude(attempt)
+        is_last_run = len(self._attempts) == settings.runs and attempt is self._attempts[-1]
+        self._has_ended = is_last_run or watch.is_stopped()
         yield (min(share, 1.0) if watch.is_stopped() else 1.0) if has_a_budget else None
 
     @contextmanager
@@ -293,6 +302,7 @@ class Run:
             records=records,
             settings=self.settings,
             is_repeatable=self._is_repeatable,
+            is_last=self._has_ended,
             is_falling=best.feasible and leader.is_falling(),
             may_lack_cases=len(self._solver.scenarios) > 1 and not (self._scored_in_full or self._trade_off),
         )

@@ -16,31 +16,27 @@ from wdsdesigner.model.design import same_pipes
 from wdsdesigner.model.errors import InputError, counted, listed
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures
-from wdsdesigner.reports.handover.designs import PDF_SUFFIX, Handover, SearchRecord, named_best, with_name
+from wdsdesigner.reports.handover.designs import (
+    BY_HAND,
+    OF_EARLIER_INPUTS,
+    PDF_SUFFIX,
+    PICKED,
+    Handover,
+    named_best,
+    with_name,
+)
 
 
 def _selected(results: Results) -> Assessment | None:
     """The selected design under a name: that of a kept one, if it is the same."""
-    if (chosen := results.selected) is None:
+    if (chosen := results.selected_with_its_run()) is None:
         return None
     same = [kept for kept in results.kept if same_pipes(kept.design, chosen.design)]
     if same:
-        return next((kept for kept in same if kept.design.name == chosen.design.name), same[0])
-    if results.follows_best and not results.is_stale:
-        return named_best(chosen)
-    return with_name(chosen, "Changed by hand" if results.shows_what_if else "Selected design")
-
-
-def _search(results: Results) -> SearchRecord | None:
-    snapshot = results.snapshot
-    if not (snapshot and snapshot.settings):
-        return None
-    return SearchRecord(
-        settings=snapshot.settings,
-        records=snapshot.records,
-        seconds=snapshot.seconds,
-        is_repeatable=snapshot.is_repeatable,
-    )
+        return next((kept for kept in same if kept.design.name == chosen.design.name), same[-1])
+    if results.follows_best:
+        return with_name(chosen, OF_EARLIER_INPUTS) if results.shows_earlier_front else named_best(chosen)
+    return with_name(chosen, BY_HAND if results.shows_what_if else PICKED)
 
 
 def _try_workbook(handover: Handover, path: Path) -> str:
@@ -73,8 +69,7 @@ class ReportCommands:
             version=__version__,
             designs=(*designs, *results.kept),
             front=results.snapshot,
-            front_is_stale=results.is_stale,
-            search=_search(results),
+            front_is_stale=results.shows_earlier_front,
         )
         if len(offer.designs) < 2:
             return offer if offer.designs else None

@@ -21,6 +21,7 @@ from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures, show_minutes
 from wdsdesigner.reports import wording
+from wdsdesigner.reports.handover.designs import OF_EARLIER_INPUTS, PICKED
 from wdsdesigner.reports.works_provisos import left_out_by_the_paper
 
 _HEIGHT_IN_LINES = 12
@@ -64,6 +65,7 @@ class DesignPanel(Panel):
         results.document.opened.connect(self._shrink)
         self.title, self.cost, self.verdict = label(role="heading"), label(role="figure"), label()
         self.detail, self.caveat, self.proviso_count = Notes(), label(role="warning"), label(role="muted")
+        self.answer = label(wrap=True)
         self.falling = label("still falling", role="warning")
         self.falling.setToolTip(f"The cost is {wording.STILL_FALLING}. Press Continue.")
         self.customers, self.pipes, self.comparison = label(), label(), label(wrap=True)
@@ -75,6 +77,8 @@ class DesignPanel(Panel):
         self.costs, self.index, self._index_title = label(wrap=True), label(), label(role="muted")
         self.branched = _link("Show the cheapest branched design that this run met")
         self.branched.clicked.connect(self._show_branched)
+        self.other = _link("Show the cheapest design of the last run that holds under the new inputs")
+        self.other.clicked.connect(self._show_other)
         self.what_if = configured(_link("Show the design last changed by hand"), text="Last what-if")
         self.what_if.clicked.connect(lambda: results.select(results.document.project.what_if))
         self.end_comparison = configured(_link(""), text="End comparison")
@@ -90,6 +94,7 @@ class DesignPanel(Panel):
             "New pipes": self.pipes,
             "Works": self.works,
             "Branched": self.branched,
+            "Best that holds": self.other,
             "Against": self.comparison,
         }
         for name, value in facts.items():
@@ -102,6 +107,7 @@ class DesignPanel(Panel):
                 row((self.title, 1), self.end_comparison, self.what_if, self.follow_button, spacing=14),
                 row(self.cost, self.falling, 1, self.keep_button, self.export_button),
                 row(self.verdict, (self.proviso_count, 1), self.caveat, spacing=4),
+                self.answer,
                 self.detail,
                 self._facts,
                 1,
@@ -155,15 +161,37 @@ class DesignPanel(Panel):
 
     def _show_branched(self) -> None:
         if self._results.snapshot and self._results.snapshot.branched:
-            self._results.select(self._results.snapshot.branched.design)
+            self._results.pick(self._results.snapshot.branched.design)
+
+    def _show_other(self) -> None:
+        if self._results.snapshot:
+            self._results.pick(self._results.snapshot.best.design)
 
     def _title(self, design: Assessment) -> str:
         results = self._results
         if not results.follows_best:
-            return "What if" if results.shows_what_if else design.design.name or "Selected design"
-        if results.is_stale:
-            return "Best of the earlier designs" if design.feasible else "Nearest of the earlier designs"
+            return "What if" if results.shows_what_if else results.selected_as_stored.name or PICKED
+        if results.shows_earlier_front:
+            return OF_EARLIER_INPUTS
         return "Cheapest feasible design" if design.feasible else "Nearest miss: none is feasible"
+
+    def _show_answer(self, design: Assessment) -> None:
+        """To the question whether it still holds, now that the inputs have changed."""
+        results = self._results
+        adapted = wording.adaptation(results.selected_as_stored, design.design)
+        answer = "It does not hold under the new inputs"
+        if design.feasible:
+            answer = "So changed, it holds" if adapted else "It holds under the new inputs, unchanged"
+        sentences = [adapted, answer if results.shows_earlier_front else ""]
+        self.answer.setText(" ".join(f"{sentence}." for sentence in sentences if sentence))
+        self.answer.setVisible(any(sentences))
+
+    def _other_that_holds(self, design: Assessment) -> Assessment | None:
+        """Among the last run's designs, where that betters the one on show."""
+        snapshot = self._results.snapshot
+        if not (self._results.is_stale and snapshot and snapshot.best.feasible):
+            return None
+        return None if design.feasible and design.cost <= snapshot.best.cost else snapshot.best
 
     def _refresh(self) -> None:
         results, project = self._results, self._results.document.project
@@ -180,6 +208,7 @@ class DesignPanel(Panel):
         for widget in (
             self.cost,
             self.verdict,
+            self.answer,
             self.proviso_count,
             self.caveat,
             self.keep_button,
@@ -187,20 +216,22 @@ class DesignPanel(Panel):
         ):
             widget.setVisible(design is not None)
         new_works = wording.critical_in_new_works(project, design) if design else ""
-        rows = (
-            project.network.customers,
-            True,
-            new_works,
-            not baseline,
-            design and not baseline and digest(project, design).works,
-            branched,
-            baseline,
-            project.requirements.whole_life,
-            design and index in design.indices,
-        )
-        for number, wanted in enumerate(rows):
-            self._facts.setRowVisible(number, bool(design and wanted))
-        self._facts.setRowVisible(self.lowest, False)
+        other = design and self._other_that_holds(design)
+        rows = {
+            self.customers: project.network.customers,
+            self.critical: True,
+            self.new_works: new_works,
+            self.pipes: not baseline,
+            self.works: design and not baseline and digest(project, design).works,
+            self.branched: branched,
+            self.other: other,
+            self.comparison: baseline,
+            self.costs: project.requirements.whole_life,
+            self.index: design and index in design.indices,
+            self.lowest: False,
+        }
+        for value, wanted in rows.items():
+            self._facts.setRowVisible(value, bool(design and wanted))
         if design is None:
             self._show_nothing()
             return
@@ -212,6 +243,7 @@ class DesignPanel(Panel):
             role="good" if design.feasible else "bad",
         )
         self.verdict.style().polish(self.verdict)
+        self._show_answer(design)
         self.caveat.setText(
             "At example prices" if any(size.example_price for size in project.catalogue) else ""
         )
@@ -232,13 +264,16 @@ class DesignPanel(Panel):
         self.pipes.setText(wording.new_pipes(project, design))
         if snapshot and branched:
             self.branched.setText(wording.price_of_loops(project, snapshot.best, branched))
+        if other:
+            self.other.setText(f"{Measures(project.units).money(other.cost)}, from the same run")
         if baseline:
             self.comparison.setText(wording.comparison(project, baseline, design))
 
     def _show_nothing(self) -> None:
         results = self._results
         if results.findings.faults:
-            texts = "No design yet", "The project is not ready to run. The Problems tab says what it needs."
+            title = "The design cannot be checked yet" if results.in_hand else "No design yet"
+            texts = title, "The project is not ready to run. The Problems tab says what it needs."
         elif results.run.activity != Activity.IDLE:
             texts = "No design yet", "Searching…" if results.run.activity == Activity.RUNNING else "Starting…"
         elif results.awaits_design:

@@ -32,7 +32,7 @@ class FrontPanel(Panel):
         self.setLayout(
             column(row(self._title, self.axis, 1, self.hint, margins=(14, 5, 14, 0)), (self.plot, 1))
         )
-        self.plot.picked.connect(results.select)
+        self.plot.picked.connect(results.pick)
         results.selection_changed.connect(lambda: self.plot.show_selection(results.selected))
         results.front_changed.connect(self._refresh)
         results.run.activity_changed.connect(self._refresh)

@@ -11,12 +11,12 @@ from wdsdesigner.gui.tables.view import SheetView
 from wdsdesigner.gui.widgets import Panel, column, configured, row
 from wdsdesigner.model.derived.schemes import laid_out
 from wdsdesigner.model.design import Design
-from wdsdesigner.model.edits.designs import discard_design, rename_design
+from wdsdesigner.model.edits.designs import discard_design, is_refitted, rename_design
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Unit
 from wdsdesigner.reports import wording
-from wdsdesigner.reports.works import in_brief, is_refitted, works_summary
+from wdsdesigner.reports.works import in_brief, works_summary
 
 
 class _Row(NamedTuple):
@@ -30,7 +30,7 @@ def _verdict(kept: _Row) -> str:
         return "Not solved yet"
     verdict = "Feasible" if kept.assessment.feasible else "; ".join(wording.lacks(kept.assessment))
     refitted = is_refitted(kept.design, kept.assessment.design)
-    return f"Fitted to changed inputs: {verdict}" if refitted else verdict
+    return f"Adapted to changed inputs: {verdict}" if refitted else verdict
 
 
 def _renamed(project: Project, names: list[tuple[_Row, str]]) -> Project:

@@ -14,6 +14,7 @@ from wdsdesigner.formats.project_file import write_project
 from wdsdesigner.gui.state.background import Background
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.model.edits.designs import set_front
+from wdsdesigner.model.edits.in_hand import with_in_hand
 from wdsdesigner.model.project import Project
 
 _AFTER_AN_EDIT = 1500  # milliseconds
@@ -111,13 +112,15 @@ class Autosave(QObject):
         """A job that makes the copy what the project is now."""
         document = self._document
         copy = self._copy
-        live = self._results.live_front()
+        live, in_hand = self._results.live_front(), self._results.in_hand
         project, origin = document.project, document.path
         needed = document.has_unsaved_work() or (live is not None and origin is not None)
 
         def save() -> None:
             if needed:
-                copy.write(project if live is None else set_front(project, live), origin)
+                copy.write(
+                    with_in_hand(project if live is None else set_front(project, live), in_hand), origin
+                )
             else:
                 copy.remove()
 

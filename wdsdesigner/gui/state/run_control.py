@@ -6,11 +6,14 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
+from wdsdesigner import __version__
 from wdsdesigner.gui.state.background import Background
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.state.run_thread import RunThread
+from wdsdesigner.model.derived.fingerprints import inputs_fingerprint
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.progress import watched_by
+from wdsdesigner.model.settings import SearchRecord
 from wdsdesigner.search.watch import Watch
 
 if TYPE_CHECKING:
@@ -38,21 +41,40 @@ class RunControl(QObject):
         self._document, self._background = document, background
         self._run: Run | None = None
         self._thread: RunThread | None = None
+        self._inputs = ""  # the fingerprint of the last run's
         background.failed.connect(self._give_up_starting)
 
     def start(self, design: Design | None = None) -> None:
         """Begin a new run, from scratch or from a design."""
         project = self._document.project
 
-        def new_run() -> "Run":
+        def new_run() -> tuple["Run", str]:
             from wdsdesigner.search.run import Run
 
             with watched_by(Watch(tell=self.announced.emit)):
-                return Run(project, start=design)
+                return Run(project, start=design), inputs_fingerprint(project)
+
+        def launch(made: tuple["Run", str]) -> None:
+            run, self._inputs = made
+            self._launch(run)
 
         self.drop()
         self._set(Activity.STARTING)
-        self._background.submit("run", new_run, self._launch)
+        self._background.submit("run", new_run, launch)
+
+    def record(self, snapshot: "RunSnapshot") -> SearchRecord | None:
+        """Of the latest report. None for a front that no run is behind."""
+        if snapshot.settings is None:
+            return None
+        return SearchRecord(
+            version=__version__,
+            settings=snapshot.settings,
+            evaluations=tuple(each.evaluations for each in snapshot.records),
+            seconds=snapshot.seconds,
+            inputs=self._inputs,
+            is_repeatable=snapshot.is_repeatable,
+            was_under_way=not snapshot.is_last,
+        )
 
     def can_continue(self) -> bool:
         if self._run is None or self.activity != Activity.IDLE:

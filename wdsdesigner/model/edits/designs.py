@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import chain, count
 
 from wdsdesigner.model.catalogue import PipeSize, borne, diameter_key, product_line
+from wdsdesigner.model.derived.lineage import descended, sealed
 from wdsdesigner.model.derived.old_pipes import SAME_SIZE, is_old_pipe, lining_for
 from wdsdesigner.model.derived.schemes import parts_of, scheme_of, without_idle_works
 from wdsdesigner.model.derived.sizing import (
@@ -27,6 +28,7 @@ from wdsdesigner.model.project import Project
 
 
 def set_front(project: Project, front: Iterable[Design]) -> Project:
+    """The run's best design comes last."""
     return replace(project, front=tuple(front), front_is_stale=False)
 
 
@@ -74,6 +76,15 @@ def differences(before: Design, after: Design) -> tuple[list[str], list[str], li
 
     resized = [link for link in new if link in old and is_changed(link)]
     return [link for link in new if link not in old], [link for link in old if link not in new], resized
+
+
+def is_refitted(stored: Design, judged: Design) -> bool:
+    return any(differences(stored, judged)) or stored.works != judged.works
+
+
+def with_run_of(stored: Design, judged: Design) -> Design:
+    """`judged` is `stored`, fitted to the project."""
+    return descended(judged, stored, is_refitted(stored, judged))
 
 
 def _place_for(
@@ -171,7 +182,7 @@ def keep_design(project: Project, design: Design) -> Project:
     taken = {kept.name for kept in project.kept}
     names = (f"{project.requirements.layout.capitalize()} {number}" for number in count(1))
     name = next(name for name in names if name not in taken)
-    return replace(project, kept=(*project.kept, replace(design, name=name)))
+    return replace(project, kept=(*project.kept, sealed(replace(design, name=name))))
 
 
 def discard_design(project: Project, index: int) -> Project:

@@ -8,6 +8,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from wdsdesigner.model.catalogue import PipeSize, diameter_key, size_key, specification
+from wdsdesigner.model.derived.lineage import count_of_choices, descended
 from wdsdesigner.model.derived.sizing import sizes_in
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.errors import InputError, listed
@@ -59,11 +60,16 @@ def set_catalogue(project: Project, catalogue: tuple[PipeSize, ...]) -> Project:
 
 
 def with_each_design(project: Project, change: Callable[[Design], Design]) -> Project:
+    def changed(old: Design) -> Design:
+        """One that is only renamed or split is still what its run found. One that loses a part is not."""
+        new = change(old)
+        return old if new is old else descended(new, old, count_of_choices(new) < count_of_choices(old))
+
     return replace(
         project,
-        front=tuple(map(change, project.front)),
-        what_if=project.what_if and change(project.what_if),
-        kept=tuple(map(change, project.kept)),
+        front=tuple(map(changed, project.front)),
+        what_if=project.what_if and changed(project.what_if),
+        kept=tuple(map(changed, project.kept)),
     )
 
 

@@ -1,4 +1,4 @@
-"""What is handed over: the designs, their front, and what is known of the search that found them."""
+"""What is handed over: the designs, each with the run that found it, and their front."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,14 +6,17 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from wdsdesigner.model.checks.missing import design_faults
+from wdsdesigner.model.derived.fingerprints import inputs_fingerprint
+from wdsdesigner.model.derived.lineage import with_true_staleness
 from wdsdesigner.model.derived.schemes import as_judged
 from wdsdesigner.model.design import Design
+from wdsdesigner.model.edits.designs import is_refitted, with_run_of
+from wdsdesigner.model.edits.in_hand import best_of_the_run, saved_in_hand
 from wdsdesigner.model.errors import InputError, listed, raise_faults
 from wdsdesigner.model.project import Project
-from wdsdesigner.model.results import Assessment, Result, RunRecord
-from wdsdesigner.model.settings import RunSettings
+from wdsdesigner.model.results import Assessment, Result
+from wdsdesigner.model.settings import SearchRecord
 from wdsdesigner.model.units import show_minutes
-from wdsdesigner.reports.works import is_refitted
 
 if TYPE_CHECKING:
     from wdsdesigner.reports.handover.simulated import PeriodResults
@@ -21,17 +24,7 @@ if TYPE_CHECKING:
 
 NOT_FEASIBLE = "NOT FEASIBLE"
 PDF_SUFFIX = ".pdf"
-
-
-@dataclass(frozen=True, kw_only=True)
-class SearchRecord:
-    """The run that found the front."""
-
-    settings: RunSettings
-    records: tuple[RunRecord, ...]
-    seconds: float
-    is_repeatable: bool = True  # neither continued, nor begun from a design that `command` does not name
-    command: tuple[str, ...] = ()  # the words that posed the problem, with no budget, seed or output
+BY_HAND, PICKED, OF_EARLIER_INPUTS = "Changed by hand", "Selected design", "Design from the last run"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +34,7 @@ class Handover:
     designs: tuple[Assessment, ...]  # each has a name
     front: "RunSnapshot | None" = None
     front_is_stale: bool = False
-    search: SearchRecord | None = None
+    command: tuple[str, ...] = ()  # the words that posed the problem, with no budget, seed or output
 
     @property
     def title(self) -> str:
@@ -65,9 +58,10 @@ class Handover:
         return f"{NOT_FEASIBLE}: {listed(failing, 4)}" if failing else ""
 
     def was_refitted(self, design: Assessment) -> bool:
-        """Whether a kept design had to be changed to suit today's links and catalogue."""
+        """Whether a design had to be changed to suit today's links and catalogue."""
+        record = design.design.found_by
         kept = (each for each in self.project.kept if each.name == design.design.name)
-        return any(is_refitted(each, design.design) for each in kept)
+        return bool(record and record.is_adapted) or any(is_refitted(each, design.design) for each in kept)
 
     @cached_property
     def _periods(self) -> "list[PeriodResults | None]":
@@ -104,12 +98,15 @@ def handover_of_result(project: Project, result: Result, command: Sequence[str],
 
     front = Reviewer(project).front((point.design for point in result.front), project.settings.trade_off)
     front = front and replace(front, is_falling=result.still_falling)
-    search = SearchRecord(
-        settings=project.settings, records=result.runs, seconds=result.seconds, command=tuple(command)
+    record = SearchRecord(
+        version=version,
+        settings=project.settings,
+        evaluations=tuple(each.evaluations for each in result.runs),
+        seconds=result.seconds,
+        inputs=inputs_fingerprint(project),
     )
-    return Handover(
-        project=project, version=version, designs=(named_best(result.best),), front=front, search=search
-    )
+    best = named_best(replace(result.best, design=replace(result.best.design, found_by=record)))
+    return Handover(project=project, version=version, designs=(best,), front=front, command=tuple(command))
 
 
 def kept_designs(project: Project, names: Sequence[str]) -> list[Design]:
@@ -127,14 +124,19 @@ def kept_designs(project: Project, names: Sequence[str]) -> list[Design]:
 
 
 def handover_of_saved(project: Project, designs: Sequence[Design], version: str) -> Handover:
-    """These designs, or with none the best of the saved front, judged by today's inputs."""
+    """These designs, or with none the one that was in hand, judged by today's inputs."""
     from wdsdesigner.search.review import Reviewer
 
-    reviewer = Reviewer(project)
+    reviewer, is_stale = Reviewer(project), with_true_staleness(project).front_is_stale
     front = reviewer.front(project.front, project.settings.trade_off)
-    judged = tuple(map(reviewer.assess, designs))
-    if front and not judged:
-        judged = (with_name(front.best, "Best of the saved front"),)
-    return Handover(
-        project=project, version=version, designs=judged, front=front, front_is_stale=project.front_is_stale
-    )
+    judged, best = tuple(map(reviewer.assess, designs)), best_of_the_run(project)
+    if front and best and not judged:
+        in_hand = saved_in_hand(project) or best
+        if in_hand is not best:
+            judged = (with_name(reviewer.assess(in_hand), BY_HAND if in_hand is project.what_if else PICKED),)
+        elif is_stale:
+            judged = (with_name(reviewer.assess(best), OF_EARLIER_INPUTS),)
+        else:
+            design = with_run_of(front.as_stored(front.best.design), front.best.design)
+            judged = (with_name(replace(front.best, design=design), "Best of the saved front"),)
+    return Handover(project=project, version=version, designs=judged, front=front, front_is_stale=is_stale)

@@ -37,7 +37,7 @@ def _closing(handover: Handover) -> list[Table | Picture]:
     signatures = Table(
         "Signatures", columns, [[role, "", "", ""] for role in ("Prepared by", "Checked by")], is_form=True
     )
-    return [summaries.basis(handover.project), provenance(handover), signatures]
+    return [summaries.basis(handover.project), *provenance(handover), signatures]
 
 
 def _over_the_period(handover: Handover, design: Assessment) -> list[Table | Picture]:

@@ -1,14 +1,18 @@
 """The version, seed and settings behind a result, and whether they would repeat it."""
 
 import shlex
+from dataclasses import replace
 from datetime import date
 
-from wdsdesigner.model.design import same_pipes
+from wdsdesigner.model.derived.fingerprints import inputs_fingerprint
 from wdsdesigner.model.errors import counted, listed
-from wdsdesigner.model.settings import Method, RunSettings
+from wdsdesigner.model.settings import Method, RunSettings, SearchRecord
 from wdsdesigner.reports.handover.blocks import Table, facts
-from wdsdesigner.reports.handover.designs import Handover, SearchRecord
+from wdsdesigner.reports.handover.designs import Handover
 from wdsdesigner.reports.wording import INDEX_WORDS, UNTIL_SETTLED
+
+_NO_RUN = "None is recorded: the design was made or changed by hand, or saved by an earlier version."
+_DEFINED = "The pipe schedule defines a design in full, so it can be checked without a search."
 
 
 def _settings(settings: RunSettings) -> list[tuple[str, str]]:
@@ -32,48 +36,64 @@ def _settings(settings: RunSettings) -> list[tuple[str, str]]:
     ]
 
 
-def _repeating(search: SearchRecord) -> list[tuple[str, str]]:
+def _why_not_repeated(search: SearchRecord, has_same_inputs: bool) -> str:
     """A run is repeated by the evaluations that it spent, however it ended."""
-    budgets = {record.evaluations for record in search.records}
+    if search.is_adapted or not has_same_inputs:
+        return "These settings do not repeat it from the present inputs."
     if not search.is_repeatable:
-        why = "The run was continued, or began from a design, so these settings alone do not repeat it."
-        return [("Repeating it", why)]
-    if len(budgets) != 1 or len(search.records) < search.settings.runs:
-        return [
-            ("Repeating it", "The runs ended by time, or were stopped, so one budget does not repeat them.")
-        ]
-    (budget,) = budgets
-    why = (
-        "On one computer, this version gives the same result from the same inputs and settings, "
+        return "The run was continued, or began from a design, so these settings alone do not repeat it."
+    if search.was_under_way:
+        return "The design was taken before the run had ended, so these settings need not repeat it."
+    if len(set(search.evaluations)) != 1 or len(search.evaluations) < search.settings.runs:
+        return "The runs ended by time, or were stopped, so one budget does not repeat them."
+    return ""
+
+
+def _repeating(handover: Handover, search: SearchRecord, has_same_inputs: bool) -> list[tuple[str, str]]:
+    if why_not := _why_not_repeated(search, has_same_inputs):
+        return [("Repeating it", why_not)]
+    budget = search.evaluations[0]
+    version = "this version" if search.version == handover.version else f"version {search.version}"
+    how = (
+        f"On one computer, {version} gives the same result from the same inputs and settings, "
         f"with a budget of {counted(budget, 'evaluation')} and no limit of time."
     )
-    words = (*search.command, "--seed", str(search.settings.seed), "--evaluations", str(budget))
-    return [("Repeating it", why), ("Command", shlex.join(words) if search.command else "")]
+    words = (*handover.command, "--seed", str(search.settings.seed), "--evaluations", str(budget))
+    return [("Repeating it", how), ("Command", shlex.join(words) if handover.command else "")]
 
 
-def provenance(handover: Handover) -> Table:
-    title, search = "How this result was found", handover.search
-    rows = [("Program", handover.program), ("Written on", date.today().isoformat())]
-    defined = "The pipe schedule defines a design in full, so it can be checked without a search."
+def _run(handover: Handover, search: SearchRecord | None, inputs: str) -> list[tuple[str, str]]:
     if search is None:
-        unknown = (
-            "A project does not record the run that found a design. The settings below are the project's "
-            "present ones, and need not lead to it."
-        )
-        return facts(
-            title, [*rows, ("Repeating it", unknown), *_settings(handover.project.settings)], [defined]
-        )
-    spent = [f"{record.evaluations:,}" for record in search.records]
-    rows += [*_settings(search.settings), ("Evaluations", f"{'; '.join(spent)} in {search.seconds:.1f} s")]
-    found = [*handover.front_designs(), *([handover.front.best.design] if handover.front else [])]
-    others = [
-        handover.name_of(each)
-        for each in handover.designs
-        if not any(same_pipes(each.design, other) for other in found)
+        return [("Run", _NO_RUN)]
+    has_same_inputs = search.inputs == inputs
+    since = "As they were in the run." if has_same_inputs else "They have changed since the run."
+    if search.is_adapted:
+        since += " The design has been adapted, so it is not quite what the run found."
+    spent = "; ".join(f"{count:,}" for count in search.evaluations)
+    return [
+        ("Found by", f"WDS Designer {search.version}"),
+        *_settings(search.settings),
+        ("Evaluations", f"{spent} in {search.seconds:.1f} s"),
+        ("Inputs", since),
+        *_repeating(handover, search, has_same_inputs),
     ]
-    notes = [defined]
-    if others:
-        notes.insert(
-            0, f"Not on this run's front, but from another run or a change by hand: {listed(others)}."
+
+
+def provenance(handover: Handover) -> list[Table]:
+    """A table for each run, with the designs that came from it."""
+    by_run, inputs = dict[SearchRecord | None, list[str]](), inputs_fingerprint(handover.project)
+    for each in handover.designs:
+        record = each.design.found_by
+        by_run.setdefault(record and replace(record, seal=""), []).append(handover.name_of(each))
+    is_alone = len(handover.designs) == 1
+    *tables, last = (
+        facts(
+            "How this result was found" if is_alone else f"How it was found: {listed(names, len(names))}",
+            _run(handover, search, inputs),
         )
-    return facts(title, rows + _repeating(search), notes)
+        for search, names in by_run.items()
+    )
+    return [
+        *tables,
+        last._replace(notes=[_DEFINED, f"Written on {date.today().isoformat()} by {handover.program}."]),
+    ]

@@ -26,7 +26,7 @@ STALE_FRONT = Alarm(
     "for which a new search may find better ones."
 )
 NO_FRONT = "The project has no front: no search was run or saved."
-_REFITTED = Alarm("The links or the catalogue have changed since it was kept, and it was fitted to them.")
+_REFITTED = Alarm("The inputs have changed since this design was made, and it was adapted to them.")
 _NOT_SIMULATED = Alarm("Not simulated. The figures here are those of the load cases alone.")
 _MOST_SOURCES, _MOST_WORKS = 12, 12
 _MOST_PIPES_ON_FRONT = 500

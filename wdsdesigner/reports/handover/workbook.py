@@ -64,7 +64,7 @@ def _tables_of(handover: Handover, chosen: Assessment) -> Iterator[tuple[str, Ta
 def _sheets(handover: Handover) -> Iterator[_Sheet]:
     project, designs = handover.project, handover.designs
     glances = [summaries.summary(handover, design) for design in designs]
-    yield _Sheet("Summary", None, [*glances, summaries.basis(project), provenance(handover)])
+    yield _Sheet("Summary", None, [*glances, summaries.basis(project), *provenance(handover)])
     if len(designs) > 1:
         yield _Sheet("Comparison", None, [summaries.comparison(handover)])
     for number, design in enumerate(designs, 1):
