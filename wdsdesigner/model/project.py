@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from wdsdesigner.model.catalogue import PipeSize
 from wdsdesigner.model.design import NO_WORKS, Design, Works
+from wdsdesigner.model.drawings import DrawingSettings, TitleBlock
 from wdsdesigner.model.network import Network
 from wdsdesigner.model.prices import Prices
 from wdsdesigner.model.requirements import Requirements
@@ -38,6 +39,8 @@ class Project:
     backdrop: Backdrop | None = None
     notices: tuple[str, ...] = ()  # what the import assumed or left out
     prices: Prices = field(default_factory=Prices)
+    title_block: TitleBlock = field(default_factory=TitleBlock)
+    drawings: DrawingSettings = field(default_factory=DrawingSettings)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,9 +2,9 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
-from wdsdesigner.model.network import Link, Point
+from wdsdesigner.model.network import Junction, Link, Point, Source, ground_of
 
 Ground = tuple[Point, ...]
 
@@ -46,3 +46,14 @@ def part_of(ground: Ground, first: float, last: float) -> Ground:
     inner = (((share - first) / (last - first), level) for share, level in ground if first < share < last)
     points = ((0.0, level_at(ground, first)), *inner, (1.0, level_at(ground, last)))
     return tuple((share, level) for share, level in points if level is not None)
+
+
+def known_ground(link: Link, nodes: Mapping[str, Junction | Source]) -> Ground:
+    """With its nodes' levels at its ends. It stops short of a reservoir whose ground is not known."""
+
+    def at_end(share: float, node: Junction | Source) -> Ground:
+        is_unknown = isinstance(node, Source) and node.ground is None and not node.tank
+        level = level_at(link.ground, share) if is_unknown else ground_of(node)
+        return () if level is None else ((share, level),)
+
+    return (*at_end(0.0, nodes[link.start]), *between_the_ends(link), *at_end(1.0, nodes[link.end]))
