@@ -10,6 +10,7 @@ from typing import Any
 from wdsdesigner import __version__
 from wdsdesigner.formats.encodings import decoded
 from wdsdesigner.formats.tables.reading.answers import DIAMETER_MEANINGS
+from wdsdesigner.model.drawings import TITLE_BLOCK_CAPTIONS, Paper
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.requirements import Layout
 from wdsdesigner.model.settings import Crossover, Method, TradeOff
@@ -23,7 +24,7 @@ _COMMANDS = {
     "optimize": "find the cheapest feasible design",
     "analyze": "solve the network as it stands",
     "convert": "write a project (.wdsd), the whole base graph (.inp, or GIS) or its tables (.xlsx, .csv)",
-    "report": "write a report, a workbook or figures of a project's kept designs",
+    "report": "write a report, drawings, a workbook or figures of a project's kept designs",
 }
 
 
@@ -207,6 +208,29 @@ def _add_handover(parser: argparse.ArgumentParser) -> None:
     add("--report", type=Path, metavar="FILE.pdf", help="map, plots, requirements, quantities and settings")
     add("--workbook", type=Path, metavar="FILE.xlsx", help="quantities, pipes, junctions and the front")
     add("--figures", type=Path, metavar="FOLDER", help="the map and the plots, as PNG and SVG")
+    add("--drawings", type=Path, metavar="FILE.pdf", help="plans, long sections and schedules")
+
+
+def _add_drawing_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "the drawings and the title block", "Default: the project's."
+    ).add_argument
+    add(
+        "--paper",
+        type=str.lower,
+        choices=[paper.lower() for paper in Paper],
+        help="default a3, or 11x17 with US units",
+    )
+    add(
+        "--scale", metavar="1:2500", help="of the plans, or as 1in=200ft (default: one that suits the design)"
+    )
+    about = "add the long section of a path through these nodes, or from its source to one; may be repeated"
+    add("--section", metavar="NODES", action="append", default=[], help=about)
+    add("--all-sections", action="store_true", help="a long section of every line, and not only the mains")
+    add("--valve-spacing", metavar="500m", help="the most between isolation valves")
+    add("--least-summit", metavar="1m", help="a lower summit gets no air valve, nor such a dip a washout")
+    for field in TITLE_BLOCK_CAPTIONS:
+        add(f"--{field.replace('_', '-')}", metavar="TEXT")
 
 
 def _window_parser() -> argparse.ArgumentParser:
@@ -252,6 +276,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         about = "a kept design; may be repeated (default: all, else the best of the saved front)"
         parser.add_argument("--design", action="append", default=[], metavar="NAME", help=about)
         _add_handover(parser)
+        _add_drawing_options(parser)
         return parser.parse_args(argv[1:])
     parser.add_argument(
         "input",
@@ -283,4 +308,6 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     if command == "optimize":
         _add_search(parser)
         _add_handover(parser)
+    if command != "analyze":
+        _add_drawing_options(parser)
     return parser.parse_args(_with_signs_attached(argv[1:]))

@@ -1,4 +1,4 @@
-"""The report, the workbook and the figures, from the command line."""
+"""The report, the drawings, the workbook and the figures, from the command line."""
 
 import os
 from argparse import Namespace
@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from wdsdesigner.cli.arguments import INPUT_FILES
+from wdsdesigner.cli.drawing_options import DRAWING_OPTIONS
 from wdsdesigner.cli.failures import Failures
+from wdsdesigner.cli.messages import tell
 from wdsdesigner.formats.tables.exporting import XLSX_SUFFIX
 from wdsdesigner.model.errors import EngineError, InputError
 from wdsdesigner.reports.handover.designs import PDF_SUFFIX, Handover
@@ -14,17 +16,22 @@ from wdsdesigner.reports.handover.designs import PDF_SUFFIX, Handover
 # These do not pose the problem. The report states the seed and the budget itself.
 _NOT_REPEATED = {
     *("--out", "--front", "--json", "--explain", "--case", "--report", "--workbook", "--figures"),
-    *("--threads", "--time", "--evaluations", "--seed"),
+    *("--threads", "--time", "--evaluations", "--seed", "--drawings", *DRAWING_OPTIONS),
 }
 
 
 def is_asked(arguments: Namespace) -> bool:
-    return bool(arguments.report or arguments.workbook or arguments.figures)
+    return bool(arguments.report or arguments.drawings or arguments.workbook or arguments.figures)
 
 
 def check(arguments: Namespace) -> None:
     """Refuse now what would otherwise fail after the search."""
-    for path, suffix in ((arguments.report, PDF_SUFFIX), (arguments.workbook, XLSX_SUFFIX)):
+    files = (
+        (arguments.report, PDF_SUFFIX),
+        (arguments.drawings, PDF_SUFFIX),
+        (arguments.workbook, XLSX_SUFFIX),
+    )
+    for path, suffix in files:
         if path and path.suffix.lower() != suffix:
             raise InputError(f"{path}: the name must end in {suffix}.")
     if folder := arguments.figures:
@@ -33,7 +40,7 @@ def check(arguments: Namespace) -> None:
             raise InputError(
                 f"{folder}: cannot be written: it is a file, or read-only, or its folder is missing."
             )
-    if arguments.report or arguments.figures:
+    if arguments.report or arguments.drawings or arguments.figures:
         _check_drawing()
 
 
@@ -82,6 +89,11 @@ def write(handover: Handover, arguments: Namespace, failures: Failures) -> None:
             from wdsdesigner.gui.report.pdf import write_report
 
             write_report(handover, arguments.report)
+    if arguments.drawings:
+        with failures.writing(arguments.drawings):
+            from wdsdesigner.gui.drawings.pdf import write_drawings
+
+            tell(write_drawings(handover, arguments.drawings))
     if arguments.figures:
         with failures.borne("The figures were not written."):
             from wdsdesigner.gui.report.figures import figure_files, write_figures

@@ -9,6 +9,7 @@ from typing import Any
 from wdsdesigner import api
 from wdsdesigner.cli import layers
 from wdsdesigner.cli.arguments import TABLES, UNSERVABLE
+from wdsdesigner.cli.drawing_options import with_drawing_options
 from wdsdesigner.cli.messages import about, flag, tell
 from wdsdesigner.cli.offers import with_offers
 from wdsdesigner.formats.inp.importing import with_design_time
@@ -210,5 +211,6 @@ def loaded(arguments: Namespace, design_time: str | None = None) -> Project:
 def problem(arguments: Namespace) -> Project:
     project = _with_network(loaded(arguments, next(iter(arguments.at), None)), arguments)
     project = _with_requirements(_with_cases(project, arguments), arguments)
+    project = with_drawing_options(project, arguments)
     tell(map(str, offer_warnings(project)))
     return _without_customers(project, arguments.leave_out) if arguments.leave_out else project

@@ -14,7 +14,6 @@ from wdsdesigner.gui.shell.theme import LIGHT, colours
 from wdsdesigner.model.errors import EngineError
 from wdsdesigner.reports.handover.blocks import Alarm, one_line
 
-PIXELS_PER_INCH = 96
 BANNER_HEIGHT = 26
 LEFT, RIGHT, CENTRE = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight, Qt.AlignmentFlag.AlignHCenter
 

@@ -1,0 +1,1 @@
+"""The drawings on paper, and the window's commands for them."""

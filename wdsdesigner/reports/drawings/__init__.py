@@ -1,0 +1,1 @@
+"""What the drawings show and where, free of any drawing library."""
