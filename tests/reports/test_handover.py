@@ -142,9 +142,10 @@ def test_what_is_excused_is_said_and_not_counted_as_a_fault(book):
     project = set_requirements(changed(project, "a", elevation=50.0), today_tolerance=0.5)
     sheets = book(handed_over(project, A=design("S-b")))
     pressure = records(sheets["Requirements"], "Requirement")[1]
-    assert (pressure["Verdict"], pressure["Found"][-4:]) == ("Met", "at b")
+    assert pressure["Verdict"] == "Met"
+    assert pressure["Found"].endswith("at b. The critical node a is held only to no worse than today")
     assert "no worse than today" in words(sheets["Requirements"])
-    assert records(sheets["Junctions"], "Load case")[0]["Remark"] == "Held only to no worse than today"
+    assert records(sheets["Junctions"], "Load case")[0]["Remark"] == "Held to no worse than today"
 
 
 def test_of_several_designs_every_sheet_with_the_infeasible_one_is_marked(book):

@@ -155,11 +155,15 @@ def test_the_figures_found_are_the_worst_of_the_period_and_agree_everywhere(towe
     rows, summary = rows_of(project), {row[0]: row[1] for row in book["Summary"].values}
     assert {row.verdict for row in rows.values()} == {"Met"}
     lowest = by_first_column(book["Lowest pressures"])
-    for label, node in (("Critical node", "High"), ("In the new works", "n")):
+    for label, lead, node in (
+        ("Existing network", "Tightest at", "High"),
+        ("In the new works", "Critical node", "n"),
+    ):
         spare = min(built[node].values()) - 20
-        assert summary[label] == f"{node}, {spare:.2f} m to spare at {lowest[node]['Time']}"
+        assert summary[label] == f"{lead} {node}, {spare:.2f} m to spare at {lowest[node]['Time']}"
     assert rows["Minimum pressure"].found == (
-        f"Least surplus {lowest['High']['Surplus (m)']:.2f} m, at High at {lowest['High']['Time']}"
+        f"Least surplus {lowest['High']['Surplus (m)']:.2f} m, at High at {lowest['High']['Time']}. "
+        f"In the new works {lowest['n']['Surplus (m)']:.2f} m, at n at {lowest['n']['Time']}"
     )
     assert figure(rows["Maximum pressure"]) == pytest.approx(max(built["A"].values()), abs=0.01)
     peak = 1.7 * 0.003 / (math.pi / 4 * 0.08**2)

@@ -48,7 +48,8 @@ def _works_tables(scheme: Project, best: Assessment) -> Iterator[str]:
 def result_text(project: Project, result: Result) -> str:
     (scheme, best), measures = as_judged(project, result.best), Measures(project.units)
     passed = filter(
-        None, [f"Feasible. {wording.agreement(best)}", wording.nearness_to_the_least(project, best)]
+        None,
+        [f"Feasible. {wording.agreement(best, project.units)}", wording.nearness_to_the_least(project, best)],
     )
     verdict = "\n".join(f"{line}." for line in (*passed, *provisos(scheme, best)))
     if not best.feasible:

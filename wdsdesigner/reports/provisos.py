@@ -57,6 +57,14 @@ def _of_today(project: Project, assessment: Assessment) -> Iterator[str]:
         yield f"Only held to no worse than today, within {within}: {listed(assessment.excused, 4)}"
 
 
+def _and(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def _tanks_are(names: list[str]) -> str:
+    return f"Tank {names[0]} is" if len(names) == 1 else f"Tanks {_and(names)} are"
+
+
 def _of_the_period(project: Project, assessment: Assessment) -> Iterator[str]:
     network, period = project.network, assessment.period
     if project.requirements.steady_only:
@@ -80,13 +88,13 @@ def _of_the_period(project: Project, assessment: Assessment) -> Iterator[str]:
         yield f"Only the first {checked} were checked. A longer duration checks more"
     if stale := controls_that_end(project):
         yield stale
-    length = Measures(project.units).length
-    for name, tank in period.tanks.items():
-        after = duration_words(period.duration)
-        if tank.daily_rise:
-            yield f"Tank {name} is still rising after {after}: what follows once it is full was not checked"
-        if tank.daily_fall:
-            yield f"Tank {name} is still falling after {after}, by {length.show(tank.daily_fall, 3)} a day"
+    length, after = Measures(project.units).length, duration_words(period.duration)
+    if rising := [name for name, tank in period.tanks.items() if tank.daily_rise]:
+        full = "once it is full" if len(rising) == 1 else "once they are full"
+        yield f"{_tanks_are(rising)} still rising after {after}: what follows {full} was not checked"
+    if falling := {name: tank.daily_fall for name, tank in period.tanks.items() if tank.daily_fall}:
+        falls = _and([length.show(fall, 3) for fall in falling.values()])
+        yield f"{_tanks_are(list(falling))} still falling after {after}, by {falls} a day"
 
 
 def _tolerated(project: Project, assessment: Assessment) -> Iterator[str]:
@@ -104,7 +112,9 @@ def _tolerated(project: Project, assessment: Assessment) -> Iterator[str]:
     for miss in within:
         if miss.fault == Fault.LOW_PRESSURE:
             short = f"junction {miss.place} is {Measures(project.units).pressure.show(miss.amount)} short"
-            yield f'With tanks held as in load case "{miss.case}", {short}. In the period it is not'
+            fails = any(m.place == miss.place and m.time is not None for m in assessment.shortfalls)
+            outcome = "The period decides" if fails or not assessment.period else "In the period it is not"
+            yield f'With tanks held as in load case "{miss.case}", {short}. {outcome}'
     if warnings := [miss for miss in within if miss.fault in (*DEVICE_FAULTS, Fault.UNSOLVED)]:
         yield f"EPANET warns that {_some(project, warnings)}"
 

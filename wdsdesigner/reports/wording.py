@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from wdsdesigner.model.derived.customers import connection_ids, customers_to_serve
+from wdsdesigner.model.derived.extension import tightest_existing_place
 from wdsdesigner.model.derived.period import DAY, has_period
 from wdsdesigner.model.derived.priced_works import priced_works
 from wdsdesigner.model.derived.scenarios import has_several_cases
@@ -29,11 +30,13 @@ from wdsdesigner.model.results import (
     Shortfall,
 )
 from wdsdesigner.model.settings import TradeOff
-from wdsdesigner.model.units import Measures, show_minutes
+from wdsdesigner.model.units import Measures, Units, show_minutes
+from wdsdesigner.reports.rounding import before_a_figure, decimals_to_show_a_lack, rounded_up, usual_decimals
 from wdsdesigner.reports.works import changed_works, link_differences
 
 _NO_PRESSURE_AT_ALL = 1000.0  # metres short: EPANET is drawing water through a closed pipe
 _SHOWN_AS_NOTHING = 0.005
+_FAR_APART = 0.05  # metres of head: a model with pumps and valves can have more than one steady state
 _NO_STORAGE = "there is no storage tank to hold the reserve"
 _NO_MONEY, _NO_SHARE = 0.5, 1e-6  # a gap that is only rounding
 
@@ -86,6 +89,11 @@ def noun_for(fault: Fault) -> str:
 def when(case: str, time: int | None) -> str:
     """For example 'at 31:00' or 'in Fire at J7', or empty."""
     return f"at {show_minutes(time)}" if time is not None else f"in {case}" if case else ""
+
+
+def case_or_moment(case: str, time: int | None) -> str:
+    """For a sentence: a load case in quotes, or 'the period at 31:00'."""
+    return f'"{case}"' if time is None else f"the period at {show_minutes(time)}"
 
 
 def _reserve_mishap(project: Project, miss: Shortfall) -> str:
@@ -160,12 +168,20 @@ def duration_words(seconds: int) -> str:
     )
 
 
-def agreement(assessment: Assessment) -> str:
-    metres, period = assessment.epanet_difference or 0.0, assessment.period
+def head_difference(assessment: Assessment, units: Units | None = None) -> str:
+    """The most by which EPANET's heads and ours differ in the load cases, rounded up. By default in SI."""
+    metres, measures = assessment.epanet_difference or 0.0, Measures(units or Units())
+    unit = measures.length if metres > _FAR_APART else measures.diameter
+    decimals = 1 if unit.symbol == "mm" else 2
+    return f"{max(rounded_up(unit.from_si(metres), decimals), 10.0**-decimals):,.{decimals}f} {unit.symbol}"
+
+
+def agreement(assessment: Assessment, units: Units | None = None) -> str:
+    period, difference = assessment.period, head_difference(assessment, units)
     verified = "Verified in EPANET" + (f" over {duration_words(period.duration)}" if period else "")
-    if metres > 0.05:  # a model with pumps and valves can have more than one steady state
-        return f"{verified}, which meets the limits with heads up to {metres:,.2f} m apart from these"
-    return f"{verified}: heads agree within {max(1000 * metres, 0.1):.1f} mm"
+    if (assessment.epanet_difference or 0.0) > _FAR_APART:
+        return f"{verified}, which meets the limits with heads up to {difference} apart from these"
+    return f"{verified}: heads agree within {difference}"
 
 
 def cost_breakdown(project: Project, assessment: Assessment) -> str:
@@ -173,9 +189,15 @@ def cost_breakdown(project: Project, assessment: Assessment) -> str:
     life, money, costs = project.requirements.whole_life, Measures(project.units).money, assessment.costs
     if life is None:
         return ""
-    pumping = f" + pumping {money(costs.energy)}" if any(map(is_pump, project.network.links)) else ""
-    pipes = f"building {money(costs.construction)} + upkeep {money(costs.upkeep)}"
-    return f"{pipes}{pumping}, over {counted(life.years, 'year')}"
+    parts = {"building": round(costs.construction), "upkeep": round(costs.upkeep)}
+    if any(map(is_pump, project.network.links)):
+        parts["pumping"] = round(costs.energy)
+    running = max(list(parts)[1:], key=parts.__getitem__)
+    parts[running] = max(parts[running] + round(assessment.cost) - sum(parts.values()), 0)  # so they add up
+    if "pumping" in parts and not parts["upkeep"]:
+        del parts["upkeep"]
+    terms = " + ".join(f"{name} {money(cost)}" for name, cost in parts.items())
+    return f"{terms}, over {counted(life.years, 'year')}"
 
 
 def nearness_to_the_least(project: Project, assessment: Assessment) -> str:
@@ -204,14 +226,27 @@ def blames_the_existing(project: Project, places: Iterable[str]) -> bool:
 
 
 def index_value(project: Project, index: TradeOff, value: float) -> str:
+    if math.isnan(value):
+        return "not defined"
     return Measures(project.units).pressure.show(value) if index == TradeOff.SURPLUS else f"{value:.3f}"
 
 
-def _to_spare(project: Project, point: CriticalPoint, with_case: bool) -> str:
-    amount = Measures(project.units).pressure.show(abs(point.surplus), 3 if abs(point.surplus) < 0.1 else 2)
-    is_customer = any(customer.id == point.node for customer in project.network.customers)
-    place = f"customer {point.node}" if is_customer else point.node
-    text = f"{place}, {amount} {'to spare' if point.surplus >= 0 else 'short'}"
+def surplus_words(project: Project, surplus: float) -> str:
+    unit = Measures(project.units).pressure
+    return unit.show(surplus, decimals_to_show_a_lack(unit.from_si(surplus), usual_decimals(surplus)))
+
+
+def _place_and_surplus(project: Project, node: str, surplus: float) -> str:
+    amount = surplus_words(project, surplus).removeprefix("-")
+    is_customer = any(customer.id == node for customer in project.network.customers)
+    place = ("customer " if is_customer else "") + before_a_figure(
+        node, "with" if surplus >= 0 else "which is"
+    )
+    return f"{place}{amount} {'to spare' if surplus >= 0 else 'short'}"
+
+
+def to_spare(project: Project, point: CriticalPoint, with_case: bool = True) -> str:
+    text = _place_and_surplus(project, point.node, point.surplus)
     if point.time is not None:
         return f"{text} at {show_minutes(point.time)}"
     if has_period(project) and with_case and not has_several_cases(project):
@@ -226,13 +261,23 @@ def critical_node(project: Project, assessment: Assessment, with_case: bool = Tr
     point = CriticalPoint(
         node=node, surplus=surplus, case=assessment.critical_case, time=assessment.critical_time
     )
-    return _to_spare(project, point, with_case)
+    return to_spare(project, point, with_case)
 
 
 def critical_in_new_works(project: Project, assessment: Assessment) -> str:
     """Empty unless the critical node of an extension lies outside it."""
     own = assessment.new_works
-    return _to_spare(project, own, True) if own and own.node != assessment.critical_node else ""
+    return to_spare(project, own) if own and own.node != assessment.critical_node else ""
+
+
+def tightest_of_the_existing(project: Project, assessment: Assessment) -> str:
+    """Of an extension. Empty if none of the existing network's junctions is supplied."""
+    scheme, judged = as_judged(project, assessment)
+    if (node := tightest_existing_place(scheme, judged)) is None:
+        return ""
+    if node == judged.critical_node:
+        return critical_node(project, assessment)
+    return _place_and_surplus(project, node, {**judged.surplus, **judged.customer_surplus}[node])
 
 
 class CustomerCounts(NamedTuple):

@@ -19,6 +19,7 @@ from wdsdesigner.model.network import Link, LinkRole, Source, Switching
 from wdsdesigner.model.project import Project, Scheme, as_offered, works_of
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures, show_minutes
+from wdsdesigner.reports.rounding import before_a_figure
 
 
 class Renewal(StrEnum):
@@ -64,7 +65,7 @@ def place_words(scheme: Project, work: PricedWork) -> str:
     if valve.share in (0, 1):
         return f"in {link.id} at {link.end if valve.share else link.start}"
     distance = Measures(scheme.units).length.show(valve.share * link.length, 0)
-    return f"in {link.id}, {distance} from {link.start}"
+    return f"in {before_a_figure(link.id, 'at')}{distance} from {link.start}"
 
 
 def work_title(work: PricedWork) -> str:
@@ -93,6 +94,8 @@ def work_detail(scheme: Project, work: PricedWork) -> str:
 def work_words(scheme: Project, work: PricedWork) -> str:
     """Such as 'PRV1 in P7 at J3, set to 35.0 m'."""
     title, detail = work_title(work), work_detail(scheme, work)
+    if work.kind == WorkKind.TANK and detail:
+        return f"{title.removesuffix(work.place)}{before_a_figure(work.place, 'of')}{detail}"
     if valve_of(scheme, work):
         title += f" {place_words(scheme, work)}"
     return f"{title}{' ' if work.kind == WorkKind.RISE else ', '}{detail}" if detail else title

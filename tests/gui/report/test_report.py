@@ -174,12 +174,8 @@ def test_bad_requests_are_refused_before_any_work(line, message, capsys, tmp_pat
     assert [path.name for path in tmp_path.iterdir()] == ["town.wdsd"]
 
 
-def choose_from_file_menu(user, command):
-    bar = user.window.menuBar()
-    menu = bar.actions()[0].menu()
-    QTest.mouseClick(bar, LEFT, pos=bar.actionGeometry(bar.actions()[0]).center())
-    user.until(menu.isVisible)
-    QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(user.window.commands[command]).center())
+def export(user, command):
+    user.window.commands[command].trigger()
     user.settle()
 
 
@@ -189,13 +185,13 @@ def test_the_window_reports_its_run_as_it_was_set(user, tmp_path):
     user.run(3000)
     user.window.document.apply("Seed", replace, settings=replace(user.project.settings, seed=99))
     user.file = tmp_path / "report"
-    choose_from_file_menu(user, "export_report")
+    export(user, "export_report")
     text = " ".join(pages("report.pdf"))
     assert all(words in text for words in ("Seed 1 ", "3,000 evaluations", "gives the same result"))
     user.window.document.history.undo()
     user.press(user.window.run_bar.buttons["continue"])
     user.settle()
-    choose_from_file_menu(user, "export_workbook")
+    export(user, "export_workbook")
     assert summary("report.xlsx")["Repeating it"].startswith("The run was continued")
 
 
@@ -210,12 +206,12 @@ def test_the_window_offers_the_kept_designs(user, tmp_path):
 
     user.file = tmp_path / "w.xlsx"
     user.in_dialog(leave_out_the_second)
-    choose_from_file_menu(user, "export_workbook")
+    export(user, "export_workbook")
     assert [row[0] for row in openpyxl.load_workbook("w.xlsx")["Comparison"].values][3:5] == ["1. A", "2. C"]
     user.back_from_dialog()
     user.file = tmp_path / "nowhere" / "w.xlsx"
     user.in_dialog(leave_out_the_second)
-    choose_from_file_menu(user, "export_workbook")
+    export(user, "export_workbook")
     assert user.messages[-1].startswith("The workbook could not be exported.")
 
 
@@ -224,7 +220,7 @@ def test_figures_are_light_in_a_dark_window_and_replace_nothing_unasked(user, tm
     save(town(RING), A=design(RING))
     user.open("town.wdsd")
     user.window.commands["dark"].trigger()
-    choose_from_file_menu(user, "export_figures")
+    export(user, "export_figures")
     assert colours() is DARK
     drawing = (tmp_path / "map.svg").read_text(encoding="utf-8")
     assert (LIGHT.pipe in drawing, DARK.pipe in drawing) == (True, False)
@@ -232,6 +228,6 @@ def test_figures_are_light_in_a_dark_window_and_replace_nothing_unasked(user, tm
     assert profile.pixelColor(profile.width() // 20, profile.height() // 5).lightness() > 240
     (tmp_path / "map.png").write_text("mine")
     user.answers = [Button.Cancel]
-    choose_from_file_menu(user, "export_figures")
+    export(user, "export_figures")
     assert "Replace them?" in user.messages[-1]
     assert (tmp_path / "map.png").read_text() == "mine"

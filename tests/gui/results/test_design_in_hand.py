@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
+from builders import design, town
 
 import wdsdesigner as wds
 from wdsdesigner.cli import main
 from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.model.edits.designs import step_sizes
 from wdsdesigner.model.edits.network import change_links, delete
+from wdsdesigner.model.edits.placing import with_every_place
 from wdsdesigner.model.edits.project import set_catalogue, set_limits, set_settings
 from wdsdesigner.model.settings import TradeOff
 
@@ -146,6 +148,15 @@ def test_another_design_that_holds_is_offered_and_there_is_a_way_back(user):
     assert user.results.in_hand.found_by.evaluations == (10_000,)
     user.press(user.panel.follow_button)
     assert on_show(user) == best
+
+
+def test_the_best_of_a_front_from_an_earlier_version_stays_too(user):
+    cheap, dear = design("S-a", 100), design("S-a", 200)
+    project = replace(town("S-a"), front=(cheap, dear))
+    user.window.document.open(replace(project, network=with_every_place(project.network)), None)
+    assert on_show(user) == cheap.diameters
+    edit(user, set_limits, min_pressure=59.0)
+    assert on_show(user) == cheap.diameters
 
 
 def test_an_edit_during_a_run_keeps_its_best_so_far(user):

@@ -30,12 +30,12 @@ from wdsdesigner.gui.state.case_view import Colouring
 from wdsdesigner.model.derived.origins import node_origins
 from wdsdesigner.model.derived.profile import Profiles
 from wdsdesigner.model.derived.scenarios import case_named, has_several_cases
-from wdsdesigner.model.derived.schemes import as_judged
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures
 from wdsdesigner.reports.handover.blocks import Picture, one_line
 from wdsdesigner.reports.handover.designs import Handover, state_words
+from wdsdesigner.reports.handover.lead import lead_of
 from wdsdesigner.reports.handover.quantities import price_warnings
 from wdsdesigner.reports.handover.summaries import NO_FRONT, STALE_FRONT, cost_title
 from wdsdesigner.reports.works import new_zones
@@ -50,8 +50,8 @@ class Figures:
     """Those of one design. Use them within `on_paper`."""
 
     def __init__(self, handover: Handover, design: Assessment) -> None:
-        self._handover, self._chosen = handover, design
-        self._project, self._design = as_judged(handover.project, design)
+        self._handover = handover
+        self._project, self._design, self._period = handover.judged(design)
         self._maps = MapFigures(handover.project, design)
         self._measures = Measures(handover.project.units)
 
@@ -63,7 +63,7 @@ class Figures:
         if picture == Picture.FRONT:
             return self._front(width)
         if picture not in _MAPS:
-            period = self._handover.period_of(self._chosen)
+            period = self._period
             return PeriodFigures(self._project, self._design, period).make(picture, width) if period else None
         if picture == Picture.SIZES:
             return (
@@ -89,16 +89,17 @@ class Figures:
         return Figure("Map of the new works" if maps.is_close_up else "Map", maps.main(width, room), notes)
 
     def _profile(self, width: float) -> Figure:
-        project, node, case = self._project, self._design.critical_node, self._design.critical_case
-        stations = Profiles(project, case_named(project, case), self._design.states[case]).to(node or "")
+        project, lead = self._project, lead_of(self._project, self._design, self._period)
+        stations = Profiles(project, case_named(project, lead.case), lead.state).to(lead.node or "")
         if not stations:
             return Figure("Profile", None, ["There is no profile, since no junction has a known head."])
         plot = ProfilePlot()
         plot.show_profile(stations, self._measures, node_origins(project))
         plot.curves["Ground"].setFillLevel(plot.viewRange()[1][0])  # so that it needs no clipping
-        state = state_words(self._design, case)
+        whose = "the new works'" if self._design.new_works else "the"
         noun = "customer" if stations[-1].is_customer else "node"
-        note = f"From {stations[0].node} along the main flow to the critical {noun} {node}, in {state}."
+        note = f"From {stations[0].node} along the main flow to {whose} critical {noun} {lead.node}, "
+        note += f"in {lead.state_words}."
         if stations[-1].is_customer:
             note += " The square is its own ground, and the triangle the head that it needs."
         return Figure("Profile", plotted(plot, width), [note])

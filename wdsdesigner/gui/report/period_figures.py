@@ -16,6 +16,7 @@ from wdsdesigner.reports.handover.blocks import Alarm, Picture
 from wdsdesigner.reports.handover.period_pressures import TODAY
 from wdsdesigner.reports.handover.simulated import PeriodResults
 from wdsdesigner.reports.handover.tanks import by_reserve, tank_remark
+from wdsdesigner.reports.wording import surplus_words
 
 _MOST_TANKS, _MOST_FULL_WIDTH = 8, 3
 _WIDE_SHAPE, _NARROW_SHAPE = 0.32, 0.47
@@ -96,7 +97,7 @@ class PeriodFigures:
         if node != place:
             role = f"the junction next to customer {place}"
         elif steady_case:
-            surplus = unit.show(self._design.surplus[node])
+            surplus = surplus_words(self._project, self._design.surplus[node])
             notes.append(f'In the load case "{steady_case}" its surplus is {surplus}.')
         if (dry := period.built.dry_from.get(node)) is not None:
             notes.append(f"Where the line breaks it has no water, first at {show_minutes(dry)}.")

@@ -249,7 +249,11 @@ class DesignPanel(Panel):
         )
         stated, served, _, _, works = digest(project, design)
         self.proviso_count.setText(f"with {counted(len(stated), 'proviso')}" if stated else "")
-        notes = [wording.agreement(design), wording.nearness_to_the_least(project, design), *stated]
+        notes = [
+            wording.agreement(design, project.units),
+            wording.nearness_to_the_least(project, design),
+            *stated,
+        ]
         if not design.feasible:
             notes = [*wording.lacks(design, 4), left_out_by_the_paper(project)]
         self.detail.show_lines([note for note in notes if note])

@@ -205,8 +205,7 @@ class Results(QObject):
         self._known = project
         if known is None or not has_same_inputs(known, project):
             if known:
-                self._wanted = self._wanted and successor(known, project, self._wanted)
-                self._picked = self._picked and successor(known, project, self._picked)
+                self._carry_over(known, project)
             self._start_over()
             return
         if project.what_if is not known.what_if:
@@ -222,6 +221,13 @@ class Results(QObject):
             self.snapshot.trade_off,
         ):
             self._solve_front()
+
+    def _carry_over(self, before: Project, after: Project) -> None:
+        shown, last = self.selected_as_stored, best_of_the_run(before)
+        if self.follows_best and self.selected and shown != last and shown in before.front:
+            self._wanted = self._picked = shown  # a front from an earlier version is in another order
+        self._wanted = self._wanted and successor(before, after, self._wanted)
+        self._picked = self._picked and successor(before, after, self._picked)
 
     def _turn_to_stored_front(self, known: Project) -> None:
         """A run has been undone or redone."""

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from wdsdesigner.model.units import Unit
+from wdsdesigner.reports.rounding import decimals_to_show_a_lack
 
 Cell = str | float | None
 
@@ -18,6 +19,7 @@ class Column(NamedTuple):
     title: str
     decimals: int | None = None  # None for text
     unit: Unit | None = None  # its cells are in SI
+    is_surplus: bool = False  # then no lack is rounded to nothing
 
     @property
     def heading(self) -> str:
@@ -28,7 +30,14 @@ class Column(NamedTuple):
 
     def text(self, cell: Cell) -> str:
         value = self.value(cell)
-        return f"{value:z,.{self.decimals}f}" if isinstance(value, int | float) else value or ""
+        if not isinstance(value, int | float):
+            return value or ""
+        decimals = decimals_to_show_a_lack(value, self.decimals or 0) if self.is_surplus else self.decimals
+        return f"{value:z,.{decimals}f}"
+
+
+def surplus_column(unit: Unit, title: str = "Surplus") -> Column:
+    return Column(title, 3, unit, is_surplus=True)
 
 
 class Table(NamedTuple):

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
+from wdsdesigner.hydraulics.verdict.verification import TOLERANCE
 from wdsdesigner.model.derived.hanging import hanging
+from wdsdesigner.model.derived.loads import limits_in
 from wdsdesigner.model.derived.period import has_period
 from wdsdesigner.model.derived.scenarios import base_loads, rest_loads, scenarios
 from wdsdesigner.model.derived.sizing import laid_links
@@ -114,15 +116,32 @@ def _break_checks(project: Project, design: Assessment, misses: list[Shortfall])
             else f"Holds with each {'pipe that has a bypass' if spared else 'pipe'} out in turn",
             misses,
         )
+        if design.critical_case in {each.name for each in scenarios(project) if each.broken}:
+            tightest = f"Tightest at {wording.critical_node(project, design)}"
+            check = check._replace(found=sentences(check.found, tightest))
         yield _where_possible(
             check, f"{counted(len(spared), 'pipe')}, whose breaks are not checked" if spared else ""
         )
 
 
-def verification(design: Assessment) -> Check:
-    name, asked = "Verification in EPANET 2.3", "Every limit holds there too, within 1 mm of head"
+def _leeway(project: Project) -> str:
+    """The verification's tolerance, in the units of each kind of limit that is set."""
+    measures = Measures(project.units)
+    limits = [limits_in(project, case) for case in base_loads(project)]
+    parts = [f"{measures.diameter.from_si(TOLERANCE):.2g} {measures.diameter.symbol} of head"]
+    if any(each.max_velocity or each.min_velocity for each in limits):
+        parts.append(f"{measures.velocity.from_si(TOLERANCE):.2g} {measures.velocity.symbol}")
+    if any(each.max_gradient for each in limits):
+        parts.append(f"{TOLERANCE:g} {measures.gradient.symbol}")  # a thousandth in either system
+    return " or ".join(parts)
+
+
+def verification(project: Project, design: Assessment) -> Check:
+    """The tolerance is on each limit. How far the two solutions are apart decides nothing."""
+    name = "Verification in EPANET 2.3"
+    asked = f"EPANET's own solution misses no limit by more than {_leeway(project)}"
     if design.feasible:
-        return Check(name, asked, wording.agreement(design), MET)
+        return Check(name, asked, "It misses none", MET)
     if design.epanet_objection:
         return Check(name, asked, design.epanet_objection, NOT_MET)
     why = "Only a design that meets all else is put to EPANET"
@@ -163,11 +182,17 @@ def checks(project: Project, design: Assessment, period: PeriodResults | None) -
     yield from rest_check(project, design, [*standing, *misses_in(*rest_loads(project))])
     yield from rating_check(project, design, period)
     yield from _break_checks(project, design, misses_in(len(base_loads(project)) - 1))
-    yield verification(design)
+    yield verification(project, design)
 
 
 def requirements_table(project: Project, design: Assessment, period: PeriodResults | None) -> Table:
     notes = [f"{line}." for line in provisos(project, design)]
+    if design.feasible and (design.epanet_difference or 0.0) > TOLERANCE:
+        notes.append(
+            "In the load cases, EPANET's heads differ from this report's by up to "
+            f"{wording.head_difference(design, project.units)}. That has no limit, since each solution "
+            "is held to the requirements on its own."
+        )
     if design.excused:
         rows = (
             "The figures found for the stated limits"

@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from wdsdesigner.model.derived.customers import connection_ids, customer_heads
+from wdsdesigner.model.derived.scenarios import has_several_cases
 from wdsdesigner.model.errors import counted, listed
 from wdsdesigner.model.network import Network, lacks_elevation
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import CUSTOMER_FAULTS, Assessment, SteadyState
 from wdsdesigner.model.units import Measures
-from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table
+from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, surplus_column
 from wdsdesigner.reports.handover.designs import state_words
 from wdsdesigner.reports.handover.quantities import flow_column
 from wdsdesigner.reports.wording import FAULT_WORDS, places_with
@@ -60,12 +61,14 @@ def _table(project: Project, design: Assessment, title: str, only: Collection[st
         Column("Connects"),
         Column("Connection", 1, measures.length),
         Column("Pressure", 2, measures.pressure),
-        Column("Least surplus", 3, measures.pressure),
+        surplus_column(measures.pressure, "Least surplus"),
         Column("At rest", 2, measures.pressure),
         Column("Remark"),
     )
     state = state_words(design, design.critical_case)
     note = f"Pressure is the head in the main at the frontage, over the customer's own ground, in {state}."
+    if design.period or has_several_cases(project):
+        note += " The least surplus is of every state that was checked, which may be another."
     return Table(title, columns, rows, [note]).without_empty_columns()
 
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from wdsdesigner.model.checks.missing import design_faults
 from wdsdesigner.model.derived.fingerprints import inputs_fingerprint
 from wdsdesigner.model.derived.lineage import with_true_staleness
-from wdsdesigner.model.derived.schemes import as_judged
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.designs import is_refitted, with_run_of
 from wdsdesigner.model.edits.in_hand import best_of_the_run, saved_in_hand
@@ -16,9 +15,10 @@ from wdsdesigner.model.errors import InputError, listed, raise_faults
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Result
 from wdsdesigner.model.settings import SearchRecord
-from wdsdesigner.model.units import show_minutes
+from wdsdesigner.reports.wording import case_or_moment
 
 if TYPE_CHECKING:
+    from wdsdesigner.reports.handover.lead import Judged
     from wdsdesigner.reports.handover.simulated import PeriodResults
     from wdsdesigner.search.run import RunSnapshot
 
@@ -64,14 +64,17 @@ class Handover:
         return bool(record and record.is_adapted) or any(is_refitted(each, design.design) for each in kept)
 
     @cached_property
-    def _periods(self) -> "list[PeriodResults | None]":
-        from wdsdesigner.reports.handover.simulated import period_results
+    def _judged(self) -> "list[Judged]":
+        from wdsdesigner.reports.handover.lead import judged_in_full
 
-        return [period_results(*as_judged(self.project, design)) for design in self.designs]
+        return [judged_in_full(self.project, design) for design in self.designs]
+
+    def judged(self, design: Assessment) -> "Judged":
+        """The report, the workbook and the figures share one simulation."""
+        return next(found for each, found in zip(self.designs, self._judged, strict=True) if each is design)
 
     def period_of(self, design: Assessment) -> "PeriodResults | None":
-        """The report, the workbook and the figures share one simulation."""
-        return next(found for each, found in zip(self.designs, self._periods, strict=True) if each is design)
+        return self.judged(design).period
 
     def front_designs(self) -> list[Design]:
         return [self.front.decode(options) for options in self.front.front.designs] if self.front else []
@@ -79,9 +82,7 @@ class Handover:
 
 def state_words(design: Assessment, case: str) -> str:
     """One of a design's states in a sentence: a load case in quotes, or 'the period at 31:00'."""
-    if case == design.critical_case and design.critical_time is not None:
-        return f"the period at {show_minutes(design.critical_time)}"
-    return f'"{case}"'
+    return case_or_moment(case, design.critical_time if case == design.critical_case else None)
 
 
 def with_name(design: Assessment, name: str) -> Assessment:

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from wdsdesigner.model.derived.schemes import as_judged
+from wdsdesigner.model.derived.priced_works import WorkKind, priced_works
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.reports.handover import compliance, customers, pressures, quantities, summaries
 from wdsdesigner.reports.handover.blocks import Column, Picture, Table
 from wdsdesigner.reports.handover.designs import Handover
+from wdsdesigner.reports.handover.existing import effect_on_the_existing
+from wdsdesigner.reports.handover.lead import Judged, lead_of
 from wdsdesigner.reports.handover.period_pressures import tightest_in_period
 from wdsdesigner.reports.handover.provenance import provenance
 from wdsdesigner.reports.handover.single_feeds import single_feeds
@@ -40,16 +42,39 @@ def _closing(handover: Handover) -> list[Table | Picture]:
     return [summaries.basis(handover.project), *provenance(handover), signatures]
 
 
-def _over_the_period(handover: Handover, design: Assessment) -> list[Table | Picture]:
-    if (period := handover.period_of(design)) is None:
+def _tanks(judged: Judged) -> list[Table | Picture]:
+    project, design, period = judged
+    return [tank_table(project, design, period), Picture.TANKS] if period else []
+
+
+def _leads_with_tanks(judged: Judged) -> bool:
+    """An extension's tanks are the existing network's, unless it builds one."""
+    return not judged.design.new_works or any(w.kind == WorkKind.TANK for w in priced_works(judged.scheme))
+
+
+def _over_the_period(judged: Judged) -> list[Table | Picture]:
+    project, design, period = judged
+    if period is None:
         return []
-    project, design = as_judged(handover.project, design)
+    has_its_own = design.new_works and design.new_works.node != design.critical_node
     return [
-        tank_table(project, design, period),
-        Picture.TANKS,
-        Picture.PRESSURE,
-        Picture.NEW_WORKS_PRESSURE,
+        *(_tanks(judged) if _leads_with_tanks(judged) else []),
+        Picture.NEW_WORKS_PRESSURE if has_its_own else Picture.PRESSURE,
         *tightest_in_period(project, design, period),
+    ]
+
+
+def _existing_network(judged: Judged) -> list[Table | Picture]:
+    project, design, period = judged
+    if design.new_works is None:
+        return []
+    return [
+        effect_on_the_existing(project, design, period),
+        Picture.OVERVIEW,
+        *pressures.tightest_junctions(project, design, is_existing=True),
+        *(tightest_in_period(project, design, period, is_existing=True) if period else []),
+        *([] if design.new_works.node == design.critical_node else [Picture.PRESSURE]),
+        *([] if _leads_with_tanks(judged) else _tanks(judged)),
     ]
 
 
@@ -58,15 +83,15 @@ def chapters(handover: Handover) -> Iterator[Chapter]:
     if several:
         yield Chapter(None, [summaries.comparison(handover), *_closing(handover)])
     for chosen in handover.designs:
-        (project, design), period = as_judged(handover.project, chosen), handover.period_of(chosen)
+        project, design, period = judged = handover.judged(chosen)
         blocks: list[Table | Picture] = [
             summaries.summary(handover, chosen),
             Picture.MAP,
-            Picture.OVERVIEW,
+            *([] if design.new_works else [Picture.OVERVIEW]),
             compliance.requirements_table(project, design, period),
             *customers.left_out(project),
             *(_shortened(table, _MOST_SINGLE_FEEDS) for table in single_feeds(project, design)),
-            *_over_the_period(handover, chosen),
+            *_over_the_period(judged),
             _shortened(pressures.load_case_results(project, design)),
             quantities.bill_of_quantities(project, design),
             *map(_shortened, schedule_of_works(project, design)),
@@ -74,7 +99,8 @@ def chapters(handover: Handover) -> Iterator[Chapter]:
             *customers.tightest_customers(project, design),
             *pressures.tightest_junctions(project, design),
             Picture.PROFILE,
-            summaries.losses(project, design),
+            summaries.losses(project, design, lead_of(project, design, period)),
+            *_existing_network(judged),
             Picture.FRONT,
             *([] if several else _closing(handover)),
             Picture.SIZES,

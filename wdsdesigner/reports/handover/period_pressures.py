@@ -3,26 +3,34 @@
 import math
 from collections.abc import Sequence
 
+from wdsdesigner.model.derived.extension import new_works_places
 from wdsdesigner.model.errors import counted
-from wdsdesigner.model.network import existing_ends
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Fault
 from wdsdesigner.model.units import Measures, show_minutes
-from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table
-from wdsdesigner.reports.handover.pressures import UNDER_SUCTION
+from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, surplus_column
+from wdsdesigner.reports.handover.pressures import (
+    BARE,
+    BARE_LEFT_OUT,
+    HELD_TO_TODAY,
+    UNDER_SUCTION,
+    bare_junctions,
+    critical_places,
+    leading_part,
+)
 from wdsdesigner.reports.handover.simulated import Extreme, PeriodResults
 from wdsdesigner.reports.wording import FAULT_WORDS, duration_words
 
 TODAY = "Today is the model as it came, simulated for as long."
 _TITLE = "Lowest pressures over the period"
-_ALL_SHOWN, _TIGHTEST, _GREATEST_DROPS = 30, 10, 5
-_LEAST_DROP = 0.005
+_ALL_SHOWN, _GREATEST_DROPS = 30, 5
+LEAST_DROP = 0.005
 
 
-def _remarks(design: Assessment, period: PeriodResults) -> dict[str, str]:
+def _remarks(project: Project, design: Assessment, period: PeriodResults) -> dict[str, str]:
     """The gravest of each junction, which is written last."""
-    remarks = dict.fromkeys(period.lowered, UNDER_SUCTION)
-    remarks |= dict.fromkeys(period.held_to_today, "Held to no worse than today")
+    remarks = dict.fromkeys(bare_junctions(project), BARE) | dict.fromkeys(period.lowered, UNDER_SUCTION)
+    remarks |= dict.fromkeys(period.held_to_today, HELD_TO_TODAY)
     remarks |= {
         name: f"Dry as today, first at {show_minutes(t)}" for name, t in period.built.dry_from.items()
     }
@@ -43,10 +51,16 @@ def _change(period: PeriodResults, name: str) -> float | None:
     return built.value - today.value if built and today else None
 
 
+def drops_from_today(period: PeriodResults) -> dict[str, float]:
+    """Of each junction's lowest pressure, from the greatest."""
+    drops = {name: -(_change(period, name) or 0.0) for name in period.built.lowest if name in period.bands}
+    return {name: drops[name] for name in sorted(drops, key=lambda n: -drops[n]) if drops[name] > LEAST_DROP}
+
+
 def _table(
     project: Project, design: Assessment, period: PeriodResults, title: str, names: Sequence[str]
 ) -> Table:
-    unit, remarks = Measures(project.units).pressure, _remarks(design, period)
+    unit, remarks = Measures(project.units).pressure, _remarks(project, design, period)
     rows: list[list[Cell]] = [
         [
             *(name, *_timed(period.built.lowest.get(name)), period.minimum(name)),
@@ -60,7 +74,7 @@ def _table(
         Column("Lowest", 2, unit),
         Column("Time"),
         Column("Minimum", 2, unit),
-        Column("Surplus", 3, unit),
+        surplus_column(unit),
         Column("Today's lowest", 2, unit),
         Column("Today's time"),
         Column("Change", 2, unit),
@@ -75,9 +89,9 @@ def _junctions(project: Project, period: PeriodResults) -> list[str]:
     return [j.id for j in project.network.junctions if j.id in trace.lowest or j.id in trace.dry_from]
 
 
-def _note(period: PeriodResults) -> str:
+def _note(period: PeriodResults, names: Sequence[str]) -> str:
     span = f"Over {duration_words(period.duration)}; times are hours from its start."
-    return f"{span} {TODAY}" if period.today.lowest else span
+    return f"{span} {TODAY}" if period.today.lowest.keys() & set(names) else span
 
 
 def all_lowest(project: Project, design: Assessment, period: PeriodResults) -> Table:
@@ -90,32 +104,42 @@ def all_lowest(project: Project, design: Assessment, period: PeriodResults) -> T
         for name, row in zip(names, table.rows, strict=True)
     ]
     columns = [*table.columns[:-1], *more, table.columns[-1]]
-    return Table(_TITLE, columns, rows, [_note(period)]).without_empty_columns()
+    return Table(_TITLE, columns, rows, [_note(period, names)]).without_empty_columns()
 
 
-def tightest_in_period(project: Project, design: Assessment, period: PeriodResults) -> list[Table]:
-    """All of a small network. Else the least surplus, that of the new works, and the greatest drops."""
+def tightest_in_period(
+    project: Project, design: Assessment, period: PeriodResults, is_existing: bool = False
+) -> list[Table]:
+    """All of a small network, and else the least surplus. Of an extension, either its own or the existing."""
     dry = {miss.place for miss in design.shortfalls if miss.fault == Fault.UNSUPPLIED}
+    own, everyone = new_works_places(project, design), _junctions(project, period)
 
     def urgency(name: str) -> tuple[bool, float]:
-        is_first = name == design.critical_node or name in dry
+        is_first = (name == design.critical_node and design.critical_time is not None) or name in dry
         return not is_first, period.surplus(name) if name in period.built.lowest else math.inf
 
-    names = sorted(_junctions(project, period), key=urgency)
-    lists, note = {_TITLE: names}, _note(period)
-    if len(names) > _ALL_SHOWN:
-        old, changes = existing_ends(project.network), {name: _change(period, name) or 0.0 for name in names}
-        drops = sorted((name for name in names if changes[name] < -_LEAST_DROP), key=changes.__getitem__)
-        own = [name for name in names if name not in old][:_TIGHTEST] if design.new_works else []
-        adds_little = len(set(own).intersection(names[:_TIGHTEST])) >= len(own) / 2
-        lists = {
-            f"{_TITLE}: the least surplus": names[:_TIGHTEST],
-            f"{_TITLE}: the new junctions": [] if adds_little else own,
-            f"{_TITLE}: the greatest drops from today": drops[:_GREATEST_DROPS],
-        }
-        note += f" The workbook lists all {counted(len(names), 'junction')}."
-    first, *rest = (
+    names = sorted((name for name in everyone if not own or (name in own) != is_existing), key=urgency)
+    title = (
+        f"{_TITLE}: the existing network" if is_existing else f"{_TITLE}: the new works" if own else _TITLE
+    )
+    lists, note = {title: names}, _note(period, names)
+    if is_existing or len(names) > _ALL_SHOWN:
+        hidden = (
+            bare_junctions(project)
+            - critical_places(project, design)
+            - {miss.place for miss in design.shortfalls}
+        )
+        shown = leading_part([name for name in names if name not in hidden], design, own, is_existing)
+        lists = {title if own else f"{_TITLE}: the least surplus": shown}
+        if is_existing or not own:
+            lists[f"{_TITLE}: the greatest drops from today"] = list(drops_from_today(period))[
+                :_GREATEST_DROPS
+            ]
+        note += f" {BARE_LEFT_OUT}" if hidden.intersection(names) else ""
+        note += f" The workbook lists all {counted(len(everyone), 'junction')}."
+    tables = [
         _table(project, design, period, title, shown).without_empty_columns()
         for title, shown in lists.items()
-    )
-    return [first._replace(notes=[note]), *rest]
+        if shown
+    ]
+    return [*(first._replace(notes=[note]) for first in tables[:1]), *tables[1:]]

@@ -1,25 +1,32 @@
 """What the junctions get in each load case."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
+from wdsdesigner.hydraulics.verdict.verification import TOLERANCE
 from wdsdesigner.model.derived.customers import loaded_junctions
+from wdsdesigner.model.derived.extension import new_works_places, tightest_existing_place
 from wdsdesigner.model.derived.loads import demand_in, draws_water, pressure_bands
 from wdsdesigner.model.derived.period import has_period
 from wdsdesigner.model.derived.scenarios import base_loads, rest_loads, scenarios
-from wdsdesigner.model.network import Junction
+from wdsdesigner.model.errors import listed
+from wdsdesigner.model.network import Junction, is_outlet
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Fault
 from wdsdesigner.model.units import Measures, show_clock
-from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table
+from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, surplus_column
 from wdsdesigner.reports.handover.customers import customer_pressures
+from wdsdesigner.reports.handover.in_force import lowered_minima
 from wdsdesigner.reports.handover.quantities import flow_column
 from wdsdesigner.reports.wording import FAULT_WORDS
 
 UNDER_SUCTION = "Under suction today too"
-_MOST_ROWS = 60_000
-_TIGHTEST = 10
+HELD_TO_TODAY = "Held to no worse than today"
+BARE = "Draws no water"
+BARE_LEFT_OUT = "A junction that draws no water has a lower limit, and is listed only if critical or failing."
+TIGHTEST, TIGHTEST_EXISTING = 10, 5
+_MOST_ROWS, _MOST_FAILING = 60_000, 30
 _APART_FROM_THE_PERIOD = (
     "A load case has the demands of its time, but not the tank levels and pump states "
     "that the period has reached by then."
@@ -27,15 +34,21 @@ _APART_FROM_THE_PERIOD = (
 
 
 class Reading(NamedTuple):
-    """One junction in one steady state."""
+    """One junction in one steady state, with its limits as they are stated."""
 
     junction: Junction
     case: str
+    load: int
     demand: float
     draws_water: bool
     pressure: float | None
     minimum: float
     maximum: float
+
+    @property
+    def is_bare(self) -> bool:
+        """Such a corner is held only to 0 or to a suction, which is not the limit stated."""
+        return not self.draws_water and self.junction.min_pressure is None
 
     @property
     def surplus(self) -> float:
@@ -72,7 +85,9 @@ def case_readings(
             if junction.id == hydrant and case.hydrant_pressure is not None:
                 low = case.hydrant_pressure
             band = (low, math.inf if is_break else high)
-            readings.append(Reading(junction, name, demand, draws_water(junction, case), pressure, *band))
+            readings.append(
+                Reading(junction, name, load, demand, draws_water(junction, case), pressure, *band)
+            )
         yield CaseReadings(name, load, hydrant, readings)
 
 
@@ -94,11 +109,12 @@ def left_to_the_period(design: Assessment) -> bool:
 
 def _remark(reading: Reading, faults: dict[Fault, set[str]], excuses: dict[str, str]) -> str:
     """The assessment decides what is a fault, since it knows which junctions are excused."""
+    is_short, is_high = (reading.junction.id in faults[f] for f in (Fault.LOW_PRESSURE, Fault.HIGH_PRESSURE))
     if reading.pressure is None:
         fault = Fault.UNSUPPLIED
-    elif reading.pressure < reading.minimum - 1e-9:
+    elif reading.pressure < reading.minimum - (0 if is_short else TOLERANCE):
         fault = Fault.LOW_PRESSURE
-    elif reading.pressure > reading.maximum + 1e-9:
+    elif reading.pressure > reading.maximum + (0 if is_high else TOLERANCE):
         fault = Fault.HIGH_PRESSURE
     else:
         fault = Fault.SINGLE_PATH
@@ -106,9 +122,15 @@ def _remark(reading: Reading, faults: dict[Fault, set[str]], excuses: dict[str, 
         return Alarm(FAULT_WORDS[fault].capitalize())
     if fault == Fault.LOW_PRESSURE and reading.junction.id in excuses:
         return excuses[reading.junction.id]
-    return {Fault.UNSUPPLIED: "Not supplied; not required", Fault.SINGLE_PATH: ""}.get(
-        fault, "Held only to no worse than today"
-    )
+    if fault == Fault.SINGLE_PATH:
+        return BARE if reading.is_bare else ""
+    return "Not supplied; not required" if fault == Fault.UNSUPPLIED else HELD_TO_TODAY
+
+
+def _in_force(reading: Reading, lowered: Mapping[int, Mapping[str, float]]) -> Reading:
+    """With the minimum that the verdict applies."""
+    minimum = lowered.get(reading.load, {}).get(reading.junction.id)
+    return reading if minimum is None else reading._replace(minimum=minimum)
 
 
 def _table(project: Project, design: Assessment, title: str, readings: list[Reading], *notes: str) -> Table:
@@ -118,11 +140,16 @@ def _table(project: Project, design: Assessment, title: str, readings: list[Read
     deferred = design.surplus.keys() - design.excused if left_to_the_period(design) else ()
     excuses = dict.fromkeys(deferred, "With tanks held; the period decides")
     excuses |= dict.fromkeys(design.suctions.keys() - design.excused, UNDER_SUCTION)
-    for each in readings:
+    lowered = lowered_minima(project).by_load
+    for stated in readings:
+        each = _in_force(stated, lowered)
         ground, pressure = each.junction.elevation, each.pressure
-        head, surplus = (None, None) if pressure is None else (ground + pressure, each.surplus)
+        is_at_limit = -TOLERANCE <= each.surplus < 0 and each.junction.id not in faults[Fault.LOW_PRESSURE]
+        head, surplus = (
+            (None, None) if pressure is None else (ground + pressure, 0.0 if is_at_limit else each.surplus)
+        )
         given = (each.case, each.junction.id, ground, each.demand)
-        rows.append([*given, head, pressure, each.minimum, surplus, _remark(each, faults, excuses)])
+        rows.append([*given, head, pressure, each.minimum, surplus, _remark(stated, faults, excuses)])
     columns = (
         Column("Load case"),
         Column("Junction"),
@@ -131,7 +158,7 @@ def _table(project: Project, design: Assessment, title: str, readings: list[Read
         Column("Head", 2, measures.length),
         Column("Pressure", 2, measures.pressure),
         Column("Minimum", 2, measures.pressure),
-        Column("Surplus", 3, measures.pressure),
+        surplus_column(measures.pressure),
         Column("Remark"),
     )
     if any(name in design.states and not design.states[name].converged for name, *_ in scenarios(project)):
@@ -156,41 +183,75 @@ def junction_results(project: Project, design: Assessment) -> Table:
     return _table(project, design, "Junction results", readings, *notes)
 
 
-def tightest_junctions(project: Project, design: Assessment) -> list[Table]:
-    """Those with the least surplus, each in its worst case; and for an extension, those on its own pipes."""
-    worst: dict[str, Reading] = {}
-    excused = set(design.excused) - {miss.place for miss in design.shortfalls} - {design.critical_node}
-    for reading in sorted(_worst_by_load(project, design), key=lambda each: each.surplus):
-        if reading.surplus >= 0 or reading.junction.id not in excused:  # they would crowd out the rest
-            worst.setdefault(reading.junction.id, reading)
-    scope = " in the load cases" if has_period(project) else ""
-    title = f"Junctions with the least surplus{scope}" + (
-        ", with no break" if project.requirements.breaks else ""
+def bare_junctions(project: Project) -> set[str]:
+    """Those with no demand and no minimum of their own."""
+    return {j.id for j in loaded_junctions(project.network) if not is_outlet(j) and j.min_pressure is None}
+
+
+def critical_places(project: Project, design: Assessment) -> set[str]:
+    """Those that the summary names."""
+    own = design.new_works.node if design.new_works else None
+    return set(filter(None, [own, tightest_existing_place(project, design)]))
+
+
+def _tightest(project: Project, design: Assessment) -> list[Reading]:
+    """Each junction in its worst case. The bare and the excused would crowd out the rest."""
+    worst, lowered = dict[str, Reading](), lowered_minima(project).by_load
+    telling = {miss.place for miss in design.shortfalls} | critical_places(project, design)
+    excused = set(design.excused)
+    for reading in sorted(_worst_by_load(project, design), key=lambda each: _in_force(each, lowered).surplus):
+        name = reading.junction.id
+        if name in telling or not (reading.is_bare or (reading.surplus < 0 and name in excused)):
+            worst.setdefault(name, reading)
+    return list(worst.values())
+
+
+def leading_part(names: list[str], design: Assessment, own: Collection[str], is_existing: bool) -> list[str]:
+    """The first few of the new works, or of the existing network, and those further down that fail."""
+    names = [name for name in names if not own or (name in own) != is_existing]
+    count, failing = (
+        TIGHTEST_EXISTING if is_existing else TIGHTEST,
+        {miss.place for miss in design.shortfalls},
     )
-    lists = {title: list(worst)[:_TIGHTEST]}
-    links = project.network.links
-    ends = {end for link in links if link.id in design.design.diameters for end in (link.start, link.end)}
-    own = [junction for junction in worst if junction in ends][:_TIGHTEST]
-    if len(set(own).intersection(*lists.values())) < len(own) / 2:
-        lists[f"Junctions on the new pipes with the least surplus{scope}"] = own
-    note = "The workbook lists all junctions and load cases."
-    tables = [
-        _table(project, design, title, [worst[name] for name in names], note).without_empty_columns()
-        for title, names in lists.items()
+    return [*names[:count], *(name for name in names[count:] if name in failing)][:_MOST_FAILING]
+
+
+def tightest_junctions(project: Project, design: Assessment, is_existing: bool = False) -> list[Table]:
+    """Those with the least surplus. Of an extension, either its own or the existing ones."""
+    own, worst = (
+        new_works_places(project, design),
+        {each.junction.id: each for each in _tightest(project, design)},
+    )
+    whose = "Existing junctions" if is_existing else "Junctions of the new works" if own else "Junctions"
+    title = f"{whose} with the least surplus" + (" in the load cases" if has_period(project) else "")
+    notes = ["The workbook lists all junctions and load cases."]
+    bare = (name for name in bare_junctions(project) if name not in worst and name in design.surplus)
+    if leading_part(list(bare), design, own, is_existing):
+        notes = [f"{BARE_LEFT_OUT} {notes[0]}"]
+    if not (readings := [worst[name] for name in leading_part(list(worst), design, own, is_existing)]):
+        return []
+    if not project.requirements.breaks:
+        return [_table(project, design, title, readings, *notes).without_empty_columns()]
+    names = leading_part(sorted(design.surplus, key=design.surplus.__getitem__), design, own, is_existing)
+    columns = (Column("Junction"), surplus_column(Measures(project.units).pressure))
+    counted = "every break and the period" if design.period else "every break"
+    among = " of the existing junctions" if is_existing else " in the new works" if own else ""
+    return [
+        Table(
+            f"Least surplus{among} with {counted} counted", columns, [[n, design.surplus[n]] for n in names]
+        ),
+        _table(project, design, f"{title}, with no break", readings, *notes).without_empty_columns(),
     ]
-    if project.requirements.breaks:
-        least: list[list[Cell]] = [
-            [*pair] for pair in sorted(design.surplus.items(), key=lambda pair: pair[1])
-        ]
-        columns = (Column("Junction"), Column("Surplus", 3, Measures(project.units).pressure))
-        counted = "every break and the period" if design.period else "every break"
-        tables.insert(0, Table(f"Least surplus with {counted} counted", columns, least[:_TIGHTEST]))
-    return tables
+
+
+def _lowest(pressures: Mapping[str, float]) -> tuple[Cell, Cell]:
+    place = min(pressures, key=pressures.__getitem__, default=None)
+    return (pressures[place], place) if place else (None, None)
 
 
 def load_case_results(project: Project, design: Assessment) -> Table:
     measures = Measures(project.units)
-    loads = base_loads(project)
+    loads, own = base_loads(project), new_works_places(project, design)
     rows = list[list[Cell]]()
     for name, load, hydrant, readings in case_readings(project, design):
         case = loads[load]
@@ -199,14 +260,15 @@ def load_case_results(project: Project, design: Assessment) -> Table:
             for reading, junction in zip(readings, project.network.junctions, strict=True)
             if reading.pressure is not None and draws_water(junction, case)  # of its own
         }
-        lowest = min(served, key=served.__getitem__, default=None)
+        old = {place: served.pop(place) for place in list(served) if own and place not in own}
         rows.append(
             [
                 *(name, show_clock(case.time), case.multiplier, case.fire_flow if hydrant else None),
                 ", ".join(case.closed_links),
                 sum(reading.demand for reading in readings),
-                *((served[lowest], lowest) if lowest else (None, None)),
+                *_lowest(served),
                 next((reading.pressure for reading in readings if reading.junction.id == hydrant), None),
+                *_lowest(old),
             ]
         )
     columns = (
@@ -216,9 +278,14 @@ def load_case_results(project: Project, design: Assessment) -> Table:
         flow_column(measures, "Fire flow"),
         Column("Closed"),
         flow_column(measures, "Total demand"),
-        Column("Lowest service pressure", 2, measures.pressure),
+        Column("Lowest in the new works" if own else "Lowest service pressure", 2, measures.pressure),
         Column("At"),
         Column("Pressure at hydrant", 2, measures.pressure),
+        Column("Lowest in the existing network", 2, measures.pressure),
+        Column("Where"),
     )
     notes = [_APART_FROM_THE_PERIOD] if design.period and design.period.tanks else []
+    named = {cell for row in rows for cell in (row[-4], row[-1])} - {miss.place for miss in design.shortfalls}
+    if excused := [place for place in design.excused if place in named]:
+        notes.append(f"{HELD_TO_TODAY}, and not to the stated minimum: {listed(excused)}.")
     return Table("Load cases", columns, rows, notes).without_empty_columns()

@@ -21,6 +21,7 @@ from wdsdesigner.model.units import Measures, Unit, show_minutes
 from wdsdesigner.reports import wording, works
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table
 from wdsdesigner.reports.handover.designs import state_words
+from wdsdesigner.reports.handover.lead import lead_of
 from wdsdesigner.reports.handover.simulated import PeriodResults
 
 EXAMPLE_PRICES = Alarm("EXAMPLE PRICES: the costs rest on prices from a template, not from a supplier.")
@@ -119,6 +120,7 @@ def bill_of_quantities(project: Project, design: Assessment) -> Table:
         Column("Price"),
     )
     notes = price_warnings(project, design.design)
+    notes.append("Totals are from lengths and prices before they are rounded.")
     if breakdown := wording.cost_breakdown(project, design):
         notes.append(f"The whole-life cost is {measures.money(design.cost)} at present value: {breakdown}.")
     return Table(
@@ -128,9 +130,11 @@ def bill_of_quantities(project: Project, design: Assessment) -> Table:
 
 def pipe_schedule(project: Project, design: Assessment, period: PeriodResults | None) -> Table:
     """The new pipes, with what they carry in the critical node's case, or the first if that is a break."""
-    breaks = {scenario.name for scenario in scenarios(project) if scenario.broken}
-    case = next(iter(design.states)) if design.critical_case in breaks else design.critical_case
-    measures, state = Measures(project.units), design.states[case]
+    lead, measures = lead_of(project, design, period), Measures(project.units)
+    state, words = lead.state, lead.state_words
+    if lead.case in {scenario.name for scenario in scenarios(project) if scenario.broken}:
+        first = next(iter(design.states))
+        state, words = design.states[first], state_words(design, first)
     faults = {fault: set(wording.places_with(design, fault)) for fault in PIPE_FAULTS}
     names = size_names(project)
     rows: list[list[Cell]] = []
@@ -171,8 +175,7 @@ def pipe_schedule(project: Project, design: Assessment, period: PeriodResults | 
         return Table("Pipe schedule", (), (), ["The design lays no new pipe."])
     notes = [
         *price_warnings(project, design.design),
-        f"New pipes only. Flows are those of {state_words(design, case)}; "
-        "a negative one runs from To to From.",
+        f"New pipes only. Flows are those of {words}; a negative one runs from To to From.",
         *(["The peak velocity is that of the whole period."] if period else []),
     ]
     return Table("Pipe schedule", columns, rows, notes).without_empty_columns()

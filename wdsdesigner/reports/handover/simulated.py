@@ -11,7 +11,6 @@ from wdsdesigner.hydraulics.epanet.extremes import Peaks, safe_extremes
 from wdsdesigner.hydraulics.epanet.loaded_model import LoadedModel
 from wdsdesigner.hydraulics.epanet.period import Simulation, Step
 from wdsdesigner.hydraulics.solution import Numbers
-from wdsdesigner.hydraulics.verdict.assessment import Judge
 from wdsdesigner.hydraulics.verdict.baselines import as_it_came
 from wdsdesigner.hydraulics.verdict.verification import TOLERANCE
 from wdsdesigner.model.derived.loads import SUCTION_LIMIT, pressure_bands
@@ -22,6 +21,7 @@ from wdsdesigner.model.derived.taps import junction_for
 from wdsdesigner.model.network import Link, nodes_of
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment, Period
+from wdsdesigner.reports.handover.in_force import lowered_minima
 
 
 class Extreme(NamedTuple):
@@ -33,11 +33,15 @@ class _Watching(Simulation):
     """Keeps the heads of a few junctions, since those of all would not fit in memory for a city."""
 
     watched: list[int]
+    keeps_time: int | None
+    kept_step: Step | None = None  # the one in force then
 
     def steps(self, engine: type[LoadedModel] = LoadedModel) -> Iterator[Step]:
         self.heads: list[Numbers] = []  # anew, if it is run again with a shorter step
         for step in super().steps(engine):
             self.heads.append(step.heads[self.watched])
+            if self.keeps_time is not None and step.time <= self.keeps_time:
+                self.kept_step = step
             yield step
 
 
@@ -54,15 +58,20 @@ class Trace:
     """
 
     def __init__(
-        self, simulation: _Watching, duration: int, watched: Collection[str], names: Mapping[str, str]
+        self,
+        simulation: _Watching,
+        duration: int,
+        watched: Collection[str],
+        names: Mapping[str, str],
+        keeps_time: int | None = None,
     ) -> None:
         network = simulation.project.network
         junctions, links = [names[j.id] for j in network.junctions], [link.id for link in network.links]
         ground = np.array([junction.elevation for junction in network.junctions])
-        simulation.length = duration
+        simulation.length, simulation.keeps_time = duration, keeps_time
         simulation.watched = [number for number, name in enumerate(junctions) if name in watched]
         extremes = safe_extremes(simulation, repeats=False)
-        self.times = extremes.log.times
+        self.times, self.kept_step = extremes.log.times, simulation.kept_step
         self.lowest = _by_name(junctions, extremes.lowest_heads - ground, extremes.negated_heads)
         self.highest = _by_name(junctions, extremes.heads.values - ground, extremes.heads)
         self.flows = _by_name(links, extremes.flows.values, extremes.flows)
@@ -95,7 +104,8 @@ class PeriodResults:
         project = self._project
         simulation = _Watching(project, as_built(project, self._design.design))
         names = {node.id: node.id for node in nodes_of(project.network)}
-        return Trace(simulation, self.duration, self.watched, names)
+        own = self._design.new_works
+        return Trace(simulation, self.duration, self.watched, names, own.time if own else None)
 
     @cached_property
     def today(self) -> Trace:
@@ -112,15 +122,7 @@ class PeriodResults:
     @cached_property
     def lowered(self) -> dict[str, float]:
         """The minimum of each junction that misses the stated one today."""
-        if self._project.requirements.today_tolerance is None:
-            return {}
-        with Judge(self._project) as judge:
-            assert judge.period
-            heads = judge.period.limits.junctions["least_head"].tolist()
-        minima = {j.id: h - j.elevation for j, h in zip(self._project.network.junctions, heads, strict=True)}
-        return {
-            name: low for name, low in minima.items() if -math.inf < low < self.bands[name][0] - TOLERANCE
-        }
+        return lowered_minima(self._project).in_period
 
     @cached_property
     def held_to_today(self) -> set[str]:

@@ -1,11 +1,13 @@
 """A design at a glance, several side by side, and the front."""
 
+import math
 from collections import Counter
 
 from wdsdesigner.model.derived.knee import knee
 from wdsdesigner.model.derived.offers import raisable_sources
 from wdsdesigner.model.derived.period import has_period, period_length
 from wdsdesigner.model.derived.pipes import greatest_losses
+from wdsdesigner.model.derived.scenarios import has_several_cases
 from wdsdesigner.model.derived.schemes import laid_out
 from wdsdesigner.model.design import same_pipes
 from wdsdesigner.model.errors import counted
@@ -17,7 +19,8 @@ from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.model.units import HeadLoss, Measures
 from wdsdesigner.reports import wording, works
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, facts
-from wdsdesigner.reports.handover.designs import NOT_FEASIBLE, Handover, state_words
+from wdsdesigner.reports.handover.designs import NOT_FEASIBLE, Handover
+from wdsdesigner.reports.handover.lead import Lead
 from wdsdesigner.reports.handover.quantities import money_column, price_warnings
 from wdsdesigner.reports.provisos import provisos
 
@@ -28,7 +31,7 @@ STALE_FRONT = Alarm(
 NO_FRONT = "The project has no front: no search was run or saved."
 _REFITTED = Alarm("The inputs have changed since this design was made, and it was adapted to them.")
 _NOT_SIMULATED = Alarm("Not simulated. The figures here are those of the load cases alone.")
-_MOST_SOURCES, _MOST_WORKS = 12, 12
+_MOST_SOURCES, _MOST_WORKS, _MOST_LOSSES = 12, 12, 5
 _MOST_PIPES_ON_FRONT = 500
 _FORMULAS = {
     HeadLoss.HAZEN_WILLIAMS: "Hazen-Williams",
@@ -46,18 +49,26 @@ def _index_column(project: Project, index: TradeOff) -> Column:
     return Column(wording.INDEX_WORDS[index], 3, unit)
 
 
-def _critical_nodes(project: Project, design: Assessment) -> tuple[str, str]:
-    """Of the whole model, and of the new works if a period is simulated and theirs is another."""
-    whole = wording.critical_node(project, design)
-    if not has_period(project):
-        return whole, ""
-    return whole, wording.critical_in_new_works(project, design)
+def _critical_nodes(project: Project, design: Assessment) -> list[tuple[str, str]]:
+    """An extension's own comes first."""
+    if design.new_works is None:
+        return [("Critical node", wording.critical_node(project, design))]
+    existing = wording.tightest_of_the_existing(project, design)
+    return [
+        ("In the new works", f"Critical node {wording.to_spare(project, design.new_works)}"),
+        ("Existing network", existing and f"Tightest at {existing}"),
+    ]
+
+
+def _critical_in_brief(project: Project, design: Assessment) -> str:
+    own, whole = wording.critical_in_new_works(project, design), wording.critical_node(project, design)
+    return f"{own}; in the existing network {whole}" if own else whole
 
 
 def summary(handover: Handover, design: Assessment) -> Table:
     project = handover.project
     scheme, pipes = laid_out(project, design.design)
-    verdict = f"Feasible. {wording.agreement(design)}."
+    verdict = f"Feasible. {wording.agreement(design, project.units)}."
     if not design.feasible:
         verdict = Alarm(
             ". ".join([NOT_FEASIBLE, *(line.rstrip(".") for line in wording.lacks(design))]) + "."
@@ -70,7 +81,6 @@ def summary(handover: Handover, design: Assessment) -> Table:
     )
     front = handover.front
     is_falling = front and front.is_falling and same_pipes(front.best.design, design.design)
-    critical, critical_in_new_works = _critical_nodes(project, design)
     rows = [
         ("Verdict", verdict),
         ("Provisos", ". ".join(provisos(project, design))),
@@ -82,8 +92,7 @@ def summary(handover: Handover, design: Assessment) -> Table:
         ("New pipes", wording.new_pipes(project, design)),
         ("Works", works.in_brief(works.works_summary(scheme, pipes), _MOST_WORKS)),
         ("Least cost", wording.nearness_to_the_least(project, design)),
-        ("Critical node", critical),
-        ("In the new works", critical_in_new_works),
+        *_critical_nodes(project, design),
         ("Period", _NOT_SIMULATED if has_period(project) and not design.period else ""),
         ("Indices", "; ".join(indices)),
     ]
@@ -103,10 +112,10 @@ def comparison(handover: Handover) -> Table:
             handover.name_of(each),
             "Feasible" if each.feasible else Alarm(NOT_FEASIBLE),
             each.cost,
-            len(each.design.diameters),
+            len(pipes.diameters),
             sum(link.length for link in scheme.network.links if link.id in pipes.diameters),
-            each.indices.get(index),
-            "; in the new works ".join(filter(None, _critical_nodes(project, each))),
+            None if math.isnan(each.indices.get(index, math.nan)) else each.indices[index],
+            _critical_in_brief(project, each),
             works.in_brief(works.works_summary(scheme, pipes)),
         ]
         for each, (scheme, pipes) in zip(handover.designs, laid, strict=True)
@@ -177,7 +186,7 @@ def basis(project: Project) -> Table:
     return facts("Basis of design", rows)
 
 
-def losses(project: Project, design: Assessment) -> Table:
+def losses(project: Project, design: Assessment, lead: Lead) -> Table:
     measures = Measures(project.units)
     columns = (
         Column("Pipe"),
@@ -185,9 +194,11 @@ def losses(project: Project, design: Assessment) -> Table:
         Column("Gradient", 2, measures.gradient),
         Column("Size"),
     )
-    rows = greatest_losses(project, design.design, design.states[design.critical_case], 5)
-    notes = [f"In {state_words(design, design.critical_case)}."] if rows and design.period else []
-    return Table("Pipes that lose the most head", columns, rows, notes)
+    ranked = greatest_losses(project, design.design, lead.state, len(project.network.links))
+    rows = [loss for loss in ranked if not design.new_works or loss.link in design.design.diameters]
+    notes = [f"In {lead.state_words}."] if rows and (design.period or has_several_cases(project)) else []
+    title = f"{'New pipes' if design.new_works else 'Pipes'} that lose the most head"
+    return Table(title, columns, rows[:_MOST_LOSSES], notes)
 
 
 def front_table(handover: Handover) -> Table:

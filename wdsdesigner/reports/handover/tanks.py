@@ -25,6 +25,8 @@ def tank_remark(project: Project, design: Assessment, period: PeriodResults, nam
             return (
                 "Never filled, as today" if miss.time is None else f"Runs empty {when('', miss.time)}, {why}"
             )
+    if period.tanks[name].daily_rise:
+        return "Still rising"
     fall = period.tanks[name].daily_fall
     return f"Still falling, by {Measures(project.units).length.show(fall, 3)} a day" if fall else ""
 

@@ -13,7 +13,6 @@ from openpyxl.utils import get_column_letter
 
 from wdsdesigner.formats.files import write_bytes
 from wdsdesigner.formats.folders import with_temporary_room
-from wdsdesigner.model.derived.schemes import as_judged
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.reports.handover import compliance, customers, pressures, quantities, summaries
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, one_line
@@ -44,7 +43,7 @@ class _Sheet(NamedTuple):
 
 def _tables_of(handover: Handover, chosen: Assessment) -> Iterator[tuple[str, Table]]:
     """Those that follow each other under one name share a sheet."""
-    (project, design), period = as_judged(handover.project, chosen), handover.period_of(chosen)
+    project, design, period = handover.judged(chosen)
     yield "Quantities", quantities.bill_of_quantities(project, design)
     yield from (("Works", table) for table in schedule_of_works(project, design))
     yield "Pipes", quantities.pipe_schedule(project, design, period)

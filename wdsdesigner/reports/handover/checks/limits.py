@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from wdsdesigner.hydraulics.verdict.verification import TOLERANCE
 from wdsdesigner.model.derived.customers import loaded_junctions
+from wdsdesigner.model.derived.extension import new_works_places
 from wdsdesigner.model.derived.loads import limits_in, pressure_bands
 from wdsdesigner.model.derived.period import has_period, moment_case
 from wdsdesigner.model.derived.pipes import head_loss_in, velocity_in
@@ -20,6 +21,7 @@ from wdsdesigner.reports.handover.checks.row import (
     Check,
     as_far_as_simulated,
     as_far_as_solved,
+    at_least_nothing,
     figure_words,
     judged,
     limit_words,
@@ -30,6 +32,7 @@ from wdsdesigner.reports.handover.checks.row import (
 from wdsdesigner.reports.handover.customers import customer_pressures
 from wdsdesigner.reports.handover.pressures import CaseReadings, case_readings, left_to_the_period
 from wdsdesigner.reports.handover.simulated import PeriodResults
+from wdsdesigner.reports.rounding import Bound, beside
 
 _MINIMA = (Fault.LOW_PRESSURE, Fault.LOW_VELOCITY)
 
@@ -46,7 +49,8 @@ class _Measured(NamedTuple):
         return -self.value if self.fault in _MINIMA else self.value
 
 
-Figures = dict[Fault, _Measured]  # the worst of each kind
+Figures = dict[str, _Measured]  # the worst of each fault, and the least surplus in the new works
+_NEW_WORKS = "new works"
 
 
 def _above(fault: Fault, link: Link, value: float, limit: float | None, when: str) -> _Measured:
@@ -60,9 +64,7 @@ def _in_state(
     for each in case_state.readings:
         if (pressure := each.pressure) is not None:
             name = each.junction.id
-            # A bare corner is held only to 0, which is not the limit stated.
-            is_held = each.draws_water or each.junction.min_pressure is not None or each.surplus < 0
-            if is_held and not (has_own_row and name == case_state.hydrant):
+            if (not each.is_bare or each.surplus < 0) and not (has_own_row and name == case_state.hydrant):
                 yield _Measured(Fault.LOW_PRESSURE, name, each.surplus, each.surplus < 0, when)
             yield _Measured(Fault.HIGH_PRESSURE, name, pressure, pressure > each.maximum, when)
     state = design.states[case_state.name]
@@ -124,6 +126,7 @@ def _customers_in_period(design: Assessment, limits: Limits) -> Iterator[_Measur
 
 
 def _worst(
+    project: Project,
     design: Assessment,
     misses: Sequence[Shortfall],
     measured: Iterable[_Measured],
@@ -131,14 +134,35 @@ def _worst(
 ) -> Figures:
     """Less what is beyond its limit but excused, and the surplus of junctions whose minimum is `lowered`."""
     missed, found = {(AT_A_JUNCTION.get(miss.fault, miss.fault), miss.place) for miss in misses}, Figures()
+    own = new_works_places(project, design)
     for each in measured:
         may_be_excused = bool(design.excused) or each.place in design.suctions or left_to_the_period(design)
         has_other_limit = each.fault == Fault.LOW_PRESSURE and each.place in lowered
         if (each.fault, each.place) in missed or not (has_other_limit or (each.is_beyond and may_be_excused)):
-            pair = (found.get(each.fault, each), each)
+            is_own = each.fault == Fault.LOW_PRESSURE and each.place in own
             pick = min if each.fault in _MINIMA else max
-            found[each.fault] = pick(pair, key=lambda one: (one.value, one.place, one.when))
+            for key in (each.fault, _NEW_WORKS) if is_own else (each.fault,):
+                found[key] = pick(
+                    found.get(key, each), each, key=lambda one: (one.value, one.place, one.when)
+                )
     return found
+
+
+def _least_surplus(project: Project, figures: Figures, misses: Sequence[Shortfall]) -> str:
+    unit = Measures(project.units).pressure
+    with_own_limit = {j.id for j in project.network.junctions if j.min_pressure is not None}
+
+    def words(lead: str, figure: _Measured) -> str:
+        own = [miss for miss in misses if miss.place == figure.place]
+        place = f"at {figure.place}{figure.when}" + (
+            ", which has its own limit" if figure.place in with_own_limit else ""
+        )
+        return figure_words(lead, figure.value, place, unit, at_least_nothing(own))
+
+    least, own = figures[Fault.LOW_PRESSURE], figures.get(_NEW_WORKS)
+    if own is None or own.place == least.place:
+        return words("Least surplus", least)
+    return sentences(words("Least surplus", least), words("In the new works", own))
 
 
 def _rows(
@@ -158,13 +182,14 @@ def _rows(
         ("Maximum head loss", Fault.HIGH_GRADIENT, limits.max_gradient or None, 0, gradient, "Highest"),
     ):
         if asked := limit_words(limit, unit, own):
-            found = ""
-            if worst := figures.get(fault):
+            found, missed = "", of_kind_anywhere(misses, fault)
+            if fault == Fault.LOW_PRESSURE and fault in figures:
+                found = _least_surplus(project, figures, missed)
+            elif worst := figures.get(fault):
                 place = f"{'in' if fault in PIPE_FAULTS else 'at'} {worst.place}{worst.when}"
-                found = figure_words(word, worst.value, place, unit)
-            check = judged(
-                f"{title}: {name.lower()}" if title else name, asked, found, of_kind_anywhere(misses, fault)
-            )
+                bound = None if own or limit is None else Bound(limit, fault not in _MINIMA, bool(missed))
+                found = figure_words(word, worst.value, place, unit, bound)
+            check = judged(f"{title}: {name.lower()}" if title else name, asked, found, missed)
             yield fault, as_far_as_solved(check, misses)
 
 
@@ -189,10 +214,14 @@ def _hydrant_check(project: Project, design: Assessment, load: int, misses: Sequ
         for each in fire.readings
         if each.junction.id == fire.hydrant and each.pressure is not None
     ]
-    found = figure_words("Lowest", min(pressures)[0], f"at {min(pressures)[1]}", unit) if pressures else ""
-    return judged(
-        f"{case.name}: pressure at the hydrant", limit_words(case.hydrant_pressure, unit), found, misses
-    )
+    found, least = "", case.hydrant_pressure or 0.0
+    if pressures:
+        lowest, name = min(pressures)
+        found = sentences(
+            figure_words("Lowest", lowest, f"at {name}", unit, Bound(least, False, bool(misses))),
+            f"Its surplus is {beside(at_least_nothing(misses), lowest - least, unit, TOLERANCE)}",
+        )
+    return judged(f"{case.name}: pressure at the hydrant", limit_words(least, unit), found, misses)
 
 
 def load_case_checks(
@@ -204,8 +233,21 @@ def load_case_checks(
     in_use = {(each.name, each.hydrant) for each in scenarios(project) if has_own_row}
     at_hydrants = [miss for miss in of_kind(misses, Fault.LOW_PRESSURE) if (miss.case, miss.place) in in_use]
     others = [miss for miss in misses if miss not in at_hydrants]
-    figures = _worst(design, others, _in_load(project, design, load))
-    yield from (check for _, check in _rows(project, title, limits_in(project, case), figures, others))
+    figures = _worst(project, design, others, _in_load(project, design, load))
+    own_cases = {each.name for each in scenarios(project) if each.load == load}
+    is_at_hydrant = (design.critical_case, design.critical_node) in in_use
+    deferred = [m.place for m in of_kind(design.tolerated, Fault.LOW_PRESSURE) if m.case in own_cases]
+    for fault, check in _rows(project, title, limits_in(project, case), figures, others):
+        row = check
+        if fault == Fault.LOW_PRESSURE:
+            if has_own_row:
+                row = row._replace(asked=f"{row.asked}, away from the hydrant in use")
+            if deferred:
+                aside = f"With tanks held, {deferred[0]} is short of pressure, and the period decides"
+                row = row._replace(found=sentences(row.found, aside))
+            if design.critical_case in own_cases and not is_at_hydrant:
+                row = _with_the_critical(project, design, row, figures)
+        yield row
     if has_own_row:
         yield as_far_as_solved(_hydrant_check(project, design, load, at_hydrants), misses)
 
@@ -216,7 +258,7 @@ def _period_figures(project: Project, design: Assessment, period: PeriodResults 
         return {}
     limits = _period_limits(project)
     measured = [*_in_period(project, period, limits), *_customers_in_period(design, limits)]
-    return _worst(design, misses, measured, period.lowered)
+    return _worst(project, design, misses, measured, period.lowered)
 
 
 def period_limit_checks(
@@ -224,18 +266,22 @@ def period_limit_checks(
 ) -> Iterator[Check]:
     misses = [miss for miss in design.shortfalls if miss.time is not None]
     figures = _period_figures(project, design, period)
-    for _, check in _rows(project, "Period", _period_limits(project), figures, misses):
-        yield as_far_as_simulated(check, project, design)
+    for fault, check in _rows(project, "Period", _period_limits(project), figures, misses):
+        is_critical = fault == Fault.LOW_PRESSURE and design.critical_time is not None
+        row = _with_the_critical(project, design, check, figures) if is_critical else check
+        yield as_far_as_simulated(row, project, design)
 
 
-def _why_not_critical(project: Project, design: Assessment, least: _Measured | None) -> str:
-    """Why the least surplus of those who draw water is not that of the critical node."""
+def _with_the_critical(project: Project, design: Assessment, check: Check, figures: Figures) -> Check:
+    """Says why the least surplus of those who draw water is not that of the critical node."""
     junction = next((j for j in project.network.junctions if j.id == design.critical_node), None)
+    least = figures.get(Fault.LOW_PRESSURE)
     if not (junction and least) or least.value <= (design.min_surplus or 0.0) + TOLERANCE:
-        return ""
+        return check
+    why = "draws no water, and has a lower limit"
     if junction.id in design.excused:
-        return f"The critical node {junction.id} is held only to no worse than today"
-    return f"The critical node {junction.id} draws no water, and has a lower limit"
+        why = "is held only to no worse than today"
+    return check._replace(found=sentences(check.found, f"The critical node {junction.id} {why}"))
 
 
 def shared_checks(
@@ -244,16 +290,18 @@ def shared_checks(
     """Over the only load case, whose `misses` these are, and the period."""
     case = project.requirements.load_cases[0]
     when = f" in the load case at {show_minutes(case.time)}"
-    figures = _worst(design, misses, _in_load(project, design, 0, when), period.lowered if period else ())
-    for fault, figure in _period_figures(project, design, period).items():
+    figures = _worst(
+        project, design, misses, _in_load(project, design, 0, when), period.lowered if period else ()
+    )
+    for key, figure in _period_figures(project, design, period).items():
         # As in the verdict, a step must be worse by more than EPANET's tolerance to displace the load case.
-        margin = TOLERANCE if fault == Fault.LOW_PRESSURE else 0.0
-        if fault not in figures or figure.badness > figures[fault].badness + margin:
-            figures[fault] = figure
+        margin = TOLERANCE if figure.fault == Fault.LOW_PRESSURE else 0.0
+        if key not in figures or figure.badness > figures[key].badness + margin:
+            figures[key] = figure
     misses = [*misses, *(miss for miss in design.shortfalls if miss.time is not None)]
     for fault, check in _rows(project, "", limits_in(project, case), figures, misses):
         if fault == Fault.LOW_VELOCITY:
             yield check._replace(asked=f"{check.asked}, in the load case only")
         else:
-            aside = _why_not_critical(project, design, figures.get(fault)) if fault in _MINIMA else ""
-            yield as_far_as_simulated(check._replace(found=sentences(check.found, aside)), project, design)
+            row = _with_the_critical(project, design, check, figures) if fault in _MINIMA else check
+            yield as_far_as_simulated(row, project, design)

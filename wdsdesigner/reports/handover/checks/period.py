@@ -17,6 +17,7 @@ from wdsdesigner.reports.handover.checks.row import (
     NOT_MET,
     Check,
     as_far_as_simulated,
+    at_least_nothing,
     figure_words,
     judged,
     of_kind,
@@ -75,7 +76,9 @@ def _nearest_to_empty(project: Project, period: PeriodResults) -> str:
     for name in by_reserve(project, period)[:1]:
         levels, least = period.tanks[name], tanks_by_id(project.network)[name].min_level
         lowest = f"{show(levels.lowest)} at {show_minutes(levels.lowest_at)}"
-        lines.append(f"Nearest to empty: tank {name}, {lowest}, with a minimum level of {show(least)}")
+        lines.append(
+            f"Nearest to empty: tank {name}, down to {lowest}, with a minimum level of {show(least)}"
+        )
     falling = [name for name, levels in period.tanks.items() if levels.daily_fall]
     return sentences(*lines, f"Still falling at the end: {', '.join(falling)}" if falling else "")
 
@@ -97,12 +100,17 @@ def reserve_check(project: Project, design: Assessment) -> Iterator[Check]:
     show, wanted = Measures(project.units).volume.show, project.requirements
     parts = [f"{wanted.reserve_hours:g} h of mean demand"] if wanted.reserve_hours else []
     parts += [f"{show(wanted.fire_volume, 1)} for a fire"] if wanted.fire_volume else []
-    at = "at the starting levels" if reserve.time is None else f"at {show_minutes(reserve.time)}"
-    found = f"Least in storage {show(reserve.least, 1)}, {at}" if reserve.tank else "There is no storage tank"
-    misses = of_kind(design.shortfalls, Fault.LOW_RESERVE)
+    misses, time = of_kind(design.shortfalls, Fault.LOW_RESERVE), reserve.time
+    if design.period and list(design.period.tanks) == [reserve.tank] and time is not None:
+        time = design.period.tanks[reserve.tank].lowest_at  # of equal lows, the one that is given elsewhere
+    at = "at the starting levels" if time is None else f"at {show_minutes(time)}"
+    is_close = show(reserve.least, 1) == show(reserve.asked, 1)
+    decimals = 3 if misses and is_close else 1
+    least = show(reserve.least, decimals)
+    found = f"Least in storage {least}, {at}" if reserve.tank else "There is no storage tank"
     if misses and misses[0].time:
         found = sentences(found, f"Short from {show_minutes(misses[0].time)}")
-    asked = f"{show(reserve.asked, 1)}: {' and '.join(parts)}"
+    asked = f"{show(reserve.asked, decimals)}: {' and '.join(parts)}"
     check = as_far_as_simulated(Check("Reserve", asked, found, NOT_MET if misses else MET), project, design)
     yield _until_it_repeats(check, project, design, Fault.LOW_RESERVE)
 
@@ -133,15 +141,12 @@ def today_check(project: Project, design: Assessment, period: PeriodResults | No
     least, when = design.surplus[tightest], "in a load case"
     if (lowest := period.built.lowest.get(tightest)) and period.surplus(tightest) < least + TOLERANCE / 2:
         when = f"at {show_minutes(lowest.time)}"
+    misses = [m for m in of_kind(design.shortfalls, Fault.LOW_PRESSURE) if m.place in period.held_to_today]
     within = unit.show(project.requirements.today_tolerance or 0.0, 1)
     check = judged(
         "No worse than today",
         f"Within {within} of today's lowest, at {counted(len(held), 'junction')} already short of pressure",
-        figure_words("Least surplus", least, f"at {tightest} {when}", unit),
-        [
-            miss
-            for miss in of_kind(design.shortfalls, Fault.LOW_PRESSURE)
-            if miss.place in period.held_to_today
-        ],
+        figure_words("Least surplus", least, f"at {tightest} {when}", unit, at_least_nothing(misses)),
+        misses,
     )
     yield as_far_as_simulated(check, project, design)

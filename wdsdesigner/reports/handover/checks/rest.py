@@ -18,6 +18,7 @@ from wdsdesigner.reports.handover.checks.row import (
     Check,
     as_far_as_simulated,
     as_far_as_solved,
+    at_least_nothing,
     figure_words,
     judged,
     limit_words,
@@ -25,6 +26,7 @@ from wdsdesigner.reports.handover.checks.row import (
     of_kind_anywhere,
 )
 from wdsdesigner.reports.handover.simulated import PeriodResults
+from wdsdesigner.reports.rounding import Bound
 
 
 def _above_the_maximum(project: Project, design: Assessment) -> Iterator[Check]:
@@ -60,7 +62,11 @@ def rest_check(project: Project, design: Assessment, at_rest: Sequence[Shortfall
         for name, pressure in {**design.static_pressures, **design.customer_static_pressures}.items()
         if name in missed or pressure <= limits[name] + TOLERANCE  # any other is excused
     ]
-    found = figure_words("Highest", max(figures)[0], f"at {max(figures)[1]}", unit) if figures else ""
+    found = ""
+    if figures:
+        highest, name = max(figures)
+        bound = Bound(limits[name], True, name in missed) if name in limited else None
+        found = figure_words("Highest", highest, f"at {name}", unit, bound)
     usual = max(stated, key=list(limits.values()).count)
     asked = limit_words(usual, unit, sum(limit not in (usual, math.inf) for limit in of_junctions))
     if math.inf in limits.values():
@@ -105,7 +111,8 @@ def _least_margin(project: Project, design: Assessment, heads: Mapping[str, tupl
             head, when = max(ends.values())
             margins.append((size.pressure_rating - (head - lowest), f"in the dip of {link.id} {when}"))
     word = "Least margin with no break" if project.requirements.breaks else "Least margin"
-    return figure_words(word, *min(margins), unit) if margins else ""
+    bound = at_least_nothing(of_kind(design.shortfalls, Fault.OVER_RATING))
+    return figure_words(word, *min(margins), unit, bound) if margins else ""
 
 
 def rating_check(project: Project, design: Assessment, period: PeriodResults | None) -> Iterator[Check]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from wdsdesigner.hydraulics.verdict.verification import TOLERANCE
 from wdsdesigner.model.derived.period import has_period
 from wdsdesigner.model.errors import counted, listed
 from wdsdesigner.model.project import Project
@@ -10,6 +11,7 @@ from wdsdesigner.model.results import AT_A_JUNCTION, DEVICE_FAULTS, Assessment, 
 from wdsdesigner.model.units import Unit, show_minutes
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.handover.blocks import Alarm
+from wdsdesigner.reports.rounding import Bound, beside, limit_text, usual_decimals
 
 MET, NOT_MET, NOT_KNOWN = "Met", Alarm("NOT MET"), Alarm("Not known")
 MET_WHERE_SUPPLIED = "Met only where supplied"
@@ -77,9 +79,15 @@ def as_far_as_simulated(check: Check, project: Project, design: Assessment) -> C
 
 
 def limit_words(value: float | None, unit: Unit, own: int = 0) -> str:
-    parts = [] if value is None else [f"{unit.from_si(value):.5g} {unit.symbol}"]
+    parts = [] if value is None else [f"{limit_text(value, unit)} {unit.symbol}"]
     return "; ".join(parts + ([f"own limit at {counted(own, 'junction')}"] if own else []))
 
 
-def figure_words(word: str, value: float, place: str, unit: Unit) -> str:
-    return f"{word} {unit.show(value, 3 if 0 < abs(value) < 0.1 else 2)}, {place}"
+def figure_words(word: str, value: float, place: str, unit: Unit, bound: Bound | None = None) -> str:
+    figure = beside(bound, value, unit, TOLERANCE) if bound else unit.show(value, usual_decimals(value))
+    return f"{word} {figure}, {place}"
+
+
+def at_least_nothing(misses: Sequence[Shortfall]) -> Bound:
+    """For a surplus or a margin."""
+    return Bound(0.0, is_maximum=False, is_missed=bool(misses))

@@ -13,6 +13,7 @@ from wdsdesigner.reports.handover.checks.row import (
     Check,
     as_far_as_simulated,
     as_far_as_solved,
+    at_least_nothing,
     figure_words,
     judged,
     of_kind,
@@ -26,8 +27,11 @@ def customer_check(project: Project, design: Assessment) -> Iterator[Check]:
         return
     found, surplus = wording.customers_served(project, design), design.customer_surplus
     if surplus:
+        short = of_kind(design.shortfalls, Fault.CUSTOMER_LOW_PRESSURE)
         name, unit = min(surplus, key=surplus.__getitem__), Measures(project.units).pressure
-        found = sentences(found, figure_words("Least surplus", surplus[name], f"at {name}", unit))
+        found = sentences(
+            found, figure_words("Least surplus", surplus[name], f"at {name}", unit, at_least_nothing(short))
+        )
     misses = of_kind(design.shortfalls, Fault.CUSTOMER_UNSERVED, Fault.CUSTOMER_LOW_PRESSURE)
     check = judged(
         "Customers", "A pipe at each frontage, and the minimum pressure on their own ground", found, misses
