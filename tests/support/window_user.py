@@ -162,6 +162,10 @@ class User:
             if action.menu():
                 self.until(action.menu().isVisible)
 
+    def click_on(self, widget, at):
+        """Through the window, so that the focus moves as it does for a person."""
+        QTest.mouseClick(self.window.windowHandle(), LEFT, pos=widget.mapTo(self.window, at))
+
     def go_to(self, page):
         bar = self.tabs.tabBar()
         QTest.mouseClick(bar, LEFT, pos=bar.tabRect(self.tabs.indexOf(page)).center())

@@ -31,11 +31,11 @@ class TableModel(QAbstractTableModel):
         self._sorting = (-1, Qt.SortOrder.AscendingOrder)
         self._filter = ""
 
-    def show(self, sheet: Sheet) -> None:
+    def show(self, sheet: Sheet, holds_order: bool = False) -> None:
         """As in a spreadsheet, rows stay put while they are edited. Only sorted results move."""
         before, self.sheet = self.sheet, sheet
         column = self._sorting[0]
-        by_result = 0 <= column < len(sheet.columns) and not sheet.columns[column].editable
+        by_result = 0 <= column < len(sheet.columns) and not (sheet.columns[column].editable or holds_order)
         if len(sheet.rows) != len(before.rows) or len(sheet.columns) != len(before.columns) or by_result:
             self._arrange(first_new=len(before.rows) if before.columns else len(sheet.rows))
         elif self.order:

@@ -35,7 +35,7 @@ class TablePage(Panel):
         ):
             self.commands[text] = action = QAction(text, self)
             action.setIconText(text)
-            action.triggered.connect(lambda *_, handler=handler: handler())
+            action.triggered.connect(lambda *_, handler=handler: table.finish_typing() and handler())
             table.addAction(action)
         self.commands["Set…"].setToolTip("Set a column for all the selected rows")
         table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)

@@ -13,24 +13,28 @@ from PySide6.QtCore import (
     QPersistentModelIndex,
     QPoint,
     Qt,
+    QTimer,
     Signal,
 )
 from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent
-from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QMenu, QTableView, QWidget
+from PySide6.QtWidgets import QApplication, QMenu, QTableView, QWidget
 
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.tables import clipboard
-from wdsdesigner.gui.tables.editor import CellEditor
+from wdsdesigner.gui.tables.editor import CellEditor, Draft, Hint
 from wdsdesigner.gui.tables.model import Index, TableModel
 from wdsdesigner.gui.tables.sheet import Cell, CellError, Sheet
 from wdsdesigner.gui.widgets import label
 from wdsdesigner.model.errors import InputError
 
 _WIDEST_COLUMN = 320
+_NOTICE_TIME = 8000  # milliseconds
 
 
 class SheetView(QTableView):
     rows_picked = Signal()  # by the user
+    escaped = Signal()  # Esc, with nothing left to cancel
+    typing_dropped = Signal(str)  # what was not taken and why, for when the table is no longer in sight
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -38,10 +42,11 @@ class SheetView(QTableView):
         self.mark = "," if QLocale().decimalPoint() == "," else "."
         self.source, self._editor = TableModel(self), CellEditor(self)
         self.paste_whole: Callable[[str], bool] = lambda _: False  # may take a pasted table for itself
-        self._quiet = False
+        self._quiet = self._is_reason_new = False
         self.setModel(self.source)
         self.setItemDelegate(self._editor)
         self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
         self.setEditTriggers(QTableView.EditTrigger.AnyKeyPressed | QTableView.EditTrigger.EditKeyPressed)
         self.doubleClicked.connect(self._open_cell)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
@@ -55,6 +60,11 @@ class SheetView(QTableView):
         self.reason = label(role="refusal", wrap=True)
         self.reason.setParent(self)
         self.reason.hide()
+        self.reason.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self._notice_time = QTimer(self, singleShot=True, interval=_NOTICE_TIME)
+        self._notice_time.timeout.connect(self.reason.hide)
+        for bar in (self.horizontalScrollBar(), self.verticalScrollBar()):
+            bar.actionTriggered.connect(self.reason.hide)  # it would point at another cell
         self.selectionModel().selectionChanged.connect(self._note_picking)
 
     def show_sheet(self, sheet: Sheet) -> None:
@@ -62,7 +72,8 @@ class SheetView(QTableView):
         current = self.currentIndex()
         scroll = self.verticalScrollBar().value()
         row, column = current.row(), current.column()
-        self.source.show(sheet)
+        typed = self._editor.draft()
+        self.source.show(sheet, holds_order=self.state() == QTableView.State.EditingState)
         if not self.currentIndex().isValid() and row >= 0:  # the model was reset
             place = self.source.index(min(row, len(self.source.order) - 1), column)
             self.selectionModel().setCurrentIndex(place, QItemSelectionModel.SelectionFlag.NoUpdate)
@@ -73,6 +84,37 @@ class SheetView(QTableView):
             texts = [each.heading, "0" * 6, *map(each.text, (*sheet.rows[:8], *sheet.rows[-8:]))]
             width = min(max(map(advance, texts)) + 28, _WIDEST_COLUMN)
             self.setColumnWidth(number, width if renamed else max(width, self.columnWidth(number)))
+        if typed and self._editor.draft() is None:  # a change of rows or columns closes the editor
+            self._resume(typed)
+
+    def _resume(self, typed: Draft) -> None:
+        sheet = self.source.sheet
+        namesakes = [n for n, each in enumerate(sheet.rows) if sheet.columns[0].text(each) == typed.name]
+        number = namesakes[0] if len(namesakes) == 1 else typed.row
+        if not (number in namesakes and self.begin_typing(number, typed.title, typed.text, typed.return_to)):
+            self.drop_typing(typed, "Its cell is gone.")
+
+    def begin_typing(self, number: int, title: str, text: str, return_to: QWidget | None = None) -> bool:
+        """Open a cell of the sheet's row, with this typed so far. Returns False if there is no such cell."""
+        titles = [column.title if column.editable else None for column in self.source.sheet.columns]
+        if number not in self.source.order or title not in titles:
+            return False
+        index = self.source.index(self.source.order.index(number), titles.index(title))
+        self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)
+        self.scrollTo(index)
+        self.edit(index)
+        self._editor.continue_from(text, return_to)
+        return True
+
+    def drop_typing(self, typed: Draft, reason: str, index: Index | None = None) -> None:
+        """Say that what was typed has not been taken."""
+        row = f"{self.source.sheet.noun.capitalize()} {typed.name}".strip()
+        notice = f'{row}: "{typed.text}" was not taken for {typed.title}. {reason}'
+        self.refuse(notice, *((index.row(), index.column()) if index else ()))
+        self._is_reason_new = True
+        QTimer.singleShot(0, self, lambda: setattr(self, "_is_reason_new", False))
+        self._notice_time.start()
+        self.typing_dropped.emit(notice)
 
     def _spans(self) -> tuple[list[int], list[int]]:
         """The shown rows and the columns that have a selected cell."""
@@ -133,6 +175,7 @@ class SheetView(QTableView):
 
     def refuse(self, reason: str, row: int | None = None, column: int = 0) -> None:
         """Show a reason next to a cell, or at the top."""
+        self._notice_time.stop()
         self.reason.setText(reason)
         width = min(self.fontMetrics().horizontalAdvance(reason) + 24, self.width() - 20, 620)
         self.reason.resize(width, self.reason.heightForWidth(width))
@@ -150,10 +193,11 @@ class SheetView(QTableView):
 
     def commit_typing(self) -> bool:
         """Take what is being typed. Returns False if it is refused."""
-        editor = (
-            self.indexWidget(self.currentIndex()) if self.state() == QTableView.State.EditingState else None
-        )
-        return editor is None or self._editor.commit(editor)
+        return self._editor.commit()
+
+    def finish_typing(self) -> bool:
+        """Take it, and close the cell."""
+        return self._editor.finish()
 
     def copy(self) -> None:
         rows, columns = self._spans()
@@ -223,14 +267,38 @@ class SheetView(QTableView):
         except InputError as error:
             self.refuse(str(error))
 
-    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
-        super().closeEditor(editor, hint)
-        if hint == QAbstractItemDelegate.EndEditHint.SubmitModelCache:
+    def closeEditor(self, editor: QWidget, hint: Hint) -> None:
+        self._editor.forget(editor)
+        super().closeEditor(editor, Hint.NoHint)
+
+    def reset(self) -> None:
+        self._editor.forget()
+        if (focused := QApplication.focusWidget()) and self.isAncestorOf(focused):
+            self.setFocus()  # or it would pass from the editor to whatever follows the table
+        super().reset()
+
+    def move_on(self, hint: Hint, return_to: QWidget | None) -> None:
+        """After a key has ended the typing in a cell."""
+        self.reason.hide()
+        self.setFocus()
+        if hint in (Hint.EditNextItem, Hint.EditPreviousItem):
+            self._open_neighbour(1 if hint == Hint.EditNextItem else -1)
+        elif return_to:
+            return_to.setFocus()
+        elif hint == Hint.SubmitModelCache:
             self.setCurrentIndex(
                 self.moveCursor(QTableView.CursorAction.MoveDown, Qt.KeyboardModifier.NoModifier)
             )
-        if hint != QAbstractItemDelegate.EndEditHint.NoHint:
-            self.reason.hide()
+
+    def _open_neighbour(self, step: int) -> None:
+        """The next cell that can be typed in, or the one before, as in reading."""
+        columns, current = self.source.sheet.columns, self.currentIndex()
+        end = len(self.source.order) * len(columns) if step > 0 else -1
+        for place in range(current.row() * len(columns) + current.column() + step, end, step):
+            if columns[place % len(columns)].editable:
+                self.setCurrentIndex(index := self.source.index(*divmod(place, len(columns))))
+                self.edit(index)
+                return
 
     def _open_cell(self, index: Index) -> None:
         """Offer a column's choices as a list. Typing over the cell works for them too."""
@@ -247,7 +315,8 @@ class SheetView(QTableView):
         menu.popup(self.viewport().mapToGlobal(self.visualRect(index).bottomLeft()))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self.reason.hide()
+        if not self._is_reason_new:  # or the click that leaves a refused cell would take away its reason
+            self.reason.hide()
         super().mousePressEvent(event)
 
     def event(self, event: QEvent) -> bool:
@@ -265,8 +334,14 @@ class SheetView(QTableView):
         return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        had_reason = self.reason.isVisible()
         self.reason.hide()
-        if event.matches(QKeySequence.StandardKey.Copy):
+        if event.key() == Qt.Key.Key_Escape:
+            if not had_reason:
+                self.escaped.emit()
+        elif event.key() in (Qt.Key.Key_Tab, Qt.Key.Key_Backtab):  # with Ctrl, which turns the tabs
+            event.ignore()
+        elif event.matches(QKeySequence.StandardKey.Copy):
             self.copy()
         elif event.matches(QKeySequence.StandardKey.Paste):
             self.paste()

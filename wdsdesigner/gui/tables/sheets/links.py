@@ -63,7 +63,8 @@ def _new_links(network: Network) -> Iterator[Link]:
     nodes = nodes_of(network)
     if len(nodes) < 2:
         raise InputError("A link needs two nodes. Add them first.")
-    return (new_link(name, nodes[-1].id, nodes[-2].id) for name in free_ids("P", network.links))
+    for name in free_ids("P", network.links):
+        yield new_link(name, nodes[-1].id, nodes[-2].id)
 
 
 def _with_length(link: Link, length: float | None) -> Link:
