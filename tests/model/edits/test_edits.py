@@ -132,7 +132,7 @@ def test_random_edits_keep_the_project_whole_and_can_all_be_undone(qapp, seed):
 
 def test_splitting_a_link_changes_neither_cost_nor_heads():
     whole = changed(RICH, "P5", length_follows_drawing=False)
-    split = split_link(whole, "P6", (6000.0, 950.0))
+    split = changed(split_link(whole, "P6", (6000.0, 950.0)), "J1", elevation=0.0)
     before, after = (wds.assess(project, project.kept[0]) for project in (whole, split))
     assert after.cost == pytest.approx(before.cost)
     assert {node: after.surplus[node] for node in before.surplus} == pytest.approx(before.surplus, abs=1e-4)

@@ -26,7 +26,7 @@ class Guidance(Panel):
         self, results: Results, adviser: Adviser, selection: Selection, tabs: Tabs, actions: Actions
     ) -> None:
         super().__init__(role="banner")
-        self._results, self._tabs, self._actions = results, tabs, actions
+        self._results, self._selection, self._tabs, self._actions = results, selection, tabs, actions
         self.text, self.button = label(wrap=True), QPushButton()
         self._adviser = adviser
         self.duplicates = QPushButton("Offer duplicates")
@@ -64,6 +64,12 @@ class Guidance(Panel):
             page.setFocus()
 
         return show
+
+    def _lead_to(self, problem: Problem) -> None:
+        """In a long table, the rows at fault would be hard to find."""
+        if problem.topic in (Topic.JUNCTIONS, Topic.SOURCES, Topic.CUSTOMERS):
+            self._selection.set(problem.nodes, problem.links, problem.customers, by=self)
+        self._tabs.lead_to(problem)
 
     def _set_demands(self) -> None:
         page, network = self._tabs.junctions, self._results.document.project.network
@@ -127,7 +133,7 @@ class Guidance(Panel):
         if findings.faults:
             fault = findings.faults[0]
             page = tabs.page_for(fault.topic)
-            return fault.message, tabs.tabText(tabs.indexOf(page)), partial(tabs.lead_to, fault)
+            return fault.message, tabs.tabText(tabs.indexOf(page)), partial(self._lead_to, fault)
         if self._compiling:
             return self._compiling, "", None
         places = [node for obstacle in findings.obstacles for node in obstacle.nodes]
@@ -151,6 +157,8 @@ class Guidance(Panel):
             return "No design is feasible. Finding out why…", "", None
         if short := customers_left_short(results):
             return f"The nearest miss leaves {counted(len(short), 'customer')} short.", "", None
+        if doubt := next((each for each in findings.warnings if each.topic == Topic.JUNCTIONS), None):
+            return doubt.message, "Junctions", partial(self._lead_to, doubt)
         if self._adviser.has_just_offered:
             return "The duplicates are on offer. Run again to size them.", "Run again", actions["run"].trigger
         if results.is_stale:

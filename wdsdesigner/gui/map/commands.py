@@ -10,6 +10,7 @@ from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QInputDialog, QMenu
 
 from wdsdesigner.gui.map.backdrop import read_backdrop
+from wdsdesigner.gui.map.level_prompt import LevelPrompt
 from wdsdesigner.gui.map.tools.add_device import BreakTankTool, CheckValveTool, PrvTool, PumpTool, TankTool
 from wdsdesigner.gui.map.tools.add_node import JunctionTool, SourceTool, SplitTool
 from wdsdesigner.gui.map.tools.draw_link import LinkTool
@@ -24,6 +25,7 @@ from wdsdesigner.gui.shell.workspace import Workspace
 from wdsdesigner.gui.state.customers import customer_arrays
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.tables.page import TablePage
+from wdsdesigner.gui.tables.view import SheetView
 from wdsdesigner.model.catalogue import PipeSize
 from wdsdesigner.model.derived.old_pipes import is_open_to_design, lining_for
 from wdsdesigner.model.derived.size_names import size_names
@@ -82,6 +84,9 @@ class MapCommands(QObject):
         self._results, self._document, self._actions, self._files = results, results.document, actions, files
         self._map, self._tabs, self._selection = workspace.map, workspace.tabs, workspace.selection
         WorksCommands(self._document, workspace, actions)
+        LevelPrompt(self._map, self._tabs)
+        for table in self._tabs.findChildren(SheetView):
+            table.escaped.connect(self._map.setFocus)
         tools = QActionGroup(self)
         for name in _TOOLS:
             actions[name].setCheckable(True)
@@ -286,7 +291,7 @@ class MapCommands(QObject):
         selection, actions, project = self._selection, self._actions, self._document.project
         if not all(map(frozenset.issubset, at.hits(), selection.parts)):
             selection.set(*at.hits(), by=self._map)
-        menu, apply = QMenu(self._map), self._map.tool.apply
+        menu, add = QMenu(self._map), self._map.tool.add_node
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         designed = [
             k for k in project.network.links if k.id in selection.links and is_open_to_design(project, k)
@@ -301,9 +306,9 @@ class MapCommands(QObject):
         menu.addActions([actions[name] for name in _FOR_THE_SELECTION if actions[name].isEnabled()])
         menu.addSeparator()
         if at.link and not at.device:
-            menu.addAction("Split link here", lambda: apply("Split link", split_link, at.link, at.point))
+            menu.addAction("Split link here", lambda: add("Split link", split_link, at.link, at.point))
         elif not (at.node or at.device):
-            menu.addAction("Add junction here", lambda: apply("Add junction", add_junction, at.point))
-            menu.addAction("Add source here", lambda: apply("Add source", add_source, at.point))
+            menu.addAction("Add junction here", lambda: add("Add junction", add_junction, at.point))
+            menu.addAction("Add source here", lambda: add("Add source", add_source, at.point))
         menu.addActions([actions["propose"], actions["fit"]])
         menu.popup(place)

@@ -22,6 +22,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from wdsdesigner.gui.map import backdrop, overlays
+from wdsdesigner.gui.map.callout import Callout, draw_callout
 from wdsdesigner.gui.map.geometry import NEW_MAP_SCALE, Array, Geometry, Viewport
 from wdsdesigner.gui.map.painter import MapPainter
 from wdsdesigner.gui.map.style import MapStyle
@@ -40,6 +41,7 @@ _REACH = 9  # pixels within which the pointer snaps
 _PIXELS_PER_METRE = (1e-4, 500.0)
 _QUICK_PAINTING = 0.018  # seconds; a slower map is moved as a picture and repainted at rest
 _REST = 120  # milliseconds
+_NUMBER_STARTS = frozenset("0123456789-.,")
 _ARROWS = {
     Qt.Key.Key_Left: (60, 0),
     Qt.Key.Key_Right: (-60, 0),
@@ -57,6 +59,8 @@ class _Picture(NamedTuple):
 class MapView(QWidget):
     menu_asked = Signal(object, object)  # the Pointer, and where on the screen
     tool_finished = Signal()
+    drawn = Signal(object)  # a gesture has changed the project; with the network as it was
+    number_begun = Signal(str)  # its first character, typed while there is a callout
 
     def __init__(self, document: Document, selection: Selection, describe: Callable[[Pointer], str]) -> None:
         super().__init__()
@@ -70,6 +74,8 @@ class MapView(QWidget):
         self.viewport = Viewport()
         self.tool = Tool(self)
         self.preview: Array | None = None  # segments that are only proposed
+        self.callout: Callout | None = None
+        self._being_answered: Callout | None = None
         self._in_line: list[str] = []
         self._fitted = True
         self._panning_from: QPointF | None = None
@@ -216,8 +222,15 @@ class MapView(QWidget):
             overlays.draw_scale_bar(painter, area, pixels_per_metre, self.map_style.measures.length)
             if self.map_style.is_today:
                 overlays.draw_stamp(painter, area, "Today, before any works")
+            self._paint_callout(painter, area)
             if self.tool.hint:
                 overlays.draw_hint(painter, area, self.tool.hint)
+
+    def _paint_callout(self, painter: QPainter, area: QRectF) -> None:
+        """Only while a number that is typed would answer it."""
+        callout = self.callout if self.hasFocus() or self.callout == self._being_answered else None
+        if callout and (place := self.drawing.place_of(callout.node)) is not None:
+            draw_callout(painter, area, QPointF(*self.viewport.to_pixels(place)), callout)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self._fitted:
@@ -271,6 +284,9 @@ class MapView(QWidget):
             self.pan(QPointF(*_ARROWS[key]))
         elif key == Qt.Key.Key_Backspace:
             self.tool.step_back()
+        elif self.callout and event.text() in _NUMBER_STARTS:
+            self._being_answered = self.callout
+            self.number_begun.emit(event.text())
         elif key != Qt.Key.Key_Escape:
             event.ignore()
         elif not self.tool.cancel():
@@ -290,4 +306,6 @@ class MapView(QWidget):
         )
         if released or kind == QEvent.Type.FocusOut:
             self._space_is_down = False
+        if kind == QEvent.Type.FocusIn:
+            self._being_answered = None
         return super().event(event)

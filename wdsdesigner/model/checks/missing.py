@@ -58,7 +58,8 @@ def missing_for_design(project: Project) -> list[Problem]:
     """For a project without `project_faults`."""
     faults = [*_missing_levels(project.network), *missing_prices(project)]
     has_open_links = any(is_open_to_design(project, link) for link in project.network.links)
-    has_choices = has_open_links or offers_plant(project) or offers_valves(project)
+    has_offers = offers_plant(project) or offers_valves(project)
+    has_choices = has_open_links or (has_offers and bool(project.network.links))
     if not has_choices:
         faults.append(Problem("No link is open to design."))
     network, cases = project.network, project.requirements.load_cases

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from wdsdesigner.model.derived.customers import connection_ids
+from wdsdesigner.model.edits.levels import with_levels_after_moves
 from wdsdesigner.model.edits.stops import add_stops
 from wdsdesigner.model.network import Customer
 from wdsdesigner.model.project import Project
@@ -11,6 +12,12 @@ from wdsdesigner.model.project import Project
 
 def set_customers(project: Project, customers: Sequence[Customer]) -> Project:
     return replace(project, network=replace(project.network, customers=tuple(customers)))
+
+
+def change_customers(project: Project, customers: Sequence[Customer]) -> Project:
+    """As typed, which may move some to other ground."""
+    after = set_customers(project, customers)
+    return replace(after, network=with_levels_after_moves(project.network, after.network))
 
 
 def _without(project: Project, ids: Collection[str], customers: Sequence[Customer]) -> Project:

@@ -16,17 +16,16 @@ from wdsdesigner.model.derived.drawing import (
 from wdsdesigner.model.derived.feeding import runs_from_the_sources
 from wdsdesigner.model.derived.loads import draws_water
 from wdsdesigner.model.derived.parts import level_along
+from wdsdesigner.model.edits.levels import Terrain, site_level
 from wdsdesigner.model.edits.network import (
     change_links,
     delete,
     draw_link,
     free_ids,
-    ground_near,
     make_source,
+    put_junction_on,
     set_nodes,
-    site_level,
     split_link,
-    split_links,
 )
 from wdsdesigner.model.edits.suggestions import with_suggestions
 from wdsdesigner.model.edits.tables import merge_network
@@ -74,7 +73,7 @@ def add_tank(project: Project, position: Point, link_id: str | None = None) -> P
         project = split_link(project, link_id, position)
         *others, junction = project.network.junctions
         return make_tank(set_nodes(project, "junctions", [*others, replace(junction, id=name)]), name)
-    tank = new_tank(project, name, position, ground_near(network, position))
+    tank = new_tank(project, name, position, Terrain(network).level_at(position))
     return with_suggestions(project, merge_network(project, sources=[tank]))
 
 
@@ -122,7 +121,7 @@ def _put_in_pipe(project: Project, pipe: Link, point: Point, name: str, device: 
     network = project.network
     points, is_forward = course(pipe, places(network)), runs_from_the_sources(network, pipe)
     margin = min(2 * NODE_GAP / network.map_scale / (drawn_length(points) or 1.0), 0.5)
-    after = split_links(project, {pipe.id: [min(max(share_at(points, point), margin), 1 - margin)]})
+    after = put_junction_on(project, pipe, min(max(share_at(points, point), margin), 1 - margin))
     *others, inlet = after.network.junctions
     after = set_nodes(after, "junctions", [*others, replace(inlet, id=f"{name}.in")])
     onward = after.network.links[-1].id if is_forward else pipe.id

@@ -15,10 +15,18 @@ from wdsdesigner.model.derived.drawing import (
     remeasured,
     share_at,
 )
-from wdsdesigner.model.derived.ground import level_at
+from wdsdesigner.model.derived.ground import is_surveyed, level_at
 from wdsdesigner.model.derived.loads import draws_water
 from wdsdesigner.model.derived.parts import in_parts
 from wdsdesigner.model.design import NO_WORKS, Design
+from wdsdesigner.model.edits.levels import (
+    Terrain,
+    elevation_at,
+    is_flat,
+    site_level,
+    unmeasured_elevation,
+    with_levels_after_moves,
+)
 from wdsdesigner.model.edits.project import set_requirements, with_each_design
 from wdsdesigner.model.edits.works import Successors, renamed_works
 from wdsdesigner.model.errors import InputError
@@ -34,11 +42,9 @@ from wdsdesigner.model.network import (
     Source,
     Switching,
     at_same_fullness,
-    ground_of,
     is_designed,
     is_plain_pipe,
     lacks_elevation,
-    lacks_head,
     nodes_of,
     tanks_by_id,
     with_switching,
@@ -46,8 +52,7 @@ from wdsdesigner.model.network import (
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.templates import usual_roughness
 
-_NEW_SOURCE_ABOVE_GROUND = 50.0
-_SAME_GROUND = 30.0  # metres from a route whose ground is known
+_HEAD_ON_THE_FLAT = 50.0
 
 Value = TypeVar("Value")
 
@@ -144,11 +149,12 @@ def _within_its_tank(pump: Link, before: Network, after: Network) -> Link:
     return with_switching(pump, at_same_fullness(switching, old[switching.tank], new[switching.tank]))
 
 
-def _with_level_devices(before: Network, after: Network) -> tuple[Junction, ...]:
+def _levelled(before: Network, after: Network) -> Network:
     """Both ends of a device in a pipe stand on the same ground, so one's new level is the other's too."""
+    after = with_levels_after_moves(before, after)
     ends = [(link.start, link.end) for link in after.links if link.device and link.device.in_line]
     if not ends:
-        return after.junctions
+        return after
     old, new = ({node.id: site_level(node) for node in nodes_of(network)} for network in (before, after))
     moved = {
         other: new[one]
@@ -156,7 +162,8 @@ def _with_level_devices(before: Network, after: Network) -> tuple[Junction, ...]
         for one, other in (pair, pair[::-1])
         if one in new and old.get(one) == old.get(other) == new.get(other) != new[one]
     }
-    return tuple(replace(j, elevation=moved[j.id]) if j.id in moved else j for j in after.junctions)
+    junctions = tuple(replace(j, elevation=moved[j.id]) if j.id in moved else j for j in after.junctions)
+    return replace(after, junctions=junctions)
 
 
 def set_nodes(project: Project, part: str, nodes: Sequence[Junction] | Sequence[Source]) -> Project:
@@ -173,9 +180,7 @@ def set_nodes(project: Project, part: str, nodes: Sequence[Junction] | Sequence[
     project = carried_over(_with(project, **{part: tuple(nodes)}, links=links), renames, {})
     after = project.network
     links = tuple(_within_its_tank(link, network, after) for link in after.links)
-    return replace(
-        project, network=replace(after, junctions=_with_level_devices(network, after), links=links)
-    )
+    return replace(project, network=_levelled(network, replace(after, links=links)))
 
 
 def set_links(project: Project, links: Sequence[Link]) -> Project:
@@ -196,30 +201,12 @@ def change_links(project: Project, ids: Collection[str], change: Callable[[Link]
 
 def add_junction(project: Project, position: Point) -> Project:
     name = next(free_ids("J", nodes_of(project.network)))
-    junction = Junction(id=name, elevation=new_elevation(project.network), position=position)
+    junction = Junction(id=name, elevation=elevation_at(project.network, position), position=position)
     return _with(project, junctions=(*project.network.junctions, junction))
 
 
-def site_level(node: Junction | Source) -> float:
-    """The elevation for a junction right beside it."""
-    is_unknown = isinstance(node, Source) and node.ground is None and lacks_head(node)
-    return NO_ELEVATION if is_unknown else ground_of(node)
-
-
-def ground_near(network: Network, point: Point) -> float | None:
-    """Where a route whose ground is known passes close by."""
-    at = places(network)
-    routes = [(points, link) for link in network.links if link.ground and (points := course(link, at))]
-    nearest = min(routes, key=lambda route: nearest_on(route[0], point)[0], default=None)
-    if nearest is None or nearest_on(nearest[0], point)[0] * network.map_scale > _SAME_GROUND:
-        return None
-    return level_at(nearest[1].ground, share_at(nearest[0], point))
-
-
 def new_source(project: Project, name: str, position: Point) -> Source:
-    ground = max((j.elevation for j in project.network.junctions if not lacks_elevation(j)), default=0.0)
-    head = NO_HEAD if new_elevation(project.network) == NO_ELEVATION else ground + _NEW_SOURCE_ABOVE_GROUND
-    return Source(id=name, head=head, position=position)
+    return Source(id=name, head=_HEAD_ON_THE_FLAT if is_flat(project.network) else NO_HEAD, position=position)
 
 
 def make_source(project: Project, name: str, noun: str = "source") -> Project:
@@ -238,7 +225,7 @@ def make_source(project: Project, name: str, noun: str = "source") -> Project:
 
 def add_source(project: Project, position: Point) -> Project:
     source = new_source(project, next(free_ids("R", nodes_of(project.network))), position)
-    source = replace(source, ground=ground_near(project.network, position))
+    source = replace(source, ground=Terrain(project.network).level_at(position))
     return _with(project, sources=(*project.network.sources, source))
 
 
@@ -298,6 +285,18 @@ def split_links(project: Project, cuts: Mapping[str, Sequence[float]]) -> Projec
     return carried_over(project, {}, successors)
 
 
+def put_junction_on(project: Project, link: Link, share: float) -> Project:
+    """Its level is measured there, or else on the slope between the ends if both have a ground."""
+    network, after = project.network, split_links(project, {link.id: [share]})
+    *others, junction = after.network.junctions
+    level = level_at(link.ground, share) if is_surveyed(link) else None
+    if level is None and junction.position:
+        level = Terrain(network).level_at(junction.position)
+    if level is None and any(s.ground is None for s in network.sources if s.id in (link.start, link.end)):
+        level = unmeasured_elevation(network)
+    return after if level is None else _with(after, junctions=(*others, replace(junction, elevation=level)))
+
+
 def split_link(project: Project, link_id: str, point: Point) -> Project:
     link = next(link for link in project.network.links if link.id == link_id)
     if link.device:
@@ -305,7 +304,7 @@ def split_link(project: Project, link_id: str, point: Point) -> Project:
     share = share_at(course(link, places(project.network)), point)
     if not 1e-6 < share < 1 - 1e-6:
         raise InputError(f"Link {link_id} cannot be split at its end.")
-    return split_links(project, {link_id: [share]})
+    return put_junction_on(project, link, share)
 
 
 def draw_link(project: Project, start: str | Spot, end: str | Spot, bends: Sequence[Point] = ()) -> Project:
@@ -348,12 +347,9 @@ def move_nodes(project: Project, ids: Collection[str], by: Point) -> Project:
         else k
         for k in network.links
     )
-    return _with(
-        project,
-        junctions=tuple(map(moved, network.junctions)),
-        sources=tuple(map(moved, network.sources)),
-        links=links,
-    )
+    junctions, sources = (tuple(map(moved, nodes)) for nodes in (network.junctions, network.sources))
+    after = _with(project, junctions=junctions, sources=sources, links=links)
+    return replace(after, network=_levelled(network, after.network))
 
 
 def set_bends(project: Project, link_id: str, bends: Sequence[Point]) -> Project:
@@ -394,8 +390,3 @@ def rescale(project: Project, first: Point, second: Point, metres: float, whole_
         fixed + (edge - fixed) * factor for edge, fixed in zip((image.left, image.top), first, strict=True)
     )
     return replace(project, backdrop=replace(image, left=left, top=top, pixel_size=image.pixel_size * factor))
-
-
-def new_elevation(network: Network) -> float:
-    """Beside real levels from a model or a map, a zero would promise pressure that is not there."""
-    return NO_ELEVATION if network.origin or network.crs else 0.0

@@ -22,9 +22,9 @@ from wdsdesigner.model.project import Project
 class TankTool(SourceTool):
     hint = "Click the ground, or a junction, to make a tank, then check its floor and volume below. Esc ends."
 
-    def place(self, at: Pointer) -> bool:
+    def place(self, at: Pointer) -> None:
         edit = (make_tank, at.node) if at.node else (add_tank, at.point, at.link)
-        return self.apply("Add tank", *edit)
+        self.add_node("Add tank", *edit)
 
 
 class _PipeTool(Tool):

@@ -13,15 +13,12 @@ class SplitTool(Tool):
     draws = True
 
     def press(self, at: Pointer) -> None:
-        if at.link and self.apply("Split link", split_link, at.link, at.point):
-            self._select_newest()
+        if at.link:
+            self.add_node("Split link", split_link, at.link, at.point)
 
     def paint(self, painter: QPainter) -> None:
         if self.pointer and self.pointer.link:
             self.sketch(painter, dots=[self.snapped(self.pointer)])
-
-    def _select_newest(self) -> None:
-        self.view.selection.set([self.view.document.project.network.junctions[-1].id], by=self.view)
 
 
 class JunctionTool(SplitTool):
@@ -30,22 +27,19 @@ class JunctionTool(SplitTool):
     def press(self, at: Pointer) -> None:
         if at.link:
             super().press(at)
-        elif not at.node and self.apply("Add junction", add_junction, at.point):
-            self._select_newest()
+        elif not at.node:
+            self.add_node("Add junction", add_junction, at.point)
 
 
 class SourceTool(Tool):
-    hint = "Click the ground, or a junction, to make a reservoir, then set its head below. Esc ends."
+    hint = "Click the ground, or a junction, to make a reservoir, then type its head. Esc ends."
     cursor = Qt.CursorShape.CrossCursor
     draws = True
 
     def press(self, at: Pointer) -> None:
-        document = self.view.document
-        if any(source.id == at.node for source in document.project.network.sources):
-            return
-        if self.place(at):
-            self.view.selection.set([document.project.network.sources[-1].id], by=self.view)
+        if all(source.id != at.node for source in self.view.document.project.network.sources):
+            self.place(at)
 
-    def place(self, at: Pointer) -> bool:
+    def place(self, at: Pointer) -> None:
         edit = (make_source, at.node) if at.node else (add_source, at.point)
-        return self.apply("Add source", *edit)
+        self.add_node("Add source", *edit)

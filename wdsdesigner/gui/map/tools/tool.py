@@ -74,12 +74,22 @@ class Tool:
         """Show the gesture in progress."""
 
     def apply(self, title: str, edit: Callable[..., Project], *arguments: Any) -> bool:
+        before = self.view.document.project.network
         try:
             self.view.document.apply(title, edit, *arguments)
         except InputError as error:
             QToolTip.showText(self.view.cursor().pos(), html.escape(str(error)), self.view)
             return False
+        self.view.drawn.emit(before)
         return True
+
+    def add_node(self, title: str, edit: Callable[..., Project], *arguments: Any) -> None:
+        """Apply an edit that makes a junction or a source, and select that."""
+        before = self.view.document.project.network
+        if self.apply(title, edit, *arguments):
+            network = self.view.document.project.network
+            nodes = network.sources if len(network.sources) > len(before.sources) else network.junctions
+            self.view.selection.set([nodes[-1].id], by=self.view)
 
     def snapped(self, at: Pointer) -> Point:
         """The middle of the node under the pointer, or the nearest spot on the link, or the point itself."""

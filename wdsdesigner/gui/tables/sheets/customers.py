@@ -9,7 +9,7 @@ from wdsdesigner.gui.tables.sheet import Column, Sheet
 from wdsdesigner.gui.tables.sheets.context import SheetContext, field_column, id_column, repeated_ids
 from wdsdesigner.gui.tables.sheets.nodes import coordinate_columns, elevation_column
 from wdsdesigner.model.derived.customers import customer_heads
-from wdsdesigner.model.edits.customers import set_customers
+from wdsdesigner.model.edits.customers import change_customers, set_customers
 from wdsdesigner.model.network import Customer, Network, nodes_of
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import CUSTOMER_FAULTS
@@ -65,7 +65,7 @@ def customer_sheet(context: SheetContext) -> Sheet:
         "customer",
         network.customers,
         columns,
-        store=set_customers,
+        store=change_customers,
         delete=_without,
         check=lambda rows: repeated_ids("Customer", [*rows, *nodes_of(network)]),
     )

@@ -13,7 +13,8 @@ from wdsdesigner.gui.tables.sheets.works import ground_column, rise_columns, sou
 from wdsdesigner.model.checks.faults import level_fits
 from wdsdesigner.model.derived.loads import demand_in, draw_scale
 from wdsdesigner.model.derived.offers import raisable_sources
-from wdsdesigner.model.edits.network import delete_rows, free_ids, new_elevation, new_source, set_nodes
+from wdsdesigner.model.edits.levels import unmeasured_elevation
+from wdsdesigner.model.edits.network import delete_rows, free_ids, new_source, set_nodes
 from wdsdesigner.model.edits.patterns import with_pattern
 from wdsdesigner.model.edits.tables import with_demand
 from wdsdesigner.model.errors import InputError
@@ -185,11 +186,12 @@ def junction_sheet(context: SheetContext) -> Sheet:
         context.fault_column(_NODE_FAULTS),
         *coordinate_columns(network),
     ]
+    elevation = cache(partial(unmeasured_elevation, network))  # a new row's place is not yet its true one
     return _node_sheet(
         network,
         "junction",
         columns,
-        lambda name, place: Junction(id=name, elevation=new_elevation(network), position=place),
+        lambda name, place: Junction(id=name, elevation=elevation(), position=place),
     )
 
 
