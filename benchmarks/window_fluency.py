@@ -1,4 +1,5 @@
-"""How quickly the window starts, pans, zooms, edits and stops, on street grids, one with 50,000 houses.
+"""How quickly the window starts, pans, zooms, edits and stops, on street grids, one with 50,000 houses,
+and how long it stalls while it imports a large table.
 
 python benchmarks/window_fluency.py    needs a display, such as xvfb-run -s "-screen 0 1600x1000x24"
 """
@@ -15,6 +16,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from problems import DATA, print_heading, print_row
 from PySide6.QtCore import QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
@@ -23,9 +25,12 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
 import wdsdesigner as wds
+from wdsdesigner.formats.tables.cells.delimited import csv_bytes
+from wdsdesigner.formats.tables.cells.xlsx import workbook_bytes
 from wdsdesigner.gui.shell.application import share_the_interpreter
 from wdsdesigner.gui.shell.main_window import MainWindow
 from wdsdesigner.gui.state.run_control import Activity
+from wdsdesigner.gui.tables.import_dialog import TableImportDialog
 from wdsdesigner.model.derived.drawing import course, places, point_at
 from wdsdesigner.model.edits.customers import leave_out
 from wdsdesigner.model.edits.network import add_links, delete, draw_link, move_nodes
@@ -33,6 +38,7 @@ from wdsdesigner.model.edits.project import set_settings
 from wdsdesigner.model.network import Customer
 from wdsdesigner.model.templates import empty_project, template_catalogue
 
+_TABLE_ROWS = 50_000
 # The program's own start, ended at the first paint of the welcome screen.
 _START = """
 import os
@@ -190,6 +196,50 @@ def _measure(window: MainWindow, project: wds.Project) -> dict[str, str]:
     return figures | (dict(_edits(window)) if len(project.network.links) > 1000 else {})
 
 
+def _large_tables(folder: Path) -> list[Path]:
+    dice = random.Random(1)
+    rows: list[list[str | float]] = [["ID", "Elevation (m)", "Demand (L/s)", "X (m)", "Y (m)"]]
+    rows += [
+        [f"J{n}", round(dice.uniform(78, 92), 2), 0.01, 50.0 * (n % 250), 50.0 * (n // 250)]
+        for n in range(_TABLE_ROWS)
+    ]
+    (folder / "junctions.csv").write_bytes(csv_bytes(rows))
+    (folder / "junctions.xlsx").write_bytes(workbook_bytes({"Junctions": rows}))
+    return [folder / "junctions.csv", folder / "junctions.xlsx"]
+
+
+def _import_stalls(window: MainWindow, path: Path) -> Iterator[tuple[str, str]]:
+    def dialog() -> TableImportDialog:
+        return window.findChild(TableImportDialog)
+
+    def is_read() -> bool:
+        return bool(dialog()) and dialog().import_button.isEnabled()
+
+    def is_imported() -> bool:
+        return bool(window.document.project.network.junctions) and window.results.is_settled()
+
+    window.document.open(empty_project(), None)
+    window.files.ask_to_read = lambda *_: path
+    _stalls(window.results.is_settled)
+    for name, action, done in (
+        ("Reading", window.commands["junctions"].trigger, is_read),
+        ("Reading with another decimal mark", lambda: dialog().decimal.activated.emit(0), is_read),
+        ("Importing and showing", lambda: dialog().accept(), is_imported),
+    ):
+        QTimer.singleShot(0, action)
+        gaps = _stalls_for(0.02) + _stalls(done)
+        yield f"{name}: longest stall, and time in all, ms", f"{1000 * max(gaps):.0f}, {1000 * sum(gaps):.0f}"
+
+
+def _print_imports(window: MainWindow) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        paths = _large_tables(Path(folder))
+        columns = [dict(_import_stalls(window, path)) for path in paths]
+    print_heading(f"A table of {_TABLE_ROWS:,} junctions", *(path.suffix[1:].upper() for path in paths))
+    for name in columns[0]:
+        print_row(name, *(column[name] for column in columns))
+
+
 def _title(network: wds.Network) -> str:
     houses = f", {len(network.customers):,} houses" if network.customers else ""
     return f"{len(network.links):,} links{houses}"
@@ -220,6 +270,8 @@ def main() -> None:
         seconds = _until_shown(lambda: window.document.open(wds.load(large), None), window)
         links = len(window.document.project.network.links)
         print(f"Reading and showing an INP of {links:,} links: {seconds:.1f} s")
+    print()
+    _print_imports(window)
     window.document.open(empty_project(), None)
     window.close()
 

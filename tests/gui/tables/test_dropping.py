@@ -14,6 +14,7 @@ def import_dialog(user):
 def test_a_dropped_price_list_starts_a_project(user):
     user.drop(FILES / "cells" / "prices.ods")
     user.press(import_dialog(user).import_button)
+    user.settle()
     assert [size.cost for size in user.project.catalogue] == [32]
 
 

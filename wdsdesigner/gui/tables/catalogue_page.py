@@ -7,7 +7,6 @@ from typing import NamedTuple
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QMenu
 
-from wdsdesigner.formats.numbers import is_number
 from wdsdesigner.formats.tables.importing import with_table
 from wdsdesigner.formats.tables.kinds import (
     CATALOGUE,
@@ -18,11 +17,8 @@ from wdsdesigner.formats.tables.kinds import (
     TableKind,
 )
 from wdsdesigner.formats.tables.reading.table import Table
-from wdsdesigner.formats.tables.reading.table_file import TableFile
 from wdsdesigner.gui.shell.actions import Actions
 from wdsdesigner.gui.state.document import Document
-from wdsdesigner.gui.tables import clipboard
-from wdsdesigner.gui.tables.import_dialog import TableImportDialog
 from wdsdesigner.gui.tables.page import TablePage
 from wdsdesigner.gui.tables.sheet import Sheet
 from wdsdesigner.gui.tables.sheets.catalogue import catalogue_sheet
@@ -81,7 +77,6 @@ class CataloguePage(TablePage):
         }
         self.templates.addSeparator()
         self.add_menu("Start from", self.templates)
-        self.table.paste_whole = self._paste_price_list
         self.lists = configured(QListWidget(), role="pages", accessibleName="Price lists")
         self.lists.addItems([each.title for each in _LISTS])
         self.lists.setCurrentRow(0)
@@ -90,6 +85,11 @@ class CataloguePage(TablePage):
         self.lists.currentRowChanged.connect(self._turn)
         self.beside_table.insertWidget(0, self.lists)
         document.opened.connect(self._start_afresh)
+
+    @property
+    def kind(self) -> TableKind:
+        """Of the list on show."""
+        return self._list.kind
 
     def sheet(self, context: SheetContext) -> Sheet:
         self._context = context
@@ -155,21 +155,7 @@ class CataloguePage(TablePage):
         sizes = template_catalogue(name, self._document.project.network.head_loss)
         self._document.apply("Use template", set_catalogue, sizes)
 
-    def _paste_price_list(self, text: str) -> bool:
-        """A block under headings is a whole price list, in whatever order and units they name."""
-        block = clipboard.as_block(text)
-        if len(block) < 2 or any(map(is_number, block[0])) or not any(map(is_number, block[-1] + block[1])):
-            return False
-        dialog = TableImportDialog(self, TableFile(text), self._list.kind, self._document.project)
-        dialog.chosen.connect(self._take_pasted)
-        dialog.finished.connect(dialog.deleteLater)
-        if dialog.import_button.isEnabled():
-            dialog.accept()
-        else:
-            dialog.open()
-        return True
-
-    def _take_pasted(self, table: Table) -> None:
+    def take_pasted(self, table: Table) -> None:
         self._document.apply("Paste price list", lambda project: with_table(table, project)[0])
         sheet = self.table.source.sheet
         self._pasted = sheet.rows, [f"The pasted list is now the {table.kind.name}.", *table.notices]

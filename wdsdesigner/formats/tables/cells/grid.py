@@ -2,12 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from wdsdesigner.model.errors import InputError
+from wdsdesigner.model.progress import announce
+
+Item = TypeVar("Item")
 
 MOST_ROWS = 100_000
 HEADER_WITHIN = 50
@@ -16,6 +19,7 @@ MOST_CELLS = 20_000_000  # the empty ones among them
 LAST_LINE = 1_048_576  # of a spreadsheet
 _UNSEEN = re.compile("[\0\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _LONGEST_QUOTED = 60
+_ROWS_PER_ANNOUNCEMENT = 1000
 
 
 class Number(str):
@@ -68,10 +72,18 @@ def too_large(place: str) -> InputError:
     )
 
 
+def announcing(place: str, rows: Iterable[Item]) -> Iterator[Item]:
+    """So that the reading of a long table can be stopped."""
+    for number, row in enumerate(rows, 1):
+        if number % _ROWS_PER_ANNOUNCEMENT == 0:
+            announce(f"Reading {place}")
+        yield row
+
+
 def filled_rows(place: str, rows: Iterable[Row]) -> list[Row]:
     """The rows that hold anything. Reading stops as soon as they are too many."""
     filled = []
-    for row in rows:
+    for row in announcing(place, rows):
         if any(row.cells):
             filled.append(row)
         if len(filled) > MOST_ROWS + HEADER_WITHIN or any(row.cells[MOST_COLUMNS:]):

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from wdsdesigner.formats.numbers import is_number
 from wdsdesigner.formats.tables.cells.delimited import COMMA_ADVICE
-from wdsdesigner.formats.tables.cells.grid import MOST_ROWS, Grid, Row, quoted, too_large
+from wdsdesigner.formats.tables.cells.grid import MOST_ROWS, Grid, Row, announcing, quoted, too_large
 from wdsdesigner.formats.tables.kinds import CATALOGUE, TableKind
 from wdsdesigner.formats.tables.reading.headers import ColumnMap
 from wdsdesigner.model.errors import InputError, named, raise_faults
@@ -37,7 +37,7 @@ class DataRows:
         self.rows: list[Row] = []
         self.notices: list[str] = []
         passed: dict[str, list[str]] = {}
-        for row in grid.rows:
+        for row in announcing(grid.place, grid.rows):
             if row.line <= max(mapped.header, mapped.units_row) or row.cells == self.header.cells:
                 continue
             if reason := self._not_data(row):

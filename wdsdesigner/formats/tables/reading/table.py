@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from wdsdesigner.formats.numbers import CURRENCY
-from wdsdesigner.formats.tables.cells.grid import Grid, Row, Unreadable, column_letter, quoted
+from wdsdesigner.formats.tables.cells.grid import Grid, Row, Unreadable, announcing, column_letter, quoted
 from wdsdesigner.formats.tables.kinds import CATALOGUE, LINKS, TableKind
 from wdsdesigner.formats.tables.reading.answers import Answers, OpenQuestion
 from wdsdesigner.formats.tables.reading.data_rows import DataRows
@@ -159,7 +159,7 @@ class Table:
 
     def each_of(self, tasks: Iterable[tuple[Row, Callable[[], Made]]]) -> list[Made]:
         made, faults = [], []
-        for row, make in tasks:
+        for row, make in announcing(self.place, tasks):
             try:
                 made.append(make())
             except OpenQuestion as question:
