@@ -5,28 +5,21 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QPainter
 
 from wdsdesigner.gui.map.geometry import Array, Geometry, Viewport
 from wdsdesigner.gui.map.style import MapStyle
-from wdsdesigner.gui.map.symbols import draw_fault, draw_houses, draw_left_out, draw_lines, pen, stamp
+from wdsdesigner.gui.map.symbols import draw_houses, draw_left_out, draw_lines, pen, stamp, stamp_faults
 from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.gui.state.customers import connections_at_hand
 from wdsdesigner.model.results import CUSTOMER_FAULTS
 
-_HALF_A_HOUSE = 3.0  # metres
-_SMALLEST, _SMALLEST_OF_FEW, _LARGEST = 1.0, 2.5, 4.0  # pixels for that
-_FEW = 500
+_HALF_A_HOUSE = 4.0  # metres
+_LARGEST = 4.0  # pixels for that
+_ROOM_FOR_FEW = 1500  # square pixels of map to a house
+_SMALLEST_BY_ROOM = ((50, 200, _ROOM_FOR_FEW), (1.0, 1.5, 2.5))
 _CONNECTIONS_FROM = 0.5  # pixels to a metre
-_FAULT_MARKS_FROM = 2.5  # pixels: a smaller one would not be found
 _EDGES_FROM = 2.0
-_PALING = 0.3
-
-
-def _paled(colour: str) -> str:
-    """From afar houses are a carpet, on which the pipes must stand out."""
-    own, grey = np.array([QColor(each).toTuple() for each in (colour, colours().faint)])
-    return QColor(*(own + _PALING * (grey - own)).round().astype(int).tolist()).name()
 
 
 class CustomerPainter:
@@ -38,7 +31,9 @@ class CustomerPainter:
         x, y = self._points.T
         self._seen = (x > -10) & (y > -10) & (x < area.right() + 10) & (y < area.bottom() + 10)
         self._pixels_per_metre = view.scale / geometry.network.map_scale
-        smallest = _SMALLEST if self._seen.sum() > _FEW else _SMALLEST_OF_FEW
+        room = area.width() * area.height() / max(self._seen.sum(), 1)
+        smallest = float(np.interp(room, *_SMALLEST_BY_ROOM))
+        self._is_carpet = style.is_town and room < _ROOM_FOR_FEW
         self._radius = min(max(_HALF_A_HOUSE * self._pixels_per_metre, smallest), _LARGEST)
 
     def _stamp(self, chosen: Array, draw: Callable[..., None], radius: float, **look: object) -> None:
@@ -52,24 +47,27 @@ class CustomerPainter:
         theme, shading, left_out = colours(), self._style.shading, self._geometry.customers.left_out
         if self._pixels_per_metre >= _CONNECTIONS_FROM:
             self._paint_connections()
-        plain = ~left_out
+        plain, is_pale = ~left_out, self._is_carpet
         if shading and not shading.of_links:
             known, shades = ~np.isnan(shading.at_customers), shading.shades(shading.at_customers)
-            edge = theme.muted if self._radius > _EDGES_FROM else ""
-            for shade, colour in reversed(list(enumerate(shading.colours))):  # the lowest on top
-                fill = colour if edge else _paled(colour)
-                self._stamp(known & (shades == shade), draw_houses, self._radius, fill=fill, edge=edge)
+            fills = shading.pale_colours if is_pale else shading.colours
+            for shade in reversed(range(len(fills))):  # the lowest on top
+                edge = shading.colours[shade] if is_pale else theme.muted
+                look = {"fill": fills[shade], "edge": edge if self._radius > _EDGES_FROM else ""}
+                self._stamp(known & (shades == shade), draw_houses, self._radius, **look)
             plain &= ~known
-        self._stamp(plain, draw_houses, self._radius, fill=theme.faint)
+        self._stamp(plain, draw_houses, self._radius, fill=theme.border if is_pale else theme.faint)
         self._stamp(left_out, draw_left_out, max(self._radius, 2.0))
 
     def paint_faults(self) -> None:
         for fault in CUSTOMER_FAULTS:
-            radius = max(self._radius + 0.5, _FAULT_MARKS_FROM)
-            self._stamp(self._style.faults[fault], draw_fault, radius, fault=fault)
+            points = self._points[self._seen & self._style.faults[fault]]
+            stamp_faults(self._painter, points, fault, self._radius + 0.5)
 
     def _paint_connections(self) -> None:
         if found := connections_at_hand(self._geometry.network):
             frontages = self._view.to_pixels(found.frontages[self._seen])
             lines = np.stack([self._points[self._seen], frontages], axis=1)
-            draw_lines(self._painter, lines, pen(colours().faint, 0.7))
+            draw_lines(
+                self._painter, lines, pen(colours().border if self._is_carpet else colours().faint, 0.7)
+            )

@@ -51,6 +51,7 @@ class Geometry:
                 [index(link.end, -1) for link in network.links],
             ]
         ).astype(int)
+        self.pairs = np.sort(self.ends, axis=1) @ (len(self.nodes) + 1, 1)  # alike for parallel links
         drawn = (self.ends >= 0).all(axis=1)
         bent = drawn & np.array([bool(link.vertices) for link in network.links], bool)
         self._bows = twins = self._twins(np.asarray(drawn))
@@ -95,15 +96,22 @@ class Geometry:
 
     def _twins(self, drawn: Array) -> dict[int, int]:
         """The links that lie exactly on an earlier one, each with how many lie under it."""
-        pairs = np.sort(self.ends, axis=1) @ (len(self.nodes) + 1, 1)
-        _, pair, counts = np.unique(pairs, return_inverse=True, return_counts=True)
+        _, pair, counts = np.unique(self.pairs, return_inverse=True, return_counts=True)
         seen, twins = Counter[object](), {}
         for link in np.flatnonzero(drawn & (counts[pair] > 1)).tolist():
-            key = (pairs[link], frozenset(self.network.links[link].vertices))
+            key = (self.pairs[link], frozenset(self.network.links[link].vertices))
             if seen[key]:
                 twins[link] = seen[key]
             seen[key] += 1
         return twins
+
+    def middle_of_parallels(self, link: int, among: Array) -> Array | None:
+        """Of the other links between the same two nodes, if there are any."""
+        others = among & (self.pairs == self.pairs[link])
+        others[link] = False
+        if not others.any():
+            return None
+        return self.segments[self.main_segments[others[self.owners[self.main_segments]]]].mean(axis=(0, 1))
 
     def _spacing(self, lengths: Array) -> float:
         """How far apart nodes usually are."""

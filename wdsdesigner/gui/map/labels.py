@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
@@ -13,40 +14,78 @@ from wdsdesigner.gui.shell.theme import colours
 
 Way = tuple[float, float]
 _CELL = 6
+_AROUND = np.array([(-2, -2), (-2, 2), (2, -2), (2, 2)])
+_MOST_KEPT_OFF, _POINTS_A_SEGMENT = 2000, 16
+_PAST_AN_ARROW = 3
+_SLIDES = (0, -8, 8, -16, 16)  # pixels
+
+
+def _cells(box: QRectF) -> tuple[slice, slice]:
+    columns = slice(max(int(box.left()) // _CELL, 0), max(int(box.right()) // _CELL + 1, 0))
+    return columns, slice(max(int(box.top()) // _CELL, 0), max(int(box.bottom()) // _CELL + 1, 0))
+
+
+def _core(box: QRectF) -> tuple[slice, slice]:
+    return _cells(box.adjusted(2, 2, -2, -2))
 
 
 class Labels:
     def __init__(self, painter: QPainter, area: QRectF) -> None:
         self._painter, self._area = painter, area
         self._taken = np.zeros((int(area.width()) // _CELL + 1, int(area.height()) // _CELL + 1), bool)
+        self._pipes = np.zeros_like(self._taken)
         self._call_outs: list[QRectF] = []
         self._paper = QColor(colours().surface)
         self._paper.setAlpha(190)
 
     def reserve(self, points: Array, reach: float = 3) -> None:
         for x, y in points.tolist():
-            self._cells(QRectF(x - reach, y - reach, 2 * reach, 2 * reach))[:] = True
+            self._taken[_cells(QRectF(x - reach, y - reach, 2 * reach, 2 * reach))] = True
+
+    def keep_off(self, segments: Array) -> None:
+        """Pipes that no label should lie across."""
+        if len(segments) <= _MOST_KEPT_OFF:
+            shares = np.linspace(0, 1, _POINTS_A_SEGMENT)[:, None, None]
+            points = (segments[:, 0] * shares + segments[:, 1] * (1 - shares)).reshape(-1, 2)
+            self._pipes[self._cells_at(points[self._is_inside(points)])] = True
 
     def place(self, text: str, point: Array, ways: Iterable[Way], gap: float, colour: str) -> None:
-        for way in ways:
-            box = self._box(text, point, way, gap)
-            if self._area.contains(box) and not self._cells(box.adjusted(2, 2, -2, -2)).any():
-                self._write(box, text, colour, self._paper)
-                return
+        """Off the pipes, if it can be."""
+        boxes = (self._box(text, point, way, gap) for way in ways)
+        free = [box for box in boxes if self._area.contains(box) and not self._taken[_core(box)].any()]
+        if free:
+            self._write(min(free, key=lambda box: self._pipes[_core(box)].any()), text, colour, self._paper)
 
-    def place_along(self, text: str, middle: Array, direction: Array, gap: float, colour: str) -> None:
-        """Parallel to a line, so that a long name cannot be taken for another line's.
+    def place_along(
+        self,
+        text: str,
+        middle: Array,
+        direction: Array,
+        gap: float,
+        colour: str,
+        avoided: Array | None = None,
+    ) -> bool:
+        """Parallel to a line, so that a long name cannot be taken for another's. False if it has no room.
 
-        Where it has no room on either side, its first number goes above the line and the rest below.
+        It keeps to the side away from the `avoided` point, and may slide along the line there. Otherwise,
+        with no room on either side, its first number goes above the line and the rest below.
         """
         along = direction if (direction[0], -direction[1]) > (0, 0) else -direction  # never upside down
-        halves = re.fullmatch(r"(.*?\d\S*) (\D.*\d.*)", text)
-        for layout in ({1: text}, {-1: text}, *([{1: halves[1], -1: halves[2]}] if halves else [])):
-            spines = {side: self._spine(part, middle, along, side * gap) for side, part in layout.items()}
-            if all(self._is_free(x, y) for spine in spines.values() for x, y in spine.tolist()):
+        if avoided is None:
+            halves = re.fullmatch(r"(.*?\d\S*) (\D.*\d.*)", text)
+            layouts = [{1: text}, {-1: text}, *([{1: halves[1], -1: halves[2]}] if halves else [])]
+            slides: tuple[int, ...] = (0,)
+        else:
+            side = -1 if (avoided - middle) @ (along[1], -along[0]) > 0 else 1
+            layouts, slides = [{side: text}], _SLIDES
+        for layout, away, slide in product(layouts, (gap, gap + _PAST_AN_ARROW), slides):
+            point = middle + slide * along
+            spines = {side: self._spine(part, point, along, side * away) for side, part in layout.items()}
+            if all(map(self._is_free, spines.values())):
                 for side, spine in spines.items():
                     self._write_along(layout[side], spine, along, colour)
-                return
+                return True
+        return False
 
     def _spine(self, text: str, middle: Array, along: Array, gap: float) -> Array:
         """Points down the middle of a label that is set `gap` above a line, or below it if negative."""
@@ -64,9 +103,17 @@ class Labels:
         self._draw(box, text, colour, self._paper)
         self._painter.restore()
 
-    def _is_free(self, x: float, y: float) -> bool:
-        box = QRectF(x - 2, y - 2, 4, 4)
-        return self._area.contains(box) and not self._cells(box).any()
+    def _is_inside(self, points: Array) -> Array:
+        return np.asarray(((points >= 0) & (points <= self._area.size().toTuple())).all(axis=1))
+
+    def _cells_at(self, points: Array) -> tuple[Array, ...]:
+        return tuple(points.astype(int).T // _CELL)
+
+    def _is_free(self, spine: Array) -> bool:
+        around = (spine[:, None] + _AROUND).reshape(-1, 2)
+        if not self._is_inside(around).all():
+            return False
+        return not (self._taken[self._cells_at(around)].any() or self._pipes[self._cells_at(spine)].any())
 
     def call_out(self, text: str, point: Array, gap: float, ink: Array, fill: str) -> None:
         """A label that is always shown, on the side where it hides the fewest points of `ink`."""
@@ -81,10 +128,6 @@ class Labels:
         self._call_outs.append(box)
         self._write(box, text, colours().on_accent, QColor(fill))
 
-    def _cells(self, box: QRectF) -> Array:
-        columns = slice(max(int(box.left()) // _CELL, 0), max(int(box.right()) // _CELL + 1, 0))
-        return self._taken[columns, max(int(box.top()) // _CELL, 0) : max(int(box.bottom()) // _CELL + 1, 0)]
-
     def _box(self, text: str, point: Array, way: Way, gap: float, pad: float = 0) -> QRectF:
         """Where a label goes if it is set `gap` from a point in the direction `way`."""
         metrics = self._painter.fontMetrics()
@@ -98,7 +141,7 @@ class Labels:
         return QRectF(x, y, width, height)
 
     def _write(self, box: QRectF, text: str, colour: str, fill: QColor) -> None:
-        self._cells(box)[:] = True
+        self._taken[_cells(box)] = True
         self._draw(box, text, colour, fill)
 
     def _draw(self, box: QRectF, text: str, colour: str, fill: QColor) -> None:

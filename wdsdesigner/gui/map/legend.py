@@ -42,7 +42,7 @@ from wdsdesigner.reports.wording import FAULT_WORDS, noun_for
 
 Entry = tuple[str, int, Callable[[QPainter], None]]  # text, and the width and drawing of its symbol
 
-_ROW, _MARGIN, _GAP = 20, 12, 18
+_ROW, _MARGIN, _GAP = 20, 12, 14
 _ORIGIN = np.zeros((1, 2))
 _SHADE = 8
 _SOLID, _DASHED, _DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
@@ -58,9 +58,16 @@ def _cased(casing: str, painter: QPainter) -> None:
     _line(colours().pipe, 3, _SOLID, painter)
 
 
-def _shades(shades: tuple[str, ...], painter: QPainter) -> None:
+def _shades(shades: tuple[str, ...], painter: QPainter, height: float = 10) -> None:
     for index, colour in enumerate(shades):
-        painter.fillRect(QRectF((index - len(shades) / 2) * _SHADE, -5, _SHADE + 0.5, 10), QColor(colour))
+        painter.fillRect(QRectF((index - len(shades) / 2) * _SHADE, -5, _SHADE + 0.5, height), QColor(colour))
+
+
+def _scale(style: MapStyle, shading: Shading, painter: QPainter) -> None:
+    """A town's has the pale colours, which it takes on from afar, above the full ones."""
+    _shades(shading.colours, painter)
+    if style.is_town and not shading.of_links:
+        _shades(shading.pale_colours, painter, height=6)
 
 
 def _fault_entry(fault: Fault) -> Entry:
@@ -172,7 +179,7 @@ def entries(style: MapStyle) -> Iterator[Entry]:
         yield from _class_entries(shading)
     elif shading and (by_links or not shading.of_links):
         caption = "Breaking each pipe in turn…" if style.is_waiting else shading.caption()
-        yield caption, _SHADE * len(shading.colours), partial(_shades, shading.colours)
+        yield caption, _SHADE * len(shading.colours), partial(_scale, style, shading)
     if style.hanging_links.any():
         yield "Single feed", 24, partial(_cased, theme.caution)
     shown = [fault for fault in FAULT_WORDS if style.faults[fault].any()]

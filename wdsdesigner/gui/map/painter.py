@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from wdsdesigner.gui.map.customer_painter import CustomerPainter
 from wdsdesigner.gui.map.geometry import Array, Geometry, Viewport
 from wdsdesigner.gui.map.labels import Labels
-from wdsdesigner.gui.map.style import MapStyle
+from wdsdesigner.gui.map.style import THINNEST, MapStyle
 from wdsdesigner.gui.map.symbols import (
     draw_dots,
     draw_emitters,
@@ -27,9 +27,10 @@ from wdsdesigner.gui.map.symbols import (
     fitting_of,
     pen,
     stamp,
+    stamp_faults,
 )
 from wdsdesigner.gui.map.works_painter import WorksPainter
-from wdsdesigner.gui.shell.theme import colours
+from wdsdesigner.gui.shell.theme import colours, paled
 from wdsdesigner.gui.state.case_view import Colouring
 from wdsdesigner.model.network import device_junctions
 from wdsdesigner.model.results import TANK_FAULTS, Fault
@@ -39,6 +40,12 @@ _LABELS_FROM = 40.0  # likewise for their labels
 _ENDS_FROM = 20.0  # pixels to the metre, from which a device's symbol no longer hides its junctions
 _CROWD = 1200  # segments in sight, from which lines are plain: no dashes and no round ends
 _MOST_LABELS = 300
+_CALL_OUTS_FROM = 200  # pixels of height; on a lower map, one would hide most of the network
+_THINNEST_BY_SPACING = ((2.0, 4.0, _LABELS_FROM), (1.0, 1.5, THINNEST))  # pixels
+_MOST_WIDE_LINES = 4000  # Qt takes many times longer over a line that is wider than a pixel
+_LEAST_LEAD = 0.6  # the share of its greater width that a main keeps from afar
+_PALING_OF_ROUTES = 0.35
+_REPLACING_FAULTS = (Fault.UNSUPPLIED, Fault.LOW_PRESSURE, Fault.HIGH_PRESSURE, Fault.HIGH_STATIC_PRESSURE)
 _CORNERS = ((0.7, -0.7), (-0.7, -0.7), (0.7, 0.7), (-0.7, 0.7))
 _SIDES = ((0.0, -1.0), (0.0, 1.0), (1.0, 0.0), (-1.0, 0.0))
 
@@ -65,6 +72,10 @@ class MapPainter:
         self._spacing = geometry.spacing * view.scale
         self._size = min(max(self._spacing / _ROOMY, 0.05) ** 0.6, 1.0)
         self._radius = 6 * self._size
+        self._junction_radius = self._radius * (
+            0.6 if geometry.network.customers else 0.8 if style.is_town else 1
+        )
+        self._is_afar = style.is_town and self._spacing < _LABELS_FROM
         self._is_source = np.arange(len(self._nodes)) >= len(geometry.network.junctions)
         self._is_added = np.zeros(len(self._nodes), bool)
         self._is_added[[geometry.node_index[node] for node in style.works.added_nodes]] = True
@@ -97,10 +108,14 @@ class MapPainter:
     def paint(self, labels: bool = True) -> None:
         style, theme = self._style, self._theme
         self._customers.paint()
+        if self._is_afar:
+            self._paint_junctions_from_afar()
         self._paint_routes()
         self._named_marks = [(*site, theme.muted) for site in self._works.paint_sites()]
         self._paint_pipes()
-        self._paint_nodes()
+        if not self._is_afar:
+            self._paint_junctions()
+        self._paint_node_marks()
         self._customers.paint_faults()
         self._paint_fittings()
         summits = self._view.to_pixels(style.summits)
@@ -125,17 +140,24 @@ class MapPainter:
         unbuilt, thin = style.widths == 0, 0.0 if self._crowded else 1.0  # Qt is quickest at hairlines
         self._lines(style.excluded, pen(theme.border if self._crowded else theme.faint, thin), (0.1, 4))
         candidates = unbuilt & ~style.excluded & ~style.required & ~style.dropped
-        self._lines(candidates, pen(theme.faint if style.has_design else theme.muted, thin), (4, 4))
+        unused = paled(theme.faint, _PALING_OF_ROUTES) if self._is_afar and self._crowded else theme.faint
+        self._lines(candidates, pen(unused if style.has_design else theme.muted, thin), (4, 4))
         self._lines(unbuilt & style.required, pen(theme.text, 1 + self._size))
         self._lines(style.dropped, pen(theme.bad, 1 + 1.5 * self._size), (2, 3))
 
-    def _paint_pipes(self) -> None:
-        style, theme = self._style, self._theme
-        widths = (style.widths * self._size * 2).round().clip(2) / 2 * (style.widths > 0)
+    def _pipe_widths(self) -> Array:
+        """In half pixels, so that there are few to draw. From afar, mains keep their lead over the rest."""
+        style = self._style
+        thinnest = float(np.interp(self._spacing, *_THINNEST_BY_SPACING))
+        if (self._segment_seen & (style.widths > 0)[self._geometry.owners]).sum() > _MOST_WIDE_LINES:
+            thinnest = 1.0
+        widths = thinnest + (style.widths - THINNEST) * max(self._size, _LEAST_LEAD)
         if style.existing.any():  # an extension must stand out from the model around it
-            widths[~style.existing & (widths > 0)] += 1.5 * (1 - self._size)
-        elif self._geometry.network.customers:  # or from the houses
-            widths[widths > 0] += 0.5
+            widths = np.where(style.existing, (style.widths * self._size).clip(1), widths + 1 - self._size)
+        return (2 * widths).round() / 2 * (style.widths > 0)
+
+    def _paint_pipes(self) -> None:
+        style, theme, widths = self._style, self._theme, self._pipe_widths()
         for links, colour in (
             (style.replaced, theme.text),
             (style.hanging_links, theme.caution),
@@ -188,35 +210,40 @@ class MapPainter:
             owners[rows].tolist(), ends[rows].mean(axis=1), along[rows] / lengths[rows, None], strict=True
         )
 
-    def _paint_nodes(self) -> None:
-        style, theme, radius = self._style, self._theme, self._radius
-        replaced = [Fault.UNSUPPLIED, Fault.LOW_PRESSURE, Fault.HIGH_PRESSURE, Fault.HIGH_STATIC_PRESSURE]
-        plain = self._node_seen & ~self._is_source & ~np.any([style.faults[f] for f in replaced], axis=0)
-        plain &= ~self._is_added
+    def _plain_junctions(self) -> tuple[Array, Array]:
+        """The places of those in sight that have no other mark, and the shade of each: -1 for none."""
+        style, shading = self._style, self._style.shading
+        plain = self._node_seen & ~self._is_source & ~self._is_added
+        plain &= ~np.any([style.faults[fault] for fault in _REPLACING_FAULTS], axis=0)
+        if not shading or shading.of_links:
+            return self._nodes[plain], np.full(plain.sum(), -1)
+        values = shading.values[plain]
+        return self._nodes[plain], np.where(np.isnan(values), -1, shading.shades(values))
+
+    def _paint_junctions_from_afar(self) -> None:
+        """As a pale ground under the pipes. Those without a figure would only chop the pipes up."""
+        points, shades = self._plain_junctions()
+        has_houses = self._geometry.network.customers  # which are the ground then
+        radius = self._junction_radius if has_houses else min(max(0.42 * self._spacing, 1.5), 6.0)
+        for shade, colour in enumerate(self._style.shading.pale_colours if self._style.shading else ()):
+            self._dots(points[shades == shade], radius, colour, colour)
+
+    def _paint_junctions(self) -> None:
+        style, theme, radius = self._style, self._theme, self._junction_radius
+        points, shades = self._plain_junctions()
         shading = style.shading if style.shading and not style.shading.of_links else None
-        dry = np.isnan(shading.values) if shading else np.ones(len(plain), bool)
-        if self._geometry.network.customers:  # from afar, bare junctions among them only chop up the pipes
-            radius *= 0.6
-            if style.has_design and self._spacing < _LABELS_FROM:
-                plain &= ~dry
-        self._dots(
-            self._nodes[plain & dry],
-            radius * (0.5 if style.shading and not shading else 0.8),
-            theme.surface,
-            theme.faint if style.has_design else theme.muted,
-        )
-        shades = shading.shades(shading.values) if shading else dry
+        bare = radius * (0.5 if style.shading and not shading else 0.8)
+        self._dots(points[shades < 0], bare, theme.surface, theme.faint if style.has_design else theme.muted)
         for shade, colour in enumerate(shading.colours if shading else ()):
-            self._dots(
-                self._nodes[plain & ~dry & (shades == shade)],
-                radius,
-                colour,
-                theme.text if radius > 3 else colour,
-            )
-        marks = [(fault, style.faults[fault]) for fault in replaced]
-        for fault, nodes in (*marks, (Fault.SINGLE_PATH, style.faults[Fault.SINGLE_PATH] | style.gates)):
-            mark = partial(draw_fault, fault=fault, radius=max(radius, 2.0))
-            stamp(self._painter, self._nodes[self._node_seen & nodes], 2 * radius + 4, mark)
+            self._dots(points[shades == shade], radius, colour, theme.text if radius > 3 else colour)
+
+    def _paint_node_marks(self) -> None:
+        style, radius = self._style, self._junction_radius
+        gate = partial(draw_fault, fault=Fault.SINGLE_PATH, radius=max(radius, 2.0))
+        gates = self._node_seen & (style.gates | style.faults[Fault.SINGLE_PATH])
+        stamp(self._painter, self._nodes[gates], 2 * radius + 4, gate)
+        for fault in _REPLACING_FAULTS:
+            stamp_faults(self._painter, self._nodes[self._node_seen & style.faults[fault]], fault, radius)
         spray = partial(draw_emitters, radius=radius)
         stamp(self._painter, self._nodes[self._node_seen & style.emitters], 2 * radius + 2, spray)
         draw_fires(self._painter, self._nodes[style.burning], max(radius, 5.0))
@@ -261,44 +288,68 @@ class MapPainter:
             return
         mark(self._painter, QPointF(*point), radius)
         self._labels.reserve(point[None], radius)
+        if self._area.height() < _CALL_OUTS_FROM:
+            return
         steps = np.linspace(0, 1, 1 if self._crowded else 9)[:, None, None]
         built = self._segments[self._segment_seen & (self._style.widths[self._geometry.owners] > 0)]
         ink = (built[:, 0] * steps + built[:, 1] * (1 - steps)).reshape(-1, 2)
         scale_bar = np.array([(self._area.right() - x, self._area.bottom() - 12) for x in range(0, 200, 4)])
         nodes = np.repeat(self._nodes, 1 if self._crowded else 6, axis=0)  # worse to hide than a pipe
-        self._labels.call_out(text, point, radius + 4, np.concatenate([nodes, ink, scale_bar]), colour)
+        sources = np.repeat(self._nodes[self._is_source], 60, axis=0)  # and worst of all
+        self._labels.call_out(
+            text, point, radius + 4, np.concatenate([nodes, sources, ink, scale_bar]), colour
+        )
 
     def _paint_labels(self) -> None:
+        """In the order of their claim to the room."""
         font = self._painter.font()
         font.setPointSizeF(font.pointSizeF() * 0.9)
         self._painter.setFont(font)
-        style, theme, links = self._style, self._theme, self._geometry.network.links
-        shading = style.shading
-        roomy = self._spacing > _LABELS_FROM and self._node_seen.sum() <= _MOST_LABELS
+        style = self._style
+        labelled = style.added | style.dropped | style.resized if style.compares else style.diameters > 0
+        is_old = style.existing & ~style.relined
+        self._labels.keep_off(
+            self._segments[self._segment_seen & (labelled & ~is_old)[self._geometry.owners]]
+        )
         for text, point, colour in self._named_marks[:_MOST_LABELS]:
             self._labels.place(text, point, (*_SIDES, *_CORNERS), 13, colour)
-        named = self._node_seen & ~self._is_added & (self._is_source | roomy)
-        for index in np.flatnonzero(named)[::-1][:_MOST_LABELS]:
+        named = self._node_seen & ~self._is_added
+        self._label_nodes(named & self._is_source)
+        left_off = self._label_links(labelled & ~is_old)
+        if self._spacing > _LABELS_FROM and self._node_seen.sum() <= _MOST_LABELS:
+            self._label_nodes(named & ~self._is_source)
+        # An old pipe's size, alone beside its duplicate, would be read as the duplicate's.
+        self._label_links(labelled & is_old & ~np.isin(self._geometry.pairs, self._geometry.pairs[left_off]))
+
+    def _label_nodes(self, nodes: Array) -> None:
+        shading = self._style.shading
+        for index in np.flatnonzero(nodes)[::-1][:_MOST_LABELS]:
             gap = 11 if self._is_source[index] else self._radius + 1
             text = self._geometry.node_ids[index]
-            text = style.works.node_labels.get(text, text)
+            text = self._style.works.node_labels.get(text, text)
             if shading and shading.colouring == Colouring.PRESSURE and not np.isnan(shading.values[index]):
                 text += f": {shading.number(shading.values[index])}"
-            self._labels.place(text, self._nodes[index], _CORNERS, gap, theme.text)
-        changed = style.added | style.dropped | style.resized
-        labelled = self._long_links(52, changed if style.compares else style.diameters > 0)
-        for link, middle, way in sorted(labelled, key=lambda each: style.existing[each[0]]):  # new first
-            text = style.names.get(links[link].id, "none")
-            if style.compares:
-                text = f"{style.former_names.get(style.works.origin(links[link].id), 'none')} → {text}"
-            if (
-                shading
-                and shading.of_links
-                and shading.colouring not in (Colouring.SIZE, Colouring.ZONE)
-                and not style.compares
-            ):
-                if np.isnan(shading.values[link]):
-                    continue
-                text = shading.number(shading.values[link])
-            colour = theme.text if style.compares else theme.muted if style.existing[link] else theme.pipe
-            self._labels.place_along(text, middle, way, 4 + style.widths[link] / 2, colour)
+            self._labels.place(text, self._nodes[index], _CORNERS, gap, self._theme.text)
+
+    def _label_links(self, links: Array) -> Array:
+        """Returns those that got no label."""
+        style, theme, left_off = self._style, self._theme, links.copy()
+        for link, middle, way in self._long_links(52, links):
+            if text := self._link_text(link):
+                colour = theme.text if style.compares else theme.muted if style.existing[link] else theme.pipe
+                gap, beside = (
+                    4 + style.widths[link] / 2,
+                    self._geometry.middle_of_parallels(link, style.widths > 0),
+                )
+                avoided = None if beside is None else self._view.to_pixels(beside)
+                left_off[link] = not self._labels.place_along(text, middle, way, gap, colour, avoided)
+        return left_off
+
+    def _link_text(self, link: int) -> str:
+        style, shading, name = self._style, self._style.shading, self._geometry.network.links[link].id
+        size = style.names.get(name, "none")
+        if style.compares:
+            return f"{style.former_names.get(style.works.origin(name), 'none')} → {size}"
+        if shading and shading.of_links and shading.colouring not in (Colouring.SIZE, Colouring.ZONE):
+            return "" if np.isnan(shading.values[link]) else shading.number(shading.values[link])
+        return size

@@ -34,7 +34,8 @@ from wdsdesigner.model.units import Measures
 from wdsdesigner.reports.wording import critical_in_new_works, critical_node, places_with
 from wdsdesigner.reports.works import Renewal, link_differences, sizes_by_link
 
-_THINNEST, _THICKEST = 1.5, 8.0
+THINNEST, _THICKEST = 2.0, 8.0
+_MANY_PLACES = 150
 _ROLES = {role: number for number, role in enumerate(LinkRole)}
 
 
@@ -92,6 +93,8 @@ class MapStyle:
         sources = project.network.sources
         self.measures = Measures(project.units)
         self.has_design = assessment is not None
+        # Then nodes and customers are a pale ground from afar, or they would hide the design.
+        self.is_town = self.has_design and len(nodes) + len(project.network.customers) > _MANY_PLACES
         self.names = pipe_names(project, design)
         roles = np.array([_ROLES[link.role] for link in links], int)
         self.existing, self.required, self.excluded = (
@@ -103,12 +106,12 @@ class MapStyle:
         smallest = min(sizes, default=0.0)
         largest = max(sizes, default=0.0)
         share = (self.diameters - smallest) / (largest - smallest) if largest > smallest else 0.3
-        self.widths = np.where(self.diameters > 0, _THINNEST + share * (_THICKEST - _THINNEST), 0.0)
+        self.widths = np.where(self.diameters > 0, THINNEST + share * (_THICKEST - THINNEST), 0.0)
         self.devices = [
             (number, link) for number, link in enumerate(links) if link.device or link.check_valve
         ]
         self.widths[[number for number, link in self.devices if link.device and self.existing[number]]] = (
-            _THINNEST
+            THINNEST
         )
         self.existing &= ~self.replaced
         self.existing[[number for number, link in self.devices if not is_in_the_ground(link)]] = False

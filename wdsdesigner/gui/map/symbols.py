@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from pyqtgraph.Qt.internals import PrimitiveArray
@@ -16,6 +17,7 @@ from wdsdesigner.model.results import AT_A_JUNCTION, TANK_FAULTS, Fault
 PRV, BREAK_TANK = "PRV", "Break-pressure tank"
 _CLEAR_OF_A_SOURCE = 20  # pixels
 _MOST_DRAWN_SINGLY = 150
+_FAULT_RADIUS_BY_COUNT = ((100, 1000), (4.0, 2.5))
 
 
 def pen(colour: str, width: float, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
@@ -163,6 +165,12 @@ def draw_fault(painter: QPainter, points: Array, fault: Fault, radius: float) ->
             painter.drawPolygon([QPointF(x + dx * radius, y + dy * radius) for dx, dy in corners])
         else:
             painter.drawLines([QLineF(x - radius, y - d, x + radius, y + d) for d in (radius, -radius)])
+
+
+def stamp_faults(painter: QPainter, points: Array, fault: Fault, radius: float) -> None:
+    """However far off, a few are large enough to be found."""
+    radius = max(radius, float(np.interp(len(points), *_FAULT_RADIUS_BY_COUNT)))
+    stamp(painter, points, 2 * radius + 1, partial(draw_fault, fault=fault, radius=radius))
 
 
 def draw_frame(painter: QPainter, centre: QPointF, radius: float) -> None:

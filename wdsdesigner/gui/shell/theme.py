@@ -43,7 +43,7 @@ LIGHT = Colours(
     accent="#0072b2",
     on_accent="#ffffff",
     tint="#dcecf7",
-    pipe="#33618a",
+    pipe="#17456f",
     good="#007f5c",
     warning="#b57600",
     caution="#f5cf7a",
@@ -62,7 +62,7 @@ DARK = Colours(
     accent="#56b4e9",
     on_accent="#10202b",
     tint="#2b4559",
-    pipe="#7fb2dc",
+    pipe="#a5cff2",
     good="#35c49b",
     warning="#e69f00",
     caution="#8a6a1c",
@@ -74,6 +74,12 @@ DARK = Colours(
 
 def colours() -> Colours:
     return DARK if QGuiApplication.palette().window().color().lightness() < 128 else LIGHT
+
+
+def paled(colour: str, share: float) -> str:
+    """So much of the way towards the surface that it is drawn on."""
+    own, surface = (bytes.fromhex(each[1:]) for each in (colour, colours().surface))
+    return QColor(*(round(a + share * (b - a)) for a, b in zip(own, surface, strict=True))).name()
 
 
 def icon(name: str, colour: str | None = None) -> QIcon:
