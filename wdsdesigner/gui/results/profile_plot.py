@@ -35,11 +35,13 @@ def _required_line(nodes: Array, street: Array) -> Array:
 class ProfilePlot(Plot):
     def __init__(self) -> None:
         super().__init__("Profile", legend_offset=(-4, 1))
-        self.setMinimumSize(320, 110)
+        self.setMinimumSize(320, 90)
         self.key.setColumnCount(3)
         self.curves = {
             name: pg.PlotDataItem(connect="finite") for name in ("Ground", "Required head", "Grade line")
         }
+        self.selected = pg.PlotDataItem()  # a halo under the grade line
+        self.addItem(self.selected)
         for name, curve in self.curves.items():
             self.addItem(curve)
             self.key.addItem(curve, name)
@@ -63,6 +65,7 @@ class ProfilePlot(Plot):
         grade.setSymbolSize(5)
         grade.setSymbolBrush(theme.accent)
         grade.setSymbolPen(None)
+        self.selected.setPen(theme.halo, width=10)
         self.house.setPen(theme.warning, width=1.5)
         self.house.setSymbolPen(None)
 
@@ -83,6 +86,7 @@ class ProfilePlot(Plot):
                 rise = after.head - before.head
                 text = f"{after.link} {'+' if rise > 0 else '−'}{unit.show(abs(rise), 1)}"
                 text = text if abs(rise) >= _LEAST_STEP else f"{after.link} wide open"
+                text = f"{after.link}: no flow" if after.is_still else text
                 is_late = after.distance > _LATE * stations[-1].distance
                 label = pg.TextItem(text, colours().text, anchor=(float(is_late), 1.0))
                 label.setPos(unit.from_si(after.distance), unit.from_si(max(before.head, after.head)))
@@ -90,9 +94,13 @@ class ProfilePlot(Plot):
                 self.steps.append(label)
 
     def show_profile(
-        self, stations: Sequence[Station], measures: Measures, unnamed: Collection[str] = ()
+        self,
+        stations: Sequence[Station],
+        measures: Measures,
+        unnamed: Collection[str] = (),
+        selected: Collection[str] = (),
     ) -> None:
-        """The `unnamed` nodes get a name on the axis only at its end."""
+        """The `unnamed` nodes get a name on the axis only at its end. The `selected` links are marked."""
         unit = measures.length
         rows = (
             np.array([(s.distance, s.ground, s.required, s.head) for s in stations], float).reshape(-1, 4)
@@ -108,6 +116,8 @@ class ProfilePlot(Plot):
         ground.setFillLevel(low - span)
         required.setData(_required_line(rows[~is_customer], street))
         grade.setData(rows[:, [0, 3]])
+        marked = [number for number, station in enumerate(stations) if station.link in selected]
+        self.selected.setData(rows[marked[0] - 1 : marked[-1] + 1, [0, 3]] if marked else np.zeros((0, 2)))
         self._show_house(rows[is_customer])
         self._name_steps(stations, unit)
         names = [

@@ -1,18 +1,21 @@
 """The way that water takes from a source to a node or a customer, with the levels along it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from wdsdesigner.model.derived.customers import customer_heads
+from wdsdesigner.model.derived.customers import connection_ids, customer_heads
 from wdsdesigner.model.derived.ground import between_the_ends, level_at
-from wdsdesigner.model.derived.loads import limits_in, pressure_bands
-from wdsdesigner.model.derived.taps import Tap, tap_of
+from wdsdesigner.model.derived.loads import draws_water, limits_in, pressure_bands
+from wdsdesigner.model.derived.taps import Tap, junction_for, tap_of
 from wdsdesigner.model.network import Link, Point, ground_of
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.model.results import SteadyState
+
+_STILL = 1e-6  # m³/s; EPANET lets some seep through what is shut
+_Way = list[tuple[str, Link | None]]  # nodes, each with the link that leads to it
 
 
 class Station(NamedTuple):
@@ -27,6 +30,7 @@ class Station(NamedTuple):
     on_the_way: tuple[Point, ...] = ()  # distances and levels of the ground since the last station
     is_customer: bool = False  # then `ground` is its own, and not the street's
     is_after_device: bool = False  # `link` is a pump or a valve, at which the head takes a step
+    is_still: bool = False  # no water passes through `link`
 
 
 def ground_line(stations: Sequence[Station]) -> list[Point]:
@@ -57,6 +61,7 @@ class Profiles:
     def __init__(self, project: Project, case: LoadCase, state: SteadyState) -> None:
         network, self.state = project.network, state
         self._network, self._least_pressure = network, limits_in(project, case).min_pressure or 0.0
+        self._case = case
         self._sources = {source.id for source in network.sources}
         self._inflows = defaultdict[str, list[tuple[float, str, Link]]](list)
         for link in network.links:
@@ -73,23 +78,130 @@ class Profiles:
 
     def to(self, node: str) -> list[Station]:
         """From a source to a node or a customer, along the main flow. Empty if that is unsupplied."""
-        if node not in self._levels and (tap := tap_of(self._network, node)):
-            return self._to_customer(tap)
+        return self._to_place(node, self._way_to)
+
+    def out_of(self, source: str) -> list[Station]:
+        """To the tightest place that a source feeds, or else a tank that it fills. Empty if it is idle."""
+        fed = self._fed_from(source, _STILL)
+        return self._onward([(source, None)], fed) if len(fed) > 1 else []
+
+    def from_idle(self, source: str) -> list[Station]:
+        """As `out_of`, but through still pipes too: where its water would go."""
+        fed = self._fed_from(source, -_STILL)
+        fed |= {other for _, other, _ in self._inflows[source]}
+        return self._onward([(source, None)], fed) if len(fed) > 1 else []
+
+    def into(self, source: str) -> list[Station]:
+        """From where a tank is filled. Empty if it takes no water."""
+        flow, _, link = max(self._inflows[source], key=lambda each: each[0], default=(0.0, "", None))
+        return self.through(link) if link and flow > _STILL else []
+
+    def through(self, link: Link) -> list[Station]:
+        """By a link and on to the tightest place that it feeds. Empty if it carries no water."""
+        flow = self.state.flows.get(link.id, 0.0)
+        upper, lower = (link.start, link.end) if flow > 0 else (link.end, link.start)
+        if abs(flow) <= _STILL or not (way := self._way_to(upper)):
+            return []
+        way.append((lower, link))
+        if lower in self._sources:
+            return self._stations(way)
+        return self._onward(way, self._fed_from(lower, _STILL))
+
+    def tightest(self, places: Collection[str]) -> str | None:
+        """The supplied junction or customer with the least pressure to spare."""
+        heads = self.state.heads
+        spare = {
+            name: head - required
+            for name in sorted(self._levels.keys() & places)
+            if (head := heads.get(name)) is not None and (required := self._levels[name][1]) is not None
+        }
+        if customers := [each for each in self._network.customers if each.id in places and not each.left_out]:
+            at_customers = customer_heads(self._network, self.state)
+            spare |= {
+                each.id: at_customers[each.id] - each.elevation - self._least_pressure
+                for each in customers
+                if each.id in at_customers
+            }
+        return min(spare, key=spare.__getitem__, default=None)
+
+    def nearest_supplied(self, place: str) -> str | None:
+        """The node with water that the fewest routes part from a node or a customer."""
+        neighbours = defaultdict[str, list[str]](list)
+        for link in self._network.links:
+            neighbours[link.start].append(link.end)
+            neighbours[link.end].append(link.start)
+        queue = [junction_for(self._network, place)]
+        seen = set(queue)
+        for node in queue:
+            if self.state.heads.get(node) is not None:
+                return node
+            queue += (fresh := [other for other in neighbours[node] if other not in seen])
+            seen.update(fresh)
+        return None
+
+    def _fed_from(self, start: str, least_flow: float) -> set[str]:
+        """This node and those that its water reaches, as far as the next tank."""
+        fed, stack = {start}, [start]
+        while stack:
+            for inflow, other, _ in self._inflows[stack.pop()]:
+                if -inflow > least_flow and other not in fed:
+                    fed.add(other)
+                    if other not in self._sources:
+                        stack.append(other)
+        return fed
+
+    def _entry(self, link: Link) -> str:
+        """The end that has the higher head."""
+        return max(link.start, link.end, key=lambda end: self.state.heads.get(end) or 0.0)
+
+    def _drawing_at(self, nodes: set[str], also_on: Link | None) -> Iterator[str]:
+        """The junctions and the customers that draw their water at these nodes, or from them."""
+        network = self._network
+        yield from (j.id for j in network.junctions if j.id in nodes and draws_water(j, self._case))
+        if network.customers:
+            fed_links = {link.id for link in network.links if link is also_on or self._entry(link) in nodes}
+            for customer, (link, junction) in connection_ids(network):
+                if link in fed_links or junction in nodes:
+                    yield customer.id
+
+    def _onward(self, way: _Way, fed: set[str]) -> list[Station]:
+        """A way, continued to the tightest place among the nodes that its end feeds."""
+        start, last_link = way[-1]
+        tanks = (fed & self._sources) - {start}
+        tightest = self.tightest(set(self._drawing_at(fed - tanks, last_link)))
+        end = tightest or min(tanks, default=None) or self.tightest(fed) or start
+
+        def way_to(node: str) -> _Way:
+            if node not in fed:  # a customer on the last link
+                return way[:-1]
+            return way + self._way_to(node, start, fed - tanks)[1:]
+
+        return self._to_place(end, way_to)
+
+    def _to_place(self, place: str, way_to: Callable[[str], _Way]) -> list[Station]:
+        if place not in self._levels and (tap := tap_of(self._network, place)):
+            return self._to_customer(tap, way_to)
+        return self._stations(way_to(place))
+
+    def _stations(self, way: _Way) -> list[Station]:
         stations, distance = list[Station](), 0.0
-        for name, link in self._way_to(node):
+        for name, link in way:
             distance += link.length if link else 0.0
             head = self.state.heads[name] or 0.0
             ground = _ground_along(link, stations[-1]) if link else ()
             station = Station(name, link.id if link else None, distance, *self._levels[name], head, ground)
-            stations.append(station._replace(is_after_device=bool(link and link.device)))
+            if link:
+                is_still = abs(self.state.flows.get(link.id, 0.0)) <= _STILL
+                station = station._replace(is_after_device=bool(link.device), is_still=is_still)
+            stations.append(station)
         return stations
 
-    def _to_customer(self, tap: Tap) -> list[Station]:
+    def _to_customer(self, tap: Tap, way_to: Callable[[str], _Way]) -> list[Station]:
         """By the end of its link that has the higher head."""
-        customer, link, heads = tap.customer, tap.link, self.state.heads
+        customer, link = tap.customer, tap.link
         head = customer_heads(self._network, self.state).get(customer.id)
-        entry = max(link.start, link.end, key=lambda end: heads.get(end) or 0.0) if link else tap.junction
-        if head is None or not (stations := self.to(entry)):
+        entry = self._entry(link) if link else tap.junction
+        if head is None or not (stations := self._stations(way_to(entry))):
             return []
         levels = (customer.elevation, customer.elevation + self._least_pressure, head)
         last = Station(customer.id, None, stations[-1].distance, *levels, is_customer=True)
@@ -99,8 +211,11 @@ class Profiles:
             last = last._replace(link=link.id, distance=last.distance + part * link.length, on_the_way=ground)
         return [*stations, last]
 
-    def _way_to(self, node: str) -> list[tuple[str, Link | None]]:
-        """Back against the largest inflow at each node, and through still pipes where nothing flows."""
+    def _way_to(self, node: str, start: str | None = None, within: set[str] | None = None) -> _Way:
+        """Back against the largest inflow at each node, and through still pipes where nothing flows.
+
+        It begins at `start` or, with none, at the first source that it meets.
+        """
         onward: dict[str, tuple[str, Link] | None] = {}
         stack: list[tuple[str, tuple[str, Link] | None]] = [(node, None)]
         while stack:
@@ -108,11 +223,11 @@ class Profiles:
             if here in onward or self.state.heads.get(here) is None:
                 continue
             onward[here] = step
-            if here in self._sources:
-                way: list[tuple[str, Link | None]] = [(here, None)]
+            if here == start if start else here in self._sources:
+                way: _Way = [(here, None)]
                 while step := onward[way[-1][0]]:
                     way.append(step)
                 return way
             feeds = sorted(self._inflows[here], key=lambda each: each[0])
-            stack += [(other, (here, link)) for _, other, link in feeds]
+            stack += [(other, (here, link)) for _, other, link in feeds if within is None or other in within]
         return []
