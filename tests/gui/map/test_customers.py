@@ -150,6 +150,7 @@ def test_changes_of_size_are_priced_and_may_be_kept_from_growing(user):
     show(user, keep_design(changed(village(), "b-c", role=wds.LinkRole.EXCLUDED), laid))
     panel, before = user.tabs.requirements, user.results.kept[0]
     user.go_to(panel)
+    user.press(panel.unfold)
     fill(user, panel.fields["size_change_price"], "-5")
     assert "negative" in panel.error.text()
     fill(user, panel.fields["size_change_price"], "1500")

@@ -31,7 +31,6 @@ class InpDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import {name}")
-        self.setMinimumWidth(40 * self.fontMetrics().height())
         self._read, self._reread, self.project = project, reread, project
         unit = Measures(project.units).pressure
         case, tolerance = project.requirements.load_cases[0], usual_values(project.units).today_tolerance

@@ -6,11 +6,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QEvent, QLocale
+from PySide6.QtCore import QEvent, QLocale, QSize, QTimer
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QPushButton
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLayout, QLineEdit, QPushButton, QWidget
 
 from wdsdesigner.formats.numbers import read_number
+from wdsdesigner.gui.fitting import Scroller, WrappingRow
 from wdsdesigner.gui.shell.actions import Actions
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.widgets import Panel, button_for, column, configured, label, row
@@ -18,6 +19,7 @@ from wdsdesigner.model.derived.period import changes_with_time
 from wdsdesigner.model.derived.supply import asks_for_second_paths
 from wdsdesigner.model.edits.project import set_requirements, set_units
 from wdsdesigner.model.errors import InputError, counted
+from wdsdesigner.model.network import is_in_the_ground
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import BreakRule
 from wdsdesigner.model.templates import usual_values
@@ -50,7 +52,9 @@ _FIELDS = {
     "reserve_hours": _Field("Reserve", None, "", "reserve_hours", unset=0.0, symbol="h"),
     "fire_volume": _Field("Fire volume", "volume", "", "fire_volume", unset=0.0),
 }
-_FOLDED = ("prv_price", "break_tank_price", "reserve_hours", "fire_volume")
+_GAP = QSize(24, 10)
+_LAYING_OUT = 30  # milliseconds
+_FOLDED = ("size_change_price", "prv_price", "break_tank_price", "reserve_hours", "fire_volume")
 _HISTORY = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
 _LARGEST_AMOUNT = 1e12
 _TIPS = {
@@ -160,9 +164,9 @@ class RequirementsPanel(Panel):
         self.unfold = configured(QPushButton(), role="link", checkable=True)
         self.other_prices = button_for(actions["price_tables"], "link")
         self.other_prices.setText("Other prices…")
-        self._folded = Panel(role="")
         self._is_any_folded_in_use = False
         self.unfold.toggled.connect(self._show_folded)
+        self.unfold.clicked.connect(self._reveal_folded)
         self.new_only = self._check_box(
             "Only new pipes break",
             lambda on: {
@@ -180,10 +184,11 @@ class RequirementsPanel(Panel):
             lambda index: document.apply("Change units", set_units, flow_unit=list(FlowUnit)[index])
         )
         self.currency = configured(_Entry(), placeholderText="such as € or KES", maxLength=6)
+        self.currency.setMaximumWidth(self.units.sizeHint().width())
         self.currency.editingFinished.connect(self._commit_currency)
         self._cost = button_for(actions["whole_life"], "link")
         for name, field in self.fields.items():
-            field.setFixedWidth(80)
+            field.setFixedWidth(72)
             field.editingFinished.connect(partial(self._commit, name))
         self._arrange(actions)
         self.setFocusProxy(self.fields["min_pressure"])
@@ -191,60 +196,60 @@ class RequirementsPanel(Panel):
         document.changed.connect(self._refresh)
         document.opened.connect(lambda: self.unfold.setChecked(self._uses_folded()))
 
+    def _group(self, title: str, *entries: str | QWidget | QLayout | tuple[str, QWidget]) -> Panel:
+        """A form under a heading. A bare name is that of a field."""
+        form = configured(QFormLayout(), horizontalSpacing=6, verticalSpacing=4)
+        for entry in entries:
+            if isinstance(entry, str):
+                form.addRow(self._titles[entry], self.fields[entry])
+            elif isinstance(entry, tuple):
+                form.addRow(*entry)
+            else:
+                form.addRow(entry)
+        return Panel(column(label(title, "heading"), form, spacing=4), role="")
+
     def _arrange(self, actions: Actions) -> None:
-        pressures, flows, breaks, shown = [configured(QFormLayout(), spacing=6) for _ in range(4)]
         own_limits = row(self._own, (button_for(actions["limits"], "link"), 1))
-        shown.addRow("Units", self.units)
-        shown.addRow("Currency", self.currency)
-        shown.addRow("Cost", self._cost)
-        for form, entries in (
-            (pressures, ("min_pressure", "max_pressure", self.at_rest, "max_static_pressure", own_limits)),
-            (
-                flows,
-                ("max_gradient", "min_velocity", "max_velocity", "today_tolerance", self.period, self.unfold),
-            ),
-            (
-                breaks,
-                (
-                    self.breaks,
-                    "break_share",
-                    "break_pressure",
-                    self.new_only,
-                    self.share,
-                    self.where_possible,
-                ),
-            ),
-            (shown, ("size_change_price", self.never_grow)),
-        ):
-            for entry in entries:
-                if isinstance(entry, str):
-                    form.addRow(self._titles[entry], self.fields[entry])
-                else:
-                    form.addRow(entry)
-        pairs = (row(self._titles[name], self.fields[name], spacing=6) for name in _FOLDED)
-        self._folded.setLayout(
-            row(*pairs, self.two_sizes, self.other_prices, 1, spacing=20, margins=(0, 4, 0, 4))
+        self._break_details = self._group("After a break", "break_share", "break_pressure", self.new_only)
+        self._folded = (
+            self._group("Sizes", "size_change_price", self.never_grow, self.two_sizes),
+            self._group("Valves", "prv_price", "break_tank_price", self.other_prices),
+            self._group("Storage", "reserve_hours", "fire_volume"),
         )
-        self.setLayout(
-            column(
-                row(pressures, flows, breaks, 1, shown, spacing=30),
-                self._folded,
-                self.error,
-                1,
-                spacing=4,
-                margins=(14, 10, 14, 2),
-            )
+        today = row(self.today, self.fields["today_tolerance"], spacing=6)
+        shown = (("Units", self.units), ("Currency", self.currency), ("Cost", self._cost))
+        groups = WrappingRow(
+            self._group(
+                "Pressure", "min_pressure", "max_pressure", self.at_rest, "max_static_pressure", own_limits
+            ),
+            self._group("Flow", "max_gradient", "min_velocity", "max_velocity"),
+            self._group(
+                "Security of supply", self.breaks, self.where_possible, self.share, self.period, today
+            ),
+            self._break_details,
+            self._group("Units and cost", *shown, self.unfold),
+            *self._folded,
+            gap=_GAP,
         )
+        self._scroller = Scroller(Panel(column(groups, 1, margins=(14, 8, 8, 4)), role=""))
+        self.error.setContentsMargins(14, 2, 14, 2)
+        self.setLayout(column((self._scroller, 1), self.error))
 
     def _show_folded(self, wanted: bool) -> None:
-        self.unfold.setText(f"{'▾' if wanted else '▸'} Valves, storage and two sizes")
-        self._folded.setVisible(wanted)
+        self.unfold.setText(f"{'▾' if wanted else '▸'} Sizes, valves and storage")
+        for group in self._folded:
+            group.setVisible(wanted)
+
+    def _reveal_folded(self) -> None:
+        """Once it has been laid out."""
+        QTimer.singleShot(
+            _LAYING_OUT, self, lambda: self._scroller.ensureWidgetVisible(self._folded[-1], 0, 0)
+        )
 
     def _uses_folded(self) -> bool:
         project = self._document.project
-        return project.requirements.split_pipes or any(
-            _value(project, _FIELDS[n]) is not None for n in _FOLDED
-        )
+        has_values = any(_value(project, _FIELDS[name]) is not None for name in _FOLDED)
+        return has_values or project.requirements.split_pipes or project.requirements.sizes_never_grow
 
     def _check_box(self, text: str, changes: Callable[[bool], dict[str, Any]]) -> QCheckBox:
         box = QCheckBox(text)
@@ -296,7 +301,6 @@ class RequirementsPanel(Panel):
             editor.setEnabled(holder is not None and (value is not None or bool(field.empty)))
             if not (editor.isModified() and editor.isEnabled()):
                 editor.setText("" if value is None else f"{round(unit.from_si(value), 3):.12g}")
-            self._titles[name].setEnabled(holder is not None)
         if not any(field.isModified() for field in self.fields.values()):
             self.error.clear()
             self.error.hide()
@@ -305,7 +309,8 @@ class RequirementsPanel(Panel):
             self.currency.setText(project.units.currency)
         self.share.setChecked(asked.share_junctions)
         self.where_possible.setChecked(asked.where_possible)
-        self.where_possible.setVisible(asks_for_second_paths(project))
+        for box in (self.share, self.where_possible):
+            box.setVisible(asks_for_second_paths(project))
         self.never_grow.setChecked(asked.sizes_never_grow)
         self.two_sizes.setChecked(asked.split_pipes)
         if self._uses_folded() and not self._is_any_folded_in_use:
@@ -317,7 +322,10 @@ class RequirementsPanel(Panel):
         self.today.setChecked(asked.today_tolerance is not None)
         self.breaks.setChecked(asked.breaks is not None)
         self.new_only.setChecked(bool(asked.breaks and asked.breaks.new_pipes_only))
-        self.new_only.setEnabled(asked.breaks is not None)
+        self._break_details.setVisible(asked.breaks is not None)
+        has_today = project.network.origin or any(map(is_in_the_ground, project.network.links))
+        for part in (self.today, self.fields["today_tolerance"]):
+            part.setVisible(bool(has_today) or asked.today_tolerance is not None)
         own = sum(j.min_pressure is not None or j.max_pressure is not None for j in project.network.junctions)
         self._own.setText(f"{own:,} have their own.")
         self._own.setVisible(bool(own))

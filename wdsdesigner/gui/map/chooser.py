@@ -41,8 +41,10 @@ class ViewChooser(Panel):
         self.colouring = configured(QComboBox(), toolTip="Colour the map by", accessibleName="Colour by")
         self.colouring.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.case.activated.connect(self._choose_case)
-        self.colouring.textActivated.connect(
-            lambda text: view_state.choose(view_state.case, Colouring(text), view_state.time)
+        self.colouring.activated.connect(
+            lambda: view_state.choose(
+                view_state.case, Colouring(self.colouring.currentText()), view_state.time
+            )
         )
         self.setLayout(row(self.case, self.colouring, spacing=6, margins=(0, 0, 10, 4)))
         view_state.changed.connect(self._refresh)

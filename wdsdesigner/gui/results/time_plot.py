@@ -32,7 +32,7 @@ class TimePlot(Plot):
 
     def __init__(self, name: str, limits: tuple[str, ...]) -> None:
         super().__init__(name, legend_offset=(0, 0))
-        self.setMinimumSize(260, 110)
+        self.setMinimumSize(240, 70)
         self.setCursor(Qt.CursorShape.SizeHorCursor)
         # Under the axis, since the curves leave no corner free.
         self.getPlotItem().layout.setContentsMargins(4, 4, 14, _KEY_HEIGHT)

@@ -16,6 +16,7 @@ class RunStatus(QStatusBar):
         super().__init__(sizeGripEnabled=False)
         self._results = results
         self.text, self._method = label(), label(role="muted")
+        self.text.setMinimumWidth(1)  # a long line must not widen the window
         self.progress = QProgressBar(textVisible=False)
         self.progress.setFixedWidth(160)
         self.setContentsMargins(8, 0, 8, 0)

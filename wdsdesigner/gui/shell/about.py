@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QPlainTextEdit, QTabWidget, QWidget
 
 from wdsdesigner import __version__
 from wdsdesigner.formats.files import bundled
+from wdsdesigner.gui.fitting import resize_within_screen
 from wdsdesigner.gui.shell.theme import program_icon
 from wdsdesigner.gui.widgets import column, label, row
 
@@ -37,7 +39,7 @@ class AboutDialog(QDialog):
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
         self.setLayout(column(row(icon, heading, spacing=16), pages, buttons, spacing=12, margins=(16,) * 4))
-        self.resize(760, 580)
+        resize_within_screen(self, QSize(760, 580))
 
 
 def show_about(parent: QWidget) -> None:

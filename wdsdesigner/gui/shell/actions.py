@@ -1,6 +1,6 @@
 """Every command of the window, declared once."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from PySide6.QtGui import QAction, QKeySequence
@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 from wdsdesigner.formats.tables.kinds import KINDS, PRICE_KINDS
 from wdsdesigner.gui.shell.theme import colours, icon
 from wdsdesigner.model.edits.patterns import USUAL_PATTERNS
+from wdsdesigner.model.requirements import Layout
 
 
 class _Command(NamedTuple):
@@ -22,7 +23,10 @@ class _Command(NamedTuple):
 class _Submenu(NamedTuple):
     name: str
     text: str
-    commands: tuple[_Command, ...] = ()
+    entries: "Sequence[_Entry]" = ()  # none, if it is filled as it opens
+
+
+_Entry = _Command | _Submenu | None  # None stands for a separator
 
 
 TOOLS = (
@@ -55,7 +59,59 @@ _TABLE_EXPORTS = (
     _Command("export_tables", "&All, as a workbook…"),
     *(_Command(f"export_{key}", f"{kind.name.capitalize()}…") for key, kind in KINDS.items()),
 )
-_PRICE_IMPORTS = tuple(_Command(key, f"Import {KINDS[key].name}…") for key in PRICE_KINDS)
+_IMPORTS = (
+    _Command("import_gis", "Import &GIS layers…", keys="Ctrl+I", tip="Streets, buildings and terrain"),
+    None,
+    _Command("junctions", "Import &junctions…", tip="Add or update junctions from CSV or a workbook"),
+    _Command("links", "Import lin&ks…", tip="Add or update links from CSV or a workbook"),
+    _Command("limits", "Import junction &limits…", tip="Read pressure limits from CSV or a workbook"),
+    None,
+    _Command("catalogue", "Import &catalogue…", tip="Read sizes and prices from CSV or a workbook"),
+    *(_Command(key, f"Import {KINDS[key].name}…") for key in PRICE_KINDS),
+)
+_EXPORTS = (
+    _Command("export", "&Export INP…", keys="Ctrl+E", tip="Write the selected design for EPANET"),
+    _Command("export_case", "Export the load case on sho&w…", tip="Write this one steady state for EPANET"),
+    _Command("export_gis", "Export &GIS layers…", tip="Write the selected design for GIS or CAD"),
+    None,
+    _Command("export_report", "Export &report…", keys="Ctrl+P", tip="Write a design report as PDF"),
+    _Command("export_workbook", "Export work&book…", tip="Write quantities, pipes and results as XLSX"),
+    _Command("export_figures", "Export &figures…", tip="Write the map and the plots as PNG and SVG"),
+    None,
+    _Submenu("tables", "Export &tables", _TABLE_EXPORTS),
+)
+_CHANGES = (
+    _Command("set_nodes", "Set a value for the selected &junctions…"),
+    _Command("set_links", "Set a value for the selected &links…"),
+    None,
+    _Command("reverse", "&Reverse", tip="Turn the selected pumps and valves round"),
+    _Command("no_check_valve", "Remove &check valve"),
+    None,
+    _Command("leave_out", "Leave &out the selected customers", tip="They draw no water and need no pipe"),
+    _Command("serve", "&Serve the selected customers again"),
+)
+_LAYOUTS = tuple(_Command(layout, f"&{layout.capitalize()}") for layout in Layout)
+_COSTS = (
+    _Command("price_tables", "Prices of &tanks, pumps and linings"),
+    _Command(
+        "place_valves",
+        "Let the search place &valves…",
+        tip="Give the price of a PRV or a break-pressure tank",
+    ),
+    _Command("whole_life", "&Whole-life cost…", tip="Count upkeep and pumping as well as construction"),
+)
+_WHAT_IFS = (
+    _Command("larger", "What if: one size &larger", keys="+ ="),
+    _Command("smaller", "What if: one size &smaller", keys="-"),
+)
+_PLACES = (
+    _Command("to_map", "&Map", keys="Ctrl+M"),
+    _Command("to_tabs", "&Tabs", keys="Ctrl+T"),
+    _Command("to_front", "&Plot of the front"),
+    _Command("to_design", "&Selected design"),
+    _Command("to_cases", "&List of load cases on show"),
+    _Command("to_slider", "T&ime slider"),
+)
 _CASES = (
     _Command("add_peak", "&Peak hour"),
     _Command("add_night", "&Night"),
@@ -69,8 +125,7 @@ _BACKDROP = (
     _Command("no_backdrop", "&Remove"),
 )
 
-# None stands for a separator.
-_MENUS: dict[str, list[_Command | _Submenu | None]] = {
+_MENUS: dict[str, Sequence[_Entry]] = {
     "&File": [
         _Command("new", "&New", "file-outline", "Ctrl+N", "Start an empty project"),
         _Command("open", "&Open…", "folder-open-outline", "Ctrl+O", "Open a project or an EPANET file"),
@@ -80,23 +135,8 @@ _MENUS: dict[str, list[_Command | _Submenu | None]] = {
         _Command("save", "&Save", "content-save-outline", "Ctrl+S", "Save the project"),
         _Command("save_as", "Save &as…", keys="Ctrl+Shift+S"),
         None,
-        _Command("import_gis", "Import &GIS layers…", keys="Ctrl+I", tip="Streets, buildings and terrain"),
-        _Command("junctions", "Import &junctions…", tip="Add or update junctions from CSV or a workbook"),
-        _Command("links", "Import lin&ks…", tip="Add or update links from CSV or a workbook"),
-        _Command("limits", "Import junction &limits…", tip="Read pressure limits from CSV or a workbook"),
-        _Command("catalogue", "Import &catalogue…", tip="Read sizes and prices from CSV or a workbook"),
-        _Submenu("price_imports", "Import ot&her prices", _PRICE_IMPORTS),
-        None,
-        _Submenu("tables", "Export &tables", _TABLE_EXPORTS),
-        _Command("export", "&Export INP…", keys="Ctrl+E", tip="Write the selected design for EPANET"),
-        _Command(
-            "export_case", "Export the load case on sho&w…", tip="Write this one steady state for EPANET"
-        ),
-        _Command("export_gis", "E&xport GIS layers…", tip="Write the selected design for GIS or CAD"),
-        None,
-        _Command("export_report", "Export re&port…", keys="Ctrl+P", tip="Write a design report as PDF"),
-        _Command("export_workbook", "Export work&book…", tip="Write quantities, pipes and results as XLSX"),
-        _Command("export_figures", "Export &figures…", tip="Write the map and the plots as PNG and SVG"),
+        _Submenu("imports", "&Import", _IMPORTS),
+        _Submenu("exports", "&Export", _EXPORTS),
         None,
         _Command("quit", "&Quit", keys="Ctrl+Q"),
     ],
@@ -107,23 +147,21 @@ _MENUS: dict[str, list[_Command | _Submenu | None]] = {
         _Command("delete", "&Delete", "trash-can-outline", "Del", "Delete what is selected"),
         _Command("select_all", "Select &all", keys="Ctrl+A"),
         _Command("find", "&Find by ID…", "magnify", "Ctrl+F"),
+        None,
+        _Submenu("tab_tools", "In this &tab"),
     ],
     "&Network": [
         *TOOLS,
         _Submenu("works", "Add tan&k, pump or valve", WORKS_TOOLS),
         None,
         _Command("propose", "Propose &candidate links…", "graph-outline", "P"),
-        _Submenu("offers", "O&ffer for the selection", _OFFERS),
-        _Command("reverse", "Reverse", tip="Turn the selected pumps and valves round"),
-        _Command("no_check_valve", "Remove check valve"),
-        _Submenu("patterns", "Demand patter&n", _PATTERNS),
-        _Submenu("roles", "&Role of the selected links", ROLES),
-        _Command("set_nodes", "Set a value for the selected j&unctions…"),
-        _Command("set_links", "Set a value for the selected l&inks…"),
-        _Command("leave_out", "L&eave out the selected customers", tip="They draw no water and need no pipe"),
-        _Command("serve", "Ser&ve the selected customers again"),
         _Command("candidates", "Choose candidates by I&D…", tip="Take the other links as existing pipes"),
         None,
+        _Submenu("roles", "&Role of the selected links", ROLES),
+        _Submenu("offers", "O&ffer for the selection", _OFFERS),
+        _Submenu("changes", "C&hange the selection", _CHANGES),
+        None,
+        _Submenu("patterns", "Demand patter&n", _PATTERNS),
         _Submenu("backdrops", "&Backdrop", _BACKDROP),
     ],
     "&Design": [
@@ -131,20 +169,16 @@ _MENUS: dict[str, list[_Command | _Submenu | None]] = {
         _Command("pause", "&Pause", "pause", "F6", "Pause or resume the search"),
         _Command("stop", "&Stop", "stop", "Shift+F5", "End the search and keep its front"),
         _Command("continue", "&Continue", "fast-forward", "Ctrl+F5", "Search on from where the run ended"),
+        None,
+        _Submenu("layouts", "&Layout", _LAYOUTS),
+        _Submenu("durations", "Le&ngth of a run"),
+        _Submenu("trade_offs", "Cost a&gainst"),
         _Command("advanced", "&Advanced…", "tune-variant", tip="Method, seed, evaluations and repeated runs"),
         None,
         _Submenu("cases", "Add loa&d case", _CASES),
-        _Command("whole_life", "&Whole-life cost…", tip="Count upkeep and pumping as well as construction"),
-        _Command(
-            "place_valves",
-            "Let the search place &valves…",
-            tip="Give the price of a PRV or a break-pressure tank",
-        ),
-        _Command("price_tables", "Prices of &tanks, pumps and linings"),
+        _Submenu("costs", "Pr&ices", _COSTS),
         None,
-        _Command("larger", "What if: one size &larger", keys="+ ="),
-        _Command("smaller", "What if: one size s&maller", keys="-"),
-        None,
+        _Submenu("what_ifs", "&What if", _WHAT_IFS),
         _Command("follow", "Back to the &best", keys="Ctrl+B", tip="Follow the cheapest feasible design"),
         _Command("keep", "&Keep", keys="Ctrl+K", tip="Keep the selected design in the project"),
     ],
@@ -152,6 +186,26 @@ _MENUS: dict[str, list[_Command | _Submenu | None]] = {
         _Command("fit", "&Fit the map", "fit-to-page-outline", "F Ctrl+0"),
         _Command("zoom_in", "Zoom &in", "magnify-plus-outline", "Ctrl+= Ctrl++"),
         _Command("zoom_out", "Zoom &out", "magnify-minus-outline", "Ctrl+-"),
+        None,
+        _Submenu("colourings", "&Colour the map by"),
+        _Command("critical_time", "C&ritical time", tip="Go to when the pressure is at its worst"),
+        None,
+        _Command(
+            "enlarge_map",
+            "Enlarge the &map",
+            "map-outline",
+            "Ctrl+Shift+M",
+            "Enlarge the map, by folding the tabs away",
+        ),
+        _Command(
+            "enlarge_tabs",
+            "&Enlarge the tabs",
+            "table-large",
+            "Ctrl+Shift+T",
+            "Enlarge the tabs, by putting the map away",
+        ),
+        _Submenu("places", "&Go to", _PLACES),
+        _Submenu("tabs", "T&ab"),
         None,
         _Submenu("themes", "&Theme", THEMES),
     ],
@@ -167,17 +221,19 @@ class Actions(dict[str, QAction]):
         self.menus: dict[str, QMenu] = {}
         self._icons: dict[str, str] = {}
         for title, entries in _MENUS.items():
-            menu = window.menuBar().addMenu(title)
-            for entry in entries:
-                if entry is None:
-                    menu.addSeparator()
-                elif isinstance(entry, _Submenu):
-                    self.menus[entry.name] = menu.addMenu(entry.text)
-                    self.menus[entry.name].addActions([self._make(each, window) for each in entry.commands])
-                else:
-                    menu.addAction(self._make(entry, window))
+            self._fill(window.menuBar().addMenu(title), entries, window)
         self["run"].setIconVisibleInMenu(False)  # it is coloured for the button
         self.restyle()
+
+    def _fill(self, menu: QMenu, entries: Sequence[_Entry], window: QMainWindow) -> None:
+        for entry in entries:
+            if entry is None:
+                menu.addSeparator()
+            elif isinstance(entry, _Submenu):
+                self.menus[entry.name] = menu.addMenu(entry.text)
+                self._fill(self.menus[entry.name], entry.entries, window)
+            else:
+                menu.addAction(self._make(entry, window))
 
     def _make(self, command: _Command, window: QMainWindow) -> QAction:
         action = self[command.name] = QAction(command.text, window)

@@ -14,7 +14,7 @@ from wdsdesigner.formats.project_file import write_project
 from wdsdesigner.gui.inputs.inp_dialog import InpDialog
 from wdsdesigner.gui.messages import Button, ask, confirmed, reporting
 from wdsdesigner.gui.state.autosave import Autosave, abandoned_copy
-from wdsdesigner.gui.state.document import with_window_defaults
+from wdsdesigner.gui.state.document import layout_name, with_window_defaults
 from wdsdesigner.gui.state.preferences import Preferences
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.model.checks.faults import drawing_faults
@@ -129,7 +129,7 @@ class FileCommands:
         project, chosen = self._document.project, self._results.selected
         if chosen is None:
             return
-        name = f"{project.name} {case or project.requirements.layout}"
+        name = f"{project.name} {case or layout_name(project, project.requirements.layout)}"
         title = ""
         if not chosen.feasible:
             if not self.may_export(chosen):

@@ -6,11 +6,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget
 
 from wdsdesigner.formats.gis import LAYER_SUFFIXES
 from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX
 from wdsdesigner.formats.tables.cells import TABLE_SUFFIXES
+from wdsdesigner.gui.fitting import resize_within_screen
 from wdsdesigner.gui.gis.commands import GisCommands
 from wdsdesigner.gui.inputs.requirement_commands import RequirementCommands
 from wdsdesigner.gui.map.commands import MapCommands
@@ -24,6 +25,8 @@ from wdsdesigner.gui.shell.actions import THEMES, Actions
 from wdsdesigner.gui.shell.error_log import ErrorReporter
 from wdsdesigner.gui.shell.file_commands import FileCommands
 from wdsdesigner.gui.shell.manual import show_manual
+from wdsdesigner.gui.shell.mirrors import fill_on_opening, list_choices
+from wdsdesigner.gui.shell.navigation import Navigation
 from wdsdesigner.gui.shell.theme import apply_theme
 from wdsdesigner.gui.shell.welcome import Welcome
 from wdsdesigner.gui.shell.workspace import Workspace
@@ -33,7 +36,6 @@ from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.tables.commands import TableCommands
 from wdsdesigner.model.checks.missing import design_faults
-from wdsdesigner.model.edits.designs import keep_design
 from wdsdesigner.model.edits.project import set_settings
 
 _SIZE = QSize(1440, 900)
@@ -61,6 +63,7 @@ class MainWindow(QMainWindow):
         self.map_commands = MapCommands(self.results, self.workspace, self.commands, self.files)
         self.tables = TableCommands(self, self.document, self.files, self.workspace)
         RequirementCommands(self.document, self.workspace, self.commands)
+        Navigation(self.document, self.workspace, self.commands)
         self.gis = GisCommands(self, self.results, self.files, self.workspace.map)
         self.reports = ReportCommands(self, self.results, self.files)
         self.run_bar = RunBar(self.results, self.commands)
@@ -81,7 +84,8 @@ class MainWindow(QMainWindow):
     def _fill_menus(self) -> None:
         for name, card in self.welcome.cards.items():
             self.commands.menus["samples"].addAction(name, card.click)
-        self.commands.menus["recent"].aboutToShow.connect(self._list_recent)
+        fill_on_opening(self.commands.menus["recent"], self._list_recent)
+        fill_on_opening(self.commands.menus["durations"], partial(list_choices, self.run_bar.duration))
         themes = QActionGroup(self)
         for theme in THEMES:
             themes.addAction(self.commands[theme.name]).setCheckable(True)
@@ -155,16 +159,12 @@ class MainWindow(QMainWindow):
 
     def _keep(self) -> None:
         if self.results.selected:
-            self.document.apply("Keep design", keep_design, self.results.selected.design)
+            self.results.keep()
             self.workspace.tabs.setCurrentWidget(self.workspace.tabs.kept)
 
-    def _list_recent(self) -> None:
-        menu = self.commands.menus["recent"]
-        menu.clear()
+    def _list_recent(self, menu: QMenu) -> None:
         for path in self._preferences.recent_files():
             menu.addAction(str(path).replace("&", "&&"), partial(self.files.open, path))
-        if menu.isEmpty():
-            menu.addAction("None yet").setEnabled(False)
 
     def _set_theme(self, name: str) -> None:
         self._preferences.setValue("theme", name)
@@ -204,7 +204,7 @@ class MainWindow(QMainWindow):
 
     def _restore_layout(self) -> None:
         if not self.restoreGeometry(self._preferences.stored_bytes("window")):
-            self.resize(_SIZE.boundedTo(self.screen().availableSize() - QSize(0, 30)))
+            resize_within_screen(self, _SIZE)
         for name, splitter in self.workspace.splitters.items():
             splitter.restoreState(self._preferences.stored_bytes(name))
 
@@ -241,6 +241,8 @@ class MainWindow(QMainWindow):
     def _shut_down(self) -> None:
         self.results.close()
         self._preferences.setValue("window", self.saveGeometry())
+        for name in ("enlarge_map", "enlarge_tabs"):  # or the next start would find a splitter at its end
+            self.commands[name].setChecked(False)
         for name, splitter in self.workspace.splitters.items():
             self._preferences.setValue(name, splitter.saveState())
         self._preferences.sync()

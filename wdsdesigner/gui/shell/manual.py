@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QImage, QKeySequence, QShortcut, QTextCursor, 
 from PySide6.QtWidgets import QLineEdit, QListWidget, QTextBrowser, QWidget
 
 from wdsdesigner.formats.files import bundled
+from wdsdesigner.gui.fitting import resize_within_screen
 from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.gui.widgets import column, configured, row
 
@@ -16,6 +17,7 @@ PAGES = (
     "command-line", "files", "python", "method", "benchmarks", "installing", "code",
 )  # fmt: skip
 _PICTURE_WIDTH = 780
+_BESIDE_A_PICTURE = 280  # the contents, the margins and the scroll bar
 
 
 def anchor_of(heading: str) -> str:
@@ -31,7 +33,8 @@ class _Page(QTextBrowser):
             return found
         picture = QImage.fromData(found)
         picture.setDevicePixelRatio(self.devicePixelRatio())
-        width = round(min(_PICTURE_WIDTH * self.devicePixelRatio(), picture.width()))
+        room = min(_PICTURE_WIDTH, self.window().width() - _BESIDE_A_PICTURE)
+        width = round(min(room * self.devicePixelRatio(), picture.width()))
         return picture.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
 
     def tidy(self, anchor: str) -> None:
@@ -60,7 +63,7 @@ class Manual(QWidget):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle("WDS Designer manual")
-        self.resize(QSize(1060, 800).boundedTo(self.screen().availableSize() - QSize(0, 30)))
+        resize_within_screen(self, QSize(1060, 800))
         self._paths = [bundled("docs") / f"{name}.md" for name in PAGES]
         self.contents = configured(QListWidget(), maximumWidth=200, spacing=3)
         self.contents.addItems(

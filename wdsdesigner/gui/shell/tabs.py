@@ -3,6 +3,7 @@
 import html
 from operator import itemgetter
 
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
@@ -13,6 +14,7 @@ from wdsdesigner.gui.results.kept_panel import KeptPanel
 from wdsdesigner.gui.results.period_panel import PeriodPanel
 from wdsdesigner.gui.results.profile_panel import ProfilePanel
 from wdsdesigner.gui.shell.actions import Actions
+from wdsdesigner.gui.shell.tab_bar import TightTabBar
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.selection import Selection
 from wdsdesigner.gui.state.view_state import ViewState
@@ -35,15 +37,20 @@ from wdsdesigner.model.network import is_pump
 from wdsdesigner.reports.wording import statistics_rows
 
 _NOT_IN_READ_OUTS = {"X", "Y", "Cost factor", "Minor loss", "Status"}
+_ANY_HEIGHT = 2**24 - 1  # as Qt has it
 
 
 class Tabs(QTabWidget):
     """Only the page on top is kept up to date."""
 
+    page_wanted = Signal()  # by a click or a command, and not merely to follow the selection
+
     def __init__(
         self, results: Results, view_state: ViewState, selection: Selection, actions: Actions
     ) -> None:
         super().__init__()
+        self._bar, self._is_folded = TightTabBar(), False
+        self.setTabBar(self._bar)
         self._results, self._selection, document = results, selection, results.document
         self.junctions = TablePage(
             document, "Place junctions on the map, or paste rows of ID, elevation and demand."
@@ -115,6 +122,7 @@ class Tabs(QTabWidget):
         self.currentChanged.connect(self._refresh_page)
         self.currentChanged.connect(self._tools.setCurrentIndex)
         self.currentChanged.connect(self._place_tools)
+        self.tabBarClicked.connect(self.page_wanted)
         selection.changed.connect(self._show_selection)
         view_state.changed.connect(self._refresh_page)
         view_state.changed.connect(lambda: self._offer(self.period, view_state.timelines.has_period))
@@ -128,6 +136,18 @@ class Tabs(QTabWidget):
             lambda: self._set_count(self.kept, "Kept designs", len(document.project.kept))
         )
         self._shown: tuple[object, ...] = ()
+
+    def setCurrentWidget(self, widget: QWidget) -> None:
+        super().setCurrentWidget(widget)
+        self.page_wanted.emit()
+
+    def fold(self, wanted: bool) -> None:
+        """Down to the bar, where a click asks for a page again."""
+        self._is_folded = wanted
+        self.setMaximumHeight(self._bar.sizeHint().height() if wanted else _ANY_HEIGHT)
+        if pages := self.junctions.parentWidget():
+            pages.setVisible(not wanted)
+        self._place_tools()
 
     def page_for(self, topic: Topic | None) -> QWidget:
         """Where a problem is mended. With no topic, it is the list, where a click leads to the place."""
@@ -195,7 +215,7 @@ class Tabs(QTabWidget):
         for page in self._sheets:
             page.table.reset()  # closes an editor without committing it
             page.filter.clear()
-        self.setCurrentWidget(self.junctions)
+        self.setCurrentIndex(self.indexOf(self.junctions))
 
     def _refresh_page(self) -> None:
         page = self.currentWidget()
@@ -232,7 +252,7 @@ class Tabs(QTabWidget):
             and by is not self.problems
             and by is not None
         ):
-            self.setCurrentWidget(pages[0])
+            self.setCurrentIndex(self.indexOf(pages[0]))
         self._follow_selection()
 
     def _follow_selection(self) -> None:
@@ -247,6 +267,7 @@ class Tabs(QTabWidget):
 
     def _set_count(self, page: QWidget, title: str, count: int) -> None:
         self.setTabText(self.indexOf(page), f"{title} ({count})" if count else title)
+        self._place_tools()
 
     def _offer(self, page: QWidget, wanted: bool) -> None:
         if wanted != self.isTabVisible(place := self.indexOf(page)):
@@ -255,7 +276,8 @@ class Tabs(QTabWidget):
 
     def _place_tools(self) -> None:
         """Beside the tabs or, where that would hide some of them, in a row of their own."""
-        bar, size, page = self.tabBar().sizeHint(), self._tools.sizeHint(), self.currentWidget()
+        self._bar.fit_into(self.width())
+        bar, size, page = self._bar.sizeHint(), self._tools.sizeHint(), self.currentWidget()
         fits, has_tools = bar.width() + size.width() <= self.width(), hasattr(page, "tools")
         if fits != bool(self.cornerWidget()):
             self.setCornerWidget(self._tools if fits else None)  # type: ignore[arg-type]
@@ -264,7 +286,7 @@ class Tabs(QTabWidget):
         if not fits:
             self._tools.setGeometry(0, bar.height(), self.width(), size.height())
             self._tools.raise_()
-        self._tools.setVisible(fits or has_tools)
+        self._tools.setVisible((fits or has_tools) and not self._is_folded)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -287,7 +309,7 @@ class Tabs(QTabWidget):
         records = self._results.snapshot.records if self._results.snapshot else ()
         place, repeated = self.indexOf(self.runs), len(records) > 1
         if repeated != self.isTabVisible(place):
-            self.setTabVisible(place, repeated)
+            self._offer(self.runs, repeated)
             if repeated:
                 self.setCurrentIndex(place)
         if repeated:

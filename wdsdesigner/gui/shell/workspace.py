@@ -1,8 +1,8 @@
 """The map, the plot, the selected design and the tabs, kept in step with the results."""
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QGridLayout, QMenu, QSplitter, QToolBar, QToolButton, QWidget
+from PySide6.QtGui import QAction, QResizeEvent
+from PySide6.QtWidgets import QGridLayout, QLayout, QMenu, QSplitter, QToolBar, QToolButton, QWidget
 
 from wdsdesigner.gui.inputs.guidance import Guidance
 from wdsdesigner.gui.map.chooser import ViewChooser
@@ -12,6 +12,7 @@ from wdsdesigner.gui.map.view import MapView
 from wdsdesigner.gui.results.design_panel import DesignPanel
 from wdsdesigner.gui.results.front_panel import FrontPanel
 from wdsdesigner.gui.shell.actions import TOOLS, Actions
+from wdsdesigner.gui.shell.results_pane import ResultsPane
 from wdsdesigner.gui.shell.tabs import Tabs
 from wdsdesigner.gui.state.adviser import Adviser
 from wdsdesigner.gui.state.results import Results
@@ -19,6 +20,9 @@ from wdsdesigner.gui.state.selection import Selection
 from wdsdesigner.gui.state.view_state import ViewState
 from wdsdesigner.gui.tables.page import TablePage
 from wdsdesigner.gui.widgets import Panel, column, configured, row
+
+_LEAST_MAP, _LEAST_PLOT = QSize(320, 90), QSize(320, 70)
+_LINES_FOR_A_KEY = 19
 
 
 def _fill(splitter: QSplitter, first: QWidget, second: QWidget, share: int) -> QSplitter:
@@ -47,6 +51,18 @@ def _drop_down(tools: QMenu) -> QToolButton:
     return button
 
 
+class _MapPane(Panel):
+    """Where it is low, the key gives its room to the map."""
+
+    def __init__(self, tools: QWidget, upper: QLayout, key: QWidget) -> None:
+        super().__init__(row(tools, column((upper, 1), key), spacing=0))
+        self._key = key
+        key.setMinimumHeight(1)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._key.setVisible(self.height() >= _LINES_FOR_A_KEY * self.fontMetrics().height())
+
+
 class Workspace(QSplitter):
     def __init__(self, results: Results, actions: Actions) -> None:
         super().__init__(Qt.Orientation.Vertical)
@@ -71,12 +87,19 @@ class Workspace(QSplitter):
         self.tool_bar.addSeparator()
         self.tool_bar.addActions([actions[name] for name in ("propose", "delete", "find")])
         key = QGridLayout()
+        key.setContentsMargins(0, 0, 0, 0)
         key.addWidget(self._legend, 0, 0)
         key.addWidget(self.chooser, 0, 0, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom)
-        left = Panel(row(self.tool_bar, column((self.map, 1), self.guidance, self.time_bar, key), spacing=0))
-        right = _fill(QSplitter(Qt.Orientation.Vertical), self.front, self.panel, 99)
-        top = _fill(QSplitter(), left, right, 62)
-        self.splitters = {"rows": _fill(self, top, self.tabs, 72), "columns": top, "results": right}
+        left = _MapPane(self.tool_bar, column((self.map, 1), self.guidance, self.time_bar), Panel(key))
+        self.map.setMinimumSize(_LEAST_MAP)
+        self.plot.setMinimumSize(_LEAST_PLOT)
+        self.results_pane = ResultsPane(self.front, self.panel)
+        self.upper = _fill(QSplitter(), left, self.results_pane, 62)
+        self.splitters = {
+            "rows": _fill(self, self.upper, self.tabs, 72),
+            "columns": self.upper,
+            "results": self.results_pane.splitter,
+        }
         self.tabs.problems.located.connect(lambda: self.map.reveal_selection(closely=True))
         self.panel.located.connect(lambda: self.map.reveal_selection(closely=True))
         self.selection.changed.connect(self._reveal)
@@ -99,6 +122,7 @@ class Workspace(QSplitter):
 
     def _start_afresh(self) -> None:
         self.tabs.requirements.forget_typing()
+        self.results_pane.turn_to(self.panel)
         self._legend.setMinimumHeight(0)
         self._show_selection()
         self.map.fit()
