@@ -194,8 +194,14 @@ EXETER = (
     "benchmarks/EXN.inp --candidates dup* --links benchmarks/EXN.links.csv --limits benchmarks/EXN.nodes.csv "
     "--catalogue benchmarks/EXN.costs.csv --min-pressure 20m"
 )
+SWELLENDAM = (
+    "towns/swellendam/streets.geojson --buildings towns/swellendam/buildings.geojson --min-pressure 20m "
+    "--terrain towns/swellendam/terrain.tif --catalogue towns/swellendam/prices.csv "
+    "--source 448258.37,6236800,249"
+)
 
 _PROBLEMS = {
+    "swellendam": lambda: _as_typed(SWELLENDAM),
     "nj1-steady": lambda: _as_typed(f"{NJ1} --steady-only"),
     "nj1-period": lambda: _as_typed(NJ1),
     "exeter": lambda: _as_typed(EXETER),

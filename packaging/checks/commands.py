@@ -83,6 +83,15 @@ def writes_a_report(program: Program) -> str:
     return f"writes a report of {pages} pages and a workbook of {sheets} sheets, with no display"
 
 
+def writes_drawings(program: Program) -> str:
+    """Those of a project with a backdrop and a coordinate system."""
+    program.run("optimize", "hillvillage", "--evaluations", 3000, "--drawings", "drawings.pdf")
+    drawings = (program.home / "drawings.pdf").read_bytes()
+    sheets = len(re.findall(rb"/Type\s*/Page\b", drawings))
+    expect(sheets > 3 and b"/Image" in drawings, "the drawings lack sheets or the backdrop.")
+    return f"writes {sheets} sheets of drawings"
+
+
 CHECKS = (
     ships_its_documents,
     optimizes_and_verifies,
@@ -91,4 +100,5 @@ CHECKS = (
     imports_gis_files,
     imports_price_lists,
     writes_a_report,
+    writes_drawings,
 )

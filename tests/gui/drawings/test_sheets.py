@@ -155,7 +155,7 @@ def test_each_match_line_is_answered_by_its_neighbour(drawn, village):
 def test_no_label_touches_another_or_a_pipe_and_what_has_no_room_is_listed(qapp, village, scale):
     given = handover(set_drawings(village[0], scale=scale), village[1])
     subject, frame = Subject(given.project, given.designs[0]), Frame(given, given.designs[0])
-    scale, tiles = subject.plans(plan_window(frame))
+    scale, tiles = subject.tilings(plan_window(frame))[0]
     whole, metrics = Plans(subject, frame, scale, dict.fromkeys(tiles, 2)), QFontMetricsF(font(SMALL))
     named, unnamed = set(), set()
     for tile in tiles:

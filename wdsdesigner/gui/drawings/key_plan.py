@@ -17,7 +17,7 @@ from wdsdesigner.model.derived.pipelines import Pipeline
 from wdsdesigner.reports.drawings.subject import Subject
 from wdsdesigner.reports.drawings.tiles import Tile
 
-_LARGEST_NUMBER, _SMALLEST_NUMBER = 20.0, 4.5
+_USUAL_NUMBER, _SMALLEST_NUMBER = 20.0, 4.5
 _PIPES = "#6f9fd0"  # pale, so that the numbers stand out
 
 
@@ -61,7 +61,9 @@ class KeyPlan:
             for tile, number in self._sheets.items() if len(self._sheets) > 1 else ():
                 area = area_of(view, tile.corners)
                 box(painter, area, Stroke(GREY, 0.4))
-                if (size := min(area.height() / 2.5, _LARGEST_NUMBER)) >= _SMALLEST_NUMBER:
+                if (
+                    size := min(area.height() / 2.5, max(area.height() / 8, _USUAL_NUMBER))
+                ) >= _SMALLEST_NUMBER:
                     corner = (area.left() + size / 4, area.top() + 0.7 * size)
                     Letters(size, bold=tile == here).write(painter, str(number), corner, before=0)
             for each in courses:

@@ -1,7 +1,7 @@
 """The set of drawings for each design: a first sheet, plans, long sections and schedules."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import groupby
 from pathlib import Path
@@ -9,11 +9,11 @@ from pathlib import Path
 from PySide6.QtGui import QPainter
 
 from wdsdesigner.gui.drawings.key_plan import KeyPlan
-from wdsdesigner.gui.drawings.plans import Plan, Plans, plan_window
+from wdsdesigner.gui.drawings.plans import plan_sheets
 from wdsdesigner.gui.drawings.section_sheets import section_sheets
 from wdsdesigner.gui.drawings.sheet import Frame, Sheet
 from wdsdesigner.gui.report.flow import Flow
-from wdsdesigner.gui.report.page import Drawing, Figure, on_paper, stacked
+from wdsdesigner.gui.report.page import Drawing, Figure, on_paper, stacked, start_qt
 from wdsdesigner.gui.report.pdf import write_pdf
 from wdsdesigner.reports.drawings.scales import MM
 from wdsdesigner.reports.drawings.schedules import general_notes, schedules
@@ -70,13 +70,12 @@ def _contents(titles: Sequence[str]) -> Table:
 
 
 def sheets_of(subject: Subject, frame: Frame) -> list[Sheet]:
-    scale, tiles = subject.plans(plan_window(frame))
-    plans = Plans(subject, frame, scale, {tile: number for number, tile in enumerate(tiles, 2)})
-    drawn = [*(Plan(plans, tile).sheet() for tile in tiles), *section_sheets(subject, frame, plans.key_plan)]
+    plans, key_plan = plan_sheets(subject, frame)
+    drawn = [*plans, *section_sheets(subject, frame, key_plan)]
     columns, notes = _Columns(frame), general_notes(subject)
-    if len(tiles) > 1:
+    if len(plans) > 1:
         title, rest = "General notes and key plan", columns.flowed(list(schedules(subject)))
-        opening = columns.opening(notes, plans.key_plan)
+        opening = columns.opening(notes, key_plan)
     else:
         title, rest = "General notes and quantities", columns.flowed([notes, *schedules(subject)])
         opening, rest = rest[: columns.count], rest[columns.count :]
@@ -88,16 +87,29 @@ def sheets_of(subject: Subject, frame: Frame) -> list[Sheet]:
     return [Sheet(title, "", partial(columns.paint, opening), contents.pages[0]), *drawn]
 
 
-def write_drawings(handover: Handover, path: Path) -> list[str]:
-    """Returns what could not be drawn."""
-    pages, notices = [], list[str]()
-    with on_paper():
+class DrawingSet:
+    """Making it lays the sheets out. That is most of the work, and may be done on any thread."""
+
+    def __init__(self, handover: Handover) -> None:
+        self._handover, self._pages = handover, list[Callable[[QPainter], None]]()
+        notices = list[str]()
         for design in handover.designs:
             subject, frame = Subject(handover.project, design), Frame(handover, design)
             sheets = sheets_of(subject, frame)
-            pages += [
-                partial(frame.paint, sheet, number, len(sheets)) for number, sheet in enumerate(sheets, 1)
-            ]
+            self._pages += (partial(frame.paint, sheet, n, len(sheets)) for n, sheet in enumerate(sheets, 1))
             notices += subject.notices
-        write_pdf(path, f"Drawings: {handover.title}", handover.program, frame.page_size, pages)
-    return list(dict.fromkeys(notices))
+        self._size, self.notices = frame.page_size, list(dict.fromkeys(notices))  # of what is not drawn
+
+    def write(self, path: Path) -> None:
+        with on_paper():
+            write_pdf(
+                path, f"Drawings: {self._handover.title}", self._handover.program, self._size, self._pages
+            )
+
+
+def write_drawings(handover: Handover, path: Path) -> list[str]:
+    """Returns what could not be drawn."""
+    start_qt()
+    drawings = DrawingSet(handover)
+    drawings.write(path)
+    return drawings.notices

@@ -19,6 +19,7 @@ from wdsdesigner.gui.map.backdrop import corners, draw_backdrop
 from wdsdesigner.gui.map.geometry import Array, Viewport
 from wdsdesigner.gui.map.symbols import draw_houses, draw_left_out, draw_lines
 from wdsdesigner.model.errors import listed
+from wdsdesigner.model.progress import announce
 from wdsdesigner.reports.drawings.lettering import Label, Lettering
 from wdsdesigner.reports.drawings.scales import MM, pixels_per_metre, scale_words
 from wdsdesigner.reports.drawings.subject import Subject
@@ -30,7 +31,7 @@ _HOUSE_REACH, _HOUSE_FILL = 1.7, "#e4e0d8"
 _PRINT_SHARPNESS = 3  # of the backdrop, over a screen's
 _ALONG_A_MATCH_LINE = (0.0, -0.2, 0.2, -0.4, 0.4, -0.6, 0.6)  # where its words may go, from its middle
 _SHORT_LEADER = 26.0
-_TRIES = 4
+_TRIES, _FEW = 4, 12  # with more labels left over, a sheet is too crowded for another try to help
 _KEY_PLAN_SHAPE = 0.85
 NOT_TO_SCALE = "Not to scale"
 
@@ -163,7 +164,7 @@ class Plan:
         for _ in range(_TRIES):
             self.labels, self.unnamed = [], []
             self._try_lettering(first)
-            if not self.unnamed:
+            if not 0 < len(self.unnamed) <= _FEW:
                 return
             first.update(self.unnamed)
 
@@ -292,3 +293,20 @@ class Plan:
         side += [legend(list(self._legend()), width), notes(remarks, width)]
         scale = scale_words(plans.scale, subject.units) if subject.is_to_scale else NOT_TO_SCALE
         return Sheet("Plan", scale, self._paint, side)
+
+
+def plan_sheets(subject: Subject, frame: Frame) -> tuple[list[Sheet], KeyPlan]:
+    """At the first scale that has room for every label. They follow the first sheet."""
+    *wider, last = subject.tilings(plan_window(frame))
+    for scale, tiles in (*wider, last):
+        plans = Plans(subject, frame, scale, {tile: number for number, tile in enumerate(tiles, 2)})
+        sheets = list[Sheet]()
+        for tile in tiles:
+            announce(f"Lettering plan {len(sheets) + 1} of {len(tiles)}")
+            plan = Plan(plans, tile)
+            if plan.unnamed and scale != last[0]:
+                break
+            sheets.append(plan.sheet())
+        else:
+            break
+    return sheets, plans.key_plan

@@ -1,7 +1,9 @@
 """All that one design's drawings show, in the coordinates of the map."""
 
 import math
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 import shapely
@@ -27,6 +29,7 @@ from wdsdesigner.reports.works import work_detail
 
 MOST_PLANS = 500
 _MOST_PLANS_UNASKED = 100
+_SCALES_TRIED = 3
 _USUAL_PIPE = 19 * MM  # what the median pipe needs for a label along it
 _AIR = 8 * MM  # around works that fit on one sheet
 _AS_DRAWN, _AS_DRAWN_METRES = 0.05, 2.0  # by which a length may differ from the drawing
@@ -88,20 +91,27 @@ class Subject:
             return f"Not drawn at the written length, which governs: {named('pipe', self.not_as_drawn)}."
         return ""
 
-    def plans(self, window: Array) -> tuple[int, list[Tile]]:
-        """The scale, and a tile for each sheet that has so many pixels within its match lines."""
+    def tilings(self, window: Array) -> list[tuple[int, list[Tile]]]:
+        """Scales to try, each closer than the last, with tiles of so many pixels within their match lines."""
         if not len(self.shapes):
-            return SMALLEST_SCALE, []
+            return [(SMALLEST_SCALE, [])]
         if (scale := self.project.drawings.scale) is None:
-            scales = [each for each in round_scales(self.units) if each >= self._legible_scale(window)]
-            few = (each for each in scales if self._tiles(each, window, _MOST_PLANS_UNASKED))
-            scale = next(few, scales[-1])
+            scales = round_scales(self.units)
+            legible = scales.index(self._legible_scale(window))
+
+            def few_enough(tried: Sequence[int]) -> Iterator[tuple[int, list[Tile]]]:
+                return ((s, tiles) for s in tried if (tiles := self._tiles(s, window, _MOST_PLANS_UNASKED)))
+
+            closer = list(few_enough(scales[legible::-1][:_SCALES_TRIED]))
+            if found := closer or list(islice(few_enough(scales[legible + 1 :]), 1)):
+                return found
+            scale = scales[-1]
         if not (tiles := self._tiles(scale, window, MOST_PLANS)):
             raise InputError(
                 f"At 1:{scale:,} the plans would take more than {MOST_PLANS} sheets. "
                 "Choose a smaller scale or larger paper."
             )
-        return scale, tiles
+        return [(scale, tiles)]
 
     def _legible_scale(self, window: Array) -> int:
         """The widest that leaves room for labels, or the closest that needs one sheet if that is closer."""
@@ -113,7 +123,7 @@ class Subject:
         return min(legible, next(on_one, legible))
 
     def _tiles(self, scale: int, window: Array, most: int) -> list[Tile]:
-        """None if there would be more than `most`."""
+        """No tiles, if there would be more than `most`."""
         size = window / pixels_per_metre(scale) / self.network.map_scale
         if shapely.length(self.shapes).max() > most * math.hypot(*size):
             return []
