@@ -238,6 +238,13 @@ def test_steady_only_is_said_and_a_model_without_a_period_has_no_such_rows(tower
     assert list(rows_of(town("S-a"), design("S-a"))) == list(rows)[1:]
 
 
+def test_a_load_case_that_is_left_to_the_period_does_not_pass_for_the_least_surplus(tower):
+    found = wds.assess(project := tower(), MAIN)
+    found = replace(found, surplus={**found.surplus, "High": 30.0})
+    remarks = {row[1]: row[-1] for row in pressures.junction_results(project, found).rows}
+    assert remarks == {"A": "", "High": "With tanks held; the period decides", "n": ""}
+
+
 def test_a_junction_held_to_today_has_the_verdicts_minimum(tower, epanet, sheets):
     project = changed(tower(min_pressure=24.0, today_tolerance=2.0), "n", elevation=0.0)
     found, rows = wds.assess(project, MAIN), rows_of(project)

@@ -23,6 +23,7 @@ from wdsdesigner.reports.wording import FAULT_WORDS
 
 UNDER_SUCTION = "Under suction today too"
 HELD_TO_TODAY = "Held to no worse than today"
+_DEFERRED = "With tanks held; the period decides"
 BARE = "Draws no water"
 BARE_LEFT_OUT = "A junction that draws no water has a lower limit, and is listed only if critical or failing."
 TIGHTEST, TIGHTEST_EXISTING = 10, 5
@@ -107,6 +108,13 @@ def left_to_the_period(design: Assessment) -> bool:
     return any(miss.fault == Fault.LOW_PRESSURE and miss.time is None for miss in design.tolerated)
 
 
+def is_not_counted(design: Assessment, reading: Reading) -> bool:
+    """Whether it meets its minimum by less than the verdict has it, which leaves it to the period."""
+    counted = design.surplus.get(reading.junction.id, -math.inf)
+    is_less = 0 <= reading.surplus < counted - TOLERANCE
+    return is_less and design.period is not None and reading.junction.id not in design.excused
+
+
 def _remark(reading: Reading, faults: dict[Fault, set[str]], excuses: dict[str, str]) -> str:
     """The assessment decides what is a fault, since it knows which junctions are excused."""
     is_short, is_high = (reading.junction.id in faults[f] for f in (Fault.LOW_PRESSURE, Fault.HIGH_PRESSURE))
@@ -138,7 +146,7 @@ def _table(project: Project, design: Assessment, title: str, readings: list[Read
     steady = [miss for miss in design.shortfalls if miss.time is None]
     faults = {fault: {miss.place for miss in steady if miss.fault == fault} for fault in Fault}
     deferred = design.surplus.keys() - design.excused if left_to_the_period(design) else ()
-    excuses = dict.fromkeys(deferred, "With tanks held; the period decides")
+    excuses = dict.fromkeys(deferred, _DEFERRED)
     excuses |= dict.fromkeys(design.suctions.keys() - design.excused, UNDER_SUCTION)
     lowered = lowered_minima(project).by_load
     for stated in readings:
@@ -149,7 +157,8 @@ def _table(project: Project, design: Assessment, title: str, readings: list[Read
             (None, None) if pressure is None else (ground + pressure, 0.0 if is_at_limit else each.surplus)
         )
         given = (each.case, each.junction.id, ground, each.demand)
-        rows.append([*given, head, pressure, each.minimum, surplus, _remark(stated, faults, excuses)])
+        remark = _remark(stated, faults, excuses) or (_DEFERRED if is_not_counted(design, each) else "")
+        rows.append([*given, head, pressure, each.minimum, surplus, remark])
     columns = (
         Column("Load case"),
         Column("Junction"),

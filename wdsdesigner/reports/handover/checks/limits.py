@@ -30,7 +30,12 @@ from wdsdesigner.reports.handover.checks.row import (
     sentences,
 )
 from wdsdesigner.reports.handover.customers import customer_pressures
-from wdsdesigner.reports.handover.pressures import CaseReadings, case_readings, left_to_the_period
+from wdsdesigner.reports.handover.pressures import (
+    CaseReadings,
+    case_readings,
+    is_not_counted,
+    left_to_the_period,
+)
 from wdsdesigner.reports.handover.simulated import PeriodResults
 from wdsdesigner.reports.rounding import Bound, beside
 
@@ -65,7 +70,8 @@ def _in_state(
         if (pressure := each.pressure) is not None:
             name = each.junction.id
             if (not each.is_bare or each.surplus < 0) and not (has_own_row and name == case_state.hydrant):
-                yield _Measured(Fault.LOW_PRESSURE, name, each.surplus, each.surplus < 0, when)
+                aside = " with tanks held, though the period decides" if is_not_counted(design, each) else ""
+                yield _Measured(Fault.LOW_PRESSURE, name, each.surplus, each.surplus < 0, when + aside)
             yield _Measured(Fault.HIGH_PRESSURE, name, pressure, pressure > each.maximum, when)
     state = design.states[case_state.name]
     if pressures := customer_pressures(project.network, state):  # they share their limits
