@@ -5,6 +5,9 @@ from dataclasses import replace
 import pytest
 
 import wdsdesigner as wds
+from wdsdesigner.formats.tables.kinds import JUNCTIONS
+from wdsdesigner.formats.tables.reading.table_file import TableFile
+from wdsdesigner.gui.tables.import_reading import TableReader
 from wdsdesigner.model.checks.missing import design_faults
 from wdsdesigner.model.edits.customers import change_customers
 from wdsdesigner.model.edits.devices import drop_valve
@@ -67,6 +70,11 @@ def test_a_level_from_the_terrain_stays_with_its_place(by, level):
     first, second = SLOPE.network.junctions
     typed = set_nodes(SLOPE, "junctions", [first, replace(second, position=(400 + by[0], by[1]))])
     assert elevation(typed, "B") == level
+
+
+def test_a_table_of_places_alone_does_not_carry_a_level_along():
+    reader = TableReader(TableFile("ID,X,Y\nB,400,200\n"), JUNCTIONS, SLOPE)
+    assert elevation(reader.first_reading.outcome[0], "B") == NO_ELEVATION
 
 
 def test_a_typed_level_moves_with_its_junction():

@@ -149,8 +149,8 @@ def _within_its_tank(pump: Link, before: Network, after: Network) -> Link:
     return with_switching(pump, at_same_fullness(switching, old[switching.tank], new[switching.tank]))
 
 
-def _levelled(before: Network, after: Network) -> Network:
-    """Both ends of a device in a pipe stand on the same ground, so one's new level is the other's too."""
+def levelled(before: Network, after: Network) -> Network:
+    """With the levels that follow from moves, and one level for both ends of a device in a pipe."""
     after = with_levels_after_moves(before, after)
     ends = [(link.start, link.end) for link in after.links if link.device and link.device.in_line]
     if not ends:
@@ -180,7 +180,7 @@ def set_nodes(project: Project, part: str, nodes: Sequence[Junction] | Sequence[
     project = carried_over(_with(project, **{part: tuple(nodes)}, links=links), renames, {})
     after = project.network
     links = tuple(_within_its_tank(link, network, after) for link in after.links)
-    return replace(project, network=_levelled(network, replace(after, links=links)))
+    return replace(project, network=levelled(network, replace(after, links=links)))
 
 
 def set_links(project: Project, links: Sequence[Link]) -> Project:
@@ -349,7 +349,7 @@ def move_nodes(project: Project, ids: Collection[str], by: Point) -> Project:
     )
     junctions, sources = (tuple(map(moved, nodes)) for nodes in (network.junctions, network.sources))
     after = _with(project, junctions=junctions, sources=sources, links=links)
-    return replace(after, network=_levelled(network, after.network))
+    return replace(after, network=levelled(network, after.network))
 
 
 def set_bends(project: Project, link_id: str, bends: Sequence[Point]) -> Project:

@@ -11,6 +11,7 @@ from wdsdesigner.formats.tables.reading.table import Table
 from wdsdesigner.formats.tables.units import DEGREES, words
 from wdsdesigner.model.checks.faults import level_fits
 from wdsdesigner.model.derived.drawing import places
+from wdsdesigner.model.edits.network import levelled
 from wdsdesigner.model.edits.tables import merge_network, with_demand
 from wdsdesigner.model.errors import InputError
 from wdsdesigner.model.network import Junction, Network, Point, Source, base_demand, has_demand
@@ -152,4 +153,7 @@ def with_junctions(table: Table, project: Project) -> tuple[Project, str]:
     junctions = [node for node in nodes if isinstance(node, Junction)]
     sources = [node for node in nodes if isinstance(node, Source)]
     told = [merge.report(junctions), *([outcome("source", merge.sources, sources)] if sources else [])]
-    return merge_network(replace(project, network=network), junctions, sources=sources), " ".join(told)
+    after = merge_network(replace(project, network=network), junctions, sources=sources)
+    if "elevation" not in table.columns:
+        after = replace(after, network=levelled(network, after.network))
+    return after, " ".join(told)
