@@ -80,6 +80,15 @@ def test_a_tables_buttons_take_the_typing_first_and_wait_for_a_refused_one(user,
     assert (len(user.network.junctions), user.network.junctions[1].elevation) == (9, 1)
 
 
+def test_the_windows_menus_take_the_typing_and_the_cells_own_menu_does_not(user, page):
+    user.type("1")
+    line = QApplication.focusWidget()
+    for menu, level in ((line.createStandardContextMenu(), 0), (user.window.commands.menus["samples"], 1)):
+        menu.popup(QPoint())
+        menu.close()
+        assert user.network.junctions[1].elevation == level
+
+
 def test_typing_follows_its_row_through_a_change_of_the_table(user, page):
     user.type("4")
     user.window.document.apply("Delete", delete, {"1"}, ())

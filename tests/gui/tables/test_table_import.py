@@ -169,3 +169,11 @@ def test_a_slow_reading_can_be_cancelled(user, tmp_path, monkeypatch):
     QTest.keyClick(QApplication.activeModalWidget(), Key.Key_Escape)
     user.settle()
     assert (QApplication.activeModalWidget(), user.network.junctions, user.messages) == (None, (), [])
+
+
+def test_a_header_row_that_is_half_typed_starts_no_reading_once_the_dialog_is_closed(user, tmp_path):
+    user.open("network1")
+    dialog = start_import(user, "limits", tmp_path / "m.csv", "id,min_pressure_m\n1,5")
+    dialog.reject()
+    dialog.header.setValue(2)
+    assert user.results.is_settled()

@@ -7,6 +7,7 @@ from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, QPersistentModel
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
+    QApplication,
     QLineEdit,
     QStyledItemDelegate,
     QStyleOptionViewItem,
@@ -126,7 +127,7 @@ class CellEditor(QStyledItemDelegate):
         if kind == QEvent.Type.FocusOut and isinstance(event, QFocusEvent):
             if event.reason() not in _COMING_BACK:
                 self._leave()
-            elif event.reason() == Qt.FocusReason.ActiveWindowFocusReason:
-                self.finish()  # a dialog that opens may read the cell
+            elif QApplication.activePopupWidget() not in cell.line.children():  # its own menu is for typing
+                self.finish()
             return False
         return super().eventFilter(editor, event)

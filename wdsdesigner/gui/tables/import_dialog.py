@@ -112,6 +112,8 @@ class TableImportDialog(QDialog):
     def _submit(
         self, read: Callable[[str, Answers | InputError], Reading], show: Callable[[Reading], None]
     ) -> None:
+        if not self.isVisible():  # a field reports what was typed as the closing dialog takes its focus
+            return
         answers: Answers | InputError
         try:
             answers = self.questions.answers()
@@ -192,5 +194,5 @@ class TableImportDialog(QDialog):
             self.chosen.emit(self._reading.table, self.verdict.text())
 
     def done(self, result: int) -> None:
-        self._worker.cancel(_KIND)
         super().done(result)
+        self._worker.cancel(_KIND)
