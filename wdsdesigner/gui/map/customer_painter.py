@@ -33,7 +33,7 @@ class CustomerPainter:
         self._pixels_per_metre = view.scale / geometry.network.map_scale
         room = area.width() * area.height() / max(self._seen.sum(), 1)
         smallest = float(np.interp(room, *_SMALLEST_BY_ROOM))
-        self._is_carpet = style.is_town and room < _ROOM_FOR_FEW
+        self._is_carpet = room < _ROOM_FOR_FEW
         self._radius = min(max(_HALF_A_HOUSE * self._pixels_per_metre, smallest), _LARGEST)
 
     def _stamp(self, chosen: Array, draw: Callable[..., None], radius: float, **look: object) -> None:
@@ -47,7 +47,7 @@ class CustomerPainter:
         theme, shading, left_out = colours(), self._style.shading, self._geometry.customers.left_out
         if self._pixels_per_metre >= _CONNECTIONS_FROM:
             self._paint_connections()
-        plain, is_pale = ~left_out, self._is_carpet
+        plain, is_pale = ~left_out, self._is_carpet and self._style.is_town
         if shading and not shading.of_links:
             known, shades = ~np.isnan(shading.at_customers), shading.shades(shading.at_customers)
             fills = shading.pale_colours if is_pale else shading.colours
@@ -56,7 +56,7 @@ class CustomerPainter:
                 look = {"fill": fills[shade], "edge": edge if self._radius > _EDGES_FROM else ""}
                 self._stamp(known & (shades == shade), draw_houses, self._radius, **look)
             plain &= ~known
-        self._stamp(plain, draw_houses, self._radius, fill=theme.border if is_pale else theme.faint)
+        self._stamp(plain, draw_houses, self._radius, fill=theme.border if self._is_carpet else theme.faint)
         self._stamp(left_out, draw_left_out, max(self._radius, 2.0))
 
     def paint_faults(self) -> None:

@@ -25,10 +25,6 @@ def _cells(box: QRectF) -> tuple[slice, slice]:
     return columns, slice(max(int(box.top()) // _CELL, 0), max(int(box.bottom()) // _CELL + 1, 0))
 
 
-def _core(box: QRectF) -> tuple[slice, slice]:
-    return _cells(box.adjusted(2, 2, -2, -2))
-
-
 class Labels:
     def __init__(self, painter: QPainter, area: QRectF) -> None:
         self._painter, self._area = painter, area
@@ -39,8 +35,9 @@ class Labels:
         self._paper.setAlpha(190)
 
     def reserve(self, points: Array, reach: float = 3) -> None:
-        for x, y in points.tolist():
-            self._taken[_cells(QRectF(x - reach, y - reach, 2 * reach, 2 * reach))] = True
+        corners = np.hstack([(points - reach) // _CELL, (points + reach) // _CELL + 1]).clip(0).astype(int)
+        for left, top, right, bottom in corners.tolist():
+            self._taken[left:right, top:bottom] = True
 
     def keep_off(self, segments: Array) -> None:
         """Pipes that no label should lie across."""
@@ -51,10 +48,16 @@ class Labels:
 
     def place(self, text: str, point: Array, ways: Iterable[Way], gap: float, colour: str) -> None:
         """Off the pipes, if it can be."""
-        boxes = (self._box(text, point, way, gap) for way in ways)
-        free = [box for box in boxes if self._area.contains(box) and not self._taken[_core(box)].any()]
-        if free:
-            self._write(min(free, key=lambda box: self._pipes[_core(box)].any()), text, colour, self._paper)
+        chosen = None
+        for way in ways:
+            core = _cells((box := self._box(text, point, way, gap)).adjusted(2, 2, -2, -2))
+            if self._area.contains(box) and not self._taken[core].any():
+                if not self._pipes[core].any():
+                    chosen = box
+                    break
+                chosen = chosen or box
+        if chosen:
+            self._write(chosen, text, colour, self._paper)
 
     def place_along(
         self,
@@ -89,9 +92,10 @@ class Labels:
 
     def _spine(self, text: str, middle: Array, along: Array, gap: float) -> Array:
         """Points down the middle of a label that is set `gap` above a line, or below it if negative."""
-        box = self._box(text, np.zeros(2), (0, 0), 0)
-        steps = np.linspace(box.left() + 2, box.right() - 2, int(box.width()) // _CELL + 2)
-        aside = (gap + math.copysign(box.height() / 2, gap)) * np.array([along[1], -along[0]])
+        width, height = self._size(text)
+        gaps = int(width) // _CELL + 1
+        steps = (np.arange(gaps + 1) / gaps - 0.5) * (width - 4)
+        aside = (gap + math.copysign(height / 2, gap)) * np.array([along[1], -along[0]])
         return middle + aside + steps[:, None] * along
 
     def _write_along(self, text: str, spine: Array, along: Array, colour: str) -> None:
@@ -128,10 +132,13 @@ class Labels:
         self._call_outs.append(box)
         self._write(box, text, colours().on_accent, QColor(fill))
 
+    def _size(self, text: str, pad: float = 0) -> tuple[float, float]:
+        metrics = self._painter.fontMetrics()
+        return metrics.horizontalAdvance(text) + 2 + 3 * pad, metrics.capHeight() + 4 + 2 * pad
+
     def _box(self, text: str, point: Array, way: Way, gap: float, pad: float = 0) -> QRectF:
         """Where a label goes if it is set `gap` from a point in the direction `way`."""
-        metrics = self._painter.fontMetrics()
-        width, height = metrics.horizontalAdvance(text) + 2 + 3 * pad, metrics.capHeight() + 4 + 2 * pad
+        width, height = self._size(text, pad)
         # The box slides round the point, so that its nearest edge or corner stays at the gap.
         slide = [min(max(1.5 * part, -1), 1) for part in way]
         x, y = (

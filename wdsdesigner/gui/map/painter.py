@@ -30,7 +30,7 @@ from wdsdesigner.gui.map.symbols import (
     stamp_faults,
 )
 from wdsdesigner.gui.map.works_painter import WorksPainter
-from wdsdesigner.gui.shell.theme import colours, paled
+from wdsdesigner.gui.shell.theme import colours, mixed
 from wdsdesigner.gui.state.case_view import Colouring
 from wdsdesigner.model.network import device_junctions
 from wdsdesigner.model.results import TANK_FAULTS, Fault
@@ -140,7 +140,11 @@ class MapPainter:
         unbuilt, thin = style.widths == 0, 0.0 if self._crowded else 1.0  # Qt is quickest at hairlines
         self._lines(style.excluded, pen(theme.border if self._crowded else theme.faint, thin), (0.1, 4))
         candidates = unbuilt & ~style.excluded & ~style.required & ~style.dropped
-        unused = paled(theme.faint, _PALING_OF_ROUTES) if self._is_afar and self._crowded else theme.faint
+        unused = (
+            mixed(theme.faint, theme.surface, _PALING_OF_ROUTES)
+            if self._is_afar and self._crowded
+            else theme.faint
+        )
         self._lines(candidates, pen(unused if style.has_design else theme.muted, thin), (4, 4))
         self._lines(unbuilt & style.required, pen(theme.text, 1 + self._size))
         self._lines(style.dropped, pen(theme.bad, 1 + 1.5 * self._size), (2, 3))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wdsdesigner.gui.map.geometry import Array
-from wdsdesigner.gui.shell.theme import DARK, LIGHT, colours, paled
+from wdsdesigner.gui.shell.theme import DARK, LIGHT, colours, mixed
 from wdsdesigner.gui.state.case_view import CaseView, Colouring
 from wdsdesigner.gui.state.customers import customer_arrays
 from wdsdesigner.model.derived.customers import customer_heads
@@ -25,7 +25,8 @@ from wdsdesigner.reports.works import zone_words
 _NODE_COLOURS = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e")
 _LINK_COLOURS = ("#58b2e0", "#3b86d0", "#6f74cf", "#9c56b8", "#c9488a", "#e4573f", "#f08a00")
 _CLASS_COLOURS = ("#2b83c6", "#e69f00", "#009e73", "#cc79a7", "#7f6bd6", "#a6761d", "#56b4e9", "#8fb032")
-_PALING = {LIGHT: 0.5, DARK: 0.64}  # yellow outshines a pipe sooner in the dark
+# Towards what, and how far. In the dark, yellow would outshine the pipes and violet would vanish.
+_PALING = {LIGHT: (LIGHT.surface, 0.5), DARK: (DARK.border, 0.7)}
 
 
 class Shading(NamedTuple):
@@ -47,7 +48,7 @@ class Shading(NamedTuple):
 
     @property
     def pale_colours(self) -> tuple[str, ...]:
-        return tuple(paled(colour, _PALING[colours()]) for colour in self.colours)
+        return tuple(mixed(colour, *_PALING[colours()]) for colour in self.colours)
 
     def shades(self, values: Array) -> Array:
         steps = len(self.colours)

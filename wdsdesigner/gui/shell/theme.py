@@ -76,10 +76,10 @@ def colours() -> Colours:
     return DARK if QGuiApplication.palette().window().color().lightness() < 128 else LIGHT
 
 
-def paled(colour: str, share: float) -> str:
-    """So much of the way towards the surface that it is drawn on."""
-    own, surface = (bytes.fromhex(each[1:]) for each in (colour, colours().surface))
-    return QColor(*(round(a + share * (b - a)) for a, b in zip(own, surface, strict=True))).name()
+def mixed(colour: str, other: str, share: float) -> str:
+    """So much of the way from one colour to another."""
+    first, second = (bytes.fromhex(each[1:]) for each in (colour, other))
+    return QColor(*(round(a + share * (b - a)) for a, b in zip(first, second, strict=True))).name()
 
 
 def icon(name: str, colour: str | None = None) -> QIcon:
