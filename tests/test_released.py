@@ -122,6 +122,10 @@ OFFERS = """
     --size-tank T --tank-sites T,U --reserve-hours 1 --fire-volume 5m3 --pump-prices pumps.csv
     --pick-pump Lift --linings linings.csv --reline old --replace old --split-pipes --hydrant-pressure 10m
 """
+DRAWING_OPTIONS = """
+    --paper A1 --scale 1:5000 --all-sections --valve-spacing 400m --least-summit 2m
+    --client C --job J --revision R --prepared-by P --checked-by Q
+"""
 TABLES = {
     "tanks.csv": "volume_m3,cost\n100,30000\n",
     "pumps.csv": "pump,flow_lps,head_m,cost\nSmall,13,72,7000\n",
@@ -147,6 +151,8 @@ COMMANDS = {
         for name in ("automatic", "single-point", "uniform")
     },
     "optimize format-1-extension.wdsd --start Cheapest --evaluations 50": [],
+    f"{SHORT_RUN} --drawings o.pdf --section 2,4 {DRAWING_OPTIONS}": ["o.pdf"],
+    f"report format-6.wdsd --drawings o.pdf {DRAWING_OPTIONS}": ["o.pdf"],
     "analyze village.inp --at 2:00 --encoding cp1252": [],
     "convert network2 o.xlsx": ["o.xlsx"],
     **{
@@ -206,6 +212,7 @@ SAVED_PROJECTS = {
     "format-3.wdsd": ("8435de962ab6e5c1", 3_080.0),
     "format-4.wdsd": ("a88944bffcba65a4", 3_080.0),
     "format-5.wdsd": ("f38831b344233510", 248_870.0),
+    "format-6.wdsd": ("8a2b72fb7c6fe84b", 248_870.0),
 }
 
 

@@ -54,7 +54,7 @@ def test_a_fire_that_governs_has_a_line_of_its_own():
     project = set_requirements(town("S-a a-b"), load_cases=(wds.LoadCase(), fire("b", 30, 20.0)))
     subject = subject_of(project, design("S-a a-b", 150))
     heads = subject.sections[0].levels_at(1000)[1]
-    assert subject.grades.case_words(Grade.GOVERNING) == '"Fire at b"'
+    assert subject.grades.case_words[Grade.GOVERNING] == '"Fire at b"'
     assert heads[Grade.GOVERNING] == pytest.approx(20 + subject.design.min_surplus, abs=0.001)
     assert heads[Grade.REST] == 60 > heads[Grade.PEAK] > heads[Grade.GOVERNING]
 

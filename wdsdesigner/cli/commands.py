@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from wdsdesigner import __version__, api
 from wdsdesigner.cli import handing_over, layers
 from wdsdesigner.cli.arguments import UNSERVABLE
+from wdsdesigner.cli.drawing_options import with_drawing_options
 from wdsdesigner.cli.failures import NOT_FOUND, Failures
 from wdsdesigner.cli.messages import tell
 from wdsdesigner.cli.outputs import check_outputs
@@ -44,7 +45,7 @@ _EXPORTS = (INP_SUFFIX, *LAYER_KINDS)
 
 def _check_outputs(arguments: Namespace) -> None:
     """Refuse now what would otherwise fail, or destroy an input, after the search."""
-    check_outputs(arguments, map(vars(arguments).get, ("out", "front", "report", "workbook")))
+    check_outputs(arguments, map(vars(arguments).get, ("out", "front", "report", "drawings", "workbook")))
     handing_over.check(arguments)
     if vars(arguments).get("out") and arguments.out.suffix.lower() not in _EXPORTS:
         raise InputError(f"{arguments.out}: the name must end in one of {', '.join(_EXPORTS)}.")
@@ -113,7 +114,7 @@ def _write_files(project: Project, result: Result, arguments: Namespace, failure
         with failures.writing(arguments.front):
             exports.export_front(project, arguments.front, result.front)
     if handing_over.is_asked(arguments):
-        with failures.borne("No report, workbook or figures were written."):
+        with failures.borne("No report, drawings, workbook or figures were written."):
             command = handing_over.problem_command(arguments)
             handing_over.write(handover_of_result(project, result, command, __version__), arguments, failures)
 
@@ -174,8 +175,10 @@ def optimize(arguments: Namespace) -> int:
 
 def report(arguments: Namespace) -> int:
     if not handing_over.is_asked(arguments):
-        raise InputError("Say what to write: --report FILE.pdf, --workbook FILE.xlsx or --figures FOLDER.")
-    project = api.load(arguments.input)
+        raise InputError(
+            "Say what to write: --report or --drawings FILE.pdf, --workbook FILE.xlsx or --figures FOLDER."
+        )
+    project = with_drawing_options(api.load(arguments.input), arguments)
     designs = kept_designs(project, arguments.design)
     _check_outputs(arguments)
     _compile_with_notice()

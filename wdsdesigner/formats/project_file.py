@@ -15,7 +15,7 @@ from wdsdesigner.model.errors import InputError, raise_faults
 from wdsdesigner.model.project import Project
 
 FORMAT = "wdsdesigner-project"
-VERSION = 5
+VERSION = 6
 
 # Wrapped in a tuple because pydantic takes no settings for a bare dataclass. Unknown keys are refused,
 # since a misspelt limit that was passed over would let a wrong design through.

@@ -28,6 +28,11 @@ TITLE_BLOCK_CAPTIONS = {
 }
 
 
+def title_entries(block: TitleBlock, *fields: str) -> list[tuple[str, str]]:
+    """Captions with their values: of these fields, or else of all."""
+    return [(TITLE_BLOCK_CAPTIONS[name], getattr(block, name)) for name in fields or TITLE_BLOCK_CAPTIONS]
+
+
 class Paper(StrEnum):
     A3 = "A3"
     A1 = "A1"

@@ -1,5 +1,6 @@
 """What the command line prints: text for people, and JSON for programs."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -154,7 +155,10 @@ def result_json(project: Project, result: Result) -> dict[str, Any]:
         "size": new_pipe_names(project, best.design),
         "critical_case": best.critical_case,
         "costs": asdict(best.costs),
-        "indices": {index.replace("-", "_"): value for index, value in best.indices.items()},
+        "indices": {
+            index.replace("-", "_"): None if math.isnan(value) else value
+            for index, value in best.indices.items()
+        },
         "provisos": provisos(scheme, best),
         "infeasibility": best.infeasibility,
         "lacks": wording.lacks(best),

@@ -85,7 +85,7 @@ def _legend(subject: Subject, strips: Sequence[Strip]) -> Iterator[tuple[str, Sw
     spans = [span for strip in strips for span in strip.reach.spans()]
     for grade, stroke in GRADES.items():
         if any(grade in span.heads for span in spans):
-            case = "" if grade == Grade.REST else f": {subject.grades.case_words(grade)}"
+            case = "" if grade == Grade.REST else f": {subject.grades.case_words[grade]}"
             yield f"Grade line {grade}{case}", line_swatch(stroke)
     if any(span.is_surveyed for span in spans):
         yield "Ground, from the terrain", line_swatch(SURVEYED)

@@ -9,8 +9,8 @@ from PySide6.QtGui import QPageSize, QPainter
 
 from wdsdesigner.gui.drawings.ink import BLACK, SMALL, THIN, Stroke, box, polyline
 from wdsdesigner.gui.report.page import Drawing, banner, gap, paragraph, stacked
-from wdsdesigner.gui.report.title_block import entries, title_block
-from wdsdesigner.model.drawings import Paper, paper_of
+from wdsdesigner.gui.report.title_block import title_block
+from wdsdesigner.model.drawings import Paper, paper_of, title_entries
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.reports.drawings.scales import MM
 from wdsdesigner.reports.handover.blocks import Alarm
@@ -86,12 +86,12 @@ class Frame:
         handover, block = self._handover, self._handover.project.title_block
         verdict = "Feasible: see sheet 1" if self._design.feasible else Alarm(NOT_FEASIBLE)
         rows = (
-            entries(block, "client"),
+            title_entries(block, "client"),
             [("Project", handover.title)],
             [("Drawing", sheet.title)],
             [("Design", handover.name_of(self._design)), ("Verdict", verdict)],
-            entries(block, "job", "revision"),
-            entries(block, "prepared_by", "checked_by"),
+            title_entries(block, "job", "revision"),
+            title_entries(block, "prepared_by", "checked_by"),
             [(f"Scale on {self.paper}", sheet.scale), ("Sheet", f"{number} of {count}")],
             [("Date", date.today().isoformat()), ("Drawn with", handover.program)],
         )

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from PySide6.QtWidgets import QMainWindow
 
 from wdsdesigner import __version__
 from wdsdesigner.formats.tables.exporting import XLSX_SUFFIX
-from wdsdesigner.gui.messages import ask, confirmed, reporting, waiting
+from wdsdesigner.gui.messages import confirmed, reporting, waiting
 from wdsdesigner.gui.report.choice_dialog import ChoiceDialog
 from wdsdesigner.gui.shell.file_commands import FileCommands
 from wdsdesigner.gui.state.results import Results
@@ -26,6 +28,8 @@ from wdsdesigner.reports.handover.designs import (
     with_name,
 )
 
+Made = TypeVar("Made")
+
 
 def _selected(results: Results) -> Assessment | None:
     """The selected design under a name: that of a kept one, if it is the same."""
@@ -39,20 +43,16 @@ def _selected(results: Results) -> Assessment | None:
     return with_name(chosen, BY_HAND if results.shows_what_if else PICKED)
 
 
-def _try_workbook(handover: Handover, path: Path) -> str:
-    """Returns why it failed, or nothing."""
+def _write_workbook(handover: Handover, path: Path) -> None:
     from wdsdesigner.reports.handover.workbook import write_workbook
 
-    try:
-        write_workbook(handover, path)
-    except InputError as error:
-        return str(error)
-    return ""
+    write_workbook(handover, path)
 
 
 class ReportCommands:
     def __init__(self, window: QMainWindow, results: Results, files: FileCommands) -> None:
         self._window, self._results, self._files = window, results, files
+        self._worker = results.add_worker()
         self.handlers: dict[str, Callable[[], object]] = {
             "export_report": self._report,
             "export_workbook": self._workbook,
@@ -78,7 +78,7 @@ class ReportCommands:
         dialog.deleteLater()
         return replace(offer, designs=tuple(chosen)) if chosen else None
 
-    def _ask(self, what: str, kinds: str, suffix: str) -> tuple[Handover, Path] | None:
+    def ask(self, what: str, kinds: str, suffix: str) -> tuple[Handover, Path] | None:
         if (handover := self._choose(f"Export the {what}")) is None:
             return None
         stem = f"{handover.title[:60]} {what}"
@@ -90,25 +90,36 @@ class ReportCommands:
     def _report(self) -> None:
         from wdsdesigner.gui.report.pdf import write_report
 
-        if asked := self._ask("report", "PDF files", PDF_SUFFIX):
+        if asked := self.ask("report", "PDF files", PDF_SUFFIX):
             with reporting(self._window, "The report could not be exported."), waiting():
                 write_report(*asked)
                 self._files.tell_exported(asked[1])
 
-    def _workbook(self) -> None:
-        """Off the window's thread: it needs no drawing, and for a large model takes seconds."""
-        if (asked := self._ask("workbook", "Workbooks", XLSX_SUFFIX)) is None:
-            return
-        handover, path = asked
+    def export_aside(
+        self, what: str, path: Path, job: Callable[[], Made], finish: Callable[[Made], None]
+    ) -> None:
+        """`job` runs off the window's thread, since for a large model it takes seconds."""
 
-        def finish(failure: str) -> None:
-            if failure:
-                ask(self._window, "The workbook could not be exported.", failure)
-            else:
-                self._files.tell_exported(path)
+        def attempt() -> Made | InputError:
+            try:
+                return job()
+            except InputError as error:
+                return error
+
+        def deliver(made: Made | InputError) -> None:
+            with reporting(self._window, f"The {what} could not be exported."):
+                if isinstance(made, InputError):
+                    raise made
+                finish(made)
 
         self._files.tell(f"Writing {path.name}…")
-        self._results.background.submit(str(path), lambda: _try_workbook(handover, path), finish)
+        self._worker.submit(str(path), attempt, deliver)
+
+    def _workbook(self) -> None:
+        if asked := self.ask("workbook", "Workbooks", XLSX_SUFFIX):
+            handover, path = asked
+            job = partial(_write_workbook, handover, path)
+            self.export_aside("workbook", path, job, lambda _: self._files.tell_exported(path))
 
     def _figures(self) -> None:
         from wdsdesigner.gui.report.figures import figure_files, write_figures

@@ -1,7 +1,7 @@
 """The map and the plots of a design, for the report and as PNG and SVG files."""
 
 import html
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QRect, QSize
@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QImage, QImageWriter, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from wdsdesigner.formats.replacing import replace_files
+from wdsdesigner.gui.report.flow import notes_under
 from wdsdesigner.gui.report.map_figure import MapFigures
 from wdsdesigner.gui.report.page import (
     Drawing,
@@ -116,10 +117,6 @@ class Figures:
         notes: list[str] = [STALE_FRONT] if handover.front_is_stale else []
         notes += price_warnings(self._project, design.design, front.best.design)
         return Figure("Pareto front", plotted(plot, width), [*notes, "The ring marks this design."])
-
-
-def notes_under(notes: Sequence[str], width: float) -> list[Drawing]:
-    return [stacked(gap(3), paragraph(note, width, 10, colour=LIGHT.muted)) for note in notes]
 
 
 def _paint(device: QPaintDevice, sheet: Drawing, size: QSize) -> None:

@@ -12,9 +12,9 @@ from wdsdesigner.formats.files import write_bytes
 from wdsdesigner.gui.report.figures import Figures
 from wdsdesigner.gui.report.flow import Flow
 from wdsdesigner.gui.report.page import RIGHT, Drawing, banner, gap, on_paper, paragraph, resolution, stacked
-from wdsdesigner.gui.report.title_block import entries, title_block
+from wdsdesigner.gui.report.title_block import title_block
 from wdsdesigner.gui.shell.theme import LIGHT
-from wdsdesigner.model.drawings import TITLE_BLOCK_CAPTIONS
+from wdsdesigner.model.drawings import title_entries
 from wdsdesigner.model.units import is_us
 from wdsdesigner.reports.drawings.scales import PIXELS_PER_INCH
 from wdsdesigner.reports.handover.blocks import Picture, Table, one_line
@@ -51,7 +51,7 @@ def _pages(handover: Handover, chapter: Chapter, width: float, height: float) ->
     flow.add(paragraph("Design report", width, 12, colour=LIGHT.muted))
     flow.add(paragraph(handover.title, width, 21, bold=True, most_lines=3))
     cells = [
-        *entries(handover.project.title_block, *TITLE_BLOCK_CAPTIONS),
+        *title_entries(handover.project.title_block),
         ("Date", date.today().isoformat()),
     ]
     flow.add(stacked(gap(6), title_block([cells[:3], cells[3:]], width)))
@@ -79,7 +79,7 @@ def _paint(page: Sequence[Drawing], about: str, count: str, paper: QSize, painte
 def _footer(handover: Handover, chapter: Chapter) -> str:
     """It ties a loose page to its job."""
     stated = (
-        f"{c} {value}" for c, value in entries(handover.project.title_block, "job", "revision") if value
+        f"{c} {value}" for c, value in title_entries(handover.project.title_block, "job", "revision") if value
     )
     return " – ".join(
         [*stated, *([handover.name_of(chapter.design)] if chapter.design else []), handover.title]

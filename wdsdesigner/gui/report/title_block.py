@@ -7,14 +7,9 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from wdsdesigner.gui.report.page import Drawing, paragraph, stacked
 from wdsdesigner.gui.shell.theme import LIGHT
-from wdsdesigner.model.drawings import TITLE_BLOCK_CAPTIONS, TitleBlock
 
 Entry = tuple[str, str]  # a caption and its value
 _PAD = 4
-
-
-def entries(block: TitleBlock, *fields: str) -> list[Entry]:
-    return [(TITLE_BLOCK_CAPTIONS[field], getattr(block, field)) for field in fields]
 
 
 def _row(cells: Sequence[Entry], width: float) -> Drawing:

@@ -7,10 +7,11 @@ from PySide6.QtGui import QAction, QActionGroup, QResizeEvent
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from wdsdesigner.gui.shell.actions import Actions
-from wdsdesigner.gui.state.document import choose_layout, layout_name
+from wdsdesigner.gui.state.document import choose_layout
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.gui.widgets import Panel, configured, row
+from wdsdesigner.model.derived.supply import layout_name
 from wdsdesigner.model.edits.project import set_settings
 from wdsdesigner.model.requirements import Layout
 from wdsdesigner.model.settings import RunSettings

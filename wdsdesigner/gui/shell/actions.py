@@ -1,5 +1,6 @@
 """Every command of the window, declared once."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -70,15 +71,21 @@ _IMPORTS = (
     *(_Command(key, f"Import {KINDS[key].name}…") for key in PRICE_KINDS),
 )
 _EXPORTS = (
-    _Command("export", "&Export INP…", keys="Ctrl+E", tip="Write the selected design for EPANET"),
+    _Command("export", "Export &INP…", keys="Ctrl+E", tip="Write the selected design for EPANET"),
     _Command("export_case", "Export the load case on sho&w…", tip="Write this one steady state for EPANET"),
     _Command("export_gis", "Export &GIS layers…", tip="Write the selected design for GIS or CAD"),
     None,
     _Command("export_report", "Export &report…", keys="Ctrl+P", tip="Write a design report as PDF"),
+    _Command(
+        "export_drawings",
+        "Export &drawings…",
+        keys="Ctrl+Shift+P",
+        tip="Write plans and long sections as PDF",
+    ),
     _Command("export_workbook", "Export work&book…", tip="Write quantities, pipes and results as XLSX"),
     _Command("export_figures", "Export &figures…", tip="Write the map and the plots as PNG and SVG"),
     None,
-    _Submenu("tables", "Export &tables", _TABLE_EXPORTS),
+    _Submenu("tables", "&Tables", _TABLE_EXPORTS),
 )
 _CHANGES = (
     _Command("set_nodes", "Set a value for the selected &junctions…"),
@@ -137,6 +144,7 @@ _MENUS: dict[str, Sequence[_Entry]] = {
         None,
         _Submenu("imports", "&Import", _IMPORTS),
         _Submenu("exports", "&Export", _EXPORTS),
+        _Command("title_block", "&Title block and drawings…", tip="Client, job, paper, scale and fittings"),
         None,
         _Command("quit", "&Quit", keys="Ctrl+Q"),
     ],
@@ -181,6 +189,9 @@ _MENUS: dict[str, Sequence[_Entry]] = {
         _Submenu("what_ifs", "&What if", _WHAT_IFS),
         _Command("follow", "Back to the &best", keys="Ctrl+B", tip="Follow the cheapest feasible design"),
         _Command("keep", "&Keep", keys="Ctrl+K", tip="Keep the selected design in the project"),
+        _Command(
+            "add_section", "Add long secti&on", tip="Draw the selected path in section, in the drawings"
+        ),
     ],
     "&View": [
         _Command("fit", "&Fit the map", "fit-to-page-outline", "F Ctrl+0"),
@@ -213,6 +224,12 @@ _MENUS: dict[str, Sequence[_Entry]] = {
 }
 
 
+def _under(title: str, text: str) -> str:
+    """Under Export, "Export report" need not say so again. Its button does."""
+    rest = text.removeprefix(f"{title.replace('&', '')} ")
+    return re.sub(r"\w", lambda letter: letter[0].upper(), rest, count=1)
+
+
 class Actions(dict[str, QAction]):
     """The actions by name. Making them fills the window's menu bar."""
 
@@ -233,7 +250,8 @@ class Actions(dict[str, QAction]):
                 self.menus[entry.name] = menu.addMenu(entry.text)
                 self._fill(self.menus[entry.name], entry.entries, window)
             else:
-                menu.addAction(self._make(entry, window))
+                menu.addAction(action := self._make(entry, window))
+                action.setText(_under(menu.title(), entry.text))
 
     def _make(self, command: _Command, window: QMainWindow) -> QAction:
         action = self[command.name] = QAction(command.text, window)

@@ -14,10 +14,11 @@ from wdsdesigner.formats.project_file import write_project
 from wdsdesigner.gui.inputs.inp_dialog import InpDialog
 from wdsdesigner.gui.messages import Button, ask, confirmed, reporting
 from wdsdesigner.gui.state.autosave import Autosave, abandoned_copy
-from wdsdesigner.gui.state.document import layout_name, with_window_defaults
+from wdsdesigner.gui.state.document import with_window_defaults
 from wdsdesigner.gui.state.preferences import Preferences
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.model.checks.faults import drawing_faults
+from wdsdesigner.model.derived.supply import layout_name
 from wdsdesigner.model.edits.placing import with_every_place
 from wdsdesigner.model.errors import raise_faults
 from wdsdesigner.model.project import Project
@@ -116,7 +117,7 @@ class FileCommands:
         with reporting(self._window, "The project could not be saved. It is still open; try another place."):
             self._results.store_front()
             name = path.stem if document.project.name == empty_project().name else document.project.name
-            write_project(replace(document.project, name=name), path)
+            write_project(replace(self._results.project_to_save(), name=name), path)
             document.apply("Name the project", replace, name=name)
             self._preferences.note_recent(path)
             document.mark_saved(path)
@@ -129,7 +130,7 @@ class FileCommands:
         project, chosen = self._document.project, self._results.selected
         if chosen is None:
             return
-        name = f"{project.name} {case or layout_name(project, project.requirements.layout)}"
+        name = f"{project.name} {case or layout_name(project)}"
         title = ""
         if not chosen.feasible:
             if not self.may_export(chosen):

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget
 from wdsdesigner.formats.gis import LAYER_SUFFIXES
 from wdsdesigner.formats.opening import INP_SUFFIX, PROJECT_SUFFIX
 from wdsdesigner.formats.tables.cells import TABLE_SUFFIXES
+from wdsdesigner.gui.drawings.commands import DrawingCommands
 from wdsdesigner.gui.fitting import resize_within_screen
 from wdsdesigner.gui.gis.commands import GisCommands
 from wdsdesigner.gui.inputs.requirement_commands import RequirementCommands
@@ -66,6 +67,9 @@ class MainWindow(QMainWindow):
         Navigation(self.document, self.workspace, self.commands)
         self.gis = GisCommands(self, self.results, self.files, self.workspace.map)
         self.reports = ReportCommands(self, self.results, self.files)
+        self.drawings = DrawingCommands(
+            self, self.document, self.workspace.selection, self.files, self.reports
+        )
         self.run_bar = RunBar(self.results, self.commands)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
@@ -111,6 +115,7 @@ class MainWindow(QMainWindow):
             "continue": results.run.carry_on,
             **self.tables.handlers,
             **self.reports.handlers,
+            **self.drawings.handlers,
         }
         self.commands.handle({name: partial(self._after_typing, do) for name, do in after_typing.items()})
         self.commands.handle(
@@ -176,7 +181,9 @@ class MainWindow(QMainWindow):
         document, results, activity = self.document, self.results, self.results.run.activity
         idle = document.is_open and activity == Activity.IDLE
         going = activity in (Activity.RUNNING, Activity.PAUSED)
-        self.commands.enable(dict.fromkeys(("save", "save_as", *self.tables.handlers), document.is_open))
+        self.commands.enable(
+            dict.fromkeys(("save", "save_as", "title_block", *self.tables.handlers), document.is_open)
+        )
         self.commands.enable(
             {
                 "undo": idle and document.history.canUndo(),
@@ -189,8 +196,11 @@ class MainWindow(QMainWindow):
                 "follow": not results.follows_best,
                 "keep": results.selected,
                 "export": results.selected,
-                **dict.fromkeys(self.reports.handlers, results.selected or results.kept),
+                **dict.fromkeys(
+                    ("export_drawings", *self.reports.handlers), results.selected or results.kept
+                ),
                 "export_case": results.selected,
+                "add_section": document.project.network.links,
                 "export_gis": document.project.network.links,
             }
         )

@@ -14,7 +14,7 @@ from wdsdesigner.gui.widgets import column, configured, row
 
 PAGES = (
     "tutorial", "window", "requirements", "schemes", "epanet", "tables", "price-lists", "gis", "reports",
-    "command-line", "files", "python", "method", "benchmarks", "installing", "code",
+    "drawings", "command-line", "files", "python", "method", "benchmarks", "installing", "code",
 )  # fmt: skip
 _PICTURE_WIDTH = 780
 _BESIDE_A_PICTURE = 280  # the contents, the margins and the scroll bar

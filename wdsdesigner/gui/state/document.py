@@ -8,7 +8,6 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from wdsdesigner.model.derived.supply import asks_for_second_paths
 from wdsdesigner.model.edits.project import set_requirements, with_staleness
 from wdsdesigner.model.edits.suggestions import with_suggestions
 from wdsdesigner.model.project import Project, has_same_inputs
@@ -25,15 +24,6 @@ def choose_layout(project: Project, layout: Layout) -> Project:
     asked = project.requirements
     turns_to_loops = layout == Layout.LOOPED and asked.layout != layout
     return set_requirements(project, layout=layout, where_possible=asked.where_possible or turns_to_loops)
-
-
-def layout_name(project: Project, layout: Layout) -> str:
-    """What a layout comes to in this project: the break rule and junctions' own paths add loops to a tree."""
-    if layout != Layout.BRANCHED:
-        return layout
-    if project.requirements.breaks:
-        return "looped for breaks"
-    return "partly looped" if asks_for_second_paths(set_requirements(project, layout=layout)) else layout
 
 
 class _Edit(QUndoCommand):

@@ -10,10 +10,11 @@ from wdsdesigner.hydraulics.solver.kernels.streets import LOWEST
 from wdsdesigner.hydraulics.verdict.limits import PeriodLimits
 from wdsdesigner.hydraulics.verdict.street_misses import along_streets
 from wdsdesigner.hydraulics.verdict.verification import TOLERANCE
+from wdsdesigner.model.derived.extension import new_works_nodes
 from wdsdesigner.model.derived.period import moment_name
 from wdsdesigner.model.derived.scenarios import Scenario
 from wdsdesigner.model.design import Design
-from wdsdesigner.model.network import LinkRole, break_tank_outlets, existing_ends, nodes_of
+from wdsdesigner.model.network import LinkRole, break_tank_outlets, nodes_of
 from wdsdesigner.model.results import CriticalPoint
 
 
@@ -104,13 +105,9 @@ class Surplus:
     def of_new_works(self, design: Design) -> CriticalPoint | None:
         """Among the junctions that only new pipes reach, or else those at their ends, and their customers."""
         network = self._network
-        old = existing_ends(network)
         if not any(link.role == LinkRole.EXISTING and not link.device for link in network.links):
             return None
-        ends = {
-            end for link in network.links if link.id in design.diameters for end in (link.start, link.end)
-        }
-        own = (ends - old - {source.id for source in network.sources}) or ends
+        own = new_works_nodes(network, design)
         is_own, streets = np.array([node.id in own for node in nodes_of(network)]), self._solver.graph.streets
         on_own = (is_own[streets["start"]] | is_own[streets["end"]])[self._solver.streets.street_of]
         return self.critical(np.append(is_own[: len(self._ground)], self._solver.by_customer(on_own, False)))

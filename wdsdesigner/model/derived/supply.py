@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 
 from wdsdesigner.model.derived.customers import serving_junctions
 from wdsdesigner.model.derived.loads import draws_water
@@ -63,6 +64,16 @@ def _asks_for_loops(project: Project) -> bool:
 
 def asks_for_second_paths(project: Project) -> bool:
     return project.requirements.breaks is not None or _asks_for_loops(project)
+
+
+def layout_name(project: Project, layout: Layout | None = None) -> str:
+    """What a layout, or the project's, comes to: breaks and junctions' own paths add loops to a tree."""
+    asked = replace(project.requirements, layout=layout or project.requirements.layout)
+    if asked.layout != Layout.BRANCHED:
+        return asked.layout
+    if asked.breaks:
+        return "looped for breaks"
+    return "partly looped" if _asks_for_loops(replace(project, requirements=asked)) else asked.layout
 
 
 def loops_are_for_breaks(project: Project) -> bool:

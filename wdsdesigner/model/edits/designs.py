@@ -19,6 +19,7 @@ from wdsdesigner.model.derived.sizing import (
     sizes_in,
     sorted_catalogue,
 )
+from wdsdesigner.model.derived.supply import layout_name
 from wdsdesigner.model.design import Design
 from wdsdesigner.model.edits.works import fitted_works
 from wdsdesigner.model.errors import InputError, named
@@ -180,7 +181,7 @@ def step_sizes(project: Project, base: Design, links: Iterable[str], steps: int)
 def keep_design(project: Project, design: Design) -> Project:
     """Keep a design under the first free name such as 'Looped 2'."""
     taken = {kept.name for kept in project.kept}
-    names = (f"{project.requirements.layout.capitalize()} {number}" for number in count(1))
+    names = (f"{layout_name(project).capitalize()} {number}" for number in count(1))
     name = next(name for name in names if name not in taken)
     return replace(project, kept=(*project.kept, sealed(replace(design, name=name))))
 

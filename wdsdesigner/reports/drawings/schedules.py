@@ -6,23 +6,16 @@ from collections.abc import Iterator
 
 from wdsdesigner.model.derived.drawing import places
 from wdsdesigner.model.derived.pipelines import MAIN_SHARE
-from wdsdesigner.model.results import Assessment
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.drawings.subject import Subject
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, facts
-from wdsdesigner.reports.handover.designs import NOT_FEASIBLE
 from wdsdesigner.reports.handover.fittings import coordinate_columns, fittings_bill, fittings_schedule
+from wdsdesigner.reports.handover.summaries import verdict_words
 from wdsdesigner.reports.handover.works import schedule_of_works
 
 _NOT_DESIGNED = (
     "Depths, bedding, thrust blocks, chambers and crossings, and the sizes of fittings and connections."
 )
-
-
-def verdict_words(design: Assessment) -> str:
-    if design.feasible:
-        return f"Feasible. {wording.agreement(design)}."
-    return Alarm(". ".join([NOT_FEASIBLE, *(line.rstrip(".") for line in wording.lacks(design))]) + ".")
 
 
 def general_notes(subject: Subject) -> Table:
@@ -32,7 +25,7 @@ def general_notes(subject: Subject) -> Table:
         "of the greatest flow in a new pipe."
     )
     rows = [
-        ("Verdict", verdict_words(design)),
+        ("Verdict", verdict_words(project, design)),
         ("Provisos", ". ".join(subject.provisos)),
         ("Customers", wording.customers_served(project, design)),
         ("Plans", subject.scale_warning() if subject.pipes else "The design lays no new pipe."),

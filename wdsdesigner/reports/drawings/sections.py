@@ -20,6 +20,8 @@ from wdsdesigner.model.network import NO_ELEVATION, Link, Point, nodes_of
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.reports.handover.designs import state_words
+from wdsdesigner.reports.handover.lead import lead_of
+from wdsdesigner.reports.handover.simulated import period_results
 
 _NEW_PIPE_FIRST = 0.999  # of its length, so that a path takes a duplicate and not the old pipe beside it
 
@@ -75,20 +77,18 @@ class Sections:
         self._nodes = {node.id: node for node in nodes_of(project.network)}
         self._laid = {link.id: link for link in laid_links(project.network, design.design)}
         self._peak, self._peak_state = peak_state(design)
-        self.cases = {Grade.PEAK: self._peak}
-        if design.critical_case != self._peak:
-            self.cases[Grade.GOVERNING] = design.critical_case
+        lead = lead_of(project, design, period_results(project, design))
+        self._states = {Grade.PEAK: self._peak_state}
+        self.case_words = {Grade.PEAK: state_words(design, self._peak)}
+        if lead.case != self._peak:
+            self._states[Grade.GOVERNING], self.case_words[Grade.GOVERNING] = lead.state, lead.state_words
         self._tops = {source.id: top_level(project.network, source) for source in project.network.sources}
-
-    def case_words(self, grade: Grade) -> str:
-        return state_words(self._design, self.cases[grade])
 
     @cached_property
     def _heads(self) -> dict[Grade, Mapping[str, float | None]]:
         ground = {junction.id: junction.elevation for junction in self._project.network.junctions}
         at_rest = {j: ground[j] + p for j, p in _pressures_at_rest(self._project, self._design).items()}
-        states = {grade: self._design.states[case] for grade, case in self.cases.items()}
-        solved = {grade: state.heads for grade, state in states.items() if state.converged}
+        solved = {grade: state.heads for grade, state in self._states.items() if state.converged}
         return {Grade.REST: at_rest | self._tops, **solved}
 
     def _span(self, leg: Leg) -> Span:

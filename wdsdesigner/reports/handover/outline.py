@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from wdsdesigner.model.derived.priced_works import WorkKind, priced_works
+from wdsdesigner.model.drawings import title_entries
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.reports.handover import compliance, customers, pressures, quantities, summaries
 from wdsdesigner.reports.handover.blocks import Column, Picture, Table
 from wdsdesigner.reports.handover.designs import Handover
 from wdsdesigner.reports.handover.existing import effect_on_the_existing
+from wdsdesigner.reports.handover.fittings import fittings_bill
 from wdsdesigner.reports.handover.lead import Judged, lead_of
 from wdsdesigner.reports.handover.period_pressures import tightest_in_period
 from wdsdesigner.reports.handover.provenance import provenance
@@ -36,9 +38,8 @@ def _shortened(table: Table, most: int = _MOST_ROWS) -> Table:
 
 def _closing(handover: Handover) -> list[Table | Picture]:
     columns = [Column(title) for title in ("Role", "Name", "Signature", "Date")]
-    signatures = Table(
-        "Signatures", columns, [[role, "", "", ""] for role in ("Prepared by", "Checked by")], is_form=True
-    )
+    signers = title_entries(handover.project.title_block, "prepared_by", "checked_by")
+    signatures = Table("Signatures", columns, [[*signer, "", ""] for signer in signers], is_form=True)
     return [summaries.basis(handover.project), *provenance(handover), signatures]
 
 
@@ -94,6 +95,7 @@ def chapters(handover: Handover) -> Iterator[Chapter]:
             *_over_the_period(judged),
             _shortened(pressures.load_case_results(project, design)),
             quantities.bill_of_quantities(project, design),
+            fittings_bill(project, design),
             *map(_shortened, schedule_of_works(project, design)),
             Picture.ZONES,
             *customers.tightest_customers(project, design),

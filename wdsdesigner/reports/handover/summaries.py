@@ -9,6 +9,7 @@ from wdsdesigner.model.derived.period import has_period, period_length
 from wdsdesigner.model.derived.pipes import greatest_losses
 from wdsdesigner.model.derived.scenarios import has_several_cases
 from wdsdesigner.model.derived.schemes import laid_out
+from wdsdesigner.model.derived.supply import layout_name
 from wdsdesigner.model.design import same_pipes
 from wdsdesigner.model.errors import counted
 from wdsdesigner.model.network import LinkRole, is_designed, is_pump
@@ -65,14 +66,15 @@ def _critical_in_brief(project: Project, design: Assessment) -> str:
     return f"{own}; in the existing network {whole}" if own else whole
 
 
+def verdict_words(project: Project, design: Assessment) -> str:
+    if design.feasible:
+        return f"Feasible. {wording.agreement(design, project.units)}."
+    return Alarm(". ".join([NOT_FEASIBLE, *(line.rstrip(".") for line in wording.lacks(design))]) + ".")
+
+
 def summary(handover: Handover, design: Assessment) -> Table:
     project = handover.project
     scheme, pipes = laid_out(project, design.design)
-    verdict = f"Feasible. {wording.agreement(design, project.units)}."
-    if not design.feasible:
-        verdict = Alarm(
-            ". ".join([NOT_FEASIBLE, *(line.rstrip(".") for line in wording.lacks(design))]) + "."
-        )
     cost = [Measures(project.units).money(design.cost), wording.cost_breakdown(project, design)]
     indices = (
         f"{wording.INDEX_WORDS[index]} {wording.index_value(project, index, value)}"
@@ -82,7 +84,7 @@ def summary(handover: Handover, design: Assessment) -> Table:
     front = handover.front
     is_falling = front and front.is_falling and same_pipes(front.best.design, design.design)
     rows = [
-        ("Verdict", verdict),
+        ("Verdict", verdict_words(project, design)),
         ("Provisos", ". ".join(provisos(project, design))),
         (
             cost_title(project),
@@ -169,7 +171,7 @@ def basis(project: Project) -> Table:
     analysis = "Steady states"
     if has_period(project):
         analysis += f" and a period of at least {wording.duration_words(period_length(network))} in EPANET"
-    layout = project.requirements.layout.capitalize()
+    layout = layout_name(project).capitalize()
     if project.requirements.layout == Layout.LOOPED and project.requirements.where_possible:
         layout += ", where the routes allow"
     rows = [

@@ -13,10 +13,12 @@ from openpyxl.utils import get_column_letter
 
 from wdsdesigner.formats.files import write_bytes
 from wdsdesigner.formats.folders import with_temporary_room
+from wdsdesigner.model.drawings import title_entries
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.reports.handover import compliance, customers, pressures, quantities, summaries
-from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, one_line
+from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, facts, one_line
 from wdsdesigner.reports.handover.designs import NOT_FEASIBLE, Handover
+from wdsdesigner.reports.handover.fittings import fittings_bill, fittings_of, fittings_schedule
 from wdsdesigner.reports.handover.period_pressures import all_lowest
 from wdsdesigner.reports.handover.provenance import provenance
 from wdsdesigner.reports.handover.series import series_table
@@ -45,6 +47,11 @@ def _tables_of(handover: Handover, chosen: Assessment) -> Iterator[tuple[str, Ta
     """Those that follow each other under one name share a sheet."""
     project, design, period = handover.judged(chosen)
     yield "Quantities", quantities.bill_of_quantities(project, design)
+    fittings = (
+        fittings_bill(project, design),
+        fittings_schedule(project, design, fittings_of(project, design)),
+    )
+    yield from (("Fittings", table) for table in fittings if table.rows)
     yield from (("Works", table) for table in schedule_of_works(project, design))
     yield "Pipes", quantities.pipe_schedule(project, design, period)
     yield "Junctions", pressures.junction_results(project, design)
@@ -63,7 +70,8 @@ def _tables_of(handover: Handover, chosen: Assessment) -> Iterator[tuple[str, Ta
 def _sheets(handover: Handover) -> Iterator[_Sheet]:
     project, designs = handover.project, handover.designs
     glances = [summaries.summary(handover, design) for design in designs]
-    yield _Sheet("Summary", None, [*glances, summaries.basis(project), *provenance(handover)])
+    block = [table for table in [facts("Title block", title_entries(project.title_block))] if table.rows]
+    yield _Sheet("Summary", None, [*glances, *block, summaries.basis(project), *provenance(handover)])
     if len(designs) > 1:
         yield _Sheet("Comparison", None, [summaries.comparison(handover)])
     for number, design in enumerate(designs, 1):
