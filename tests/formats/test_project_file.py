@@ -7,7 +7,7 @@ import wdsdesigner as wds
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 5', '"version": 99', "a newer WDS Designer"),
+        ('"version": 6', '"version": 99', "a newer WDS Designer"),
         ('"length": 500.0', '"length": "far"', r"project.network.links.0.length"),
         ('"length": 500.0', '"length": NaN', "finite"),
         ('"max_velocity"', '"max_speed"', "max_speed: unknown key"),

@@ -151,7 +151,9 @@ def test_what_is_excused_is_said_and_not_counted_as_a_fault(book):
 def test_of_several_designs_every_sheet_with_the_infeasible_one_is_marked(book):
     sheets = book(handed_over(town(RING), Good=design(RING), Nothing=wds.Design()))
     unmarked = [sheet.title for sheet in sheets if not sheet["A1"].value.startswith("NOT FEASIBLE")]
-    assert unmarked == ["Quantities 1", "Pipes 1", "Junctions 1", "Load cases 1", "Requirements 1"]
+    assert unmarked == [
+        f"{name} 1" for name in ("Quantities", "Fittings", "Pipes", "Junctions", "Load cases", "Requirements")
+    ]
     assert [row["Verdict"] for row in records(sheets["Comparison"], "Design")] == ["Feasible", "NOT FEASIBLE"]
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from wdsdesigner.formats.inp.writer import elapsed_time_links, specific_gravity
+from wdsdesigner.model.checks.warnings import forgotten_elevations
 from wdsdesigner.model.derived.loads import limits_in, suction_sides
 from wdsdesigner.model.derived.period import (
     DAY,
@@ -155,6 +156,10 @@ def _of_pressures(project: Project, assessment: Assessment) -> Iterator[str]:
         yield f"The pressure falls below zero, to {lowest}, at {where}{why}"
 
 
+def _of_levels(project: Project, _: Assessment) -> Iterator[str]:
+    return (doubt.message.removesuffix(".") for doubt in forgotten_elevations(project))
+
+
 def _of_the_catalogue(project: Project, assessment: Assessment) -> Iterator[str]:
     sizes, names = project.catalogue, size_names(project)
     laid = set(sizes_in(project, assessment.design).values())
@@ -210,6 +215,7 @@ def provisos(project: Project, assessment: Assessment) -> list[str]:
         _tolerated,
         _above_the_maximum_at_rest,
         _of_pressures,
+        _of_levels,
         _of_the_catalogue,
         _of_idle_pipes,
         _of_pumping,

@@ -5,6 +5,7 @@ from window_user import Key
 
 from wdsdesigner.model.checks.missing import design_faults
 from wdsdesigner.model.network import lacks_elevation, lacks_head
+from wdsdesigner.reports.provisos import provisos
 
 LEVELS = [78, 92, 85, 80, 90]
 
@@ -84,3 +85,6 @@ def test_the_strip_names_a_junction_that_was_left_at_zero(user):
     assert guidance.text.text() == "Check the elevation of junction 8: it is 0, but the others start at 6 m."
     user.press(guidance.button)
     assert user.space.selection.nodes == {"8"}
+    user.run(3000)
+    assert user.results.selected.feasible
+    assert "Check the elevation of junction 8" in " ".join(provisos(user.project, user.results.selected))

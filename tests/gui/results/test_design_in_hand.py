@@ -62,7 +62,8 @@ def exported(user):
 
 def reported(user):
     """Saves, and opens again."""
-    wds.save(user.results.project_to_save(), "town.wdsd")
+    user.file = "town.wdsd"
+    assert user.window.files.save()
     user.window.document.open(wds.load("town.wdsd"), None)
     user.settle()
     main(["report", "town.wdsd", "--workbook", "line.xlsx"])

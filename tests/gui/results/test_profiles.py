@@ -4,6 +4,7 @@ from builders import design
 from streets import drawn
 
 from wdsdesigner.model.edits.designs import keep_design
+from wdsdesigner.model.edits.devices import add_tank
 
 
 def test_a_source_a_pipe_and_a_dry_place_each_have_a_profile(user):
@@ -37,3 +38,15 @@ def test_no_part_of_a_pumped_scheme_leaves_the_profile_empty_at_any_hour(user):
             assert len(panel.stations) > 1, panel.title.text()
             titles.add(panel.title.text().rpartition(" at ")[0])
     assert {"From Borehole to Tower, which it fills", "Borehole gives no water. To Tower"} <= titles
+
+
+def test_todays_profiles_pass_over_a_tank_that_has_since_been_put_into_an_old_pipe(user):
+    user.open("pumpedtown")
+    for pipe in ("E3", "E8", "E14"):
+        middle = user.map.drawing.course(user.map.drawing.link_index[pipe])[:2].mean(axis=0)
+        user.window.document.apply("Add tank", add_tank, tuple(middle.tolist()), pipe)
+    user.settle()
+    user.go_to(panel := user.tabs.profile)
+    for name in ("T1", "T2", "T3"):
+        user.space.selection.set([name])
+        assert panel.title.text().startswith(f"No pipe carries water to or from {name}, today")

@@ -122,7 +122,7 @@ def test_an_edit_ends_a_run_and_marks_its_front_stale(user):
     user.until(lambda: user.results.selected.cost < 1_700_000)
     user.enter(user.tabs.junctions, 0, "Demand", "400")
     user.settle()
-    assert user.space.guidance.text.text().startswith("Stale")
+    assert user.space.guidance.text.text().startswith("The inputs have changed")
     assert not user.results.selected.feasible
     user.key(Key.Key_Z, Modifier.ControlModifier)
     user.settle()

@@ -84,6 +84,7 @@ class DrawingsDialog(QDialog):
         self.setLayout(
             column(row((left, 1), (right, 1), spacing=12), buttons, spacing=10, margins=(14, 14, 14, 14))
         )
+        self.entries["client"].setFocus()
 
     def _length_field(self, metres: float, least: float, decimals: int) -> QDoubleSpinBox:
         field = configured(QDoubleSpinBox(), decimals=decimals, suffix=f" {self._length.symbol}")

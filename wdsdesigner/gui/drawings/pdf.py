@@ -91,19 +91,19 @@ class DrawingSet:
     """Making it lays the sheets out. That is most of the work, and may be done on any thread."""
 
     def __init__(self, handover: Handover) -> None:
-        self._handover, self._pages = handover, list[Callable[[QPainter], None]]()
+        self._handover, self.pages = handover, list[Callable[[QPainter], None]]()
         notices = list[str]()
         for design in handover.designs:
             subject, frame = Subject(handover.project, design), Frame(handover, design)
             sheets = sheets_of(subject, frame)
-            self._pages += (partial(frame.paint, sheet, n, len(sheets)) for n, sheet in enumerate(sheets, 1))
+            self.pages += (partial(frame.paint, sheet, n, len(sheets)) for n, sheet in enumerate(sheets, 1))
             notices += subject.notices
-        self._size, self.notices = frame.page_size, list(dict.fromkeys(notices))  # of what is not drawn
+        self.page_size, self.notices = frame.page_size, list(dict.fromkeys(notices))  # of what is not drawn
 
     def write(self, path: Path) -> None:
         with on_paper():
             write_pdf(
-                path, f"Drawings: {self._handover.title}", self._handover.program, self._size, self._pages
+                path, f"Drawings: {self._handover.title}", self._handover.program, self.page_size, self.pages
             )
 
 

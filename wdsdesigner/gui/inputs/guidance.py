@@ -163,7 +163,7 @@ class Guidance(Panel):
             return "The duplicates are on offer. Run again to size them.", "Run again", actions["run"].trigger
         if results.is_stale:
             return (
-                "Stale: the inputs have changed. The earlier designs are shown as they fare now.",
+                "The inputs have changed since the run. The design is shown as it fares now.",
                 "Run again",
                 actions["run"].trigger,
             )

@@ -70,6 +70,7 @@ _FOR_THE_SELECTION = (
     "set_links",
     "add_fire",
     "add_closure",
+    "add_section",
     "leave_out",
     "serve",
     "delete",
@@ -152,6 +153,7 @@ class MapCommands(QObject):
         self._actions.enable(
             {
                 "delete": selection,
+                "add_section": selection,
                 "duplicate": selection.links
                 and any(
                     k.id in selection.links and k.role == LinkRole.EXISTING and not k.device

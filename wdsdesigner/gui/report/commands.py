@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 from PySide6.QtWidgets import QMainWindow
 
@@ -13,9 +12,10 @@ from wdsdesigner.formats.tables.exporting import XLSX_SUFFIX
 from wdsdesigner.gui.messages import confirmed, reporting, waiting
 from wdsdesigner.gui.report.choice_dialog import ChoiceDialog
 from wdsdesigner.gui.shell.file_commands import FileCommands
+from wdsdesigner.gui.slow_steps import Made, SlowSteps
 from wdsdesigner.gui.state.results import Results
 from wdsdesigner.model.design import same_pipes
-from wdsdesigner.model.errors import InputError, counted, listed
+from wdsdesigner.model.errors import counted, listed
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import Measures
 from wdsdesigner.reports.handover.designs import (
@@ -27,8 +27,6 @@ from wdsdesigner.reports.handover.designs import (
     named_best,
     with_name,
 )
-
-Made = TypeVar("Made")
 
 
 def _selected(results: Results) -> Assessment | None:
@@ -50,9 +48,9 @@ def _write_workbook(handover: Handover, path: Path) -> None:
 
 
 class ReportCommands:
-    def __init__(self, window: QMainWindow, results: Results, files: FileCommands) -> None:
+    def __init__(self, window: QMainWindow, results: Results, files: FileCommands, steps: SlowSteps) -> None:
         self._window, self._results, self._files = window, results, files
-        self._worker = results.add_worker()
+        self._steps = steps
         self.handlers: dict[str, Callable[[], object]] = {
             "export_report": self._report,
             "export_workbook": self._workbook,
@@ -99,21 +97,7 @@ class ReportCommands:
         self, what: str, path: Path, job: Callable[[], Made], finish: Callable[[Made], None]
     ) -> None:
         """`job` runs off the window's thread, since for a large model it takes seconds."""
-
-        def attempt() -> Made | InputError:
-            try:
-                return job()
-            except InputError as error:
-                return error
-
-        def deliver(made: Made | InputError) -> None:
-            with reporting(self._window, f"The {what} could not be exported."):
-                if isinstance(made, InputError):
-                    raise made
-                finish(made)
-
-        self._files.tell(f"Writing {path.name}…")
-        self._worker.submit(str(path), attempt, deliver)
+        self._steps.take(f"Writing {path.name}…", f"The {what} could not be exported.", job, finish)
 
     def _workbook(self) -> None:
         if asked := self.ask("workbook", "Workbooks", XLSX_SUFFIX):

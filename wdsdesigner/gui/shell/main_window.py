@@ -31,6 +31,7 @@ from wdsdesigner.gui.shell.navigation import Navigation
 from wdsdesigner.gui.shell.theme import apply_theme
 from wdsdesigner.gui.shell.welcome import Welcome
 from wdsdesigner.gui.shell.workspace import Workspace
+from wdsdesigner.gui.slow_steps import SlowSteps
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.state.preferences import Preferences
 from wdsdesigner.gui.state.results import Results
@@ -62,11 +63,13 @@ class MainWindow(QMainWindow):
         self.welcome = Welcome(self.commands, self._preferences.recent_files())
         self.workspace = Workspace(self.results, self.commands)
         self.map_commands = MapCommands(self.results, self.workspace, self.commands, self.files)
-        self.tables = TableCommands(self, self.document, self.files, self.workspace)
+        steps = SlowSteps(self, self.results.add_worker())
+        self.document.opened.connect(steps.cancel)
+        self.tables = TableCommands(self, self.document, self.files, self.workspace, steps)
         RequirementCommands(self.document, self.workspace, self.commands)
         Navigation(self.document, self.workspace, self.commands)
         self.gis = GisCommands(self, self.results, self.files, self.workspace.map)
-        self.reports = ReportCommands(self, self.results, self.files)
+        self.reports = ReportCommands(self, self.results, self.files, steps)
         self.drawings = DrawingCommands(
             self, self.document, self.workspace.selection, self.files, self.reports
         )
@@ -200,7 +203,6 @@ class MainWindow(QMainWindow):
                     ("export_drawings", *self.reports.handlers), results.selected or results.kept
                 ),
                 "export_case": results.selected,
-                "add_section": document.project.network.links,
                 "export_gis": document.project.network.links,
             }
         )

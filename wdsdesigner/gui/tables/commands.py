@@ -5,9 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QInputDialog
+from PySide6.QtWidgets import QInputDialog, QMainWindow
 
 from wdsdesigner.formats.numbers import is_number
 from wdsdesigner.formats.tables.cells import TABLE_SUFFIXES
@@ -28,20 +27,17 @@ from wdsdesigner.formats.tables.reading.table_file import TableFile
 from wdsdesigner.gui.messages import reporting, waiting
 from wdsdesigner.gui.shell.file_commands import FileCommands
 from wdsdesigner.gui.shell.workspace import Workspace
+from wdsdesigner.gui.slow_steps import SlowSteps
 from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.tables import clipboard
 from wdsdesigner.gui.tables.import_dialog import TableImportDialog
 from wdsdesigner.gui.tables.import_reading import TableReader
-from wdsdesigner.gui.tables.slow_steps import SlowSteps
 from wdsdesigner.gui.tables.view import SheetView
 from wdsdesigner.model.checks.offers import offered_at
 from wdsdesigner.model.derived.drawing import places
 from wdsdesigner.model.edits.placing import with_every_place
 from wdsdesigner.model.network import Point
 from wdsdesigner.model.project import Project
-
-if TYPE_CHECKING:
-    from wdsdesigner.gui.shell.main_window import MainWindow
 
 _PATTERNS = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in TABLE_SUFFIXES)
 _READABLE = f"Tables ({_PATTERNS});;All files (*)"
@@ -84,16 +80,14 @@ def _opened(path: Path, project: Project) -> tuple[TableFile, list[str]]:
 
 class TableCommands:
     def __init__(
-        self, window: "MainWindow", document: Document, files: FileCommands, space: Workspace
+        self, window: QMainWindow, document: Document, files: FileCommands, space: Workspace, steps: SlowSteps
     ) -> None:
         self._window, self._document, self._files, self._space = window, document, files, space
-        self._worker = window.results.add_worker()
-        self._steps = SlowSteps(window, self._worker)
+        self._steps = steps
         self.handlers: dict[str, Callable[[], object]] = {"export_tables": partial(self._export, None)}
         for name, kind in KINDS.items():
             self.handlers[name] = partial(self._choose, kind)
             self.handlers[f"export_{name}"] = partial(self._export, kind)
-        document.opened.connect(self._steps.cancel)
         space.tabs.catalogue.table.paste_whole = self._paste_price_list
         for table in space.tabs.findChildren(SheetView):
             table.typing_dropped.connect(files.tell)
@@ -137,7 +131,7 @@ class TableCommands:
         )
 
     def _dialog(self, reader: TableReader, take: Callable[[Table, str], None]) -> TableImportDialog:
-        dialog = TableImportDialog(self._window, reader, self._worker)
+        dialog = TableImportDialog(self._window, reader, self._steps.worker)
         dialog.chosen.connect(take)
         dialog.finished.connect(dialog.deleteLater)
         return dialog
@@ -159,7 +153,7 @@ class TableCommands:
         before = self._document.project
 
         def apply(after: Project) -> None:
-            with reporting(self._window, _NOT_IMPORTED), waiting():
+            with waiting():
                 self._document.apply(  # a run, for one, may have changed the project since
                     f"Import {table.kind.name}", lambda now: after if now is before else _imported(now, table)
                 )

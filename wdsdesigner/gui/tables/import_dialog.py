@@ -11,12 +11,12 @@ from wdsdesigner.formats.tables.cells.grid import Grid
 from wdsdesigner.formats.tables.kinds import CATALOGUE
 from wdsdesigner.formats.tables.reading.answers import Answers, OpenQuestion
 from wdsdesigner.formats.tables.reading.headers import ColumnMap, Use
+from wdsdesigner.gui.slow_steps import NOTICEABLE
 from wdsdesigner.gui.state.background import Background
 from wdsdesigner.gui.tables.import_preview import ImportPreview
 from wdsdesigner.gui.tables.import_questions import ImportQuestions
 from wdsdesigner.gui.tables.import_reading import Reading, TableReader
 from wdsdesigner.gui.tables.import_sizes import ImportSizes
-from wdsdesigner.gui.tables.slow_steps import NOTICEABLE
 from wdsdesigner.gui.widgets import column, configured, dialog_buttons, encoding_choice, label, row
 from wdsdesigner.model.errors import InputError, listed
 

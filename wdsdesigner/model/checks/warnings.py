@@ -58,7 +58,7 @@ def _demand_warnings(project: Project) -> Iterator[Problem]:
         yield Problem(text, steady)
 
 
-def _forgotten_elevations(project: Project) -> Iterator[Problem]:
+def forgotten_elevations(project: Project) -> Iterator[Problem]:
     """Junctions that were drawn while all stood at zero, and were passed over as the others got levels."""
     network = project.network
     lowest = min(
@@ -83,7 +83,7 @@ def _customer_warnings(project: Project) -> Iterator[Problem]:
 
 def find_warnings(project: Project) -> list[Problem]:
     found = [
-        *_forgotten_elevations(project),
+        *forgotten_elevations(project),
         *_demand_warnings(project),
         *_customer_warnings(project),
         *map(Problem, catalogue_warnings(project)),

@@ -65,7 +65,13 @@ class Profiles:
         self._sources = {source.id for source in network.sources}
         self._inflows = defaultdict[str, list[tuple[float, str, Link]]](list)
         for link in network.links:
-            if (flow := state.flows.get(link.id)) is not None and (flow or not link.closed):
+            flow = state.flows.get(link.id)
+            # Today's state knows nothing of a node that has since been put into an old pipe.
+            if (
+                flow is not None
+                and (flow or not link.closed)
+                and {link.start, link.end} <= state.heads.keys()
+            ):
                 self._inflows[link.end].append((flow, link.start, link))
                 self._inflows[link.start].append((-flow, link.end, link))
         bands = zip(network.junctions, pressure_bands(project, case), strict=True)
@@ -100,7 +106,7 @@ class Profiles:
         """By a link and on to the tightest place that it feeds. Empty if it carries no water."""
         flow = self.state.flows.get(link.id, 0.0)
         upper, lower = (link.start, link.end) if flow > 0 else (link.end, link.start)
-        if abs(flow) <= _STILL or not (way := self._way_to(upper)):
+        if abs(flow) <= _STILL or lower not in self.state.heads or not (way := self._way_to(upper)):
             return []
         way.append((lower, link))
         if lower in self._sources:

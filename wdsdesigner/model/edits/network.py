@@ -19,6 +19,7 @@ from wdsdesigner.model.derived.ground import is_surveyed, level_at
 from wdsdesigner.model.derived.loads import draws_water
 from wdsdesigner.model.derived.parts import in_parts
 from wdsdesigner.model.design import NO_WORKS, Design
+from wdsdesigner.model.edits.drawings import with_renamed_sections
 from wdsdesigner.model.edits.levels import (
     Terrain,
     elevation_at,
@@ -92,10 +93,11 @@ def _watching(pump: Link, nodes: Successors) -> Link:
 
 
 def carried_over(project: Project, nodes: Successors, links: Successors) -> Project:
-    """Bring the IDs in pumps' switching, load cases, designs and the imported file up to date."""
+    """Update the IDs in pumps' switching, load cases, designs, long sections and the imported file."""
     if nodes:
         watching = tuple(_watching(link, nodes) for link in project.network.links)
         project = replace(project, network=replace(project.network, links=watching))
+        project = with_renamed_sections(project, {old: next(iter(new), "") for old, new in nodes.items()})
     if (origin := project.network.origin) and (nodes or links):
         origin = replace(
             origin,

@@ -1,4 +1,4 @@
-"""Steps of an import that are done off the window's thread. One that takes long shows a box, with Cancel."""
+"""Imports and exports that are done off the window's thread. One that takes long shows a box, with Cancel."""
 
 from collections.abc import Callable
 from typing import TypeVar
@@ -6,7 +6,7 @@ from typing import TypeVar
 from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
-from wdsdesigner.gui.messages import ask
+from wdsdesigner.gui.messages import reporting
 from wdsdesigner.gui.state.background import Background
 from wdsdesigner.gui.widgets import label
 from wdsdesigner.model.errors import InputError
@@ -14,13 +14,13 @@ from wdsdesigner.model.errors import InputError
 Made = TypeVar("Made")
 
 NOTICEABLE = 250  # milliseconds
-_KIND = "table step"
+_KIND = "slow step"
 
 
 class SlowSteps(QObject):
     def __init__(self, window: QWidget, worker: Background) -> None:
         super().__init__(window)
-        self._window, self._worker, self._doing = window, worker, ""
+        self._window, self.worker, self._doing = window, worker, ""
         self._box: QProgressDialog | None = None
         self._delay = QTimer(self, singleShot=True, interval=NOTICEABLE)
         self._delay.timeout.connect(self._show_box)
@@ -32,7 +32,7 @@ class SlowSteps(QObject):
         failure: str,
         job: Callable[[], Made],
         then: Callable[[Made], object],
-        is_quick: bool,
+        is_quick: bool = False,
     ) -> None:
         """In place of any step under way. Bad input becomes a message that begins with `failure`."""
 
@@ -44,9 +44,9 @@ class SlowSteps(QObject):
 
         def deliver(made: Made | InputError) -> None:
             self.cancel()
-            if isinstance(made, InputError):
-                ask(self._window, failure, str(made))
-            else:
+            with reporting(self._window, failure):
+                if isinstance(made, InputError):
+                    raise made
                 then(made)
 
         self.cancel()
@@ -55,10 +55,10 @@ class SlowSteps(QObject):
             return
         self._doing = doing
         self._delay.start()
-        self._worker.submit(_KIND, attempt, deliver)
+        self.worker.submit(_KIND, attempt, deliver)
 
     def cancel(self) -> None:
-        self._worker.cancel(_KIND)
+        self.worker.cancel(_KIND)
         self._delay.stop()
         if box := self._box:
             self._box = None
@@ -68,7 +68,7 @@ class SlowSteps(QObject):
     def _show_box(self) -> None:
         box = self._box = QProgressDialog("", "Cancel", 0, 0, self._window)
         box.setLabel(label(self._doing))
-        box.setWindowTitle("Import a table")
+        box.setWindowTitle("WDS Designer")
         box.setWindowModality(Qt.WindowModality.WindowModal)
         box.setMinimumWidth(360)
         box.canceled.connect(self.cancel)
