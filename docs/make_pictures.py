@@ -8,17 +8,23 @@ import tempfile
 import time
 from pathlib import Path
 
+from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QApplication
 
+from wdsdesigner import __version__
+from wdsdesigner.gui.drawings.pdf import DrawingSet
 from wdsdesigner.gui.map.propose_dialog import ProposeDialog
 from wdsdesigner.gui.shell.main_window import MainWindow
 from wdsdesigner.gui.state.case_view import Colouring
 from wdsdesigner.gui.state.run_control import Activity
+from wdsdesigner.model.edits.drawings import set_title_block
 from wdsdesigner.model.edits.network import add_junction, add_source
-from wdsdesigner.model.edits.project import set_catalogue, set_settings
+from wdsdesigner.model.edits.project import set_catalogue, set_limits, set_settings
 from wdsdesigner.model.requirements import Layout
 from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.model.templates import TEMPLATES, template_catalogue
+from wdsdesigner.reports.drawings.scales import PIXELS_PER_INCH
+from wdsdesigner.reports.handover.designs import Handover, named_best
 
 FOLDER = Path(__file__).parent / "pictures"
 _VILLAGE = [(250, 40), (480, 190), (520, -130), (760, 60), (800, 330), (1010, -110), (1080, 190), (240, 310)]
@@ -33,11 +39,14 @@ def settle(window: MainWindow) -> None:
             quiet_since = time.monotonic()
 
 
-def take(window: MainWindow, name: str) -> None:
-    settle(window)
-    picture = window.grab()
+def save(picture: QImage, name: str) -> None:
     if not picture.save(str(FOLDER / f"{name}.png"), quality=0):
         raise OSError(f"{name}.png could not be written.")
+
+
+def take(window: MainWindow, name: str) -> None:
+    settle(window)
+    save(window.grab().toImage(), name)
 
 
 def run(window: MainWindow) -> None:
@@ -81,6 +90,30 @@ def village(window: MainWindow) -> None:
     window.workspace.map.zoom(1.3)
     window.workspace.tabs.setCurrentWidget(window.workspace.tabs.customers)
     take(window, "customers")
+    drawings(window)
+    changed_input(window)
+
+
+def drawings(window: MainWindow) -> None:
+    """Of the village's design: the plan with its source, and its first long section."""
+    project = set_title_block(
+        window.document.project, client="District water board", job="W-2041", revision="A"
+    )
+    design = named_best(window.results.selected)
+    drawn = DrawingSet(Handover(project=project, version=__version__, designs=(design,)))
+    for name, number in (("plan", 2), ("section", 6)):
+        picture = QImage(drawn.page_size.sizePixels(PIXELS_PER_INCH), QImage.Format.Format_RGB32)
+        picture.fill("white")
+        with QPainter(picture) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            drawn.pages[number - 1](painter)
+        save(picture, name)
+
+
+def changed_input(window: MainWindow) -> None:
+    window.document.apply("Limit", set_limits, min_pressure=21.0)
+    window.workspace.tabs.setCurrentWidget(window.workspace.tabs.requirements)
+    take(window, "changed-input")
 
 
 def scheme(window: MainWindow) -> None:
