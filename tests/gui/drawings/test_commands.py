@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 from pypdf import PdfReader
-from window_user import Key, Modifier, choose
+from window_user import Modifier, choose
 
 import wdsdesigner as wds
 from wdsdesigner.cli import main
@@ -50,7 +50,7 @@ def test_the_window_exports_what_its_dialog_asks_for_and_the_project_keeps_it(us
     assert "at most 800 m apart" in pages("drawings.pdf")[0]
     assert (user.results.is_stale, user.results.selected.cost, colours()) == (False, cost, DARK)
     user.file = "town.wdsd"
-    user.key(Key.Key_S, Modifier.ControlModifier)
+    assert user.window.files.save()
     assert wds.load("town.wdsd").drawings == user.project.drawings
     user.window.commands["light"].trigger()
 

@@ -219,3 +219,15 @@ def test_changes_from_python_are_noticed_too(user, found):
     main(["report", "town.wdsd", "--workbook", "line.xlsx"])
     assert dict(summary_rows("line.xlsx"))["Run"].startswith("None is recorded")
     assert wds.load("town.wdsd").front_is_stale
+
+
+def test_the_ring_stays_on_the_point_of_a_design_that_no_longer_holds(user):
+    user.open("hillvillage")
+    user.run(3000)
+    user.window.document.apply("Limit", set_limits, min_pressure=22.0)
+    user.settle()
+    plot, shown = user.space.plot, user.results.selected
+    assert not shown.feasible
+    ((across, cost),) = plot._selected_point()
+    assert cost == pytest.approx(shown.cost)
+    assert [across, cost] in plot._points.tolist()

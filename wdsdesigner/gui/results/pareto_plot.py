@@ -11,6 +11,7 @@ from wdsdesigner.gui.map.geometry import Array
 from wdsdesigner.gui.results.plot import Plot
 from wdsdesigner.gui.shell.theme import colours
 from wdsdesigner.model.derived.knee import knee
+from wdsdesigner.model.design import same_pipes
 from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.settings import TradeOff
 from wdsdesigner.model.units import Measures, Units
@@ -134,10 +135,22 @@ class ParetoPlot(Plot):
         chosen = self._selected
         if not chosen or (self._index and not chosen.indices):
             return np.zeros((0, 2))
+        if not self._index and chosen.infeasibility and (own := self._point_of(chosen)) is not None:
+            return self._points[[own]]
         across = (
             chosen.indices[self._index] / self._unit() if self._index else _stretched(chosen.infeasibility)
         )
         return np.array([[across, chosen.cost]])
+
+    def _point_of(self, miss: Assessment) -> int | None:
+        """The search sums what a design lacks in its own way, so the verdict's sum may lie beside it."""
+        snapshot, (across, costs) = self._snapshot, self._points.T
+        for point in np.flatnonzero((across > 0) & np.isclose(costs, miss.cost)).tolist():
+            if snapshot and same_pipes(
+                snapshot.decode(snapshot.front.designs[self._rows[point]]), miss.design
+            ):
+                return point
+        return None
 
     def _frame(self) -> None:
         points = np.concatenate([self._points, self._selected_point()])
