@@ -160,15 +160,15 @@ def test_no_label_touches_another_or_a_pipe_and_what_has_no_room_is_listed(qapp,
     named, unnamed = set(), set()
     for tile in tiles:
         plan, boxes = Plan(whole, tile), []
-        for label, _ in plan.labels:
+        for label, _ in plan.labels.placed:
             for text, (x, y) in zip(label.lines, label.centres, strict=True):
                 half, rise = metrics.horizontalAdvance(text) / 2, metrics.capHeight() * 0.7
                 box = shapely.box(x - half, y - rise, x + half, y + rise)
                 boxes.append(shapely.affinity.rotate(box, label.angle, use_radians=True))
         pipes = shapely.union_all(shapely.transform(subject.shapes, plan.view.to_pixels))
         assert not any(first.intersects(second) for first, second in combinations([*boxes, pipes], 2))
-        named |= {label.lines[0].partition(",")[0] for label, _ in plan.labels}
-        unnamed |= {words[0].partition(",")[0] for words in plan.unnamed}
+        named |= {label.lines[0].partition(",")[0] for label, _ in plan.labels.placed}
+        unnamed |= {words[0].partition(",")[0] for words in plan.labels.left_over}
     assert named | unnamed >= set(village[1].diameters)
     assert bool(unnamed) == (scale == 20_000)
 

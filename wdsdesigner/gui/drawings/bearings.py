@@ -1,6 +1,7 @@
 """What makes a plan measurable: grid ticks, the north arrow and the scale bar."""
 
 import math
+from collections.abc import Mapping
 from itertools import product
 
 import numpy as np
@@ -49,43 +50,31 @@ def north_angle(network: Network, point: Array) -> float:
     return math.atan2(right - here, up - here) if math.isfinite(here + right + up) else 0.0
 
 
+def _draw_ticks(painter: QPainter, ticks: Mapping[float, str], area: QRectF, is_upright: bool) -> None:
+    """On two opposite sides of the area, each with its words unless they would pass a corner."""
+    letters, order = Letters(8, GREY), -1 if is_upright else 1
+    (first, last), edges = ((area.left(), area.right()), (area.top(), area.bottom()))[::order]
+    for (at, words), (edge, out) in product(ticks.items(), zip(edges, (-1, 1), strict=True)):
+        polyline(painter, [(at, edge)[::order], (at, edge + out * _TICK)[::order]], THIN)
+        if min(at - first, last - at) > letters.width(words) / 2:
+            middle = (at, edge + out * 0.6 * GRID_MARGIN)[::order]
+            letters.write(painter, words, middle, angle=-math.pi / 2 if is_upright else 0.0)
+
+
 def draw_grid(painter: QPainter, network: Network, view: Viewport, area: QRectF) -> None:
     """In the coordinates of the project's files."""
-    letters, step = Letters(8, GREY), round_step(_LEAST_GRID / view.scale)
-    decimals = max(-math.floor(math.log10(step)), 0)
-    (left, top), (right, bottom) = (
-        view.to_map(area.left(), area.top()),
-        view.to_map(area.right(), area.bottom()),
-    )
-    eastings, northings = (
-        multiples(step, left / network.x_scale, right / network.x_scale),
-        multiples(step, bottom, top),
-    )
-    xs = [(x * network.x_scale - view.left) * view.scale for x in eastings]
-    ys = [(view.top - y) * view.scale for y in northings]
+    step = round_step(_LEAST_GRID / view.scale)
+    digits = f"z,.{max(-math.floor(math.log10(step)), 0)}f"
+    left, top = view.to_map(area.left(), area.top())
+    right, bottom = view.to_map(area.right(), area.bottom())
+    eastings = multiples(step, left / network.x_scale, right / network.x_scale)
+    xs = {(x * network.x_scale - view.left) * view.scale: f"X {x:{digits}}" for x in eastings}
+    ys = {(view.top - y) * view.scale: f"Y {y:{digits}}" for y in multiples(step, bottom, top)}
     for x, y in product(xs, ys):
         polyline(painter, [(x - _TICK, y), (x + _TICK, y)], Stroke(GREY, 0.4))
         polyline(painter, [(x, y - _TICK), (x, y + _TICK)], Stroke(GREY, 0.4))
-    for (x, value), (edge, out) in product(
-        zip(xs, eastings, strict=True), ((area.top(), -1), (area.bottom(), 1))
-    ):
-        polyline(painter, [(x, edge), (x, edge + out * _TICK)], THIN)
-        if (
-            area.left()
-            < x - letters.width(words := f"X {value:z,.{decimals}f}") / 2
-            < area.right() - letters.width(words)
-        ):
-            letters.write(painter, words, (x, edge + out * 0.6 * GRID_MARGIN))
-    for (y, value), (edge, out) in product(
-        zip(ys, northings, strict=True), ((area.left(), -1), (area.right(), 1))
-    ):
-        polyline(painter, [(edge, y), (edge + out * _TICK, y)], THIN)
-        if (
-            area.top()
-            < y - letters.width(words := f"Y {value:z,.{decimals}f}") / 2
-            < area.bottom() - letters.width(words)
-        ):
-            letters.write(painter, words, (edge + out * 0.6 * GRID_MARGIN, y), angle=-math.pi / 2)
+    _draw_ticks(painter, xs, area, is_upright=False)
+    _draw_ticks(painter, ys, area, is_upright=True)
 
 
 def north_and_scale(angle: float, pixels_per_metre: float, length: Unit, width: float) -> Drawing:

@@ -66,9 +66,7 @@ class Reach(NamedTuple):
         ground = [level for span in spans for _, level in self.part(span.ground)]
         heads = [level for span in spans for ends in span.heads.values() for _, level in self.part(ends)]
         low, high = min(ground or heads or [0.0]), max([*ground, *heads], default=0.0)
-        return max(min(heads, default=low), low - (high - low) / 2) if heads and min(
-            heads
-        ) < low else low, high
+        return max(min([low, *heads]), low - (high - low) / 2), high
 
 
 class Strip:
@@ -79,6 +77,7 @@ class Strip:
         self._base = _TITLE + _ABOVE + (high - self._low) * self._up + _BELOW
         self._right = self._x(reach.end)
         self._letters, self._spans = Letters(8.5), reach.spans()
+        self._small_letters = Letters(6)
         self._titles = self._title_lines()
         self.height = SURROUNDS + (high - self._low) * self._up
         self.width = max(self._right + TAIL, *(letters.width(words) for letters, words in self._titles))
@@ -275,8 +274,13 @@ class Strip:
         for (title, height), row in zip(bands, rows, strict=True):
             self._band(painter, title, top, height)
             for chainage, words in zip(columns, row, strict=True):
-                fitted = self._letters.shortened(words, height - 2)
-                self._letters.write(painter, fitted, (self._x(chainage), top + height / 2), angle=_UP)
+                letters = self._letters if self._letters.width(words) <= height - 2 else self._small_letters
+                letters.write(
+                    painter,
+                    letters.shortened(words, height - 2),
+                    (self._x(chainage), top + height / 2),
+                    angle=_UP,
+                )
             top += height
 
     def draw(self, painter: QPainter) -> None:

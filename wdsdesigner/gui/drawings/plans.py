@@ -1,7 +1,7 @@
 """The plan sheets."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,14 +13,15 @@ from PySide6.QtGui import QColor, QPainter
 from wdsdesigner.gui.drawings import bearings, ink
 from wdsdesigner.gui.drawings.ink import Letters, Stroke
 from wdsdesigner.gui.drawings.key_plan import KeyPlan, area_of
-from wdsdesigner.gui.drawings.plan_marks import EXISTING, STROKES, UNBUILT, Line, Mark, PlanMarks, Rank
+from wdsdesigner.gui.drawings.plan_labels import Piece, labels_for
+from wdsdesigner.gui.drawings.plan_marks import STROKES, UNBUILT, Mark, PlanMarks
 from wdsdesigner.gui.drawings.sheet import Frame, Sheet, Swatch, heading, legend, line_swatch, notes
 from wdsdesigner.gui.map.backdrop import corners, draw_backdrop
 from wdsdesigner.gui.map.geometry import Array, Viewport
 from wdsdesigner.gui.map.symbols import draw_houses, draw_left_out, draw_lines
 from wdsdesigner.model.errors import listed
 from wdsdesigner.model.progress import announce
-from wdsdesigner.reports.drawings.lettering import Label, Lettering
+from wdsdesigner.reports.drawings.lettering import Lettering
 from wdsdesigner.reports.drawings.scales import MM, pixels_per_metre, scale_words
 from wdsdesigner.reports.drawings.subject import Subject
 from wdsdesigner.reports.drawings.tiles import Tile
@@ -30,8 +31,6 @@ _MATCH_LINE, _CONNECTION = Stroke(ink.BLACK, 1.1, (16, 3, 3, 3)), Stroke(ink.PAL
 _HOUSE_REACH, _HOUSE_FILL = 1.7, "#e4e0d8"
 _PRINT_SHARPNESS = 3  # of the backdrop, over a screen's
 _ALONG_A_MATCH_LINE = (0.0, -0.2, 0.2, -0.4, 0.4, -0.6, 0.6)  # where its words may go, from its middle
-_SHORT_LEADER = 26.0
-_TRIES, _FEW = 4, 12  # with more labels left over, a sheet is too crowded for another try to help
 _KEY_PLAN_SHAPE = 0.85
 NOT_TO_SCALE = "Not to scale"
 
@@ -80,16 +79,16 @@ class Plan:
         )
         found = plans.tree.query(shapely.box(*self._shown.ravel()), "intersects")
         self._lines = [plans.marks.lines[number] for number in sorted(found.tolist())]
-        self._marks = [plans.marks.marks[n] for n in np.flatnonzero(self._shows(plans.mark_places)).tolist()]
+        shown = (plans.marks.marks[n] for n in np.flatnonzero(self._shows(plans.mark_places)).tolist())
+        self._marks = [mark._replace(at=self.view.to_pixels(mark.at)) for mark in shown]
         self._find_houses()
         laid = (line for line in self._lines if line.kind != UNBUILT)
         self._laid = np.array(
             [self._on_paper(k.shape).buffer(k.stroke.width / 2 + 0.4, quad_segs=1) for k in laid], object
         )
         self._matches = list(self._match_lines())
-        self.labels = list[tuple[Label, str]]()  # each with its colour
-        self.unnamed = list[tuple[str, ...]]()  # the words that found no room
-        self._letter()
+        own_marks = [mark for mark in self._marks if mark.words and self._inner.contains(*mark.at)]
+        self.labels = labels_for(self._lettering, list(self._pieces()), own_marks)
 
     def _shows(self, points: Array) -> Array:
         return ((points >= self._shown[0]) & (points <= self._shown[1])).all(axis=1)
@@ -136,88 +135,24 @@ class Plan:
     def _lettering(self) -> Lettering:
         obstacles = [
             *self._laid,
-            *(
-                shapely.Point(self.view.to_pixels(m.at)).buffer(m.reach + 0.5, quad_segs=2)
-                for m in self._marks
-            ),
+            *(shapely.Point(mark.at).buffer(mark.reach + 0.5, quad_segs=2) for mark in self._marks),
             *(shape for each in self._matches for shape in (shapely.LineString(each.ends), each.box)),
         ]
         letters, area = self._plans.letters, _corners(self._area.adjusted(2, 2, -2, -2))
         return Lettering(area, np.array(obstacles), self._houses, letters.width, letters.height)
 
-    def _parts(self) -> Iterator[tuple[Line, Any]]:
-        """Of each pipe, its longest piece on this sheet."""
+    def _pieces(self) -> Iterator[Piece]:
         for line in self._lines:
             if line.kind != UNBUILT and not line.link.device:
                 whole = self._on_paper(line.shape)
                 pieces = shapely.get_parts(shapely.clip_by_rect(whole, *_corners(self._area).ravel()))
-                yield line, max(pieces, key=shapely.length, default=whole)
-
-    def _is_at_home(self, line: Line) -> bool:
-        """Then this sheet must name it. Another does so only if there is room along it."""
-        middle = shapely.line_interpolate_point(line.shape, line.shape.length / 2)
-        return self._inner.contains(*self.view.to_pixels(shapely.get_coordinates(middle)[0]))
-
-    def _letter(self) -> None:
-        """What finds no room goes first in the next try."""
-        first = set[tuple[str, ...]]()
-        for _ in range(_TRIES):
-            self.labels, self.unnamed = [], []
-            self._try_lettering(first)
-            if not 0 < len(self.unnamed) <= _FEW:
-                return
-            first.update(self.unnamed)
-
-    def _keep(self, label: Label | None, colour: str = ink.BLACK) -> bool:
-        self.labels += [(label, colour)] if label else []
-        return label is not None
-
-    def _try_lettering(self, first: set[tuple[str, ...]]) -> None:
-        lettering, parts = self._lettering(), sorted(self._parts(), key=lambda each: each[1].length)
-        marks = [m for m in self._marks if m.words and self._inner.contains(*self.view.to_pixels(m.at))]
-        ranks = {rank: [m for m in marks if m.rank == rank and m.words not in first] for rank in Rank}
-        new = [(line, part) for line, part in parts if line.kind != EXISTING]
-        self._tie_to_pipes(lettering, [(k, part) for k, part in new if k.words in first])
-        self._name_marks(lettering, [*(m for m in marks if m.words in first), *ranks[Rank.WORKS]])
-        too_short = [
-            (line, part)
-            for line, part in new
-            if line.words not in first
-            and not self._keep(lettering.along(line.words, part, line.stroke.width / 2 + 0.8))
-        ]
-        self._name_marks(lettering, ranks[Rank.FITTING])
-        self._tie_to_pipes(lettering, too_short)
-        self._name_marks(lettering, ranks[Rank.CHAINAGE], 2 * _SHORT_LEADER)
-        self._name_marks(lettering, ranks[Rank.JUNCTION], _SHORT_LEADER)
-        for line, part in parts:
-            if line.kind == EXISTING:
-                self._keep(lettering.along(line.words, part, 1.2), ink.GREY)
-
-    def _tie_to_pipes(self, lettering: Lettering, parts: Sequence[tuple[Line, Any]]) -> None:
-        for line, part in parts:
-            if self._is_at_home(line):
-                spots = shapely.line_interpolate_point(part, np.array([0.5, 0.3, 0.7]) * part.length)
-                if not self._keep(lettering.with_leader(line.words, shapely.get_coordinates(spots))):
-                    self.unnamed.append(line.words)
-
-    def _name_marks(
-        self, lettering: Lettering, marks: Sequence[Mark], longest_leader: float = math.inf
-    ) -> None:
-        """Those that may only have a short leader can do without a name."""
-        for mark in marks:
-            at = self.view.to_pixels(mark.at)
-            label = lettering.beside(mark.words, at, mark.reach + 1.5)
-            label = label or lettering.with_leader(mark.words, at[None], longest_leader)
-            if not self._keep(label, mark.colour) and longest_leader == math.inf:
-                self.unnamed.append(mark.words)
-
-    def _has_backdrop(self) -> bool:
-        backdrop = self._subject.project.backdrop
-        return bool(backdrop and area_of(self.view, corners(backdrop)).intersects(self._area))
+                middle = shapely.line_interpolate_point(whole, whole.length / 2)
+                longest = max(pieces, key=shapely.length, default=whole)
+                yield Piece(line, longest, self._inner.contains(middle.x, middle.y))
 
     def _paint_map(self, painter: QPainter) -> None:
         view, backdrop = self.view, self._subject.project.backdrop
-        if backdrop and self._has_backdrop():
+        if backdrop and area_of(view, corners(backdrop)).intersects(self._area):
             painter.save()
             painter.scale(1 / _PRINT_SHARPNESS, 1 / _PRINT_SHARPNESS)
             draw_backdrop(painter, backdrop, Viewport(view.scale * _PRINT_SHARPNESS, view.left, view.top))
@@ -231,9 +166,9 @@ class Plan:
     def _paint_words(self, painter: QPainter) -> None:
         paper = QColor(ink.WHITE)
         paper.setAlpha(205)
-        for label, colour in self.labels:
+        for label, colour in self.labels.placed:
             if label.leader is not None:
-                ink.polyline(painter, label.leader, Stroke(colour, 0.45))
+                ink.polyline(painter, label.leader, Stroke(colour, 0.55))
             for words, centre, outline in zip(label.lines, label.centres, label.outlines, strict=True):
                 ink.polygon(painter, shapely.get_coordinates(outline), paper.name(QColor.NameFormat.HexArgb))
                 self._plans.letters.write(painter, words, centre, angle=label.angle, colour=colour)
@@ -254,7 +189,7 @@ class Plan:
             bearings.draw_grid(painter, self._subject.network, self.view, self._area)
         self._paint_words(painter)
         for mark in self._marks:
-            mark.draw(painter, self.view.to_pixels(mark.at), mark.way)
+            mark.draw(painter, mark.at, mark.way)
         self._paint_match_lines(painter)
         ink.box(painter, self._area, ink.HAIR)
 
@@ -282,13 +217,12 @@ class Plan:
             side.append(
                 bearings.north_and_scale(north, pixels_per_metre(plans.scale), subject.measures.length, width)
             )
+        left_over = [" ".join(words) for words in self.labels.left_over]
         remarks = [
             "Each pipe is named with its ID and length, and the size and class to order.",
             bearings.grid_words(subject.network) if subject.is_to_scale else "",
             subject.scale_warning(),
-            f"No room to write: {listed([' '.join(words) for words in self.unnamed])}. See the schedules."
-            if self.unnamed
-            else "",
+            f"No room to write: {listed(left_over)}. See the schedules." if left_over else "",
         ]
         side += [legend(list(self._legend()), width), notes(remarks, width)]
         scale = scale_words(plans.scale, subject.units) if subject.is_to_scale else NOT_TO_SCALE
@@ -304,7 +238,7 @@ def plan_sheets(subject: Subject, frame: Frame) -> tuple[list[Sheet], KeyPlan]:
         for tile in tiles:
             announce(f"Lettering plan {len(sheets) + 1} of {len(tiles)}")
             plan = Plan(plans, tile)
-            if plan.unnamed and scale != last[0]:
+            if plan.labels.left_over and scale != last[0]:
                 break
             sheets.append(plan.sheet())
         else:

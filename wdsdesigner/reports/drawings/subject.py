@@ -57,7 +57,7 @@ class Subject:
 
     @cached_property
     def shapes(self) -> Array:
-        """Of all that is built."""
+        """Of all that is built, the pipes first."""
         devices = {work.place for work in self.works if not is_at_a_node(work)}
         links = [*self.pipes, *(link for link in self.network.links if link.id in devices)]
         points = [self.at[work.place] for work in self.works if is_at_a_node(work)]
@@ -127,7 +127,9 @@ class Subject:
         size = window / pixels_per_metre(scale) / self.network.map_scale
         if shapely.length(self.shapes).max() > most * math.hypot(*size):
             return []
-        tiles = tiles_over(self.shapes, size)
+        courses = self.shapes[: len(self.pipes)]
+        middles = shapely.line_interpolate_point(courses, shapely.length(courses) / 2)  # where each is named
+        tiles = tiles_over(np.concatenate([self.shapes, middles]), size)
         return tiles if len(tiles) <= most else []
 
     @cached_property

@@ -9,7 +9,17 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
-_SHIFTS = (0.5, 0.4, 0.6, 0.3, 0.7, 0.15, 0.85, 0.0, 1.0)  # of the room to spare; the centred grid wins a tie
+_SHIFTS = (
+    0.5,
+    0.4,
+    0.6,
+    0.3,
+    0.7,
+    0.15,
+    0.85,
+    0.01,
+    0.99,
+)  # of the room to spare; the centred grid wins a tie
 _SAMPLES_ACROSS = 100
 _CLOSE = 0.03  # of a tile
 
