@@ -129,6 +129,8 @@ def own_network(window: MainWindow) -> None:
     window.files.new()
     apply, tabs = window.document.apply, window.workspace.tabs
     apply("Source", add_source, (0.0, 0.0))
+    sources = tabs.sources.table
+    sources.type_in([sources.source.index(0, 1)], "55")
     for place in _VILLAGE:
         apply("Junction", add_junction, place)
     table = tabs.junctions.table

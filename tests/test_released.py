@@ -124,7 +124,7 @@ OFFERS = """
 """
 DRAWING_OPTIONS = """
     --paper A1 --scale 1:5000 --all-sections --valve-spacing 400m --least-summit 2m
-    --client C --job J --revision R --prepared-by P --checked-by Q
+    --project-name N --client C --job J --revision R --prepared-by P --checked-by Q
 """
 TABLES = {
     "tanks.csv": "volume_m3,cost\n100,30000\n",

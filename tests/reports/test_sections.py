@@ -11,6 +11,7 @@ from wdsdesigner.model.edits.drawings import add_section
 from wdsdesigner.model.edits.project import set_requirements
 from wdsdesigner.model.units import FlowUnit
 from wdsdesigner.reports.drawings.scales import chainage_words, parse_scale, scale_words
+from wdsdesigner.reports.drawings.schedules import schedules
 from wdsdesigner.reports.drawings.sections import Grade
 from wdsdesigner.reports.drawings.subject import Subject
 from wdsdesigner.reports.handover.fittings import fittings_bill
@@ -76,7 +77,7 @@ def test_a_picked_path_may_run_through_old_pipes():
 def test_a_path_that_the_design_does_not_lay_is_named():
     subject = subject_of(add_section(town(RING), "ac"), design("S-a a-b"))
     assert [section.line.name for section in subject.sections] == ["Line 1"]
-    assert subject.notices == ["Path 1 has no long section: no pipe of this design leads along a, c."]
+    assert subject.not_drawn == ["Path 1 has no long section: no pipe of this design leads along a, c."]
 
 
 def test_the_bill_counts_each_house_that_is_served_and_adds_no_cost():
@@ -89,12 +90,10 @@ def test_the_bill_counts_each_house_that_is_served_and_adds_no_cost():
     ]
     project = replace(project, network=replace(project.network, customers=tuple(houses)))
     judged = wds.assess(project, wds.Design(diameters={"S-a": 0.15, "a-b": 0.1}))
-    assert [
-        tuple(row[1:]) for row in fittings_bill(project, judged).rows if row[0] == "House connection"
-    ] == [
-        ("100 mm", 1, 30.0),
-        ("150 mm", 2, 20.0),
-        ("All sizes", 3, 50.0),
+    assert fittings_bill(project, judged).rows == [
+        ["100 mm", None, 1, 1, 30.0],
+        ["150 mm", 1, 1, 2, 20.0],
+        ["Total", 1, 2, 3, 50.0],
     ]
     assert judged.cost == 500 * (project.catalogue[1].cost + project.catalogue[2].cost)
 
@@ -108,3 +107,26 @@ def test_us_units_have_stations_and_feet_to_the_inch():
     metric, us = wds.Units(), wds.Units(flow_unit=FlowUnit.GPM)
     assert [chainage_words(1250.0, units) for units in (metric, us)] == ["1+250", "41+01"]
     assert [scale_words(2400, units) for units in (metric, us)] == ["1:2,400", "1 in = 200 ft"]
+
+
+def test_the_material_is_stated_though_the_names_leave_it_out():
+    project = town("S-a a-b")
+    sizes = tuple(replace(size, material="PE 100") for size in project.catalogue)
+    subject = subject_of(replace(project, catalogue=sizes), design("S-a a-b"))
+    assert subject.material_words == "All new pipes: PE 100."
+    assert next(schedules(subject)).rows == [["200 mm", "PE 100", 0.2, 1000.0], ["Total", "", None, 1000.0]]
+
+
+def test_a_line_that_widens_downstream_is_told():
+    project = town("S-a a-b")
+    (notice,) = subject_of(project, wds.Design(diameters={"S-a": 0.1, "a-b": 0.15})).notices()
+    assert notice.startswith("A line widens downstream at pipe a-b.")
+    assert not list(subject_of(project, wds.Design(diameters={"S-a": 0.15, "a-b": 0.1})).notices())
+
+
+def test_a_pipe_is_set_out_by_its_ends_and_its_bends():
+    project = changed(changed(town("a-S"), "S", position=(0.0, 0.0)), "a", position=(300.0, 200.0))
+    project = changed(project, "a-S", vertices=((300.0, 100.0), (300.0, 0.0)))
+    *_, nodes, bends = schedules(subject_of(project, design("a-S")))
+    assert nodes.rows == [["S", 0, 0, None], ["a", 300, 200, 0]]
+    assert bends.rows == [["Line 1", pytest.approx(300), "a-S", 300, 0]]

@@ -47,3 +47,10 @@ def test_a_miss_is_plotted_with_what_it_lacks_in_every_fire():
             wds.assess(project, last.decode(options)).infeasibility
         )
     assert last.decode(last.front.designs[-1]) == last.best.design
+
+
+def test_a_hopeless_run_that_ends_by_time_is_repeated_by_its_evaluations():
+    project = town("S-a a-b a-c b-c", min_pressure=90.0)
+    timed = wds.optimize(project, seconds=5)
+    assert timed.obstacles
+    assert wds.optimize(project, evaluations=timed.evaluations).evaluations == timed.evaluations

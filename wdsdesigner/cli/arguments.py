@@ -229,6 +229,7 @@ def _add_drawing_options(parser: argparse.ArgumentParser) -> None:
     add("--all-sections", action="store_true", help="a long section of every line, and not only the mains")
     add("--valve-spacing", metavar="500m", help="the most between isolation valves")
     add("--least-summit", metavar="1m", help="a lower summit gets no air valve, nor such a dip a washout")
+    add("--project-name", metavar="TEXT", help="default: the project's, or its file's")
     for field in TITLE_BLOCK_CAPTIONS:
         add(f"--{field.replace('_', '-')}", metavar="TEXT")
 

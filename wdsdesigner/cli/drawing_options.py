@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from wdsdesigner.cli.messages import about, flag
@@ -22,7 +23,9 @@ _SETTINGS: dict[str, Callable[[str, Units], Any]] = {
     "valve_spacing": _length,
     "least_summit": _length,
 }
-DRAWING_OPTIONS = [flag(name) for name in (*_SETTINGS, "section", "all_sections", *TITLE_BLOCK_CAPTIONS)]
+DRAWING_OPTIONS = [
+    flag(name) for name in (*_SETTINGS, "section", "all_sections", "project_name", *TITLE_BLOCK_CAPTIONS)
+]
 
 
 def with_drawing_options(project: Project, arguments: Namespace) -> Project:
@@ -34,6 +37,8 @@ def with_drawing_options(project: Project, arguments: Namespace) -> Project:
     for path in arguments.section:
         with about("section"):
             project = add_section(project, [place.strip() for place in path.split(",")])
+    if arguments.project_name:
+        project = replace(project, name=arguments.project_name)
     if arguments.all_sections:
         project = set_drawings(project, sections_of_all=True)
     return set_title_block(project, **{name: given[name] for name in TITLE_BLOCK_CAPTIONS if name in given})

@@ -20,9 +20,9 @@ from wdsdesigner.model.derived.sizing import laid_links, sizes_in
 from wdsdesigner.model.derived.supply import reached_nodes
 from wdsdesigner.model.derived.tanks import fixed_tanks
 from wdsdesigner.model.errors import listed, named
-from wdsdesigner.model.network import constant_power, is_in_the_ground, is_pump
+from wdsdesigner.model.network import constant_power, has_demand, is_in_the_ground, is_pump, new_junctions
 from wdsdesigner.model.pipe_standards import telling_outsides, wall_bears_rating
-from wdsdesigner.model.project import Project, file_measures
+from wdsdesigner.model.project import Project, as_offered, file_measures
 from wdsdesigner.model.results import DEVICE_FAULTS, TANK_FAULTS, Assessment, Fault, Shortfall
 from wdsdesigner.model.units import Measures, show_clock, show_minutes
 from wdsdesigner.reports.street_provisos import street_provisos
@@ -32,6 +32,8 @@ from wdsdesigner.reports.works_provisos import works_provisos
 _MOST_TOLD = 3
 _ROUNDING = 0.001
 _LEAST_SUCTION = 0.05
+_STILL = 1e-6  # m³/s
+_HIGH_AT_A_TAP = 100.0  # metres, about what house plumbing is made for
 
 
 def _some(project: Project, misses: list[Shortfall]) -> str:
@@ -138,6 +140,36 @@ def _above_the_maximum_at_rest(project: Project, assessment: Assessment) -> Iter
             yield f"At rest the pressure is above the maximum, up to {highest}, at {named(noun, over)}"
 
 
+def _unlimited_at_rest(project: Project, assessment: Assessment) -> Iterator[str]:
+    """A pipe's rating protects no house."""
+    network, asked = project.network, project.requirements
+    if asked.max_static_pressure is None and limits_in(project, asked.load_cases[0]).max_pressure is None:
+        static = assessment.static_pressures
+        drawing = (j.id for j in new_junctions(network) if has_demand(j) and j.max_pressure is None)
+        pressures = {name: static[name] for name in drawing if name in static}
+        pressures |= assessment.customer_static_pressures
+        if pressures and pressures[place := max(pressures, key=pressures.__getitem__)] > _HIGH_AT_A_TAP:
+            highest = Measures(project.units).pressure.show(pressures[place], 0)
+            yield f"No maximum pressure is asked for. At rest it reaches {highest}, at {place}"
+
+
+def _of_mishaps_while_pumping(project: Project, assessment: Assessment) -> Iterator[str]:
+    """A fire or a break is one steady state, in which pumps stand as the starting levels have them."""
+    asked, states = project.requirements, assessment.states
+    switched = [link.id for link in project.network.links if is_pump(link) and link.switched]
+    if not switched:
+        return
+    fires = {case.name: f"{case.name} at {case.hydrants[0]}" for case in asked.load_cases if case.hydrants}
+    checked = {f'"{case}" is': state for case, state in fires.items()}
+    checked |= {"Breaks are": next(iter(states))} if asked.breaks else {}
+    for subject, state in checked.items():
+        if running := [pump for pump in switched if states[state].flows.get(pump, 0.0) > _STILL]:
+            yield (
+                f"{subject} checked with {named('pump', running)} running, though controls may have it off. "
+                "To allow for that, close it in the load case"
+            )
+
+
 def _of_pressures(project: Project, assessment: Assessment) -> Iterator[str]:
     show = Measures(project.units).pressure.show
     if project.network.origin and (gravity := specific_gravity(project.network.origin)) != 1:
@@ -157,7 +189,7 @@ def _of_pressures(project: Project, assessment: Assessment) -> Iterator[str]:
 
 
 def _of_levels(project: Project, _: Assessment) -> Iterator[str]:
-    return (doubt.message.removesuffix(".") for doubt in forgotten_elevations(project))
+    return (doubt.message.removesuffix(".") for doubt in forgotten_elevations(as_offered(project)))
 
 
 def _of_the_catalogue(project: Project, assessment: Assessment) -> Iterator[str]:
@@ -214,9 +246,11 @@ def provisos(project: Project, assessment: Assessment) -> list[str]:
         _of_the_period,
         _tolerated,
         _above_the_maximum_at_rest,
+        _of_mishaps_while_pumping,
         _of_pressures,
         _of_levels,
         _of_the_catalogue,
+        _unlimited_at_rest,
         _of_idle_pipes,
         _of_pumping,
         _of_other_engines,

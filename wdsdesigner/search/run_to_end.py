@@ -69,7 +69,8 @@ def run_to_end(
     if obstacles:
         asked = {name: getattr(project.settings, name) for name in _HOPELESS}
         budget = {name: min(value, _HOPELESS[name]) for name, value in asked.items() if value}
-        project = set_settings(project, runs=1, **budget or {"evaluations": _HOPELESS["evaluations"]})
+        # Always with the cap on evaluations, or the count that a timed run reports would not repeat it.
+        project = set_settings(project, runs=1, **{"evaluations": _HOPELESS["evaluations"], **budget})
     warm_up()
     with watched_by(watch), Run(project, threads, start) as run:
         snapshot = None

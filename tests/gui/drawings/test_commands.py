@@ -96,9 +96,10 @@ def test_the_report_the_workbook_and_the_drawings_agree(capsys):
     assert ("Job", "=W-7") in [row[:2] for row in book["Summary"].values]
     rows = list(book["Fittings"].values)
     valves = sum(str(row[0]).startswith("IV") for row in rows)
-    for line in (f"Isolation valve All sizes {valves}", "House connection All sizes 146"):
-        assert line in " ".join(report)
-        assert line in drawings
+    total = next(row for row in rows if row[0] == "Total")
+    assert total[3:5] == (valves, 146)
+    for text in (" ".join(report), drawings):
+        assert "{} {} {} {} {}".format(*total) in text
     assert "Path 1: Tank to" in drawings
     assert "Unit price" not in drawings
 

@@ -82,7 +82,10 @@ def test_the_strip_names_a_junction_that_was_left_at_zero(user):
     user.enter(user.tabs.junctions, 0, "Elevation", "\n".join(["6"] * 7))
     user.settle()
     guidance = user.space.guidance
-    assert guidance.text.text() == "Check the elevation of junction 8: it is 0, but the others start at 6 m."
+    assert (
+        guidance.text.text()
+        == "Check the elevation of junction 8: it is 0, where most others are well above."
+    )
     user.press(guidance.button)
     assert user.space.selection.nodes == {"8"}
     user.run(3000)

@@ -187,7 +187,7 @@ def test_the_window_reports_its_run_as_it_was_set(user, tmp_path):
     user.file = tmp_path / "report"
     export(user, "export_report")
     text = " ".join(pages("report.pdf"))
-    assert all(words in text for words in ("Seed 1 ", "3,000 evaluations", "gives the same result"))
+    assert all(words in text for words in ("Seed 1 ", "3,000 evaluations", "repeats the run"))
     user.window.document.history.undo()
     user.press(user.window.run_bar.buttons["continue"])
     user.settle()

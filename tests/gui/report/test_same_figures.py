@@ -204,7 +204,8 @@ def test_an_extension_leads_with_its_new_works(is_steady):
         True,
     )
     ground = next(j.elevation for j in project.network.junctions if j.id == lead.node)
-    assert lead.state.heads[lead.node] - ground - 20 == pytest.approx(number(own), abs=0.006)
+    minimum = 14 if lead.case.startswith("Fire") else 20
+    assert lead.state.heads[lead.node] - ground - minimum == pytest.approx(number(own), abs=0.006)
     assert (
         "below today"
         in dict(row.values() for row in found["Effect on the existing network"])["Greatest drop"]

@@ -9,7 +9,7 @@ from builders import design, town
 import wdsdesigner as wds
 from wdsdesigner.cli import main
 from wdsdesigner.gui.state.run_control import Activity
-from wdsdesigner.model.edits.designs import step_sizes
+from wdsdesigner.model.edits.designs import discard_design, step_sizes
 from wdsdesigner.model.edits.network import change_links, delete
 from wdsdesigner.model.edits.placing import with_every_place
 from wdsdesigner.model.edits.project import set_catalogue, set_limits, set_settings
@@ -206,7 +206,7 @@ def test_each_kept_design_tells_of_its_own_run_and_one_changed_by_hand_of_none(u
     assert [value for name, value in rows if name == "Seed"] == ["1", "5"]
     assert [value.split()[0] for name, value in rows if name == "Evaluations"] == ["3,000", "2,000"]
     assert [value for name, value in rows if name == "Inputs"] == ["As they were in the run."] * 2
-    assert sum("gives the same result" in value for name, value in rows if name == "Repeating it") == 2
+    assert sum("repeats the run" in value for name, value in rows if name == "Repeating it") == 2
     by_hand = rows[rows.index(("How it was found: 3. Branched 3", None)) + 1 :]
     assert dict(by_hand)["Run"].startswith("None is recorded")
 
@@ -231,3 +231,11 @@ def test_the_ring_stays_on_the_point_of_a_design_that_no_longer_holds(user):
     ((across, cost),) = plot._selected_point()
     assert cost == pytest.approx(shown.cost)
     assert [across, cost] in plot._points.tolist()
+
+
+def test_a_kept_design_that_is_discarded_leaves_the_hand(user, found):
+    pick_a_miss(user)
+    user.results.keep()
+    user.results.select(user.project.kept[0])
+    edit(user, discard_design, 0)
+    assert (on_show(user), user.results.follows_best) == (found.diameters, True)

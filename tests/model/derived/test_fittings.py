@@ -7,16 +7,17 @@ from itertools import pairwise
 
 import networkx
 import pytest
-from builders import changed, design, extended, random_design, random_project, town
+from builders import changed, design, extended, fire, random_design, random_project, town
 from scipy.signal import find_peaks
 
 import wdsdesigner as wds
 from wdsdesigner.model.derived.fittings import FittingKind, proposed_fittings
 from wdsdesigner.model.derived.pipelines import pipelines
 from wdsdesigner.model.derived.schemes import as_judged
+from wdsdesigner.model.design import Valve, Works
 from wdsdesigner.model.edits.drawings import set_drawings
 
-AIR, WASHOUT, ISOLATION = FittingKind
+AIR, WASHOUT, ISOLATION, HYDRANT = FittingKind
 
 
 def traced(project, built):
@@ -110,12 +111,34 @@ def test_summits_and_dips_along_one_main_are_those_that_scipy_finds(seed):
         assert [round(each.share * 100) for each in fittings if each.kind == kind] == [p for p in peaks if p]
 
 
-def test_air_that_rises_into_a_branch_needs_its_valve_there():
-    routes = "S-a a-b b-c b-d"
-    project = on_ground(town(routes, {"c": 9}), S=30, a=10, b=20, c=5, d=25)
+def test_a_main_has_its_own_valves_though_a_branch_goes_higher_or_lower():
+    routes = "S-a a-b b-c b-d a-e"
+    project = on_ground(town(routes, {"c": 9}), S=30, a=10, b=20, c=5, d=25, e=2)
     _, fittings = traced(project, design(routes))
-    assert (places(fittings, AIR), places(fittings, WASHOUT)) == (["d"], ["a", "c"])
-    assert [each.tag for each in fittings if each.kind == WASHOUT] == ["WO1", "WO2"]
+    assert (places(fittings, AIR), places(fittings, WASHOUT)) == (["b", "d"], ["a", "c", "e"])
+    assert [each.tag for each in fittings if each.kind == WASHOUT] == ["WO1", "WO2", "WO3"]
+
+
+def test_a_branch_vents_and_drains_through_its_tee():
+    routes = "S-a a-b b-c a-d b-e"
+    _, fittings = traced(on_ground(town(routes, {"c": 9}), S=30, a=20, b=10, c=0, d=15, e=15), design(routes))
+    assert (places(fittings, AIR), sorted(places(fittings, WASHOUT))) == (["e"], ["c", "d"])
+
+
+def test_a_hydrant_stands_where_a_fire_was_designed_for():
+    project = town("S-a a-b a-c", load_cases=(wds.LoadCase(), fire("ab")))
+    assert sorted(places(traced(project, design("S-a a-b a-c"))[1], HYDRANT)) == ["a", "b"]
+
+
+def test_a_valve_can_be_shut_off_on_both_sides():
+    project = replace(town("S-a a-b"), prices=wds.Prices(prv=100.0))
+    works = Works(valves=(Valve(link="a-b", share=0.0, is_forward=True, setting=25.0),))
+    _, fittings = traced(project, replace(design("S-a a-b"), works=works))
+    assert [(each.leg.link.id, each.node) for each in fittings if each.kind == ISOLATION] == [
+        ("S-a", "S"),
+        ("S-a", "a"),
+        ("a-b", "PRV1.out"),
+    ]
 
 
 def test_level_ground_has_neither():

@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 import pytest
+from builders import changed
 
 import wdsdesigner as wds
 from wdsdesigner.formats.tables.kinds import JUNCTIONS
 from wdsdesigner.formats.tables.reading.table_file import TableFile
 from wdsdesigner.gui.tables.import_reading import TableReader
 from wdsdesigner.model.checks.missing import design_faults
+from wdsdesigner.model.derived.ground import left_at_zero
 from wdsdesigner.model.edits.customers import change_customers
 from wdsdesigner.model.edits.devices import drop_valve
 from wdsdesigner.model.edits.network import (
@@ -51,9 +53,16 @@ def test_only_a_measurement_of_the_place_gives_a_level(point, level):
     assert (source.head, source.ground) == (NO_HEAD, None if level == NO_ELEVATION else level)
 
 
-def test_a_flat_drawing_stays_flat():
+def test_a_flat_drawing_stays_flat_but_no_head_is_made_up():
     project = add_junction(add_junction(add_source(wds.Project(), (0, 0)), (1, 1)), (2, 2))
-    assert (project.network.sources[0].head, elevation(project, "J2")) == (50, 0)
+    assert (project.network.sources[0].head, elevation(project, "J2")) == (NO_HEAD, 0)
+
+
+def test_no_level_is_taken_from_a_junction_that_was_left_at_zero():
+    project = changed(changed(SLOPE, "B", elevation=0.0), "A-B", ground=())
+    split = split_link(project, "A-B", (390, 0))
+    assert elevation(split, "J1") == NO_ELEVATION
+    assert left_at_zero(changed(add_junction(split, (390, 50)), "J1", elevation=2.0).network) == ["B"]
 
 
 def test_the_ground_is_not_known_on_the_way_to_a_bare_source():

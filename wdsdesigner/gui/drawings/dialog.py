@@ -1,5 +1,7 @@
 """The title block, and what the drawings show."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -52,6 +54,7 @@ class DrawingsDialog(QDialog):
         settings, units = project.drawings, project.units
         self._length, self._paths = Measures(units).length, list(settings.sections)
         self.entries = {name: QLineEdit(getattr(project.title_block, name)) for name in TITLE_BLOCK_CAPTIONS}
+        self.name = configured(QLineEdit(project.name), minimumWidth=16 * self.fontMetrics().height())
         self.paper, self.scale = QComboBox(), QComboBox()
         for paper in Paper:
             self.paper.addItem(
@@ -70,7 +73,9 @@ class DrawingsDialog(QDialog):
             buttons.button(QDialogButtonBox.StandardButton.Ok).setText(verb)
         left = column(
             _group(
-                "Title block", *((TITLE_BLOCK_CAPTIONS[name], field) for name, field in self.entries.items())
+                "Title block",
+                ("Project", self.name),
+                *((TITLE_BLOCK_CAPTIONS[name], field) for name, field in self.entries.items()),
             ),
             _group("Plans", ("Paper", self.paper), ("Scale", self.scale)),
             spacing=8,
@@ -134,6 +139,7 @@ class DrawingsDialog(QDialog):
         project = set_title_block(
             project, **{name: field.text().strip() for name, field in self.entries.items()}
         )
+        project = replace(project, name=self.name.text().strip() or project.name)
         return set_drawings(
             project, **changes, sections=tuple(self._paths), sections_of_all=self.of_all.isChecked()
         )

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
-from wdsdesigner.gui.map.symbols import pen
+from wdsdesigner.gui.map.symbols import draw_dots, pen
 from wdsdesigner.gui.report.page import font
 from wdsdesigner.gui.shell.theme import LIGHT
 from wdsdesigner.model.derived.fittings import FittingKind
@@ -17,7 +17,12 @@ from wdsdesigner.reports.handover.blocks import one_line
 
 BLACK, GREY, PALE, WHITE = LIGHT.text, LIGHT.muted, LIGHT.faint, LIGHT.surface
 BLUE, RED, GREEN, BROWN = "#0b4f9e", "#b3261e", LIGHT.good, "#7a4b1e"
-FITTING_COLOURS = {FittingKind.AIR_VALVE: GREEN, FittingKind.WASHOUT: BROWN, FittingKind.ISOLATION_VALVE: RED}
+FITTING_COLOURS = {
+    FittingKind.AIR_VALVE: GREEN,
+    FittingKind.WASHOUT: BROWN,
+    FittingKind.ISOLATION_VALVE: RED,
+    FittingKind.HYDRANT: RED,
+}
 FITTING_REACH = 4.2
 SMALL = 9.0  # capitals of 1.75 mm
 
@@ -84,7 +89,7 @@ class Letters:
 
 
 def draw_proposed(painter: QPainter, kind: FittingKind, at: XY, way: XY = (1.0, 0.0)) -> None:
-    """A triangle that points up, a crossed circle, or a bow tie along the `way` of its pipe."""
+    """A triangle that points up, a crossed circle, a ringed dot, or a bow tie along the `way` of its pipe."""
     colour, reach, centre = FITTING_COLOURS[kind], FITTING_REACH, np.asarray(at)
     if kind == FittingKind.AIR_VALVE:
         corners = centre + reach * np.array([(0, -1.1), (1, 0.65), (-1, 0.65)])
@@ -95,6 +100,9 @@ def draw_proposed(painter: QPainter, kind: FittingKind, at: XY, way: XY = (1.0, 
         painter.drawEllipse(QPointF(*centre), 0.85 * reach, 0.85 * reach)
         arms = 0.6 * reach * np.array([(1, 1), (1, -1)])
         painter.drawLines([QLineF(*(centre - arm), *(centre + arm)) for arm in arms])
+    elif kind == FittingKind.HYDRANT:
+        draw_dots(painter, centre[None], reach, WHITE, colour)
+        draw_dots(painter, centre[None], reach / 2, colour, colour)
     else:
         corners = np.array([(-1, -0.75), (1, 0.75), (1, -0.75), (-1, 0.75)]) @ [way, (-way[1], way[0])]
         polygon(painter, centre + reach * corners, colour, Stroke(WHITE, 0.4))

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter
 
 from wdsdesigner.gui.drawings.ink import GREY, RED, Letters, Stroke, box, polyline
 from wdsdesigner.gui.map.geometry import Array, Viewport
-from wdsdesigner.gui.map.symbols import draw_lines
+from wdsdesigner.gui.map.symbols import draw_lines, draw_sources
 from wdsdesigner.gui.report.page import Drawing
 from wdsdesigner.gui.shell.theme import LIGHT
 from wdsdesigner.model.derived.drawing import course
@@ -52,6 +52,9 @@ class KeyPlan:
         height = min(width * up / across, most_height) if across else most_height
         view = Viewport.fitting(points, width, height, 1)
 
+        sources = np.array([self._subject.at[source.id] for source in self._subject.network.sources])
+        inside = ((sources >= points.min(axis=0)) & (sources <= points.max(axis=0))).all(axis=1)
+
         def draw(painter: QPainter) -> None:
             if here:
                 painter.fillRect(area_of(view, here.corners), QColor(LIGHT.caution))
@@ -66,6 +69,7 @@ class KeyPlan:
                 ) >= _SMALLEST_NUMBER:
                     corner = (area.left() + size / 4, area.top() + 0.7 * size)
                     Letters(size, bold=tile == here).write(painter, str(number), corner, before=0)
+            draw_sources(painter, view.to_pixels(sources[inside]), 2.5 + width / 400)
             for each in courses:
                 polyline(painter, view.to_pixels(each), Stroke(RED, 1.3))
 

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QColor, QPainter
 
 from wdsdesigner.gui.drawings import ink
 from wdsdesigner.gui.drawings.ink import Letters, Stroke
 from wdsdesigner.gui.map.symbols import draw_fitting, fitting_of
 from wdsdesigner.model.derived.ground import level_at
+from wdsdesigner.model.derived.origins import node_origins
 from wdsdesigner.model.network import Point
 from wdsdesigner.reports.drawings.scales import (
     MM,
@@ -114,9 +115,11 @@ class Strip:
         return [(self._x(at), self._y(level)) for at, level in self.reach.part(points)]
 
     def _nodes(self) -> dict[float, str]:
-        """By chainage. At a pump or a valve, the one after it."""
+        """By chainage. At a pump or a valve, the one after it, unless that is only the design's name."""
         legs = self.reach.section.line.legs
         named = [*((leg.chainage, leg.entry) for leg in legs), (legs[-1].end_chainage, legs[-1].exit)]
+        added = node_origins(self._subject.project)
+        named.sort(key=lambda each: each[1] not in added)
         return {at: name for at, name in named if self._holds(at)}
 
     def _columns(self) -> list[float]:
@@ -209,6 +212,7 @@ class Strip:
             row = next((row for row, edge in enumerate(free) if edge < left), free.index(min(free)))
             left, y = max(left, free[row]), _TITLE + 8 + row * 12
             ink.polyline(painter, [(x, y - 4), (x, self._base)], Stroke(ink.GREY, 0.4))
+            painter.fillRect(QRectF(left - 1, y - 5, width + 2, 10), QColor(ink.WHITE))
             self._letters.write(painter, words, (left, y), before=0)
             free[row] = left + width + 6
 
@@ -249,6 +253,8 @@ class Strip:
                 )
                 letters.write(painter, words, (start, bottom + 8), before=0)
                 free = start + width + 4
+            elif top == self._base:  # a size without a name would be taken for its neighbour's
+                self._small_letters.write(painter, words, (middle, top - 2), before=0, angle=_UP)
 
     def _figures(self, chainage: float) -> list[str]:
         measures, (ground, heads) = self._subject.measures, self.reach.section.levels_at(chainage)

@@ -97,8 +97,8 @@ class DrawingSet:
             subject, frame = Subject(handover.project, design), Frame(handover, design)
             sheets = sheets_of(subject, frame)
             self.pages += (partial(frame.paint, sheet, n, len(sheets)) for n, sheet in enumerate(sheets, 1))
-            notices += subject.notices
-        self.page_size, self.notices = frame.page_size, list(dict.fromkeys(notices))  # of what is not drawn
+            notices += subject.notices()
+        self.page_size, self.notices = frame.page_size, list(dict.fromkeys(notices))
 
     def write(self, path: Path) -> None:
         with on_paper():
@@ -108,7 +108,7 @@ class DrawingSet:
 
 
 def write_drawings(handover: Handover, path: Path) -> list[str]:
-    """Returns what could not be drawn."""
+    """Returns the notices."""
     start_qt()
     drawings = DrawingSet(handover)
     drawings.write(path)

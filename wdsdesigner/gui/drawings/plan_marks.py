@@ -193,6 +193,8 @@ class PlanMarks:
             kind, clearance = fitting.kind, 0.0
             if kind == FittingKind.ISOLATION_VALVE:
                 clearance = _CLEAR_OF_A_DEVICE if fitting.node in crowded else _CLEAR_OF_A_NODE
+            elif kind == FittingKind.HYDRANT:  # its junction may have an air valve or a washout
+                clearance = 2 * _CLEAR_OF_A_NODE
             at, way = self._on(fitting.leg.link.id, fitting.share, clearance)
             draw, colour = partial(_draw_proposed, kind), ink.FITTING_COLOURS[kind]
             yield Mark(kind, at, way, ink.FITTING_REACH, draw, Rank.FITTING, (fitting.tag,), colour)

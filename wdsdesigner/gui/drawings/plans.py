@@ -219,7 +219,8 @@ class Plan:
             )
         left_over = [" ".join(words) for words in self.labels.left_over]
         remarks = [
-            "Each pipe is named with its ID and length, and the size and class to order.",
+            "Each pipe is named with its ID, its length and the name to order it by.",
+            subject.material_words,
             bearings.grid_words(subject.network) if subject.is_to_scale else "",
             subject.scale_warning(),
             f"No room to write: {listed(left_over)}. See the schedules." if left_over else "",

@@ -20,13 +20,15 @@ from wdsdesigner.gui.drawings.long_section import (
 )
 from wdsdesigner.gui.drawings.sheet import Frame, Sheet, Swatch, heading, legend, line_swatch, notes
 from wdsdesigner.gui.report.page import Drawing
-from wdsdesigner.model.errors import listed
+from wdsdesigner.model.derived.rest import pumps_without_curve
+from wdsdesigner.model.errors import listed, named
 from wdsdesigner.reports.drawings.scales import MM, pixels_per_metre, scale_to_fit, scale_to_show
 from wdsdesigner.reports.drawings.sections import Grade, LongSection
 from wdsdesigner.reports.drawings.subject import Subject
 
 _MARGIN = 4 * MM
-_USUAL_PIPE, _SHORT_SECTION = 9 * MM, 48 * MM
+_USUAL_PIPE = 9 * MM
+_CLOSEST, _WIDEST_FOR_TWO = 2.1 * MM, 5000  # a metre on paper, and a scale
 _STRIP_HEIGHT = 125 * MM  # at the least, where a sheet has several
 _LEAST_EXAGGERATION, _MOST_EXAGGERATION = 4, 20
 _LEAST_RANGE = 10.0  # metres
@@ -43,10 +45,11 @@ def _strips(subject: Subject, section: LongSection, width: float, height: float)
     """At one scale that shows its usual pipe, with a datum for each."""
     line, units, unit = section.line, subject.units, subject.measures.length
     lengths, room = sorted(leg.link.length for leg in line.pipes), width - HEADINGS - TAIL
-    horizontal = min(
-        scale_to_show(lengths[len(lengths) // 2], _USUAL_PIPE, units),
-        max(scale_to_fit(line.length, room, units), scale_to_show(line.length, _SHORT_SECTION, units)),
-    )
+    horizontal = scale_to_fit(line.length, room - (width + 2 * _MARGIN) / 2, units)  # two side by side
+    if horizontal > _WIDEST_FOR_TWO:
+        legible = scale_to_show(lengths[len(lengths) // 2], _USUAL_PIPE, units)
+        horizontal = min(scale_to_fit(line.length, room, units), legible)
+    horizontal = max(horizontal, scale_to_fit(1.0, _CLOSEST, units))
     most = unit.from_si(room / pixels_per_metre(horizontal))
     power = 10 ** (math.floor(math.log10(most)) - 1)
     step = line.length if line.length <= unit.to_si(most) else unit.to_si(most // power * power)
@@ -95,6 +98,15 @@ def _legend(subject: Subject, strips: Sequence[Strip]) -> Iterator[tuple[str, Sw
         yield kind, partial(ink.draw_proposed, kind=kind, at=(0.0, 0.0))
 
 
+def _pumps_off_at_rest(subject: Subject) -> str:
+    pumps = pumps_without_curve(subject.network)
+    return (
+        f"With no curve to give a shut-off head, taken to be off at rest: {named('pump', pumps)}."
+        if pumps
+        else ""
+    )
+
+
 def section_sheets(subject: Subject, frame: Frame, key_plan: KeyPlan) -> Iterator[Sheet]:
     width, height, side_width = frame.width - 2 * _MARGIN, frame.height - 2 * _MARGIN, frame.side_width
     strips = [strip for section in subject.sections for strip in _strips(subject, section, width, height)]
@@ -105,7 +117,7 @@ def section_sheets(subject: Subject, frame: Frame, key_plan: KeyPlan) -> Iterato
             heading("Key plan", side_width),
             key_plan.drawing(side_width, side_width, lines=list(lines.values())),
             legend(list(_legend(subject, own)), side_width),
-            notes(_NOTES, side_width),
+            notes([*_NOTES, _pumps_off_at_rest(subject)], side_width),
         ]
         title = f"Long section{'s' if len(lines) > 1 else ''}: {listed(list(lines), 6)}"
         yield Sheet(title, "As shown", partial(_paint, placed), side)

@@ -89,7 +89,7 @@ class Frame:
             title_entries(block, "client"),
             [("Project", handover.title)],
             [("Drawing", sheet.title)],
-            [("Design", handover.name_of(self._design)), ("Verdict", verdict)],
+            [("Design", handover.name_of(self._design)), ("Hydraulic check", verdict)],
             title_entries(block, "job", "revision"),
             title_entries(block, "prepared_by", "checked_by"),
             [(f"Scale on {self.paper}", sheet.scale), ("Sheet", f"{number} of {count}")],

@@ -1,6 +1,7 @@
 """A table, set as a drawing for each row so that pages can break between them."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from PySide6.QtCore import QRectF
@@ -10,7 +11,7 @@ from wdsdesigner.gui.report.page import LEFT, RIGHT, Drawing, gap, paragraph, te
 from wdsdesigner.gui.shell.theme import LIGHT
 from wdsdesigner.reports.handover.blocks import Table
 
-_PAD, _LEADING, _FORM_LEADING = 5, 2, 12
+_PAD, _INDENT, _LEADING, _FORM_LEADING = 5, 8, 2, 12
 _PROSE, _DENSE, _DENSEST = 11.0, 10.0, 8.5
 
 
@@ -29,14 +30,20 @@ def _shared_out(needs: Sequence[float], width: float) -> list[float]:
     return [need + left / len(needs) for need in needs]
 
 
+def _indents(table: Table) -> list[int]:
+    """Text keeps its distance from a figure before it, or "21.58 7:00" would read as one."""
+    is_figure = [False, *(column.decimals is not None for column in table.columns)]
+    return [_INDENT if before and not own else 0 for before, own in pairwise(is_figure)]
+
+
 def _needs(table: Table, texts: Sequence[Sequence[str]], pixels: float) -> list[float]:
     """A heading may wrap, though not within a word."""
     needs = []
-    for place, column in enumerate(table.columns):
+    for place, (column, indent) in enumerate(zip(table.columns, _indents(table), strict=True)):
         longest = sorted({row[place] for row in texts}, key=len)[-20:]
         widths = [text_width(text, pixels, table.has_total) for text in longest]
         widths += [text_width(word, pixels, bold=True) for word in column.heading.split()]
-        needs.append(max(widths, default=0) + 2 * _PAD + 1)
+        needs.append(max(widths, default=0) + 2 * _PAD + indent + 1)
     return needs
 
 
@@ -50,12 +57,13 @@ def set_table(table: Table, width: float) -> SetTable:
         pixels = max(_DENSEST, pixels * width / sum(needs))
         needs = _needs(table, texts, pixels)
     widths = _shared_out(needs, width) if table.has_header else [130, width - 130]
+    indents = _indents(table)
 
     def line(cells: Sequence[str], bold: bool = False, fill: str = "", leading: float = _LEADING) -> Drawing:
         parts = [
             paragraph(
                 text,
-                room - 2 * _PAD,
+                room - 2 * _PAD - indents[place],
                 pixels,
                 bold,
                 LIGHT.text if table.has_header or place else LIGHT.muted,
@@ -70,7 +78,7 @@ def set_table(table: Table, width: float) -> SetTable:
                 painter.fillRect(QRectF(0, 0, width, height), QColor(fill))
             painter.fillRect(QRectF(0, height - 0.5, width, 0.5), QColor(LIGHT.border))
             for place, part in enumerate(parts):
-                part.draw_at(painter, sum(widths[:place]) + _PAD, leading)
+                part.draw_at(painter, sum(widths[:place]) + _PAD + indents[place], leading)
 
         return Drawing(height, draw)
 

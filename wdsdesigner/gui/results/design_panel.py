@@ -65,7 +65,7 @@ class DesignPanel(Panel):
         results.document.opened.connect(self._shrink)
         self.title, self.cost, self.verdict = label(role="heading"), label(role="figure"), label()
         self.detail, self.caveat, self.proviso_count = Notes(), label(role="warning"), label(role="muted")
-        self.answer = label(wrap=True)
+        self.answer, self.whole_life = label(wrap=True), label("whole life", "muted")
         self.falling = label("still falling", role="warning")
         self.falling.setToolTip(f"The cost is {wording.STILL_FALLING}. Press Continue.")
         self.customers, self.pipes, self.comparison = label(), label(), label(wrap=True)
@@ -104,8 +104,16 @@ class DesignPanel(Panel):
         self._facts.addRow(label("Lowest pressure", "muted"), self.lowest)
         self.setLayout(
             column(
-                row((self.title, 1), self.end_comparison, self.what_if, self.follow_button, spacing=14),
-                row(self.cost, self.falling, 1, self.keep_button, self.export_button),
+                row(
+                    self.title,
+                    self.falling,
+                    1,
+                    self.end_comparison,
+                    self.what_if,
+                    self.follow_button,
+                    spacing=14,
+                ),
+                row(self.cost, self.whole_life, 1, self.keep_button, self.export_button),
                 row(self.verdict, (self.proviso_count, 1), self.caveat, spacing=4),
                 self.answer,
                 self.detail,
@@ -215,6 +223,7 @@ class DesignPanel(Panel):
             self.export_button,
         ):
             widget.setVisible(design is not None)
+        self.whole_life.setVisible(bool(design and project.requirements.whole_life))
         new_works = wording.critical_in_new_works(project, design) if design else ""
         other = design and self._other_that_holds(design)
         rows = {

@@ -9,7 +9,7 @@ from wdsdesigner.gui.widgets import Panel, column, configured
 
 _LINES_FOR_BOTH = 29
 _LEAST_PLOT = 150  # pixels, with its heading
-_LEAST_SIZE = QSize(400, 130)
+_LEAST_SIZE, _MOST_WIDTH_ASKED = QSize(400, 130), 520
 
 
 class ResultsPane(Panel):
@@ -39,6 +39,8 @@ class ResultsPane(Panel):
         self._front.setVisible(shows_both or self.switch.currentIndex() == 1)
         self._scroller.setVisible(shows_both or self.switch.currentIndex() == 0)
         self._front.setMinimumHeight(_LEAST_PLOT if shows_both else 1)
+        width = self._design.minimumSizeHint().width() + self._scroller.verticalScrollBar().sizeHint().width()
+        self.setMinimumWidth(min(max(width, _LEAST_SIZE.width()), _MOST_WIDTH_ASKED))
         needed = max(self._design.minimumHeight(), self._design.minimumSizeHint().height())
         self._scroller.setMinimumHeight(min(needed, self.height() - _LEAST_PLOT - 1) if shows_both else 1)
 

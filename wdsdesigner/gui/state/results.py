@@ -12,7 +12,7 @@ from wdsdesigner.gui.state.document import Document
 from wdsdesigner.gui.state.run_control import Activity, RunControl
 from wdsdesigner.model.checks.findings import Findings, examine
 from wdsdesigner.model.derived.schemes import scheme_of
-from wdsdesigner.model.design import Design
+from wdsdesigner.model.design import Design, same_pipes
 from wdsdesigner.model.edits.designs import fitted, keep_design, set_front, with_run_of
 from wdsdesigner.model.edits.in_hand import best_of_the_run, saved_in_hand, successor, with_in_hand
 from wdsdesigner.model.project import Project, has_same_inputs
@@ -212,6 +212,7 @@ class Results(QObject):
             self._wanted, self._awaits_run = project.what_if or self._picked, False
             self._solve_wanted()
         if project.kept != known.kept:
+            self._leave_the_discarded(known)
             self._solve_kept()
         if (project.front, project.front_is_stale) != (known.front, known.front_is_stale):
             self._turn_to_stored_front(known)
@@ -228,6 +229,14 @@ class Results(QObject):
             self._wanted = self._picked = shown  # a front from an earlier version is in another order
         self._wanted = self._wanted and successor(before, after, self._wanted)
         self._picked = self._picked and successor(before, after, self._picked)
+
+    def _leave_the_discarded(self, known: Project) -> None:
+        """Edits and saves reach only the project's own designs, so no other may stay in hand."""
+        picked, kept = self._picked, self.document.project.kept
+        if picked and picked in known.kept and not any(same_pipes(picked, each) for each in kept):
+            self._picked = None
+            if self._wanted is picked:
+                self.select(None)
 
     def _turn_to_stored_front(self, known: Project) -> None:
         """A run has been undone or redone."""

@@ -12,14 +12,13 @@ from wdsdesigner.model.derived.customers import (
     distant_customers,
     with_customers_on_junctions,
 )
+from wdsdesigner.model.derived.ground import left_at_zero
 from wdsdesigner.model.derived.loads import draws_water, limits_in
 from wdsdesigner.model.derived.size_names import size_names
 from wdsdesigner.model.errors import Problem, Topic, counted, named
-from wdsdesigner.model.network import base_demand, has_demand, lacks_elevation, new_junctions
+from wdsdesigner.model.network import base_demand, has_demand, new_junctions
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.units import Measures
-
-_WELL_ABOVE_ZERO = 5.0  # metres
 
 
 def catalogue_warnings(project: Project) -> list[str]:
@@ -59,14 +58,8 @@ def _demand_warnings(project: Project) -> Iterator[Problem]:
 
 
 def forgotten_elevations(project: Project) -> Iterator[Problem]:
-    """Junctions that were drawn while all stood at zero, and were passed over as the others got levels."""
-    network = project.network
-    lowest = min(
-        (j.elevation for j in network.junctions if j.elevation and not lacks_elevation(j)), default=0
-    )
-    if lowest > _WELL_ABOVE_ZERO and (ids := [j.id for j in new_junctions(network) if not j.elevation]):
-        level = Measures(project.units).length.show(lowest, 0)
-        text = f"Check the elevation of {named('junction', ids)}: it is 0, but the others start at {level}."
+    if ids := left_at_zero(project.network):
+        text = f"Check the elevation of {named('junction', ids)}: it is 0, where most others are well above."
         yield Problem(text, ids, topic=Topic.JUNCTIONS)
 
 

@@ -1,12 +1,24 @@
 """The ground along a link: levels by the share of the way from its start, and straight between them."""
 
 import math
+import statistics
 from bisect import bisect_left
 from collections.abc import Collection, Mapping
 
-from wdsdesigner.model.network import Junction, Link, Point, Source, ground_of
+from wdsdesigner.model.network import (
+    Junction,
+    Link,
+    Network,
+    Point,
+    Source,
+    ground_of,
+    lacks_elevation,
+    new_junctions,
+)
 
 Ground = tuple[Point, ...]
+
+_WELL_ABOVE_ZERO = 5.0  # metres
 
 
 def is_surveyed(link: Link) -> bool:
@@ -57,3 +69,11 @@ def known_ground(link: Link, nodes: Mapping[str, Junction | Source]) -> Ground:
         return () if level is None else ((share, level),)
 
     return (*at_end(0.0, nodes[link.start]), *between_the_ends(link), *at_end(1.0, nodes[link.end]))
+
+
+def left_at_zero(network: Network) -> list[str]:
+    """New junctions that seem to have been passed over as the others got their levels."""
+    levels = [j.elevation for j in network.junctions if j.elevation and not lacks_elevation(j)]
+    if not levels or statistics.median(levels) <= _WELL_ABOVE_ZERO:
+        return []
+    return [junction.id for junction in new_junctions(network) if not junction.elevation]

@@ -15,7 +15,7 @@ from wdsdesigner.model.derived.drawing import (
     remeasured,
     share_at,
 )
-from wdsdesigner.model.derived.ground import is_surveyed, level_at
+from wdsdesigner.model.derived.ground import is_surveyed, left_at_zero, level_at
 from wdsdesigner.model.derived.loads import draws_water
 from wdsdesigner.model.derived.parts import in_parts
 from wdsdesigner.model.design import NO_WORKS, Design
@@ -23,7 +23,6 @@ from wdsdesigner.model.edits.drawings import with_renamed_sections
 from wdsdesigner.model.edits.levels import (
     Terrain,
     elevation_at,
-    is_flat,
     site_level,
     unmeasured_elevation,
     with_levels_after_moves,
@@ -52,8 +51,6 @@ from wdsdesigner.model.network import (
 )
 from wdsdesigner.model.project import Project
 from wdsdesigner.model.templates import usual_roughness
-
-_HEAD_ON_THE_FLAT = 50.0
 
 Value = TypeVar("Value")
 
@@ -208,7 +205,7 @@ def add_junction(project: Project, position: Point) -> Project:
 
 
 def new_source(project: Project, name: str, position: Point) -> Source:
-    return Source(id=name, head=_HEAD_ON_THE_FLAT if is_flat(project.network) else NO_HEAD, position=position)
+    return Source(id=name, head=NO_HEAD, position=position)
 
 
 def make_source(project: Project, name: str, noun: str = "source") -> Project:
@@ -294,7 +291,8 @@ def put_junction_on(project: Project, link: Link, share: float) -> Project:
     level = level_at(link.ground, share) if is_surveyed(link) else None
     if level is None and junction.position:
         level = Terrain(network).level_at(junction.position)
-    if level is None and any(s.ground is None for s in network.sources if s.id in (link.start, link.end)):
+    unknown = {*left_at_zero(network), *(source.id for source in network.sources if source.ground is None)}
+    if level is None and unknown & {link.start, link.end}:
         level = unmeasured_elevation(network)
     return after if level is None else _with(after, junctions=(*others, replace(junction, elevation=level)))
 

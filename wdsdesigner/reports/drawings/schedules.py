@@ -1,21 +1,41 @@
 """The tables that go with the drawings."""
 
-import math
-from collections import defaultdict
 from collections.abc import Iterator
 
-from wdsdesigner.model.derived.drawing import places
+import shapely
+
+from wdsdesigner.model.derived.drawing import course, places
+from wdsdesigner.model.derived.loads import limits_in
 from wdsdesigner.model.derived.pipelines import MAIN_SHARE
+from wdsdesigner.model.derived.priced_works import is_at_a_node
+from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.reports import wording
 from wdsdesigner.reports.drawings.subject import Subject
 from wdsdesigner.reports.handover.blocks import Alarm, Cell, Column, Table, facts
 from wdsdesigner.reports.handover.fittings import coordinate_columns, fittings_bill, fittings_schedule
+from wdsdesigner.reports.handover.quantities import pipes_to_order
 from wdsdesigner.reports.handover.summaries import verdict_words
 from wdsdesigner.reports.handover.works import schedule_of_works
+from wdsdesigner.reports.works import in_brief
 
+_OFF_LINE = 1.0  # metres
+_LINES = "Each new pipe is part of a numbered line, along which its chainage runs."
 _NOT_DESIGNED = (
-    "Depths, bedding, thrust blocks, chambers and crossings, and the sizes of fittings and connections."
+    "Depths, bedding, thrust blocks, chambers and crossings, tees and reducers, and the sizes of fittings."
 )
+
+
+def _basis(subject: Subject) -> str:
+    project, measures = subject.project, subject.measures
+
+    def words(case: LoadCase) -> str:
+        least, fire = limits_in(project, case).min_pressure, measures.flow.from_si(case.fire_flow)
+        at_a_hydrant = f" of {fire:.4g} {measures.flow.symbol}" if case.hydrants else ""
+        return f'"{case.name}"{at_a_hydrant}' + (
+            f", with {measures.pressure.show(least, 1)}" if least else ""
+        )
+
+    return f"{in_brief([*map(words, project.requirements.load_cases)])}. The design report has every limit."
 
 
 def general_notes(subject: Subject) -> Table:
@@ -27,31 +47,15 @@ def general_notes(subject: Subject) -> Table:
     rows = [
         ("Verdict", verdict_words(project, design)),
         ("Provisos", ". ".join(subject.provisos)),
+        ("Designed for", _basis(subject)),
         ("Customers", wording.customers_served(project, design)),
         ("Plans", subject.scale_warning() if subject.pipes else "The design lays no new pipe."),
-        (
-            "Lines",
-            "Each new pipe is part of a numbered line, along which its chainage runs." * bool(subject.lines),
-        ),
+        ("Lines", _LINES if subject.lines else ""),
         ("Long sections", mains if subject.lines and not asked.sections_of_all else ""),
-        *(("Not drawn", Alarm(notice)) for notice in subject.notices),
+        *(("Not drawn", Alarm(notice)) for notice in subject.not_drawn),
         ("Left to the engineer", _NOT_DESIGNED),
     ]
     return facts("General notes", rows)
-
-
-def _quantities(subject: Subject) -> Table:
-    """Prices stay in the report, since drawings go out to tender."""
-    diameters, lengths = subject.design.design.diameters, defaultdict[str, list[float]](list)
-    for link in sorted(
-        subject.pipes, key=lambda link: (diameters.get(link.id, math.inf), link.diameter or 0.0)
-    ):
-        lengths[subject.names[link.id]].append(link.length)
-    if lengths:
-        lengths["Total"] = [link.length for link in subject.pipes]
-    rows: list[list[Cell]] = [[name, len(each), math.fsum(each)] for name, each in lengths.items()]
-    columns = (Column("Size"), Column("Pipes", 0), Column("Length", 1, subject.measures.length))
-    return Table("Pipes to order", columns, rows, has_total=True)
 
 
 def _pipes(subject: Subject) -> Table:
@@ -73,20 +77,39 @@ def _pipes(subject: Subject) -> Table:
     return Table("Pipe schedule", columns, rows)
 
 
-def _junctions(subject: Subject) -> Table:
+def _nodes(subject: Subject) -> Table:
     network = subject.project.network
-    ends, at = {end for link in subject.pipes for end in (link.start, link.end)}, places(network)
+    ends = {end for link in subject.pipes for end in (link.start, link.end)}
+    ends |= {work.place for work in subject.works if is_at_a_node(work)}
+    levels = {s.id: s.ground for s in network.sources} | {j.id: j.elevation for j in network.junctions}
+    at = places(network)
     rows: list[list[Cell]] = [
-        [j.id, *at.get(j.id, (None, None)), j.elevation] for j in network.junctions if j.id in ends
+        [n, *at.get(n, (None, None)), level] for n, level in levels.items() if n in ends
     ]
-    columns = (Column("Junction"), *coordinate_columns(network), Column("Ground", 1, subject.measures.length))
-    return Table("Setting out", columns, rows).without_empty_columns()
+    columns = (Column("Node"), *coordinate_columns(network), Column("Ground", 1, subject.measures.length))
+    return Table("Setting out: nodes", columns, rows).without_empty_columns()
+
+
+def _bends(subject: Subject) -> Table:
+    network, length, rows = subject.network, subject.measures.length, list[list[Cell]]()
+    for name, leg in ((line.name, leg) for line in subject.lines for leg in line.pipes if leg.link.vertices):
+        shape = shapely.LineString(course(leg.link, subject.at))
+        bends = shapely.points(shapely.get_coordinates(shape.simplify(_OFF_LINE / network.map_scale))[1:-1])
+        chainages = (leg.chainage_at(shape.project(bend) / shape.length) for bend in bends)
+        rows += sorted(
+            [name, at, leg.link.id, bend.x, bend.y] for at, bend in zip(chainages, bends, strict=True)
+        )
+    columns = (Column("Line"), Column("Chainage", 0, length), Column("Pipe"), *coordinate_columns(network))
+    note = f"Straight lines between these and the nodes keep within {length.show(_OFF_LINE, 1)} of the route."
+    return Table("Setting out: bends", columns, rows, [note] if rows else [])
 
 
 def schedules(subject: Subject) -> Iterator[Table]:
-    yield _quantities(subject)
+    yield pipes_to_order(subject.project, subject.design.design)
     yield fittings_bill(subject.project, subject.design)
     yield from schedule_of_works(subject.project, subject.design)
     yield _pipes(subject)
     yield fittings_schedule(subject.project, subject.design, subject.fittings)
-    yield _junctions(subject)
+    yield _nodes(subject)
+    if subject.is_to_scale:
+        yield _bends(subject)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 import shapely
@@ -13,7 +13,8 @@ from wdsdesigner.model.derived.fittings import proposed_fittings
 from wdsdesigner.model.derived.pipelines import pipelines
 from wdsdesigner.model.derived.priced_works import WorkKind, is_at_a_node, priced_works
 from wdsdesigner.model.derived.schemes import as_judged
-from wdsdesigner.model.derived.size_names import pipe_names
+from wdsdesigner.model.derived.size_names import pipe_names, size_names
+from wdsdesigner.model.derived.sizing import sizes_in
 from wdsdesigner.model.drawings import SMALLEST_SCALE
 from wdsdesigner.model.edits.placing import with_every_place
 from wdsdesigner.model.errors import InputError, named
@@ -30,6 +31,7 @@ from wdsdesigner.reports.works import work_detail
 MOST_PLANS = 500
 _MOST_PLANS_UNASKED = 100
 _SCALES_TRIED = 3
+_WIDER = 1.1  # a lesser step in bore is a change of class
 _USUAL_PIPE = 19 * MM  # what the median pipe needs for a label along it
 _AIR = 8 * MM  # around works that fit on one sheet
 _AS_DRAWN, _AS_DRAWN_METRES = 0.05, 2.0  # by which a length may differ from the drawing
@@ -52,8 +54,19 @@ class Subject:
     def details(self, place: str, is_node: bool) -> list[str]:
         """Of what is built at a source, or as a link: a volume, a rise, a model or a setting."""
         own = [work for work in self.works if work.place == place and is_at_a_node(work) == is_node]
+        if len(own) > 1:  # what is new is built at its level, and not raised to it
+            own = [work for work in own if work.kind != WorkKind.RISE]
         details = ((work.kind, work_detail(self.project, work)) for work in own)
         return [f"raised {words}" if kind == WorkKind.RISE else words for kind, words in details if words]
+
+    @cached_property
+    def material_words(self) -> str:
+        """What all new pipes share, and their names may therefore leave out."""
+        names, sizes = size_names(self.project), set(sizes_in(self.project, self.design.design).values())
+        materials = {size.material for size in sizes}
+        labels = {"" if size.label in names[size] else size.label for size in sizes}
+        shared = dict.fromkeys(each.pop() for each in (materials, labels) if len(each) == 1)
+        return f"All new pipes: {words}." if (words := ", ".join(filter(None, shared))) else ""
 
     @cached_property
     def shapes(self) -> Array:
@@ -142,5 +155,17 @@ class Subject:
         return [*map(self.grades.of, lines), *(each for each in self._picked if not isinstance(each, str))]
 
     @property
-    def notices(self) -> list[str]:
+    def not_drawn(self) -> list[str]:
         return [each for each in self._picked if isinstance(each, str)]
+
+    def notices(self) -> Iterator[str]:
+        """For whoever exports the drawings."""
+        yield from self.not_drawn
+        bores = self.design.design.diameters
+        pairs = (pair for line in self.lines for pair in pairwise(leg.link.id for leg in line.pipes))
+        widening = [second for first, second in pairs if bores[second] > _WIDER * bores[first]]
+        if widening and not self.project.requirements.sizes_never_grow:
+            yield (
+                f"A line widens downstream at {named('pipe', widening)}. That is cheapest, but takes more "
+                "fittings. To avoid it, ask that sizes never grow downstream, and run again."
+            )

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from wdsdesigner.model.derived.drawing import course, places, point_at
-from wdsdesigner.model.derived.fittings import Fitting, FittingKind, proposed_fittings
+from wdsdesigner.model.derived.fittings import PREFIXES, Fitting, FittingKind, proposed_fittings
 from wdsdesigner.model.derived.ground import known_ground, level_at
 from wdsdesigner.model.derived.pipelines import pipelines
 from wdsdesigner.model.derived.size_names import pipe_names
@@ -17,7 +17,6 @@ from wdsdesigner.model.results import Assessment
 from wdsdesigner.model.units import PLAIN, Measures, Unit
 from wdsdesigner.reports.handover.blocks import Cell, Column, Table
 
-_HOUSE_CONNECTION = "House connection"
 _METRES_IN_A_UNIT_OF_DEGREES = 1000  # at the least
 
 
@@ -50,6 +49,7 @@ def _rules(project: Project) -> str:
         "An air valve is proposed at each summit and a washout at each dip of "
         f"{length.show(least_summit_of(project.drawings, project.units), 1)} or more, as far as the ground "
         "is known. Isolation valves stand where a line begins, joins another or meets an old pipe, "
+        "around pumps and valves, "
         f"and at most {length.show(valve_spacing_of(project.drawings, project.units), 0)} apart along it."
     )
 
@@ -58,26 +58,32 @@ def fittings_bill(project: Project, design: Assessment) -> Table:
     names, measures = pipe_names(project, design.design), Measures(project.units)
     bores = {k.id: design.design.diameters.get(k.id) or k.diameter or 0.0 for k in project.network.links}
     in_order = dict.fromkeys(names[link] for link in sorted(names, key=bores.__getitem__))
-    counts = Counter[tuple[str, str]]((f.kind, names[f.leg.link.id]) for f in fittings_of(project, design))
+    counts = Counter((names[f.leg.link.id], f.kind) for f in fittings_of(project, design))
     lengths = defaultdict[str, list[float]](list)
     for link, length in _connections(project, design):
         lengths[names.get(link, "")].append(length)
-    counts.update({(_HOUSE_CONNECTION, name): len(each) for name, each in lengths.items()})
-    rows: list[list[Cell]] = []
-    for item in (*map(str, FittingKind), _HOUSE_CONNECTION):
-        sizes = [name for name in (*in_order, "") if counts[item, name]]
-        for words, among in [*((name, [name]) for name in sizes), *[("All sizes", sizes)] * (len(sizes) > 1)]:
-            length = math.fsum(each for name in among for each in lengths.get(name, ()))
-            number = sum(counts[item, name] for name in among)
-            rows.append([item, words, number, length if item == _HOUSE_CONNECTION else None])
-    columns = (Column("Item"), Column("On pipe"), Column("Number", 0), Column("Length", 0, measures.length))
+
+    def row(title: str, sizes: Sequence[str]) -> list[Cell]:
+        connections = [length for size in sizes for length in lengths.get(size, ())]
+        numbers = (sum(counts[size, kind] for size in sizes) for kind in FittingKind)
+        return [title, *(each or None for each in (*numbers, len(connections), math.fsum(connections)))]
+
+    used = {size for size, _ in counts} | lengths.keys()
+    sizes = [size for size in (*in_order, "") if size in used]
+    rows = [*(row(size, [size]) for size in sizes), row("Total", sizes)] if sizes else []
+    columns = (
+        Column("On pipe"),
+        *(Column(f"{kind}s", 0) for kind in FittingKind),
+        Column("House connections", 0),
+        Column("Their length", 0, measures.length),
+    )
     notes = [
         "These are counted but not priced: they are in no cost, and their losses are in no pressure.",
         _rules(project),
         *(["A connection is measured straight from the main to the house."] if lengths else []),
     ]
     title = "Fittings and house connections" if lengths else "Fittings"
-    return Table(title, columns, rows, notes if rows else []).without_empty_columns()
+    return Table(title, columns, rows, notes if rows else [], has_total=True).without_empty_columns()
 
 
 def coordinate_columns(network: Network) -> tuple[Column, Column]:
@@ -104,5 +110,7 @@ def fittings_schedule(project: Project, design: Assessment, fittings: Sequence[F
         *coordinate_columns(network),
         Column("Ground", 1, length),
     )
-    notes = ["AV is an air valve, WO a washout and IV an isolation valve."] if rows else []
+    kinds = {fitting.kind for fitting in fittings}
+    key = "; ".join(f"{prefix}: {kind.lower()}" for kind, prefix in PREFIXES.items() if kind in kinds)
+    notes = [f"{key}."] if key else []
     return Table("Schedule of fittings", columns, rows, notes).without_empty_columns()

@@ -55,7 +55,7 @@ def _repeating(handover: Handover, search: SearchRecord, has_same_inputs: bool) 
     budget = search.evaluations[0]
     version = "this version" if search.version == handover.version else f"version {search.version}"
     how = (
-        f"On one computer, {version} gives the same result from the same inputs and settings, "
+        f"On one computer, {version} repeats the run from the same inputs and settings, "
         f"with a budget of {counted(budget, 'evaluation')} and no limit of time."
     )
     words = (*handover.command, "--seed", str(search.settings.seed), "--evaluations", str(budget))

@@ -92,6 +92,26 @@ def _work_lines(project: Project) -> Iterator[_Line]:
         yield line if work.cost else line._replace(flag=Alarm("No price"))
 
 
+def pipes_to_order(project: Project, design: Design) -> Table:
+    """The bill's lines for pipes without their prices, for drawings that go out to tender."""
+    measures, lines = (
+        Measures(project.units),
+        [*_pipe_lines(project, design), *_lining_lines(project, design)],
+    )
+    if lines:
+        lines.append(_Line("Total", length=math.fsum(line.length or 0.0 for line in lines)))
+    columns = (
+        *map(Column, ("Size", "Description", "Material")),
+        diameter_column(measures),
+        Column("Rating", 0, measures.pressure),
+        Column("Length", 1, measures.length),
+    )
+    rows = [
+        (each.item, each.description, each.material, each.bore, each.rating, each.length) for each in lines
+    ]
+    return Table("Pipes to order", columns, rows, has_total=True).without_empty_columns()
+
+
 def bill_of_quantities(project: Project, design: Assessment) -> Table:
     measures = Measures(project.units)
     lines = [*_pipe_lines(project, design.design), *_lining_lines(project, design.design)]

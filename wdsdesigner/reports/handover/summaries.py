@@ -221,11 +221,14 @@ def front_table(handover: Handover) -> Table:
     if len(pipes) > _MOST_PIPES_ON_FRONT:
         pipes = []
     notes.append("Infeasibility is the sum of all that a design lacks. A pipe without a size is not built.")
+    unverified = "Meets the limits; not verified in EPANET"
+    if has_period(project):
+        unverified = "Meets the load cases; not verified in EPANET, nor over the period"
     rows: list[list[Cell]] = []
     for row, (design, score) in enumerate(zip(designs, scores, strict=True)):
         same = [each for each in handover.designs if same_pipes(each.design, design)]
         known = [*same, *([snapshot.best] if same_pipes(snapshot.best.design, design) else [])]
-        verdict = "Meets the limits; not verified in EPANET" if row in sound and not known else "Not feasible"
+        verdict = unverified if row in sound and not known else "Not feasible"
         laid = laid_out(project, design)
         sizes = works.sizes_by_link(*laid) if pipes else {}
         remarks = [

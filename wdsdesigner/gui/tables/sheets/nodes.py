@@ -207,12 +207,11 @@ def _with_head(source: Source, head: float) -> Source:
 
 
 def _works_columns(context: SheetContext) -> list[Column]:
-    """Each only once it has a use."""
+    """All but the ground only once they have a use."""
     network, rises = context.network, raisable_sources(context.project)
     has_works = rises or any(map(is_pump, network.links)) or any(s.cost is not None for s in network.sources)
-    has_ground = has_works or any(source.ground is not None for source in network.sources)
     return [
-        *([ground_column(context)] if has_ground else []),
+        ground_column(context),
         *([source_price_column(context)] if has_works else []),
         *(rise_columns(context) if rises else []),
     ]
