@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 from problems import print_heading, print_row, problem
-from pypdf import PdfReader
+from pypdf import PageObject, PdfReader
 
 import wdsdesigner as wds
 from wdsdesigner.gui.drawings.pdf import write_drawings
@@ -22,15 +22,24 @@ _PROBLEMS = ("hillvillage", "swellendam", "balerma", "town-2025-branched")
 _SEARCH_SECONDS = 20
 
 
+def _lines(page: PageObject) -> list[str]:
+    """Each piece of text apart, since labels that are turned would otherwise run together."""
+    lines = list[str]()
+    page.extract_text(visitor_text=lambda text, *_: lines.append(" ".join(text.split())))
+    return [line for line in lines if line]
+
+
 def _measure(name: str, project: wds.Project, best: wds.Assessment, paper: Paper, folder: Path) -> None:
     project, path = set_drawings(project, paper=paper), folder / f"{name}-{paper}.pdf"
     started = time.perf_counter()
     write_drawings(Handover(project=project, version=wds.__version__, designs=(named_best(best),)), path)
     seconds = time.perf_counter() - started
-    sheets = [page.extract_text().replace("\t", " ") for page in PdfReader(path).pages]
-    plans = [text for text in sheets if "Each pipe is named" in text]
-    named = {pipe for text in plans for pipe in re.findall(r"(\S+),\s+[\d,]+\s+m\b", text)}
-    scale = re.search(r"Scale on \w+\s+(.+)", plans[0])[1]
+    sheets = [_lines(page) for page in PdfReader(path).pages]
+    plans = [lines for lines in sheets if any(line.startswith("Each pipe is named") for line in lines)]
+    named = {
+        found[1] for lines in plans for line in lines if (found := re.fullmatch(r"(\S+), [\d,]+ m", line))
+    }
+    scale = plans[0][plans[0].index(f"Scale on {paper}") + 1]
     pipes = best.design.diameters.keys()
     counts = (f"{len(pipes):,}", f"{len(pipes & named):,}")
     print_row(name, paper, scale, len(plans), len(sheets), *counts, f"{seconds:.1f}")

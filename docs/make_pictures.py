@@ -6,6 +6,7 @@ python docs/make_pictures.py    needs a display of at least 1400 x 900
 import os
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtGui import QImage, QPainter
@@ -18,7 +19,7 @@ from wdsdesigner.gui.shell.main_window import MainWindow
 from wdsdesigner.gui.state.case_view import Colouring
 from wdsdesigner.gui.state.run_control import Activity
 from wdsdesigner.model.edits.drawings import set_title_block
-from wdsdesigner.model.edits.network import add_junction, add_source
+from wdsdesigner.model.edits.network import add_junction, add_source, set_nodes
 from wdsdesigner.model.edits.project import set_catalogue, set_limits, set_settings
 from wdsdesigner.model.requirements import Layout
 from wdsdesigner.model.settings import TradeOff
@@ -129,8 +130,7 @@ def own_network(window: MainWindow) -> None:
     window.files.new()
     apply, tabs = window.document.apply, window.workspace.tabs
     apply("Source", add_source, (0.0, 0.0))
-    sources = tabs.sources.table
-    sources.type_in([sources.source.index(0, 1)], "55")
+    apply("Head", set_nodes, "sources", [replace(window.document.project.network.sources[0], head=55.0)])
     for place in _VILLAGE:
         apply("Junction", add_junction, place)
     table = tabs.junctions.table

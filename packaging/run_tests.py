@@ -8,4 +8,6 @@ from environment import ROOT, hand_over, install_system_libraries, prepared_pyth
 python = prepared_python(with_tools=True)
 install_system_libraries()
 os.chdir(ROOT)
-hand_over(python, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *sys.argv[1:])
+hand_over(
+    python, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *sys.argv[1:]
+)

@@ -17,6 +17,7 @@ def test_a_new_user_designs_a_town_from_nothing(user, tmp_path):
     guide = user.space.guidance
     user.press(guide.button)
     user.click((60, 70))
+    user.type("50\n")
     user.press(guide.button)
     user.click(*((140 + 90 * (i % 5) + i % 3 * 9, 80 + 80 * (i // 5) + i % 4 * 7) for i in range(20)))
     user.in_dialog(lambda dialog: user.map.preview is not None and user.type("\n"))

@@ -36,7 +36,9 @@ _FIRST_WAIT = 2.0  # seconds between reports. It doubles, since each has a large
 
 def _todays_inputs(network: Network) -> Origin | Network | None:
     """All that today depends on: the imported file, or else the existing links with their ends."""
-    links = tuple(link for link in links_before_works(network) if link.role == LinkRole.EXISTING)
+    # Without the routes, of which there may be too many to go through at every edit.
+    laid = replace(network, links=tuple(k for k in network.links if k.device or k.role == LinkRole.EXISTING))
+    links = tuple(link for link in links_before_works(laid) if link.role == LinkRole.EXISTING)
     if all(link.device for link in links):
         return None
     if network.origin:
