@@ -1,12 +1,15 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from builders import catalogue, changed, design, extended, inp_project
 from paths import PUMPED
 
 import wdsdesigner as wds
+from wdsdesigner.hydraulics.verdict.today import Today
 from wdsdesigner.model.checks.obstacles import find_obstacles
 from wdsdesigner.model.edits.network import set_links, set_nodes, split_link
+from wdsdesigner.model.edits.patterns import set_patterns
 from wdsdesigner.model.edits.project import set_limits, set_requirements, take_as_existing
 
 
@@ -91,3 +94,12 @@ def test_today_has_both_steady_states_of_a_real_model(data):
     )
     project = set_limits(replace(project, catalogue=catalogue()), min_pressure=20.0)
     assert wds.assess(set_requirements(project, today_tolerance=0.5), design("N")).feasible
+
+
+def test_today_stands_as_it_did_once_a_pattern_of_the_file_is_renamed():
+    project = wds.load("Pumped town")
+    renamed = set_patterns(project, [(f"My{name}", f) for name, f in project.network.patterns.items()])
+    before, after = Today(project).standing, Today(renamed).standing
+    np.testing.assert_allclose(after.period.lowest, before.period.lowest)
+    for name, figures in before.loads.items():
+        np.testing.assert_allclose(after.loads[name].lowest, figures.lowest)

@@ -74,7 +74,10 @@ def existing_alone(project: Project) -> Baseline:
     links = links_before_works(network)
     junctions = network.junctions
     if origin := network.origin:
-        filed = {origin.renamed_nodes.get(j.id, j.id): j.demands for j in imported_network(origin).junctions}
+        imported = imported_network(origin)
+        filed = {origin.renamed_nodes.get(j.id, j.id): j.demands for j in imported.junctions}
+        # The file's demands may follow a pattern that the project has since renamed or deleted.
+        network = replace(network, patterns={**imported.patterns, **network.patterns})
         junctions = tuple(
             j if j.demands == filed.get(j.id, ()) else replace(j, demands=filed.get(j.id, ()))
             for j in junctions
