@@ -146,10 +146,11 @@ def _add_sheet(book: Workbook, handover: Handover, content: _Sheet) -> None:
 
 @with_temporary_room()
 def write_workbook(handover: Handover, path: Path) -> None:
+    sheets = list(_sheets(handover))  # first, since a cancelled export would leave the book half open
     book, data = Workbook(write_only=True), io.BytesIO()
     book.properties.creator = handover.program
     book.properties.title = one_line(handover.title)
-    for content in _sheets(handover):
+    for content in sheets:
         _add_sheet(book, handover, content)
     book.save(data)
     write_bytes(path, data.getvalue())
