@@ -73,7 +73,7 @@ def test_the_states_of_many_fires_are_not_kept_and_are_there_all_the_same(monkey
     whole = wds.assess(project, chosen)
     monkeypatch.setattr(assessment, "MOST_VALUES_KEPT", 100)
     lean = wds.assess(project, chosen)
-    assert len(pickle.dumps(lean.states._kept)) < len(pickle.dumps(whole.states)) / 3
+    assert len(pickle.dumps(lean.states.kept)) < len(pickle.dumps(whole.states)) / 3
     assert list(lean.states) == list(whole.states)
     assert lean == whole == pickle.loads(pickle.dumps(lean))
     assert lean.states.get("Fire at nowhere") is None

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from wdsdesigner.formats.inp.writer import elapsed_time_links, specific_gravity
+from wdsdesigner.hydraulics.verdict.states import at_hand
 from wdsdesigner.model.checks.warnings import forgotten_elevations
 from wdsdesigner.model.derived.loads import limits_in, suction_sides
 from wdsdesigner.model.derived.period import (
@@ -159,11 +160,16 @@ def _of_mishaps_while_pumping(project: Project, assessment: Assessment) -> Itera
     switched = [link.id for link in project.network.links if is_pump(link) and link.switched]
     if not switched:
         return
-    fires = {case.name: f"{case.name} at {case.hydrants[0]}" for case in asked.load_cases if case.hydrants}
-    checked = {f'"{case}" is': state for case, state in fires.items()}
-    checked |= {"Breaks are": next(iter(states))} if asked.breaks else {}
-    for subject, state in checked.items():
-        if running := [pump for pump in switched if states[state].flows.get(pump, 0.0) > _STILL]:
+    solved = at_hand(states)  # to solve thousands of fires again would take too long
+    checked = {}
+    for case in asked.load_cases:
+        if case.hydrants or case.extra_demands:
+            first, *others = [f"{case.name} at {hydrant}" for hydrant in case.hydrants] or [case.name]
+            checked[f'"{case.name}" is'] = [states[first], *(solved[n] for n in others if n in solved)]
+    if asked.breaks:
+        checked["Breaks are"] = [states[next(iter(states))]]
+    for subject, some in checked.items():
+        if running := [pump for pump in switched if any(s.flows.get(pump, 0.0) > _STILL for s in some)]:
             yield (
                 f"{subject} checked with {named('pump', running)} running, though controls may have it off. "
                 "To allow for that, close it in the load case"

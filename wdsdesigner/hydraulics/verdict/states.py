@@ -18,13 +18,13 @@ class States(Mapping[str, SteadyState]):
     def __init__(
         self, project: Project, design: Design, names: Sequence[str], kept: Mapping[str, SteadyState]
     ) -> None:
-        self._project, self._design, self._names, self._kept = project, design, dict.fromkeys(names), kept
+        self._project, self._design, self._names, self.kept = project, design, dict.fromkeys(names), kept
         self._solver: CompiledSolver | None = None
         self._last: tuple[str, SteadyState] | None = None
         self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return States, (self._project, self._design, list(self._names), self._kept)
+        return States, (self._project, self._design, list(self._names), self.kept)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)
@@ -36,10 +36,15 @@ class States(Mapping[str, SteadyState]):
         return name in self._names
 
     def __getitem__(self, name: str) -> SteadyState:
-        if name in self._kept or name not in self._names:
-            return self._kept[name]
+        if name in self.kept or name not in self._names:
+            return self.kept[name]
         with self._lock:
             if self._last is None or self._last[0] != name:
                 self._solver = self._solver or CompiledSolver(self._project)
                 self._last = name, self._solver.state(self._design, name)
             return self._last[1]
+
+
+def at_hand(states: Mapping[str, SteadyState]) -> Mapping[str, SteadyState]:
+    """Those that take no solving."""
+    return states.kept if isinstance(states, States) else states
