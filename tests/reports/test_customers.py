@@ -118,7 +118,7 @@ def test_a_critical_customer_is_plotted_over_the_period_by_its_junction(qapp):
         replace(project, network=network), [replace(design(ROUTES, 80), name="A")], "1"
     )
     (judged,) = handover.designs
-    period = handover.period_of(judged)
+    period = handover.judged(judged).period
     assert (judged.critical_node, period.watched) == ("C2", ["b"])
     found = {row.requirement: row.found for row in compliance.checks(handover.project, judged, period)}
     assert "at C2 at 1:00" in found["Minimum pressure"]

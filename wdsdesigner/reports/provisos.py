@@ -14,6 +14,7 @@ from wdsdesigner.model.derived.period import (
     period_length,
     unfinished_patterns,
 )
+from wdsdesigner.model.derived.profile import STILL
 from wdsdesigner.model.derived.rest import AT_REST, is_limited_at_rest, pumps_without_curve, usual_maxima
 from wdsdesigner.model.derived.schemes import as_judged
 from wdsdesigner.model.derived.size_names import bore_name, size_names
@@ -33,7 +34,6 @@ from wdsdesigner.reports.works_provisos import works_provisos
 _MOST_TOLD = 3
 _ROUNDING = 0.001
 _LEAST_SUCTION = 0.05
-_STILL = 1e-6  # m³/s
 _HIGH_AT_A_TAP = 100.0  # metres, about what house plumbing is made for
 
 
@@ -169,11 +169,16 @@ def _of_mishaps_while_pumping(project: Project, assessment: Assessment) -> Itera
     if asked.breaks:
         checked["Breaks are"] = [states[next(iter(states))]]
     for subject, some in checked.items():
-        if running := [pump for pump in switched if any(s.flows.get(pump, 0.0) > _STILL for s in some)]:
+        if running := [pump for pump in switched if any(s.flows.get(pump, 0.0) > STILL for s in some)]:
             yield (
                 f"{subject} checked with {named('pump', running)} running, though controls may have it off. "
                 "To allow for that, close it in the load case"
             )
+
+
+def pumps_off_at_rest(project: Project) -> Iterator[str]:
+    if pumps := pumps_without_curve(project.network):
+        yield f"With no curve to give a shut-off head, taken to be off at rest: {named('pump', pumps)}"
 
 
 def _of_pressures(project: Project, assessment: Assessment) -> Iterator[str]:
@@ -183,8 +188,8 @@ def _of_pressures(project: Project, assessment: Assessment) -> Iterator[str]:
             f"Limits and ratings are taken as head of the liquid. At its specific gravity of {gravity:g}, "
             f"a gauge reads {abs(gravity - 1):.1%} {'more' if gravity > 1 else 'less'}"
         )
-    if is_limited_at_rest(project) and (pumps := pumps_without_curve(project.network)):
-        yield f"With no curve to give a shut-off head, taken to be off at rest: {named('pump', pumps)}"
+    if is_limited_at_rest(project):
+        yield from pumps_off_at_rest(project)
     if sucked := {name: low for name, low in assessment.suctions.items() if low < -_LEAST_SUCTION}:
         lowest, where = (
             show(min(sucked.values()), 1),

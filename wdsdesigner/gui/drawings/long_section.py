@@ -15,6 +15,7 @@ from wdsdesigner.gui.map.symbols import draw_fitting, fitting_of
 from wdsdesigner.model.derived.ground import level_at
 from wdsdesigner.model.derived.origins import node_origins
 from wdsdesigner.model.network import Point
+from wdsdesigner.model.units import is_us
 from wdsdesigner.reports.drawings.scales import (
     MM,
     chainage_words,
@@ -272,7 +273,7 @@ class Strip:
         measures, nodes = self._subject.measures, self._nodes()
         bands = (
             ("Junction", _NODE_BAND),
-            ("Station" if measures.length.symbol == "ft" else "Chainage", _FIGURE_BAND),
+            ("Station" if is_us(self._subject.units) else "Chainage", _FIGURE_BAND),
             *((measures.length.heading(title), _FIGURE_BAND) for title in ("Ground", "Grade line at peak")),
             *((measures.pressure.heading(f"Pressure {g}"), _PRESSURE_BAND) for g in (Grade.PEAK, Grade.REST)),
         )

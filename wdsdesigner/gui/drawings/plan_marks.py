@@ -160,8 +160,8 @@ class PlanMarks:
         link = line.link
         if link.device and line.shape.length * self._scale < 2 * _CLEAR_OF_A_NODE:
             self._crowded |= {link.start, link.end}
+            others = [k.link for k in self.lines if k.kind != UNBUILT and k is not line]
             for end in (link.end, link.start):
-                others = [k.link for k in self.lines if k.kind != UNBUILT and k is not line]
                 if len(pipes := [k for k in others if end in (k.start, k.end)]) == 1:
                     at, way = self._on(pipes[0].id, end == pipes[0].end, _CLEAR_OF_A_NODE + _DEVICE_REACH)
                     return at, way if (end == link.end) == (end == pipes[0].start) else -way

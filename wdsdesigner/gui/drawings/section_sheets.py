@@ -20,11 +20,11 @@ from wdsdesigner.gui.drawings.long_section import (
 )
 from wdsdesigner.gui.drawings.sheet import Frame, Sheet, Swatch, heading, legend, line_swatch, notes
 from wdsdesigner.gui.report.page import Drawing
-from wdsdesigner.model.derived.rest import pumps_without_curve
-from wdsdesigner.model.errors import listed, named
+from wdsdesigner.model.errors import listed
 from wdsdesigner.reports.drawings.scales import MM, pixels_per_metre, scale_to_fit, scale_to_show
 from wdsdesigner.reports.drawings.sections import Grade, LongSection
 from wdsdesigner.reports.drawings.subject import Subject
+from wdsdesigner.reports.provisos import pumps_off_at_rest
 
 _MARGIN = 4 * MM
 _USUAL_PIPE = 9 * MM
@@ -98,15 +98,6 @@ def _legend(subject: Subject, strips: Sequence[Strip]) -> Iterator[tuple[str, Sw
         yield kind, partial(ink.draw_proposed, kind=kind, at=(0.0, 0.0))
 
 
-def _pumps_off_at_rest(subject: Subject) -> str:
-    pumps = pumps_without_curve(subject.network)
-    return (
-        f"With no curve to give a shut-off head, taken to be off at rest: {named('pump', pumps)}."
-        if pumps
-        else ""
-    )
-
-
 def section_sheets(subject: Subject, frame: Frame, key_plan: KeyPlan) -> Iterator[Sheet]:
     width, height, side_width = frame.width - 2 * _MARGIN, frame.height - 2 * _MARGIN, frame.side_width
     strips = [strip for section in subject.sections for strip in _strips(subject, section, width, height)]
@@ -117,7 +108,7 @@ def section_sheets(subject: Subject, frame: Frame, key_plan: KeyPlan) -> Iterato
             heading("Key plan", side_width),
             key_plan.drawing(side_width, side_width, lines=list(lines.values())),
             legend(list(_legend(subject, own)), side_width),
-            notes([*_NOTES, _pumps_off_at_rest(subject)], side_width),
+            notes([*_NOTES, *(f"{words}." for words in pumps_off_at_rest(subject.project))], side_width),
         ]
         title = f"Long section{'s' if len(lines) > 1 else ''}: {listed(list(lines), 6)}"
         yield Sheet(title, "As shown", partial(_paint, placed), side)

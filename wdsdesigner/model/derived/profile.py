@@ -14,7 +14,7 @@ from wdsdesigner.model.project import Project
 from wdsdesigner.model.requirements import LoadCase
 from wdsdesigner.model.results import SteadyState
 
-_STILL = 1e-6  # m³/s; EPANET lets some seep through what is shut
+STILL = 1e-6  # m³/s; EPANET lets some seep through what is shut
 _Way = list[tuple[str, Link | None]]  # nodes, each with the link that leads to it
 
 
@@ -88,30 +88,30 @@ class Profiles:
 
     def out_of(self, source: str) -> list[Station]:
         """To the tightest place that a source feeds, or else a tank that it fills. Empty if it is idle."""
-        fed = self._fed_from(source, _STILL)
+        fed = self._fed_from(source, STILL)
         return self._onward([(source, None)], fed) if len(fed) > 1 else []
 
     def from_idle(self, source: str) -> list[Station]:
         """As `out_of`, but through still pipes too: where its water would go."""
-        fed = self._fed_from(source, -_STILL)
+        fed = self._fed_from(source, -STILL)
         fed |= {other for _, other, _ in self._inflows[source]}
         return self._onward([(source, None)], fed) if len(fed) > 1 else []
 
     def into(self, source: str) -> list[Station]:
         """From where a tank is filled. Empty if it takes no water."""
         flow, _, link = max(self._inflows[source], key=lambda each: each[0], default=(0.0, "", None))
-        return self.through(link) if link and flow > _STILL else []
+        return self.through(link) if link and flow > STILL else []
 
     def through(self, link: Link) -> list[Station]:
         """By a link and on to the tightest place that it feeds. Empty if it carries no water."""
         flow = self.state.flows.get(link.id, 0.0)
         upper, lower = (link.start, link.end) if flow > 0 else (link.end, link.start)
-        if abs(flow) <= _STILL or lower not in self.state.heads or not (way := self._way_to(upper)):
+        if abs(flow) <= STILL or lower not in self.state.heads or not (way := self._way_to(upper)):
             return []
         way.append((lower, link))
         if lower in self._sources:
             return self._stations(way)
-        return self._onward(way, self._fed_from(lower, _STILL))
+        return self._onward(way, self._fed_from(lower, STILL))
 
     def tightest(self, places: Collection[str]) -> str | None:
         """The supplied junction or customer with the least pressure to spare."""
@@ -197,7 +197,7 @@ class Profiles:
             ground = _ground_along(link, stations[-1]) if link else ()
             station = Station(name, link.id if link else None, distance, *self._levels[name], head, ground)
             if link:
-                is_still = abs(self.state.flows.get(link.id, 0.0)) <= _STILL
+                is_still = abs(self.state.flows.get(link.id, 0.0)) <= STILL
                 station = station._replace(is_after_device=bool(link.device), is_still=is_still)
             stations.append(station)
         return stations

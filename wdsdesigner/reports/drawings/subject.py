@@ -9,7 +9,6 @@ import numpy as np
 import shapely
 
 from wdsdesigner.model.derived.drawing import course, drawn_length, places
-from wdsdesigner.model.derived.fittings import proposed_fittings
 from wdsdesigner.model.derived.pipelines import pipelines
 from wdsdesigner.model.derived.priced_works import WorkKind, is_at_a_node, priced_works
 from wdsdesigner.model.derived.schemes import as_judged
@@ -25,6 +24,7 @@ from wdsdesigner.model.units import Measures
 from wdsdesigner.reports.drawings.scales import MM, pixels_per_metre, round_scales, scale_to_show
 from wdsdesigner.reports.drawings.sections import LongSection, Sections
 from wdsdesigner.reports.drawings.tiles import Array, Tile, tiles_over
+from wdsdesigner.reports.handover.fittings import fittings_of
 from wdsdesigner.reports.provisos import provisos
 from wdsdesigner.reports.works import work_detail
 
@@ -45,7 +45,7 @@ class Subject:
         self.network = with_every_place(scheme.network)
         self.names, self.works = pipe_names(scheme, design.design), priced_works(scheme)
         self.lines = pipelines(scheme.network, design)
-        self.fittings = proposed_fittings(scheme, design.design, self.lines)
+        self.fittings = fittings_of(scheme, design)
         self.at = places(self.network)
         worked_on = {*design.design.diameters, *design.design.relined}
         self.pipes = [link for link in self.network.links if link.id in worked_on]

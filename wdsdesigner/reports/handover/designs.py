@@ -19,7 +19,6 @@ from wdsdesigner.reports.wording import case_or_moment
 
 if TYPE_CHECKING:
     from wdsdesigner.reports.handover.lead import Judged
-    from wdsdesigner.reports.handover.simulated import PeriodResults
     from wdsdesigner.search.run import RunSnapshot
 
 NOT_FEASIBLE = "NOT FEASIBLE"
@@ -72,9 +71,6 @@ class Handover:
     def judged(self, design: Assessment) -> "Judged":
         """The report, the workbook and the figures share one simulation."""
         return next(found for each, found in zip(self.designs, self._judged, strict=True) if each is design)
-
-    def period_of(self, design: Assessment) -> "PeriodResults | None":
-        return self.judged(design).period
 
     def front_designs(self) -> list[Design]:
         return [self.front.decode(options) for options in self.front.front.designs] if self.front else []

@@ -8,6 +8,7 @@ from wdsdesigner.model.derived.drawing import course, places, point_at
 from wdsdesigner.model.derived.fittings import PREFIXES, Fitting, FittingKind, proposed_fittings
 from wdsdesigner.model.derived.ground import known_ground, level_at
 from wdsdesigner.model.derived.pipelines import pipelines
+from wdsdesigner.model.derived.remembering import remembered
 from wdsdesigner.model.derived.size_names import pipe_names
 from wdsdesigner.model.derived.sizing import laid_links
 from wdsdesigner.model.drawings import least_summit_of, valve_spacing_of
@@ -20,6 +21,7 @@ from wdsdesigner.reports.handover.blocks import Cell, Column, Table
 _METRES_IN_A_UNIT_OF_DEGREES = 1000  # at the least
 
 
+@remembered
 def fittings_of(project: Project, design: Assessment) -> list[Fitting]:
     return proposed_fittings(project, design.design, pipelines(project.network, design))
 
